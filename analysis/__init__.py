@@ -1,0 +1,46 @@
+"""Surface EMG analysis. The names in `__all__` are the public interface; submodules may change.
+
+>>> study = open_study("example:trunk")
+>>> table("amplitude", study, make_recipe("standard", {"bandpass.low": 30}))
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+__all__ = [
+    "Channel",
+    "InputError",
+    "Recipe",
+    "Recording",
+    "ResultWarning",
+    "Study",
+    "load_recipe",
+    "make_recipe",
+    "open_study",
+    "read_recording",
+    "table",
+]
+
+# Loaded on first use: SciPy takes over a second to import, which the reader process and `--help` need not pay.
+_HOMES = {
+    "errors": ("InputError",),
+    "model": ("Channel", "Recording", "Study"),
+    "recipe": ("Recipe", "load_recipe", "make_recipe"),
+    "sources": ("open_study", "read_recording"),
+    "pipeline.tables": ("ResultWarning", "table"),
+}
+
+if TYPE_CHECKING:
+    from analysis.errors import InputError
+    from analysis.model import Channel, Recording, Study
+    from analysis.pipeline.tables import ResultWarning, table
+    from analysis.recipe import Recipe, load_recipe, make_recipe
+    from analysis.sources import open_study, read_recording
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,146 @@
+"""The immutable data model: channels make a recording, and recordings with their labels make a study."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.errors import InputError
+
+Array = NDArray[Any]
+KINDS = ("emg", "eeg", "footswitch", "force", "other")
+SIDES = ("left", "right")
+
+
+def _read_only(values: Array) -> Array:
+    view = np.ascontiguousarray(values, dtype=np.float64).view()
+    view.flags.writeable = False
+    return view
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """One signal. Missing samples are NaN; `unit` is empty where the file states none."""
+
+    name: str
+    samples: Array
+    rate_hz: float
+    unit: str = ""
+    kind: str = ""
+    side: str = ""
+    reason: str = ""  # why it has this kind
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "samples", _read_only(self.samples))
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.rate_hz
+
+
+@dataclass(frozen=True, eq=False)
+class Marker:
+    """A motion-capture marker: frames × (x, y, z), NaN where it was not seen."""
+
+    name: str
+    positions: Array
+    rate_hz: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "positions", _read_only(self.positions))
+
+
+@dataclass(frozen=True, order=True)
+class Event:
+    """A labelled instant, counted from the first sample."""
+
+    time_s: float
+    label: str
+    side: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """What the simulator planted in a channel: the muscle signal's SD at each sample, and its bursts."""
+
+    activation: Array
+    bursts_s: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Channels on one clock. `part` tells the recordings of one file apart."""
+
+    channels: tuple[Channel, ...]
+    markers: tuple[Marker, ...] = ()
+    events: tuple[Event, ...] = ()
+    notes: tuple[str, ...] = ()
+    part: str = ""
+    clock_start_s: float = 0.0  # the first sample's time on the file's own clock
+    truths: Mapping[str, Truth] = field(default_factory=dict)
+
+    def channel(self, name: str) -> Channel:
+        for channel in self.channels:
+            if channel.name == name:
+                return channel
+        names = ", ".join(channel.name for channel in self.channels)
+        raise InputError(f"There is no channel “{name}”. Choose one of: {names}.")
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A recording's place in a study. The samples are loaded on demand."""
+
+    name: str
+    subject: str
+    condition: str
+    content_id: str  # the same for the same bytes, whatever the file is called
+    key: str  # the content with every import setting: what cached results hang on
+    load: Callable[[], Recording] = field(repr=False)
+    factors: Mapping[str, str] = field(default_factory=dict)
+    origin: str = ""  # its file and part
+
+    @property
+    def is_mvc(self) -> bool:
+        return self.condition.casefold() == "mvc"
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {"subject": self.subject, "condition": self.condition, **self.factors}
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A manual edit of one channel: activation, no-activation, artefact, drop-cycle or drop-channel."""
+
+    action: str
+    content_id: str
+    channel: str
+    start_s: float = 0.0
+    end_s: float = 0.0
+    replaces_s: float | None = None  # an instant in the activation that this one was moved from
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Trials that are compared with each other."""
+
+    id: str
+    name: str
+    trials: tuple[Trial, ...]
+    corrections: tuple[Correction, ...] = ()
+    simulated: bool = False
+    description: str = ""
+    problems: tuple[str, ...] = ()  # files that were left out, and why
+
+    @cached_property
+    def factors(self) -> tuple[str, ...]:
+        return ("condition", *dict.fromkeys(name for trial in self.trials for name in trial.factors))
+
+    def levels(self, factor: str) -> list[str]:
+        """The factor's values in order of appearance, which fixes their colours."""
+        ordered = sorted(self.trials, key=lambda trial: trial.is_mvc)
+        return list(dict.fromkeys(level for trial in ordered if (level := trial.labels.get(factor))))

@@ -1,0 +1,122 @@
+"""The recipe: every parameter of every analysis, addressed by keys such as `envelope.cutoff`."""
+
+import difflib
+import json
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from analysis.errors import InputError
+from analysis.recipe import conditioning, inference, timing
+from analysis.recipe.fields import Parameter, Section
+from analysis.recipe.presets import PRESETS
+
+FORMAT = 1
+
+
+class Recipe(Section):
+    """Immutable. Build one with `make_recipe`, and vary it with `changed`."""
+
+    notch: conditioning.Notch = conditioning.Notch()
+    ecg: conditioning.Ecg = conditioning.Ecg()
+    artefacts: conditioning.Artefacts = conditioning.Artefacts()
+    bandpass: conditioning.Bandpass = conditioning.Bandpass()
+    envelope: conditioning.Envelope = conditioning.Envelope()
+    normalization: conditioning.Normalization = conditioning.Normalization()
+    interval: conditioning.Interval = conditioning.Interval()
+    rest: conditioning.Rest = conditioning.Rest()
+    pair: conditioning.Pair = conditioning.Pair()
+    activations: timing.Activations = timing.Activations()
+    peaks: timing.Peaks = timing.Peaks()
+    onsets: timing.Onsets = timing.Onsets()
+    fwhm: timing.Fwhm = timing.Fwhm()
+    alignment: timing.Alignment = timing.Alignment()
+    compare: inference.Compare = inference.Compare()
+    test: inference.Test = inference.Test()
+
+    def changed(self, settings: Mapping[str, object]) -> "Recipe":
+        """A copy with the given keys set. Values may be text, as in a link."""
+        sections: dict[str, Any] = {}
+        for key, value in settings.items():
+            parsed = parameter(key).parse(key, value)
+            section, name = key.split(".")
+            sections[section] = sections.get(section, getattr(self, section)).model_copy(update={name: parsed})
+        return self.model_copy(update=sections)
+
+    def settings(self) -> dict[str, Any]:
+        """Every key with its value."""
+        return {f"{name}.{key}": value for name, section in self for key, value in section}
+
+    def differences(self, other: "Recipe") -> dict[str, Any]:
+        """The settings in which this recipe departs from the other."""
+        theirs = other.settings()
+        return {key: value for key, value in self.settings().items() if value != theirs[key]}
+
+
+PARAMETERS: dict[str, Parameter] = {
+    f"{name}.{key}": next(item for item in field.metadata if isinstance(item, Parameter))
+    for name, section in Recipe()
+    for key, field in type(section).model_fields.items()
+}
+
+
+SECTION_TITLES = {name: type(section).__doc__ or name for name, section in Recipe()}
+
+
+def parameter(key: str) -> Parameter:
+    if key not in PARAMETERS:
+        close = difflib.get_close_matches(key, PARAMETERS, n=3)
+        hint = f"Did you mean {' or '.join(close)}?" if close else "`myoscope keys` lists them."
+        raise InputError(f"There is no setting “{key[:60]}”. {hint}")
+    return PARAMETERS[key]
+
+
+def describe_keys() -> str:
+    lines = []
+    for key, default in Recipe().settings().items():
+        each = PARAMETERS[key]
+        allowed = ", ".join(each.choices) or (
+            "{:.10g} to {:.10g} ".format(*each.limits) + each.unit if any(each.limits) else each.kind
+        )
+        lines.append(f"{key} = {'' if default is None else default}\n    {each.label}: {allowed.strip()}. {each.help}")
+    return "\n".join(lines)
+
+
+@cache
+def _preset(name: str) -> Recipe:
+    if name not in PRESETS:
+        raise InputError(f"There is no preset “{name[:60]}”. Choose one of: {', '.join(PRESETS)}.")
+    return Recipe().changed(PRESETS[name].values)
+
+
+def make_recipe(preset: str = "standard", settings: Mapping[str, object] | None = None) -> Recipe:
+    """A preset, with the given keys changed."""
+    return _preset(preset).changed(settings or {})
+
+
+def recipe_text(recipe: Recipe, preset: str = "standard") -> str:
+    """A recipe file. It holds every value, so that a later change of a default cannot alter it."""
+    document = {"myoscope": "recipe", "format": FORMAT, "preset": preset, "settings": recipe.settings()}
+    return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
+
+
+def parse_recipe(content: bytes) -> tuple[str, Recipe]:
+    """The preset's name and the recipe in a recipe file."""
+    try:
+        document = json.loads(content)
+        version, settings = int(document["format"]), dict(document["settings"])
+        preset = str(document.get("preset", "standard"))
+    except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
+        raise InputError("This is not a Myoscope recipe. Use a file made with “Save recipe”.") from None
+    if version > FORMAT:
+        raise InputError(f"This recipe has format {version}, from a newer Myoscope. Update Myoscope to open it.")
+    return preset, make_recipe(preset, settings)
+
+
+def load_recipe(path: str | Path) -> Recipe:
+    """The recipe in a file saved from the app."""
+    try:
+        return parse_recipe(Path(path).read_bytes())[1]
+    except OSError as error:
+        raise InputError(f"Cannot read the recipe {path}: {error.strerror}. Check the path.") from None

@@ -1,0 +1,107 @@
+"""Parameters for comparing groups by eye and by test."""
+
+from analysis.recipe.fields import Section, choice, integer, number, text
+
+MEASURES = {
+    "rms": "RMS amplitude",
+    "arv": "Average rectified value",
+    "iemg": "Integrated EMG",
+    "peak": "Envelope peak",
+    "peak-height": "Activation peak height",
+    "fwhm": "Activation FWHM",
+    "duration": "Activation duration",
+    "mdf": "Median frequency",
+    "mnf": "Mean frequency",
+    "mdf-slope": "Fatigue slope of MDF",
+    "cycle-mean": "Gait cycle mean",
+    "cycle-peak": "Gait cycle peak",
+    "wavelet-frequency": "Scalogram mean frequency",
+    "band-coherence": "Band coherence",
+}
+CURVES = {
+    "envelope": "Envelope",
+    "spectrum": "Spectrum",
+    "activation": "Mean activation",
+    "cycle": "Gait cycle",
+    "wavelet": "Wavelet spectrum",
+    "coherence": "Coherence",
+}
+_PERMUTATION = {"test.method": ("permutation",)}
+
+
+class Compare(Section):
+    """Comparison"""
+
+    by: str = text("Compare by", "Condition", "What gets a colour of its own.", names="factors")
+    layout: str = choice(
+        "Show",
+        {"overlay": "Overlaid", "side-by-side": "Side by side", "difference": "As a difference"},
+        "All panels of a muscle share one scale.",
+    )
+    scope: str = choice(
+        "Subjects",
+        {"group": "All subjects", "subject": "The selected subject"},
+        "In a group, each subject counts once.",
+    )
+    muscles: str = choice(
+        "Muscles", {"auto": "As suits the page", "one": "The selected one", "all": "All"}, "One panel for each."
+    )
+    spread: str = choice(
+        "Band",
+        {"sd": "± 1 SD", "ci": "95 % confidence", "none": "None"},
+        "SD shows scatter; confidence, the mean's error.",
+    )
+    curve: str = choice("Curve", CURVES, "What the comparison table holds.", internal=True)
+
+
+class Test(Section):
+    """Test options"""
+
+    measure: str = choice("Measure", MEASURES, "The number that is compared.")
+    factor: str = text("Between levels of", "Every factor", "A column of the study table.", names="factors")
+    unit: str = choice(
+        "Unit of analysis",
+        {
+            "auto": "Automatic",
+            "subject": "Subject",
+            "trial": "Trial",
+            "activation": "Activation",
+            "cycle": "Gait cycle",
+        },
+        "What counts as one observation.",
+    )
+    method: str = choice(
+        "Test",
+        {"permutation": "Permutation", "t": "t test", "rank": "Wilcoxon or Mann–Whitney"},
+        "Pairing is read from the study.",
+    )
+    shuffle: str = choice(
+        "Shuffle",
+        {"within": "Within each subject", "pooled": "Across subjects (pooled)"},
+        "Pooling ignores who gave each value.",
+        when=_PERMUTATION,
+    )
+    shuffles: int = integer(
+        10000,
+        "Shuffles",
+        "",
+        (100, 100000),
+        (500, 20000, 500),
+        "Small designs are enumerated instead.",
+        when=_PERMUTATION,
+    )
+    seed: int = integer(0, "Seed", "", (0, 2**31), None, "The same seed gives the same p.", when=_PERMUTATION)
+    correction: str = choice(
+        "Many tests",
+        {"holm": "Holm", "fdr": "False discovery rate", "none": "No correction"},
+        "Adjusts p across the whole table.",
+    )
+    alpha: float = number(0.05, "Significance level", "", (0.0001, 0.5), None, "The false-alarm rate that you accept.")
+    first: str = text("First level", "All levels", "Name two to compare only those.", names="levels")
+    second: str = text("Second level", "All levels", "The difference is second minus first.", names="levels")
+    subject: str = text("Only subject", "All subjects", "Test within one person.", names="subjects")
+    curve: str = choice(
+        "Curve",
+        {"auto": "As suits the study", **{key: CURVES[key] for key in ("cycle", "activation", "spectrum")}},
+        "Compared point by point.",
+    )

@@ -1,0 +1,41 @@
+"""The lab protocols. A preset is only values for the ordinary parameters, never a code path."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Preset:
+    title: str
+    values: dict[str, object]
+
+
+PRESETS = {
+    "standard": Preset("Standard", {}),
+    "trunk-lab": Preset(
+        "Trunk lab",
+        {
+            "bandpass.low": 30,
+            "bandpass.high": 300,
+            "bandpass.order": 3,
+            "bandpass.phase": "causal",
+            "envelope.cutoff": 2,
+            "envelope.order": 3,
+            "envelope.phase": "causal",
+            "normalization.method": "subject-max",
+            "activations.method": "peaks",
+            "test.measure": "peak-height",
+            "test.unit": "activation",
+            "test.shuffle": "pooled",
+            "test.shuffles": 1000,
+        },
+    ),
+    "textbook": Preset(
+        "Textbook",
+        {
+            "bandpass.low": 10,
+            "bandpass.high": 500,
+            "envelope.cutoff": 25,
+            "activations.method": "double-threshold",
+        },
+    ),
+}
