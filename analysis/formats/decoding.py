@@ -1,0 +1,86 @@
+"""The one place where bytes become text, for recordings, study tables and event tables alike."""
+
+import codecs
+import csv
+import io
+import re
+from pathlib import Path
+
+from analysis.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+CODE_PAGE_NOTE = "The text is not Unicode and was read as Western European. If names look wrong, save it as UTF-8."
+
+
+def encoding_of(head: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) * 0.4 and min(even, odd) < len(head) * 0.02:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", head[:4096].rstrip(b"\0"))) > 8:
+        raise InputError("It is neither text nor a format that Myoscope knows. Export it as CSV, C3D, EDF or MAT.")
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def open_text(path: Path) -> io.TextIOWrapper:
+    """The file as text, with any line ending read as a newline."""
+    with path.open("rb") as stream:
+        encoding = encoding_of(stream.read(2**20))
+    return path.open(encoding=encoding, errors="replace")
+
+
+def cells(line: str, delimiter: str) -> list[str]:
+    """A line's cells, trimmed. A space as delimiter stands for any run of white space."""
+    if delimiter == " ":
+        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(delimiter)]
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+    except csv.Error:
+        return [line]
+
+
+def header_key(cell: str) -> str:
+    return re.sub(r"[\W_]+", " ", cell).strip().casefold()
+
+
+def read_records(path: Path, wanted: str) -> tuple[list[str], list[tuple[int, list[str]]]] | None:
+    """A small table's header and numbered rows. The header is the first row with a cell that matches `wanted`."""
+    with open_text(path) as stream:
+        content = stream.read(2**24)
+    found = []
+    for delimiter in ",;\t| ":
+        reader = csv.reader(io.StringIO(content), delimiter=delimiter, skipinitialspace=True)
+        try:
+            rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+        except csv.Error:
+            continue
+        rows = [(line, row) for line, row in rows if any(row) and not (len(row) == 1 and row[0].startswith("#"))]
+        for index, (_, header) in enumerate(rows[:30]):
+            if any(re.fullmatch(wanted, header_key(cell)) for cell in header):
+                body = [(line, row) for line, row in rows[index + 1 :] if row != header]
+                fitting = sum(len(row) == len(header) for _, row in body)
+                found.append(((fitting * (len(header) > 1), -index, delimiter != " ", len(header)), header, body))
+    if not found:
+        return None
+    _, header, body = max(found, key=lambda candidate: candidate[0])
+    for line, row in body:
+        if any(row[len(header) :]):
+            raise InputError(
+                f"Line {line} of {path.name} has more cells than its header. Put quotes around a value that holds "
+                "the separator, or save the table with semicolons."
+            )
+    return header, [(line, (row + [""] * len(header))[: len(header)]) for line, row in body]

@@ -1,0 +1,198 @@
+"""What the lines above a block of numbers say: names, units and rates. Nothing else is kept of them."""
+
+import re
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from analysis.errors import InputError
+from analysis.formats.columns import Column, is_time_name
+from analysis.formats.decoding import cells, header_key
+from analysis.formats.kinds import VOLTS, tidy_unit
+from analysis.formats.text.blocks import Block
+from analysis.formats.text.layout import cell_type, to_number
+
+_VALUE = r"(\d+(?:[.,]\d+)*(?:e[+-]?\d+)?)"
+_RATE = re.compile(
+    r"(?<![a-z])(?:sampl\w*[ _]*(?:rate|freq\w*)|s?rate|fs|sfreq|abtastrate|échantillonnage|"
+    r"(?:^|(?<=[#%])) *frequen\w+)(?:[ _]*[(\[]?(k?hz)[)\]]?)?[\s\"':=,;|]*" + _VALUE + r"\s*(k?hz)?",
+    re.IGNORECASE,
+)
+_BARE_RATE = re.compile(r"(?:sampled|recorded|acquired) at " + _VALUE + r" ?(k?hz)", re.IGNORECASE)
+_INTERVAL = re.compile(
+    r"(?:interval|sampl\w* (?:period|time)|\bdt|delta[ _]?[tx])[\s:=,;]*"
+    + _VALUE
+    + r"\s*(ms|s)\b|"
+    + _VALUE
+    + r" (ms)ec/sample",
+    re.IGNORECASE,
+)
+_COMMON_UNIT = re.compile(r"^[#%\s]*(?:measure )?units?[\s:=,;]+(\S+?)[\s,;]*$", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[]?([mµμuk]?v|(milli|micro)?volts?|m?s|sec|n|n\.?mm?|mm|m|g|deg|°|°/s|deg/s|rad|%|hz|a\.u\.|mm/s²?)[)\]]?",
+    re.IGNORECASE,
+)
+_NAME_WITH_UNIT = re.compile(
+    r"(.+?)\s*(?:[(\[]([^\d()\[\]]{0,14}|\w+\(s\))[)\]]|[_,/ ]\s*([mµμu]V|V|ms))", re.IGNORECASE
+)
+_ROW_KEYS = {
+    **dict.fromkeys(("channeltitle", "name", "names"), "names"),
+    **dict.fromkeys(("unitname", "unit", "units"), "units"),
+    **dict.fromkeys(("range", "topvalue", "bottomvalue"), "other"),
+    "rate": "rates",
+}
+
+
+def _value(text: str) -> float:
+    if re.fullmatch(r"[1-9]\d?[.,]000", text):  # 2.000 Hz is two thousand as often as two: ask instead
+        return np.nan
+    return to_number(text, "," if text.rfind(",") > text.rfind(".") else ".")
+
+
+def stated_rate(lines: list[str]) -> float:
+    for line in lines:
+        if match := _RATE.search(line):
+            kilo = "khz" in f"{match[1]}{match[3]}".casefold()
+            return float(match[2].replace(",", ".")) * 1000 if kilo else _value(match[2]) or np.nan
+        if match := _BARE_RATE.search(line):
+            return _value(match[1]) * (1000 if match[2].casefold() == "khz" else 1)
+        if match := _INTERVAL.search(line):
+            step, unit = to_number((match[1] or match[3]).replace(",", "."), "."), match[2] or match[4]
+            return float(f"{(1000 if unit.casefold() == 'ms' else 1) / step:.10g}") if step else np.nan
+    return np.nan
+
+
+def _split_unit(name: str) -> tuple[str, str]:
+    if (match := _NAME_WITH_UNIT.fullmatch(name)) and tidy_unit(unit := match[2] or match[3] or "").casefold() not in (
+        "l",
+        "r",
+        "left",
+        "right",
+        "raw",
+        "lt",
+        "rt",
+    ):
+        known = _UNIT.fullmatch(unit) or re.search(r"[/%°]|^$|count|second|siemens|adc|^.$", unit, re.IGNORECASE)
+        if known:
+            return match[1], unit
+    return name, ""
+
+
+def _row(line: str, block: Block) -> list[str]:
+    layout = block.layout
+    line = re.sub(r"^\s*(#|%|//)+ *(?=[^\t,;])", "", line)
+    row = cells(line, layout.delimiter)
+    if layout.delimiter == " " and len(row) != layout.width:
+        for pattern in (r"\t|\s{2,}", r"\s+(?![(\[])", r"\s*[,;]\s*"):
+            if len(parts := re.split(pattern, line.strip())) == layout.width:
+                return parts
+    return row
+
+
+def _rows_by_meaning(block: Block) -> dict[str, list[str]]:
+    """Walks up from the numbers, for as long as the rows have a cell for each column."""
+    numeric = [column for column, values in block.numbers.items() if np.isfinite(values).any()]
+    found: dict[str, list[str]] = {}
+    for line in reversed([line for line in block.header if line.strip(" \t,;")][-12:]):
+        row = _row(line, block)
+        filled = [row[column] for column in numeric if column < len(row) and row[column]]
+        meaning = _ROW_KEYS.get(header_key(row[0])) if row and len(numeric) > 1 else None
+        if meaning:
+            row = ["time" if meaning == "names" else "", *row[1:]]
+        elif not filled:
+            continue
+        elif all(re.fullmatch(r"-?[\d.,]+ ?hz", cell, re.IGNORECASE) for cell in filled):
+            meaning = "rates"
+        elif "units" not in found and "names" not in found and _all_units(filled):
+            meaning = "units"
+        elif "names" in found:
+            if (not re.search(r"mode ?:", line) and len(filled) > 1) or not row[0]:
+                found.setdefault("devices", row)
+            continue
+        elif _could_be_names(line, row, filled, block):
+            meaning = "names"
+        else:
+            continue
+        found.setdefault(meaning, row)
+    return found
+
+
+def _all_units(filled: list[str]) -> bool:
+    known = [bool(_UNIT.fullmatch(cell)) for cell in filled]
+    return sum(known) >= 0.6 * len(known) and (len(filled) > 1 or tidy_unit(filled[0]) in VOLTS)
+
+
+def _could_be_names(line: str, row: list[str], filled: list[str], block: Block) -> bool:
+    """A title, or a line such as `Subject: …`, must never end up as a channel's name."""
+    columns = sum(bool(np.isfinite(values).any()) for values in block.numbers.values())
+    if re.search(r"[:=]$", row[0]) or (columns == 1 and re.search(r"[:=]\s|=|(\s\S+){5}", line)):
+        return False
+    if len([cell for cell in row if cell]) > block.layout.width + (block.layout.delimiter != " ") * 2:
+        return False
+    if re.fullmatch(r"subject|patient|participant|operator|date|birth\w*|(first|last) ?name|dob", header_key(row[0])):
+        return columns > 2 and len(filled) >= columns
+    if any(cell_type(cell, block.layout.decimal) == "t" for cell in filled) and len(filled) >= max(
+        0.6 * columns, min(columns - 1, 2)
+    ):
+        if (
+            len(row) < max(block.numbers) + 1
+            and len(filled) == columns - 1
+            and columns > 1
+            and not is_time_name(row[0])
+        ):
+            row.insert(0, "")  # R writes no name above its row numbers
+        return True
+    return False
+
+
+def _clock_from_text(values: pd.Series) -> np.ndarray | None:
+    """Seconds, from times of day or dates with times."""
+    parts = (
+        values.astype(str).str.extract(r"(\d+):(\d\d):(\d\d[.,]\d+|\d\d)").replace(",", ".", regex=True).astype(float)
+    )
+    if parts[0].isna().mean() > 0.1:
+        return None
+    seconds = parts.to_numpy() @ [3600.0, 60.0, 1.0]
+    return seconds + 86400 * np.r_[0, np.cumsum(np.diff(seconds) < -80000)]
+
+
+def columns_of(block: Block) -> list[Column]:
+    rows = _rows_by_meaning(block)
+
+    def cell(meaning: str, column: int) -> str:
+        row = rows.get(meaning, [])
+        return row[column] if column < len(row) else ""
+
+    rate = stated_rate(block.header)
+    common = next((match[1] for line in block.header if (match := _COMMON_UNIT.match(line))), "")
+    repeats = Counter(rows.get("names", []))
+    columns, device = [], ""
+    for index in range(block.layout.width):
+        device = cell("devices", index) or device
+        name, unit = _split_unit(cell("names", index))
+        if index in block.texts:
+            _refuse_spoilt(block, index, name)
+            has_time = any(
+                is_time_name(other) and at in block.numbers for at, other in enumerate(rows.get("names", []))
+            )
+            if not has_time and (seconds := _clock_from_text(block.texts[index])) is not None:
+                columns.append(Column("time", seconds, "s"))
+            continue
+        if device and repeats[cell("names", index)] > 1 and not (is_time_name(name) and unit):
+            name = f"{device}: {name}"
+        unit = cell("units", index).strip("*") or unit or ("" if is_time_name(name) else common)
+        own = to_number(re.sub(r"(?i) ?hz", "", cell("rates", index)).replace(",", "."), ".")
+        columns.append(Column(name, block.numbers[index], unit, own if own > 0 else rate, label=f"column {index + 1}"))
+    return columns
+
+
+def _refuse_spoilt(block: Block, index: int, name: str) -> None:
+    """A column of numbers in another notation must not vanish as if it were text."""
+    values = block.texts[index].dropna().astype(str).str.strip().head(50)
+    values = values[values != ""]
+    if len(values) and values.str.fullmatch(r"[-+(=\"']*\d*[.,]?\d+(?:[eE][-+]?\d+)?[-)\"]? ?(?:[mµu]?V|%|m?s)?").all():
+        raise InputError(
+            f"The column “{name or index + 1}” holds values such as “{values.iloc[0]}”, which are not written like the "
+            "other numbers. Use one decimal mark throughout, and put units in the header."
+        )

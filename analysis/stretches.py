@@ -1,0 +1,53 @@
+"""Runs of samples: gaps, bursts and other [start, end) index pairs."""
+
+import numpy as np
+
+from analysis.model import Array
+
+
+def runs(mask: Array) -> Array:
+    """The [start, end) pairs where the mask is true."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def mask_of(pairs: Array, length: int) -> Array:
+    mask = np.zeros(length, bool)
+    for start, end in pairs:
+        mask[max(start, 0) : max(end, 0)] = True
+    return mask
+
+
+def merged(pairs: Array, gap: float) -> Array:
+    """Join neighbours that are less than `gap` apart."""
+    if len(pairs) < 2:
+        return pairs
+    apart = pairs[1:, 0] - pairs[:-1, 1] >= gap
+    return np.column_stack([pairs[np.r_[True, apart], 0], pairs[np.r_[apart, True], 1]])
+
+
+def at_least(pairs: Array, length: float) -> Array:
+    return pairs[pairs[:, 1] - pairs[:, 0] >= length]
+
+
+def bridged(samples: Array) -> tuple[Array, Array]:
+    """The samples with straight lines across their gaps, since one NaN poisons an IIR pass; and the gaps."""
+    if np.isfinite(samples.sum()):
+        return samples, np.empty((0, 2), int)
+    missing = ~np.isfinite(samples)
+    filled = np.where(missing, 0.0, samples)
+    if not missing.all():
+        filled[missing] = np.interp(np.flatnonzero(missing), np.flatnonzero(~missing), samples[~missing])
+    return filled, runs(missing)
+
+
+def masked(samples: Array, gaps: Array, reach: int = 0) -> Array:
+    """NaN in the gaps, and beside each for its own length up to `reach`, where a smoother is misled."""
+    if not len(gaps):
+        return samples
+    margin = np.minimum(gaps[:, 1] - gaps[:, 0], reach)[:, None] * [-1, 1]
+    return np.where(mask_of(gaps + margin, len(samples)), np.nan, samples)
+
+
+def present(samples: Array) -> Array:
+    """The samples that are not missing."""
+    return samples if np.isfinite(samples.sum()) else samples[np.isfinite(samples)]
