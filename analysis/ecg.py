@@ -1,0 +1,61 @@
+"""Heartbeats in an EMG channel."""
+
+import numpy as np
+from scipy import signal
+
+from analysis.filters import butterworth
+from analysis.model import Array
+
+_BEFORE_S, _AFTER_S = 0.2, 0.4  # from the P wave to the end of the T wave
+
+
+def find_beats(samples: Array, rate_hz: float) -> Array:
+    """Sample indices of the beats; none unless they are alike and keep a heart's rhythm."""
+    none = np.empty(0, int)
+    if rate_hz < 100 or len(samples) < 4 * rate_hz:
+        return none
+    step = max(1, int(rate_hz // 500))
+    slow, rate = butterworth(8.0, 35.0, 2, rate_hz).apply(samples)[::step], rate_hz / step
+    half, spacing = round(0.06 * rate), round(0.33 * rate)
+    size = np.abs(slow)
+    candidates = signal.find_peaks(size[half : -half - 1], distance=spacing)[0] + half
+    if len(candidates) < 4:
+        return none
+    # Even a slow heart supplies the upper third of the candidates; contractions add a few larger ones.
+    typical = np.percentile(size[candidates], 70)
+    likely = candidates[(size[candidates] > 0.6 * typical) & (size[candidates] < 1.7 * typical)]
+    if len(likely) < 3:
+        return none
+    offsets = np.arange(-half, half + 1)
+    sign = np.sign(np.median(np.sign(slow[likely]))) or 1
+    template = np.median(slow[likely[np.sign(slow[likely]) == sign, None] + offsets], axis=0)
+    match = signal.correlate(slow, template, "same") / np.sum(template**2)
+    beats = signal.find_peaks(match, height=0.55, distance=spacing)[0]
+    if len(beats) < 4:
+        return none
+    shapes = np.pad(slow, half)[beats[:, None] + offsets + half]
+    likeness = shapes @ template / np.linalg.norm(shapes, axis=1) / np.linalg.norm(template)
+    beats, likeness = beats[likeness > 0.5], likeness[likeness > 0.5]
+    intervals = np.diff(beats) / rate
+    if len(beats) < 4 or not 0.33 < np.median(intervals) < 1.6:
+        return none
+    regular = np.mean(np.abs(intervals / np.median(intervals) - 1) < 0.25) > 0.65
+    # A steady tone, such as mains hum, matches itself everywhere; a heartbeat stands out.
+    distinct = np.median(np.abs(match)) < 0.2
+    return beats * step if regular and distinct and np.median(likeness) > 0.92 else none
+
+
+def subtract_beats(samples: Array, beats: Array, rate_hz: float) -> Array:
+    """Subtract the averaged beat at every beat."""
+    length = min(_BEFORE_S + _AFTER_S, float(np.median(np.diff(beats))) / rate_hz)
+    before, total = round(length / 3 * rate_hz), round(length * rate_hz)
+    padded = np.pad(samples, total, constant_values=np.nan)
+    windows = beats[:, None] + total - before + np.arange(total)
+    # Beats during a contraction count for less, or the template would carry their EMG into the rest.
+    cut = padded[windows]
+    cut -= np.nanmean(cut, axis=1, keepdims=True)
+    weights = np.isfinite(cut) / (np.nanvar(np.diff(cut), axis=1, keepdims=True) + 1e-300)
+    template = np.nansum(cut * weights, axis=0) / weights.sum(axis=0)
+    template = (template - np.median(template)) * signal.windows.tukey(total, 0.2)
+    np.subtract.at(padded, windows, np.broadcast_to(template, windows.shape))
+    return padded[total:-total]

@@ -1,0 +1,146 @@
+"""Amplitude measures on the chosen interval, and cross-talk."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from analysis import amplitude as measures
+from analysis.errors import InputError, LackingError
+from analysis.model import Array
+from analysis.pipeline.conditioning import envelope, filtered
+from analysis.pipeline.normalization import scale
+from analysis.pipeline.run import Run, Signal, stage
+from analysis.stretches import present
+
+REST_S = 0.5
+_SCALED = ("arv", "rms", "iemg", "peak", "peak_to_peak", "rise_slope")
+
+
+def span(signal: Signal, start_s: float | None, end_s: float | None, section: str = "interval") -> slice:
+    chosen = slice(signal.index(start_s or 0), signal.length if end_s is None else signal.index(end_s))
+    if chosen.stop - chosen.start < 8:
+        raise InputError(
+            f"The {section} holds too little of this recording, which lasts {signal.duration_s:.3g} s. Widen or "
+            "clear it.",
+            fix={f"{section}.start": None, f"{section}.end": None},
+        )
+    return chosen
+
+
+def interval(run: Run, signal: Signal) -> slice:
+    chosen = run.recipe.interval
+    if chosen.start is not None or chosen.end is not None:
+        end = "the end" if chosen.end is None else f"{chosen.end:g} s"
+        run.describe(f"Measures were taken from {chosen.start or 0:g} s to {end}.")
+    return span(signal, chosen.start, chosen.end)
+
+
+@stage(filtered, "rest")
+def rest_interval(run: Run, signal: Signal) -> tuple[int, int] | None:
+    chosen = run.recipe.rest
+    if chosen.start is None and chosen.end is None:
+        return measures.quietest(filtered(run, signal).samples, min(signal.index(REST_S), signal.length // 3))
+    given = span(signal, chosen.start, chosen.end, "rest")
+    if given.stop - given.start < signal.index(REST_S) - 1:
+        run.warn("The rest interval is under 0.5 s, so its level is uncertain. Drag a longer one.")
+    return given.start, given.stop
+
+
+def _error_against_truth(run: Run, signal: Signal, chosen: slice) -> dict[str, float]:
+    """RMS distance from the envelope that the planted activation would ideally give, in % of that one's RMS."""
+    truth, settings = signal.trial.load().truths.get(signal.name), run.recipe.envelope
+    if truth is None or not truth.activation[chosen].any():
+        return {}
+    arv = np.sqrt(2 / np.pi) / (2 if settings.rectifier == "half" else 1)  # of Gaussian noise with an SD of 1
+    step = max(1, signal.index(0.005))
+    ideal = truth.activation[chosen][::step] * {"moving-rms": 1, "hilbert": np.sqrt(np.pi / 2)}.get(
+        settings.method, arv
+    )
+    return {
+        "envelope_error_percent": 100
+        * measures.rms(envelope(run, signal)[chosen][::step] - ideal)
+        / measures.rms(ideal)
+    }
+
+
+@stage(envelope, rest_interval, "interval", on_disk=True)
+def _unscaled(run: Run, signal: Signal) -> dict[str, float]:
+    chosen, whole = interval(run, signal), filtered(run, signal).samples
+    samples, outline = present(whole[chosen]), envelope(run, signal)[chosen]
+    if not len(samples) or np.isnan(outline).all():
+        raise InputError("Every sample in the interval is missing. Choose another.")
+    rest, rms = rest_interval(run, signal), measures.rms(samples)
+    noise = measures.rms(whole[slice(*rest)]) if rest else np.nan
+    return {
+        "arv": float(np.abs(samples).mean()),
+        "rms": rms,
+        "iemg": measures.area(outline, signal.rate_hz),
+        "peak": float(np.nanmax(outline)),
+        "peak_to_peak": float(np.ptp(samples)),
+        "rise_slope": measures.rise_slope(outline, signal.rate_hz),
+        "snr_db": float(20 * np.log10(rms / noise)) if noise > 0 and rms > 0 else np.nan,
+        "kurtosis": measures.kurtosis(samples),
+        **_error_against_truth(run, signal, chosen),
+    }
+
+
+def amplitude(run: Run, signal: Signal) -> dict[str, Any]:
+    scaled = scale(run, signal)
+    row = {name: value * scaled.factor if name in _SCALED else value for name, value in _unscaled(run, signal).items()}
+    return {**row, "unit": scaled.unit}
+
+
+def histogram(samples: Array) -> tuple[Array, Array, Array]:
+    """Bin edges, the percentage of samples in each, and that of the Gaussian with the same mean and SD."""
+    if not samples.any():
+        raise InputError("The channel is flat, so it has no distribution. Choose another.")
+    edges = samples.mean() + samples.std() * np.linspace(-5, 5, 82)
+    return (
+        edges,
+        100 * np.histogram(samples, edges)[0] / len(samples),
+        100 * np.diff(special.ndtr(np.linspace(-5, 5, 82))),
+    )
+
+
+def envelope_rows(run: Run, signal: Signal) -> dict[str, Array]:
+    return {
+        "time_s": np.arange(signal.length) / signal.rate_hz,
+        "envelope": envelope(run, signal) * scale(run, signal).factor,
+    }
+
+
+def partner(run: Run, signal: Signal) -> Signal:
+    """The second muscle of a pair: the chosen one, or else the next."""
+    signals = run.signals_of(signal.trial)
+    if wanted := run.recipe.pair.channel:
+        if wanted == signal.name or wanted not in signals:
+            raise InputError(
+                f"“{wanted}” is not another channel of this recording. Choose a different second muscle.",
+                fix={"pair.channel": ""},
+            )
+        return signals[wanted]
+    names = [name for name, each in signals.items() if each.kind == "emg" or each is signal]
+    if len(names) < 2:
+        raise LackingError("This needs two EMG channels, and the recording has one.")
+    return signals[names[(names.index(signal.name) + 1) % len(names)]]
+
+
+@stage(filtered, "interval", "pair")
+def cross_talk_curve(run: Run, signal: Signal, other: Signal) -> tuple[Array, Array]:
+    """Lags in ms, and the normalized cross-correlation at each."""
+    if other.rate_hz != signal.rate_hz:
+        raise InputError("The two channels have different sampling rates. Choose two with the same rate.")
+    first, second = (filtered(run, each).samples[interval(run, each)] for each in (signal, other))
+    if not all(present(samples).any() for samples in (first, second)):
+        raise InputError("One of the two channels is flat. Choose another.")
+    lags, correlation = measures.cross_correlation(first, second, signal.index(run.recipe.pair.max_lag / 1000))
+    run.inform("A high R may be volume conduction or a common drive to both muscles; correlation cannot tell which.")
+    return lags / signal.rate_hz * 1000, correlation
+
+
+def cross_talk(run: Run, signal: Signal) -> dict[str, Any]:
+    other = partner(run, signal)
+    lags, correlation = cross_talk_curve(run, signal, other)
+    best = np.abs(correlation).argmax()
+    return {"other": other.name, "r": correlation[best], "lag_ms": lags[best], "r_squared": correlation[best] ** 2}

@@ -1,0 +1,63 @@
+"""The measures that can be tested, as one value for each trial, activation or cycle."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from analysis.model import Array
+from analysis.pipeline.amplitude import amplitude
+from analysis.pipeline.normalization import scale
+from analysis.pipeline.run import Run, Signal
+from analysis.pipeline.shapes import activation_rows
+
+Rows = Callable[[Run, Signal], Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`columns` gives, for each unit that has this measure, where it is found. A trial's is the mean of the first."""
+
+    unit: str  # {} stands for the signal's own
+    columns: Mapping[str, tuple[Rows, str]]
+
+
+def _everywhere(column: str, unit: str, whole: Rows) -> Measure:
+    return Measure(unit, {"trial": (whole, column), "activation": (activation_rows, column)})
+
+
+MEASURES = {
+    "rms": _everywhere("rms", "{}", amplitude),
+    "arv": _everywhere("arv", "{}", amplitude),
+    "iemg": _everywhere("iemg", "{}·s", amplitude),
+    "peak": _everywhere("peak", "{}", amplitude),
+    "peak-height": Measure("{}", {"activation": (activation_rows, "peak")}),
+    "fwhm": Measure("s", {"activation": (activation_rows, "fwhm_s")}),
+    "duration": Measure("s", {"activation": (activation_rows, "duration_s")}),
+}
+
+
+@dataclass(frozen=True)
+class Observed:
+    signal: Signal
+    values: Array
+    unit: str
+
+
+def observe(run: Run, signals: list[Signal], name: str, unit: str = "trial") -> list[Observed]:
+    """The measure of each signal that has it: one value for a trial, or one for each activation or cycle."""
+    measure = MEASURES[name]
+    rows, column = measure.columns.get(unit) or next(iter(measure.columns.values()))
+
+    def of(signal: Signal) -> Observed:
+        values = np.atleast_1d(rows(run, signal)[column]).astype(float)
+        values = values[np.isfinite(values)]
+        if not len(values):
+            run.inform("A recording has no value of this measure, and is left out.", about=signal)
+        elif unit in ("trial", "subject"):
+            values = values.mean(keepdims=True)
+        own = scale(run, signal).unit if "{}" in measure.unit else ""
+        return Observed(signal, values, measure.unit.format(own or "a.u."))
+
+    return [observed for _, observed in run.each(signals, of) if len(observed.values)]

@@ -1,0 +1,244 @@
+"""A run of one recipe over one study, and the cached stages that it is made of."""
+
+import copy
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, wraps
+from types import SimpleNamespace
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
+
+from analysis import cache
+from analysis.anatomy import side_and_muscle
+from analysis.errors import InputError, LackingError
+from analysis.model import Array, Correction, Study, Trial
+from analysis.progress import track
+from analysis.recipe import Recipe
+
+T = TypeVar("T")
+P = ParamSpec("P")
+_WORTH_DISK = 200_000  # samples; a shorter signal is recomputed faster than it is stored
+
+
+@dataclass(frozen=True)
+class Note:
+    """A warning, a remark, or a sentence for the methods paragraph. `fix` holds settings that would help."""
+
+    level: str  # warning, info or method
+    text: str
+    fix: Mapping[str, object] = field(default_factory=dict, hash=False)
+    where: str = ""
+    general: bool = False  # it follows from the settings, not from any one signal
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """One channel of one trial: enough to plan with, without its samples."""
+
+    trial: Trial
+    name: str
+    kind: str
+    side: str
+    unit: str
+    rate_hz: float
+    length: int
+    edits: tuple[Correction, ...]
+
+    @cached_property
+    def artefacts(self) -> tuple[tuple[float, float], ...]:
+        return tuple((edit.start_s, edit.end_s) for edit in self.edits if edit.action == "artefact")
+
+    @cached_property
+    def key(self) -> tuple[object, ...]:
+        return self.trial.key, self.name, self.artefacts
+
+    @property
+    def dropped(self) -> bool:
+        return sum(edit.action == "drop-channel" for edit in self.edits) % 2 == 1
+
+    @property
+    def duration_s(self) -> float:
+        return self.length / self.rate_hz
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """The columns that lead a table's row."""
+        return {"recording": self.trial.name, **self.trial.labels, "channel": self.name}
+
+    @property
+    def muscle(self) -> str:
+        """The name that this muscle has on both sides."""
+        return side_and_muscle(self.name)[1] or self.name
+
+    def level(self, factor: str) -> str:
+        return self.side if factor == "side" else self.labels.get(factor, "")
+
+    def samples(self) -> Array:
+        return self.trial.load().channel(self.name).samples
+
+    def index(self, time_s: float) -> int:
+        return min(max(round(time_s * self.rate_hz), 0), self.length)
+
+
+class Run:
+    """`recordings` and `channels` narrow what is analysed; references still come from the whole study."""
+
+    def __init__(
+        self, study: Study, recipe: Recipe, *, recordings: Sequence[str] = (), channels: Sequence[str] = ()
+    ) -> None:
+        self.study = study
+        self.recipe = recipe
+        self.recordings = tuple(recordings)
+        self.channels = tuple(channels)
+        self.notes: list[Note] = []
+        self.memo: dict[object, Any] = {}  # for what spans trials, and is cheap to rebuild from stages
+        self._fingerprints: dict[str, str] = {}
+        self._signals: dict[str, dict[str, Signal]] = {}
+
+    def varied(
+        self,
+        settings: Mapping[str, object] | None = None,
+        *,
+        recordings: Sequence[str] | None = None,
+        channels: Sequence[str] | None = None,
+        quiet: bool = False,
+    ) -> "Run":
+        """The same run with other settings or another scope. Its notes join these unless it is `quiet`."""
+        other = copy.copy(self)
+        other.recordings = self.recordings if recordings is None else tuple(recordings)
+        other.channels = self.channels if channels is None else tuple(channels)
+        if settings:
+            other.recipe, other._fingerprints = self.recipe.changed(settings), {}
+        if settings or quiet:
+            other.memo = {}
+        if quiet:
+            other.notes = []
+        return other
+
+    def warn(
+        self, text: str, fix: Mapping[str, object] | None = None, *, about: Signal | None = None, general: bool = False
+    ) -> None:
+        self.notes.append(Note("warning", text, fix or {}, _place(about) if about else "", general))
+
+    def inform(self, text: str, fix: Mapping[str, object] | None = None, *, about: Signal | None = None) -> None:
+        self.notes.append(Note("info", text, fix or {}, _place(about) if about else ""))
+
+    def describe(self, sentence: str) -> None:
+        """Record what was really done, for the methods paragraph."""
+        self.notes.append(Note("method", sentence, general=True))
+
+    def fingerprint(self, section: str) -> str:
+        if section not in self._fingerprints:
+            self._fingerprints[section] = getattr(self.recipe, section).model_dump_json()
+        return self._fingerprints[section]
+
+    def signals_of(self, trial: Trial) -> dict[str, Signal]:
+        """Every channel of the trial, of any kind."""
+
+        def outline() -> tuple[tuple[Any, ...], ...]:
+            channels = trial.load().channels
+            return tuple(
+                (each.name, each.kind, each.side, each.unit, each.rate_hz, len(each.samples)) for each in channels
+            )
+
+        if trial.name not in self._signals:
+            edits = [edit for edit in self.study.corrections if edit.content_id == trial.content_id]
+            self._signals[trial.name] = {
+                row[0]: Signal(trial, *row, tuple(edit for edit in edits if edit.channel == row[0]))  # type: ignore[call-arg]
+                for row in cache.results.remember(("outline", trial.key), outline)
+            }
+        return self._signals[trial.name]
+
+    def trials(self, *, mvc: bool = True) -> list[Trial]:
+        known = [trial.name for trial in self.study.trials]
+        if unknown := [name for name in self.recordings if name not in known]:
+            raise InputError(f"There is no recording “{unknown[0]}”. Choose one of: {', '.join(known[:12])}.")
+        chosen = [trial for trial in self.study.trials if not self.recordings or trial.name in self.recordings]
+        return [trial for trial in chosen if mvc or not trial.is_mvc]
+
+    def signals(self, *, mvc: bool = True) -> list[Signal]:
+        """The EMG to analyse: the named channels, or else those of that kind."""
+        present = [
+            signal
+            for _, signals in self.each(self.trials(mvc=mvc), self.signals_of, "Reading")
+            for signal in signals.values()
+        ]
+        names = list(dict.fromkeys(signal.name for signal in present))
+        if unknown := [name for name in self.channels if name not in names]:
+            raise InputError(f"There is no channel “{unknown[0]}”. Choose one of: {', '.join(names[:40])}.")
+        chosen = [each for each in present if (each.name in self.channels if self.channels else each.kind == "emg")]
+        if not chosen:
+            raise LackingError(
+                "There is no EMG channel here. If one is mislabelled, set its kind on the Data page or name it with "
+                "--channel."
+            )
+        for signal in chosen:
+            if signal.dropped:
+                self.inform("A channel that was dropped by hand is left out.", about=signal)
+        if not (kept := [signal for signal in chosen if not signal.dropped]):
+            raise InputError("This channel was dropped by hand. Undo that to see it again.")
+        return kept
+
+    def each(self, items: Sequence[Any], work: Callable[[Any], T], label: str = "Analysing") -> list[tuple[Any, T]]:
+        """Each trial or signal with its result. One that is refused is reported and does not stop the others."""
+        done, refused = [], []
+        for item in track(items, label):
+            try:
+                done.append((item, work(item)))
+            except InputError as error:
+                refused.append((item, error))
+        if refused and not done:
+            raise refused[0][1]
+        for item, refusal in refused:
+            self.notes.append(Note("warning", f"Left out: {refusal}", refusal.fix, _place(item)))
+        return done
+
+
+def _place(item: object) -> str:
+    return f"{item.trial.name}, {item.name}" if isinstance(item, Signal) else getattr(item, "name", "")
+
+
+def stage(
+    *uses: Any, on_disk: bool = False
+) -> Callable[[Callable[Concatenate[Run, Signal, P], T]], Callable[Concatenate[Run, Signal, P], T]]:
+    """Cache a step on one signal, keyed by its content, its arguments, and the recipe sections that it `uses`.
+
+    Name a section, or an earlier stage for all of that one's. The step sees no other section and no study, so
+    it cannot depend on something that its key leaves out. Its notes are cached with its result.
+    """
+    sections = tuple(sorted({name for use in uses for name in ([use] if isinstance(use, str) else use.sections)}))
+
+    def decorate(step: Callable[Concatenate[Run, Signal, P], T]) -> Callable[Concatenate[Run, Signal, P], T]:
+        @wraps(step)
+        def cached(run: Run, signal: Signal, /, *args: P.args, **kwargs: P.kwargs) -> T:
+            def compute() -> tuple[T, tuple[Note, ...]]:
+                inner = copy.copy(run)
+                inner.recipe = cast(Recipe, SimpleNamespace(**{name: getattr(run.recipe, name) for name in sections}))
+                inner.study, inner.notes = cast(Study, None), []
+                result = step(inner, signal, *args, **kwargs)
+                return result, tuple(dict.fromkeys(replace(note, where="") for note in inner.notes))
+
+            arguments = tuple(arg.key if isinstance(arg, Signal) else arg for arg in (*args, *kwargs.items()))
+            key = (step.__module__, step.__name__, signal.key, arguments, *map(run.fingerprint, sections))
+            result, notes = cache.results.remember(key, compute, on_disk=on_disk and signal.length >= _WORTH_DISK)
+            run.notes += [
+                note if note.general else Note(note.level, note.text, note.fix, _place(signal)) for note in notes
+            ]
+            return result
+
+        cached.sections = sections  # type: ignore[attr-defined]
+        return cached
+
+    return decorate
+
+
+def digested(notes: Sequence[Note], *, here: str = "") -> list[Note]:
+    """Each note once, warnings first, saying where it applies unless that is only `here`."""
+    groups: dict[tuple[str, str], tuple[Note, dict[str, None]]] = {}
+    for note in notes:
+        groups.setdefault((note.level, note.text), (note, {}))[1][note.where] = None
+    result = []
+    for note, where in groups.values():
+        places = [place for place in where if place]
+        listed = "; ".join(places[:2]) + (f"; and {len(places) - 2} more" if len(places) > 2 else "")
+        result.append(replace(note, where="" if places == [here] else listed))
+    return sorted(result, key=lambda note: note.level != "warning")

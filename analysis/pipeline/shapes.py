@@ -1,0 +1,226 @@
+"""Measures of each activation, and their aligned mean."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from analysis import amplitude, onsets, peaks, spectrum, stretches
+from analysis.errors import InputError
+from analysis.model import Array
+from analysis.pipeline.activations import Activation, activations, detected
+from analysis.pipeline.conditioning import envelope, filtered
+from analysis.pipeline.normalization import scale
+from analysis.pipeline.run import Run, Signal, stage
+from analysis.recipe.timing import DETECTORS
+
+_SCALED = ("peak", "half_level", "iemg", "rise_slope", "rms", "arv")
+_COLUMNS = (
+    "onset_s",
+    "offset_s",
+    "duration_s",
+    "peak_time_s",
+    "fwhm_s",
+    "half_left_s",
+    "half_right_s",
+    *_SCALED,
+    "mdf_hz",
+    "mnf_hz",
+)
+_POINTS = 701  # of an aligned window; an envelope has no detail that needs more
+
+
+def width_of(run: Run, curve: Array, peak: int) -> peaks.Width:
+    settings = run.recipe.fwhm
+    return peaks.half_width(curve, peak, from_baseline=settings.base == "baseline", total=settings.extent == "total")
+
+
+def stretch_frequencies(samples: Array, rate_hz: float) -> tuple[float, float]:
+    """MDF and MNF of a burst, an epoch or a cycle."""
+    samples = stretches.present(samples)
+    length = min(len(samples), round(rate_hz / 4))
+    if length < 0.04 * rate_hz or length < 8:
+        return np.nan, np.nan
+    found = spectrum.welch(samples, rate_hz, window="hann", length=length, overlap=0.5, points=round(rate_hz / 4))
+    return found.median_hz, found.mean_hz
+
+
+@stage(envelope, "fwhm")
+def _measured(run: Run, signal: Signal, found: tuple[Activation, ...]) -> dict[str, Array]:
+    outline, samples, rate = envelope(run, signal), filtered(run, signal).samples, signal.rate_hz
+    rows = []
+    for each in found:
+        first, last = each.reach
+        width, own = width_of(run, outline[first:last], each.peak - first), slice(each.start, each.end)
+        times = (
+            each.start,
+            each.end,
+            each.end - each.start,
+            each.peak,
+            width.width,
+            first + width.left,
+            first + width.right,
+        )
+        rows.append(
+            (
+                *(time / rate for time in times),
+                outline[each.peak],
+                width.level,
+                amplitude.area(outline[own], rate),
+                amplitude.rise_slope(outline[own], rate),
+                amplitude.rms(samples[own]),
+                np.nanmean(np.abs(samples[own])),
+                *stretch_frequencies(samples[own], rate),
+            )
+        )
+    columns = dict(zip(_COLUMNS, np.array(rows).reshape(-1, len(_COLUMNS)).T, strict=True))
+    if np.isnan(columns["fwhm_s"]).any():
+        run.inform("Where the envelope does not fall to half on both sides, FWHM is not measurable and is left empty.")
+    return columns
+
+
+def activation_rows(run: Run, signal: Signal) -> dict[str, Any]:
+    found, scaled = activations(run, signal).activations, scale(run, signal)
+    columns = {
+        name: values * scaled.factor if name in _SCALED else values
+        for name, values in _measured(run, signal, found).items()
+    }
+    return {**columns, "unit": scaled.unit, "manual": np.array([each.manual for each in found], bool)}
+
+
+def peak_rows(run: Run, signal: Signal) -> dict[str, Any]:
+    rows, half = activation_rows(run, signal), run.recipe.peaks.window / 2
+    times = rows["peak_time_s"]
+    return {
+        "time_s": times,
+        "height": rows["peak"],
+        "fwhm_s": rows["fwhm_s"],
+        "unit": rows["unit"],
+        "in_average": (times >= half) & (times + half < signal.duration_s),
+        "manual": rows["manual"],
+    }
+
+
+@dataclass(frozen=True)
+class Aligned:
+    time_s: Array
+    windows: Array  # one row for each activation
+    unit: str
+
+
+def window_s(run: Run, signals: list[Signal]) -> float:
+    """One length for all that are averaged together: the set one for peaks, else twice the typical burst."""
+    if run.recipe.activations.method == "peaks":
+        return run.recipe.peaks.window
+    lengths = [
+        (each.end - each.start) / signal.rate_hz
+        for signal, found in run.each(signals, lambda signal: activations(run, signal))
+        for each in found.activations
+    ]
+    return float(f"{max(0.1, 2 * np.median(lengths)):.2g}") if lengths else 1.0
+
+
+def aligned(run: Run, signal: Signal, length_s: float) -> Aligned:
+    """Peak windows that pass an end are dropped, as the protocol has it; bursts keep the part that exists."""
+    found, scaled = activations(run, signal).activations, scale(run, signal)
+    on_peak, by_peaks = run.recipe.alignment.on == "peak", run.recipe.activations.method == "peaks"
+    time = np.linspace(0, length_s, _POINTS) - length_s * (0.5 if on_peak else 0.25)
+    places = np.array([each.peak if on_peak else each.start for each in found])[:, None] + time * signal.rate_hz
+    inside = (places >= 0) & (places <= signal.length - 1)
+    if by_peaks and (dropped := int(np.sum(~inside.all(axis=1)))):
+        run.inform(f"{dropped} window(s) pass an end of the recording and are left out of the mean.", about=signal)
+        places, inside = places[inside.all(axis=1)], inside[inside.all(axis=1)]
+    if not len(places):
+        raise InputError("There is no whole activation to average. Lower the threshold, or shorten the window.")
+    outline, below = envelope(run, signal), np.clip(places.astype(int), 0, signal.length - 2)
+    windows = outline[below] + (places - below) * (outline[below + 1] - outline[below])
+    return Aligned(time, np.where(inside, windows, np.nan) * scaled.factor, scaled.unit)
+
+
+def mean_rows(rows: Array) -> Array:
+    """The mean of what is present at each point; NaN, without a warning, where nothing is."""
+    count = np.isfinite(rows).sum(axis=0)
+    return np.nansum(rows, axis=0) / np.where(count, count, np.nan)
+
+
+def sd_rows(rows: Array) -> Array:
+    count = np.isfinite(rows).sum(axis=0)
+    return np.sqrt(np.nansum((rows - mean_rows(rows)) ** 2, axis=0) / np.where(count > 1, count - 1, np.nan))
+
+
+@dataclass(frozen=True)
+class MeanActivation:
+    labels: dict[str, str]
+    shape: Aligned
+    mean: Array
+    width: peaks.Width  # in seconds
+
+    def row(self) -> dict[str, Any]:
+        return {
+            **self.labels,
+            "n": len(self.shape.windows),
+            "peak": np.nanmax(self.mean),
+            "fwhm_s": self.width.width,
+            "variance_ratio": amplitude.variance_ratio(self.shape.windows),
+            "unit": self.shape.unit,
+        }
+
+
+def mean_activations(run: Run) -> list[MeanActivation]:
+    """One for each subject × condition × muscle."""
+    signals = run.signals()
+    length = window_s(run, signals)
+    cells: dict[tuple[str, str, str], list[Aligned]] = {}
+    for signal, shape in run.each(signals, lambda signal: aligned(run, signal, length)):
+        cells.setdefault((signal.trial.subject, signal.trial.condition, signal.name), []).append(shape)
+    result = []
+    for cell, shapes in cells.items():
+        time, windows = shapes[0].time_s, np.concatenate([shape.windows for shape in shapes])
+        mean, step = mean_rows(windows), time[1] - time[0]
+        width = width_of(run, mean, int(np.nanargmax(mean)))
+        timed = peaks.Width(time[0] + width.left * step, time[0] + width.right * step, width.width * step, width.level)
+        labels = dict(zip(("subject", "condition", "channel"), cell, strict=True))
+        result.append(MeanActivation(labels, Aligned(time, windows, shapes[0].unit), mean, timed))
+    return result
+
+
+def true_bursts(signal: Signal) -> Array | None:
+    truth = signal.trial.load().truths.get(signal.name)
+    return None if truth is None else truth.bursts_s
+
+
+def score_row(found_s: Array, true_s: Array) -> dict[str, float]:
+    scored = onsets.score(found_s, true_s)
+    onset, offset = (
+        np.median(np.abs(errors)) * 1000 if scored.hits else np.nan
+        for errors in (scored.onset_errors_s, scored.offset_errors_s)
+    )
+    return {
+        "hits": scored.hits,
+        "misses": scored.misses,
+        "false_alarms": scored.false_alarms,
+        "f1": scored.f1,
+        "onset_error_ms": onset,
+        "offset_error_ms": offset,
+    }
+
+
+def bursts_by_detector(run: Run, signal: Signal) -> dict[str, Array]:
+    """Each detector's own bursts in seconds, without manual corrections."""
+    found = run.each(
+        list(DETECTORS), lambda name: detected(run.varied({"activations.method": name}, quiet=True), signal)
+    )
+    return {name: each.detection.bursts / signal.rate_hz for name, each in found}
+
+
+def detector_rows(run: Run, signal: Signal) -> list[dict[str, Any]]:
+    truth = true_bursts(signal)
+    return [
+        {
+            "detector": name,
+            "bursts": len(bursts),
+            "active_percent": 100 * np.diff(bursts).sum() / signal.duration_s,
+            **({} if truth is None else score_row(bursts, truth)),
+        }
+        for name, bursts in bursts_by_detector(run, signal).items()
+    ]

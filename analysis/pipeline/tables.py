@@ -1,0 +1,127 @@
+"""Every result as a tidy table. A page's download and `myoscope table` are this same code."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analysis.errors import InputError
+from analysis.model import Study
+from analysis.pipeline import amplitude, comparison, hypothesis, responses, shapes
+from analysis.pipeline.run import Run, Signal, digested
+from analysis.recipe import Recipe
+
+Rows = Mapping[str, Any]  # columns: arrays of one length, and single values that hold for every row
+Table = Callable[[Run], Iterable[Rows]]
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+class ResultWarning(UserWarning):
+    """Something that should be known before the result is believed."""
+
+
+def _per_signal(rows: Callable[[Run, Signal], Rows | list[dict[str, Any]]], settings: Rows | None = None) -> Table:
+    def table(run: Run) -> Iterator[Rows]:
+        run = run.varied(settings)
+        for signal, found in run.each(run.signals(), lambda signal: rows(run, signal)):
+            labels = signal.labels
+            for part in found if isinstance(found, list) else [found]:
+                # A factor named like a result column must not hide it.
+                yield {**{f"{key} (study)" if key in part else key: level for key, level in labels.items()}, **part}
+
+    return table
+
+
+TABLES: dict[str, Table] = {
+    "envelope": _per_signal(amplitude.envelope_rows),
+    "amplitude": _per_signal(amplitude.amplitude),
+    "filters": _per_signal(responses.filter_rows),
+    "cross-talk": _per_signal(amplitude.cross_talk),
+    "peaks": _per_signal(shapes.peak_rows, {"activations.method": "peaks"}),
+    "activations": _per_signal(shapes.activation_rows),
+    "mean-activations": lambda run: [mean.row() for mean in shapes.mean_activations(run)],
+    "detectors": _per_signal(shapes.detector_rows),
+    "comparison": lambda run: [
+        comparison.group_rows(group, run.recipe.compare.spread) for group in comparison.groups(run)
+    ],
+    "tests": lambda run: [result.row() for result in hypothesis.comparisons(run)],
+}
+
+
+def parts_of(run: Run, name: str) -> list[Rows]:
+    if name not in TABLES:
+        raise InputError(f"There is no table “{name[:60]}”. Choose one of: {', '.join(TABLES)}.")
+    return list(TABLES[name](run))
+
+
+def length_of(part: Rows) -> int:
+    return next((len(value) for value in part.values() if isinstance(value, np.ndarray)), 1)
+
+
+def frame_of(parts: Sequence[Rows]) -> pd.DataFrame:
+    if not any(isinstance(value, np.ndarray) for part in parts for value in part.values()):
+        return pd.DataFrame(parts)
+    lengths = [length_of(part) for part in parts]
+    columns = {}
+    for name in dict.fromkeys(name for part in parts for name in part):
+        values = [part.get(name, np.nan) for part in parts]
+        if any(isinstance(value, np.ndarray) for value in values):
+            columns[name] = np.concatenate(
+                [np.broadcast_to(value, length) for value, length in zip(values, lengths, strict=True)]
+            )
+        else:
+            columns[name] = np.repeat(
+                np.array(values, object if any(isinstance(value, str) for value in values) else None), lengths
+            )
+    return pd.DataFrame(columns)
+
+
+def inert(text: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    return f"'{text}" if isinstance(text, str) and text.startswith(_FORMULA_STARTS) else text
+
+
+def csv_chunks(parts: Sequence[Rows]) -> Iterator[str]:
+    """The table as CSV, a piece at a time, since an envelope can have millions of rows."""
+    columns = list(dict.fromkeys(name for part in parts for name in part))
+    yield pd.DataFrame(columns=[inert(name) for name in columns]).to_csv(index=False, lineterminator="\n")
+    for part in parts:
+        for start in range(0, length_of(part), 100_000):
+            piece = {
+                name: value[start : start + 100_000] if isinstance(value, np.ndarray) else inert(value)
+                for name, value in part.items()
+            }
+            yield frame_of([piece]).reindex(columns=columns).to_csv(index=False, header=False, lineterminator="\n")
+
+
+def remarks(run: Run) -> list[tuple[str, str]]:
+    """What a reader of the table should know, each with its level."""
+    notes = [(note.level, note.text + (f" ({note.where})" if note.where else "")) for note in digested(run.notes)]
+    simulated = [("info", "The data is simulated.")] * run.study.simulated
+    return [
+        *(("warning", problem) for problem in run.study.problems),
+        *(note for note in notes if note[0] != "method"),
+        *simulated,
+    ]
+
+
+def table(
+    name: str,
+    study: Study,
+    recipe: Recipe | None = None,
+    *,
+    recordings: Sequence[str] = (),
+    channels: Sequence[str] = (),
+) -> pd.DataFrame:
+    """One of the tables that `myoscope table` prints. Warnings are issued as `ResultWarning`.
+
+    `recordings` and `channels` narrow it; named channels are analysed as EMG whatever their kind.
+    """
+    run = Run(study, recipe or Recipe(), recordings=recordings, channels=channels)
+    frame = frame_of(parts_of(run, name))
+    for level, text in remarks(run):
+        if level == "warning":
+            warnings.warn(text, ResultWarning, stacklevel=2)
+    return frame

@@ -1,0 +1,49 @@
+"""The simulated example studies. Each is seeded, and each recording is made when it is first needed."""
+
+import importlib
+import tomllib
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from analysis import cache as caches
+from analysis import places
+from analysis.errors import InputError
+from analysis.model import Recording, Study, Trial
+
+
+@cache
+def examples() -> dict[str, dict[str, Any]]:
+    definitions = tomllib.loads((places.DATA / "examples.toml").read_text(encoding="utf-8"))
+    return {f"example:{name}": definition for name, definition in definitions.items()}
+
+
+def _load(key: str, model: Any, definition: dict[str, Any], labels: dict[str, str], index: int) -> Recording:
+    def make() -> Recording:
+        recording = model.record(definition, labels, np.random.default_rng([definition["seed"], index]))
+        return replace(recording, notes=("This recording is simulated.",))
+
+    return caches.recordings.remember(key, make)
+
+
+def simulated_study(study_id: str, definition: dict[str, Any]) -> Study:
+    """`definition["model"]` names the module whose `design` lists the trials and whose `record` makes one."""
+    model = importlib.import_module(f"{__name__}.{definition['model']}")
+    trials = []
+    for index, labels in enumerate(model.design(definition)):
+        key = caches.digest(definition, index)
+        factors = {name: level for name, level in labels.items() if name not in ("name", "subject", "condition")}
+        load = partial(_load, key, model, definition, labels, index)
+        content = f"{study_id}#{labels['name']}"
+        trials.append(Trial(labels["name"], labels["subject"], labels["condition"], content, key, load, factors))
+    name = f"{definition['title']} (simulated)"
+    return Study(study_id, name, tuple(trials), simulated=True, description=definition["description"])
+
+
+@cache
+def open_example(study_id: str) -> Study:
+    if study_id not in examples():
+        raise InputError(f"There is no {study_id[:60]}. Choose one of: {', '.join(examples())}.")
+    return simulated_study(study_id, examples()[study_id])

@@ -1,0 +1,139 @@
+"""Permutation tests. Labels move only within a stratum; a subject as stratum makes the test paired."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import chain, combinations
+
+import numpy as np
+
+from analysis.model import Array
+from analysis.progress import track
+
+ENUMERATED = 300_000  # up to this many arrangements p is exact: 18 pairs, or 10 against 10
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Observations with their group (0, 1, …) and their stratum. For curves, `values` has a row for each."""
+
+    values: Array
+    groups: Array
+    strata: Array
+
+    @property
+    def levels(self) -> int:
+        return int(self.groups.max()) + 1
+
+    def members(self) -> list[Array]:
+        return [np.flatnonzero(self.strata == stratum) for stratum in np.unique(self.strata)]
+
+    @property
+    def paired(self) -> bool:
+        """Whether every stratum has each level exactly once."""
+        members = self.members()
+        return len(members) > 1 and all(sorted(self.groups[rows]) == list(range(self.levels)) for rows in members)
+
+    def centred(self) -> Array:
+        centred = np.array(self.values, float)
+        for rows in self.members():
+            centred[rows] -= centred[rows].mean(axis=0)
+        return centred
+
+    def weight(self) -> float:
+        """Σ n₀n₁/n over strata. The centred sum of group 1 over this is the difference of means within strata."""
+        return float(sum(self.groups[rows].var() * len(rows) for rows in self.members()))
+
+    def arrangements(self) -> int:
+        total = 1
+        for rows in self.members():
+            total *= math.factorial(len(rows)) // math.prod(
+                map(math.factorial, np.bincount(self.groups[rows]).tolist())
+            )
+        return total
+
+
+@dataclass(frozen=True)
+class Permutation:
+    statistic: float  # |difference of means| for two levels, F for more
+    p: float
+    exact: bool
+    count: int  # arrangements, or shuffles
+    smallest_p: float
+    null_counts: Array
+    null_edges: Array
+
+
+@lru_cache(maxsize=16)
+def _all_labellings(counts: tuple[int, ...]) -> Array:
+    """Every distinct order of `counts[g]` copies of each label g."""
+    size = sum(counts)
+    if len(counts) == 1:
+        return np.zeros((1, size), np.int16)
+    rest, ways = _all_labellings(counts[:-1]), math.comb(size, counts[-1])
+    last = np.fromiter(chain.from_iterable(combinations(range(size), counts[-1])), int).reshape(ways, counts[-1])
+    is_last = np.zeros((ways, size), bool)
+    np.put_along_axis(is_last, last, True, axis=1)
+    labels = np.full((ways * len(rest), size), len(counts) - 1, np.int16)
+    labels[~np.repeat(is_last, len(rest), axis=0)] = np.tile(rest, (ways, 1)).ravel()
+    return labels
+
+
+def _group_sums(labels: Array, values: Array, levels: int) -> Array:
+    return np.stack([(labels == level) @ values for level in range(levels)], axis=-1)
+
+
+def _enumerated_sums(sample: Sample, centred: Array) -> Array:
+    """Strata are independent, so their sums combine without ever listing whole arrangements."""
+    kept = slice(1, None)  # centred sums add to zero, which gives the first group's
+    sums = np.zeros((1, sample.levels - 1))
+    for rows in sample.members():
+        labels = _all_labellings(tuple(np.bincount(sample.groups[rows], minlength=sample.levels).tolist()))
+        sums = (_group_sums(labels, centred[rows], sample.levels)[:, None, kept] + sums).reshape(-1, sums.shape[1])
+    return sums
+
+
+def shuffled_labels(sample: Sample, shuffles: int, seed: int, *, cost: int = 1) -> Iterator[Array]:
+    """Batches of shuffled groups, each small enough for memory at `cost` values a shuffle."""
+    rng, members = np.random.default_rng(seed), sample.members()
+    batch = max(1, 2_000_000 // max(cost, len(sample.groups)))
+    for start in track(range(0, shuffles, batch), "Shuffling"):
+        labels = np.tile(sample.groups.astype(np.int16), (min(batch, shuffles - start), 1))
+        for rows in members:
+            labels[:, rows] = rng.permuted(labels[:, rows], axis=1)
+        yield labels
+
+
+def f_ratio(between: Array, total: Array, sample: Sample) -> Array:
+    freedom = len(sample.groups) - len(np.unique(sample.strata)) - sample.levels + 1
+    return between / (sample.levels - 1) / (np.maximum(total - between, 1e-12 * total + 1e-300) / max(freedom, 1))
+
+
+def permutation_test(sample: Sample, *, shuffles: int, seed: int) -> Permutation:
+    """Two-sided. Exact when the arrangements are few; else p = (b + 1)/(m + 1), which is never 0."""
+    centred, sizes, arrangements = sample.centred(), np.bincount(sample.groups), sample.arrangements()
+
+    def statistic(sums: Array) -> Array:
+        if sample.levels == 2:
+            return np.abs(sums[:, 0]) / sample.weight()
+        between = (sums**2 / sizes[1:]).sum(axis=1) + sums.sum(axis=1) ** 2 / sizes[0]
+        return f_ratio(between, np.sum(centred**2), sample)
+
+    def of(labels: Array) -> Array:
+        return statistic(_group_sums(labels, centred, sample.levels)[:, 1:])
+
+    exact = arrangements <= ENUMERATED and max(map(len, sample.members())) <= 40
+    if exact:
+        null = statistic(_enumerated_sums(sample, centred))
+    else:
+        null = np.concatenate([of(labels) for labels in shuffled_labels(sample, shuffles, seed)])
+    observed, own = float(of(sample.groups[None])[0]), int(not exact)
+    # Arrangements that tie with the observed one must not be lost to rounding.
+    slack = 1e-9 * observed + (1e-13 * np.abs(sample.values).max() if sample.levels == 2 else 1e-12)
+    p = (np.count_nonzero(null >= observed - slack) + own) / (len(null) + own)
+    balanced = all(np.ptp(np.bincount(sample.groups[rows], minlength=sample.levels)) == 0 for rows in sample.members())
+    smallest = max((math.factorial(sample.levels) if balanced else 1) / arrangements, own / (len(null) + 1))
+    top = min(null.max(), 20 * null.mean()) if sample.levels > 2 else null.max()
+    counts, edges = np.histogram(np.minimum(null, top), 40, (0, top if top > 1e-200 else 1))
+    return Permutation(observed, float(p), exact, len(null), smallest, counts, edges)

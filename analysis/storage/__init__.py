@@ -1,0 +1,1 @@
+"""What users keep: studies, corrections and reports. It lives apart from the cache."""

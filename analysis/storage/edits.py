@@ -1,0 +1,104 @@
+"""Changes to a study's table and import settings. Each takes the entries and gives new ones."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.formats import limits
+from analysis.formats.kinds import tidy_unit
+from analysis.formats.study_table import RESERVED, factor_name
+from analysis.model import KINDS, SIDES, Recording
+from analysis.studies import Entry, corrected, recordings_in
+
+
+def as_read(folder: Path, entry: Entry) -> Recording:
+    """Before the user's corrections, and with NaN for a rate that the file does not state."""
+    return next(recording for recording in recordings_in(folder / entry.file) if recording.part == entry.part)
+
+
+def _tidy(value: object) -> str:
+    return " ".join(str(value or "").split())[:120]
+
+
+def parse_rate(value: object) -> float:
+    try:
+        return limits.check_rate(float(_tidy(value).casefold().removesuffix("hz").replace(",", ".")))
+    except ValueError:
+        raise InputError(f"“{_tidy(value)}” is not a sampling rate. Type samples per second, such as 2000.") from None
+
+
+def relabelled(entries: Sequence[Entry], titles: Sequence[str], column: str, value: object) -> list[Entry]:
+    """One cell of the study table. `column` is subject, condition, mvc, or a factor."""
+    if column == "mvc":
+        column, value = "condition", "MVC" if value else "unlabelled"
+    if column in ("subject", "condition") and not _tidy(value):
+        raise InputError(f"Every recording needs a {column}. Type a name.")
+
+    def change(entry: Entry) -> Entry:
+        if column in ("subject", "condition"):
+            return replace(entry, **{column: _tidy(value)})  # type: ignore[arg-type]
+        return replace(entry, factors={**entry.factors, column: _tidy(value)})
+
+    return [change(entry) if entry.title in titles else entry for entry in entries]
+
+
+def with_factor(entries: Sequence[Entry], name: str) -> list[Entry]:
+    if not _tidy(name) or _tidy(name).casefold() in RESERVED:
+        raise InputError("Type a name for the factor that is not already a column, such as “load”.")
+    return [
+        replace(entry, factors={**entry.factors, factor_name(name): entry.factors.get(factor_name(name), "")})
+        for entry in entries
+    ]
+
+
+def without(entries: Sequence[Entry], titles: Sequence[str]) -> list[Entry]:
+    if not 0 < len(titles) < len(entries):
+        raise InputError("Tick the rows to remove, and leave at least one. To remove them all, delete the study.")
+    return [entry for entry in entries if entry.title not in titles]
+
+
+def with_rate(entries: Sequence[Entry], rate: object, folder: Path) -> list[Entry]:
+    return [replace(entry, rate_hz=parse_rate(rate)) if _lacks_rate(folder, entry) else entry for entry in entries]
+
+
+def _lacks_rate(folder: Path, entry: Entry) -> bool:
+    channels = [corrected(channel, entry) for channel in as_read(folder, entry).channels]
+    return any(np.isnan(channel.rate_hz) for channel in channels) and not any(
+        channel.rate_hz > 0 and channel.kind == "emg" for channel in channels
+    )
+
+
+def _checked(field: str, value: object) -> Any:
+    if field == "rate_hz":
+        return parse_rate(value)
+    allowed = {"kind": KINDS, "side": (*SIDES, "")}.get(field)
+    if field not in ("name", "unit", "kind", "side") or (allowed and _tidy(value) not in allowed):
+        raise InputError(f"A channel's {field} cannot be “{_tidy(value)}”. Pick a value from the list.")
+    return tidy_unit(_tidy(value)) if field == "unit" else _tidy(value)
+
+
+def with_channel_set(
+    entries: Sequence[Entry], folder: Path, title: str, channel: str, field: str, value: object, *, alike: bool
+) -> list[Entry]:
+    """Correct one channel of one file, or of all files that have the same channels."""
+    value = _checked(field, value)
+
+    def names(entry: Entry) -> list[str]:
+        return [each.name for each in as_read(folder, entry).channels]
+
+    model = names(next(entry for entry in entries if entry.title == title))
+    result = []
+    for entry in entries:
+        if entry.title == title or (alike and names(entry) == model):
+            entry = replace(
+                entry, channels={**entry.channels, channel: {**entry.channels.get(channel, {}), field: value}}
+            )
+            shown = [entry.channels.get(name, {}).get("name", name) for name in model]
+            if "" in shown or len(set(shown)) < len(shown):
+                raise InputError("Each channel needs a name of its own. Type another.")
+        result.append(entry)
+    return result

@@ -1,0 +1,5 @@
+import sys
+
+from myoscope.cli import main
+
+sys.exit(main())

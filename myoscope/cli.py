@@ -1,0 +1,137 @@
+"""Argument parsing. The work is done by `analysis`, `components` and `app`."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import analysis
+from analysis.errors import InputError
+
+if TYPE_CHECKING:
+    from analysis.recipe import Recipe
+
+_SOURCE = "a file, a folder, example:NAME, or study:ID"
+
+
+def _recipe(arguments: argparse.Namespace) -> "Recipe":
+    recipe = (
+        analysis.load_recipe(arguments.recipe)
+        if arguments.recipe
+        else analysis.make_recipe(arguments.preset or "standard")
+    )
+    if malformed := [setting for setting in arguments.set if "=" not in setting]:
+        raise InputError(f"--set {malformed[0]} has no value. Write it as KEY=VALUE, such as envelope.cutoff=4.")
+    return recipe.changed(
+        {key.strip(): value for key, _, value in (setting.partition("=") for setting in arguments.set)}
+    )
+
+
+def _serve(arguments: argparse.Namespace) -> None:
+    import app
+
+    app.serve(
+        arguments.sources,
+        host=arguments.host,
+        port=arguments.port,
+        browser=not arguments.no_browser,
+        classroom=arguments.classroom,
+        rate_hz=arguments.rate,
+        quota_mb=arguments.quota,
+    )
+
+
+def _info(arguments: argparse.Namespace) -> None:
+    from analysis.summary import summary, summary_text
+
+    found = summary(analysis.read_recording(arguments.file, rate_hz=arguments.rate))
+    print(json.dumps(found, indent=1) if arguments.json else summary_text(found))
+
+
+def _table(arguments: argparse.Namespace) -> None:
+    from analysis.pipeline.run import Run
+    from analysis.pipeline.tables import csv_chunks, parts_of, remarks
+
+    recipe = _recipe(arguments)
+    study = analysis.open_study(arguments.source, rate_hz=arguments.rate)
+    run = Run(study, recipe, recordings=arguments.recording, channels=arguments.channel)
+    parts = parts_of(run, arguments.name)
+    for level, text in remarks(run):
+        print(f"{'warning' if level == 'warning' else 'note'}: {text}", file=sys.stderr)
+    sys.stdout.writelines(csv_chunks(parts))
+
+
+def _keys(_: argparse.Namespace) -> None:
+    from analysis.recipe import describe_keys
+
+    print(describe_keys())
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="myoscope", description="Analyse surface EMG. With no command, it serves the app."
+    )
+    parser.add_argument("--version", action="version", version=f"Myoscope {analysis.__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    rate = argparse.ArgumentParser(add_help=False)
+    rate.add_argument("--rate", type=float, metavar="HZ", help="the sampling rate of files that state none")
+    analysed = argparse.ArgumentParser(add_help=False, parents=[rate])
+    analysed.add_argument(
+        "--channel", action="append", default=[], metavar="NAME", help="analyse this channel as EMG; repeatable"
+    )
+    analysed.add_argument(
+        "--recording", action="append", default=[], metavar="NAME", help="only this recording; repeatable"
+    )
+    start = analysed.add_mutually_exclusive_group()
+    start.add_argument("--preset", metavar="P", help="a lab protocol; the default is standard")
+    start.add_argument("--recipe", metavar="FILE", help="a recipe saved from the app")
+    analysed.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="change a setting; repeatable"
+    )
+
+    serve = commands.add_parser("serve", parents=[rate], help="start the app")
+    serve.add_argument("sources", nargs="*", metavar="SOURCE", help=_SOURCE)
+    serve.add_argument("--host", default="127.0.0.1")
+    serve.add_argument("--port", type=int, default=8050, help="the next free one is used if it is taken")
+    serve.add_argument("--no-browser", action="store_true")
+    serve.add_argument("--classroom", action="store_true", help="serve a lab: each browser gets storage of its own")
+    serve.add_argument("--quota", type=int, default=500, metavar="MB", help="each visitor's storage in a classroom")
+    serve.set_defaults(command=_serve)
+
+    info = commands.add_parser("info", parents=[rate], help="list what a file holds")
+    info.add_argument("file", metavar="FILE")
+    info.add_argument("--json", action="store_true")
+    info.set_defaults(command=_info)
+
+    table = commands.add_parser("table", parents=[analysed], help="print a result as CSV")
+    table.add_argument("name", metavar="NAME", help="such as amplitude or tests")
+    table.add_argument("source", metavar="SOURCE", help=_SOURCE)
+    table.set_defaults(command=_table)
+
+    commands.add_parser("keys", help="list the settings that --set takes").set_defaults(command=_keys)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or words[0] not in ("serve", "info", "table", "report", "keys", "-h", "--help", "--version"):
+        words.insert(0, "serve")
+    # The arrays are small and visitors are many: BLAS threads would only spin against each other.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8")  # Windows would use its code page in a pipe
+    arguments = _parser().parse_args(words)
+    try:
+        arguments.command(arguments)
+    except InputError as error:
+        print(f"myoscope: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    return 0
