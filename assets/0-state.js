@@ -1,0 +1,147 @@
+// The link is the state. Everything else in the browser follows it. (Dash loads assets in name order.)
+window.Myoscope = (() => {
+  const SELECTION = ["study", "subject", "condition", "recording", "channel"];
+  const M = { path: "/", query: {}, spec: null, actions: {}, onChange: [], onFrame: [], shown: {} };
+  const undone = [], done = [];
+  let lastKeys = "", lastChange = 0;
+
+  M.el = (id) => document.getElementById(id);
+  M.all = (selector, root = document) => [...root.querySelectorAll(selector)];
+  M.setProps = (id, props) => window.dash_clientside.set_props(id, props);
+  M.token = () => [...crypto.getRandomValues(new Uint8Array(10))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+  M.preset = (query = M.query) => M.spec.presets[query.preset] || M.spec.presets.standard;
+  M.value = (key) => M.query[key] ?? M.preset()[key];
+  M.only = (query, keep) => Object.fromEntries(Object.entries(query).filter(([key]) => keep(key)));
+  M.isSetting = (key) => key in M.spec.parameters;
+  M.viewArguments = (more) => new URLSearchParams({ path: M.path, view: new URLSearchParams(M.query), ...more });
+
+  M.address = (path, query) => {
+    const search = new URLSearchParams(query).toString().replaceAll("%3A", ":").replaceAll("%2C", ",");
+    return M.spec.prefix + path.slice(1) + (search && "?" + search);
+  };
+
+  // The query after some changes, without what those changes make meaningless.
+  M.changed = (changes, path = M.path) => {
+    let query = { ...M.query };
+    const drop = (test) => (query = M.only(query, (key) => !test(key)));
+    const differs = (key) => key in changes && (changes[key] ?? undefined) !== M.query[key];
+    const otherStudy = differs("study") && changes.study !== M.shown.study;
+    if (path !== M.path) drop((key) => key === "tab");
+    if (path !== M.path || differs("tab")) drop((key) => key.startsWith("sweep"));
+    if (path !== M.path || ["tab", ...SELECTION].some(differs)) drop((key) => key === "zoom");
+    if (otherStudy) drop((key) => SELECTION.includes(key) || M.spec.parameters[key]?.kind === "name" || /^(interval|rest)\./.test(key));
+    if ("preset" in changes) drop((key) => M.isSetting(key) && M.spec.parameters[key].kind !== "name");
+    Object.assign(query, changes);
+    drop((key) => query[key] === null || (M.isSetting(key) && query[key] === M.preset(query)[key]));
+    if (query.preset === "standard") delete query.preset;
+    return query;
+  };
+
+  M.go = (path, query, { replace = false } = {}) => {
+    const address = M.address(path, query);
+    if (address === M.address(M.path, M.query)) return;
+    history[replace ? "replaceState" : "pushState"](null, "", address);
+    readLink();
+  };
+
+  M.set = (changes, { path = M.path, replace = false } = {}) => {
+    const query = M.changed(changes, path), keys = Object.keys(changes).join();
+    // The steps of one drag of a slider are one step back.
+    const continues = keys === lastKeys && M.spec.parameters[keys]?.slider && performance.now() - lastChange < 700;
+    if (!continues && JSON.stringify(recipeOf(query)) !== JSON.stringify(recipeOf(M.query))) {
+      done.push(recipeOf(M.query));
+      undone.length = 0;
+    }
+    [lastKeys, lastChange] = [keys, performance.now()];
+    M.go(path, query, { replace: replace || continues });
+  };
+
+  const inRecipe = (key) => M.isSetting(key) || key === "preset";
+  const recipeOf = (query) => M.only(query, inRecipe);
+  const step = (from, to) => () => {
+    if (!from.length) return;
+    to.push(recipeOf(M.query));
+    lastKeys = "";
+    M.go(M.path, { ...M.only(M.query, (key) => !inRecipe(key)), ...from.pop() });
+  };
+  M.actions.undo = step(done, undone);
+  M.actions.redo = step(undone, done);
+  M.actions.reset = () => M.set({ preset: M.query.preset ?? "standard" });
+
+  function readLink() {
+    M.path = "/" + location.pathname.slice(M.spec.prefix.length).replace(/\/$/, "");
+    M.query = Object.fromEntries(new URLSearchParams(location.search));
+    const title = M.spec.titles[M.path] || "Not found";
+    document.title = `${title} · Myoscope`;
+    document.body.dataset.page = M.path;
+    M.el("title").textContent = title;
+    for (const link of M.all(".top nav a")) {
+      link.href = M.address(link.dataset.path, M.changed({}, link.dataset.path));
+      link.setAttribute("aria-current", link.dataset.path === M.path ? "page" : "false");
+    }
+    M.all("[data-action=undo]")[0].disabled = !done.length;
+    M.all("[data-action=redo]")[0].disabled = !undone.length;
+    M.refresh();
+  }
+  M.refresh = () => M.onChange.forEach((listener) => listener());
+
+  let toastTimer;
+  M.toast = (text, bad = false) => {
+    Object.assign(M.el("toast"), { textContent: text, className: bad ? "shown bad" : "shown" });
+    clearTimeout(toastTimer);
+    toastTimer = setTimeout(() => (M.el("toast").className = ""), bad ? 9000 : 3000);
+  };
+
+  // A request to the server's own routes. A refusal is shown, and gives null.
+  M.ask = async (route, options) => {
+    const response = await fetch(M.spec.prefix + route, options).catch(() => null);
+    if (response?.ok) return response;
+    const reason = await response?.json().catch(() => null);
+    M.toast(reason?.error || "The server did not answer. Check that Myoscope is still running.", true);
+    return null;
+  };
+
+  M.save = (href, name) => Object.assign(document.createElement("a"), { href, download: name }).click();
+  M.download = async (route) => {
+    M.toast("Preparing the download…");
+    const response = await M.ask(route);
+    if (!response) return;
+    const href = URL.createObjectURL(await response.blob());
+    M.save(href, response.headers.get("Content-Disposition").match(/filename="(.*)"/)[1]);
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  };
+
+  const setTheme = (theme) => (document.documentElement.dataset.bsTheme = theme);
+  M.dark = () => document.documentElement.dataset.bsTheme === "dark";
+  setTheme(localStorage.getItem("theme") || (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light"));
+  M.actions.theme = () => {
+    localStorage.setItem("theme", setTheme(M.dark() ? "light" : "dark"));
+    M.refresh();
+  };
+
+  document.addEventListener("click", (event) => {
+    const target = event.target.closest("[data-set], [data-path], [data-action], [data-fetch]");
+    for (const menu of M.all("details.menu[open]")) if (target || !menu.contains(event.target)) menu.open = false;
+    if (!target || (target.href && (event.ctrlKey || event.metaKey || event.shiftKey))) return;
+    event.preventDefault();
+    const data = target.dataset;
+    if ("action" in data) M.actions[data.action](target);
+    else if ("fetch" in data) M.download(target.getAttribute("href"));
+    else M.set(JSON.parse(data.set || "{}"), { path: data.path || M.path });
+  });
+  document.addEventListener("keydown", (event) => {
+    if (event.key === "Escape") M.all("details.menu[open]").forEach((menu) => (menu.open = false));
+    if (!(event.ctrlKey || event.metaKey) || event.target.matches("input[type=text], textarea") || M.path === "/") return;
+    if (event.key.toLowerCase() === "z") M.actions[event.shiftKey ? "redo" : "undo"]();
+  });
+
+  window.dash_clientside = window.dash_clientside || {};
+  window.dash_clientside.myoscope = {
+    start(spec) {
+      M.spec = spec;
+      window.addEventListener("popstate", readLink);
+      readLink();
+    },
+  };
+  return M;
+})();

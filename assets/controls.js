@@ -1,0 +1,78 @@
+// Keeps the Dash controls and the link in step, both ways.
+((M) => {
+  const mounted = new Map(); // by key and part: the id, and the value and options that the control last had
+  let choices = {};
+
+  const wanted = (key) => {
+    if (!M.isSetting(key)) return key === "preset" ? (M.query.preset in M.spec.presets ? M.query.preset : "standard") : M.shown[key];
+    return M.spec.parameters[key].kind === "switch" ? M.value(key) === "true" : M.value(key);
+  };
+
+  function sync() {
+    for (const control of mounted.values()) {
+      const key = control.id.control, value = wanted(key), options = JSON.stringify(choices[key]), props = {};
+      if (options && options !== control.options) {
+        props.options = choices[key].map(([value, label]) => ({ value, label }));
+        control.options = options;
+      }
+      if (value !== undefined && value !== control.value) props.value = control.value = value;
+      if (Object.keys(props).length) M.setProps(control.id, props);
+    }
+    for (const element of M.all(".control")) {
+      const key = element.dataset.key, { when, label } = M.spec.parameters[key];
+      element.hidden = !Object.entries(when).every(([other, values]) => values.includes(M.value(other)));
+      element.classList.toggle("changed", key in M.query);
+      element.querySelector(".form-range")?.setAttribute("aria-label", `${label} slider`);
+    }
+    for (const group of M.all(".control-group")) {
+      group.hidden = !group.querySelector(".control:not([hidden])");
+      group.classList.toggle("changed", !!group.querySelector(".changed"));
+    }
+  }
+
+  function chosen(key, value) {
+    if (!M.isSetting(key) && key !== "preset") M.shown = { ...M.shown, ...(key === "study" ? {} : { [key]: value }) };
+    if (key === "subject" || key === "condition") {
+      M.set({ subject: M.shown.subject, condition: M.shown.condition, recording: null });
+    } else if (key === "test.factor") {
+      M.set({ [key]: value, "test.first": null, "test.second": null });
+    } else if (key === "study") {
+      M.set({ study: value });
+    } else {
+      const emptied = value === "" && M.isSetting(key) && M.preset()[key] !== "";
+      M.set({ [key]: emptied ? null : String(value).trim() });
+    }
+  }
+
+  window.dash_clientside.myoscope.controlsChanged = () => {
+    const inputs = window.dash_clientside.callback_context.inputs_list[0], edits = [], present = new Set();
+    for (const { id, value } of inputs) {
+      const name = `${id.control} ${id.part}`, known = mounted.get(name);
+      present.add(name);
+      // A control without a value was just built; one whose value we did not give it was moved by the user.
+      if (value === undefined || value === null || !known) mounted.set(name, { id, value: value ?? undefined });
+      else if (String(value) !== String(known.value)) edits.push([id.control, (known.value = value)]);
+    }
+    for (const name of mounted.keys()) if (!present.has(name)) mounted.delete(name);
+    if (!M.spec) return;
+    for (const [key, value] of edits) chosen(key, value);
+    sync();
+  };
+
+  let place;
+  M.onChange.push(() => {
+    const now = JSON.stringify([M.path, M.query.tab]);
+    if (now !== place && M.path !== "/") M.setProps("place", { data: { path: M.path, tab: M.query.tab } });
+    place = now;
+    if (M.query.study) M.shown.study = M.query.study;
+    sync();
+  });
+  M.onFrame.push((frame) => {
+    if (!frame.options) return;
+    choices = frame.options;
+    M.shown = frame.values;
+    M.el("simulated").hidden = !frame.simulated;
+    M.all("[data-picker=recording]")[0].hidden = choices.recording.length < 2;
+    sync();
+  });
+})(window.Myoscope);

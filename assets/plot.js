@@ -1,0 +1,109 @@
+// What happens on the plot: zooming, dragging with a tool, and export.
+((M) => {
+  const SIZES = { slide: [1280, 720, 1.5], journal: [680, 460, 3.125] }; // 180 mm at 300 dpi
+  let tools = [], active = null, drag = null;
+  const plot = () => document.querySelector("#plot .js-plotly-plot");
+
+  function zoomed(change) {
+    const { zoomed: axes, scale } = plot().layout.meta || { zoomed: [] };
+    for (const axis of axes) {
+      const name = "xaxis" + axis.slice(1), ends = [0, 1].map((end) => change[`${name}.range[${end}]`]);
+      if (change[`${name}.autorange`]) return M.set({ zoom: null }, { replace: true });
+      if (ends.includes(undefined)) continue;
+      const values = ends.map((end) => (plot().layout[name].type === "log" ? 10 ** end : end) / scale);
+      return M.set({ zoom: values.map((value) => +value.toPrecision(9)).join() }, { replace: true });
+    }
+  }
+  M.actions.unzoom = () => M.set({ zoom: null }, { replace: true });
+  M.onChange.push(() => document.body.classList.toggle("zoomed", "zoom" in M.query));
+
+  async function apply(tool, start, end) {
+    if (tool.keys) {
+      const [low, high] = [start, end].sort((a, b) => a - b).map((value) => String(+Math.max(0, value).toFixed(3)));
+      return M.set({ [tool.keys[0]]: start === end ? null : low, [tool.keys[1]]: start === end ? null : high });
+    }
+    if (await M.ask("api/edit?" + M.viewArguments({ tool: tool.name, start, end }), { method: "POST" })) M.refresh();
+  }
+
+  function choose(name) {
+    active = tools.find((tool) => tool.name === name) || null;
+    for (const button of M.all(".tool")) button.setAttribute("aria-pressed", button.dataset.tool === (active?.name ?? ""));
+    M.el("plot-area").classList.toggle("with-tool", !!active);
+    const form = M.el("gesture");
+    if (form.dataset.for === (active?.hint ?? "")) return;
+    form.dataset.for = active?.hint ?? "";
+    // The same edit can be typed, for those who do not use a mouse.
+    const boxes = active?.picks ? ["Number"] : ["From", "To"];
+    form.innerHTML = !active ? "" : `<form><span></span>${boxes.map((box) => `<label>${box} <input type="number" step="any" required
+      class="form-control form-control-sm"></label>`).join("")}<button class="btn btn-sm btn-quiet">Apply</button></form>`;
+    if (active) form.querySelector("span").textContent = active.hint;
+  }
+
+  document.addEventListener("submit", (event) => {
+    if (!event.target.closest("#gesture")) return;
+    event.preventDefault();
+    const values = M.all("input", event.target).map((input) => +input.value);
+    apply(active, values[0], values.at(-1));
+  });
+  document.addEventListener("click", (event) => {
+    const name = event.target.closest(".tool")?.dataset.tool, tool = tools.find((each) => each.name === name);
+    if (tool?.instant) apply(tool, 0, 0);
+    else if (name !== undefined) choose(name);
+  });
+
+  // A tool takes the drag before Plotly sees it. Plotly's own selection would lose the drag's direction.
+  document.addEventListener("mousedown", (event) => {
+    const subplot = event.target.closest?.("#plot .nsewdrag")?.dataset.subplot;
+    if (!active || active.picks || !subplot || event.button) return;
+    const name = subplot.split("y")[0];
+    if (!plot().layout.meta.zoomed.includes(name)) return;
+    event.stopPropagation();
+    event.preventDefault();
+    const box = event.target.getBoundingClientRect(), band = document.createElement("div");
+    band.className = "drag-band";
+    Object.assign(band.style, { top: `${box.top}px`, height: `${box.height}px` });
+    drag = { box, band: document.body.appendChild(band), from: event.clientX, axis: plot()._fullLayout["xaxis" + name.slice(1)] };
+  }, true);
+  const within = (x) => Math.min(Math.max(x, drag.box.left), drag.box.right);
+  document.addEventListener("mousemove", (event) => {
+    if (!drag) return;
+    const x = within(event.clientX);
+    Object.assign(drag.band.style, { left: `${Math.min(x, drag.from)}px`, width: `${Math.abs(x - drag.from)}px` });
+  });
+  document.addEventListener("mouseup", (event) => {
+    if (!drag) return;
+    const to = Math.abs(event.clientX - drag.from) < 3 ? drag.from : within(event.clientX);
+    const [start, end] = [drag.from, to].map((x) => drag.axis.p2d(x - drag.box.left));
+    drag.band.remove();
+    drag = null;
+    apply(active, start, end);
+  });
+
+  function picked({ points: [point] }) {
+    const number = point.data.type === "heatmap" ? point.y : point.customdata;
+    if (active?.picks && Number.isFinite(number)) apply(active, Math.round(number), Math.round(number));
+  }
+
+  function attach() {
+    const graph = plot();
+    if (!graph?.on) return setTimeout(attach, 50);
+    for (const [name, listener] of [["plotly_relayout", zoomed], ["plotly_click", picked]]) {
+      graph.removeListener(name, listener);
+      graph.on(name, listener);
+    }
+  }
+  M.onFrame.push((frame) => {
+    tools = frame.tools || [];
+    choose(active?.name);
+    attach();
+  });
+
+  M.actions.picture = async ({ dataset: { format, size } }) => {
+    const response = await M.ask("api/figure?" + M.viewArguments({ size }));
+    if (!response) return;
+    const [width, least, scale] = SIZES[size] || [plot().clientWidth, plot().clientHeight, 2];
+    const height = Math.max(least, parseInt(M.el("plot-area").style.minHeight));
+    const image = await window.Plotly.toImage(await response.json(), { format, width, height, scale: format === "svg" ? 1 : scale });
+    M.save(image, `myoscope${M.path.replace("/", "-")}.${format}`);
+  };
+})(window.Myoscope);

@@ -1,0 +1,151 @@
+"""The comparison that every page offers: its own curve by condition, subject, muscle or side."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from analysis.errors import LackingError
+from analysis.pipeline import comparison
+from analysis.pipeline.comparison import Group
+from analysis.pipeline.observations import observe
+from analysis.recipe.inference import MEASURES
+from components.figure import Axis, Figure, Panel, grid
+from components.formatting import counted, quantity
+from components.selection import Selection
+from components.theme import dash_for
+from components.view import Link, Number, Source, View
+
+CONTROLS = ("compare.by", "compare.layout", "compare.scope", "compare.muscles", "compare.spread")
+_MOST_PANELS = 32
+
+
+@dataclass(frozen=True)
+class Compared:
+    curve: str
+    measure: str  # summed up beside the plot, and tested by "Test this difference"
+    x: Axis
+    y: Axis
+    all_muscles: bool = False
+    decorate: Callable[[Panel], object] | None = None
+    settings: Mapping[str, object] = field(default_factory=dict)
+
+
+def scope(selection: Selection, compared: Compared) -> Source:
+    settings, factor = selection.recipe.compare, comparison.compared_factor(selection.run)
+    own = settings.scope == "subject" and factor != "subject"
+    recordings = (
+        [trial.name for trial in selection.study.trials if trial.subject == selection.trial.subject] if own else []
+    )
+    every = factor == "channel" or settings.muscles == "all" or (settings.muscles == "auto" and compared.all_muscles)
+    signal = selection.signal
+    channels = (
+        [each.name for each in selection.muscles if each.muscle == signal.muscle] if factor == "side" else [signal.name]
+    )
+    return Source(
+        "comparison", recordings, [] if every else channels, {"compare.curve": compared.curve, **compared.settings}
+    )
+
+
+def _curve(panel: Panel, group: Group, colour: int, spread: str, name: str) -> None:
+    panel.band(group.x, group.mean, group.spread(spread), colour)
+    panel.line(group.x, group.mean, colour, name=name, dash=dash_for(colour), width=2, main=True)
+
+
+def _figure(selection: Selection, compared: Compared, groups: list[Group], factor: str) -> Figure:
+    settings = selection.recipe.compare
+    by_panel: dict[str, list[Group]] = {}
+    names = {}
+    for group in groups:
+        by_panel.setdefault(group.panel, []).append(group)
+        counts = [len(other.rows) for other in groups if other.level == group.level]
+        fewest = f"{min(counts)}–" if min(counts) < max(counts) else ""
+        names[group.level] = f"{group.level} ({fewest}{counted(max(counts), group.what)})"
+    rows: Figure = []
+    for title, own in by_panel.items():
+        # Percentages compare across muscles; volts depend on the electrode, so each muscle keeps its scale.
+        y = replace(compared.y, unit=own[0].unit, shared="all" if own[0].unit == "%" else title)
+        if settings.layout == "side-by-side":
+            rows.append(
+                [Panel(compared.x, y, f"{title}: {group.level}" if len(by_panel) > 1 else group.level) for group in own]
+            )
+            for panel, group in zip(rows[-1], own, strict=True):
+                _curve(panel, group, selection.colour_of(factor, group.level), settings.spread, names[group.level])
+        elif settings.layout == "difference":
+            panel = Panel(
+                compared.x, replace(y, label="Difference", log=False, from_zero=False, range=None), title
+            ).level(0, "muted")
+            for group in own[1:]:
+                mean, reach, count = comparison.difference(own[0], group, settings.spread)
+                colour, name = selection.colour_of(factor, group.level), f"{group.level} − {own[0].level} ({count})"
+                panel.band(group.x, mean, reach, colour).line(group.x, mean, colour, name=name, width=2, main=True)
+            rows += [[panel]] if own[1:] else []
+        else:
+            rows.append([Panel(compared.x, y, title)])
+            for group in own:
+                _curve(
+                    rows[-1][0], group, selection.colour_of(factor, group.level), settings.spread, names[group.level]
+                )
+    panels = [panel for row in rows for panel in row]
+    if not panels:
+        raise LackingError(
+            f"A difference needs two levels of {factor}, and there is one.", fix={"compare.layout": "overlay"}
+        )
+    if len(panels) > _MOST_PANELS:
+        selection.run.inform(
+            f"The first {_MOST_PANELS} of {len(panels)} panels are shown. Choose one muscle to see the others."
+        )
+    for panel in panels if compared.decorate else []:
+        compared.decorate(panel)  # type: ignore[misc]
+    return grid(panels[:_MOST_PANELS], len(rows[0]) if 1 < len(rows[0]) <= 6 and len(rows) > 1 else None)
+
+
+def _numbers(selection: Selection, compared: Compared, source: Source, factor: str) -> list[Number]:
+    """The measure's mean for each level, in the selected muscle; each subject counts once."""
+    run, chosen = selection.run_for(source, quiet=True), selection.signal
+    same = {"channel": lambda _: True, "side": lambda each: each.muscle == chosen.muscle}.get(
+        factor, lambda each: each.name == chosen.name
+    )
+    signals = [each for each in run.signals(mvc=not run.trials(mvc=False)) if same(each) and each.level(factor)]
+    levels: dict[str, dict[str, list[float]]] = {}
+    observed = observe(run, signals, compared.measure)
+    for each in observed:
+        levels.setdefault(each.signal.level(factor), {}).setdefault(each.signal.trial.subject, []).append(
+            each.values[0]
+        )
+    numbers = []
+    for level, subjects in list(levels.items())[:6]:
+        values = np.array(
+            [np.mean(own) for own in subjects.values()] if len(subjects) > 1 else next(iter(subjects.values()))
+        )
+        detail = f"SD {quantity(values.std(ddof=1), observed[0].unit, like=values.mean())}, " if len(values) > 1 else ""
+        detail += counted(len(values), "subject" if len(subjects) > 1 else "trial")
+        numbers.append(Number(level, values.mean(), observed[0].unit, detail))
+    about = "" if factor == "channel" else chosen.muscle if factor == "side" else chosen.name
+    return [*numbers, Number("Mean of", text=MEASURES[compared.measure], detail=about)] if numbers else []
+
+
+def compare_view(selection: Selection, compared: Compared, *sources: str) -> View:
+    """`sources` names further tables to offer, in the same scope; the first of them is shown."""
+    factor, source = comparison.compared_factor(selection.run), scope(selection, compared)
+    groups = comparison.groups(selection.run_for(source))
+    levels = list(dict.fromkeys(group.level for group in groups))
+    test = {
+        "test.measure": compared.measure,
+        "test.factor": "muscle" if factor == "channel" else factor,
+        "test.first": "",
+        "test.second": "",
+        "test.subject": selection.trial.subject if source.recordings else "",
+        "study": selection.study.id,
+        "channel": selection.signal.name,
+    }
+    if len(levels) < 2:
+        selection.run.inform(
+            f"There is only one {factor} here, so nothing to compare it with. Add or label recordings on the Data page."
+        )
+    return View(
+        _figure(selection, compared, groups, factor),
+        _numbers(selection, compared, source, factor),
+        [*(replace(source, table=table) for table in sources), source],
+        links=[Link("Test this difference", test, "/tests")] if len(levels) > 1 else [],
+    )

@@ -1,0 +1,89 @@
+"""Controls, built from the recipe's declarations. assets/controls.js keeps them and the link in step."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import html
+
+from analysis.recipe import PARAMETERS, SECTION_TITLES
+from analysis.recipe.fields import Parameter
+
+
+def control_id(key: str, part: str = "value") -> dict[str, str]:
+    return {"control": key, "part": part}
+
+
+def attributes(**named: object) -> dict[str, Any]:
+    """`aria_label="x"` gives `aria-label`, which Python cannot spell."""
+    return {name.replace("_", "-"): value for name, value in named.items()}
+
+
+def select(key: str, choices: Mapping[str, str]) -> dbc.Select:
+    options = [{"label": label, "value": value} for value, label in choices.items()]
+    return dbc.Select(id=control_id(key), options=options, size="sm", placeholder=choices.get("", ""))
+
+
+def icon_button(icon: str, label: str, action: str, *, text: str = "", **more: object) -> html.Button:
+    children = [
+        html.I(className=f"bi bi-{icon}", **attributes(aria_hidden="true")),
+        *([html.Span(text)] if text else []),
+    ]
+    return html.Button(
+        children,
+        title=label,
+        className="btn btn-sm btn-quiet",
+        **attributes(aria_label=label, data_action=action, **more),
+    )
+
+
+def link_button(
+    label: str, settings: Mapping[str, object], style: str, *, path: str = "", current: bool | None = None
+) -> html.Button:
+    """A button that changes the link."""
+    more = ({"data_path": path} if path else {}) | ({} if current is None else {"aria_current": str(current).lower()})
+    return html.Button(label, className=style, **attributes(data_set=json.dumps(settings), **more))
+
+
+def _inputs(key: str, parameter: Parameter) -> list[Any]:
+    name = html.Span(parameter.label, className="control-name")
+    if parameter.kind == "switch":
+        return [dbc.Switch(id=control_id(key), label=parameter.label)]
+    if parameter.kind in ("choice", "name"):
+        return [html.Label([name, select(key, parameter.choices or {"": parameter.blank})], className="control-stack")]
+    # Text, not a number box: that would swallow a decimal comma or a value out of range without a word.
+    box = dbc.Input(
+        id=control_id(key), type="text", debounce=True, size="sm", placeholder=parameter.blank, autocomplete="off"
+    )
+    if parameter.kind == "text":
+        return [html.Label([name, box], className="control-stack")]
+    row = html.Label([name, box, html.Span(parameter.unit, className="control-unit")], className="control-row")
+    if parameter.slider is None:
+        return [row]
+    low, high, step = parameter.slider
+    slider = dbc.Input(id=control_id(key, "slider"), type="range", min=low, max=high, step=step, className="form-range")
+    return [
+        row,
+        html.Div([slider, icon_button("stack", f"Sweep {parameter.label}", "sweep")], className="control-slider"),
+    ]
+
+
+def control(key: str) -> html.Div:
+    parameter = PARAMETERS[key]
+    children = [*_inputs(key, parameter), html.Div(parameter.help, className="control-help")]
+    return html.Div(children, className="control", **attributes(data_key=key))
+
+
+def control_panel(first: Sequence[str], folded: Sequence[str]) -> list[Any]:
+    """The keys that matter most, then the rest of each section folded away."""
+    groups = []
+    for section in folded:
+        if keys := [
+            key
+            for key in PARAMETERS
+            if key.startswith(section + ".") and key not in first and not PARAMETERS[key].internal
+        ]:
+            children = [html.Summary(SECTION_TITLES[section]), *map(control, keys)]
+            groups.append(html.Details(children, className="control-group", **attributes(data_section=section)))
+    return [*map(control, first), *groups]

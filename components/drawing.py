@@ -1,0 +1,213 @@
+"""Lays panels out as one Plotly figure. Plain dicts, since `make_subplots` alone costs 100 ms."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from components.figure import Axis, Figure, Panel
+from components.formatting import readable_unit
+from components.theme import Theme
+from components.traces import Zoom, drawn, marked, plain
+
+FONT = 'Inter, system-ui, -apple-system, "Segoe UI", Roboto, sans-serif'
+# Plotly would otherwise offer to send the data to a cloud service.
+CONFIG: Any = {
+    "showSendToCloud": False,
+    "displaylogo": False,
+    "displayModeBar": False,
+    "doubleClick": "autosize",
+    "showTips": False,
+}
+_ROW_PIXELS = 92  # below this a panel cannot be read, and the card grows instead
+_USUAL_PIXELS = (430, 950)
+
+
+def least_height(figure: Figure) -> int:
+    """In pixels."""
+    extra = 40 * any(len(row) > 1 for row in figure)
+    return max(
+        300,
+        len(figure) * (_ROW_PIXELS + extra),
+        *(20 * len(panel.y.ticks or ()) + 90 for row in figure for panel in row),
+    )
+
+
+def zoom_axis(figure: Figure) -> Axis:
+    """The axis whose zoom is kept in the link, and refined by the server."""
+    return figure[0][0].x
+
+
+def _shown_units(panels: list[Panel]) -> dict[str, tuple[float, str]]:
+    """One prefix for each unit in the figure, so that no axis reads 0.00004 V."""
+    largest: dict[str, float] = {}
+    for panel in panels:
+        for trace in panel.traces:
+            for axis, values in ((panel.y, trace.y), (panel.x, trace.x)):
+                if axis.unit.startswith(("V", "mV", "uV")) and trace.kind in ("signal", "line", "points", "bars"):
+                    some = np.abs(values[:: len(values) // 5000 + 1]) * trace.factor
+                    largest[axis.unit] = max(largest.get(axis.unit, 0), some[np.isfinite(some)].max(initial=0))
+    return {unit: readable_unit(size, unit) for unit, size in largest.items()}
+
+
+def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) -> dict[str, Any]:
+    title = f"{axis.label} ({unit})" if axis.label and unit else axis.label or unit
+    result: dict[str, Any] = {
+        "type": "log" if axis.log else "linear",
+        "showticklabels": labelled,
+        "zeroline": False,
+        "gridcolor": theme.colour("grid"),
+        "linecolor": theme.colour("faint"),
+        "exponentformat": "power",
+        "tickfont": {"size": 11 * theme.size, "color": theme.colour("muted")},
+        "ticklabelstandoff": 3,
+        "minexponent": 4,
+    }
+    if titled and title:
+        result["title"] = {"text": plain(title), "standoff": 6, "font": {"size": 12 * theme.size}}
+    if axis.log:
+        result |= (
+            {"minorloglabels": "complete", "exponentformat": "none"}
+            if axis.unit == "Hz"
+            else {"dtick": 1, "minexponent": 3}
+        )
+    if axis.range:
+        result["range"] = [float(edge) for edge in (np.log10(axis.range) if axis.log else axis.range)]
+    if axis.from_zero:
+        result["rangemode"] = "tozero"
+    if axis.ticks is not None:
+        result |= {
+            "tickvals": list(range(len(axis.ticks))),
+            "ticktext": [plain(tick) for tick in axis.ticks],
+            "showgrid": False,
+            "automargin": True,
+        }
+        result.setdefault("range", [-0.6, len(axis.ticks) - 0.4])
+    return result
+
+
+def _domains(weights: list[float], gaps: list[float]) -> list[list[float]]:
+    """`gaps[i]` follows item i."""
+    sizes = np.array(weights) / sum(weights) * max(1 - sum(gaps[:-1]), 0.2)
+    starts = np.r_[0, np.cumsum(sizes + gaps)[:-1]]
+    return (np.column_stack([starts, starts + sizes]) / (starts[-1] + sizes[-1])).clip(0, 1).round(5).tolist()
+
+
+def _continues(figure: Figure, row: int, column: int) -> bool:
+    """Whether the panel below has the same x axis, and so carries the labels for both."""
+    below = figure[row + 1] if row + 1 < len(figure) else []
+    aligned = len(below) == len(figure[row]) or _is_grid(figure)
+    return aligned and column < len(below) and below[column].x == figure[row][column].x
+
+
+def _is_grid(figure: Figure) -> bool:
+    return len({(panel.x, panel.y.label) for row in figure for panel in row}) == 1
+
+
+def _places(figure: Figure, theme: Theme) -> list[tuple[int, int, list[float], list[float]]]:
+    height = max(_USUAL_PIXELS[0] * theme.size, least_height(figure) - 70) / theme.size
+    gaps = []
+    for row, panels in enumerate(figure):
+        titled = row + 1 < len(figure) and any(panel.title for panel in figure[row + 1])
+        labelled = not _is_grid(figure) and not all(_continues(figure, row, column) for column in range(len(panels)))
+        gaps.append((9 + 17 * titled + 40 * labelled) / height)
+    places = []
+    for row, (top, bottom) in enumerate(_domains([panels[0].height for panels in figure], gaps)):
+        widths = [panel.width for panel in (figure[0] if _is_grid(figure) else figure[row])]
+        gap = (48 if _is_grid(figure) else 78) / _USUAL_PIXELS[1] * theme.size**0.5
+        for column, across in enumerate(_domains(widths, [gap] * len(widths))[: len(figure[row])]):
+            places.append((row, column, across, [round(1 - bottom, 5), round(1 - top, 5)]))
+    return places
+
+
+def draw(figure: Figure, theme: Theme, *, zoom: Zoom = None, revision: str = "") -> dict[str, Any]:
+    panels = [panel for row in figure for panel in row]
+    units = _shown_units(panels)
+    data: list[dict[str, Any]] = []
+    layout: dict[str, Any] = {"shapes": [], "annotations": []}
+    leaders: list[tuple[object, str]] = []
+    in_legend, zoomed = {""}, []
+    for number, (row, column, across, up) in enumerate(_places(figure, theme), 1):
+        panel, suffix = figure[row][column], str(number) if number > 1 else ""
+        (x_scale, x_unit), (y_scale, y_unit) = (units.get(axis.unit, (1.0, axis.unit)) for axis in (panel.x, panel.y))
+        own_zoom = zoom if panel.x == zoom_axis(figure) else None
+        last, shown = not _continues(figure, row, column), replace(panel.x, range=None) if own_zoom else panel.x
+        x = _axis(shown, x_unit, theme, titled=last, labelled=last) | {
+            "domain": across,
+            "anchor": f"y{suffix}",
+            "showline": True,
+        }
+        leftmost = column == 0 or not _is_grid(figure)
+        y = _axis(panel.y, y_unit, theme, titled=leftmost, labelled=True) | {"domain": up, "anchor": f"x{suffix}"}
+        if (up[1] - up[0]) < 0.3 and panel.y.ticks is None:
+            y["nticks"] = 4
+        if panel.x == zoom_axis(figure):
+            zoomed.append(f"x{suffix}")
+            y["fixedrange"] = panel.x.unit == "s"  # a drag along time then zooms time alone
+        if own_zoom:
+            x["range"] = [
+                float(edge)
+                for edge in (np.log10(np.maximum(own_zoom, 1e-9)) if panel.x.log else np.multiply(own_zoom, x_scale))
+            ]
+        for settings, identity, name in ((x, panel.x, f"x{suffix}"), (y, panel.y.shared or None, f"y{suffix}")):
+            if leader := next((known for other, known in leaders if identity is not None and other == identity), None):
+                settings["matches"] = leader
+            leaders.append((identity, name))
+        layout[f"xaxis{suffix}"], layout[f"yaxis{suffix}"] = x, y
+        points = max(500, int(2000 * (across[1] - across[0])))
+        for trace in panel.traces:
+            item: dict[str, Any] = drawn(trace, panel, theme, (x_scale, y_scale), own_zoom, points) | {
+                "xaxis": f"x{suffix}",
+                "yaxis": f"y{suffix}",
+            }
+            if trace.kind == "heat":
+                item["colorbar"] |= {"y": up[0], "yanchor": "bottom", "len": up[1] - up[0], "tickfont": x["tickfont"]}
+                item.setdefault("showscale", column == len(figure[row]) - 1)
+            else:
+                item["showlegend"] = trace.name not in in_legend
+                in_legend.add(trace.name)
+            data.append(item)
+        for mark in panel.marks:
+            shapes, words = marked(mark, panel, suffix, theme, y_scale, own_zoom)
+            layout["shapes"] += shapes
+            layout["annotations"] += words
+        if panel.title:
+            room = int((across[1] - across[0]) * _USUAL_PIXELS[1] / 6.3)
+            title = panel.title if len(panel.title) <= room else panel.title[: room - 1] + "…"
+            layout["annotations"].append(
+                {
+                    "text": plain(title),
+                    "x": across[0],
+                    "y": up[1],
+                    "xref": "paper",
+                    "yref": "paper",
+                    "xanchor": "left",
+                    "yanchor": "bottom",
+                    "showarrow": False,
+                    "font": {"size": 12 * theme.size, "weight": 600},
+                }
+            )
+    legend = len(in_legend) > 1
+    top = 8 + 18 * any(panel.title for panel in figure[0]) + 26 * legend
+    layout |= {
+        "font": {"family": FONT, "size": 12 * theme.size, "color": theme.colour("ink")},
+        "paper_bgcolor": theme.colour("paper"),
+        "plot_bgcolor": theme.colour("paper"),
+        "margin": {side: size * theme.size for side, size in (("l", 64), ("r", 18), ("t", top), ("b", 44))},
+        "showlegend": legend,
+        "barmode": "overlay",
+        "hovermode": "closest",
+        "uirevision": revision or None,
+        "legend": {
+            "orientation": "h",
+            "x": 1,
+            "xanchor": "right",
+            "y": 1,
+            "yref": "container",
+            "yanchor": "top",
+            "tracegroupgap": 0,
+        },
+        "hoverlabel": {"namelength": -1},
+        "meta": {"zoomed": zoomed, "scale": units.get(zoom_axis(figure).unit, (1.0,))[0]},
+    }
+    return {"data": data, "layout": layout}

@@ -1,0 +1,50 @@
+"""Numbers as people read them: rounded to what the data supports, in a handy unit."""
+
+import math
+import re
+
+_VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
+
+
+def readable_unit(size: float, unit: str) -> tuple[float, str]:
+    """The factor and the unit in which a value of this size reads best. Only voltages change."""
+    match = re.fullmatch(r"([mu]?V)(²?)(.*)", unit)
+    if not match or not math.isfinite(size):
+        return 1.0, unit
+    power = 2 if match[2] else 1
+    volts = abs(size) ** (1 / power) * _VOLTS[match[1]]
+    best = match[1] if not volts else "V" if volts >= 1 else "mV" if volts >= 2e-3 else "uV"
+    return (_VOLTS[match[1]] / _VOLTS[best]) ** power, best.replace("u", "µ") + match[2] + match[3]
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    if not math.isfinite(value):
+        return "–"
+    size = abs(value)
+    if size == 0 or (value == int(value) and size < 1e7):
+        text = str(int(value))
+    elif 1e-4 <= size < 1e7:
+        text = f"{value:.{max(0, digits - 1 - math.floor(math.log10(size)))}f}"
+    else:
+        text = f"{value:.{digits - 1}e}"
+    return text.replace("-", "−")
+
+
+def quantity(value: float, unit: str, *, like: float | None = None) -> str:
+    """`like` is a value whose unit this one should share."""
+    factor, unit = readable_unit(value if like is None else like, unit)
+    return f"{rounded(value * factor)} {unit}".strip() if math.isfinite(value) else "–"
+
+
+def p_value(p: float) -> str:
+    if not math.isfinite(p):
+        return "–"
+    return "< 0.0001" if p < 1e-4 else f"{p:.2f}" if p >= 0.1 else f"{p:.3f}" if p >= 0.001 else f"{p:.4f}"
+
+
+def p_phrase(p: float) -> str:
+    return f"p {text}" if (text := p_value(p)).startswith("<") else f"p = {text}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

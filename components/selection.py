@@ -1,0 +1,139 @@
+"""Turns a link's query into what a tab works with: the study, the recipe and the selected signal."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from analysis.errors import InputError, LackingError
+from analysis.model import Trial
+from analysis.pipeline.run import Run, Signal
+from analysis.recipe import PARAMETERS, Recipe, make_recipe
+from analysis.recipe.presets import PRESETS
+from components.site import Site
+from components.theme import Colour
+from components.view import Page, Source, Tab
+
+VIEW_KEYS = frozenset(
+    {
+        "study",
+        "subject",
+        "condition",
+        "recording",
+        "channel",
+        "preset",
+        "tab",
+        "zoom",
+        "pin",
+        "sweep",
+        "sweep.from",
+        "sweep.to",
+        "sweep.steps",
+        "sweep.number",
+    }
+)
+
+
+def recipe_from(query: Mapping[str, str]) -> tuple[str, Recipe, list[str]]:
+    """The preset, the recipe, and a complaint for each value that had to be ignored."""
+    preset, complaints = query.get("preset", "standard"), []
+    if preset not in PRESETS:
+        complaints.append(f"There is no preset “{preset[:40]}”, so Standard is used.")
+        preset = "standard"
+    recipe = make_recipe(preset)
+    for key, value in query.items():
+        if key not in VIEW_KEYS:
+            try:
+                recipe = recipe.changed({key: value})
+            except InputError as error:
+                known = key in PARAMETERS
+                complaints.append(
+                    f"{error} The preset's value is used."
+                    if known
+                    else f"The link's “{key[:40]}” is not a setting, and is ignored."
+                )
+    return preset, recipe, complaints
+
+
+class Selection:
+    def __init__(self, site: Site, page: Page, query: Mapping[str, str]) -> None:
+        self.site, self.page, self.query = site, page, dict(query)
+        self.preset, recipe, complaints = recipe_from(query)
+        wanted = query.get("study") or site.first_study() or page.example(self.preset)
+        try:
+            study = site.open(wanted)
+        except InputError as error:
+            complaints.append(f"{error} A simulated example is shown instead.")
+            study = site.open(page.example(self.preset))
+        self.run = Run(study, recipe)
+        self.study, self.recipe = self.run.study, recipe
+        for complaint in complaints[:5]:
+            self.run.warn(complaint)
+
+    def having(self, changes: Mapping[str, str]) -> "Selection":
+        return Selection(self.site, self.page, {**self.query, **changes})
+
+    @cached_property
+    def tab(self) -> Tab:
+        tabs = self.site.tabs(self.page)
+        return next((tab for tab in tabs if tab.name == self.query.get("tab")), tabs[0])
+
+    @cached_property
+    def trial(self) -> Trial:
+        trials = sorted(self.study.trials, key=lambda trial: trial.is_mvc)
+        if not trials:
+            raise LackingError("This study has no recording. Add files on the Data page.")
+        for key in ("recording", "subject", "condition"):
+            wanted = self.query.get(key)
+            trials = [trial for trial in trials if {"recording": trial.name, **trial.labels}[key] == wanted] or trials
+        return trials[0]
+
+    @cached_property
+    def muscles(self) -> list[Signal]:
+        return [signal for signal in self.run.signals_of(self.trial).values() if signal.kind == "emg"]
+
+    @cached_property
+    def signal(self) -> Signal:
+        wanted = self.query.get("channel")
+        if chosen := self.run.signals_of(self.trial).get(wanted or ""):
+            return chosen
+        if not self.muscles:
+            raise LackingError(
+                "This recording has no EMG channel. If one is mislabelled, set its kind on the Data page."
+            )
+        alive = (
+            signal
+            for signal in self.muscles
+            if not signal.dropped and np.nan_to_num(np.diff(signal.samples()[:50_000])).any()
+        )
+        first = next(alive, self.muscles[0])
+        if wanted:
+            self.run.inform(f"This recording has no channel “{wanted[:60]}”, so {first.name} is shown.")
+        return first
+
+    @cached_property
+    def zoom(self) -> tuple[float, float] | None:
+        try:
+            start, end = map(float, self.query.get("zoom", "").split(","))
+        except ValueError:
+            return None
+        return (start, end) if -1e9 < start < end < 1e9 else None
+
+    @property
+    def colour(self) -> Colour:
+        """Of the selected condition."""
+        return self.colour_of("condition", self.trial.condition)
+
+    def colour_of(self, factor: str, level: str) -> int:
+        if factor == "channel":
+            levels = [signal.name for signal in self.muscles]
+        else:
+            levels = ["left", "right"] if factor == "side" else self.study.levels(factor)
+        return levels.index(level) if level in levels else len(levels)
+
+    def source(self, table: str, **scope: object) -> Source:
+        """The table for the selected signal, unless `scope` widens it."""
+        return Source(table, **{"recordings": [self.trial.name], "channels": [self.signal.name], **scope})  # type: ignore[arg-type]
+
+    def run_for(self, source: Source, *, quiet: bool = False) -> Run:
+        return self.run.varied(source.settings, recordings=source.recordings, channels=source.channels, quiet=quiet)

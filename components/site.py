@@ -1,0 +1,77 @@
+"""What one running server offers: its pages, the sources on its command line, and each visitor's workspace."""
+
+import hashlib
+import importlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import flask
+
+from analysis import places
+from analysis.errors import InputError
+from analysis.model import Study
+from analysis.simulate import examples, open_example
+from analysis.sources import linked_id, open_path
+from analysis.storage.workspace import Workspace
+from components.view import Page, Tab
+
+
+@dataclass(frozen=True)
+class Site:
+    pages: Sequence[Page]
+    sources: Sequence[str] = ()
+    rate_hz: float | None = None
+    classroom: bool = False
+    quota_bytes: int = 500 * 2**20
+
+    def page(self, path: str) -> Page:
+        if not (page := next((page for page in self.pages if page.path == path), None)):
+            raise InputError("There is no page at this address. Pick one above.")
+        return page
+
+    def tabs(self, page: Page) -> Sequence[Tab]:
+        if page.path == "/":
+            raise InputError("The Data page has no plot to export. Open another page.")
+        return importlib.import_module(page.module).TABS
+
+    def workspace(self) -> Workspace:
+        if not self.classroom:
+            return Workspace(places.home())
+        # Hashed, so that a listing of the folder does not give away anyone's cookie.
+        visitor = hashlib.sha256(flask.g.visitor.encode()).hexdigest()[:24]
+        return Workspace(places.home() / "visitors" / visitor, self.quota_bytes)
+
+    def _linked(self) -> dict[str, str]:
+        return {
+            source if source.startswith(("example:", "study:")) else linked_id(Path(source)): source
+            for source in self.sources
+        }
+
+    def first_study(self) -> str:
+        return next(iter(self._linked()), "")
+
+    def studies(self) -> dict[str, str]:
+        """Every study that this visitor may open, by id."""
+        linked = {
+            key: Path(source).resolve().name for key, source in self._linked().items() if key.startswith("linked:")
+        }
+        shared = Workspace(places.home()).names() if self.classroom else {}
+        offered = {key: name for key, name in shared.items() if key in self.sources}
+        simulated = {key: f"{definition['title']} (simulated)" for key, definition in examples().items()}
+        return {**linked, **offered, **self.workspace().names(), **simulated}
+
+    def owns(self, study_id: str) -> bool:
+        """Whether this visitor may change the study."""
+        return study_id in self.workspace().names()
+
+    def open(self, study_id: str) -> Study:
+        """Only ids are accepted here: nothing that a browser sends is ever taken as a path."""
+        workspace = self.workspace()
+        if study_id.startswith("example:"):
+            study = open_example(study_id)
+        elif study_id.startswith("linked:") and study_id in self._linked():
+            study = open_path(Path(self._linked()[study_id]), self.rate_hz)
+        else:
+            study = (Workspace(places.home()) if study_id in self.sources else workspace).open(study_id)
+        return replace(study, corrections=workspace.corrections(study_id))

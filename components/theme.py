@@ -1,0 +1,48 @@
+"""Colours and sizes of plots. The palette is Okabe and Ito's, which colour-blind readers can tell apart."""
+
+from dataclasses import dataclass
+
+Colour = str | int  # a role such as "ink", or a place in the palette
+
+_PALETTES = {
+    False: ("#0072B2", "#D55E00", "#009E73", "#B8558F", "#C98A00", "#3B9FD8", "#7A5C1E", "#5D4FA8"),
+    True: ("#56B4E9", "#F5894A", "#2FCB9E", "#E39AC4", "#F0C23C", "#A5DBF8", "#C9AE78", "#A99DF0"),
+}
+_ROLES = {
+    False: {
+        "ink": "#1C2733",
+        "muted": "#66758A",
+        "faint": "#A9B4C2",
+        "grid": "#E9EDF2",
+        "paper": "#FFFFFF",
+        "mark": "#B4232F",
+        "tint": "#0B6E7F",
+        "manual": "#C98A00",
+    },
+    True: {
+        "ink": "#E6ECF3",
+        "muted": "#9AA9BC",
+        "faint": "#5C6B7E",
+        "grid": "#27323F",
+        "paper": "#18212C",
+        "mark": "#FF8189",
+        "tint": "#4FC7D8",
+        "manual": "#F0C23C",
+    },
+}
+
+
+@dataclass(frozen=True)
+class Theme:
+    dark: bool = False
+    size: float = 1.0  # of type and lines; larger for a projector
+
+    def colour(self, colour: Colour, opacity: float = 1.0) -> str:
+        palette = _PALETTES[self.dark]
+        code = palette[colour % len(palette)] if isinstance(colour, int) else _ROLES[self.dark][colour]
+        return f"rgba({int(code[1:3], 16)},{int(code[3:5], 16)},{int(code[5:], 16)},{opacity:g})"
+
+
+def dash_for(index: int) -> str:
+    """Past the end of the palette, colours repeat with another dash."""
+    return ("solid", "dash", "dot", "dashdot")[index // len(_PALETTES[False]) % 4]

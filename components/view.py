@@ -1,0 +1,99 @@
+"""What a page is made of. A tab turns the user's selection into a view; the frame does the rest."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from components.figure import Figure
+
+if TYPE_CHECKING:
+    from components.selection import Selection
+
+
+@dataclass(frozen=True)
+class Number:
+    """A key number. `text` is shown in place of the value where plain rounding will not do."""
+
+    label: str
+    value: float = float("nan")
+    unit: str = ""
+    detail: str = ""
+    text: str = ""
+    against_truth: bool = False  # an error that only simulated data can give
+
+
+@dataclass(frozen=True)
+class Source:
+    """The pipeline table that holds a view's numbers, and its scope. Empty means the whole study."""
+
+    table: str
+    recordings: Sequence[str] = ()
+    channels: Sequence[str] = ()
+    settings: Mapping[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Tool:
+    """What dragging on the plot does: set two keys, or else make a stored correction."""
+
+    name: str
+    label: str
+    hint: str
+    keys: tuple[str, str] | None = None
+    picks: bool = False  # it acts on the clicked curve, not on a stretch of x
+    instant: bool = False  # it acts when its button is pressed
+
+
+@dataclass(frozen=True)
+class Link:
+    label: str
+    settings: Mapping[str, object]
+    path: str = ""
+
+
+@dataclass
+class View:
+    figure: Figure
+    numbers: Sequence[Number] = ()
+    sources: Sequence[Source] = ()  # the first is shown under the plot; all can be downloaded
+    sentence: str = ""
+    tools: Sequence[Tool] = ()
+    links: Sequence[Link] = ()
+
+
+@dataclass(frozen=True)
+class Gesture:
+    tool: str
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Tab:
+    name: str
+    label: str
+    build: Callable[["Selection"], View]
+    controls: Sequence[str]  # keys that matter first
+    folded: Sequence[str] = ()  # recipe sections
+    edit: Callable[["Selection", Gesture], None] | None = None
+
+
+@dataclass(frozen=True)
+class Page:
+    """A page's entry in the navigation. Its module, with its `TABS`, is imported when first needed."""
+
+    path: str
+    label: str
+    title: str
+    module: str
+    examples: Mapping[str, str]  # by preset; "" for any other
+
+    def example(self, preset: str) -> str:
+        return self.examples.get(preset, self.examples[""])
+
+
+CONDITIONING = ("bandpass", "notch", "ecg")
+ENVELOPE = (*CONDITIONING, "envelope", "normalization")
+INTERVAL = Tool("interval", "Interval", "Drag across the stretch to measure.", ("interval.start", "interval.end"))
+REST = Tool("rest", "Rest", "Drag across a stretch without activity.", ("rest.start", "rest.end"))
+UNDO = Tool("undo", "Undo edit", "Take back the latest manual edit of this channel.", instant=True)

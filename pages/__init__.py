@@ -1,0 +1,10 @@
+"""The pages, in the order of the navigation."""
+
+from components.view import Page
+
+PAGES = (
+    Page("/", "Data", "Data", "pages.data", {"": "example:trunk"}),
+    Page("/envelope", "Envelope", "Envelope & Normalization", "pages.envelope", {"": "example:trunk"}),
+    Page("/activations", "Activations", "Activations & FWHM", "pages.activations", {"": "example:trunk"}),
+    Page("/tests", "Tests", "Hypothesis Tests", "pages.hypothesis", {"": "example:trunk"}),
+)

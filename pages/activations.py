@@ -1,0 +1,222 @@
+"""Activations & FWHM."""
+
+import numpy as np
+
+from analysis.pipeline import activations, conditioning, shapes
+from analysis.pipeline.amplitude import rest_interval
+from analysis.pipeline.normalization import common_scale, scale
+from analysis.pipeline.observations import observe
+from analysis.recipe.timing import DETECTORS
+from components import compare
+from components.distribution import add_points
+from components.figure import TIME, Axis, Panel, grid, stacked
+from components.formatting import counted, quantity
+from components.selection import Selection
+from components.signals import filtered_panel
+from components.view import ENVELOPE, REST, UNDO, Gesture, Link, Number, Source, Tab, Tool, View
+
+_EDITS = (
+    Tool("add", "Add", "Drag across the stretch that the activation covers."),
+    Tool("move", "Move", "Drag an activation's edge, or its middle to move it all."),
+    Tool("delete", "Delete", "Click an activation, or drag across several."),
+    UNDO,
+)
+
+
+def _median(values: np.ndarray) -> float:
+    return float(np.nanmedian(values)) if np.isfinite(values).any() else np.nan
+
+
+def _detector_panel(selection: Selection, found: activations.Found) -> Panel:
+    method, detection = selection.recipe.activations.method, found.detection
+    own = common_scale(selection.run, selection.signal)
+    label, unit, factor = {"adaptive": "50 ms RMS", "double-threshold": "Rectified"}.get(method), own.unit, own.factor
+    if label is None:
+        label, unit, factor = "Energy", f"{own.unit}²" if own.unit else "", factor**2
+    floor = detection.threshold / 30 if detection.threshold > 0 else 1e-12
+    panel = Panel(TIME, Axis(label, unit, log=True)).signal(
+        np.maximum(detection.trace, floor), detection.trace_rate_hz, factor=factor
+    )
+    return panel.level(detection.threshold * factor, text="Threshold")
+
+
+def _detect(selection: Selection) -> View:
+    run, signal, method = selection.run, selection.signal, selection.recipe.activations.method
+    found, rows, scaled = activations.activations(run, signal), shapes.activation_rows(run, signal), scale(run, signal)
+    emg, outline = filtered_panel(selection), Panel(TIME, Axis("Envelope", scaled.unit, from_zero=True), height=1.5)
+    outline.signal(conditioning.envelope(run, signal), signal.rate_hz, selection.colour, factor=scaled.factor, width=2)
+    outline.points(rows["peak_time_s"], rows["peak"], name="Peak", main=True, width=6)
+    outline.ranges(
+        np.column_stack([rows["half_left_s"], rows["half_right_s"]])[:2000],
+        rows["half_level"][:2000],
+        "ink",
+        width=1.6,
+        name="FWHM",
+        main=True,
+    )
+    spans, tools = np.column_stack([rows["onset_s"], rows["offset_s"]]), list(_EDITS)
+    if method == "peaks":
+        settings, panels = selection.recipe.peaks, [emg, outline]
+        spans = np.clip(rows["peak_time_s"][:, None] + np.array([-0.5, 0.5]) * settings.window, 0, signal.duration_s)
+        outline.level(found.detection.threshold * scaled.factor, text="Threshold").height = 2.4
+        outline.shade([(0, min(settings.skip, signal.duration_s))] if settings.skip else [], "muted", "Ignored")
+    else:
+        panels = [emg, _detector_panel(selection, found), outline]
+    if method in ("double-threshold", "teager-kaiser") and (rest := rest_interval(run, signal)):
+        emg.shade([np.divide(rest, signal.rate_hz)], "muted", "Rest", 0.25)
+        tools.insert(0, REST)
+    for panel in panels:
+        panel.shade(spans[~rows["manual"]]).shade(
+            spans[rows["manual"]], "manual", "Manual" if panel is emg else "", 0.28
+        )
+    numbers = [
+        Number("Activations", len(spans), detail=f"{rows['manual'].sum()} manual" if rows["manual"].any() else ""),
+        Number("Median peak", _median(rows["peak"]), scaled.unit),
+        Number("Median FWHM", _median(rows["fwhm_s"]), "s"),
+    ]
+    if method != "peaks":
+        numbers.append(Number("Median duration", _median(rows["duration_s"]), "s"))
+        if (truth := shapes.true_bursts(signal)) is not None:
+            score = shapes.score_row(spans, truth)
+            numbers += [
+                Number("Onset error against truth", score["onset_error_ms"], "ms", against_truth=True),
+                Number(
+                    "F1 against truth", score["f1"], detail=f"{score['misses']} missed, {score['false_alarms']} false"
+                ),
+            ]
+    return View(
+        stacked(*panels), numbers, [selection.source("peaks" if method == "peaks" else "activations")], tools=tools
+    )
+
+
+def _edit(selection: Selection, gesture: Gesture) -> None:
+    correction = activations.correction_for(selection.run, selection.signal, gesture.tool, gesture.start, gesture.end)
+    selection.site.workspace().correct(selection.study.id, correction)
+
+
+def _aligned_axis(selection: Selection) -> Axis:
+    return Axis(f"Time from {selection.recipe.alignment.on}", "s")
+
+
+def _mean(selection: Selection) -> View:
+    own = [trial.name for trial in selection.study.trials if trial.subject == selection.trial.subject]
+    source = selection.source("mean-activations", recordings=own)
+    panels, numbers = [], []
+    for mean in shapes.mean_activations(selection.run_for(source))[:12]:
+        row, shape, width = mean.row(), mean.shape, mean.width
+        colour = selection.colour_of("condition", row["condition"])
+        panel = Panel(
+            _aligned_axis(selection),
+            Axis("Envelope", shape.unit, shared="all", from_zero=True),
+            f"{row['condition']}, {counted(row['n'], 'activation')}",
+        )
+        panel.lines(shape.time_s[::5], shape.windows[:: len(shape.windows) // 60 + 1, ::5], colour, opacity=0.3)
+        panel.line(shape.time_s, mean.mean, colour, width=2.6, main=True)
+        panels.append(panel.ranges([(width.left, width.right)], width.level, "ink", width=2, name="FWHM of the mean"))
+        text = "" if np.isfinite(width.width) else "not measurable"
+        numbers.append(
+            Number(
+                f"FWHM, {row['condition']}",
+                width.width,
+                "s",
+                f"variance ratio {quantity(row['variance_ratio'], '')}",
+                text,
+            )
+        )
+    return View(grid(panels), numbers[:6], [source])
+
+
+def _compare(selection: Selection) -> View:
+    compared = compare.Compared("activation", "peak-height", _aligned_axis(selection), Axis("Envelope", from_zero=True))
+    return compare.compare_view(selection, compared, "mean-activations")
+
+
+def _durations(selection: Selection) -> View:
+    source = Source("activations", channels=[selection.signal.name])
+    run = selection.run_for(source)
+    signals = run.signals(mvc=not run.trials(mvc=False))
+    levels = [
+        level for level in selection.study.levels("condition") if any(each.trial.condition == level for each in signals)
+    ]
+    panels: list[Panel] = []
+    numbers = []
+    for measure, label in (("duration", "Duration"), ("fwhm", "FWHM")):
+        observed = observe(run, signals, measure, "activation")
+        panels.append(
+            Panel(
+                Axis(label=" " * len(panels), ticks=levels),
+                Axis(label, "s", shared="all", from_zero=True),
+                f"{label} of each activation",
+            )
+        )
+        for at, level in enumerate(levels):
+            values = np.concatenate([[], *(each.values for each in observed if each.signal.trial.condition == level)])
+            add_points(panels[-1], at, values, selection.colour_of("condition", level))
+            if measure == "duration":
+                numbers.append(
+                    Number(f"Median duration, {level}", _median(values), "s", counted(len(values), "activation"))
+                )
+    test = Link(
+        "Test this difference",
+        {"test.measure": "duration", "test.factor": "condition", "study": selection.study.id},
+        "/tests",
+    )
+    return View([panels], numbers[:5], [source], links=[test] if len(levels) > 1 else [])
+
+
+def _detectors(selection: Selection) -> View:
+    run, signal = selection.run, selection.signal
+    found, truth = shapes.bursts_by_detector(run, signal), shapes.true_bursts(signal)
+    rows = {DETECTORS[name]: spans for name, spans in found.items()} | ({} if truth is None else {"Truth": truth})
+    chart = Panel(TIME, Axis(ticks=list(rows)[::-1]), height=1.2)
+    for at, (name, spans) in enumerate(rows.items()):
+        chart.ranges(spans[:3000], len(rows) - 1 - at, "ink" if name == "Truth" else "tint", width=18)
+    numbers = [
+        Number(DETECTORS[row["detector"]], row["bursts"], "bursts", f"active {row['active_percent']:.0f} % of the time")
+        if truth is None
+        else Number(
+            DETECTORS[row["detector"]],
+            row["f1"],
+            text=f"F1 {row['f1']:.2f}",
+            detail=f"{row['misses']} missed, {row['false_alarms']} false, {quantity(row['onset_error_ms'], 'ms')} off",
+        )
+        for row in shapes.detector_rows(run, signal)
+    ]
+    if truth is None:
+        run.inform("Real data has no truth to score against. A simulated example has.")
+    emg = filtered_panel(selection)
+    if rest := rest_interval(run, signal):
+        emg.shade([np.divide(rest, signal.rate_hz)], "muted", "Rest", 0.25)
+    return View(stacked(emg, chart), numbers, [selection.source("detectors")], tools=[REST])
+
+
+_DETECTOR = (
+    "activations.method",
+    "onsets.factor",
+    "onsets.gap",
+    "onsets.shortest",
+    "onsets.k",
+    "onsets.hold",
+    "peaks.k",
+    "peaks.distance",
+)
+_FOLDED = ("onsets", "peaks", "rest", "fwhm", *ENVELOPE)
+TABS = (
+    Tab("detect", "Detect", _detect, (*_DETECTOR, "envelope.cutoff"), _FOLDED, _edit),
+    Tab(
+        "mean",
+        "Mean activation",
+        _mean,
+        ("alignment.on", "fwhm.base", "fwhm.extent", "activations.method", "peaks.window", "envelope.cutoff"),
+        _FOLDED,
+    ),
+    Tab(
+        "compare",
+        "Compare",
+        _compare,
+        (*compare.CONTROLS, "alignment.on", "normalization.method"),
+        ("activations", *_FOLDED),
+    ),
+    Tab("durations", "Durations", _durations, (*_DETECTOR, "fwhm.base"), _FOLDED),
+    Tab("detectors", "Detectors", _detectors, _DETECTOR, _FOLDED),
+)

@@ -1,0 +1,1 @@
+"""The Data page: bring files in, check what was understood, and label the study."""

@@ -1,0 +1,109 @@
+"""What the Data page does. Every change is saved at once."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import dash_ag_grid  # noqa: F401  (its scripts must be known before the first page is served)
+from dash import ClientsideFunction, Dash, Input, Output, State, set_props
+
+from analysis.errors import InputError
+from analysis.storage import edits
+from components.callbacks import query_of
+from components.site import Site
+
+if TYPE_CHECKING:
+    from components.selection import Selection
+
+Outcome = dict[str, Any]
+_REFRESH: Outcome = {"refresh": True}
+
+
+def _store(selection: "Selection", change: Callable[..., Any], *arguments: Any, **options: Any) -> None:
+    selection.site.workspace().update(selection.study.id, lambda entries: change(entries, *arguments, **options))
+
+
+def _rename(selection: "Selection", name: str) -> Outcome:
+    selection.site.workspace().rename(selection.study.id, name)
+    return _REFRESH
+
+
+def _delete(selection: "Selection", _: int) -> Outcome:
+    selection.site.workspace().delete(selection.study.id)
+    return {"set": {"study": None}, "message": "The study was deleted."}
+
+
+def _set_rate(selection: "Selection", rate: str) -> Outcome:
+    _store(selection, edits.with_rate, rate, selection.site.workspace().folder(selection.study.id) / "files")
+    return _REFRESH
+
+
+def _add_factor(selection: "Selection", name: str) -> Outcome:
+    _store(selection, edits.with_factor, name)
+    return _REFRESH
+
+
+def _relabel(selection: "Selection", changes: list[dict[str, Any]], ticked: list[dict[str, Any]] | None) -> Outcome:
+    factors = {f"factor{at}": factor for at, factor in enumerate(selection.study.factors[1:])}
+    together = [row["title"] for row in ticked or []]
+    for change in changes:
+        titles = together if change["data"]["title"] in together else [change["data"]["title"]]
+        _store(selection, edits.relabelled, titles, factors.get(change["colId"], change["colId"]), change.get("value"))
+    # The grid already shows a single label, and redrawing it would take the cursor from the next cell.
+    return {"message": "Saved.", "refresh": bool(together) or changes[0]["colId"] == "mvc"}
+
+
+def _remove(selection: "Selection", _: int, ticked: list[dict[str, Any]] | None) -> Outcome:
+    _store(selection, edits.without, [row["title"] for row in ticked or []])
+    return _REFRESH
+
+
+def _correct(selection: "Selection", changes: list[dict[str, Any]], alike: bool) -> Outcome:
+    workspace = selection.site.workspace()
+    folder, title = workspace.folder(selection.study.id) / "files", selection.trial.origin
+    for change in changes:
+        channel, value = change["data"]["original"], change.get("value")
+        _store(selection, edits.with_channel_set, folder, title, channel, change["colId"], value, alike=alike)
+    return {"message": "Saved.", **_REFRESH}
+
+
+_ACTIONS: tuple[tuple[Callable[..., Outcome], tuple[Any, ...]], ...] = (
+    (_rename, (Input("study-name", "value"),)),
+    (_delete, (Input("delete-study", "submit_n_clicks"),)),
+    (_set_rate, (Input("missing-rate", "value"),)),
+    (_add_factor, (Input("new-factor", "value"),)),
+    (_relabel, (Input("study-grid", "cellValueChanged"), State("study-grid", "selectedRows"))),
+    (_remove, (Input("remove-rows", "submit_n_clicks"), State("study-grid", "selectedRows"))),
+    (_correct, (Input("channel-grid", "cellValueChanged"), State("alike", "value"))),
+    (lambda _, name: {"set": {"recording": name}}, (Input("previewed", "value"),)),
+)
+
+
+def register(app: Dash, site: Site) -> None:
+    def selection_of(request: dict[str, Any]) -> "Selection":
+        from components.selection import Selection  # late, like SciPy: see components.callbacks
+
+        return Selection(site, site.page("/"), query_of(request))
+
+    @app.callback(Output("data-page", "children"), Input("data-request", "data"), prevent_initial_call=True)
+    def show(request: dict[str, Any]) -> Any:
+        from components.frame import theme_of
+        from pages.data.layout import layout
+
+        return layout(selection_of(request), theme_of(request))
+
+    def bind(action: Callable[..., Outcome], inputs: tuple[Any, ...]) -> None:
+        @app.callback(State("data-request", "data"), *inputs, prevent_initial_call=True)
+        def act(request: dict[str, Any], value: Any, *more: Any) -> None:
+            if not value:
+                return
+            try:
+                outcome = action(selection_of(request), value, *more)
+            except InputError as error:
+                outcome = {"message": str(error), "bad": True, **_REFRESH}
+            set_props("data-outcome", {"data": {**outcome, "job": request.get("job"), "value": str(value)[:200]}})
+
+    for action, inputs in _ACTIONS:
+        bind(action, inputs)
+    app.clientside_callback(
+        ClientsideFunction("myoscope", "dataChanged"), Input("data-outcome", "data"), prevent_initial_call=True
+    )

@@ -1,0 +1,83 @@
+"""The two editable tables: the study's recordings, and one recording's channels."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import dash_ag_grid as dag
+
+from analysis.model import KINDS, SIDES, Study
+from analysis.studies import Entry
+
+_THEME = {
+    "function": "themeQuartz.withParams({backgroundColor: 'var(--paper)', foregroundColor: 'var(--ink)', "
+    "accentColor: 'var(--accent)', borderColor: 'var(--line)', headerBackgroundColor: 'var(--ground)', "
+    "fontFamily: 'inherit', fontSize: 13, headerFontSize: 13, rowHeight: 30, headerHeight: 32, "
+    "cellHorizontalPadding: 10})"
+}
+
+
+def _column(field: str, heading: str, editable: bool = False, **more: Any) -> dict[str, Any]:
+    return {
+        "field": field,
+        "headerName": heading,
+        "editable": editable,
+        "cellClass": "editable" if editable else "",
+        "cellDataType": False,
+        **more,
+    }
+
+
+def _grid(
+    name: str, columns: list[dict[str, Any]], rows: list[dict[str, Any]], height: str, **options: Any
+) -> dag.AgGrid:
+    return dag.AgGrid(
+        id=name,
+        columnDefs=columns,
+        rowData=rows,
+        defaultColDef={"flex": 1, "minWidth": 70},
+        dashGridOptions={"theme": _THEME, "singleClickEdit": True, "stopEditingWhenCellsLoseFocus": True, **options},
+        style={"height": height},
+    )
+
+
+def study_grid(study: Study, entries: Sequence[Entry] | None) -> dag.AgGrid:
+    """Editable when the stored `entries` are given."""
+    editable = entries is not None
+    titles = [entry.title for entry in entries] if entries is not None else [trial.name for trial in study.trials]
+    labelled: Sequence[Any] = study.trials if entries is None else entries
+    factors = study.factors[1:]
+    rows = [
+        {
+            "title": title,
+            "subject": each.subject,
+            "condition": each.condition,
+            "mvc": each.condition.casefold() == "mvc",
+            **{f"factor{at}": each.factors.get(factor, "") for at, factor in enumerate(factors)},
+        }
+        for title, each in zip(titles, labelled, strict=True)
+    ]
+    columns = [
+        _column("title", "Recording", flex=2),
+        _column("subject", "Subject", editable),
+        _column("condition", "Condition", editable),
+        *(_column(f"factor{at}", factor.capitalize(), editable) for at, factor in enumerate(factors)),
+        _column("mvc", "MVC", editable, cellDataType="boolean", flex=0.4),
+    ]
+    options = {"rowSelection": {"mode": "multiRow"}} if editable else {}
+    return _grid("study-grid", columns, rows, f"min({len(rows) * 30 + 50}px, calc(100vh - 275px))", **options)
+
+
+def channel_grid(rows: list[dict[str, Any]], editable: bool) -> dag.AgGrid:
+    def among(values: Sequence[str]) -> dict[str, Any]:
+        return {"cellEditor": "agSelectCellEditor", "cellEditorParams": {"values": list(values)}, "flex": 0.6}
+
+    columns = [
+        _column("name", "Channel", editable, flex=1.7),
+        _column("kind", "Kind", editable, **among(KINDS)),
+        _column("side", "Side", editable, **among(("", *SIDES))),
+        _column("unit", "Unit", editable, flex=0.7),
+        _column("rate_hz", "Rate (Hz)", editable, flex=0.7),
+        _column("length", "Length", flex=0.6),
+        _column("reason", "Kind chosen because", flex=1.3, tooltipField="reason"),
+    ]
+    return _grid("channel-grid", columns, rows, f"{min(len(rows), 8) * 30 + 50}px")

@@ -1,0 +1,151 @@
+"""Envelope & Normalization."""
+
+import numpy as np
+
+from analysis.pipeline import amplitude, conditioning, responses
+from analysis.pipeline.normalization import common_scale, scale
+from analysis.stretches import present
+from components import compare
+from components.figure import TIME, Axis, Panel, stacked
+from components.formatting import rounded
+from components.selection import Selection
+from components.signals import filtered_panel, mark_interval, truth_error
+from components.view import ENVELOPE, INTERVAL, Number, Tab, View
+
+
+def _chain(selection: Selection) -> View:
+    run, signal = selection.run, selection.signal
+    rate, own, scaled = signal.rate_hz, common_scale(run, signal), scale(run, signal)
+    filtered, row = conditioning.filtered(run, signal), amplitude.amplitude(run, signal)
+    outline, hilbert = conditioning.envelope(run, signal), selection.recipe.envelope.method == "hilbert"
+    steps = {
+        "Raw": signal.samples(),
+        "Filtered": filtered.samples,
+        "Magnitude" if hilbert else "Rectified": conditioning.rectified_samples(run, signal),
+    }
+    panels = [
+        Panel(TIME, Axis(name, own.unit)).signal(samples, rate, factor=own.factor) for name, samples in steps.items()
+    ]
+    last = Panel(TIME, Axis("Envelope", scaled.unit, from_zero=True), height=1.7)
+    last.signal(outline, rate, selection.colour, factor=scaled.factor, width=2, main=True)
+    mark_interval(selection, *panels, last)
+    numbers = [
+        Number("RMS", row["rms"], scaled.unit),
+        Number("ARV", row["arv"], scaled.unit),
+        Number("Envelope peak", row["peak"], scaled.unit),
+        Number("iEMG", row["iemg"], f"{scaled.unit or 'a.u.'}·s"),
+        Number("Peak to peak", row["peak_to_peak"], scaled.unit),
+        Number("SNR", row["snr_db"], "dB"),
+        *truth_error(selection),
+    ]
+    return View(
+        stacked(*panels, last), numbers, [selection.source("amplitude"), selection.source("envelope")], tools=[INTERVAL]
+    )
+
+
+def _compare(selection: Selection) -> View:
+    return compare.compare_view(
+        selection, compare.Compared("envelope", "rms", TIME, Axis("Envelope", from_zero=True)), "amplitude"
+    )
+
+
+def _filters(selection: Selection) -> View:
+    run, signal = selection.run, selection.signal
+    conditioning.envelope(run, signal)  # for its warnings
+    band, smoothers = responses.of_conditioning(run, signal), responses.of_smoothers(run, signal)
+    wide, narrow = Axis("Frequency", "Hz", log=True), Axis("Frequency", "Hz")
+    gain, smooth = (
+        Panel(wide, Axis("Gain", range=(0, 1.1)), "Before rectifying"),
+        Panel(narrow, Axis("Gain", range=(0, 1.1)), "Smoother"),
+    )
+    delays = [Panel(axis, Axis("Delay", "ms", from_zero=True)) for axis in (wide, narrow)]
+    gain.line(band.frequencies_hz, band.gain, "tint", main=True).level(0.5**0.5, "muted", "−3 dB")
+    delays[0].line(band.frequencies_hz, band.delay_ms, "tint", main=True)
+    for response, colour in zip(smoothers, ("tint", "muted"), strict=True):
+        style = {"name": response.name, "main": colour == "tint", "dash": "solid" if colour == "tint" else "dash"}
+        smooth.line(response.frequencies_hz, response.gain, colour, **style)
+        delays[1].line(response.frequencies_hz, response.delay_ms, colour, **style)
+    gain.height = 1.8
+    first, last = responses.filter_rows(run, signal)
+    numbers = [
+        Number("Band-pass order", first["effective_order"], detail="effective, for each edge"),
+        Number(
+            "Gain at its cut-offs",
+            first["gain_at_cutoff"],
+            detail=f"{rounded(20 * np.log10(first['gain_at_cutoff']), 2)} dB",
+        ),
+        Number("Smoother's −3 dB point", last["half_power_hz"], "Hz"),
+        Number("Smoother order", last["effective_order"], detail="effective"),
+        Number("Envelope delay", last["delay_ms"], "ms"),
+    ]
+    return View([[gain, smooth], delays], numbers, [selection.source("filters")])
+
+
+def _histogram(selection: Selection) -> View:
+    run, signal = selection.run, selection.signal
+    own, row = common_scale(run, signal), amplitude.amplitude(run, signal)
+    whole = conditioning.filtered(run, signal).samples
+    edges, shares, gaussian = amplitude.histogram(present(whole[amplitude.interval(run, signal)]) * own.factor)
+    strip = filtered_panel(selection)
+    mark_interval(selection, strip)
+    bars = Panel(Axis("Amplitude", own.unit), Axis("Samples", "%"), height=3).bars(
+        edges, shares, selection.colour, opacity=0.7, name="Samples"
+    )
+    bars.line((edges[1:] + edges[:-1]) / 2, gaussian, name="Fitted Gaussian", main=True)
+    if row["kurtosis"] > 4:
+        run.inform(
+            "Rest and activity together make a sharp peak. Choose Interval and drag across one steady contraction."
+        )
+    numbers = [
+        Number("Kurtosis", row["kurtosis"], detail="Gaussian: 3"),
+        Number("ARV / RMS", row["arv"] / (row["rms"] or np.nan), detail="Gaussian: 0.798"),
+        Number("RMS", row["rms"], row["unit"]),
+    ]
+    return View(stacked(strip, bars), numbers, [selection.source("amplitude")], tools=[INTERVAL])
+
+
+def _cross_talk(selection: Selection) -> View:
+    run, signal = selection.run, selection.signal
+    other, row = amplitude.partner(run, signal), amplitude.cross_talk(run, signal)
+    strips = [filtered_panel(selection, each, title=each.name) for each in (signal, other)]
+    mark_interval(selection, *strips)
+    curve = Panel(Axis(f"Lag, positive when {signal.name} leads", "ms"), Axis("Correlation R"), height=2.6)
+    curve.line(*amplitude.cross_talk_curve(run, signal, other), selection.colour, main=True).points(
+        [row["lag_ms"]], [row["r"]], "mark"
+    )
+    numbers = [
+        Number("Peak R", row["r"]),
+        Number("At lag", row["lag_ms"], "ms"),
+        Number("Common power, R²", 100 * row["r_squared"], "%"),
+    ]
+    return View(stacked(*strips, curve), numbers, [selection.source("cross-talk")], tools=[INTERVAL])
+
+
+_SMOOTHER = ("envelope.method", "envelope.cutoff", "envelope.window")
+_BAND = ("bandpass.low", "bandpass.high")
+_INTERVAL = ("interval.start", "interval.end")
+TABS = (
+    Tab(
+        "chain",
+        "Raw to envelope",
+        _chain,
+        (*_SMOOTHER, "normalization.method", *_BAND),
+        (*ENVELOPE, "interval", "rest"),
+    ),
+    Tab(
+        "compare",
+        "Compare",
+        _compare,
+        (*compare.CONTROLS, "normalization.method", *_SMOOTHER[1:]),
+        (*ENVELOPE, "interval"),
+    ),
+    Tab(
+        "filters",
+        "Filter response",
+        _filters,
+        (*_BAND, "bandpass.order", "bandpass.phase", *_SMOOTHER, "envelope.order", "envelope.phase"),
+        ENVELOPE[:-1],
+    ),
+    Tab("histogram", "Amplitude histogram", _histogram, (*_INTERVAL, *_BAND), ENVELOPE),
+    Tab("cross-talk", "Cross-talk", _cross_talk, ("pair.channel", "pair.max_lag", *_INTERVAL, *_BAND), ENVELOPE[:3]),
+)

@@ -1,0 +1,155 @@
+"""Hypothesis Tests."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from analysis.pipeline import hypothesis
+from analysis.pipeline.design import panel_of
+from analysis.pipeline.hypothesis import Comparison
+from analysis.recipe.inference import MEASURES
+from analysis.statistics.classical import by_level
+from components.distribution import add_points, jitter
+from components.figure import Axis, Panel, grid
+from components.formatting import counted, p_phrase, p_value, quantity, rounded
+from components.selection import Selection
+from components.view import ENVELOPE, Number, Source, Tab, View
+
+T = TypeVar("T")
+
+
+def _own(selection: Selection, results: Sequence[Comparison]) -> list[Comparison]:
+    """Those of the selected muscle."""
+    own = [result for result in results if result.channel == panel_of(selection.signal, result.design.factor)]
+    if not own:
+        selection.run.warn(f"{selection.signal.name} could not be tested, so {results[0].channel} is shown.")
+    return own or [results[0]]
+
+
+def _data_panel(selection: Selection, result: Comparison, title: str) -> Panel:
+    design = result.design
+    label = MEASURES[result.measure].replace("Activation ", "").replace("Gait ", "")
+    panel = Panel(Axis(ticks=design.levels), Axis(label[0].upper() + label[1:], result.measure_unit), title)
+    groups, order = by_level(design.sample), np.argsort(design.sample.strata, kind="stable")
+    if design.sample.paired:
+        panel.lines(np.arange(len(groups)) + jitter(len(groups[0]))[:, None], np.column_stack(groups), "faint", width=1)
+    for at, (level, values) in enumerate(zip(design.levels, groups, strict=True)):
+        labels = [design.subjects[row] for row in order if design.sample.groups[row] == at]
+        add_points(panel, at, values, selection.colour_of(design.factor, level), labels)
+    return panel
+
+
+def _null_panel(result: Comparison) -> Panel:
+    test, two = result.permutation, len(result.design.levels) == 2
+    x = Axis("|Difference of means|", result.measure_unit) if two else Axis("F")
+    how = f"all {test.count:,} arrangements" if test.exact else f"{test.count:,} shuffles"
+    panel = Panel(x, Axis("Share", "%"), f"If {result.design.factor} did not matter: {how}", width=1.15)
+    panel.bars(test.null_edges, 100 * test.null_counts / test.count)
+    at = min(test.statistic, 8 * test.null_edges[-1])  # far beyond, the histogram would shrink to a line
+    return panel.line(
+        [at, at], [0, 100 * test.null_counts.max() / test.count], "mark", name="Observed", width=2.5, main=True
+    )
+
+
+def sentence(result: Comparison, alpha: float) -> str:
+    design, effect = result.design, result.effect
+    subject = (
+        f"{MEASURES[result.measure]} of {result.channel}" if design.factor != "channel" else MEASURES[result.measure]
+    )
+    evidence = f"{result.test}, {design.scheme}, n = {counted(design.n, design.unit)}, {p_phrase(result.p)}"
+    if result.p_adjusted != result.p and np.isfinite(result.p):
+        evidence += f", adjusted {p_phrase(result.p_adjusted)}"
+    found = result.p_adjusted < alpha
+    if len(design.levels) > 2:
+        return (
+            f"{subject} {'differed' if found else 'showed no detectable difference'} between the "
+            f"{len(design.levels)} levels of {design.factor} ({evidence})."
+        )
+    first, second = design.levels
+    low, high, size = (
+        quantity(value, result.measure_unit, like=effect.difference)
+        for value in (effect.low, effect.high, effect.difference)
+    )
+    amount = f"difference {size}" + (f", 95 % CI {low} to {high}" if np.isfinite(effect.low) else "")
+    verdict = (
+        f"was {'higher' if effect.difference > 0 else 'lower'} in {second} than in"
+        if found
+        else f"showed no detectable difference between {second} and"
+    )
+    return f"{subject} {verdict} {first} ({amount}; {evidence})."
+
+
+def _numbers(result: Comparison) -> list[Number]:
+    design, effect, unit = result.design, result.effect, result.measure_unit
+    two = len(design.levels) == 2
+    interval = " to ".join(quantity(edge, unit, like=effect.difference) for edge in (effect.low, effect.high))
+    return [
+        Number(
+            " − ".join(design.levels[::-1]) if two else "Range of means",
+            effect.difference,
+            unit,
+            f"95 %: {interval}" if two else "",
+        ),
+        Number("p", result.p, text=p_value(result.p), detail=f"adjusted {p_value(result.p_adjusted)}"),
+        Number(
+            f"Effect size, {effect.name.replace('_z', ' (paired)')}",
+            effect.size,
+            detail=f"95 %: {rounded(effect.size_low, 2)} to {rounded(effect.size_high, 2)}",
+        ),
+        Number(
+            "Unit",
+            text=counted(design.n, design.unit),
+            detail=f"smallest possible {p_phrase(result.permutation.smallest_p)}",
+        ),
+        *(
+            Number(name[0].upper() + name[1:].removesuffix(" test"), p, text=p_phrase(p))
+            for name, p in result.others.values()
+        ),
+    ]
+
+
+def _result(selection: Selection) -> View:
+    own = _own(selection, hypothesis.comparisons(selection.run))[:3]
+    figure = [
+        [
+            _data_panel(selection, result, f"{result.channel} by {result.design.factor}, {p_phrase(result.p)}"),
+            _null_panel(result),
+        ]
+        for result in own
+    ]
+    words = " ".join(sentence(result, selection.recipe.test.alpha) for result in own)
+    return View(figure, _numbers(own[0]), [Source("tests")], words)
+
+
+def _all_muscles(selection: Selection) -> View:
+    results, alpha = hypothesis.comparisons(selection.run), selection.recipe.test.alpha
+    several = len({result.design.factor for result in results}) > 1
+    panels = [
+        _data_panel(
+            selection,
+            result,
+            f"{'✱ ' * (result.p_adjusted < alpha)}{result.channel}{f' by {result.design.factor}' * several}, "
+            f"{p_phrase(result.p_adjusted)}",
+        )
+        for result in results[:32]
+    ]
+    found = sum(result.p_adjusted < alpha for result in results)
+    numbers = [
+        Number("Comparisons", len(results)),
+        Number("✱ Significant", found, detail=f"adjusted p below {alpha:g}"),
+        Number(
+            "Before adjusting",
+            sum(result.p < alpha for result in results),
+            detail=f"{rounded(alpha * len(results), 2)} expected by chance",
+        ),
+    ]
+    return View(grid(panels), numbers, [Source("tests")])
+
+
+_MAIN = ("test.measure", "test.factor", "test.unit", "test.method", "test.correction", "normalization.method")
+_FOLDED = ("test", *ENVELOPE, "interval", "activations", "onsets", "peaks", "fwhm")
+TABS = (
+    Tab("result", "Result", _result, _MAIN, _FOLDED),
+    Tab("muscles", "All muscles", _all_muscles, _MAIN, _FOLDED),
+)
