@@ -1,0 +1,124 @@
+"""Starts the real server, and drives it in the system's Chromium. The benchmarks use this too."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+CHROMIUM = os.environ.get("MYOSCOPE_CHROMIUM") or next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+PLOT = "document.querySelector('#plot .js-plotly-plot')"
+
+
+@contextmanager
+def served(home, *words):
+    """The server's address and its process."""
+    command = [sys.executable, "-m", "myoscope", "serve", "--no-browser", "--port", "0", *map(str, words)]
+    environment = {**os.environ, "MYOSCOPE_HOME": str(home)}
+    with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield re.search(r"(http://\S+)/", process.stdout.readline())[1], process
+        finally:
+            process.kill()
+
+
+class App:
+    """One tab, in the words of someone using it."""
+
+    def __init__(self, page, address):
+        self.page, self.address, self.complaints = page, address, []
+        page.set_default_timeout(20_000)
+        page.on(
+            "console", lambda message: message.type in ("error", "warning") and self.complaints.append(message.text)
+        )
+        page.on("pageerror", lambda error: self.complaints.append(str(error)))
+        page.on(
+            "request",
+            lambda request: (
+                request.url.startswith((address, "blob:", "data:", "file:")) or self.complaints.append(request.url)
+            ),
+        )
+
+    def open(self, link):
+        self.page.goto(link if link.startswith("http") else self.address + link)
+        return self.settled()
+
+    def settled(self):
+        self.page.wait_for_timeout(150)
+        self.page.wait_for_selector("body[data-busy=false]")
+        self.page.wait_for_timeout(300)
+        return self
+
+    def box(self, key):
+        control = self.page.locator(f'.control[data-key="{key}"]')
+        control.evaluate("control => control.closest('details')?.setAttribute('open', '')")
+        return control.locator("input[type=text], select")
+
+    def type(self, key, value):
+        self.box(key).fill(str(value))
+        self.box(key).press("Enter")
+        return self.settled()
+
+    def choose(self, key, value):
+        picker = self.page.locator(f'[data-picker="{key}"] select')
+        (picker if picker.count() else self.box(key)).select_option(value)
+        return self.settled()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).or_(
+            self.page.get_by_role("link", name=name, exact=True)
+        ).first.click()
+        return self.settled()
+
+    def text(self, selector):
+        return self.page.locator(selector).inner_text()
+
+    def numbers(self):
+        return dict(
+            zip(
+                *(self.page.locator(f"#numbers .number-{part}").all_inner_texts() for part in ("label", "value")),
+                strict=True,
+            )
+        )
+
+    def plot(self, expression):
+        return self.page.evaluate(f"{PLOT}.{expression}")
+
+    def point(self, x, y=None, panel=""):
+        box = self.page.locator(f'#plot .nsewdrag[data-subplot="x{panel}y{panel}"]').bounding_box()
+        down = box["height"] / 2 if y is None else self.plot(f"_fullLayout.yaxis{panel}.d2p({y})")
+        return box["x"] + self.plot(f"_fullLayout.xaxis{panel}.d2p({x})"), box["y"] + down
+
+    def drag(self, start, end):
+        self.page.mouse.move(*self.point(start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.point(end), steps=4)
+        self.page.mouse.up()
+        return self.settled()
+
+    def export(self, name, menu="Export"):
+        self.page.locator("summary", has_text=menu).click()
+        return self.download(self.page.get_by_text(name, exact=True))
+
+    def download(self, button):
+        with self.page.expect_download() as started:
+            button.click()
+        return Path(started.value.path())
+
+    def drop(self, *paths):
+        """A real drag from the desktop, which is the only way for a page to be handed a folder."""
+        session = self.page.context.new_cdp_session(self.page)
+        data = {"items": [], "files": [str(Path(path).resolve()) for path in paths], "dragOperationsMask": 1}
+        before = self.page.url
+        self.page.get_by_text("Drop files or a folder").wait_for()
+        for step in ("dragEnter", "dragOver", "drop"):
+            session.send("Input.dispatchDragEvent", {"type": step, "x": 130, "y": 130, "data": data})
+        self.page.wait_for_url(lambda url: url != before and "study=study:" in url)
+        self.page.get_by_label("Study name").wait_for()
+        return self.settled()

@@ -1,0 +1,85 @@
+import numpy as np
+from playwright.sync_api import expect
+
+from tests.browser.driver import served
+from tests.support import emg, real, write_csv
+
+
+def test_from_a_dropped_folder_to_a_tested_difference(app, command):
+    app.open("/").drop(real("walking_speed"))
+    assert "36 recordings, 18 subjects, 2 conditions" in app.text("#data-page")
+    app.press("Analyse").choose("channel", "R_vastus_medialis")
+    assert app.plot("data.length") == 4
+    app.press("Compare").press("Test this difference")
+    assert "R_vastus_medialis was higher in fast than in preferred" in app.text("#sentence")
+    assert (app.numbers()["p"], app.numbers()["Unit"]) == ("< 0.0001", "18 subjects")
+    assert app.export("CSV: tests").read_text() == command("table", "tests", real("walking_speed"))[1]
+
+
+def test_the_link_holds_the_view(app):
+    start = app.open("/envelope").numbers()
+    changed = app.type("envelope.cutoff", "2,5").choose("subject", "S2").numbers()
+    link = app.page.url
+    assert changed != start
+    app.page.reload()
+    assert app.settled().numbers() == changed
+    assert app.press("Activations").box("envelope.cutoff").input_value() == "2,5"
+    for _ in range(3):
+        app.page.go_back()
+    assert (app.settled().numbers(), app.box("envelope.cutoff").input_value()) == (start, "6")
+    assert app.open(link).numbers() == changed
+
+
+def test_a_slider_a_preset_and_undo(app):
+    app.open("/envelope").page.get_by_label("Envelope cut-off slider").press("ArrowRight")
+    assert app.settled().box("envelope.cutoff").input_value() == "6.5"
+    expect(app.page.locator(".control.changed")).to_have_count(1)
+    assert app.choose("preset", "trunk-lab").box("envelope.cutoff").input_value() == "2"
+    assert app.press("Undo").box("envelope.cutoff").input_value() == "6.5"
+    assert app.press("Redo").box("envelope.cutoff").input_value() == "2"
+    assert "envelope" not in app.type("envelope.cutoff", 9).press("Reset to the preset").page.url.split("?")[1]
+
+
+def test_zoom_refines_to_single_samples_and_an_interval_is_dragged(app):
+    whole = app.open("/envelope").numbers()["RMS"]
+    assert app.plot("data[0].dx") > 0.01
+    app.drag(4, 7).drag(4.5, 5)
+    assert app.plot("data[0].dx") == 1 / 2000
+    app.type("envelope.cutoff", 3)
+    assert app.plot("data[0].dx") == 1 / 2000
+    app.press("Show the whole recording").press("Interval").drag(4, 6)
+    assert abs(float(app.box("interval.start").input_value()) - 4) < 0.05
+    assert float(app.numbers()["RMS"].split()[0]) > 1.3 * float(whole.split()[0])
+
+
+def test_pictures_export_on_white_and_say_simulated(app):
+    app.open("/envelope").press("Switch between light and dark")
+    assert app.plot("layout.paper_bgcolor") == "rgba(24,33,44,1)"
+    svg = app.export("SVG, journal (180 mm)").read_text()
+    assert "Simulated data" in svg
+    assert "rgb(24, 33, 44)" not in svg
+    assert int.from_bytes(app.export("PNG, slide (16:9)").read_bytes()[16:20]) == 1920
+
+
+def test_a_rate_is_asked_for_and_edits_survive_a_restart(home, visit, tmp_path):
+    np.savetxt(tmp_path / "bare.txt", emg())
+    with served(home) as (address, _):
+        app = visit(address).open("/").drop(tmp_path / "bare.txt", write_csv(tmp_path / "timed.csv", TA=emg()))
+        app.page.get_by_label("Samples per second").fill("2000")
+        app.page.keyboard.press("Enter")
+        expect(app.page.locator(".rate-question")).to_have_count(0)
+        app.settled().page.locator('[row-index="0"] [col-id="subject"]').click()
+        app.page.keyboard.type("P7\n")
+        expect(app.page.locator("#toast")).to_have_text("Saved.")
+        link = app.page.url.split("?")[1]
+        app.page.close()
+    with served(home) as (address, _):
+        app = visit(address).open(f"/envelope?{link}")
+        assert app.page.locator('[data-picker="subject"] select').input_value() == "P7"
+        assert round(app.plot("_fullLayout.xaxis.range[1]")) == 2
+        app.page.close()
+
+
+def test_a_taken_port_moves_to_the_next(home):
+    with served(home) as (first, _), served(home, "--port", first.rsplit(":")[-1]) as (second, _):
+        assert int(second.rsplit(":")[-1]) > int(first.rsplit(":")[-1])

@@ -1,0 +1,18 @@
+"""`python tests/run.py` installs what the tests need and runs them. Further arguments go to pytest."""
+
+import os
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+if __name__ == "__main__":
+    sys.path[0] = str(ROOT)
+    from myoscope.environment import ensure
+
+    ensure(str(Path(__file__).resolve()), "tests/requirements.txt")
+    import pytest
+
+    os.chdir(ROOT)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sys.exit(pytest.main(["-n", "2", *sys.argv[1:]]))

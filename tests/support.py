@@ -1,0 +1,78 @@
+"""What many tests need: files with known contents, and the real recordings."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import analysis
+from analysis.model import Channel, Recording, Study, Trial
+from analysis.pipeline.run import Run
+from analysis.simulate.signals import bursts, carrier
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def missing(reason):
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
+def real(name=""):
+    path = ROOT.parent / "shared" / "recordings" / name
+    if not path.exists():
+        missing(f"the real recordings are not at {path}")
+    return path
+
+
+def emg(seconds=4.0, rate=1000.0, spans=None, heights=None, noise=0.01, seed=0):
+    """A steady contraction, or bursts over the given spans, with white noise."""
+    rng, length = np.random.default_rng(seed), round(seconds * rate)
+    level = 1 if spans is None else bursts(length, rate, np.array(spans), heights or [1] * len(spans))
+    return level * carrier(rng, length, rate) + noise * rng.standard_normal(length)
+
+
+def write_csv(path, rate=1000.0, **columns):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    time = np.arange(len(next(iter(columns.values())))) / rate
+    header = ",".join(["time (s)", *columns])
+    np.savetxt(path, np.column_stack([time, *columns.values()]), "%.12g", ",", header=header, comments="")
+    return path
+
+
+def trial(samples, rate=1000.0, subject="S1", condition="a", name=None, unit="mV", events=(), **factors):
+    signals = samples if isinstance(samples, dict) else {"m": samples}
+    channels = [
+        each if isinstance(each, Channel) else Channel(key, each, rate, unit, "emg") for key, each in signals.items()
+    ]
+    recording, key = Recording(tuple(channels), events=tuple(events)), os.urandom(8).hex()
+    return Trial(name or key, subject, condition, key, key, lambda: recording, factors)
+
+
+def study(*trials, corrections=()):
+    return Study("test", "Test", tuple(trials), tuple(corrections))
+
+
+def table(name, source, settings=None, preset="standard", **scope):
+    if isinstance(source, Trial):
+        source = study(source)
+    elif not isinstance(source, Study):
+        source = analysis.open_study(source)
+    return analysis.table(name, source, analysis.make_recipe(preset, settings), **scope)
+
+
+def run_of(source, settings=None, preset="standard"):
+    """A run, and its first signal."""
+    source = (
+        study(source)
+        if isinstance(source, Trial)
+        else source
+        if isinstance(source, Study)
+        else analysis.open_study(source)
+    )
+    run = Run(source, analysis.make_recipe(preset, settings))
+    return run, run.signals()[0]
+
+
+def said(run):
+    return " ".join(note.text for note in run.notes)
