@@ -97,10 +97,11 @@ def _refined(ticks: Array, pairs: Array, tick_s: float, spread: float) -> Array:
     likelihood = np.where((places < -room) | (places > half), -np.inf, likelihood)
     posterior = np.exp(likelihood - likelihood.max(axis=(0, 2), keepdims=True))
     # Few edges say little about the ramp, so short ones are favoured until the evidence adds up.
-    fit = np.log(posterior.sum(axis=2) + 1e-30).sum(axis=1) - np.array(_RAMPS_S) / 0.04
-    prior = np.exp(fit - fit.max())[:, None] + 1e-9
-    mass = np.cumsum((posterior * prior[:, :, None]).sum(axis=0), axis=1)
-    moved = places[(mass >= mass[:, -1:] / 2).argmax(axis=1)]
+    fit = np.log(posterior.sum(axis=2) * posterior.max(axis=2) + 1e-30).sum(axis=1) / 2
+    fit = fit / np.sqrt(1 + len(edges) / 12) - np.array(_RAMPS_S) / 0.06
+    mass = np.cumsum(np.exp(likelihood - likelihood.max(axis=2, keepdims=True)), axis=2)
+    medians = places[(mass >= mass[:, :, -1:] / 2).argmax(axis=2)]
+    moved = np.rint(np.average(medians, axis=0, weights=np.exp(fit - fit.max()))).astype(int)
     return (edges.ravel() + inward.ravel() * moved).reshape(-1, 2) + np.array([0, 1])
 
 

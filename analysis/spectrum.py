@@ -9,6 +9,8 @@ from scipy import fft, signal
 
 from analysis.errors import InputError
 from analysis.model import Array
+from analysis.progress import track
+from analysis.stretches import runs
 
 _BATCH = 2**21  # values transformed at once, which bounds the memory
 
@@ -53,8 +55,9 @@ def window_of(name: str, length: int) -> Array:
 
 def segment_starts(usable: Array, length: int, step: int) -> Array:
     """Where whole segments fit, stepping through each usable stretch from its start."""
-    edges = np.flatnonzero(np.diff(usable, prepend=False, append=False)).reshape(-1, 2)
-    return np.concatenate([np.empty(0, int), *(np.arange(start, end - length + 1, step) for start, end in edges)])
+    return np.concatenate(
+        [np.empty(0, int), *(np.arange(start, end - length + 1, step) for start, end in runs(usable))]
+    )
 
 
 def transforms(samples: Array, starts: Array, taper: Array, points: int) -> Array:
@@ -83,8 +86,8 @@ def _averaged(samples: Array, rate_hz: float, tapers: Array, step: int, points: 
     if not len(starts):
         raise InputError("No segment is free of missing samples. Use Welch's method with a shorter segment.")
     density = np.zeros(points // 2 + 1)
-    for taper in tapers:
-        for batch in batches(starts, points):
+    for batch in track(batches(starts, points), "Averaging spectra"):
+        for taper in tapers:
             spectra = transforms(samples, batch, taper, points)
             density += one_sided(np.sum(spectra.real**2 + spectra.imag**2, axis=0), taper, points, rate_hz)
     return Spectrum(fft.rfftfreq(points, 1 / rate_hz), density / len(starts) / len(tapers), len(starts), resolution_hz)

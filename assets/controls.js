@@ -1,7 +1,8 @@
 // Keeps the Dash controls and the link in step, both ways.
 ((M) => {
   const mounted = new Map(); // by key and part: the id, and the value and options that the control last had
-  let choices = {};
+  let choices = {}, folds = {}, sliding = null;
+  const matters = (key) => Object.entries(M.spec.parameters[key].when).every(([other, values]) => values.includes(M.value(other)));
 
   const wanted = (key) => {
     if (!M.isSetting(key)) return key === "preset" ? (M.query.preset in M.spec.presets ? M.query.preset : "standard") : M.shown[key];
@@ -9,7 +10,7 @@
   };
 
   function sync() {
-    for (const control of mounted.values()) {
+    for (const control of sliding ? [] : mounted.values()) {
       const key = control.id.control, value = wanted(key), options = JSON.stringify(choices[key]), props = {};
       if (options && options !== control.options) {
         props.options = choices[key].map(([value, label]) => ({ value, label }));
@@ -19,14 +20,17 @@
       if (Object.keys(props).length) M.setProps(control.id, props);
     }
     for (const element of M.all(".control")) {
-      const key = element.dataset.key, { when, label } = M.spec.parameters[key];
-      element.hidden = !Object.entries(when).every(([other, values]) => values.includes(M.value(other)));
+      const key = element.dataset.key, { label } = M.spec.parameters[key];
+      element.hidden = !matters(key) && !("always" in element.dataset);
       element.classList.toggle("changed", key in M.query);
       element.querySelector(".form-range")?.setAttribute("aria-label", `${label} slider`);
     }
     for (const group of M.all(".control-group")) {
-      group.hidden = !group.querySelector(".control:not([hidden])");
-      group.classList.toggle("changed", !!group.querySelector(".changed"));
+      const idle = group.dataset.section === "generator" && M.shown.study !== "example:generator";
+      const keys = group.dataset.keys.split(" ");
+      group.hidden = idle || !keys.some(matters);
+      group.classList.toggle("changed", keys.some((key) => key in M.query));
+      if (group.open && !group.querySelector(".control")) M.setProps({ fold: group.dataset.section }, { children: folds[group.dataset.section] });
     }
   }
 
@@ -44,7 +48,8 @@
     }
   }
 
-  window.dash_clientside.myoscope.controlsChanged = () => {
+  window.dash_clientside.myoscope.controlsChanged = (...values) => {
+    folds = values.at(-1);
     const inputs = window.dash_clientside.callback_context.inputs_list[0], edits = [], present = new Set();
     for (const { id, value } of inputs) {
       const name = `${id.control} ${id.part}`, known = mounted.get(name);
@@ -58,6 +63,19 @@
     for (const [key, value] of edits) chosen(key, value);
     sync();
   };
+
+  document.addEventListener("toggle", (event) => event.target.matches(".control-group") && sync(), true);
+
+  // A slider goes straight to the link. Dash hears of it afterwards, which keeps its work out of the redraw.
+  document.addEventListener("input", (event) => {
+    if (!event.target.matches(".control .form-range")) return;
+    event.stopPropagation();
+    const control = event.target.closest(".control");
+    control.querySelector("input[type=text]").value = event.target.value;
+    clearTimeout(sliding);
+    sliding = setTimeout(() => ((sliding = null), sync()), 300);
+    M.set({ [control.dataset.key]: event.target.value });
+  }, true);
 
   let place;
   M.onChange.push(() => {

@@ -10,7 +10,7 @@
     waiting = false;
     document.body.dataset.busy = "true";
     const large = document.body.classList.contains("presenting");
-    M.setProps("request", { data: { path: M.path, query: M.query, dark: M.dark(), large, job: pending.job } });
+    M.setProps("request", { data: { path: M.path, query: M.query, dark: M.dark(), large, window: [innerWidth, innerHeight], job: pending.job } });
     clearTimeout(timer);
     timer = setTimeout(watch, PATIENCE_MS);
   }

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output, no_update
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, no_update
 
 from analysis.errors import InputError
 from analysis.progress import Cancelled
@@ -22,19 +22,23 @@ def register(app: Dash, site: Site) -> None:
         ClientsideFunction("myoscope", "controlsChanged"),
         Input({"control": ALL, "part": ALL}, "value"),
         Input("controls", "children"),
+        Input({"fold": ALL}, "children"),
+        State("folds", "data"),
     )
     app.clientside_callback(
         ClientsideFunction("myoscope", "frameArrived"), Input("frame", "data"), prevent_initial_call=True
     )
 
-    @app.callback(Output("controls", "children"), Input("place", "data"), prevent_initial_call=True)
-    def show_controls(place: dict[str, Any]) -> list[Any]:
+    @app.callback(
+        Output("controls", "children"), Output("folds", "data"), Input("place", "data"), prevent_initial_call=True
+    )
+    def show_controls(place: dict[str, Any]) -> tuple[Any, Any]:
         try:
             tabs = site.tabs(site.page(place["path"]))
         except InputError:
-            return []
+            return [], {}
         tab = next((tab for tab in tabs if tab.name == place.get("tab")), tabs[0])
-        return control_panel(tab.controls, tab.folded)
+        return control_panel(tab.controls, ("generator", *tab.folded))
 
     @app.callback(
         Output("plot", "figure"), Output("frame", "data"), Input("request", "data"), prevent_initial_call=True
@@ -45,11 +49,12 @@ def register(app: Dash, site: Site) -> None:
         from components.markup import part
         from components.selection import Selection
 
+        width, height = (min(max(float(size), 700), 4000) for size in request.get("window", (1366, 768)))
         job = str(request.get("job", ""))
         try:
             with jobs.running(job):
                 figure, frame = answer(
-                    Selection(site, site.page(request["path"]), query_of(request)), theme_of(request)
+                    Selection(site, site.page(request["path"]), query_of(request)), theme_of(request), (width, height)
                 )
         except Cancelled:
             return no_update, no_update

@@ -70,20 +70,31 @@ def _inputs(key: str, parameter: Parameter) -> list[Any]:
 
 
 def control(key: str) -> html.Div:
+    """A key with a leading ! is shown even while the setting that it depends on is off."""
+    always, key = {"data_always": ""} if key[0] == "!" else {}, key.lstrip("!")
     parameter = PARAMETERS[key]
     children = [*_inputs(key, parameter), html.Div(parameter.help, className="control-help")]
-    return html.Div(children, className="control", **attributes(data_key=key))
+    return html.Div(children, className="control", **attributes(data_key=key, **always))
 
 
-def control_panel(first: Sequence[str], folded: Sequence[str]) -> list[Any]:
-    """The keys that matter most, then the rest of each section folded away."""
-    groups = []
+def control_panel(first: Sequence[str], folded: Sequence[str]) -> tuple[list[Any], dict[str, list[html.Div]]]:
+    """The keys that matter most, then the rest of each section folded away; and what each fold holds.
+
+    A fold is filled only when it is opened: every mounted component slows every redraw.
+    """
+    groups, contents = [], {}
     for section in folded:
-        if keys := [
+        keys = [
             key
-            for key in PARAMETERS
-            if key.startswith(section + ".") and key not in first and not PARAMETERS[key].internal
-        ]:
-            children = [html.Summary(SECTION_TITLES[section]), *map(control, keys)]
-            groups.append(html.Details(children, className="control-group", **attributes(data_section=section)))
-    return [*map(control, first), *groups]
+            for key, each in PARAMETERS.items()
+            if key.startswith(section + ".") and {key, "!" + key}.isdisjoint(first) and not each.internal
+        ]
+        if keys:
+            children = [html.Summary(SECTION_TITLES[section]), html.Div(id={"fold": section})]
+            groups.append(
+                html.Details(
+                    children, className="control-group", **attributes(data_section=section, data_keys=" ".join(keys))
+                )
+            )
+            contents[section] = [control(key) for key in keys]
+    return [*map(control, first), *groups], contents

@@ -20,7 +20,7 @@ CONFIG: Any = {
     "showTips": False,
 }
 _ROW_PIXELS = 92  # below this a panel cannot be read, and the card grows instead
-_USUAL_PIXELS = (430, 950)
+USUAL_PIXELS = (1050, 500)
 
 
 def least_height(figure: Figure) -> int:
@@ -66,11 +66,7 @@ def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) 
     if titled and title:
         result["title"] = {"text": plain(title), "standoff": 6, "font": {"size": 12 * theme.size}}
     if axis.log:
-        result |= (
-            {"minorloglabels": "complete", "exponentformat": "none"}
-            if axis.unit == "Hz"
-            else {"dtick": 1, "minexponent": 3}
-        )
+        result |= {"minorloglabels": "complete", "tickformat": ".5~g", "nticks": 7}
     if axis.range:
         result["range"] = [float(edge) for edge in (np.log10(axis.range) if axis.log else axis.range)]
     if axis.from_zero:
@@ -104,8 +100,7 @@ def _is_grid(figure: Figure) -> bool:
     return len({(panel.x, panel.y.label) for row in figure for panel in row}) == 1
 
 
-def _places(figure: Figure, theme: Theme) -> list[tuple[int, int, list[float], list[float]]]:
-    height = max(_USUAL_PIXELS[0] * theme.size, least_height(figure) - 70) / theme.size
+def _places(figure: Figure, width: float, height: float) -> list[tuple[int, int, list[float], list[float]]]:
     gaps = []
     for row, panels in enumerate(figure):
         titled = row + 1 < len(figure) and any(panel.title for panel in figure[row + 1])
@@ -114,20 +109,24 @@ def _places(figure: Figure, theme: Theme) -> list[tuple[int, int, list[float], l
     places = []
     for row, (top, bottom) in enumerate(_domains([panels[0].height for panels in figure], gaps)):
         widths = [panel.width for panel in (figure[0] if _is_grid(figure) else figure[row])]
-        gap = (48 if _is_grid(figure) else 78) / _USUAL_PIXELS[1] * theme.size**0.5
+        gap = (48 if _is_grid(figure) else 78) / width
         for column, across in enumerate(_domains(widths, [gap] * len(widths))[: len(figure[row])]):
             places.append((row, column, across, [round(1 - bottom, 5), round(1 - top, 5)]))
     return places
 
 
-def draw(figure: Figure, theme: Theme, *, zoom: Zoom = None, revision: str = "") -> dict[str, Any]:
+def draw(
+    figure: Figure, theme: Theme, *, zoom: Zoom = None, revision: str = "", pixels: tuple[float, float] = USUAL_PIXELS
+) -> dict[str, Any]:
+    """`pixels` is roughly the size on screen: Plotly spaces panels by fractions, but labels need pixels."""
+    width, height = pixels[0] / theme.size - 90, max(pixels[1] / theme.size, least_height(figure)) - 90
     panels = [panel for row in figure for panel in row]
     units = _shown_units(panels)
     data: list[dict[str, Any]] = []
     layout: dict[str, Any] = {"shapes": [], "annotations": []}
     leaders: list[tuple[object, str]] = []
     in_legend, zoomed = {""}, []
-    for number, (row, column, across, up) in enumerate(_places(figure, theme), 1):
+    for number, (row, column, across, up) in enumerate(_places(figure, width, height), 1):
         panel, suffix = figure[row][column], str(number) if number > 1 else ""
         (x_scale, x_unit), (y_scale, y_unit) = (units.get(axis.unit, (1.0, axis.unit)) for axis in (panel.x, panel.y))
         own_zoom = zoom if panel.x == zoom_axis(figure) else None
@@ -138,9 +137,14 @@ def draw(figure: Figure, theme: Theme, *, zoom: Zoom = None, revision: str = "")
             "showline": True,
         }
         leftmost = column == 0 or not _is_grid(figure)
-        y = _axis(panel.y, y_unit, theme, titled=leftmost, labelled=True) | {"domain": up, "anchor": f"x{suffix}"}
+        y: dict[str, Any] = _axis(panel.y, y_unit, theme, titled=leftmost, labelled=True) | {
+            "domain": up,
+            "anchor": f"x{suffix}",
+        }
         if (up[1] - up[0]) < 0.3 and panel.y.ticks is None:
             y["nticks"] = 4
+        if "title" in y and len(y["title"]["text"]) * 6.2 > (up[1] - up[0]) * height + 8:
+            y["title"]["text"] = y["title"]["text"].replace(" (", "<br>(")
         if panel.x == zoom_axis(figure):
             zoomed.append(f"x{suffix}")
             y["fixedrange"] = panel.x.unit == "s"  # a drag along time then zooms time alone
@@ -172,7 +176,7 @@ def draw(figure: Figure, theme: Theme, *, zoom: Zoom = None, revision: str = "")
             layout["shapes"] += shapes
             layout["annotations"] += words
         if panel.title:
-            room = int((across[1] - across[0]) * _USUAL_PIXELS[1] / 6.3)
+            room = int((across[1] - across[0]) * width / 6.1 + 3)
             title = panel.title if len(panel.title) <= room else panel.title[: room - 1] + "…"
             layout["annotations"].append(
                 {
@@ -193,7 +197,7 @@ def draw(figure: Figure, theme: Theme, *, zoom: Zoom = None, revision: str = "")
         "font": {"family": FONT, "size": 12 * theme.size, "color": theme.colour("ink")},
         "paper_bgcolor": theme.colour("paper"),
         "plot_bgcolor": theme.colour("paper"),
-        "margin": {side: size * theme.size for side, size in (("l", 64), ("r", 18), ("t", top), ("b", 44))},
+        "margin": {side: size * theme.size for side, size in (("l", 72), ("r", 18), ("t", top), ("b", 44))},
         "showlegend": legend,
         "barmode": "overlay",
         "hovermode": "closest",

@@ -93,7 +93,9 @@ def _refusal(selection: Selection, error: InputError) -> str:
     return part("refusal", str(error), _spelled(links))
 
 
-def answer(selection: Selection, theme: Theme) -> tuple[dict[str, Any] | None, dict[str, Any]]:
+def answer(
+    selection: Selection, theme: Theme, window: tuple[float, float] = (1366, 768)
+) -> tuple[dict[str, Any] | None, dict[str, Any]]:
     """The figure, or None when there is a refusal in its place; and the frame around it."""
     html: dict[str, str] = {"tabs": part("tabs", selection.site.tabs(selection.page))}
     frame: dict[str, Any] = {"html": html, "tab": selection.tab.name, "tools": []}
@@ -108,7 +110,13 @@ def answer(selection: Selection, theme: Theme) -> tuple[dict[str, Any] | None, d
             selection.query.get("channel"),
         ]
         axes = [(panel.x.log, panel.y.log, panel.y.unit) for row in view.figure for panel in row]
-        figure = draw(view.figure, theme, zoom=selection.zoom, revision=str([place, axes, selection.zoom is None]))
+        lines = (
+            min(len([note for note in notes_of(selection) if note.level != "method"]), 2.6) + len(view.sentence) / 170
+        )
+        pixels = window[0] - 316, window[1] - 268 - 26 * lines
+        figure = draw(
+            view.figure, theme, zoom=selection.zoom, pixels=pixels, revision=str([place, axes, selection.zoom is None])
+        )
         html |= {
             "numbers": numbers_html(view.numbers),
             "tools": part("tools", view.tools, _spelled(view.links)),

@@ -118,7 +118,7 @@ def shell(pages: Sequence[Page], prefix: str) -> html.Div:
     workbench = html.Div(
         [_side(), html.Div([stage, html.Div(id="table", tabIndex=0)], className="results")], className="workbench"
     )
-    stores = [dcc.Store(id=name) for name in ("place", "request", "frame", "data-request", "data-outcome")]
+    stores = [dcc.Store(id=name) for name in ("place", "folds", "request", "frame", "data-request", "data-outcome")]
     return html.Div(
         [
             _navigation(pages, prefix),

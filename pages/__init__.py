@@ -5,6 +5,13 @@ from components.view import Page
 PAGES = (
     Page("/", "Data", "Data", "pages.data", {"": "example:trunk"}),
     Page("/envelope", "Envelope", "Envelope & Normalization", "pages.envelope", {"": "example:trunk"}),
-    Page("/activations", "Activations", "Activations & FWHM", "pages.activations", {"": "example:trunk"}),
+    Page("/spectrum", "Spectrum", "Spectrum", "pages.spectrum", {"": "example:fatigue", "trunk-lab": "example:trunk"}),
+    Page(
+        "/activations",
+        "Activations",
+        "Activations & FWHM",
+        "pages.activations",
+        {"": "example:generator", "trunk-lab": "example:trunk"},
+    ),
     Page("/tests", "Tests", "Hypothesis Tests", "pages.hypothesis", {"": "example:trunk"}),
 )

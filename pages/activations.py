@@ -218,5 +218,11 @@ TABS = (
         ("activations", *_FOLDED),
     ),
     Tab("durations", "Durations", _durations, (*_DETECTOR, "fwhm.base"), _FOLDED),
-    Tab("detectors", "Detectors", _detectors, _DETECTOR, _FOLDED),
+    Tab(
+        "detectors",
+        "Detectors",
+        _detectors,
+        ("!onsets.factor", "!onsets.gap", "!onsets.k", "!onsets.hold", "!onsets.cutoff"),
+        _FOLDED,
+    ),
 )

@@ -47,6 +47,7 @@ def _null_panel(result: Comparison) -> Panel:
     panel = Panel(x, Axis("Share", "%"), f"If {result.design.factor} did not matter: {how}", width=1.15)
     panel.bars(test.null_edges, 100 * test.null_counts / test.count)
     at = min(test.statistic, 8 * test.null_edges[-1])  # far beyond, the histogram would shrink to a line
+    panel.points([at], [0], "mark", more={"symbol": "triangle-up"}, width=10)
     return panel.line(
         [at, at], [0, 100 * test.null_counts.max() / test.count], "mark", name="Observed", width=2.5, main=True
     )

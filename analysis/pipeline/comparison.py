@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from analysis.decimation import block_means
 from analysis.errors import LackingError
 from analysis.model import Array
-from analysis.pipeline import shapes
+from analysis.pipeline import shapes, spectra
 from analysis.pipeline.conditioning import envelope
 from analysis.pipeline.design import known_factor, panel_of
 from analysis.pipeline.normalization import scale
@@ -56,7 +57,20 @@ def _activations(run: Run, signals: list[Signal]) -> Reader:
     return read
 
 
-READERS: dict[str, Callable[[Run, list[Signal]], Reader]] = {"envelope": _envelopes, "activation": _activations}
+def _spectra(run: Run, signals: list[Signal]) -> Reader:
+    def read(signal: Signal) -> Curves:
+        found, unit = spectra.density(run, signal)
+        x, density = (block_means(values[1:], _MOST_POINTS) for values in (found.frequencies_hz, found.density))
+        return Curves(x, density[None], f"{unit}/Hz")
+
+    return read
+
+
+READERS: dict[str, Callable[[Run, list[Signal]], Reader]] = {
+    "envelope": _envelopes,
+    "activation": _activations,
+    "spectrum": _spectra,
+}
 
 
 def curves_of(run: Run, signals: list[Signal], name: str) -> list[tuple[Signal, Curves]]:

@@ -11,6 +11,7 @@ from analysis.pipeline.amplitude import amplitude
 from analysis.pipeline.normalization import scale
 from analysis.pipeline.run import Run, Signal
 from analysis.pipeline.shapes import activation_rows
+from analysis.pipeline.spectra import fatigue_row, spectrum_row
 
 Rows = Callable[[Run, Signal], Mapping[str, Any]]
 
@@ -35,6 +36,9 @@ MEASURES = {
     "peak-height": Measure("{}", {"activation": (activation_rows, "peak")}),
     "fwhm": Measure("s", {"activation": (activation_rows, "fwhm_s")}),
     "duration": Measure("s", {"activation": (activation_rows, "duration_s")}),
+    "mdf": _everywhere("mdf_hz", "Hz", spectrum_row),
+    "mnf": _everywhere("mnf_hz", "Hz", spectrum_row),
+    "mdf-slope": Measure("Hz/s", {"trial": (fatigue_row, "mdf_slope_hz_per_s")}),
 }
 
 

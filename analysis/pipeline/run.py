@@ -13,6 +13,7 @@ from analysis.errors import InputError, LackingError
 from analysis.model import Array, Correction, Study, Trial
 from analysis.progress import track
 from analysis.recipe import Recipe
+from analysis.simulate import GENERATOR, generated
 
 T = TypeVar("T")
 P = ParamSpec("P")
@@ -85,7 +86,7 @@ class Run:
     def __init__(
         self, study: Study, recipe: Recipe, *, recordings: Sequence[str] = (), channels: Sequence[str] = ()
     ) -> None:
-        self.study = study
+        self.study = _under(study, recipe)
         self.recipe = recipe
         self.recordings = tuple(recordings)
         self.channels = tuple(channels)
@@ -108,6 +109,8 @@ class Run:
         other.channels = self.channels if channels is None else tuple(channels)
         if settings:
             other.recipe, other._fingerprints = self.recipe.changed(settings), {}
+            if other.recipe.generator != self.recipe.generator:
+                other.study, other._signals = _under(self.study, other.recipe), {}
         if settings or quiet:
             other.memo = {}
         if quiet:
@@ -191,6 +194,11 @@ class Run:
         for item, refusal in refused:
             self.notes.append(Note("warning", f"Left out: {refusal}", refusal.fix, _place(item)))
         return done
+
+
+def _under(study: Study, recipe: Recipe) -> Study:
+    """The signal generator is the one study that the recipe makes."""
+    return replace(generated(recipe.generator), corrections=study.corrections) if study.id == GENERATOR else study
 
 
 def _place(item: object) -> str:

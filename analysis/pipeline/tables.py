@@ -9,7 +9,7 @@ import pandas as pd
 
 from analysis.errors import InputError
 from analysis.model import Study
-from analysis.pipeline import amplitude, comparison, hypothesis, responses, shapes
+from analysis.pipeline import amplitude, comparison, hypothesis, responses, shapes, spectra
 from analysis.pipeline.run import Run, Signal, digested
 from analysis.recipe import Recipe
 
@@ -39,6 +39,11 @@ TABLES: dict[str, Table] = {
     "amplitude": _per_signal(amplitude.amplitude),
     "filters": _per_signal(responses.filter_rows),
     "cross-talk": _per_signal(amplitude.cross_talk),
+    "spectrum": _per_signal(spectra.spectrum_row),
+    "density": _per_signal(spectra.density_rows),
+    "estimators": _per_signal(spectra.estimator_rows),
+    "fatigue": _per_signal(spectra.fatigue_row),
+    "epochs": _per_signal(spectra.epoch_rows),
     "peaks": _per_signal(shapes.peak_rows, {"activations.method": "peaks"}),
     "activations": _per_signal(shapes.activation_rows),
     "mean-activations": lambda run: [mean.row() for mean in shapes.mean_activations(run)],

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.recipe import conditioning, inference, timing
+from analysis.recipe import conditioning, frequency, inference, timing
+from analysis.recipe import generator as generators
 from analysis.recipe.fields import Parameter, Section
 from analysis.recipe.presets import PRESETS
 
@@ -27,6 +28,9 @@ class Recipe(Section):
     interval: conditioning.Interval = conditioning.Interval()
     rest: conditioning.Rest = conditioning.Rest()
     pair: conditioning.Pair = conditioning.Pair()
+    spectrum: frequency.Spectrum = frequency.Spectrum()
+    axes: frequency.Axes = frequency.Axes()
+    fatigue: frequency.Fatigue = frequency.Fatigue()
     activations: timing.Activations = timing.Activations()
     peaks: timing.Peaks = timing.Peaks()
     onsets: timing.Onsets = timing.Onsets()
@@ -34,6 +38,7 @@ class Recipe(Section):
     alignment: timing.Alignment = timing.Alignment()
     compare: inference.Compare = inference.Compare()
     test: inference.Test = inference.Test()
+    generator: generators.Generator = generators.Generator()
 
     def changed(self, settings: Mapping[str, object]) -> "Recipe":
         """A copy with the given keys set. Values may be text, as in a link."""

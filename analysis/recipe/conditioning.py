@@ -10,7 +10,7 @@ class Notch(Section):
     """Mains hum"""
 
     mains: str = choice(
-        "Mains notch", {"off": "Off", "50": "50 Hz", "60": "60 Hz"}, "Removes hum, and the muscle's own power there."
+        "Mains notch", {"off": "Off", "50": "50 Hz", "60": "60 Hz"}, "Removes hum, and a little muscle signal."
     )
     harmonics: int = integer(
         7, "Harmonics", "", (1, 20), (1, 10, 1), "How many multiples of the mains to notch.", when=_NOTCHED

@@ -92,7 +92,7 @@ def number(
 
 
 def integer(
-    default: int,
+    default: int | None,
     label: str,
     unit: str,
     limits: tuple[int, int],

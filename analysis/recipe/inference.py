@@ -49,7 +49,7 @@ class Compare(Section):
     spread: str = choice(
         "Band",
         {"sd": "± 1 SD", "ci": "95 % confidence", "none": "None"},
-        "SD shows scatter; confidence, the mean's error.",
+        "The scatter, or the error of the mean.",
     )
     curve: str = choice("Curve", CURVES, "What the comparison table holds.", internal=True)
 

@@ -3,7 +3,7 @@
 import importlib
 import tomllib
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,9 @@ from analysis import cache as caches
 from analysis import places
 from analysis.errors import InputError
 from analysis.model import Recording, Study, Trial
+from analysis.recipe.generator import Generator
+
+GENERATOR = "example:generator"
 
 
 @cache
@@ -37,6 +40,8 @@ def simulated_study(study_id: str, definition: dict[str, Any]) -> Study:
         factors = {name: level for name, level in labels.items() if name not in ("name", "subject", "condition")}
         load = partial(_load, key, model, definition, labels, index)
         content = f"{study_id}#{labels['name']}"
+        if settings := definition.get("settings"):  # corrections belong to the bursts that they were made on
+            content += f"#{settings['seed']}#{settings['bursts']}"
         trials.append(Trial(labels["name"], labels["subject"], labels["condition"], content, key, load, factors))
     name = f"{definition['title']} (simulated)"
     return Study(study_id, name, tuple(trials), simulated=True, description=definition["description"])
@@ -47,3 +52,11 @@ def open_example(study_id: str) -> Study:
     if study_id not in examples():
         raise InputError(f"There is no {study_id[:60]}. Choose one of: {', '.join(examples())}.")
     return simulated_study(study_id, examples()[study_id])
+
+
+@lru_cache(maxsize=64)
+def generated(settings: Generator) -> Study:
+    """`example:generator` under these settings."""
+    return simulated_study(
+        GENERATOR, {**examples()[GENERATOR], "seed": settings.seed, "settings": settings.model_dump()}
+    )

@@ -47,6 +47,7 @@ class App:
 
     def open(self, link):
         self.page.goto(link if link.startswith("http") else self.address + link)
+        self.page.wait_for_selector("#plot .js-plotly-plot", state="attached")
         return self.settled()
 
     def settled(self):
@@ -57,7 +58,10 @@ class App:
 
     def box(self, key):
         control = self.page.locator(f'.control[data-key="{key}"]')
-        control.evaluate("control => control.closest('details')?.setAttribute('open', '')")
+        if not control.is_visible():
+            self.page.locator(f'.control-group[data-keys~="{key}"] > summary').click()
+            control.wait_for()
+            self.page.wait_for_timeout(200)
         return control.locator("input[type=text], select")
 
     def type(self, key, value):

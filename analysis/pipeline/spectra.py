@@ -1,0 +1,214 @@
+"""Spectra of a signal, and their drift with fatigue."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from analysis import spectrum, stretches
+from analysis.amplitude import rms
+from analysis.errors import InputError
+from analysis.model import Array
+from analysis.pipeline.amplitude import interval
+from analysis.pipeline.conditioning import filtered, usable_samples
+from analysis.pipeline.normalization import scale
+from analysis.pipeline.run import Run, Signal, stage
+from analysis.pipeline.shapes import activation_rows, stretch_frequencies
+from analysis.recipe.frequency import ESTIMATORS, WINDOWS
+from analysis.spectrum import Spectrum
+
+_MOST_PADDING = 16
+_MOST_EPOCHS = 5000
+
+
+def _samples(run: Run, signal: Signal, raw: bool) -> Array:
+    whole = stretches.masked(*usable_samples(run, signal)) if raw else filtered(run, signal).samples
+    return whole[interval(run, signal)]
+
+
+def _length(run: Run, signal: Signal, samples: Array) -> int:
+    settings = run.recipe.spectrum
+    longest = int(np.diff(stretches.runs(np.isfinite(samples))).max(initial=0))
+    if longest < 16:
+        raise InputError("The stretch is too short, or too full of gaps, for a spectrum. Choose a longer one.")
+    if settings.method == "periodogram":
+        return longest
+    if settings.length is None:
+        return min(longest, max(16, round(signal.rate_hz * (2 if settings.method == "multitaper" else 0.5))))
+    if settings.length > longest:
+        run.warn("The segment is longer than the signal, so the whole signal is one segment. Shorten it to average.")
+    return min(settings.length, longest)
+
+
+@stage(filtered, "interval", "spectrum", on_disk=True)
+def _estimate(run: Run, signal: Signal, raw: bool) -> Spectrum:
+    settings, samples = run.recipe.spectrum, _samples(run, signal, raw)
+    length = _length(run, signal, samples)
+    points = min(max(settings.points or 0, length), max(_MOST_PADDING * length, 4096))
+    if settings.points and settings.points != points and settings.method != "periodogram":
+        run.inform(
+            f"The FFT has {points} points: no fewer than the segment, and no more than {_MOST_PADDING} times as many."
+        )
+    overlap = settings.overlap if settings.method in ("welch", "multitaper") else 0
+    sizes: dict[str, Any] = {"length": length, "overlap": overlap, "points": points}
+    if settings.method == "multitaper":
+        found, taper = (
+            spectrum.multitaper(samples, signal.rate_hz, half_bandwidth=settings.bandwidth, **sizes),
+            f"NW = {settings.bandwidth:g}",
+        )
+    else:
+        found, taper = (
+            spectrum.welch(samples, signal.rate_hz, window=settings.window, **sizes),
+            f"{WINDOWS[settings.window]} window",
+        )
+    if raw == (settings.signal == "raw"):
+        segments = (
+            ""
+            if settings.method == "periodogram"
+            else f", segments of {length} samples, {overlap:.0%} overlap, {points}-point FFT"
+        )
+        run.describe(
+            f"Spectra of the {settings.signal} signal were estimated by the {ESTIMATORS[settings.method]} method "
+            f"({taper}{segments})."
+        )
+    return found
+
+
+@stage(filtered)
+def mains_in(run: Run, signal: Signal) -> tuple[int, float] | None:
+    """The hum in the raw signal, judged on a spectrum that no control can blur."""
+    samples = usable_samples(run, signal)[0][: signal.index(120)]
+    length = min(len(samples), round(signal.rate_hz))
+    return spectrum.mains_peak(
+        spectrum.welch(samples, signal.rate_hz, window="hann", length=length, overlap=0.5, points=length)
+    )
+
+
+def density(run: Run, signal: Signal, *, raw: bool | None = None) -> tuple[Spectrum, str]:
+    """The spectrum in the unit shown, and that unit."""
+    found, scaled = (
+        _estimate(run, signal, run.recipe.spectrum.signal == "raw" if raw is None else raw),
+        scale(run, signal),
+    )
+    hum = mains_in(run, signal)
+    if hum and run.recipe.notch.mains != str(hum[0]):
+        run.warn(
+            f"A peak at {hum[0]} Hz looks like mains hum. It pulls MDF and MNF towards it.",
+            {"notch.mains": str(hum[0])},
+            about=signal,
+        )
+    return replace(found, density=found.density * scaled.factor**2), f"{scaled.unit or 'a.u.'}²"
+
+
+def spectrum_row(run: Run, signal: Signal) -> dict[str, Any]:
+    found, unit = density(run, signal)
+    return {
+        "mnf_hz": found.mean_hz,
+        "mdf_hz": found.median_hz,
+        "total_power": found.total_power,
+        "unit": unit,
+        "resolution_hz": found.resolution_hz,
+        "segments": found.segments,
+    }
+
+
+def density_rows(run: Run, signal: Signal) -> dict[str, Any]:
+    found, unit = density(run, signal)
+    return {"frequency_hz": found.frequencies_hz, "density": found.density, "unit": f"{unit}/Hz"}
+
+
+def estimator_rows(run: Run, signal: Signal) -> list[dict[str, Any]]:
+    return [{"estimator": name, **spectrum_row(run.varied({"spectrum.method": name}), signal)} for name in ESTIMATORS]
+
+
+def _active(levels: Array) -> Array:
+    """Which rows of RMS levels are a contraction throughout. Without a clear rest, all are."""
+    known = levels[levels > 0]
+    if not len(known):
+        return np.zeros(len(levels), bool)
+    low, high = np.percentile(known, [2, 98])
+    return np.asarray((levels > (max(np.sqrt(low * high), 0.12 * high) if high > 2.5 * low else 0)).all(axis=1))
+
+
+@stage(filtered, "interval", on_disk=True)
+def _epochs(run: Run, signal: Signal, epoch_s: float) -> dict[str, Array]:
+    chosen = interval(run, signal)
+    samples = filtered(run, signal).samples[chosen]
+    length = max(8, round(epoch_s * signal.rate_hz), len(samples) // _MOST_EPOCHS)
+    epochs = samples[: len(samples) // length * length].reshape(-1, length)
+    run.describe(
+        f"MDF, MNF and RMS were computed in epochs of {length / signal.rate_hz:.3g} s, and a line was fitted to each."
+    )
+    mdf, mnf = np.array([stretch_frequencies(epoch, signal.rate_hz) for epoch in epochs]).reshape(-1, 2).T
+    quarters = np.array([[rms(quarter) for quarter in np.array_split(epoch, 4)] for epoch in epochs]).reshape(-1, 4)
+    return {
+        "time_s": (chosen.start + (np.arange(len(epochs)) + 0.5) * length) / signal.rate_hz,
+        "mdf_hz": mdf,
+        "mnf_hz": mnf,
+        "rms": np.sqrt(np.mean(quarters**2, axis=1)),
+        "active": _active(quarters),
+    }
+
+
+def epoch_rows(run: Run, signal: Signal) -> dict[str, Any]:
+    settings, scaled = run.recipe.fatigue, scale(run, signal)
+    if settings.over == "epoch":
+        rows = _epochs(run, signal, settings.epoch)
+        rows = {**rows, "rms": rows["rms"] * scaled.factor}
+    else:
+        bursts, chosen = activation_rows(run, signal), interval(run, signal)
+        time = (bursts["onset_s"] + bursts["offset_s"]) / 2
+        inside = (time * signal.rate_hz >= chosen.start) & (time * signal.rate_hz < chosen.stop)
+        rows = {"time_s": time[inside], **{name: bursts[name][inside] for name in ("mdf_hz", "mnf_hz", "rms")}}
+        rows["active"] = rows["rms"] > 0.12 * np.nanmax(rows["rms"], initial=0)  # a twitch is no repetition
+        run.describe("MDF, MNF and RMS were computed for each burst, and a line was fitted to each.")
+    if settings.active_only:
+        run.describe("Only stretches of activity were fitted.")
+    elif not rows["active"].all():
+        run.warn(
+            "Rest is in the fit. Its noise has a high MDF, which can hide or flip the slope.",
+            {"fatigue.active_only": True},
+        )
+    fitted = (rows["active"] | (not settings.active_only)) & np.isfinite(rows["mdf_hz"] + rows["rms"])
+    return {**rows, "fitted": fitted, "unit": scaled.unit}
+
+
+@dataclass(frozen=True)
+class Trend:
+    slope: float
+    intercept: float
+    reach: float  # of the slope's 95 % interval
+
+
+def trend(rows: dict[str, Any], column: str) -> Trend:
+    time, values = rows["time_s"][rows["fitted"]], rows[column][rows["fitted"]]
+    if len(time) < 3:
+        raise InputError(
+            f"A slope needs three points of activity, and there are {len(time)}. Shorten the epoch, or use a longer "
+            "recording."
+        )
+    centred = time - time.mean()
+    slope = np.sum(centred * values) / np.sum(centred**2)
+    residual = np.sum((values - values.mean() - slope * centred) ** 2) / (len(time) - 2)
+    return Trend(
+        slope,
+        values.mean() - slope * time.mean(),
+        special.stdtrit(len(time) - 2, 0.975) * np.sqrt(residual / np.sum(centred**2)),
+    )
+
+
+def fatigue_row(run: Run, signal: Signal) -> dict[str, Any]:
+    rows = epoch_rows(run, signal)
+    mdf, time = trend(rows, "mdf_hz"), rows["time_s"][rows["fitted"]]
+    return {
+        "mdf_slope_hz_per_s": mdf.slope,
+        "mdf_slope_low_hz_per_s": mdf.slope - mdf.reach,
+        "mdf_slope_high_hz_per_s": mdf.slope + mdf.reach,
+        "mdf_start_hz": mdf.intercept + mdf.slope * time[0],
+        "mdf_end_hz": mdf.intercept + mdf.slope * time[-1],
+        "mnf_slope_hz_per_s": trend(rows, "mnf_hz").slope,
+        "rms_slope": trend(rows, "rms").slope,
+        "unit": rows["unit"],
+        "points": len(time),
+    }

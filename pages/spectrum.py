@@ -1,0 +1,133 @@
+"""Spectrum."""
+
+import numpy as np
+
+from analysis.pipeline import spectra
+from analysis.recipe.frequency import ESTIMATORS
+from analysis.spectrum import Spectrum
+from components import compare
+from components.figure import TIME, Axis, Panel, grid, stacked
+from components.formatting import rounded
+from components.selection import Selection
+from components.signals import filtered_panel, mark_interval
+from components.view import CONDITIONING, INTERVAL, Number, Tab, View
+
+
+def _axes(selection: Selection, unit: str = "") -> tuple[Axis, Axis]:
+    axes, top = (
+        selection.recipe.axes,
+        min(selection.signal.rate_hz / 2, max(500, 1.25 * selection.recipe.bandpass.high)),
+    )
+    x = Axis(
+        "Frequency",
+        "Hz",
+        axes.log_frequency,
+        (min(2, top / 10), selection.signal.rate_hz / 2) if axes.log_frequency else (0, top),
+    )
+    return x, Axis("Power", f"{unit}/Hz", axes.log_power, shared="power", from_zero=True)
+
+
+def _curve(panel: Panel, found: Spectrum, **style: object) -> None:
+    """On a log axis a stop band would take up twenty decades, so it is cut off."""
+    floor = found.density.max() * 1e-9 if panel.y.log else 0
+    panel.line(found.frequencies_hz[1:], np.where(found.density >= floor, found.density, np.nan)[1:], **style)  # type: ignore[arg-type]
+
+
+def _spectrum(selection: Selection) -> View:
+    run, signal, raw = selection.run, selection.signal, selection.recipe.spectrum.signal == "raw"
+    (found, unit), other = spectra.density(run, signal), spectra.density(run, signal, raw=not raw)[0]
+    strip, panel = filtered_panel(selection), Panel(*_axes(selection, unit), height=3.6)
+    mark_interval(selection, strip)
+    _curve(panel, other, colour="faint", name="Filtered" if raw else "Raw", width=1.2)
+    _curve(panel, found, colour=selection.colour, name="Raw" if raw else "Filtered", main=True)
+    lower, higher = sorted([(found.median_hz, "MDF"), (found.mean_hz, "MNF")])
+    panel.upright(lower[0], "ink", lower[1], "solid").upright(higher[0], "ink", higher[1], "dash")
+    if hum := spectra.mains_in(run, signal):
+        unfiltered = found if raw else other
+        panel.points(
+            [hum[0]],
+            [np.interp(hum[0], unfiltered.frequencies_hz, unfiltered.density)],
+            "mark",
+            name="Mains hum",
+            more={"symbol": "triangle-down"},
+            width=11,
+        )
+    numbers = [
+        Number("Median frequency, MDF", found.median_hz, "Hz"),
+        Number("Mean frequency, MNF", found.mean_hz, "Hz"),
+        Number("Total power", found.total_power, unit),
+        Number("Resolution", found.resolution_hz, "Hz"),
+        Number("Segments averaged", found.segments),
+    ]
+    return View(
+        stacked(strip, panel), numbers, [selection.source("spectrum"), selection.source("density")], tools=[INTERVAL]
+    )
+
+
+def _estimators(selection: Selection) -> View:
+    panels, numbers = [], []
+    for method, name in ESTIMATORS.items():
+        found, unit = spectra.density(selection.run.varied({"spectrum.method": method}), selection.signal)
+        panels.append(
+            Panel(
+                *_axes(selection, unit), f"{name}: {found.segments} × {rounded(found.resolution_hz, 2)} Hz resolution"
+            )
+        )
+        _curve(panels[-1], found, colour=selection.colour, width=1.2, main=True)
+        numbers.append(Number(f"MDF, {name}", found.median_hz, "Hz"))
+    return View(grid(panels), numbers, [selection.source("estimators")])
+
+
+def _compare(selection: Selection) -> View:
+    return compare.compare_view(selection, compare.Compared("spectrum", "mdf", *_axes(selection)), "spectrum")
+
+
+def _fatigue(selection: Selection) -> View:
+    rows, row = (
+        spectra.epoch_rows(selection.run, selection.signal),
+        spectra.fatigue_row(selection.run, selection.signal),
+    )
+    time, fitted = rows["time_s"], rows["fitted"]
+    panels = [filtered_panel(selection, height=0.7)]
+    mark_interval(selection, panels[0])
+    for column, axis, height in (
+        ("mdf_hz", Axis("MDF", "Hz"), 1.7),
+        ("mnf_hz", Axis("MNF", "Hz"), 1),
+        ("rms", Axis("RMS", rows["unit"], from_zero=True), 1),
+    ):
+        line, ends = spectra.trend(rows, column), time[fitted][[0, -1]]
+        panel = Panel(TIME, axis, height=height).points(time[fitted], rows[column][fitted], selection.colour, width=5)
+        panel.line(ends, line.intercept + line.slope * ends, "ink", name="Least-squares line", main=True)
+        if column == "rms" and not fitted.all():  # only here: the MDF of rest would flatten the other scales
+            panel.points(time[~fitted], rows[column][~fitted], "faint", name="Not fitted", width=5)
+        panels.append(panel)
+    numbers = [
+        Number(
+            "MDF slope",
+            row["mdf_slope_hz_per_s"],
+            "Hz/s",
+            f"95 %: {rounded(row['mdf_slope_low_hz_per_s'])} to {rounded(row['mdf_slope_high_hz_per_s'])}",
+        ),
+        Number("MDF at the start", row["mdf_start_hz"], "Hz"),
+        Number("MDF at the end", row["mdf_end_hz"], "Hz"),
+        Number("MNF slope", row["mnf_slope_hz_per_s"], "Hz/s"),
+        Number("RMS slope", row["rms_slope"], f"{row['unit'] or 'a.u.'}/s"),
+        Number("Points fitted", row["points"], detail=f"of {len(time)}"),
+    ]
+    return View(stacked(*panels), numbers, [selection.source("fatigue"), selection.source("epochs")], tools=[INTERVAL])
+
+
+_ESTIMATE = ("spectrum.window", "spectrum.length", "spectrum.overlap", "spectrum.bandwidth", "axes.log_power")
+_FOLDED = ("spectrum", "axes", *CONDITIONING, "interval", "normalization")
+TABS = (
+    Tab("spectrum", "Spectrum", _spectrum, ("spectrum.method", *_ESTIMATE, "notch.mains"), _FOLDED),
+    Tab("estimators", "Estimators", _estimators, [f"!{key}" for key in _ESTIMATE], _FOLDED),
+    Tab("compare", "Compare", _compare, (*compare.CONTROLS, "axes.log_power"), _FOLDED),
+    Tab(
+        "fatigue",
+        "Fatigue",
+        _fatigue,
+        ("fatigue.over", "fatigue.epoch", "fatigue.active_only"),
+        (*_FOLDED[2:], "activations", "onsets"),
+    ),
+)

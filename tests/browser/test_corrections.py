@@ -1,0 +1,31 @@
+import io
+
+import pandas as pd
+import pytest
+
+
+def test_drag_correct_and_undo(app, command):
+    def stored():
+        out = command(
+            "table", "activations", "example:generator", "--recording", "full effort 1", "--channel", "muscle"
+        )[1]
+        return pd.read_csv(io.StringIO(out))
+
+    before = stored()
+    assert app.open("/activations").numbers()["Activations"] == "10"
+    app.press("Add").drag(0.1, 0.5)
+    assert (app.numbers()["Activations"], "1 manual" in app.text("#numbers")) == ("11", True)
+    app.press("Move").drag(before.offset_s[2] - 0.03, before.offset_s[2] + 0.3)
+    app.press("Delete").drag(before.peak_time_s[5], before.peak_time_s[5])
+    app.type("bandpass.low", 30).page.reload()
+    assert "2 manual" in app.settled().text("#numbers")
+    assert len(stored()) == 10
+    assert stored().offset_s[3] == pytest.approx(before.offset_s[2] + 0.3, abs=0.03)
+    for _ in range(3):
+        app.press("Undo edit")
+    assert stored().equals(before)
+
+
+def test_the_notch_is_one_click_away(app):
+    app.open("/spectrum?study=example:generator&generator.mains=60").press("Set mains notch: 50 Hz")
+    assert (app.box("notch.mains").input_value(), app.text("#notes").strip()) == ("50", "")
