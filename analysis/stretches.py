@@ -51,3 +51,14 @@ def masked(samples: Array, gaps: Array, reach: int = 0) -> Array:
 def present(samples: Array) -> Array:
     """The samples that are not missing."""
     return samples if np.isfinite(samples.sum()) else samples[np.isfinite(samples)]
+
+
+def mean_rows(rows: Array) -> Array:
+    """The mean of what is present at each point; NaN, without a warning, where nothing is."""
+    count = np.isfinite(rows).sum(axis=0)
+    return np.nansum(rows, axis=0) / np.where(count, count, np.nan)
+
+
+def sd_rows(rows: Array) -> Array:
+    count = np.isfinite(rows).sum(axis=0)
+    return np.sqrt(np.nansum((rows - mean_rows(rows)) ** 2, axis=0) / np.where(count > 1, count - 1, np.nan))

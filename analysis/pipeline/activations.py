@@ -8,8 +8,9 @@ import numpy as np
 from analysis import onsets, peaks, stretches
 from analysis.errors import InputError
 from analysis.model import Array, Correction
+from analysis.pipeline import scalograms
 from analysis.pipeline.amplitude import rest_interval
-from analysis.pipeline.conditioning import envelope, filtered
+from analysis.pipeline.conditioning import envelope, filtered, valid_samples
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.spectrum import looks_like_muscle
 
@@ -39,14 +40,6 @@ def overrides(text: str, key: str) -> dict[str, float]:
             f"Cannot read “{text[:60]}” ({key}). Write names and numbers, such as S1=1; S2=0.9.", fix={key: ""}
         )
     return {name.casefold(): float(value.replace(",", ".")) for name, value in re.findall(entry, text)}
-
-
-@stage(filtered)
-def valid_samples(run: Run, signal: Signal) -> Array:
-    """False in gaps and in digital silence, such as the zeros before a device starts."""
-    raw = signal.samples()
-    still = stretches.at_least(stretches.runs(raw[1:] == raw[:-1]), max(8, 0.05 * signal.rate_hz)) + np.array([0, 1])
-    return ~stretches.mask_of(np.r_[still, filtered(run, signal).gaps], signal.length)
 
 
 def _adaptive(run: Run, signal: Signal, samples: Array, valid: Array) -> onsets.Detection:
@@ -97,11 +90,15 @@ def _thresholded(run: Run, signal: Signal, samples: Array, valid: Array) -> onse
     )
 
 
-@stage(valid_samples, rest_interval, "activations", "onsets", on_disk=True)
+@stage(valid_samples, rest_interval, scalograms.boxes, "activations", "onsets", on_disk=True)
 def detection(run: Run, signal: Signal) -> onsets.Detection:
     source, method = filtered(run, signal), run.recipe.activations.method
     detector = _adaptive if method == "adaptive" else _thresholded
-    found = detector(run, signal, source.bridged, valid_samples(run, signal))
+    found = (
+        scalograms.detect(run, signal)
+        if method == "wavelet"
+        else detector(run, signal, source.bridged, valid_samples(run, signal))
+    )
     if not len(found.bursts):
         run.warn("No muscle activity stands out from the noise. Check the electrode, or lower the threshold.")
     return found

@@ -10,12 +10,12 @@ from scipy import special
 from analysis.decimation import block_means
 from analysis.errors import LackingError
 from analysis.model import Array
-from analysis.pipeline import shapes, spectra
+from analysis.pipeline import cycles, scalograms, shapes, spectra
 from analysis.pipeline.conditioning import envelope
 from analysis.pipeline.design import known_factor, panel_of
 from analysis.pipeline.normalization import scale
 from analysis.pipeline.run import Run, Signal
-from analysis.pipeline.shapes import mean_rows, sd_rows
+from analysis.stretches import mean_rows, sd_rows
 
 _MOST_POINTS = 4000
 
@@ -66,10 +66,28 @@ def _spectra(run: Run, signals: list[Signal]) -> Reader:
     return read
 
 
+def _cycles(run: Run, signals: list[Signal]) -> Reader:
+    def read(signal: Signal) -> Curves:
+        found = cycles.cut(run, signal)
+        return Curves(found.percent, cycles.kept_cycles(found), found.unit, "cycle")
+
+    return read
+
+
+def _wavelet_spectra(run: Run, signals: list[Signal]) -> Reader:
+    def read(signal: Signal) -> Curves:
+        (frequencies, energy), scaled = scalograms.mean_energy(run, signal), scale(run, signal)
+        return Curves(frequencies, energy.mean(axis=1)[None] * scaled.factor**2, f"{scaled.unit or 'a.u.'}²")
+
+    return read
+
+
 READERS: dict[str, Callable[[Run, list[Signal]], Reader]] = {
     "envelope": _envelopes,
     "activation": _activations,
     "spectrum": _spectra,
+    "cycle": _cycles,
+    "wavelet": _wavelet_spectra,
 }
 
 
@@ -110,7 +128,7 @@ class Group:
         return sd if kind == "sd" else np.full_like(sd, np.nan)
 
 
-def _group(panel: str, level: str, found: Sequence[tuple[Signal, Curves]]) -> Group:
+def _group(run: Run, panel: str, level: str, found: Sequence[tuple[Signal, Curves]]) -> Group:
     first = found[0][1]
     subjects: dict[str, list[Array]] = {}
     for signal, curves in found:
@@ -118,8 +136,15 @@ def _group(panel: str, level: str, found: Sequence[tuple[Signal, Curves]]) -> Gr
     if len(subjects) > 1:
         rows = np.array([mean_rows(np.array(own)) for own in subjects.values()])
         return Group(panel, level, first.x, rows, list(subjects), "subject", first.unit)
+    rows = np.concatenate([curves.rows for _, curves in found])
     return Group(
-        panel, level, first.x, np.concatenate([curves.rows for _, curves in found]), [], first.what, first.unit
+        panel,
+        level,
+        first.x,
+        cycles.to_average(run, rows) if first.what == "cycle" else rows,
+        [],
+        first.what,
+        first.unit,
     )
 
 
@@ -139,7 +164,7 @@ def groups(run: Run) -> list[Group]:
     panels = list(dict.fromkeys(panel for panel, _ in cells))
     levels = ["left", "right"] if factor == "side" else run.study.levels(factor) or [level for _, level in cells]
     order = sorted(cells, key=lambda cell: (panels.index(cell[0]), levels.index(cell[1])))
-    return [_group(*cell, cells[cell]) for cell in order]
+    return [_group(run, *cell, cells[cell]) for cell in order]
 
 
 def difference(first: Group, second: Group, kind: str) -> tuple[Array, Array, str]:
@@ -168,4 +193,29 @@ def group_rows(group: Group, spread: str) -> dict[str, Any]:
         "n": np.isfinite(group.rows).sum(axis=0),
         "of": group.what,
         "unit": group.unit,
+    }
+
+
+def mean_scalograms(run: Run, chosen: Signal) -> tuple[Array, dict[str, tuple[Array, str]]]:
+    """Frequencies, and for each level the mean scalogram of the chosen muscle with its n in words."""
+    factor, frequencies = compared_factor(run), scalograms.mean_energy(run, chosen)[0]
+    signals = [
+        each
+        for each in run.signals(mvc=not run.trials(mvc=False))
+        if each.level(factor) and panel_of(each, factor) == panel_of(chosen, factor)
+    ]
+    if not signals:
+        raise LackingError(f"This channel has no {factor}. Set it on the Data page.", fix={"compare.by": ""})
+    cells: dict[str, dict[str, list[Array]]] = {}
+    for signal, (own, energy) in run.each(signals, lambda signal: scalograms.mean_energy(run, signal)):
+        rows = np.minimum(np.searchsorted(own, frequencies * 0.9999), len(own) - 1)  # another rate has another grid
+        cells.setdefault(signal.level(factor), {}).setdefault(signal.trial.subject, []).append(
+            energy[rows] * scale(run, signal).factor ** 2
+        )
+    return frequencies, {
+        level: (
+            np.mean([np.mean(own, axis=0) for own in subjects.values()], axis=0),
+            f"{len(subjects)} subject{'s' * (len(subjects) > 1)}",
+        )
+        for level, subjects in cells.items()
     }

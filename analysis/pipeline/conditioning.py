@@ -9,6 +9,7 @@ from analysis import envelope as smoothers
 from analysis.errors import InputError
 from analysis.model import Array
 from analysis.pipeline.run import Run, Signal, stage
+from analysis.quality import is_only_noise
 
 _SHORTEST = 16
 
@@ -126,7 +127,13 @@ def filtered(run: Run, signal: Signal) -> Filtered:
         samples = each.apply(samples)
     if run.recipe.ecg.method == "template":
         samples = _without_beats(run, samples, signal.rate_hz)
-    return Filtered(bandpass.apply(samples), gaps)
+    passed = bandpass.apply(samples)
+    if is_only_noise(samples, passed, signal.rate_hz):
+        run.warn(
+            "There is no sign of muscle activity: the signal is steady, and lacks the spectrum of EMG. Check the "
+            "electrode, or drop the channel."
+        )
+    return Filtered(passed, gaps)
 
 
 @stage(filtered)
@@ -201,3 +208,11 @@ def envelope(run: Run, signal: Signal) -> Array:
             general=True,
         )
     return stretches.masked(outline, source.gaps, reach)
+
+
+@stage(filtered)
+def valid_samples(run: Run, signal: Signal) -> Array:
+    """False in gaps and in digital silence, such as the zeros before a device starts."""
+    raw = signal.samples()
+    still = stretches.at_least(stretches.runs(raw[1:] == raw[:-1]), max(8, 0.05 * signal.rate_hz)) + np.array([0, 1])
+    return ~stretches.mask_of(np.r_[still, filtered(run, signal).gaps], signal.length)

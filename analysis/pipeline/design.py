@@ -9,8 +9,8 @@ from analysis.errors import InputError, LackingError
 from analysis.model import Array
 from analysis.pipeline.observations import Observed
 from analysis.pipeline.run import Run, Signal
-from analysis.pipeline.shapes import mean_rows
 from analysis.statistics.permutation import Sample
+from analysis.stretches import mean_rows
 
 ENOUGH_SUBJECTS = 6  # with fewer pairs, no two-sided p can fall below 0.05
 WITHIN_RECORDING = ("channel", "side")

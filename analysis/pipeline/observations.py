@@ -8,8 +8,10 @@ import numpy as np
 
 from analysis.model import Array
 from analysis.pipeline.amplitude import amplitude
+from analysis.pipeline.cycles import level_rows, measure_rows
 from analysis.pipeline.normalization import scale
 from analysis.pipeline.run import Run, Signal
+from analysis.pipeline.scalograms import frequency_row
 from analysis.pipeline.shapes import activation_rows
 from analysis.pipeline.spectra import fatigue_row, spectrum_row
 
@@ -25,7 +27,9 @@ class Measure:
 
 
 def _everywhere(column: str, unit: str, whole: Rows) -> Measure:
-    return Measure(unit, {"trial": (whole, column), "activation": (activation_rows, column)})
+    return Measure(
+        unit, {"trial": (whole, column), "activation": (activation_rows, column), "cycle": (measure_rows, column)}
+    )
 
 
 MEASURES = {
@@ -39,6 +43,9 @@ MEASURES = {
     "mdf": _everywhere("mdf_hz", "Hz", spectrum_row),
     "mnf": _everywhere("mnf_hz", "Hz", spectrum_row),
     "mdf-slope": Measure("Hz/s", {"trial": (fatigue_row, "mdf_slope_hz_per_s")}),
+    "cycle-mean": Measure("{}", {"cycle": (level_rows, "mean")}),
+    "cycle-peak": Measure("{}", {"cycle": (level_rows, "peak")}),
+    "wavelet-frequency": Measure("Hz", {"trial": (frequency_row, "mean_frequency_hz")}),
 }
 
 

@@ -92,6 +92,7 @@ class Run:
         self.channels = tuple(channels)
         self.notes: list[Note] = []
         self.memo: dict[object, Any] = {}  # for what spans trials, and is cheap to rebuild from stages
+        self.counts: dict[str, dict[tuple[str, str], tuple[int, int, set[str]]]] = {}
         self._fingerprints: dict[str, str] = {}
         self._signals: dict[str, dict[str, Signal]] = {}
 
@@ -114,7 +115,7 @@ class Run:
         if settings or quiet:
             other.memo = {}
         if quiet:
-            other.notes = []
+            other.notes, other.counts = [], {}
         return other
 
     def warn(
@@ -128,6 +129,10 @@ class Run:
     def describe(self, sentence: str) -> None:
         """Record what was really done, for the methods paragraph."""
         self.notes.append(Note("method", sentence, general=True))
+
+    def count(self, what: str, signal: Signal, kept: int, total: int, reasons: set[str]) -> None:
+        """Record how many were used, for the methods paragraph."""
+        self.counts.setdefault(what, {})[signal.trial.name, signal.name] = kept, total, reasons
 
     def fingerprint(self, section: str) -> str:
         if section not in self._fingerprints:

@@ -13,6 +13,7 @@ from analysis.pipeline.conditioning import envelope, filtered
 from analysis.pipeline.normalization import scale
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.recipe.timing import DETECTORS
+from analysis.stretches import mean_rows
 
 _SCALED = ("peak", "half_level", "iemg", "rise_slope", "rms", "arv")
 _COLUMNS = (
@@ -135,17 +136,6 @@ def aligned(run: Run, signal: Signal, length_s: float) -> Aligned:
     outline, below = envelope(run, signal), np.clip(places.astype(int), 0, signal.length - 2)
     windows = outline[below] + (places - below) * (outline[below + 1] - outline[below])
     return Aligned(time, np.where(inside, windows, np.nan) * scaled.factor, scaled.unit)
-
-
-def mean_rows(rows: Array) -> Array:
-    """The mean of what is present at each point; NaN, without a warning, where nothing is."""
-    count = np.isfinite(rows).sum(axis=0)
-    return np.nansum(rows, axis=0) / np.where(count, count, np.nan)
-
-
-def sd_rows(rows: Array) -> Array:
-    count = np.isfinite(rows).sum(axis=0)
-    return np.sqrt(np.nansum((rows - mean_rows(rows)) ** 2, axis=0) / np.where(count > 1, count - 1, np.nan))
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,18 @@ import pandas as pd
 
 from analysis.errors import InputError
 from analysis.model import Study
-from analysis.pipeline import amplitude, comparison, hypothesis, responses, shapes, spectra
+from analysis.pipeline import (
+    amplitude,
+    comparison,
+    cycles,
+    hypothesis,
+    responses,
+    scalograms,
+    segmentation,
+    shapes,
+    spectra,
+)
+from analysis.pipeline.conditioning import filtered
 from analysis.pipeline.run import Run, Signal, digested
 from analysis.recipe import Recipe
 
@@ -34,6 +46,14 @@ def _per_signal(rows: Callable[[Run, Signal], Rows | list[dict[str, Any]]], sett
     return table
 
 
+def _cycles(run: Run) -> Iterator[Rows]:
+    """Cycles belong to a recording, not to a channel."""
+    for trial, parts in run.each(run.trials(), lambda trial: segmentation.cycle_rows(run, trial)):
+        yield from ({"recording": trial.name, **trial.labels, **part} for part in parts)
+    with suppress(InputError):  # for the warnings about the EMG that these cycles will cut, if there is any
+        run.each(run.signals(), lambda signal: filtered(run, signal))
+
+
 TABLES: dict[str, Table] = {
     "envelope": _per_signal(amplitude.envelope_rows),
     "amplitude": _per_signal(amplitude.amplitude),
@@ -48,6 +68,19 @@ TABLES: dict[str, Table] = {
     "activations": _per_signal(shapes.activation_rows),
     "mean-activations": lambda run: [mean.row() for mean in shapes.mean_activations(run)],
     "detectors": _per_signal(shapes.detector_rows),
+    "cycles": _cycles,
+    "cycle-average": _per_signal(cycles.average_rows),
+    "cycle-measures": _per_signal(cycles.measure_rows),
+    "cycle-models": lambda run: [cycles.model_rows(run, model) for model in cycles.models(run)],
+    "cycle-summary": lambda run: [cycles.summary_row(model) for model in cycles.models(run)],
+    "cycle-gain": lambda run: [cycles.gain_row(run, model) for model in cycles.models(run)],
+    "cycle-bands": lambda run: [row for model in cycles.models(run) for row in cycles.band_rows(run, model)],
+    "on-off": _per_signal(cycles.on_off_rows),
+    "co-contraction": _per_signal(cycles.co_contraction_row),
+    "symmetry": _per_signal(cycles.symmetry_row),
+    "wavelet-activations": _per_signal(scalograms.activation_rows),
+    "wavelet-groups": scalograms.group_rows,
+    "wavelet-frequency": _per_signal(scalograms.frequency_row),
     "comparison": lambda run: [
         comparison.group_rows(group, run.recipe.compare.spread) for group in comparison.groups(run)
     ],

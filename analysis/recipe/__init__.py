@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.recipe import conditioning, frequency, inference, timing
+from analysis.recipe import conditioning, frequency, gait, inference, timing
 from analysis.recipe import generator as generators
 from analysis.recipe.fields import Parameter, Section
 from analysis.recipe.presets import PRESETS
@@ -36,6 +36,11 @@ class Recipe(Section):
     onsets: timing.Onsets = timing.Onsets()
     fwhm: timing.Fwhm = timing.Fwhm()
     alignment: timing.Alignment = timing.Alignment()
+    cycles: gait.Cycles = gait.Cycles()
+    averaging: gait.Averaging = gait.Averaging()
+    denoise: gait.Denoise = gait.Denoise()
+    wavelet: gait.Wavelet = gait.Wavelet()
+    scalogram: gait.Scalogram = gait.Scalogram()
     compare: inference.Compare = inference.Compare()
     test: inference.Test = inference.Test()
     generator: generators.Generator = generators.Generator()

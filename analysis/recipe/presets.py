@@ -43,4 +43,21 @@ PRESETS = {
             "activations.method": "double-threshold",
         },
     ),
+    "cycle-model": Preset(
+        "Cycle model",
+        {
+            "bandpass.low": 1,
+            "bandpass.high": 500,
+            "artefacts.handling": "zero",
+            "cycles.source": "heel-crossing",
+            "cycles.side": "left",
+            "averaging.signal": "raw",
+            "averaging.resampling": "fourier",
+            "averaging.method": "correlated",
+        },
+    ),
+    "gait-wavelet": Preset(
+        "Gait wavelet", {"activations.method": "wavelet", "denoise.noise": "finest", "wavelet.calibration": "nominal"}
+    ),
+    "corticomuscular": Preset("Corticomuscular", {"coupling.filters": True, "test.measure": "band-coherence"}),
 }

@@ -6,6 +6,7 @@ DETECTORS = {
     "adaptive": "Adaptive",
     "double-threshold": "Double threshold",
     "teager-kaiser": "Teager–Kaiser",
+    "wavelet": "Wavelet",
 }
 _PEAKS = {"activations.method": ("peaks",)}
 _THRESHOLDED = {"activations.method": ("double-threshold", "teager-kaiser")}

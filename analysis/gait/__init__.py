@@ -1,0 +1,1 @@
+"""Cutting gait into cycles, and averaging them."""
