@@ -32,7 +32,7 @@ window.Myoscope = (() => {
     if (otherStudy) drop((key) => SELECTION.includes(key) || M.spec.parameters[key]?.kind === "name" || /^(interval|rest)\./.test(key));
     if ("preset" in changes) drop((key) => M.isSetting(key) && M.spec.parameters[key].kind !== "name");
     Object.assign(query, changes);
-    drop((key) => query[key] === null || (M.isSetting(key) && query[key] === M.preset(query)[key]));
+    drop((key) => query[key] === null || (query[key] === "" && !M.isSetting(key)) || (M.isSetting(key) && query[key] === M.preset(query)[key]));
     if (query.preset === "standard") delete query.preset;
     return query;
   };

@@ -56,6 +56,7 @@ def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) 
         "type": "log" if axis.log else "linear",
         "showticklabels": labelled,
         "zeroline": False,
+        "ticks": "",
         "gridcolor": theme.colour("grid"),
         "linecolor": theme.colour("faint"),
         "exponentformat": "power",
@@ -66,9 +67,16 @@ def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) 
     if titled and title:
         result["title"] = {"text": plain(title), "standoff": 6, "font": {"size": 12 * theme.size}}
     if axis.log:
-        result |= {"minorloglabels": "complete", "tickformat": ".5~g", "nticks": 7}
+        result |= {
+            "minorloglabels": "complete",
+            "tickformat": ".5~g",
+            **({"dtick": "D2"} if axis.unit == "Hz" else {"nticks": 7}),
+        }
     if axis.range:
         result["range"] = [float(edge) for edge in (np.log10(axis.range) if axis.log else axis.range)]
+    if axis.whole:
+        result["tickformat"] = ",d"
+        result |= {"dtick": 1} if axis.range and abs(axis.range[1] - axis.range[0]) < 9 else {}
     if axis.from_zero:
         result["rangemode"] = "tozero"
     if axis.ticks is not None:
@@ -97,7 +105,16 @@ def _continues(figure: Figure, row: int, column: int) -> bool:
 
 
 def _is_grid(figure: Figure) -> bool:
-    return len({(panel.x, panel.y.label) for row in figure for panel in row}) == 1
+    return (
+        len(
+            {
+                (panel.x, panel.y.label, *(each.name for each in panel.traces if each.kind == "heat"))
+                for row in figure
+                for panel in row
+            }
+        )
+        == 1
+    )
 
 
 def _places(figure: Figure, width: float, height: float) -> list[tuple[int, int, list[float], list[float]]]:
@@ -142,7 +159,7 @@ def draw(
             "anchor": f"x{suffix}",
         }
         if (up[1] - up[0]) < 0.3 and panel.y.ticks is None:
-            y["nticks"] = 4
+            y["nticks"] = 5
         if "title" in y and len(y["title"]["text"]) * 6.2 > (up[1] - up[0]) * height + 8:
             y["title"]["text"] = y["title"]["text"].replace(" (", "<br>(")
         if panel.x == zoom_axis(figure):
@@ -153,6 +170,7 @@ def draw(
                 float(edge)
                 for edge in (np.log10(np.maximum(own_zoom, 1e-9)) if panel.x.log else np.multiply(own_zoom, x_scale))
             ]
+        x["autorange"], y["autorange"] = "range" not in x, "range" not in y
         for settings, identity, name in ((x, panel.x, f"x{suffix}"), (y, panel.y.shared or None, f"y{suffix}")):
             if leader := next((known for other, known in leaders if identity is not None and other == identity), None):
                 settings["matches"] = leader

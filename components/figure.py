@@ -21,6 +21,7 @@ class Axis:
     ticks: Sequence[str] | None = None  # names for the positions 0, 1, …
     shared: str = ""
     from_zero: bool = False
+    whole: bool = False  # it counts things, so ticks are whole numbers
 
     def __post_init__(self) -> None:
         if self.ticks is not None:
@@ -81,7 +82,7 @@ class Panel:
 
     def lines(self, x: Any, rows: Array, colour: Colour = "faint", **style: Any) -> "Panel":
         """Many thin curves as one trace, which draws far faster than many."""
-        rows = np.asarray(rows, float)
+        rows = np.atleast_2d(np.asarray(rows, float))
         gap = np.full((len(rows), 1), np.nan)
         xs, ys = (np.hstack([np.broadcast_to(values, rows.shape), gap]).ravel() for values in (x, rows))
         return self._add("line", xs, ys, colour, **{"width": 0.8, "more": {"whole": True}, **style})

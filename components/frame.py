@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 from urllib.parse import urlencode
 
@@ -80,7 +80,7 @@ def _downloads(selection: Selection, view: View) -> list[tuple[str, str]]:
 
 
 def _spelled(links: Any) -> list[Link]:
-    return [Link(link.label, link_values(link.settings), link.path) for link in links]
+    return [replace(link, settings=link_values(link.settings)) for link in links]
 
 
 def _refusal(selection: Selection, error: InputError) -> str:

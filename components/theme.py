@@ -18,6 +18,7 @@ _ROLES = {
         "mark": "#B4232F",
         "tint": "#0B6E7F",
         "manual": "#C98A00",
+        "highlight": "#FF6FA8",
     },
     True: {
         "ink": "#E6ECF3",
@@ -28,6 +29,7 @@ _ROLES = {
         "mark": "#FF8189",
         "tint": "#4FC7D8",
         "manual": "#F0C23C",
+        "highlight": "#FF6FA8",
     },
 }
 

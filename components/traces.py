@@ -45,6 +45,8 @@ def _band(trace: Trace, panel: Panel, scale: float) -> dict[str, Any]:
         x, low, high = (block_means(values, 700) for values in (x, low, high))
     if panel.y.log:
         low = np.maximum(low, (low + high) / 20)  # a log axis has no zero to reach down to
+    elif panel.y.from_zero:
+        low = np.maximum(low, 0)  # mean − SD may be negative, but no envelope is
     pieces = runs(np.isfinite(low + high))
     xs = [np.r_[x[start:end], x[start:end][::-1], np.nan] for start, end in pieces]
     ys = [np.r_[high[start:end], low[start:end][::-1], np.nan] for start, end in pieces]

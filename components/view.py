@@ -49,6 +49,7 @@ class Link:
     label: str
     settings: Mapping[str, object]
     path: str = ""
+    quiet: bool = False
 
 
 @dataclass

@@ -13,5 +13,13 @@ PAGES = (
         "pages.activations",
         {"": "example:generator", "trunk-lab": "example:trunk"},
     ),
+    Page(
+        "/gait",
+        "Gait",
+        "Gait Cycles & Averages",
+        "pages.gait",
+        {"": "example:load-carrying", "gait-wavelet": "example:walking"},
+    ),
+    Page("/time-frequency", "Time-Frequency", "Time-Frequency", "pages.time_frequency", {"": "example:walking"}),
     Page("/tests", "Tests", "Hypothesis Tests", "pages.hypothesis", {"": "example:trunk"}),
 )

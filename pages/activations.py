@@ -30,10 +30,14 @@ def _median(values: np.ndarray) -> float:
 def _detector_panel(selection: Selection, found: activations.Found) -> Panel:
     method, detection = selection.recipe.activations.method, found.detection
     own = common_scale(selection.run, selection.signal)
-    label, unit, factor = {"adaptive": "50 ms RMS", "double-threshold": "Rectified"}.get(method), own.unit, own.factor
+    label, unit, factor = (
+        {"adaptive": "50 ms RMS", "double-threshold": "Rectified", "wavelet": "Denoised"}.get(method),
+        own.unit,
+        own.factor,
+    )
     if label is None:
         label, unit, factor = "Energy", f"{own.unit}²" if own.unit else "", factor**2
-    floor = detection.threshold / 30 if detection.threshold > 0 else 1e-12
+    floor = detection.threshold / 30 if detection.threshold > 0 else detection.trace.max() / 300 or 1e-12
     panel = Panel(TIME, Axis(label, unit, log=True)).signal(
         np.maximum(detection.trace, floor), detection.trace_rate_hz, factor=factor
     )
@@ -144,7 +148,7 @@ def _durations(selection: Selection) -> View:
         observed = observe(run, signals, measure, "activation")
         panels.append(
             Panel(
-                Axis(label=" " * len(panels), ticks=levels),
+                Axis(ticks=levels),
                 Axis(label, "s", shared="all", from_zero=True),
                 f"{label} of each activation",
             )
@@ -200,7 +204,7 @@ _DETECTOR = (
     "peaks.k",
     "peaks.distance",
 )
-_FOLDED = ("onsets", "peaks", "rest", "fwhm", *ENVELOPE)
+_FOLDED = ("onsets", "peaks", "rest", "fwhm", *ENVELOPE, "wavelet", "denoise")
 TABS = (
     Tab("detect", "Detect", _detect, (*_DETECTOR, "envelope.cutoff"), _FOLDED, _edit),
     Tab(

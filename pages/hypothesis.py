@@ -149,7 +149,19 @@ def _all_muscles(selection: Selection) -> View:
 
 
 _MAIN = ("test.measure", "test.factor", "test.unit", "test.method", "test.correction", "normalization.method")
-_FOLDED = ("test", *ENVELOPE, "interval", "activations", "onsets", "peaks", "fwhm")
+_FOLDED = (
+    "test",
+    *ENVELOPE,
+    "interval",
+    "activations",
+    "onsets",
+    "peaks",
+    "fwhm",
+    "spectrum",
+    "fatigue",
+    "cycles",
+    "averaging",
+)
 TABS = (
     Tab("result", "Result", _result, _MAIN, _FOLDED),
     Tab("muscles", "All muscles", _all_muscles, _MAIN, _FOLDED),

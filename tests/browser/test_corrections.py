@@ -29,3 +29,13 @@ def test_drag_correct_and_undo(app, command):
 def test_the_notch_is_one_click_away(app):
     app.open("/spectrum?study=example:generator&generator.mains=60").press("Set mains notch: 50 Hz")
     assert (app.box("notch.mains").input_value(), app.text("#notes").strip()) == ("50", "")
+
+
+def test_click_a_cycle_to_drop_it_and_drag_an_artefact(app):
+    app.open("/gait?tab=cycles&recording=left hand, back&channel=right gluteus medius")
+    assert "Cycle 4 is outlying" in app.text("#notes")
+    app.press("Drop cycle").page.mouse.click(*app.point(50, 4, panel=2), delay=50)
+    assert (app.settled().numbers()["Cycles kept"], "outlying" in app.text("#notes")) == ("7", False)
+    assert app.press("Undo edit").numbers()["Cycles kept"] == "8"
+    app.press("Segmentation").press("Mark artefact").drag(4.15, 4.45).press("Cycles")
+    assert (app.numbers()["Cycles kept"], "outlying" in app.text("#notes")) == ("8", False)

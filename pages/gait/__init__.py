@@ -1,0 +1,55 @@
+"""Gait Cycles & Averages."""
+
+from components import compare
+from components.view import ENVELOPE, Tab
+from pages.gait import checking, models, muscles
+
+_CUT = ("cycles.source", "cycles.side")
+_FOLDED = ("cycles", "averaging", "artefacts", *ENVELOPE)
+TABS = (
+    Tab(
+        "compare", "Averages", muscles.averages, ("envelope.cutoff", "normalization.method", *compare.CONTROLS), _FOLDED
+    ),
+    Tab(
+        "cycles",
+        "Cycles",
+        checking.cycles_view,
+        (*_CUT, "averaging.signal", "compare.spread", "averaging.outliers", "envelope.cutoff"),
+        _FOLDED,
+        checking.edit,
+    ),
+    Tab(
+        "segmentation",
+        "Segmentation",
+        checking.segmentation_view,
+        (*_CUT, "cycles.tolerance", "artefacts.handling"),
+        _FOLDED,
+        checking.edit,
+    ),
+    Tab("resampling", "Resampling", models.resampling, ("averaging.points", "averaging.cycle"), _FOLDED),
+    Tab(
+        "correlated",
+        "Correlated",
+        models.correlated,
+        ("averaging.max_shift", "averaging.cycle", "averaging.points", *_CUT),
+        _FOLDED,
+    ),
+    Tab("bands", "Bands", models.bands, ("averaging.method", "averaging.edges", "bandpass.low"), _FOLDED),
+    Tab(
+        "sides", "Left and right", muscles.sides, ("envelope.cutoff", "normalization.method", "compare.spread"), _FOLDED
+    ),
+    Tab(
+        "on-off",
+        "On and off",
+        muscles.on_off,
+        ("activations.method", "onsets.factor", "onsets.k", *_CUT),
+        ("onsets", *_FOLDED),
+    ),
+    Tab(
+        "co-contraction",
+        "Co-contraction",
+        muscles.co_contraction,
+        ("pair.channel", "normalization.method", "envelope.cutoff"),
+        _FOLDED,
+    ),
+)

@@ -1,0 +1,110 @@
+"""The tabs that set conditions, sides and muscles against each other."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.model import SIDES
+from analysis.pipeline import cycles, segmentation
+from analysis.pipeline.comparison import Group
+from analysis.recipe.gait import SOURCES
+from analysis.stretches import mean_rows, runs
+from components import compare
+from components.figure import Axis, Panel, stacked
+from components.gait_axis import cycle_axis, mark_phases, mark_swing
+from components.selection import Selection
+from components.view import Number, Source, View
+
+
+def _axis(selection: Selection) -> Axis:
+    return cycle_axis(segmentation.segmentation(selection.run, selection.trial).source != "heel-crossing")
+
+
+def averages(selection: Selection) -> View:
+    raw = selection.recipe.averaging.signal == "raw"
+    y = Axis("EMG" if raw else "Envelope", from_zero=not raw)
+    compared = compare.Compared("cycle", "cycle-mean", _axis(selection), y, all_muscles=True, decorate=mark_swing)
+    view = compare.compare_view(selection, compared, "cycle-summary", "cycle-models", "cycle-average")
+    source = segmentation.segmentation(selection.run, selection.trial).source
+    return replace(
+        view,
+        numbers=[
+            *view.numbers,
+            Number("Cut by", text=SOURCES[source], detail="swing is shaded" if source != "heel-crossing" else ""),
+        ],
+    )
+
+
+def sides(selection: Selection) -> View:
+    run, signal = selection.run.varied({"cycles.side": "auto"}), selection.signal
+    pair = sorted([signal, cycles.opposite(run, signal)], key=lambda each: each.side)
+    row, panels = cycles.symmetry_row(run, signal), []
+    for title, strides in (
+        (f"Both cut by the {signal.side} foot", segmentation.strides_of(run, signal)),
+        ("Each cut by its own foot", None),
+    ):
+        cuts = [cycles.cut(run, each, strides) for each in pair]
+        panels.append(mark_swing(Panel(_axis(selection), Axis("Envelope", cuts[0].unit, shared="all"), title)))
+        for each, found in zip(pair, cuts, strict=True):
+            group, colour = (
+                Group("", "", found.percent, cycles.kept_cycles(found), [], "cycle", found.unit),
+                SIDES.index(each.side),
+            )
+            panels[-1].band(group.x, group.mean, group.spread(selection.recipe.compare.spread), colour)
+            panels[-1].line(group.x, group.mean, colour, name=each.name, width=2.2, main=True)
+    numbers = [
+        Number("The other side lags by", row["lag_percent"], "%", "about 50 in walking"),
+        Number("Likeness after that lag, r", row["r"]),
+        Number(f"Mean, {signal.side} over other", row["mean_ratio"], detail="electrodes differ too"),
+    ]
+    return View(stacked(*panels), numbers, [selection.source("symmetry", settings={"cycles.side": "auto"})])
+
+
+def on_off(selection: Selection) -> View:
+    source = Source("on-off", [selection.trial.name])
+    run = selection.run_for(source)
+    shares = run.each(run.signals()[:48], lambda signal: cycles.active_share(run, signal))[::-1]
+    names = [signal.name for signal, _ in shares]
+    chart = mark_phases(Panel(_axis(selection), Axis(ticks=names, range=(-0.6, len(names) * 1.06))))
+    for least, name, opacity in ((0.2, "On in a fifth of the cycles", 0.3), (0.5, "On in most cycles", 1)):
+        spans = [
+            (at, cycles.PERCENT[span - np.array([0, 1])])
+            for at, (_, share) in enumerate(shares)
+            for span in runs(share >= least)
+        ]
+        chart.ranges(
+            [span for _, span in spans],
+            [at for at, _ in spans],
+            selection.colour,
+            name=name,
+            opacity=opacity,
+            width=min(18, 280 / len(names)),
+        )
+    own = next((share for signal, share in shares if signal.name == selection.signal.name), shares[-1][1] * np.nan)
+    return View(
+        [[chart]],
+        [Number(f"{selection.signal.name} is on for", 100 * own.mean(), "%"), Number("Muscles", len(names))],
+        [source],
+    )
+
+
+def co_contraction(selection: Selection) -> View:
+    run, signal = selection.run, selection.signal
+    other, *pair = cycles.pair_outlines(run, signal)
+    first, second = map(mean_rows, pair)
+    panel, common = (
+        mark_phases(Panel(_axis(selection), Axis("Envelope", "%", from_zero=True))),
+        np.minimum(first, second) / 2,
+    )
+    panel.band(cycles.PERCENT, common, common, "ink").line(
+        cycles.PERCENT, 2 * common, "muted", name="Active together", width=1
+    )
+    for each, mean, colour in ((signal, first, 0), (other, second, 1)):
+        panel.line(cycles.PERCENT, mean, colour, name=each.name, width=2.4, main=True)
+    row = cycles.co_contraction_row(run, signal)
+    numbers = [
+        Number("Co-contraction index", row["index_percent"], "%", "twice the shared area over both"),
+        Number("SD over cycles", row["index_sd_percent"], "%"),
+        Number("Cycles", row["n"]),
+    ]
+    return View([[panel]], numbers, [selection.source("co-contraction")])

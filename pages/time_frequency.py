@@ -1,0 +1,273 @@
+"""Time-Frequency."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis import wavelets
+from analysis.decimation import block_means
+from analysis.gait.norms import published_activations
+from analysis.model import Array
+from analysis.pipeline import comparison, scalograms
+from analysis.pipeline.normalization import common_scale
+from analysis.recipe.gait import WAVELETS
+from components import compare
+from components.figure import TIME, Axis, Panel, grid, stacked
+from components.formatting import counted
+from components.gait_axis import cycle_axis, mark_phases
+from components.selection import Selection
+from components.view import CONDITIONING, Link, Number, Source, Tab, View
+
+_ROWS = 64
+_FLOOR_DB = -30
+
+
+@dataclass(frozen=True)
+class _Stride:
+    """The stretch on show, and its horizontal axis."""
+
+    parts: scalograms.Stretches
+    span: tuple[float, float]
+    axis: Axis
+    at: int
+
+    def x(self, times_s: Array) -> Array:
+        return times_s if self.axis.unit == "s" else 100 * (times_s - self.span[0]) / (self.span[1] - self.span[0])
+
+    def across(self, count: int) -> Array:
+        return self.x(np.linspace(*self.span, 2 * count + 1)[1::2])
+
+    def links(self) -> list[Link]:
+        steps = (("← Previous", self.at, self.at > 0), ("Next →", self.at + 2, self.at + 1 < len(self.parts.spans)))
+        return [
+            Link(label, {"scalogram.stride": stride, "zoom": ""}, quiet=True)
+            for label, stride, exists in steps
+            if exists
+        ]
+
+    def number(self) -> Number:
+        return Number(
+            "Stride" if self.parts.are_cycles else "Stretch",
+            text=f"{self.at + 1} of {len(self.parts.spans)}",
+            detail="{:.2f} to {:.2f} s".format(*self.span),
+        )
+
+
+def _stride(selection: Selection) -> _Stride:
+    parts, settings = scalograms.stretches_of(selection.run, selection.signal), selection.recipe.scalogram
+    at = min(settings.stride, len(parts.spans)) - 1
+    in_percent = parts.are_cycles and settings.axis == "percent"
+    return _Stride(
+        parts,
+        parts.spans[at],
+        cycle_axis(parts.from_strike) if in_percent else Axis(TIME.label, "s", range=parts.spans[at]),
+        at,
+    )
+
+
+def _heat(selection: Selection, panel: Panel, x: Array, frequencies: Array, energy: Array) -> Panel:
+    """`energy` is a share of the peak."""
+    if selection.recipe.scalogram.decibels:
+        return panel.heat(
+            x, frequencies, 10 * np.log10(np.maximum(energy, 1e-9)), "Energy (dB)", zmin=_FLOOR_DB, zmax=0
+        )
+    return panel.heat(x, frequencies, 100 * energy, "Energy (%)", zmin=0, zmax=100)
+
+
+def _frequency_axis(frequencies: Array) -> Axis:
+    return Axis("Frequency", "Hz", log=True, range=(frequencies.min(), frequencies.max()), shared="frequency")
+
+
+def _scalogram_panel(selection: Selection, stride: _Stride, name: str, title: str = "") -> Panel:
+    source = scalograms.prepared(selection.run, selection.signal)
+    scales = scalograms.grid_of(selection.run, source.rate_hz, name, logarithmic=_ROWS)
+    energy, frequencies = block_means(scalograms.picture(source, scales, stride.span), 320), scales.frequencies_hz[::-1]
+    panel = _heat(
+        selection,
+        Panel(stride.axis, _frequency_axis(frequencies), title, 2.4),
+        stride.across(energy.shape[1]),
+        frequencies,
+        energy,
+    )
+    reach = wavelets.edge_reach(scales.wavelet) * np.array(scales.scales[::-1]) / source.rate_hz
+    for edge in (reach, selection.signal.duration_s - reach):
+        if ((edge > stride.span[0]) & (edge < stride.span[1])).any():
+            panel.line(stride.x(edge), frequencies, "manual", name="Edge effects beyond", dash="dash", width=2)
+    return panel
+
+
+def _scalogram(selection: Selection) -> View:
+    run, signal, stride = selection.run, selection.signal, _stride(selection)
+    source, own = scalograms.prepared(run, signal), common_scale(run, signal)
+    shown = slice(*map(source.index, stride.span))
+    strip, x = Panel(stride.axis, Axis("EMG", own.unit)), stride.across(shown.stop - shown.start)
+    strip.line(x, source.before[shown], "faint", name="Band-passed", width=1, factor=source.size * own.factor)
+    strip.line(
+        x, source.after[shown], selection.colour, name="Denoised", width=1, factor=source.size * own.factor, main=True
+    )
+    panel, found = (
+        _scalogram_panel(selection, stride, selection.recipe.wavelet.name),
+        scalograms.boxes(run, signal, (stride.span,)),
+    )
+    strip.shade(stride.x(found[:, 1:3]))
+    panel.lines(
+        stride.x(found[:, [1, 2, 2, 1, 1]]),
+        found[:, [3, 3, 4, 4, 3]],
+        "highlight",
+        name="Activation",
+        width=2,
+        main=True,
+    )
+    if found[:, 5:].any():
+        run.inform(
+            "A box that touches the top or bottom is censored: its true range goes on beyond the frequencies analysed."
+        )
+    unit, digits = stride.axis.unit, 2 if stride.axis.unit == "s" else 0
+    numbers = [stride.number(), Number("Activations", len(found))]
+    for at, (_, on, off, low, high, low_open, high_open) in enumerate(found[:4], 1):
+        on, off = np.abs(stride.x(np.array([on, off])))
+        band = f"{'≤ ' * int(low_open)}{low:.0f} to {'≥ ' * int(high_open)}{high:.0f} Hz"
+        numbers.append(Number(f"Activation {at}", off - on, unit, band, f"{on:.{digits}f}–{off:.{digits}f} {unit}"))
+    table = selection.source(
+        "wavelet-activations", settings={"scalogram.stride": stride.at + 1, "scalogram.only": True}
+    )
+    return View(stacked(strip, panel), numbers, [table, selection.source("wavelet-activations")], links=stride.links())
+
+
+def _methods(selection: Selection) -> View:
+    stride, settings = _stride(selection), selection.recipe
+    first = "db4" if settings.wavelet.name == "morlet" else settings.wavelet.name
+    names = [first, "db10" if first != "db10" else "db4", "morlet"]
+    panels = [_scalogram_panel(selection, stride, name, WAVELETS[name]) for name in names]
+    frequencies, source = panels[0].traces[0].y, scalograms.prepared(selection.run, selection.signal)
+    power = scalograms.stft_picture(source, frequencies, stride.span, settings.scalogram.stft_window / 1000)
+    stft = Panel(stride.axis, _frequency_axis(frequencies), f"STFT, {settings.scalogram.stft_window:g} ms window", 2.4)
+    panels.append(_heat(selection, stft, stride.across(power.shape[1]), frequencies, power))
+    numbers = [
+        stride.number(),
+        Number("STFT resolution", 1500 / settings.scalogram.stft_window, "Hz", "the same at every frequency"),
+    ]
+    return View(grid(panels), numbers, [selection.source("wavelet-frequency")], links=stride.links())
+
+
+_WAVELET_SPECTRUM = compare.Compared(
+    "wavelet", "wavelet-frequency", Axis("Frequency", "Hz", log=True), Axis("Energy", from_zero=True)
+)
+
+
+def _mean(selection: Selection) -> View:
+    source = compare.scope(selection, _WAVELET_SPECTRUM)
+    factor, parts = comparison.compared_factor(selection.run), scalograms.stretches_of(selection.run, selection.signal)
+    frequencies, means = comparison.mean_scalograms(selection.run_for(source), selection.signal)
+    x = cycle_axis(parts.from_strike) if parts.are_cycles else Axis("Position in the stretch", "%", range=(0, 100))
+    across, peak = np.arange(scalograms.MEAN_POINTS) + 0.5, max(energy.max() for energy, _ in means.values()) or 1
+    shown = list(means.items())[:4]
+    rows = [
+        [
+            _heat(
+                selection,
+                Panel(x, _frequency_axis(frequencies), f"{level} ({count})"),
+                across,
+                frequencies,
+                energy / peak,
+            )
+            for level, (energy, count) in shown
+        ]
+    ]
+    if len(shown) > 1:
+        (first, (base, _)), *others = shown
+        most = max(np.abs(energy - base).max() for _, (energy, _) in others) / peak * 100
+        rows.append(
+            [
+                Panel(x, _frequency_axis(frequencies), f"{level} − {first}").heat(
+                    across, frequencies, 100 * (energy - base) / peak, "% of the peak", zmid=0, zmin=-most, zmax=most
+                )
+                for level, (energy, _) in others
+            ]
+        )
+    else:
+        selection.run.inform(f"There is only one {factor} here, so there is no difference to show.")
+    summary = compare.compare_view(selection, _WAVELET_SPECTRUM, "wavelet-frequency")
+    return View(rows, summary.numbers, summary.sources, links=summary.links)
+
+
+def _groups(selection: Selection) -> View:
+    own = selection.recipe.compare.scope == "subject"
+    source = Source(
+        "wavelet-groups",
+        [each.name for each in selection.study.trials if each.subject == selection.trial.subject] if own else [],
+        [selection.signal.name],
+    )
+    found = scalograms.group_rows(selection.run_for(source))
+    rows = sorted([row for row in found if row["strides_percent"] >= 5][:8], key=lambda row: -row["on_percent"])
+    from_strike = scalograms.stretches_of(selection.run, selection.signal).from_strike
+    published = published_activations(selection.signal.name) if from_strike else None
+    ticks = ["Published"] * bool(published) + [f"{row['strides_percent']:.0f} % of strides" for row in rows]
+    y = Axis(ticks=ticks, range=(-0.6, len(ticks) * 1.08))
+    timing = mark_phases(Panel(cycle_axis(from_strike), y, "On and off, mean and SD", width=3))
+    band = Panel(Axis("Frequency", "Hz", log=True), Axis(ticks=[""] * len(ticks), range=y.range), "Lowest to highest")
+    if published:
+        timing.ranges(published[0], 0, "ink", name="Published, main", width=18).ranges(
+            published[1], 0, "faint", name="Published, less often", width=9
+        )
+    for at, row in enumerate(rows, int(bool(published))):
+        on, off, opacity = row["on_percent"], row["off_percent"], 0.35 + 0.65 * min(1, row["strides_percent"] / 70)
+        timing.ranges([(on - row["on_sd_percent"], off + row["off_sd_percent"])], at, "tint", width=2).ranges(
+            [(on, off)], at, "tint", width=18, opacity=opacity, main=True
+        )
+        band.ranges([(row["min_hz"], row["max_hz"])], at, "tint", width=18, opacity=opacity)
+    if any(row["censored_percent"] > 50 for row in rows):
+        selection.run.warn(
+            "Most frequency ranges reach the end of the analysed band, so the true ranges are wider than those shown."
+        )
+    numbers = [
+        Number(
+            f"In {row['strides_percent']:.0f} % of strides",
+            row["on_percent"],
+            "%",
+            counted(row["subjects"], "subject"),
+            f"{row['on_percent']:.1f}–{row['off_percent']:.1f} %",
+        )
+        for row in found[:5]
+    ]
+    return View([[timing, band]], numbers, [source, Source("wavelet-activations", source.recordings, source.channels)])
+
+
+_FOLDED = ("wavelet", "denoise", "scalogram", "cycles", "rest", *CONDITIONING, "normalization")
+TABS = (
+    Tab(
+        "scalogram",
+        "Scalogram",
+        _scalogram,
+        ("scalogram.stride", "wavelet.name", "wavelet.threshold", "denoise.noise", "scalogram.axis"),
+        _FOLDED,
+    ),
+    Tab(
+        "methods",
+        "Methods",
+        _methods,
+        ("scalogram.stride", "wavelet.name", "scalogram.stft_window", "scalogram.decibels"),
+        _FOLDED,
+    ),
+    Tab(
+        "mean",
+        "Mean scalogram",
+        _mean,
+        ("compare.by", "compare.scope", "normalization.method", "wavelet.name", "scalogram.decibels"),
+        _FOLDED,
+    ),
+    Tab(
+        "compare",
+        "Compare",
+        lambda selection: compare.compare_view(selection, _WAVELET_SPECTRUM, "wavelet-frequency"),
+        (*compare.CONTROLS, "wavelet.name"),
+        _FOLDED,
+    ),
+    Tab(
+        "groups",
+        "Activation patterns",
+        _groups,
+        ("compare.scope", "wavelet.threshold", "wavelet.gap", "wavelet.shortest", "denoise.noise"),
+        _FOLDED,
+    ),
+)
