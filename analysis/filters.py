@@ -77,3 +77,13 @@ def butterworth(
 def notches(centres_hz: tuple[float, ...], width_hz: float, rate_hz: float, *, zero_phase: bool = True) -> Filter:
     sections = [np.concatenate(signal.iirnotch(centre, centre / width_hz, rate_hz)) for centre in centres_hz]
     return Filter(np.array(sections), rate_hz, zero_phase)
+
+
+@lru_cache(maxsize=64)
+def elliptic(low_hz: float, high_hz: float | None, order: int, rate_hz: float, *, stop: bool = False) -> Filter:
+    """0.1 dB ripple and 60 dB down. With two edges, `order` counts both, as the protocol does."""
+    edges, kind = _band(low_hz, high_hz)
+    poles = order if high_hz is None else max(1, order // 2)
+    return Filter(
+        signal.ellip(poles, 0.1, 60, edges, "bandstop" if stop else kind, fs=rate_hz, output="sos"), rate_hz, True
+    )

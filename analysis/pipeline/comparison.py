@@ -10,7 +10,7 @@ from scipy import special
 from analysis.decimation import block_means
 from analysis.errors import LackingError
 from analysis.model import Array
-from analysis.pipeline import cycles, scalograms, shapes, spectra
+from analysis.pipeline import coupling, cycles, pairing, scalograms, shapes, spectra
 from analysis.pipeline.conditioning import envelope
 from analysis.pipeline.design import known_factor, panel_of
 from analysis.pipeline.normalization import scale
@@ -82,11 +82,21 @@ def _wavelet_spectra(run: Run, signals: list[Signal]) -> Reader:
     return read
 
 
+def _coherences(run: Run, signals: list[Signal]) -> Reader:
+    def read(signal: Signal) -> Curves:
+        found = coupling.of_pair(run, pairing.pair_of(run, signal)).found
+        shown = (found.frequencies_hz > 0) & (found.frequencies_hz <= max(62, 1.2 * coupling.band_of(run)[1]))
+        return Curves(found.frequencies_hz[shown], found.coherence[shown][None], "")
+
+    return read
+
+
 READERS: dict[str, Callable[[Run, list[Signal]], Reader]] = {
     "envelope": _envelopes,
     "activation": _activations,
     "spectrum": _spectra,
     "cycle": _cycles,
+    "coherence": _coherences,
     "wavelet": _wavelet_spectra,
 }
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.model import Array
 from analysis.pipeline.amplitude import amplitude
+from analysis.pipeline.coupling import summary_row
 from analysis.pipeline.cycles import level_rows, measure_rows
 from analysis.pipeline.normalization import scale
 from analysis.pipeline.run import Run, Signal
@@ -46,6 +47,7 @@ MEASURES = {
     "cycle-mean": Measure("{}", {"cycle": (level_rows, "mean")}),
     "cycle-peak": Measure("{}", {"cycle": (level_rows, "peak")}),
     "wavelet-frequency": Measure("Hz", {"trial": (frequency_row, "mean_frequency_hz")}),
+    "band-coherence": Measure("", {"trial": (summary_row, "band_coherence")}),
 }
 
 

@@ -12,11 +12,15 @@ from analysis.errors import InputError
 from analysis.model import Study
 from analysis.pipeline import (
     amplitude,
+    burst_correlation,
     comparison,
+    coupling,
     cycles,
     hypothesis,
+    pairing,
     responses,
     scalograms,
+    scrutiny,
     segmentation,
     shapes,
     spectra,
@@ -34,16 +38,24 @@ class ResultWarning(UserWarning):
     """Something that should be known before the result is believed."""
 
 
-def _per_signal(rows: Callable[[Run, Signal], Rows | list[dict[str, Any]]], settings: Rows | None = None) -> Table:
+def _per_signal(
+    rows: Callable[[Run, Signal], Rows | list[dict[str, Any]]],
+    settings: Rows | None = None,
+    signals: Callable[[Run], list[Signal]] = Run.signals,
+) -> Table:
     def table(run: Run) -> Iterator[Rows]:
         run = run.varied(settings)
-        for signal, found in run.each(run.signals(), lambda signal: rows(run, signal)):
+        for signal, found in run.each(signals(run), lambda signal: rows(run, signal)):
             labels = signal.labels
             for part in found if isinstance(found, list) else [found]:
                 # A factor named like a result column must not hide it.
                 yield {**{f"{key} (study)" if key in part else key: level for key, level in labels.items()}, **part}
 
     return table
+
+
+def _per_pair(rows: Callable[[Run, Signal], Rows | list[dict[str, Any]]]) -> Table:
+    return _per_signal(rows, signals=pairing.coupled_signals)
 
 
 def _cycles(run: Run) -> Iterator[Rows]:
@@ -81,10 +93,21 @@ TABLES: dict[str, Table] = {
     "wavelet-activations": _per_signal(scalograms.activation_rows),
     "wavelet-groups": scalograms.group_rows,
     "wavelet-frequency": _per_signal(scalograms.frequency_row),
+    "coherence": _per_pair(coupling.coherence_rows),
+    "coherence-peaks": _per_pair(coupling.peak_rows),
+    "coherence-by-state": _per_pair(coupling.state_rows),
+    "coherence-over-time": _per_pair(coupling.time_rows),
+    "coupling": _per_pair(coupling.summary_row),
+    "electrodes": _per_pair(coupling.electrode_rows),
+    "burst-correlation": _per_pair(burst_correlation.burst_rows),
+    "sine-check": lambda run: [coupling.sine_row(run)],
     "comparison": lambda run: [
         comparison.group_rows(group, run.recipe.compare.spread) for group in comparison.groups(run)
     ],
     "tests": lambda run: [result.row() for result in hypothesis.comparisons(run)],
+    "curve-tests": lambda run: [row for result in scrutiny.curve_comparisons(run) for row in result.rows()],
+    "test-units": lambda run: [result.row() for result in scrutiny.by_unit(run)],
+    "robustness": scrutiny.robustness_rows,
 }
 
 

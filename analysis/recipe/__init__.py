@@ -9,6 +9,7 @@ from typing import Any
 
 from analysis.errors import InputError
 from analysis.recipe import conditioning, frequency, gait, inference, timing
+from analysis.recipe import coupling as couplings
 from analysis.recipe import generator as generators
 from analysis.recipe.fields import Parameter, Section
 from analysis.recipe.presets import PRESETS
@@ -41,6 +42,10 @@ class Recipe(Section):
     denoise: gait.Denoise = gait.Denoise()
     wavelet: gait.Wavelet = gait.Wavelet()
     scalogram: gait.Scalogram = gait.Scalogram()
+    coupling: couplings.Coupling = couplings.Coupling()
+    coherence: couplings.Coherence = couplings.Coherence()
+    correlation: couplings.Correlation = couplings.Correlation()
+    sines: couplings.Sines = couplings.Sines()
     compare: inference.Compare = inference.Compare()
     test: inference.Test = inference.Test()
     generator: generators.Generator = generators.Generator()

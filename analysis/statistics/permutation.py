@@ -66,12 +66,12 @@ class Permutation:
 
 
 @lru_cache(maxsize=16)
-def _all_labellings(counts: tuple[int, ...]) -> Array:
+def all_labellings(counts: tuple[int, ...]) -> Array:
     """Every distinct order of `counts[g]` copies of each label g."""
     size = sum(counts)
     if len(counts) == 1:
         return np.zeros((1, size), np.int16)
-    rest, ways = _all_labellings(counts[:-1]), math.comb(size, counts[-1])
+    rest, ways = all_labellings(counts[:-1]), math.comb(size, counts[-1])
     last = np.fromiter(chain.from_iterable(combinations(range(size), counts[-1])), int).reshape(ways, counts[-1])
     is_last = np.zeros((ways, size), bool)
     np.put_along_axis(is_last, last, True, axis=1)
@@ -89,7 +89,7 @@ def _enumerated_sums(sample: Sample, centred: Array) -> Array:
     kept = slice(1, None)  # centred sums add to zero, which gives the first group's
     sums = np.zeros((1, sample.levels - 1))
     for rows in sample.members():
-        labels = _all_labellings(tuple(np.bincount(sample.groups[rows], minlength=sample.levels).tolist()))
+        labels = all_labellings(tuple(np.bincount(sample.groups[rows], minlength=sample.levels).tolist()))
         sums = (_group_sums(labels, centred[rows], sample.levels)[:, None, kept] + sums).reshape(-1, sums.shape[1])
     return sums
 

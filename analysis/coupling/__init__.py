@@ -1,0 +1,1 @@
+"""Coupling between two signals, such as EEG and EMG."""
