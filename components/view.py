@@ -98,3 +98,9 @@ ENVELOPE = (*CONDITIONING, "envelope", "normalization")
 INTERVAL = Tool("interval", "Interval", "Drag across the stretch to measure.", ("interval.start", "interval.end"))
 REST = Tool("rest", "Rest", "Drag across a stretch without activity.", ("rest.start", "rest.end"))
 UNDO = Tool("undo", "Undo edit", "Take back the latest manual edit of this channel.", instant=True)
+
+
+def steps(key: str, at: int, count: int) -> list[Link]:
+    """Previous and Next for a setting that counts from 1, and now shows item `at` of `count`, counted from 0."""
+    both = (("← Previous", at, at > 0), ("Next →", at + 2, at + 1 < count))
+    return [Link(label, {key: number, "zoom": ""}, quiet=True) for label, number, exists in both if exists]

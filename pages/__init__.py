@@ -21,5 +21,12 @@ PAGES = (
         {"": "example:load-carrying", "gait-wavelet": "example:walking"},
     ),
     Page("/time-frequency", "Time-Frequency", "Time-Frequency", "pages.time_frequency", {"": "example:walking"}),
-    Page("/tests", "Tests", "Hypothesis Tests", "pages.hypothesis", {"": "example:trunk"}),
+    Page("/coupling", "Coupling", "EEG–EMG Coupling", "pages.coupling", {"": "example:corticomuscular"}),
+    Page(
+        "/tests",
+        "Tests",
+        "Hypothesis Tests",
+        "pages.hypothesis",
+        {"": "example:walking", "trunk-lab": "example:trunk", "corticomuscular": "example:corticomuscular"},
+    ),
 )

@@ -16,7 +16,7 @@ from components.figure import TIME, Axis, Panel, grid, stacked
 from components.formatting import counted
 from components.gait_axis import cycle_axis, mark_phases
 from components.selection import Selection
-from components.view import CONDITIONING, Link, Number, Source, Tab, View
+from components.view import CONDITIONING, Link, Number, Source, Tab, View, steps
 
 _ROWS = 64
 _FLOOR_DB = -30
@@ -38,12 +38,7 @@ class _Stride:
         return self.x(np.linspace(*self.span, 2 * count + 1)[1::2])
 
     def links(self) -> list[Link]:
-        steps = (("← Previous", self.at, self.at > 0), ("Next →", self.at + 2, self.at + 1 < len(self.parts.spans)))
-        return [
-            Link(label, {"scalogram.stride": stride, "zoom": ""}, quiet=True)
-            for label, stride, exists in steps
-            if exists
-        ]
+        return steps("scalogram.stride", self.at, len(self.parts.spans))
 
     def number(self) -> Number:
         return Number(

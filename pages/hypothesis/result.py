@@ -1,7 +1,6 @@
-"""Hypothesis Tests."""
+"""The tabs that show a test with its data."""
 
 from collections.abc import Sequence
-from typing import TypeVar
 
 import numpy as np
 
@@ -14,9 +13,7 @@ from components.distribution import add_points, jitter
 from components.figure import Axis, Panel, grid
 from components.formatting import counted, p_phrase, p_value, quantity, rounded
 from components.selection import Selection
-from components.view import ENVELOPE, Number, Source, Tab, View
-
-T = TypeVar("T")
+from components.view import Number, Source, View
 
 
 def _own(selection: Selection, results: Sequence[Comparison]) -> list[Comparison]:
@@ -27,10 +24,12 @@ def _own(selection: Selection, results: Sequence[Comparison]) -> list[Comparison
     return own or [results[0]]
 
 
-def _data_panel(selection: Selection, result: Comparison, title: str) -> Panel:
+def data_panel(selection: Selection, result: Comparison, title: str, shared: str = "") -> Panel:
     design = result.design
     label = MEASURES[result.measure].replace("Activation ", "").replace("Gait ", "")
-    panel = Panel(Axis(ticks=design.levels), Axis(label[0].upper() + label[1:], result.measure_unit), title)
+    panel = Panel(
+        Axis(ticks=design.levels), Axis(label[0].upper() + label[1:], result.measure_unit, shared=shared), title
+    )
     groups, order = by_level(design.sample), np.argsort(design.sample.strata, kind="stable")
     if design.sample.paired:
         panel.lines(np.arange(len(groups)) + jitter(len(groups[0]))[:, None], np.column_stack(groups), "faint", width=1)
@@ -110,11 +109,11 @@ def _numbers(result: Comparison) -> list[Number]:
     ]
 
 
-def _result(selection: Selection) -> View:
+def one_muscle(selection: Selection) -> View:
     own = _own(selection, hypothesis.comparisons(selection.run))[:3]
     figure = [
         [
-            _data_panel(selection, result, f"{result.channel} by {result.design.factor}, {p_phrase(result.p)}"),
+            data_panel(selection, result, f"{result.channel} by {result.design.factor}, {p_phrase(result.p)}"),
             _null_panel(result),
         ]
         for result in own
@@ -123,11 +122,11 @@ def _result(selection: Selection) -> View:
     return View(figure, _numbers(own[0]), [Source("tests")], words)
 
 
-def _all_muscles(selection: Selection) -> View:
+def all_muscles(selection: Selection) -> View:
     results, alpha = hypothesis.comparisons(selection.run), selection.recipe.test.alpha
     several = len({result.design.factor for result in results}) > 1
     panels = [
-        _data_panel(
+        data_panel(
             selection,
             result,
             f"{'✱ ' * (result.p_adjusted < alpha)}{result.channel}{f' by {result.design.factor}' * several}, "
@@ -146,23 +145,3 @@ def _all_muscles(selection: Selection) -> View:
         ),
     ]
     return View(grid(panels), numbers, [Source("tests")])
-
-
-_MAIN = ("test.measure", "test.factor", "test.unit", "test.method", "test.correction", "normalization.method")
-_FOLDED = (
-    "test",
-    *ENVELOPE,
-    "interval",
-    "activations",
-    "onsets",
-    "peaks",
-    "fwhm",
-    "spectrum",
-    "fatigue",
-    "cycles",
-    "averaging",
-)
-TABS = (
-    Tab("result", "Result", _result, _MAIN, _FOLDED),
-    Tab("muscles", "All muscles", _all_muscles, _MAIN, _FOLDED),
-)

@@ -1,0 +1,47 @@
+"""Hypothesis Tests."""
+
+from components.view import ENVELOPE, Tab
+from pages.hypothesis import result, scrutiny
+
+_MAIN = (
+    "test.measure",
+    "test.factor",
+    "test.unit",
+    "test.method",
+    "test.correction",
+    "normalization.method",
+    "bandpass.low",
+)
+_FOLDED = (
+    "test",
+    *ENVELOPE,
+    "interval",
+    "activations",
+    "onsets",
+    "peaks",
+    "fwhm",
+    "spectrum",
+    "fatigue",
+    "cycles",
+    "coupling",
+    "coherence",
+)
+TABS = (
+    Tab("result", "Result", result.one_muscle, _MAIN, _FOLDED),
+    Tab("muscles", "All muscles", result.all_muscles, _MAIN, _FOLDED),
+    Tab(
+        "curves",
+        "Whole curves",
+        scrutiny.curves,
+        ("test.curve", "test.factor", "test.unit", "normalization.method", "envelope.cutoff"),
+        (*_FOLDED, "alignment", "averaging"),
+    ),
+    Tab(
+        "units",
+        "What pooling does",
+        scrutiny.units,
+        ("test.measure", "test.factor", "test.method", "normalization.method"),
+        _FOLDED,
+    ),
+    Tab("robustness", "Robustness", scrutiny.robustness, _MAIN[:4], _FOLDED),
+)
