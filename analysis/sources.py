@@ -1,15 +1,24 @@
 """Opens whatever names a study: a file, a folder, `example:NAME` or `study:ID`."""
 
+import os
+import shutil
+import tempfile
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from analysis import cache, places
 from analysis.errors import InputError
-from analysis.formats import limits
+from analysis.formats import limits, zip_kind
+from analysis.formats.companions import header_for
 from analysis.model import Recording, Study
 from analysis.simulate import open_example
+from analysis.storage import archives
+from analysis.storage.documents import writing
 from analysis.storage.workspace import Workspace
 from analysis.studies import files_under, scan, trials_of
+
+_ARCHIVES_KEPT = 4
 
 
 def linked_id(path: Path) -> str:
@@ -17,15 +26,46 @@ def linked_id(path: Path) -> str:
     return "linked:" + cache.digest(str(path.resolve()))[:12]
 
 
+def _unpacked(archive: Path) -> Path:
+    """In the cache, which keeps the few that were used last."""
+    shelf = places.cache_folder() / "archives"
+    if not (folder := shelf / cache.file_hash(archive)[:32]).exists():
+        with writing():
+            shelf.mkdir(parents=True, exist_ok=True, mode=0o700)
+            for old in sorted(shelf.iterdir(), key=lambda each: -each.stat().st_mtime)[_ARCHIVES_KEPT:]:
+                shutil.rmtree(old, ignore_errors=True)
+            with tempfile.TemporaryDirectory(dir=shelf) as draft:
+                try:
+                    archives.unpack(archive, Path(draft) / "all")
+                except InputError as error:
+                    raise InputError(f"{archive.name}: {error}") from None
+                with suppress(OSError):  # another worker was quicker, or the archive is empty
+                    (Path(draft) / "all").rename(folder)
+    with suppress(OSError):
+        os.utime(folder)
+    return folder
+
+
 def open_path(path: Path, rate_hz: float | None = None) -> Study:
     if not path.exists():
         raise InputError(f"There is no file or folder {path}. Check the path, or try example:trunk.")
-    folder, files = (path, files_under(path)) if path.is_dir() else (path.parent, [path.name])
-    entries, problems = scan(folder, files, sift=path.is_dir())
+    folder = path if path.is_dir() else _unpacked(path) if zip_kind(path) == "archive" else None
+    if folder and (exported := archives.exported_study(folder)):
+        trials, gone = trials_of(folder / "files", exported.entries)
+        return Study(
+            linked_id(path),
+            exported.name,
+            trials,
+            tuple(exported.corrections),
+            description=exported.description,
+            problems=gone,
+        )
+    files = files_under(folder) if folder else [(header_for(path) or path).name]
+    entries, problems = scan(folder or path.parent, files, sift=bool(folder))
     if not entries:
         raise InputError(" ".join(problems[:3]) or f"{path.name} holds no recording. Choose the exported signals.")
     rate_hz = None if rate_hz is None else limits.check_rate(rate_hz)
-    trials, gone = trials_of(folder, [replace(entry, rate_hz=rate_hz) for entry in entries])
+    trials, gone = trials_of(folder or path.parent, [replace(entry, rate_hz=rate_hz) for entry in entries])
     return Study(linked_id(path), path.resolve().name, trials, problems=(*problems, *gone))
 
 
@@ -41,7 +81,7 @@ def open_study(source: str | Path, *, rate_hz: float | None = None) -> Study:
         study = workspace.open(str(source))
     else:
         study = open_path(Path(source), rate_hz)
-    return replace(study, corrections=workspace.corrections(study.id))
+    return replace(study, corrections=(*study.corrections, *workspace.corrections(study.id)))
 
 
 def read_recording(source: str | Path, *, rate_hz: float | None = None) -> Recording:

@@ -12,6 +12,7 @@ import numpy as np
 from analysis import cache
 from analysis.errors import InputError, MissingRateError
 from analysis.formats import limits, read_file
+from analysis.formats.companions import companions, header_for
 from analysis.formats.events import read_event_table
 from analysis.formats.study_table import read_study_table
 from analysis.model import Channel, Recording, Trial
@@ -64,7 +65,12 @@ def _sibling(path: Path, name: str) -> Path | None:
 
 
 def content_id(path: Path) -> str:
-    return cache.file_hash(path)
+    """The SHA-256 of a file; for a header with data files, a hash over them all."""
+    try:
+        others = companions(path)
+    except InputError:
+        others = []  # reading it will say what is wrong
+    return cache.digest(*map(cache.file_hash, [path, *others])) if others else cache.file_hash(path)
 
 
 def recordings_in(path: Path) -> tuple[Recording, ...]:
@@ -170,7 +176,7 @@ def scan(folder: Path, files: Iterable[str], *, sift: bool = True) -> tuple[list
     files = list(files)
     listed: list[Entry] = []
     problems: list[str] = []
-    wanted = [file for file in files if _is_recording(file) or not sift]
+    wanted = [file for file in files if not sift or (_is_recording(file) and not header_for(folder / file))]
     for table in (PurePosixPath(file) for file in files if PurePosixPath(file).name.casefold() == "study.csv" and sift):
         beside = [file for file in wanted if PurePosixPath(file).is_relative_to(table.parent)]
         rows, absent = read_study_table(folder / table, table.parent, beside)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from analysis.model import Recording
+from analysis.quality import findings
 from analysis.stretches import present
 
 
@@ -23,7 +24,15 @@ def summary(recording: Recording) -> dict[str, Any]:
         "channels": channels,
         "markers": [marker.name for marker in recording.markers],
         "events": [vars(event) for event in recording.events],
-        "notes": list(recording.notes),
+        "notes": [
+            *recording.notes,
+            *(
+                f"{each.name}: {finding}"
+                for each in recording.channels
+                if each.kind == "emg"
+                for finding in findings(each.samples, each.rate_hz)
+            ),
+        ],
     }
 
 

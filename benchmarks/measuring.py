@@ -1,11 +1,14 @@
 """Timing, and a measured figure with its target."""
 
 import math
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import numpy as np
+import psutil
 
 from analysis import cache
 from analysis.model import Array, Channel, Recording, Study, Trial
@@ -51,3 +54,23 @@ def study_of(samples: Array, rate_hz: float, **more: object) -> Study:
     recording = Recording((Channel("muscle", samples, rate_hz, "mV", "emg"),), **more)  # type: ignore[arg-type]
     key = str(time.time_ns())
     return Study("benchmark", "Benchmark", (Trial("trial", "S1", "a", key, key, lambda: recording),))
+
+
+@contextmanager
+def peak_megabytes(process: psutil.Process) -> Iterator[list[float]]:
+    """The resident memory of a process and its children, every 10 ms while the block runs."""
+    samples: list[float] = []
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.01):
+            with suppress(psutil.Error):
+                samples.append(sum(each.memory_info().rss for each in (process, *process.children())) / 1e6)
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield samples
+    finally:
+        done.set()
+        watcher.join()

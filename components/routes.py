@@ -3,6 +3,7 @@
 import importlib.util
 import io
 import math
+import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,9 +11,11 @@ from urllib.parse import parse_qsl
 
 import flask
 from werkzeug.utils import secure_filename
+from werkzeug.wsgi import wrap_file
 
 from analysis.errors import InputError
 from analysis.progress import Cancelled
+from analysis.storage import public
 from components import jobs
 from components.site import Site
 from components.theme import Theme
@@ -93,6 +96,29 @@ def finish_upload(token: str) -> dict[str, str]:
 def abandon_upload(token: str) -> dict[str, Any]:
     site().workspace().discard(token)
     return {}
+
+
+@api.post("/api/public/<name>/<token>")
+def fetch_public(name: str, token: str) -> dict[str, str]:
+    with jobs.running(token):
+        return {"study": public.download(name, site().workspace(), token)}
+
+
+@api.get("/api/export")
+def export_study() -> flask.Response:
+    workspace, study_id = site().workspace(), flask.request.args.get("study", "")
+    stream = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
+    try:
+        workspace.export(study_id, stream)
+    except InputError:
+        stream.close()
+        raise
+    stream.seek(0)
+    response = attachment(
+        wrap_file(flask.request.environ, stream), f"{workspace.names()[study_id]}.myoscope.zip", "application/zip"
+    )
+    response.direct_passthrough = True
+    return response
 
 
 @api.post("/api/edit")

@@ -74,4 +74,4 @@ class Site:
             study = open_path(Path(self._linked()[study_id]), self.rate_hz)
         else:
             study = (Workspace(places.home()) if study_id in self.sources else workspace).open(study_id)
-        return replace(study, corrections=workspace.corrections(study_id))
+        return replace(study, corrections=(*study.corrections, *workspace.corrections(study_id)))

@@ -13,6 +13,7 @@ settings.load_profile("seeded")
 def home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("MYOSCOPE_HOME", str(folder))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
     return folder
 
 

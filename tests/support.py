@@ -1,7 +1,11 @@
 """What many tests need: files with known contents, and the real recordings."""
 
 import os
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from urllib.parse import unquote
 
 import numpy as np
 import pytest
@@ -10,6 +14,7 @@ import analysis
 from analysis.model import Channel, Recording, Study, Trial
 from analysis.pipeline.run import Run
 from analysis.simulate.signals import bursts, carrier
+from analysis.storage.public import catalogue
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -76,3 +81,28 @@ def run_of(source, settings=None, preset="standard"):
 
 def said(run):
     return " ".join(note.text for note in run.notes)
+
+
+@contextmanager
+def mirror(spoil=False):
+    """A local stand-in for the public data's host, serving the real recordings under their catalogued paths."""
+    folder = real()
+    files = {
+        f"/{entry['repository']}/{entry['commit']}/{file['path']}": next(folder.rglob(file["name"]))
+        for entry in catalogue().values()
+        for file in entry["files"]
+    }
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200)
+            self.end_headers()
+            self.wfile.write(files[unquote(self.path)].read_bytes() + b"x" * spoil)
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()

@@ -1,5 +1,9 @@
 """Reads a file into recordings. The content decides the format; the name is only a hint."""
 
+import gzip
+import tempfile
+import zipfile
+import zlib
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,7 +11,8 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.formats import limits
-from analysis.formats.isolation import read_apart, run_reader
+from analysis.formats.companions import companions
+from analysis.formats.isolation import damaged, read_apart, run_reader
 from analysis.formats.kinds import described
 from analysis.model import Recording
 
@@ -15,45 +20,100 @@ _BY_SIGNATURE = (
     (b"\x89HDF", "hdf5"),
     (b"MATLAB 5", "matlab"),
     (b"\xffBIOSEMI", "edf"),
+    (b"XDF:", "xdf"),
+    ((b"RIFF", b"RF64"), "wav"),
+    (b"\x93NUMPY", "arrays"),
+    (b"\x1f\x8b", "gzip"),
 )
-_BY_SUFFIX = {".c3d": "c3d", ".mat": "matlab", ".edf": "edf", ".bdf": "edf", ".h5": "hdf5", ".hdf5": "hdf5"}
-_IN_PROCESS = {"text", "edf"}  # pure Python and pandas: they raise, and never crash
+_BY_SUFFIX = {
+    ".c3d": "c3d",
+    ".mat": "matlab",
+    ".edf": "edf",
+    ".bdf": "edf",
+    ".h5": "hdf5",
+    ".hdf5": "hdf5",
+    ".acq": "biopac",
+    ".xdf": "xdf",
+    ".wav": "wav",
+    ".npy": "arrays",
+    ".xlsx": "excel",
+}
+_HEADERS = {".hea": "physionet", ".vhdr": "brainvision"}
+_IN_PROCESS = {"text", "edf", "wav"}  # these raise on a damaged file, and never crash or hang
+
+
+def zip_kind(path: Path) -> str:
+    """`excel`, `arrays` or `archive`; empty for what is not a zip file."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            names = archive.namelist()
+    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        return ""
+    return "excel" if "xl/workbook.xml" in names else "arrays" if path.suffix.casefold() == ".npz" else "archive"
 
 
 def _reader(path: Path) -> str:
+    suffix = path.suffix.casefold()
+    if suffix in _HEADERS:
+        companions(path)
+        return _HEADERS[suffix]
     with path.open("rb") as stream:
         head = stream.read(520)
     if head[512:516] == b"\x89HDF":  # after a block of the writer's own, as MATLAB has
         return "hdf5"
-    for signature, reader in _BY_SIGNATURE:
-        if head.startswith(signature):
-            return reader
+    if reader := next((reader for signature, reader in _BY_SIGNATURE if head.startswith(signature)), None):
+        return reader
+    if head.startswith(b"PK\x03\x04"):
+        if (kind := zip_kind(path)) == "archive":
+            raise InputError("It is an archive inside a folder or another archive. Unpack it, or add it by itself.")
+        if not kind:
+            raise damaged()
+        return kind
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("It is an old or password-protected Office file. Save it as .xlsx or CSV, without a password.")
     if head[1:2] == b"P" and head[0] < 9:
         return "c3d"
     if head.startswith(b"0       ") and head[184:192].strip().isdigit() and b"\n" not in head[:256]:
         return "edf"
-    is_text = b"\n" in head and b"\0" not in head
-    return "text" if is_text else _BY_SUFFIX.get(path.suffix.casefold(), "text")
+    return "text" if b"\n" in head and b"\0" not in head else _BY_SUFFIX.get(suffix, "text")
+
+
+def _unzipped(path: Path) -> tuple[Recording, ...]:
+    with tempfile.TemporaryDirectory(prefix="myoscope") as folder:
+        inner = Path(folder) / path.stem
+        try:
+            with gzip.open(path) as source, inner.open("wb") as target:
+                while chunk := source.read(2**22):
+                    target.write(chunk)
+                    if target.tell() > limits.FILE_BYTES:
+                        raise InputError("It expands to over 1 GB, which is the limit for one file. Split it up.")
+        except (EOFError, gzip.BadGzipFile, zlib.error):
+            raise damaged() from None
+        return read_file(inner, compressed=True)
 
 
 def _finished(recording: Recording) -> Recording:
-    channels = described(tuple(channel for channel in recording.channels if len(channel.samples)))
+    channels = tuple(channel for channel in recording.channels if len(channel.samples))
     limits.check_size(len(channels), sum(len(channel.samples) for channel in channels))
     for channel in channels:
         if not np.isnan(channel.rate_hz):
             limits.check_rate(channel.rate_hz)
     events = tuple(sorted(event for event in recording.events if np.isfinite(event.time_s)))
-    return replace(recording, channels=channels, events=events)
+    with np.errstate(all="ignore"):  # damaged bytes can be any number
+        return replace(recording, channels=described(channels), events=events)
 
 
-def read_file(path: Path) -> tuple[Recording, ...]:
+def read_file(path: Path, *, compressed: bool = False) -> tuple[Recording, ...]:
     """Every recording in the file. A rate that the file does not state is NaN. Refusals leave out the file's name."""
     size = path.stat().st_size
     if size == 0:
         raise InputError("It is empty. Copy or export it again.")
     if size > limits.FILE_BYTES:
         raise InputError(f"It has {size / 2**30:.1f} GB, and the limit is 1 GB. Export a shorter stretch.")
-    reader = _reader(path)
+    if (reader := _reader(path)) == "gzip":
+        if compressed:
+            raise InputError("It is compressed twice. Unpack it first.")
+        return _unzipped(path)
     found = [_finished(part) for part in (run_reader if reader in _IN_PROCESS else read_apart)(reader, path)]
     if not (recordings := tuple(part for part in found if part.channels or part.markers)):
         raise InputError("It holds no signal. Export it again with its channels.")

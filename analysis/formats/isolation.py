@@ -30,10 +30,10 @@ def run_reader(reader: str, path: Path) -> list[Recording]:
     except ImportError as error:
         raise InputError(f"Reading it needs the package {error.name}. Install Myoscope again.") from error
     except Exception as error:
-        raise _damaged() from error
+        raise damaged() from error
 
 
-def _damaged() -> InputError:
+def damaged() -> InputError:
     return InputError("It is damaged, cut off, or not what its name says. Copy or export it again.")
 
 
@@ -78,7 +78,7 @@ class _Worker:
             if not answer or size > 2**26:  # a large file leaves the process large
                 self.stop()
             if not answer:
-                raise _damaged()
+                raise damaged()
             if refusal := json.loads(answer):
                 raise InputError(refusal)
             with result.open("rb") as stream:

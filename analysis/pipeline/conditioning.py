@@ -9,7 +9,7 @@ from analysis import envelope as smoothers
 from analysis.errors import InputError
 from analysis.model import Array
 from analysis.pipeline.run import Run, Signal, stage
-from analysis.quality import is_only_noise
+from analysis.quality import Finding, clipped_share, findings, is_only_noise
 
 _SHORTEST = 16
 
@@ -121,6 +121,11 @@ def filtered(run: Run, signal: Signal) -> Filtered:
             f"At {signal.rate_hz:g} Hz part of the EMG band is lost, so amplitudes and frequencies read low. Record "
             "at 1000 Hz or more."
         )
+    if share := clipped_share(samples):
+        run.warn(
+            f"The signal is clipped ({share:.2%} of its samples), so peaks read low and the spectrum high. Record "
+            "again with less gain."
+        )
     samples = samples - samples.mean()
     *earlier, bandpass = conditioning_filters(run, signal.rate_hz)
     for each in earlier:
@@ -216,3 +221,8 @@ def valid_samples(run: Run, signal: Signal) -> Array:
     raw = signal.samples()
     still = stretches.at_least(stretches.runs(raw[1:] == raw[:-1]), max(8, 0.05 * signal.rate_hz)) + np.array([0, 1])
     return ~stretches.mask_of(np.r_[still, filtered(run, signal).gaps], signal.length)
+
+
+@stage(on_disk=True)
+def quality(run: Run, signal: Signal) -> tuple[Finding, ...]:
+    return tuple(findings(signal.samples(), signal.rate_hz))

@@ -25,7 +25,7 @@ from analysis.pipeline import (
     shapes,
     spectra,
 )
-from analysis.pipeline.conditioning import filtered
+from analysis.pipeline.conditioning import filtered, quality
 from analysis.pipeline.run import Run, Signal, digested
 from analysis.recipe import Recipe
 
@@ -54,6 +54,11 @@ def _per_signal(
     return table
 
 
+def _quality(run: Run, signal: Signal) -> list[dict[str, Any]]:
+    rows = [{"finding": each.name, "evidence": each.evidence, "remedy": each.remedy} for each in quality(run, signal)]
+    return rows or [{"finding": "Good", "evidence": "", "remedy": ""}]
+
+
 def _per_pair(rows: Callable[[Run, Signal], Rows | list[dict[str, Any]]]) -> Table:
     return _per_signal(rows, signals=pairing.coupled_signals)
 
@@ -69,6 +74,7 @@ def _cycles(run: Run) -> Iterator[Rows]:
 TABLES: dict[str, Table] = {
     "envelope": _per_signal(amplitude.envelope_rows),
     "amplitude": _per_signal(amplitude.amplitude),
+    "quality": _per_signal(_quality),
     "filters": _per_signal(responses.filter_rows),
     "cross-talk": _per_signal(amplitude.cross_talk),
     "spectrum": _per_signal(spectra.spectrum_row),

@@ -72,7 +72,7 @@ def _lacks_rate(folder: Path, entry: Entry) -> bool:
     )
 
 
-def _checked(field: str, value: object) -> Any:
+def checked(field: str, value: object) -> Any:
     if field == "rate_hz":
         return parse_rate(value)
     allowed = {"kind": KINDS, "side": (*SIDES, "")}.get(field)
@@ -85,7 +85,7 @@ def with_channel_set(
     entries: Sequence[Entry], folder: Path, title: str, channel: str, field: str, value: object, *, alike: bool
 ) -> list[Entry]:
     """Correct one channel of one file, or of all files that have the same channels."""
-    value = _checked(field, value)
+    value = checked(field, value)
 
     def names(entry: Entry) -> list[str]:
         return [each.name for each in as_read(folder, entry).channels]

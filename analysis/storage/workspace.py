@@ -13,26 +13,18 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from analysis import cache
 from analysis.errors import InputError
-from analysis.formats import limits
+from analysis.formats import limits, zip_kind
 from analysis.model import Correction, Study
+from analysis.storage import archives
+from analysis.storage.archives import safe_path
 from analysis.storage.documents import editing, read_document, write_document, writing
 from analysis.studies import Entry, files_under, scan, trials_of
 
-_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 _ABANDONED_S = 24 * 3600
-
-
-def safe_path(name: str) -> str:
-    """A relative path that stays inside its folder, and is legal on every system."""
-    parts = [part for part in re.split(r"[/\\]", name) if part not in ("", ".")]
-    if not parts or ".." in parts or len(parts) > 12:
-        raise InputError(f"“{name[:80]}” is not a usable file name. Rename it.")
-    cleaned = [re.sub(r'[<>:"|?*\x00-\x1f]', "_", part).rstrip(". ")[-150:] or "_" for part in parts]
-    return "/".join(f"_{part}" if _DEVICE.fullmatch(part) else part for part in cleaned)
 
 
 @dataclass(frozen=True)
@@ -115,7 +107,14 @@ class Workspace:
         """Make an upload a study, or add it to one. Unreadable files are listed as the study's problems."""
         upload = self.incoming(token)
         try:
+            refused = self._unpack_archives(upload / "files")
+            exports = list((upload / "files").rglob(archives.MANIFEST))
+            if len(exports) > 1 or (exports and into):
+                raise InputError("An exported study opens as a study of its own. Drop one at a time.")
+            if exports and (exported := archives.exported_study(exports[0].parent)):
+                return self._import(exports[0].parent, exported)
             entries, problems = scan(upload / "files", files_under(upload / "files"))
+            problems = refused + problems
             if not entries and not into:
                 raise InputError(
                     " ".join(problems[:3]) or "No recording was among the files. Drop the exported signals."
@@ -124,11 +123,38 @@ class Workspace:
                 self._add(into, upload / "files", entries, problems)
                 return into
             document = {"name": name[:120], "description": description, "created": time.time(), "problems": problems}
-            return self.adopt(upload, {**document, "entries": [asdict(entry) for entry in entries]})
+            return self._adopt(upload, {**document, "entries": [asdict(entry) for entry in entries]})
         finally:
             self.discard(token)
 
-    def adopt(self, upload: Path, document: dict[str, Any]) -> str:
+    def _unpack_archives(self, folder: Path) -> list[str]:
+        problems = []
+        for file in files_under(folder):
+            if zip_kind(path := folder / file) == "archive":
+                hidden = path.rename(path.with_name(f".{path.name}"))
+                target = path.with_suffix("") if not path.with_suffix("").exists() else path
+                try:
+                    archives.unpack(hidden, target, room=self.room())
+                except InputError as error:
+                    shutil.rmtree(target, ignore_errors=True)
+                    problems.append(f"{file}: {error}")
+                hidden.unlink()
+        return problems
+
+    def _import(self, folder: Path, exported: archives.Exported) -> str:
+        (folder / archives.MANIFEST).unlink()
+        study_id = self._adopt(folder, {**exported.model_dump(exclude={"corrections"}), "created": time.time()})
+        if exported.corrections:
+            self.correct(study_id, *exported.corrections)
+        return study_id
+
+    def export(self, study_id: str, stream: IO[bytes]) -> None:
+        """The whole study as one zip file, which `store` takes back."""
+        folder = self.folder(study_id)
+        with writing():
+            archives.export(stream, read_document(folder / "study.json"), folder / "files", self.corrections(study_id))
+
+    def _adopt(self, upload: Path, document: dict[str, Any]) -> str:
         write_document(upload / "study.json", document)
         with writing():
             (self.root / "studies").mkdir(exist_ok=True)

@@ -16,6 +16,9 @@ _THEME = {
 }
 
 
+_BADGE = {"quality-good": "params.value == 'Good'", "quality-bad": "params.value != 'Good'"}
+
+
 def _column(field: str, heading: str, editable: bool = False, **more: Any) -> dict[str, Any]:
     return {
         "field": field,
@@ -35,7 +38,13 @@ def _grid(
         columnDefs=columns,
         rowData=rows,
         defaultColDef={"flex": 1, "minWidth": 70},
-        dashGridOptions={"theme": _THEME, "singleClickEdit": True, "stopEditingWhenCellsLoseFocus": True, **options},
+        dashGridOptions={
+            "theme": _THEME,
+            "singleClickEdit": True,
+            "tooltipShowDelay": 200,
+            "stopEditingWhenCellsLoseFocus": True,
+            **options,
+        },
         style={"height": height},
     )
 
@@ -78,6 +87,19 @@ def channel_grid(rows: list[dict[str, Any]], editable: bool) -> dag.AgGrid:
         _column("unit", "Unit", editable, flex=0.7),
         _column("rate_hz", "Rate (Hz)", editable, flex=0.7),
         _column("length", "Length", flex=0.6),
+        _column("finding", "Quality", flex=1.2, tooltipField="why", cellClassRules=_BADGE),
         _column("reason", "Kind chosen because", flex=1.3, tooltipField="reason"),
     ]
     return _grid("channel-grid", columns, rows, f"{min(len(rows), 8) * 30 + 50}px")
+
+
+def quality_grid(rows: list[dict[str, Any]]) -> dag.AgGrid:
+    wrapped: dict[str, Any] = {"flex": 2, "wrapText": True, "autoHeight": True}
+    columns = [
+        _column("recording", "Recording"),
+        _column("channel", "Channel", flex=1.3),
+        _column("finding", "Finding", cellClassRules=_BADGE),
+        _column("evidence", "Evidence", **wrapped),
+        _column("remedy", "Remedy", **wrapped),
+    ]
+    return _grid("quality-grid", columns, rows, f"min({len(rows) * 48 + 50}px, calc(100vh - 265px))")

@@ -10,8 +10,10 @@ from dash import dcc, html
 
 from analysis.errors import InputError, MissingRateError
 from analysis.model import Channel, Recording, Trial
+from analysis.pipeline.conditioning import quality
 from analysis.simulate import examples
 from analysis.storage.edits import as_read
+from analysis.storage.public import catalogue
 from analysis.studies import Entry, corrected
 from components.controls import attributes, icon_button, link_button
 from components.drawing import CONFIG, draw, least_height
@@ -19,9 +21,9 @@ from components.figure import TIME, Axis, Panel, grid
 from components.formatting import counted, rounded
 from components.selection import Selection
 from components.theme import Theme
-from pages.data.grids import channel_grid, study_grid
+from pages.data.grids import channel_grid, quality_grid, study_grid
 
-_TABS = {"": "Recordings", "channels": "Channels"}
+_TABS = {"": "Recordings", "channels": "Channels", "quality": "Signal quality", "public": "Public recordings"}
 _PREVIEWED = 16
 
 
@@ -66,6 +68,9 @@ def _side(selection: Selection) -> html.Aside:
             if key.startswith("example:") == simulated
         ]
         children += [html.H2(heading), *(links or [html.Small("None yet.", className="quiet")])]
+    children.append(
+        html.Div(link_button("Get real recordings…", {"tab": "public"}, "btn btn-sm btn-plain"), className="pt-3")
+    )
     return html.Aside(children, className="side", **attributes(aria_label="Studies"))
 
 
@@ -82,6 +87,13 @@ def _head(selection: Selection, owned: bool) -> list[Any]:
         name = html.Label([html.Span("Study name", className="visually-hidden"), box])
         buttons = [
             icon_button("plus-lg", "Add files to this study", "choose", text="Add files", data_into=study.id),
+            html.A(
+                [html.I(className="bi bi-box-arrow-up", **attributes(aria_hidden="true")), "Export"],
+                href=f"api/export?study={study.id}",
+                download="",
+                className="btn btn-sm btn-quiet",
+                title="Save the whole study as one file. Drop that file on any Myoscope to open it.",
+            ),
             dcc.ConfirmDialogProvider(
                 html.Button(
                     [html.I(className="bi bi-trash", **attributes(aria_hidden="true")), "Delete"],
@@ -182,6 +194,7 @@ def _channels(selection: Selection, entries: Sequence[Entry] | None, theme: Them
             "unit": channel.unit,
             "rate_hz": "" if np.isnan(channel.rate_hz) else f"{channel.rate_hz:.7g}",
             "reason": channel.reason,
+            **_badge(selection, channel),
             "length": f"{rounded(channel.duration_s)} s",
         }
         for original, channel in sorted(pairs, key=lambda pair: pair[1].kind != "emg")
@@ -214,13 +227,69 @@ def _channels(selection: Selection, entries: Sequence[Entry] | None, theme: Them
     )
 
 
+def _quality(selection: Selection) -> html.Div:
+    checked = selection.run.each(selection.run.signals(), lambda signal: quality(selection.run, signal), "Checking")
+    rows = [
+        {
+            "recording": signal.trial.name,
+            "channel": signal.name,
+            "finding": each.name,
+            "evidence": each.evidence,
+            "remedy": each.remedy,
+        }
+        for signal, found in checked
+        for each in found
+    ]
+    good = sum(not found for _, found in checked)
+    words = (
+        f"{good} of {counted(len(checked), 'EMG signal')} {'has' if good == 1 else 'have'} no finding. Each is "
+        "checked for flatness, noise, clipping, hum, ECG, movement, gaps, rectification and rate."
+    )
+    return html.Div(
+        [html.Div(words, className="sheet-bar quiet"), *([quality_grid(rows)] if rows else [])], className="sheet"
+    )
+
+
+def _public() -> html.Div:
+    cards = [
+        html.Div(
+            [
+                html.H3(entry["title"]),
+                html.P(entry["description"]),
+                html.Small(f"{entry['credit']}. Licence: {entry['licence']}.", className="quiet"),
+                _button(
+                    f"Download {sum(file['bytes'] for file in entry['files']) / 1e6:.1f} MB and open",
+                    data_action="fetch-public",
+                    data_name=name,
+                ),
+            ],
+            className="sheet",
+        )
+        for name, entry in catalogue().items()
+    ]
+    words = "Real recordings, fetched unchanged from GitHub when you ask. Myoscope makes no other outside request."
+    return html.Div([html.P(words, className="quiet pb-2"), html.Div(cards, className="public-sets")])
+
+
+def _badge(selection: Selection, channel: Channel) -> dict[str, str]:
+    if channel.kind != "emg" or not channel.rate_hz > 0:
+        return {}
+    found = quality(selection.run, selection.run.signals_of(selection.trial)[channel.name])
+    return {"finding": ", ".join(each.name for each in found) or "Good", "why": " ".join(map(str, found))}
+
+
 def layout(selection: Selection, theme: Theme) -> html.Div:
     study, owned = selection.study, selection.site.owns(selection.study.id)
     entries = selection.site.workspace().entries(study.id) if owned else None
     tab = wanted if (wanted := selection.query.get("tab", "")) in _TABS else ""
     tabs = [link_button(label, {"tab": name or None}, "view-tab", current=name == tab) for name, label in _TABS.items()]
     try:
-        body = _channels(selection, entries, theme) if tab == "channels" else _recordings(selection, entries)
+        body = {
+            "": lambda: _recordings(selection, entries),
+            "channels": lambda: _channels(selection, entries, theme),
+            "quality": lambda: _quality(selection),
+            "public": _public,
+        }[tab]()
     except InputError as error:
         body = _note(str(error))
     problems: list[Any] = [_note(note.text) for note in selection.run.notes if note.level == "warning"]

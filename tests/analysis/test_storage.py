@@ -1,12 +1,16 @@
 import errno
+import json
 import os
+import zipfile
 
 import pytest
 
 from analysis import InputError, open_study
-from analysis.storage import edits
-from analysis.storage.workspace import Workspace, safe_path
-from tests.support import emg, table, write_csv
+from analysis.model import Correction
+from analysis.storage import edits, public
+from analysis.storage.archives import safe_path
+from analysis.storage.workspace import Workspace
+from tests.support import emg, mirror, table, write_csv
 
 TOKEN = "0" * 16
 
@@ -79,3 +83,51 @@ def test_names_stay_inside_the_folder_on_every_system(name, safe):
     assert safe_path(name) == safe
     with pytest.raises(InputError):
         safe_path(f"a/../../{name}")
+
+
+def test_an_export_opens_whole_on_another_machine_and_as_a_source(stored, tmp_path):
+    workspace, study = stored
+    files = workspace.folder(study) / "files"
+    workspace.update(
+        study, lambda entries: edits.with_channel_set(entries, files, "S1_fast.csv", "TA", "unit", "mV", alike=True)
+    )
+    workspace.correct(study, Correction("artefact", open_study(study).trials[0].content_id, "TA", 1, 2))
+    with (tmp_path / "mine.zip").open("wb") as stream:
+        workspace.export(study, stream)
+    other = Workspace(tmp_path / "other")
+    other.receive(TOKEN, "mine.zip", [(tmp_path / "mine.zip").read_bytes()])
+    copy = other.store(TOKEN, "ignored")
+    assert (other.names(), other.entries(copy), other.corrections(copy)) == (
+        {copy: "Mine"},
+        workspace.entries(study),
+        workspace.corrections(study),
+    )
+    assert table("amplitude", tmp_path / "mine.zip").equals(table("amplitude", study))
+
+
+def test_an_export_cannot_name_a_file_outside_itself(tmp_path):
+    manifest = {"format": 1, "name": "x", "entries": [{"file": str(write_csv(tmp_path / "secret.csv", TA=emg()))}]}
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr("myoscope-study.json", json.dumps(manifest))
+    with pytest.raises(InputError, match="damaged"):
+        open_study(tmp_path / "a.zip")
+
+
+@pytest.mark.parametrize("name", public.catalogue())
+def test_each_public_set_downloads_to_a_ready_study(home, monkeypatch, name):
+    with mirror() as address:
+        monkeypatch.setenv("MYOSCOPE_MIRROR", address)
+        found = open_study(public.download(name, Workspace(home), TOKEN))
+    assert (len(found.trials), found.problems) == (len(public.catalogue()[name]["files"]), ())
+    assert public.catalogue()[name]["credit"] in found.description
+    assert table("amplitude", found).rms.gt(0).all()
+
+
+def test_a_wrong_checksum_and_being_offline_keep_nothing(home, monkeypatch):
+    with mirror(spoil=True) as address:
+        monkeypatch.setenv("MYOSCOPE_MIRROR", address)
+        with pytest.raises(InputError, match="checksum"):
+            public.download("ecg", Workspace(home), TOKEN)
+    with pytest.raises(InputError, match="offline"):
+        public.download("ecg", Workspace(home), TOKEN)
+    assert not [path for path in home.rglob("*") if path.is_file()]

@@ -1,10 +1,12 @@
 """Reads the blocks of numbers in a text file, each with the lines above it."""
 
+import io
+import re
 import warnings
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -27,7 +29,7 @@ class Block:
     notes: list[str] = field(default_factory=list)
 
 
-def _frame(source: IO[str], layout: Layout) -> pd.DataFrame:
+def _frame(source: Path | IO[str], layout: Layout, **options: Any) -> pd.DataFrame:
     spellings = {form for word in MISSING for form in (word, word.upper(), word.title())} | {"NaN"}
     columns = range(layout.width)
     with warnings.catch_warnings():
@@ -41,8 +43,19 @@ def _frame(source: IO[str], layout: Layout) -> pd.DataFrame:
             index_col=False,
             dtype={column: object if column in layout.text_columns else np.float64 for column in columns},
             na_values=spellings,
-            skipinitialspace=True,
+            skip_blank_lines=False,
+            **{"skipinitialspace": True, **options},
         )
+
+
+def _without_holes(frame: pd.DataFrame) -> pd.DataFrame:
+    """Less the empty rows at its end. One further up may be padding or a gap, which only its text can tell."""
+    if not frame[0].hasnans:
+        return frame
+    filled = np.flatnonzero(frame.notna().any(axis=1))
+    if filled[-1] >= len(filled):
+        raise ValueError("An empty row among the numbers")
+    return frame.iloc[: len(filled)]
 
 
 def _block(header: list[str], layout: Layout, frame: pd.DataFrame, notes: list[str]) -> Block:
@@ -51,25 +64,40 @@ def _block(header: list[str], layout: Layout, frame: pd.DataFrame, notes: list[s
     return Block(header, layout, numbers, {column: frame[column] for column in layout.text_columns}, notes)
 
 
-def _body(lines: list[str], start: int, layout: Layout, notes: list[str]) -> tuple[list[list[str]], int]:
-    """The rows of the block that starts at `start`, and the line after it."""
-    rows: list[list[str]] = []
+def _body(lines: list[str], start: int, layout: Layout, notes: list[str]) -> tuple[list[str], int]:
+    """The rows of the block that starts at `start`, without their comments; and the line after it."""
+    rows: list[str] = []
     names = next((line for line in reversed(lines[:start]) if line.strip(" \t,;")), None)
-    skipped = 0
+    # Most lines hold nothing but numbers, and need no closer look.
+    number = rf" *+(?:[-+]?\d++(?:[{layout.decimal}]\d*+)?(?:[eE][-+]?\d++)?)? *+"
+    plain = re.compile(
+        rf"(?=.*\d){number}(?:[{layout.delimiter}]{number}){{0,{layout.width - 1}}}"
+        if layout.delimiter != " "
+        else "(?!)"
+    )
+    skipped, end = 0, len(lines)
+    blanks: list[int] = []
     for index in range(start, len(lines)):
+        if plain.fullmatch(lines[index]):
+            rows.append(lines[index])
+            continue
         row = cells(lines[index], layout.delimiter)
         if not any(row):
+            blanks.append(len(rows))
             continue
         if not (misfits := layout.misfits(row)) and any(cell_type(cell, layout.decimal) != "t" for cell in row):
-            if any(cell_type(cell, layout.decimal) == "n" for cell in row[layout.width :]):
+            if any(cell_type(cell, layout.decimal) == "n" for cell in row[layout.width : layout.width + 1]):
                 raise InputError(
                     f"Line {index + 1} has more numbers than the lines before it. Mend that line, or export again."
                 )
-            rows.append(row[: layout.width])
+            rows.append(
+                layout.delimiter.join(f'"{cell}"' if layout.delimiter in cell else cell for cell in row[: layout.width])
+            )
             continue
-        following = [cells(line, layout.delimiter) for line in lines[index + 1 : index + 4] if line.strip(" \t,;")]
+        following = [cells(line, layout.delimiter) for line in lines[index + 1 : index + 6] if line.strip(" \t,;")]
         if not following or any(layout.misfits(later) for later in following[:2]):
-            return rows, index
+            end = index
+            break
         if lines[index] != names and not lines[index].lstrip().startswith(("#", "%", "//")) and misfits:
             raise InputError(
                 f"Line {index + 1} has “{misfits[0][:30]}” where a number belongs. Correct it, or empty the cell."
@@ -77,7 +105,26 @@ def _body(lines: list[str], start: int, layout: Layout, notes: list[str]) -> tup
         skipped += 1
         if skipped == 1:
             notes.append(f"Comments or repeated headers among the numbers were skipped, first at line {index + 1}.")
-    return rows, len(lines)
+    if among := sum(at < len(rows) for at in blanks):
+        notes.append(
+            f"{among} empty row(s) among the numbers were skipped. Write NaN in a row that is a missing sample."
+        )
+    return rows, end
+
+
+def _frame_of_rows(rows: list[str], layout: Layout) -> pd.DataFrame:
+    try:
+        return _frame(io.StringIO("\n".join(rows)), layout)
+    except (ValueError, pd.errors.ParserWarning):  # such as thousands separators, which pandas is not told of
+        columns = zip(
+            *((cells(row, layout.delimiter) + [""] * layout.width)[: layout.width] for row in rows), strict=True
+        )
+        return pd.DataFrame(
+            {
+                at: values if at in layout.text_columns else [to_number(cell, layout.decimal) for cell in values]
+                for at, values in enumerate(columns)
+            }
+        )
 
 
 def blocks_of_lines(lines: list[str]) -> list[Block]:
@@ -89,16 +136,7 @@ def blocks_of_lines(lines: list[str]) -> list[Block]:
         notes: list[str] = []
         first = start + layout.first_row
         rows, end = _body(lines, first, layout, notes)
-        columns = list(zip(*(row + [""] * (layout.width - len(row)) for row in rows), strict=True))
-        frame = pd.DataFrame(
-            {
-                column: values
-                if column in layout.text_columns
-                else [to_number(cell, layout.decimal) for cell in values]
-                for column, values in enumerate(columns)
-            }
-        )
-        blocks.append(_block(lines[start:first], layout, frame, notes))
+        blocks.append(_block(lines[start:first], layout, _frame_of_rows(rows, layout), notes))
         start = end
     if blocks and (left := sum(bool(line.strip(" \t,;")) for line in lines[start:])):
         blocks[-1].notes.append(f"{left} line(s) of text after the numbers were left out, from line {start + 1}.")
@@ -115,8 +153,17 @@ def read_blocks(path: Path) -> list[Block]:
         stream.seek(0)
         for _ in range(layout.first_row):
             stream.readline()
+        # pandas reads on all cores, but only from a path, and only where it need not skip spaces.
+        direct = (
+            encoding.startswith("utf-8")
+            and stream.newlines in ("\n", "\r\n")
+            and not any(line.count('"') % 2 for line in head)
+        )
+        spaced = any(" " in line for line in head[layout.first_row :])
+        options = {"skiprows": layout.first_row, "encoding": encoding, "compression": None, "skipinitialspace": spaced}
         try:
-            blocks = [_block(head[: layout.first_row], layout, _frame(stream, layout), [])]
+            frame = _frame(path, layout, **options) if direct else _frame(stream, layout)
+            blocks = [_block(head[: layout.first_row], layout, _without_holes(frame), [])]
         except (ValueError, pd.errors.ParserWarning) as error:
             if isinstance(error, InputError):
                 raise

@@ -98,6 +98,10 @@ def _rows_by_meaning(block: Block) -> dict[str, list[str]]:
         row = _row(line, block)
         filled = [row[column] for column in numeric if column < len(row) and row[column]]
         meaning = _ROW_KEYS.get(header_key(row[0])) if row and len(numeric) > 1 else None
+        if meaning == "names" and "rates" not in found and header_key(row[0]) != "channeltitle":
+            meaning = (
+                "other" if len(filled) < len(numeric) or "names" in found or len(numeric) == 2 else None
+            )  # `Name, J. Doe`
         if meaning:
             row = ["time" if meaning == "names" else "", *row[1:]]
         elif not filled:
