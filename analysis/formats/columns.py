@@ -40,7 +40,7 @@ class Column:
 class Clock:
     rate_hz: float = np.nan
     start_s: float = 0.0
-    rows: Array | None = None  # the rows that have a time
+    rows: slice | None = None  # those that the time column reaches
     slots: Array | None = None  # where each of those belongs, when samples were dropped
     notes: list[str] = field(default_factory=list)
 
@@ -50,7 +50,7 @@ def is_time_name(name: str) -> bool:
 
 
 def rises_evenly(values: Array) -> bool:
-    values = values[np.isfinite(values)]
+    values = np.trim_zeros(values[np.isfinite(values)], "b")  # a shorter column may be padded
     steps = np.diff(values)
     if len(steps) < 2 or (steps < 0).any() or values[-1] == values[0]:
         return False
@@ -103,10 +103,16 @@ def _step(times: Array, clock: Clock) -> float:
 
 def _clock(column: Column, stated_hz: float) -> Clock:
     clock = Clock(stated_hz)
-    timed = np.isfinite(column.values)
-    times = column.values if timed.all() else column.values[timed]
-    clock.rows = None if timed.all() else timed
-    if len(times) < 2 or not np.ptp(times):
+    times = column.values
+    if not times[-1] > 0:  # a shorter column, left empty or padded with zeros
+        end = np.flatnonzero(np.nan_to_num(times)).max(initial=-1) + 1
+        times, clock.rows = times[:end], slice(end)
+    if not np.isfinite(times.sum()) and (known := np.flatnonzero(np.isfinite(times))).size > 1:
+        # A row that lacks only its time is still a sample.
+        usual = np.median(np.diff(times[known]) / np.diff(known))
+        filled = np.interp(np.arange(len(times)), known, times[known])
+        times = filled - usual * np.maximum(known[0] - np.arange(len(times)), 0)
+    if len(times) < 2 or not np.ptp(times) > 0:
         return clock
     step = _step(times, clock)
     called = column.name or column.label
@@ -137,9 +143,6 @@ def _clock(column: Column, stated_hz: float) -> Clock:
 
 def _samples(values: Array, clock: Clock) -> Array:
     if clock.rows is not None:
-        # Rows that lack only their time can explain the skips: then the rows themselves are in order.
-        if clock.slots is not None and np.isfinite(values).sum() == clock.slots[-1] + 1:
-            return values[np.isfinite(values)]
         values = values[clock.rows]
     if clock.slots is not None:
         limits.check_size(1, int(clock.slots[-1]))

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from pathlib import Path
 
 from analysis.errors import InputError
@@ -15,7 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-CODE_PAGE_NOTE = "The text is not Unicode and was read as Western European. If names look wrong, save it as UTF-8."
+_CODE_PAGES = ["cp1251", "cp1253", "cp932", "gbk", "cp949", "cp950"]
 
 
 def encoding_of(head: bytes) -> str:
@@ -27,11 +28,32 @@ def encoding_of(head: bytes) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", head[:4096].rstrip(b"\0"))) > 8:
         raise InputError("It is neither text nor a format that Myoscope knows. Export it as CSV, C3D, EDF or MAT.")
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    broken = text.count("\ufffd")
+    if not broken or (broken < 3 and len(re.findall(r"[^\x00-\x7f]", text)) > 3 * broken):  # or only a stray byte
+        return "utf-8"
+    # Western text has its accented letters singly; other scripts have runs of high bytes.
+    if not re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f][\x40-\xff]){3}", head):
         return "cp1252"
-    return "utf-8"
+    import charset_normalizer
+
+    words = b" ".join(re.findall(rb"[^\s,;]*[\x80-\xff][^\s,;]*", head)[:500])
+    best = charset_normalizer.from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def code_page_note(encoding: str) -> list[str]:
+    guessed = f"The text is not Unicode, and was read as {encoding}. If names look wrong, save it as UTF-8."
+    return [] if encoding.startswith("utf") else [guessed]
+
+
+def tidied(text: str) -> str:
+    """Full-width digits and no-break spaces as their plain forms, and no control characters."""
+    return (
+        text
+        if text.isascii() and "\0" not in text
+        else unicodedata.normalize("NFKC", text).replace("\0", "").replace("\ufeff", "")
+    )
 
 
 def open_text(path: Path) -> io.TextIOWrapper:
@@ -43,6 +65,7 @@ def open_text(path: Path) -> io.TextIOWrapper:
 
 def cells(line: str, delimiter: str) -> list[str]:
     """A line's cells, trimmed. A space as delimiter stands for any run of white space."""
+    line = tidied(line)
     if delimiter == " ":
         return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
     if '"' not in line:
@@ -60,7 +83,7 @@ def header_key(cell: str) -> str:
 def read_records(path: Path, wanted: str) -> tuple[list[str], list[tuple[int, list[str]]]] | None:
     """A small table's header and numbered rows. The header is the first row with a cell that matches `wanted`."""
     with open_text(path) as stream:
-        content = stream.read(2**24)
+        content = tidied(stream.read(2**24))
     found = []
     for delimiter in ",;\t| ":
         reader = csv.reader(io.StringIO(content), delimiter=delimiter, skipinitialspace=True)

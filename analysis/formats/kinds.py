@@ -84,7 +84,7 @@ def described(channels: tuple[Channel, ...]) -> tuple[Channel, ...]:
     taken: Counter[str] = Counter()
     result: list[Channel] = []
     for channel in channels:
-        name = " ".join(channel.name.split())[:120] or f"channel {len(result) + 1}"
+        name = "".join(filter(str.isprintable, " ".join(channel.name.split())))[:120] or f"channel {len(result) + 1}"
         samples = channel.samples
         if np.isinf(samples).any():
             samples = np.where(np.isinf(samples), np.nan, samples)

@@ -13,7 +13,7 @@ import pandas as pd
 
 from analysis.errors import InputError
 from analysis.formats import limits
-from analysis.formats.decoding import CODE_PAGE_NOTE, cells, open_text
+from analysis.formats.decoding import cells, code_page_note, open_text
 from analysis.formats.text.layout import MISSING, Layout, cell_type, find_layout, to_number
 from analysis.model import Array
 
@@ -169,7 +169,6 @@ def read_blocks(path: Path) -> list[Block]:
                 raise
             stream.seek(0)
             blocks = blocks_of_lines(stream.read().rstrip("\x00\x1a").split("\n"))
-    if encoding == "cp1252":
-        for block in blocks:
-            block.notes.append(CODE_PAGE_NOTE)
+    for block in blocks:
+        block.notes += code_page_note(encoding)
     return blocks

@@ -69,8 +69,8 @@ def _labchart(block: Block, columns: list[Column]) -> None:
     """A unit of `*`, or none, means that of the range."""
     rows = {header_key(row[0]): row for row in _rows(block)}
     if "channeltitle" in rows:
-        units = rows.get("unitname", ["*"] * len(columns))
-        for column, span, unit in zip(columns[::-1], rows.get("range", [])[:0:-1], units[:0:-1], strict=False):
+        units, signals = rows.get("unitname", ["*"] * (len(columns) + 1)), columns[columns[0].name == "time" :]
+        for column, span, unit in zip(signals, rows.get("range", [])[1:], units[1:], strict=False):
             column.unit = column.unit or (span.partition(" ")[2] if unit == "*" else "")
 
 

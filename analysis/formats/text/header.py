@@ -103,7 +103,10 @@ def _rows_by_meaning(block: Block) -> dict[str, list[str]]:
                 "other" if len(filled) < len(numeric) or "names" in found or len(numeric) == 2 else None
             )  # `Name, J. Doe`
         if meaning:
-            row = ["time" if meaning == "names" else "", *row[1:]]
+            # The key stands over the time column, unless the export has none.
+            row = (
+                row[1:] if len(row) == block.layout.width + 1 and row[-1] else ["time" * (meaning == "names"), *row[1:]]
+            )
         elif not filled:
             continue
         elif all(re.fullmatch(r"-?[\d.,]+ ?hz", cell, re.IGNORECASE) for cell in filled):
@@ -196,7 +199,8 @@ def _refuse_spoilt(block: Block, index: int, name: str) -> None:
     values = block.texts[index].dropna().astype(str).str.strip().head(50)
     values = values[values != ""]
     if len(values) and values.str.fullmatch(r"[-+(=\"']*\d*[.,]?\d+(?:[eE][-+]?\d+)?[-)\"]? ?(?:[mµu]?V|%|m?s)?").all():
+        odd = next((value for value in values if cell_type(value, block.layout.decimal) == "t"), "")
         raise InputError(
-            f"The column “{name or index + 1}” holds values such as “{values.iloc[0]}”, which are not written like the "
+            f"The column “{name or index + 1}” holds values such as “{odd}”, which are not written like the "
             "other numbers. Use one decimal mark throughout, and put units in the header."
         )

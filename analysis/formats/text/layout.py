@@ -24,6 +24,10 @@ MISSING = (
     "-inf",
     "#num!",
     "#value!",
+    "#div/0!",
+    "#ref!",
+    "#name?",
+    "#nv",
 )
 _NUMBER = {
     ".": re.compile(r"[+\-−]?(\d+\.?\d*|\.\d+|\d{1,3}([,' \xa0\u202f]\d{3})+(\.\d*)?)([eE][+\-−]?\d+)?"),
@@ -66,6 +70,8 @@ def _notation(lines: list[str]) -> tuple[str, str]:
     """The delimiter and decimal mark under which most of the text is plain numbers."""
     sample = [line for line in lines if line.strip()]
     sample = sample[-60:] + sample[:: max(1, len(sample) // 100)]
+    numeric = [line for line in sample if len(re.findall(r"[^\W\deE]", line)) < len(line) / 10]
+    sample = numeric if len(numeric) > len(sample) / 4 else sample  # a header's prose would vote for spaces
 
     def score(notation: tuple[str, str]) -> float:
         delimiter, decimal = notation
@@ -103,6 +109,18 @@ def _one_column_with_commas(lines: list[str], layout: Layout) -> bool:
     )
 
 
+def _is_spoilt(row: list[str], width: int, decimal: str) -> bool:
+    """A first row of data with one bad cell, such as `about 0.5`, which must not pass for the header."""
+    texts = [cell for cell in row if cell_type(cell, decimal) == "t"]
+    fractions = [cell for cell in row if cell_type(cell, decimal) == "n" and not cell.lstrip("-").isdigit()]
+    return (
+        len(row) == width
+        and bool(fractions)
+        and len(texts) == 1
+        and (texts[0] != row[0] or bool(re.search(r"\d$", row[0])))
+    )
+
+
 def _locate(lines: list[str], delimiter: str, decimal: str) -> Layout | None:
     rows = [(index, cells(line, delimiter)) for index, line in enumerate(lines)]
     typed = [(index, "".join(cell_type(cell, decimal) for cell in row)) for index, row in rows]
@@ -122,7 +140,14 @@ def _locate(lines: list[str], delimiter: str, decimal: str) -> Layout | None:
         ]
         lone = types.count("n") == 1 and len(types) == 1 < usual  # a rate or a count on a line of its own
         if not (strays[0] or lone) and sum(map(bool, strays)) <= 0.2 * len(ahead):
-            return Layout(delimiter, decimal, index, max(width, usual), text)
+            above = typed[position - 1][0] if position else index
+            return Layout(
+                delimiter,
+                decimal,
+                above if _is_spoilt(rows[above][1], usual, decimal) else index,
+                max(width, usual),
+                text,
+            )
     return None
 
 

@@ -129,6 +129,19 @@ LAYOUTS = {
         [("TA", "", pytest.approx(2000, rel=1e-4))],
     ),
     "time of day": ("stamp,TA\n" + rows([f"2024-01-02 23:59:59.{at:03}" for at in range(200)], A), [("TA", "", 1000)]),
+    "a clock each, padded with zeros": (
+        "t,TA,t,SOL\n" + rows(TIME, A, [*TIME[:100] * 2, *ZEROS[:100]], [*B[:100], *ZEROS[:100]]),
+        [("TA", "", 1000), ("SOL", "", 500)],
+    ),
+    "LabChart without time": (
+        "Interval=\t0.001 s\nChannelTitle=\tTA\tSOL\nRange=\t2.000 mV\t10.000 V\n" + rows(A, B, delimiter="\t"),
+        [("TA", "mV", 1000), ("SOL", "V", 1000)],
+    ),
+    "a first time that is missing": ("time,TA\n" + rows(["#DIV/0!", *TIME[1:]], A), [("TA", "", 1000)]),
+    "full-width characters": (
+        "time,TA\xa0（mV）\n" + rows(TIME, A).replace("0.001,", "０．００１,"),
+        [("TA", "mV", 1000)],
+    ),
     "units row": ("time,TA,SOL\ns,mV,µV\n" + rows(TIME, A, B), [("TA", "mV", 1000), ("SOL", "uV", 1000)]),
     "a person above bare numbers": ("Name,Private\n" + rows(TIME, A), [("column 2", "", 1000)]),
 }
@@ -173,8 +186,9 @@ def test_vicon_blocks_make_one_trial_with_markers_and_events(tmp_path):
         ),
         (rows(COUNTS, COUNTS[::-1]), "decimal comma, or two columns"),
         ("time," + ",".join(["TA"] * 600) + "\n" + rows(TIME, *[A] * 600), "the limit is 512"),
+        ("time,TA\n" + rows(TIME, ["about 0.5", *A[1:]]).replace("0.0,", "0.000,", 1), "Line 2 has “about 0.5”"),
     ],
-    ids=["counter", "ms", "backwards", "text", "stray comma", "mixed marks", "ambiguous", "too wide"],
+    ids=["counter", "ms", "backwards", "text", "stray comma", "mixed marks", "ambiguous", "too wide", "first row"],
 )
 def test_what_is_ambiguous_is_refused_with_the_cause(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
@@ -233,3 +247,11 @@ def test_a_study_table_cannot_reach_outside_its_folder(tmp_path):
 )
 def test_subject_and_condition_are_proposed_from_names(files, expected):
     assert propose_labels([(file, "") for file in files]) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Камбаловидная мышца", "cp1251"), ("ヒラメ筋の活動", "cp932"), ("jumeau médial", "cp1252")]
+)
+def test_windows_code_pages_are_read_and_named(tmp_path, name, encoding):
+    recording = read(tmp_path, f"time,{name}\n" + rows(TIME, A), encoding=encoding)
+    assert (recording.channels[0].name, encoding in recording.notes[0]) == (name, True)
