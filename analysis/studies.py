@@ -151,6 +151,22 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
     return tuple(trials), tuple(problems)
 
 
+def with_emg(trial: Trial, names: Sequence[str]) -> Trial:
+    """The trial with exactly the named channels as its EMG."""
+
+    def load() -> Recording:
+        recording = trial.load()
+        kinds = (
+            "emg" if each.name in names else "other" if each.kind == "emg" else each.kind for each in recording.channels
+        )
+        return replace(
+            recording,
+            channels=tuple(replace(each, kind=kind) for each, kind in zip(recording.channels, kinds, strict=True)),
+        )
+
+    return replace(trial, key=cache.digest(trial.key, *names), load=load)
+
+
 def files_under(folder: Path) -> list[str]:
     found = []
     for parent, folders, names in os.walk(folder):

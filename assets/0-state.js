@@ -29,7 +29,7 @@ window.Myoscope = (() => {
     if (path !== M.path) drop((key) => key === "tab");
     if (path !== M.path || differs("tab")) drop((key) => key.startsWith("sweep"));
     if (path !== M.path || ["tab", ...SELECTION].some(differs)) drop((key) => key === "zoom");
-    if (otherStudy) drop((key) => SELECTION.includes(key) || M.spec.parameters[key]?.kind === "name" || /^(interval|rest)\./.test(key));
+    if (otherStudy) drop((key) => SELECTION.includes(key) || key === "pin" || M.spec.parameters[key]?.kind === "name" || /^(interval|rest)\./.test(key));
     if ("preset" in changes) drop((key) => M.isSetting(key) && M.spec.parameters[key].kind !== "name");
     Object.assign(query, changes);
     drop((key) => query[key] === null || (query[key] === "" && !M.isSetting(key)) || (M.isSetting(key) && query[key] === M.preset(query)[key]));
@@ -79,11 +79,22 @@ window.Myoscope = (() => {
       link.href = M.address(link.dataset.path, M.changed({}, link.dataset.path));
       link.setAttribute("aria-current", link.dataset.path === M.path ? "page" : "false");
     }
+    M.all("[data-action=pin]")[0].setAttribute("aria-pressed", "pin" in M.query);
     M.all("[data-action=undo]")[0].disabled = !done.length;
     M.all("[data-action=redo]")[0].disabled = !undone.length;
     M.refresh();
   }
   M.refresh = () => M.onChange.forEach((listener) => listener());
+
+  // Markup that the server's templates have escaped. The keyboard keeps its place in it.
+  M.replaceHtml = (element, html) => {
+    const focusable = () => M.all("button:enabled, a, input, select, textarea", element);
+    const at = focusable().indexOf(document.activeElement), name = (each) => each.getAttribute("aria-label") ?? each.textContent;
+    const was = at < 0 ? null : name(document.activeElement);
+    element.innerHTML = html;
+    const now = focusable();
+    if (at >= 0) (name(now[at] ?? element) === was ? now[at] : now.find((each) => name(each) === was) ?? now[Math.min(at, now.length - 1)])?.focus();
+  };
 
   let toastTimer;
   M.toast = (text, bad = false) => {
@@ -103,8 +114,8 @@ window.Myoscope = (() => {
 
   M.save = (href, name) => Object.assign(document.createElement("a"), { href, download: name }).click();
   M.download = async (route) => {
-    M.toast("Preparing the download…");
-    const response = await M.ask(route);
+    const job = M.token();
+    const response = await M.watched(job, M.ask(`${route}${route.includes("?") ? "&" : "?"}job=${job}`));
     if (!response) return;
     const href = URL.createObjectURL(await response.blob());
     M.save(href, response.headers.get("Content-Disposition").match(/filename="(.*)"/)[1]);

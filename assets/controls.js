@@ -89,7 +89,7 @@
     if (!frame.options) return;
     choices = frame.options;
     M.shown = frame.values;
-    M.el("simulated").hidden = !frame.simulated;
+    for (const badge of M.all(":is(.selection, .slide-bar) .badge-simulated")) badge.hidden = !frame.simulated;
     M.all("[data-picker=recording]")[0].hidden = choices.recording.length < 2;
     sync();
   });

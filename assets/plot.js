@@ -99,11 +99,10 @@
   });
 
   M.actions.picture = async ({ dataset: { format, size } }) => {
-    const response = await M.ask("api/figure?" + M.viewArguments({ size }));
-    if (!response) return;
-    const [width, least, scale] = SIZES[size] || [plot().clientWidth, plot().clientHeight, 2];
-    const height = Math.max(least, parseInt(M.el("plot-area").style.minHeight));
-    const image = await window.Plotly.toImage(await response.json(), { format, width, height, scale: format === "svg" ? 1 : scale });
+    const [width, height, scale] = SIZES[size] || [plot().clientWidth, plot().clientHeight, 2];
+    const figure = await (await M.ask("api/figure?" + M.viewArguments({ size, width, height })))?.json();
+    if (!figure) return;
+    const image = await window.Plotly.toImage(figure, { format, width, height: figure.layout.height, scale: format === "svg" ? 1 : scale });
     M.save(image, `myoscope${M.path.replace("/", "-")}.${format}`);
   };
 })(window.Myoscope);

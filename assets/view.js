@@ -1,44 +1,55 @@
 // Asks the server for the view of the current link, and shows what comes back around the plot.
 ((M) => {
   const PATIENCE_MS = 500; // a newer request waits this long for the one under way, then replaces it
-  let pending = null, waiting = false, timer, tableTimer;
+  let pending = null, watched = null, waiting = false, patient = false, timer, tableTimer;
   const markup = {};
 
   function send() {
-    if (pending) M.ask(`api/cancel/${pending.job}`, { method: "POST" });
-    pending = { job: M.token(), since: performance.now() };
+    if (pending) cancel(pending);
+    const room = M.all(".results")[0], size = M.presenting() ? Math.min(innerWidth / 1000, 1.8) : 1;
+    pending = M.token();
     waiting = false;
     document.body.dataset.busy = "true";
-    const large = document.body.classList.contains("presenting");
-    M.setProps("request", { data: { path: M.path, query: M.query, dark: M.dark(), large, window: [innerWidth, innerHeight], job: pending.job } });
+    M.setProps("request", { data: { path: M.path, query: M.query, dark: M.dark(), size, room: [room.offsetWidth, room.offsetHeight], job: pending } });
+    watch(pending);
     clearTimeout(timer);
-    timer = setTimeout(watch, PATIENCE_MS);
+    timer = setTimeout(() => ((patient = false), waiting && send()), PATIENCE_MS);
+    patient = true;
   }
 
-  async function watch() {
-    if (waiting) return send();
-    const job = pending.job, response = await M.ask(`api/progress/${job}`);
-    const progress = await response?.json();
-    if (pending?.job !== job) return;
-    if (!progress) return settle();
-    if (performance.now() - pending.since > 900) {
+  const cancel = (job) => M.ask(`api/cancel/${job}`, { method: "POST" });
+
+  // Shows the progress of a job from its first second on, for as long as it is the watched one.
+  async function watch(job) {
+    watched = job;
+    for (let wait = 900; await new Promise((resolve) => setTimeout(() => resolve(watched === job), wait)); wait = 400) {
+      const progress = await (await M.ask(`api/progress/${job}`))?.json();
+      if (watched !== job) return;
+      if (!progress) return settle();
       M.el("progress").classList.add("shown");
       M.el("progress-label").textContent = `${progress.label}…`;
       if (progress.fraction === null) M.el("progress-bar").removeAttribute("value");
       else M.el("progress-bar").value = progress.fraction;
     }
-    timer = setTimeout(watch, 400);
   }
 
+  function unwatch(job) {
+    if (watched !== job) return;
+    watched = null;
+    M.el("progress").classList.remove("shown");
+  }
+  M.watched = (job, request) => (watch(job), request.finally(() => unwatch(job)));
+
   function settle() {
+    unwatch(pending);
     pending = null;
     clearTimeout(timer);
-    M.el("progress").classList.remove("shown");
     document.body.dataset.busy = "false";
   }
 
   M.actions.cancel = () => {
-    if (pending) M.ask(`api/cancel/${pending.job}`, { method: "POST" });
+    if (watched) cancel(watched);
+    if (watched !== pending) return unwatch(watched);
     settle();
     document.body.dataset.busy = "cancelled";
     M.toast("Cancelled. The plot still shows the earlier settings.", true);
@@ -46,16 +57,16 @@
 
   M.onChange.push(() => {
     if (M.path === "/") return settle();
-    if (pending) waiting = true;
+    if (pending && patient) waiting = true;
     else send();
   });
 
   function fill(name, html = "") {
-    if (markup[name] !== html) M.el(name).innerHTML = markup[name] = html; // escaped by the server's templates
+    if (markup[name] !== html) M.replaceHtml(M.el(name), (markup[name] = html));
   }
 
   window.dash_clientside.myoscope.frameArrived = (frame) => {
-    if (pending && frame.job !== pending.job) return;
+    if (pending && frame.job !== pending) return;
     for (const name of ["tabs", "numbers", "tools", "notes", "refusal", "downloads", "explore"]) fill(name, frame.html[name]);
     // The table is below the fold, and must not hold up the plot.
     clearTimeout(tableTimer);

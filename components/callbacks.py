@@ -9,6 +9,7 @@ from analysis.errors import InputError
 from analysis.progress import Cancelled
 from components import jobs
 from components.controls import control_panel
+from components.lessons import lesson_panel
 from components.site import Site
 
 
@@ -40,6 +41,10 @@ def register(app: Dash, site: Site) -> None:
         tab = next((tab for tab in tabs if tab.name == place.get("tab")), tabs[0])
         return control_panel(tab.controls, ("generator", *tab.folded))
 
+    @app.callback(Output("lesson", "children"), Input("lesson-request", "data"), prevent_initial_call=True)
+    def show_lesson(path: str | None) -> list[Any]:
+        return lesson_panel(path) if any(page.path == path for page in site.pages) and path else []
+
     @app.callback(
         Output("plot", "figure"), Output("frame", "data"), Input("request", "data"), prevent_initial_call=True
     )
@@ -49,7 +54,7 @@ def register(app: Dash, site: Site) -> None:
         from components.markup import part
         from components.selection import Selection
 
-        width, height = (min(max(float(size), 700), 4000) for size in request.get("window", (1366, 768)))
+        width, height = (min(max(float(size), 500), 4000) for size in request.get("room", (1090, 680)))
         job = str(request.get("job", ""))
         try:
             with jobs.running(job):

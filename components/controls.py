@@ -59,13 +59,14 @@ def _inputs(key: str, parameter: Parameter) -> list[Any]:
     if parameter.kind == "text":
         return [html.Label([name, box], className="control-stack")]
     row = html.Label([name, box, html.Span(parameter.unit, className="control-unit")], className="control-row")
+    sweep = icon_button("stack", f"Sweep {parameter.label}", "sweep")
     if parameter.slider is None:
-        return [row]
+        return [html.Div([row, sweep], className="control-slider")]
     low, high, step = parameter.slider
     slider = dbc.Input(id=control_id(key, "slider"), type="range", min=low, max=high, step=step, className="form-range")
     return [
         row,
-        html.Div([slider, icon_button("stack", f"Sweep {parameter.label}", "sweep")], className="control-slider"),
+        html.Div([slider, sweep], className="control-slider"),
     ]
 
 

@@ -39,6 +39,8 @@ def quantity(value: float, unit: str, *, like: float | None = None) -> str:
 def p_value(p: float) -> str:
     if not math.isfinite(p):
         return "–"
+    if abs(p - 0.05) < 0.0005:  # rounding would hide on which side it lies
+        return f"{p:.4g}"
     return "< 0.0001" if p < 1e-4 else f"{p:.2f}" if p >= 0.1 else f"{p:.3f}" if p >= 0.001 else f"{p:.4f}"
 
 

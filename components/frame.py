@@ -12,6 +12,7 @@ from analysis.pipeline.tables import parts_of
 from analysis.progress import Cancelled
 from analysis.recipe import PARAMETERS
 from components.drawing import draw, least_height
+from components.explore import explored
 from components.markup import fix_label, notes_html, numbers_html, part
 from components.selection import Selection
 from components.spelling import link_values
@@ -94,14 +95,15 @@ def _refusal(selection: Selection, error: InputError) -> str:
 
 
 def answer(
-    selection: Selection, theme: Theme, window: tuple[float, float] = (1366, 768)
+    selection: Selection, theme: Theme, room: tuple[float, float] = (1090, 680)
 ) -> tuple[dict[str, Any] | None, dict[str, Any]]:
-    """The figure, or None when there is a refusal in its place; and the frame around it."""
+    """The figure, or None when there is a refusal in its place; and the frame around it. `room` is in pixels."""
     html: dict[str, str] = {"tabs": part("tabs", selection.site.tabs(selection.page))}
     frame: dict[str, Any] = {"html": html, "tab": selection.tab.name, "tools": []}
     figure = None
     try:
-        view = selection.tab.build(selection)
+        found = explored(selection)
+        view = found.view
         place = [
             selection.page.path,
             selection.tab.name,
@@ -113,11 +115,12 @@ def answer(
         lines = (
             min(len([note for note in notes_of(selection) if note.level != "method"]), 2.6) + len(view.sentence) / 170
         )
-        pixels = window[0] - 316, window[1] - 268 - 26 * lines
+        pixels = room[0] - 40, room[1] - (180 + 26 * lines + 36 * bool(found.strip)) * theme.size**0.5
         figure = draw(
             view.figure, theme, zoom=selection.zoom, pixels=pixels, revision=str([place, axes, selection.zoom is None])
         )
         html |= {
+            "explore": found.strip,
             "numbers": numbers_html(view.numbers),
             "tools": part("tools", view.tools, _spelled(view.links)),
             "downloads": part("downloads", _downloads(selection, view)),
@@ -144,18 +147,20 @@ def answer(
     return figure, frame | pickers(selection)
 
 
-def first_table(selection: Selection, view: View, *, most: int = 60) -> str:
+def first_table(selection: Selection, view: View, *, most: int = 60, widest: int = 99) -> str:
     if not view.sources:
         return ""
     source = view.sources[0]
     try:
-        return table_html(source.table, parts_of(selection.run_for(source, quiet=True), source.table), most=most)
+        return table_html(
+            source.table, parts_of(selection.run_for(source, quiet=True), source.table), most=most, widest=widest
+        )
     except InputError:
         return ""  # such as for a dropped channel, which the plot still shows
 
 
 def theme_of(request: Mapping[str, Any]) -> Theme:
-    return Theme(bool(request.get("dark")), 1.6 if request.get("large") else 1.0)
+    return Theme(bool(request.get("dark")), min(max(float(request.get("size", 1)), 1), 2))
 
 
 def labelled(figure: dict[str, Any], selection: Selection) -> dict[str, Any]:

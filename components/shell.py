@@ -21,7 +21,12 @@ def _navigation(pages: Sequence[Page], prefix: str) -> html.Header:
         for page in pages
     ]
     brand = html.Span([html.Img(src=f"{prefix}assets/logo.svg", alt=""), "Myoscope"], className="brand")
-    tools = [icon_button("moon-stars", "Switch between light and dark", "theme")]
+    tools = [
+        icon_button("mortarboard", "How it works", "drawer", text="How it works", data_drawer="lesson"),
+        icon_button("journal-text", "Report", "drawer", text="Report", data_drawer="report"),
+        icon_button("easel", "Present", "present", text="Present"),
+        icon_button("moon-stars", "Switch between light and dark", "theme"),
+    ]
     return html.Header(
         [brand, html.Nav(links, **attributes(aria_label="Pages")), html.Div(tools, className="top-tools")],
         className="top",
@@ -34,7 +39,7 @@ def _picker(key: str, label: str, choices: dict[str, str] | None = None) -> html
 
 def _selection_bar() -> html.Div:
     pickers = [_picker(key, key.capitalize()) for key in ("study", "subject", "condition", "recording", "channel")]
-    badge = html.Span("Simulated data", id="simulated", className="badge-simulated", hidden=True)
+    badge = html.Span("Simulated data", className="badge-simulated", hidden=True)
     return html.Div([*pickers, badge], className="selection", role="group", **attributes(aria_label="Selection"))
 
 
@@ -43,6 +48,8 @@ def _side() -> html.Aside:
         icon_button("arrow-counterclockwise", "Undo", "undo"),
         icon_button("arrow-clockwise", "Redo", "redo"),
         icon_button("x-circle", "Reset to the preset", "reset"),
+        icon_button("floppy", "Save recipe", "save-recipe"),
+        icon_button("folder2-open", "Open recipe", "open-recipe"),
     ]
     preset = _picker("preset", "Preset", {name: preset.title for name, preset in PRESETS.items()})
     head = html.Div([html.H1(id="title"), preset, html.Div(tools, className="side-tools")], className="side-head")
@@ -66,14 +73,18 @@ def _plot_card() -> html.Section:
         for size, label in (("screen", "as on screen"), ("slide", "slide (16:9)"), ("journal", "journal (180 mm)"))
         for kind in ("svg", "png")
     ]
+    others = [
+        menu_item("Excel: all tables", "workbook"),
+        menu_item("Show the Python", "drawer", data_drawer="script"),
+        menu_item("Copy a link to this view", "copy-link"),
+    ]
     actions = [
         icon_button("zoom-out", "Show the whole recording", "unzoom", text="Zoom out"),
-        menu("download", "Export", [*pictures, html.Hr(className="dropdown-divider"), html.Div(id="downloads")]),
-    ]
-    progress = [
-        html.Span(id="progress-label"),
-        html.Progress(id="progress-bar", max="1"),
-        icon_button("x-lg", "Cancel", "cancel", text="Cancel"),
+        icon_button("pin-angle", "Pin", "pin", text="Pin"),
+        icon_button("journal-plus", "Add to report", "keep", text="Add to report"),
+        menu(
+            "download", "Export", [*pictures, html.Hr(className="dropdown-divider"), html.Div(id="downloads"), *others]
+        ),
     ]
     graph = dcc.Graph(
         id="plot", config=CONFIG, responsive=True, figure={"data": [], "layout": _BLANK}, style={"height": "100%"}
@@ -87,9 +98,40 @@ def _plot_card() -> html.Section:
             html.Div(id="notes", role="status"),
             html.Div(html.Div(graph, className="plot-fill"), id="plot-area", role="img"),
             html.Div(id="refusal", role="alert"),
-            html.Div(progress, id="progress", role="status"),
         ],
         className="plot-card",
+    )
+
+
+def _drawer() -> html.Aside:
+    head = html.Div([html.H2(id="drawer-title"), icon_button("x-lg", "Close", "drawer")], className="drawer-head")
+    return html.Aside(
+        [head, html.Div(id="lesson"), html.Div(id="drawer-body")],
+        id="drawer",
+        **attributes(aria_labelledby="drawer-title"),
+    )
+
+
+def _slide_bar() -> html.Div:
+    buttons = [
+        icon_button("chevron-left", "Previous view (←)", "previous-view"),
+        icon_button("chevron-right", "Next view (→)", "next-view"),
+        icon_button("sliders", "Controls (C)", "toggle-controls"),
+        icon_button("x-lg", "Stop presenting (Esc)", "stop-presenting"),
+    ]
+    badge = html.Span("Simulated data", className="badge-simulated", hidden=True)
+    return html.Div(
+        [html.H2(id="slide-title", **attributes(aria_live="polite")), badge, html.Span(id="slide-count"), *buttons],
+        className="slide-bar",
+    )
+
+
+def _progress() -> html.Div:
+    cancel = icon_button("x-lg", "Cancel", "cancel", text="Cancel")
+    return html.Div(
+        [html.Span(id="progress-label"), html.Progress(id="progress-bar", max="1"), cancel],
+        id="progress",
+        role="status",
     )
 
 
@@ -118,12 +160,17 @@ def shell(pages: Sequence[Page], prefix: str) -> html.Div:
     workbench = html.Div(
         [_side(), html.Div([stage, html.Div(id="table", tabIndex=0)], className="results")], className="workbench"
     )
-    stores = [dcc.Store(id=name) for name in ("place", "folds", "request", "frame", "data-request", "data-outcome")]
+    stores = [
+        dcc.Store(id=name)
+        for name in ("place", "folds", "request", "frame", "data-request", "data-outcome", "lesson-request")
+    ]
     return html.Div(
         [
             _navigation(pages, prefix),
             _selection_bar(),
-            html.Main([workbench, html.Div(id="data-page")]),
+            _slide_bar(),
+            html.Main([workbench, html.Div(id="data-page"), _drawer()]),
+            _progress(),
             html.Div(id="toast", role="alert"),
             dcc.Store(id="specification", data=_specification(pages, prefix)),
             *stores,

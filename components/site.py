@@ -14,6 +14,7 @@ from analysis.model import Study
 from analysis.simulate import examples, open_example
 from analysis.sources import linked_id, open_path
 from analysis.storage.workspace import Workspace
+from analysis.studies import with_emg
 from components.view import Page, Tab
 
 
@@ -24,6 +25,7 @@ class Site:
     rate_hz: float | None = None
     classroom: bool = False
     quota_bytes: int = 500 * 2**20
+    channels: Sequence[str] = ()  # to analyse as the EMG, whatever their kind
 
     def page(self, path: str) -> Page:
         if not (page := next((page for page in self.pages if page.path == path), None)):
@@ -61,6 +63,12 @@ class Site:
         simulated = {key: f"{definition['title']} (simulated)" for key, definition in examples().items()}
         return {**linked, **offered, **self.workspace().names(), **simulated}
 
+    def source_of(self, study_id: str) -> str:
+        """What `open_study` takes for this study. A visitor is never told a path on the server."""
+        if self.classroom:
+            return study_id if study_id.startswith("example:") else ""
+        return str(Path(self._linked()[study_id]).resolve()) if study_id.startswith("linked:") else study_id
+
     def owns(self, study_id: str) -> bool:
         """Whether this visitor may change the study."""
         return study_id in self.workspace().names()
@@ -74,4 +82,6 @@ class Site:
             study = open_path(Path(self._linked()[study_id]), self.rate_hz)
         else:
             study = (Workspace(places.home()) if study_id in self.sources else workspace).open(study_id)
+        if self.channels:
+            study = replace(study, trials=tuple(with_emg(trial, self.channels) for trial in study.trials))
         return replace(study, corrections=(*study.corrections, *workspace.corrections(study_id)))

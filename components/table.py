@@ -66,7 +66,7 @@ def _cell(column: str, value: Any, factor: float) -> str:
     return rounded(value * factor)
 
 
-def table_html(name: str, parts: Sequence[Rows], *, most: int = 60) -> str:
+def table_html(name: str, parts: Sequence[Rows], *, most: int = 60, widest: int = 99) -> str:
     """Labels that every row shares move to the caption."""
     total = sum(map(length_of, parts))
     every = (
@@ -87,6 +87,7 @@ def table_html(name: str, parts: Sequence[Rows], *, most: int = 60) -> str:
     columns = [
         key for key in columns if key not in constant and not (unit is not None and key in ("unit", "measure_unit"))
     ]
+    columns = columns[:widest]
     scaled = [key for key in columns if unit and key in _IN_SIGNAL_UNITS]
     size = np.nanmax([0, *(abs(row.get(key, 0)) for row in rows for key in scaled[:1])])
     factor, unit = readable_unit(size, unit or "")

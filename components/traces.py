@@ -98,6 +98,8 @@ def drawn(
         },
         "hovertemplate": "%{x:.5~g}, %{y:.4~g}<extra>%{fullData.name}</extra>",
     }
+    if "rank" in trace.more:
+        result["legendrank"] = trace.more["rank"]
     if trace.kind == "signal":
         place, values = _signal(trace, zoom, points)
         return {**result, **place, "y": typed(values * up)}

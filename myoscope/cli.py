@@ -6,6 +6,7 @@ import json
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import analysis
@@ -64,6 +65,26 @@ def _table(arguments: argparse.Namespace) -> None:
     sys.stdout.writelines(csv_chunks(parts))
 
 
+def _report(arguments: argparse.Namespace) -> None:
+    from analysis.pipeline.run import Run
+    from analysis.storage.documents import writing
+    from analysis.storage.kept import kept_views
+    from components.report import report_html, standard_views
+    from components.site import Site
+    from pages import PAGES
+
+    recipe, study = _recipe(arguments), analysis.open_study(arguments.source, rate_hz=arguments.rate)
+    Run(study, recipe, channels=arguments.channel).signals()  # refuses an unknown channel
+    site = Site(PAGES, [arguments.source], arguments.rate, channels=arguments.channel)
+    if arguments.kept:
+        views = [view for view in kept_views(site.workspace()) if view.query["study"] == study.id]
+    else:
+        views = standard_views(site, recipe, arguments.preset or "standard", arguments.recording)
+    html = report_html(site, views)
+    with writing():
+        Path(arguments.output).write_text(html, encoding="utf-8")
+
+
 def _keys(_: argparse.Namespace) -> None:
     from analysis.recipe import describe_keys
 
@@ -110,6 +131,12 @@ def _parser() -> argparse.ArgumentParser:
     table.add_argument("name", metavar="NAME", help="such as amplitude or tests")
     table.add_argument("source", metavar="SOURCE", help=_SOURCE)
     table.set_defaults(command=_table)
+
+    report = commands.add_parser("report", parents=[analysed], help="write a report as one HTML file")
+    report.add_argument("source", metavar="SOURCE", help=_SOURCE)
+    report.add_argument("-o", "--output", required=True, metavar="FILE.html")
+    report.add_argument("--kept", action="store_true", help="the views kept in the app, each with its own settings")
+    report.set_defaults(command=_report)
 
     commands.add_parser("keys", help="list the settings that --set takes").set_defaults(command=_keys)
     return parser

@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from app import create_app
 from myoscope.cli import main
 
 settings.register_profile(
@@ -26,3 +27,8 @@ def command(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def client():
+    return create_app().server.test_client()

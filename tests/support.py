@@ -106,3 +106,16 @@ def mirror(spoil=False):
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}"
         server.shutdown()
+
+
+NASTY = ("<b>x</b>", "<a href=x>y</a>", "=1+1")
+
+
+def nasty_study(folder):
+    """Channels and conditions with names that would be markup or formulas."""
+    rows = ["file,subject,condition"]
+    for at in range(6):
+        write_csv(folder / f"{at}.csv", **{name: emg(3, spans=[(1, 2)], seed=at) for name in NASTY})
+        rows.append(f"{at}.csv,<i>S</i>,{NASTY[at % 3]}")
+    (folder / "study.csv").write_text("\n".join(rows))
+    return folder

@@ -71,7 +71,7 @@ def _kept(run: Run, signal: Signal, strides: Strides) -> tuple[Array, tuple[str,
     drop = run.recipe.averaging.outliers == "drop"
     if flagged.any():
         first = int(flagged.argmax())
-        more = f" So are {flagged.sum() - 1} more." if flagged.sum() > 1 else ""
+        more = f" In all, {flagged.sum()} cycles are." if flagged.sum() > 1 else ""
         words = f"Cycle {first + 1} is outlying: {flags[first]}.{more}"
         if drop:
             run.inform(f"{words} Outlying cycles are left out.", about=signal)

@@ -1,5 +1,6 @@
 """Every result as a tidy table. A page's download and `myoscope table` are this same code."""
 
+import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -31,6 +32,7 @@ from analysis.recipe import Recipe
 
 Rows = Mapping[str, Any]  # columns: arrays of one length, and single values that hold for every row
 Table = Callable[[Run], Iterable[Rows]]
+_PLAIN_NUMBER = re.compile(r"[-+]\d+(\.\d+)?")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -147,7 +149,11 @@ def frame_of(parts: Sequence[Rows]) -> pd.DataFrame:
 
 def inert(text: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    return f"'{text}" if isinstance(text, str) and text.startswith(_FORMULA_STARTS) else text
+    return (
+        f"'{text}"
+        if isinstance(text, str) and text.startswith(_FORMULA_STARTS) and not _PLAIN_NUMBER.fullmatch(text)
+        else text
+    )
 
 
 def csv_chunks(parts: Sequence[Rows]) -> Iterator[str]:

@@ -23,7 +23,9 @@ def writing() -> Iterator[None]:
     except OSError as error:
         if error.errno in (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC)):
             raise InputError("The disk is full, so nothing was saved. Free some space and try again.") from None
-        raise InputError(f"Saving failed ({error.strerror}). What was stored before is unchanged.") from None
+        raise InputError(
+            f"Saving failed ({error.strerror}). Check that the folder exists and can be written to."
+        ) from None
 
 
 def read_document(path: Path) -> dict[str, Any]:

@@ -1,0 +1,30 @@
+"""The methods paragraph, from what the stages said that they did."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import analysis
+from analysis.pipeline.run import Run
+
+_EDITS = {
+    "activation": "activation(s) added or moved",
+    "no-activation": "activation deletion(s)",
+    "artefact": "artefact(s) marked",
+    "drop-cycle": "cycle(s) dropped or restored",
+    "drop-channel": "channel(s) dropped or restored",
+}
+
+
+def methods_paragraph(runs: Sequence[Run]) -> str:
+    """For runs of one study under one recipe."""
+    sentences = list(dict.fromkeys(note.text for run in runs for note in run.notes if note.level == "method"))
+    sentences.sort(key=lambda sentence: not sentence.startswith("EMG was sampled"))
+    if cycles := {place: counted for run in runs for place, counted in run.counts.get("cycles", {}).items()}:
+        kept, total = sum(each[0] for each in cycles.values()), sum(each[1] for each in cycles.values())
+        reasons = sorted(set.union(*(counted[2] for counted in cycles.values())))
+        why = f"; the others were {' or '.join(reasons)}" if reasons else ""
+        sentences.append(f"Over {len(cycles)} signal(s), {kept} of {total} cycles were kept{why}.")
+    edits = Counter(edit.action for edit in runs[0].study.corrections)
+    listed = ", ".join(f"{count} {_EDITS.get(action, action)}" for action, count in edits.items())
+    sentences.append(f"Manual edits in the study: {listed}." if edits else "No manual edits were made.")
+    return " ".join([*sentences, f"The analysis used Myoscope {analysis.__version__}."])

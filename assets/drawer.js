@@ -1,0 +1,108 @@
+// The panel on the right (lesson, report or script), and presenter mode.
+((M) => {
+  const TITLES = { lesson: "How it works", report: "Report", script: "The Python for this view" };
+  let open = null, lessonPath = null, views = [], slide = 0, saving = Promise.resolve();
+
+  async function showKept(request) {
+    const found = await (await request)?.json();
+    if (!found) return false;
+    views = found.views;
+    if (open === "report") M.replaceHtml(M.el("drawer-body"), found.html);
+    return true;
+  }
+
+  async function showScript() {
+    const found = M.path !== "/" && !document.body.classList.contains("refused") && (await M.ask("api/script?" + M.viewArguments()));
+    if (open === "script") M.el("drawer-body").innerHTML = found ? (await found.json()).html : "";
+  }
+
+  function showLesson() {
+    const path = open === "lesson" ? M.path : null;
+    if (path !== lessonPath) M.setProps("lesson-request", { data: (lessonPath = path) });
+  }
+
+  function setDrawer(name) {
+    open = name;
+    document.body.dataset.drawer = name ?? "";
+    M.el("drawer-title").textContent = TITLES[name] ?? "";
+    M.el("drawer-body").innerHTML = "";
+    for (const button of M.all(".top [data-drawer]")) button.setAttribute("aria-pressed", button.dataset.drawer === name);
+    showLesson();
+    if (M.path !== "/") M.refresh(); // the plot has another width now
+  }
+
+  M.actions.drawer = ({ dataset: { drawer } }) => {
+    setDrawer(drawer && drawer !== open ? drawer : null);
+    if (open) M.el("drawer").querySelector("button").focus();
+    if (open === "report") showKept(M.ask("api/kept"));
+  };
+  M.onChange.push(showLesson);
+  M.onFrame.push(() => open === "script" && showScript());
+  M.actions["copy-script"] = () => M.copy(M.el("drawer-body").querySelector("code").textContent, "The script is copied.");
+
+  M.actions.keep = async () => {
+    const request = M.ask("api/kept?" + M.viewArguments(), { method: "POST" });
+    if (open !== "report") setDrawer("report");
+    if (await showKept(request)) M.all("#drawer textarea").at(-1)?.focus();
+  };
+  const idOf = (element) => element.closest("[data-view]").dataset.view;
+  M.actions["change-kept"] = async (button) => {
+    await saving;
+    showKept(M.ask(`api/kept/${idOf(button)}/${button.dataset.change}`, { method: "POST" }));
+  };
+  M.actions["open-kept"] = (button) => {
+    const view = views.find((each) => each.id === idOf(button));
+    M.go(view.path, view.query);
+  };
+  // Saved while typing, in order, so that a download or a reload straight afterwards has the caption.
+  document.addEventListener("input", ({ target }) => {
+    if (!target.matches(".kept textarea")) return;
+    const id = idOf(target), view = views.find((each) => each.id === id);
+    saving = saving.then(() => view.caption !== target.value && M.ask(`api/kept/${id}/caption`, { method: "POST", body: (view.caption = target.value) }));
+  });
+  const download = M.download;
+  M.download = (route) => saving.then(() => download(route));
+
+  M.presenting = () => document.body.classList.contains("presenting");
+  function show(number) {
+    slide = Math.min(Math.max(number, 0), views.length - 1);
+    const view = views[slide];
+    M.el("slide-title").textContent = view.caption || view.title;
+    M.el("slide-count").textContent = `${slide + 1} / ${views.length}`;
+    if (M.address(view.path, view.query) === M.address(M.path, M.query)) M.refresh();
+    else M.go(view.path, view.query);
+  }
+  M.actions.present = async () => {
+    await saving;
+    await showKept(M.ask("api/kept"));
+    if (!views.length && M.path === "/") return M.toast("Open a plot first, or add some to the report.", true);
+    if (!views.length) views = [{ path: M.path, query: M.query, title: M.spec.titles[M.path] }];
+    document.body.classList.add("presenting");
+    document.activeElement.blur();
+    setDrawer(null);
+    await document.documentElement.requestFullscreen?.().catch(() => {}); // a window that refuses still presents
+    show(0);
+  };
+  M.actions["previous-view"] = () => show(slide - 1);
+  M.actions["next-view"] = () => show(slide + 1);
+  M.actions["toggle-controls"] = () => (document.body.classList.toggle("with-controls"), M.refresh());
+  M.actions["stop-presenting"] = () => {
+    if (!M.presenting()) return;
+    document.body.classList.remove("presenting", "with-controls");
+    if (document.fullscreenElement) document.exitFullscreen();
+    M.refresh();
+  };
+  document.addEventListener("fullscreenchange", () => document.fullscreenElement || M.actions["stop-presenting"]());
+
+  const KEYS = {
+    ArrowRight: "next-view", PageDown: "next-view", ArrowLeft: "previous-view", PageUp: "previous-view",
+    c: "toggle-controls", C: "toggle-controls", Escape: "stop-presenting",
+  };
+  document.addEventListener("keydown", (event) => {
+    const action = KEYS[event.key], typing = event.target.matches("input[type=text], input[type=number], textarea, select");
+    const ownsKey = event.key !== "Escape" && (typing || (event.target.matches("input") && event.key.startsWith("Arrow")));
+    if (!M.presenting() || !action || ownsKey || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    M.actions[action]();
+  });
+})(window.Myoscope);

@@ -1,0 +1,78 @@
+"""Downloads of the current view. The heavy modules are imported late: see `components.callbacks`."""
+
+from typing import Any
+
+import flask
+
+from analysis.errors import InputError
+from analysis.recipe import make_recipe, parse_recipe, recipe_text
+from components.routes.common import WORKBOOK, api, attachment, job, selected
+from components.spelling import link_values
+from components.theme import Theme
+
+
+@api.get("/api/table")
+def table() -> flask.Response:
+    from analysis.pipeline.tables import csv_chunks, parts_of
+
+    selection = selected()
+    sources = selection.tab.build(selection).sources
+    if not 0 <= (index := flask.request.args.get("source", 0, int)) < len(sources):
+        raise InputError("This view has no such table. Reload the page.")
+    source = sources[index]
+    run = selection.run.varied(source.settings) if flask.request.args.get("whole") else selection.run_for(source)
+    name = f"{source.table}{'-simulated' if selection.study.simulated else ''}.csv"
+    with job():
+        return attachment(csv_chunks(parts_of(run, source.table)), name, "text/csv")
+
+
+@api.get("/api/figure")
+def figure() -> dict[str, Any]:
+    """For export: always on white, and saying so when the data is simulated."""
+    from components.drawing import draw, least_height
+    from components.explore import explored
+    from components.frame import labelled
+
+    selection, arguments = selected(), flask.request.args
+    theme, panels = Theme(size=1.45 if arguments.get("size") == "slide" else 1), explored(selection).view.figure
+    width, height = (min(max(arguments.get(name, 0, int), 300), 4000) for name in ("width", "height"))
+    height = max(height, round(least_height(panels) * theme.size))
+    drawn = labelled(draw(panels, theme, zoom=selection.zoom, pixels=(width, height)), selection)
+    return {**drawn, "layout": {**drawn["layout"], "width": width, "height": height}}
+
+
+@api.get("/api/workbook")
+def all_tables() -> flask.Response:
+    """This view's tables, then those of the whole study."""
+    from analysis.pipeline.workbook import STUDY_TABLES, workbook
+
+    selection = selected()
+    with job():
+        own = {
+            f"view {each.table}": (each.table, selection.run_for(each, quiet=True))
+            for each in selection.tab.build(selection).sources[::-1]
+        }
+        whole = [(name, name, selection.run.varied(quiet=True)) for name in STUDY_TABLES]
+        return attachment(
+            workbook([*((title, *rest) for title, rest in own.items()), *whole]), "myoscope-tables.xlsx", WORKBOOK
+        )
+
+
+@api.get("/api/script")
+def script() -> dict[str, str]:
+    from components.markup import part
+    from components.script import script_of
+
+    return {"html": part("script", script_of(selected()))}
+
+
+@api.get("/api/recipe")
+def save_recipe() -> flask.Response:
+    selection = selected()
+    return attachment(recipe_text(selection.recipe, selection.preset), "recipe.json", "application/json")
+
+
+@api.post("/api/recipe")
+def open_recipe() -> dict[str, str]:
+    preset, recipe = parse_recipe(flask.request.stream.read(2**20))
+    return {"preset": preset, **link_values(recipe.differences(make_recipe(preset)))}

@@ -1,0 +1,73 @@
+"""Streamed uploads, public downloads, exports, and edits made on a plot."""
+
+import io
+import math
+import tempfile
+from typing import Any
+
+import flask
+from werkzeug.wsgi import wrap_file
+
+from analysis.errors import InputError
+from analysis.storage import public
+from components import jobs
+from components.routes.common import api, attachment, selected, site
+from components.view import Gesture
+
+
+@api.put("/api/upload/<token>")
+def upload(token: str) -> dict[str, Any]:
+    stream: io.RawIOBase = flask.request.stream  # type: ignore[assignment]
+    site().workspace().receive(token, flask.request.args.get("name", ""), iter(lambda: stream.read(2**20), b""))
+    return {}
+
+
+@api.post("/api/upload/<token>")
+def finish_upload(token: str) -> dict[str, str]:
+    arguments = flask.request.args
+    with jobs.running(token):
+        return {
+            "study": site().workspace().store(token, arguments.get("name") or "Study", into=arguments.get("into", ""))
+        }
+
+
+@api.delete("/api/upload/<token>")
+def abandon_upload(token: str) -> dict[str, Any]:
+    site().workspace().discard(token)
+    return {}
+
+
+@api.post("/api/public/<name>/<token>")
+def fetch_public(name: str, token: str) -> dict[str, str]:
+    with jobs.running(token):
+        return {"study": public.download(name, site().workspace(), token)}
+
+
+@api.get("/api/export")
+def export_study() -> flask.Response:
+    workspace, study_id = site().workspace(), flask.request.args.get("study", "")
+    stream = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
+    try:
+        workspace.export(study_id, stream)
+    except InputError:
+        stream.close()
+        raise
+    stream.seek(0)
+    response = attachment(
+        wrap_file(flask.request.environ, stream), f"{workspace.names()[study_id]}.myoscope.zip", "application/zip"
+    )
+    response.direct_passthrough = True
+    return response
+
+
+@api.post("/api/edit")
+def edit() -> dict[str, Any]:
+    selection, arguments = selected(), flask.request.args
+    start, end = (arguments.get(name, math.nan, float) for name in ("start", "end"))
+    if arguments.get("tool") == "undo":
+        site().workspace().undo_correction(selection.study.id, selection.trial.content_id, selection.signal.name)
+    elif selection.tab.edit and math.isfinite(start + end):
+        selection.tab.edit(selection, Gesture(arguments.get("tool", ""), start, end))
+    else:
+        raise InputError("Type a number in each box, or drag on the plot.")
+    return {}
