@@ -19,6 +19,7 @@ def script_of(selection: Selection) -> str:
     ]
     for table in selection.tab.build(selection).sources:
         name = table.table.replace("-", "_")
+        name += "_2" * any(line.startswith(f"{name} =") for line in lines)
         recipe = f"recipe.changed({dict(table.settings)!r})" if table.settings else "recipe"
         scope = [
             f"    {key}={list(names)!r},"

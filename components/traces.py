@@ -64,7 +64,7 @@ def _heat(trace: Trace, theme: Theme) -> dict[str, Any]:
         "type": "heatmap",
         "x": typed(x, "f8"),
         "y": typed(y),
-        "z": typed(z),
+        "z": typed(np.rint(z), "i1") if more.pop("whole", False) else typed(z),
         "colorscale": scale,
         "colorbar": {
             "title": {"text": plain(trace.name), "side": "right"},

@@ -64,9 +64,9 @@ def _heat(selection: Selection, panel: Panel, x: Array, frequencies: Array, ener
     """`energy` is a share of the peak."""
     if selection.recipe.scalogram.decibels:
         return panel.heat(
-            x, frequencies, 10 * np.log10(np.maximum(energy, 1e-9)), "Energy (dB)", zmin=_FLOOR_DB, zmax=0
+            x, frequencies, 10 * np.log10(np.maximum(energy, 1e-9)), "Energy (dB)", zmin=_FLOOR_DB, zmax=0, whole=True
         )
-    return panel.heat(x, frequencies, 100 * energy, "Energy (%)", zmin=0, zmax=100)
+    return panel.heat(x, frequencies, 100 * energy, "Energy (%)", zmin=0, zmax=100, whole=True)
 
 
 def _frequency_axis(frequencies: Array) -> Axis:

@@ -70,7 +70,7 @@ def panel_of(signal: Signal, factor: str) -> str:
 
 def _levels(run: Run, observed: Sequence[Observed], factor: str) -> list[str]:
     present = list(dict.fromkeys(level for each in observed if (level := each.signal.level(factor))))
-    order = ["left", "right"] if factor == "side" else run.study.levels(factor) or present
+    order = ["left", "right"] if factor == "side" else run.study.levels(factor) or list(present)
     present.sort(key=order.index)
     settings = run.recipe.test
     if settings.first and settings.second and settings.factor:

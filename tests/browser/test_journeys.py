@@ -113,7 +113,8 @@ _AUDIT = """() => {
     if (element.disabled || ![...element.childNodes].some((node) => node.nodeType === 3 && node.data.trim())) continue;
     let back = element;
     while ((colour(getComputedStyle(back).backgroundColor)[3] ?? 1) < 1) back = back.parentElement;
-    found.pairs.push([element.textContent, colour(getComputedStyle(element).color).slice(0, 3), colour(getComputedStyle(back).backgroundColor)]);
+    const ink = colour(getComputedStyle(element).color).slice(0, 3);
+    found.pairs.push([element.textContent, ink, colour(getComputedStyle(back).backgroundColor)]);
   }
   return found;
 }"""

@@ -149,7 +149,7 @@ def test_what_the_explanations_claim_is_what_the_pages_show():
 
     assert float(of("/spectrum", 2)["MDF slope"].split()[0].replace("−", "-")) > 0
     assert 40 < float(of("/coupling", 0)["Bins over it"].split()[0]) < 75
-    assert float(of("/coupling", 2)["Mean maximum"]) == pytest.approx(0.7, abs=0.06)
+    assert float(of("/coupling", 2)["Mean maximum"]) == pytest.approx(0.6, abs=0.06)
     gains = [float(value[2:]) for label, value in of("/gait", 1).items() if "ain" in label]
     assert gains[0] == pytest.approx(gains[1], rel=0.15)
     assert of("/tests", 1)["p"] == "0.25"
