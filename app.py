@@ -118,7 +118,7 @@ def serve(
         sockets=[listener],
         threads=8,
         connection_limit=400,
-        max_request_body_size=FILE_BYTES + 1,
+        max_request_body_size=1 + (min(FILE_BYTES, quota_mb * 2**20) if classroom else FILE_BYTES),
         _quiet=True,
     )
 

@@ -19,6 +19,7 @@ from analysis.model import Channel, Recording, Trial
 from analysis.naming import propose_labels
 from analysis.progress import track
 
+_QUICK = {".edf", ".bdf", ".wav"}  # read faster from the file than from the cache
 _NOT_RECORDINGS = {
     ".md",
     ".pdf",
@@ -77,7 +78,7 @@ def recordings_in(path: Path) -> tuple[Recording, ...]:
     """The file as it is, parsed once."""
     try:
         key = ("file", content_id(path), path.suffix.casefold())
-        return cache.recordings.remember(key, partial(read_file, path), on_disk=True)
+        return cache.recordings.remember(key, partial(read_file, path), on_disk=path.suffix.casefold() not in _QUICK)
     except OSError as error:
         raise InputError(f"It cannot be opened ({error.strerror}). Check the path.") from None
 

@@ -24,7 +24,7 @@
     request.open("PUT", `${M.spec.prefix}api/upload/${job.token}?${new URLSearchParams({ name })}`);
     request.responseType = "json";
     request.upload.onprogress = (event) => onProgress(event.loaded);
-    request.onloadend = () => resolve(request.status === 200 ? null : request.response?.error || `${name} did not arrive. Drop it again.`);
+    request.onloadend = () => resolve(request.status === 200 ? null : request.response?.error || (request.status === 413 && `${name} is larger than this server takes.`) || `${name} did not arrive. Drop it again.`);
     request.send(file);
   });
 

@@ -12,7 +12,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 def _satisfied(files: list[Path]) -> bool:
     lines = [line for file in files for line in file.read_text(encoding="utf-8").splitlines()]
-    for match in filter(None, (re.match(r"([\w.-]+)>=([\d.]+)", line) for line in lines)):
+    for match in filter(None, (re.fullmatch(r"([\w.-]+)>=([\d.]+)[^;]*", line) for line in lines)):
         try:
             installed = metadata.version(match[1])
         except metadata.PackageNotFoundError:

@@ -17,11 +17,11 @@ PLOT = "document.querySelector('#plot .js-plotly-plot')"
 
 
 @contextmanager
-def served(home, *words):
+def served(home, *words, program=(sys.executable, "-m", "myoscope"), folder=ROOT):
     """The server's address and its process."""
-    command = [sys.executable, "-m", "myoscope", "serve", "--no-browser", "--port", "0", *map(str, words)]
+    command = [*program, "serve", "--no-browser", "--port", "0", *map(str, words)]
     environment = {**os.environ, "MYOSCOPE_HOME": str(home)}
-    with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True) as process:
         try:
             yield re.search(r"(http://\S+)/", process.stdout.readline())[1], process
         finally:

@@ -1,0 +1,45 @@
+"""Thirty students on all pages, each moving a control every 3 s for two minutes, over loopback."""
+
+import os
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+import psutil
+
+from analysis.recipe import PARAMETERS
+from benchmarks.measuring import Figure, peak_megabytes
+from benchmarks.paint import VIEWS
+from benchmarks.visitor import Visitor
+from tests.browser.driver import served
+
+STUDENTS, MOVES, EVERY_S = 30, 40, 3
+
+
+def _student(address: str, number: int) -> list[float]:
+    """Values are drawn at random from the whole slider, so that students seldom share a result."""
+    rng, visitor, times = np.random.default_rng(number), Visitor(address), []
+    path, key = VIEWS[number % len(VIEWS)]
+    start = time.perf_counter() + rng.uniform(0, EVERY_S)
+    for move in range(MOVES):
+        time.sleep(max(0, start + move * EVERY_S - time.perf_counter()))
+        low, high, _ = PARAMETERS[key].slider or (0, 0, 0)
+        value = round(rng.uniform(low, high), 2 if PARAMETERS[key].kind == "number" else None)
+        times.append(visitor.view(path, {key: str(value)}))
+    return times
+
+
+def measure() -> Iterator[Figure]:
+    with served(os.environ["MYOSCOPE_HOME"], "--classroom") as (address, process):
+        for path, _ in VIEWS:  # the teacher has opened each page
+            Visitor(address).view(path, {})
+        with peak_megabytes(psutil.Process(process.pid)) as memory, ThreadPoolExecutor(STUDENTS) as pool:
+            times = np.ravel(list(pool.map(partial(_student, address), range(STUDENTS))))
+    third, fourth = (max(quarter) for quarter in np.array_split(memory, 4)[2:])
+    yield Figure(f"requests that failed, of {len(times)}", np.isinf(times).sum(), at_most=0)
+    yield Figure("response time, median", np.median(times), "s")
+    yield Figure("  95th percentile", np.percentile(times, 95), "s", at_most=1)
+    yield Figure("peak memory", max(memory), "MB", at_most=2000)
+    yield Figure("  last quarter against the one before", fourth / third, "×", at_most=1.1)

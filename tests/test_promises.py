@@ -1,0 +1,61 @@
+"""What is released keeps working. Add to the fixtures and these lists; never change or remove an item."""
+
+import inspect
+import json
+import shutil
+
+import pytest
+
+import analysis
+from analysis.pipeline.tables import TABLES
+from analysis.recipe import PARAMETERS
+from analysis.storage.kept import kept_views
+from analysis.storage.workspace import Workspace
+from components.site import Site
+from pages import PAGES
+from tests.support import ROOT, table
+
+FIXTURES = ROOT / "tests" / "fixtures"
+RELEASED = json.loads((FIXTURES / "released.json").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("kind", ["stored", "exported"])
+def test_a_study_of_format_1_opens_whole(home, kind):
+    shutil.copytree(FIXTURES / "format-1" / "home", home, dirs_exist_ok=True)
+    study = analysis.open_study(
+        next(iter(Workspace(home).names())) if kind == "stored" else FIXTURES / "format-1" / "export.zip"
+    )
+    found = table("amplitude", study)
+    assert study.name == "Simulated sines"
+    assert found[["condition", "load", "channel", "unit"]].to_numpy().tolist() == [
+        ["heavy", "10 kg", "biceps", "uV"],
+        ["light", "", "biceps", "uV"],
+    ]
+    assert list(found.rms) == pytest.approx([200 / 2**0.5, 100 / 2**0.5], rel=0.01)
+    assert table("cycles", study)[["side", "kept"]].to_numpy().tolist() == [["right", True], ["right", False]]
+    assert table("activations", study).query("manual")[["onset_s", "offset_s"]].to_numpy().tolist() == [[1, 1.4]]
+    assert [view.caption for view in kept_views(Workspace(home))] == ["A caption"]
+
+
+def test_a_recipe_of_format_1_opens_whole():
+    path = FIXTURES / "format-1" / "recipe.json"
+    saved = json.loads(path.read_text(encoding="utf-8"))["settings"]
+    assert saved.items() <= analysis.load_recipe(path).settings().items()
+    assert (saved["envelope.cutoff"], saved["bandpass.phase"]) == (3.5, "causal")
+
+
+def test_released_functions_links_and_choices_remain():
+    for name, arguments in RELEASED["functions"].items():
+        assert list(inspect.signature(getattr(analysis, name)).parameters)[: len(arguments)] == arguments
+    for path, tabs in RELEASED["tabs"].items():
+        assert set(tabs) <= {tab.name for tab in Site(PAGES).tabs(Site(PAGES).page(path))}
+    for key, choices in RELEASED["choices"].items():
+        assert set(choices) <= set(PARAMETERS[key].choices)
+    assert set(RELEASED["tables"]) == set(TABLES), "list a new table's columns in released.json"
+
+
+@pytest.mark.parametrize("name", RELEASED["tables"])
+def test_released_columns_remain(name):
+    source, columns = RELEASED["tables"][name]
+    channels = ["left gastrocnemius"] if "load" in source else ["muscle"] if "generator" in source else []
+    assert set(columns.split()) <= set(table(name, source, {"test.shuffles": 100}, channels=channels).columns)
