@@ -12,6 +12,7 @@ from analysis.errors import InputError
 
 Array = NDArray[Any]
 KINDS = ("emg", "eeg", "footswitch", "force", "other")
+DOUBT = "Check: "  # starts a reader's note that must also stand beside every result
 SIDES = ("left", "right")
 
 

@@ -15,7 +15,7 @@ from analysis.formats import limits, read_file
 from analysis.formats.companions import companions, header_for
 from analysis.formats.events import read_event_table
 from analysis.formats.study_table import read_study_table
-from analysis.model import Channel, Recording, Trial
+from analysis.model import DOUBT, Channel, Recording, Trial
 from analysis.naming import propose_labels
 from analysis.progress import track
 
@@ -126,7 +126,7 @@ def _load(path: Path, entry: Entry, events: Path | None) -> Recording:
             )
         notes.append(f"{len(channels) - len(timed)} channel(s) with no known rate were left out.")
     if entry.rate_hz and all(abs(channel.rate_hz / entry.rate_hz - 1) > 1e-3 for channel in timed):
-        notes.append(f"The file states its own rate, so the given {entry.rate_hz:g} Hz was not used.")
+        notes.append(f"{DOUBT}The file states its own rate, so the given {entry.rate_hz:g} Hz was not used.")
     if not any(channel.kind == "emg" for channel in timed):
         notes.append("This file has no EMG channel.")
     listed = read_event_table(events, found.clock_start_s) if events else ()

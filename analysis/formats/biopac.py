@@ -7,7 +7,7 @@ import bioread
 from analysis.errors import InputError
 from analysis.formats import limits
 from analysis.formats.events import gait_event
-from analysis.model import Channel, Recording
+from analysis.model import DOUBT, Channel, Recording
 
 
 def read(path: Path) -> list[Recording]:
@@ -26,6 +26,8 @@ def read(path: Path) -> list[Recording]:
     joins = [f"{event.time_s:.3g} s" for event in events if event.label.startswith("Segment") and event.time_s > 0]
     return [
         Recording(
-            channels, events=events, notes=(f"Separate segments are joined at {', '.join(joins[:8])}.",) * bool(joins)
+            channels,
+            events=events,
+            notes=(f"{DOUBT}Separate segments are joined at {', '.join(joins[:8])}.",) * bool(joins),
         )
     ]

@@ -1,14 +1,14 @@
 """Columns of numbers become channels: finds the clock among them, the rate, and the dropped samples."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from analysis.anatomy import words
 from analysis.errors import InputError
 from analysis.formats import limits
-from analysis.model import Array, Channel, Recording
+from analysis.model import DOUBT, Array, Channel, Recording
 
 _SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
@@ -59,7 +59,8 @@ def rises_evenly(values: Array) -> bool:
 
 def _role(column: Column, outermost: bool) -> str:
     name = " ".join(words(column.name))
-    if is_time_name(column.name) and (name not in ("x", "t") or rises_evenly(column.values)):
+    rises = np.mean(np.diff(column.values[:2000]) < 0) < 0.1  # `Biceps slow tempo` is no clock
+    if is_time_name(column.name) and rises and (name not in ("x", "t") or rises_evenly(column.values)):
         return "time"
     if _COUNTER.match(name) and np.all(np.nan_to_num(column.values) % 1 == 0):
         steps = np.diff(column.values[:2000])
@@ -79,26 +80,30 @@ def _step(times: Array, clock: Clock) -> float:
             f"Time runs backwards after sample {row + 1} (from {times[row]:g} to {times[row + 1]:g}). "
             "Sort the rows by time, or put each recording in a file of its own."
         )
-    step = float(steps.mean())
-    drift = np.abs(times - times[0] - step * np.arange(len(times))).max()
     smallest = steps[steps > 0].min()
-    rounded = (steps == 0).any() or (steps.max() < 2.01 * smallest and np.mean(steps > 1.5 * smallest) > 0.05)
-    if drift <= (max(step, smallest) * 1.01 if rounded else 0.75 * step) and (rounded or steps.max() < 1.5 * step):
-        # A fit uses every row, so it sees through rounding that the two end points would keep.
-        index = np.arange(len(times)) - (len(times) - 1) / 2
-        return float(np.sum(index * (times - times[0])) / np.sum(index * index))
-    usual = float(np.median(steps))
-    regular = np.abs(steps - usual) < 0.3 * usual
-    if regular.mean() < 0.9:
-        clock.notes.append("The time steps are uneven. The samples are taken as evenly spaced at the mean rate.")
-        return step
-    counts = np.maximum(np.rint(steps / steps[regular].mean()), 1)
+    usual = steps[steps <= 2.01 * max(smallest, np.median(steps))]
+    # Rounded to few digits, an even clock ticks by 0, 1 or 2 of its last digit.
+    rounded = (usual == 0).any() or np.mean(np.abs(usual - 2 * smallest) < 0.01 * smallest) > 0.05
+    jumps = steps > (2.01 * smallest if rounded else 1.5 * np.median(steps))
+    counts = np.where(jumps, np.rint(steps / steps[~jumps].mean()), 1)
     if counts.sum() > 20 * len(times):
         raise InputError("The time column jumps far ahead. Put each stretch of recording in a file of its own.")
-    if missing := int(counts.sum()) - len(steps):
-        clock.slots = np.r_[0, np.cumsum(counts)].astype(int)
-        clock.notes.append(f"The time column skips {missing} sample(s); they are treated as gaps.")
-    return float((times[-1] - times[0]) / counts.sum())
+    if not rounded and np.mean(np.abs(steps - np.median(steps)) < 0.3 * np.median(steps)) < 0.9:
+        clock.notes.append(
+            f"{DOUBT}The time steps are uneven. The samples are taken as evenly spaced at the mean rate."
+        )
+        return float(steps.mean())
+    if rounded and usual.all():
+        clock.notes.append(
+            f"{DOUBT}The time steps are uneven. They are taken as rounded, but samples may be missing instead."
+        )
+    slots = np.r_[0, np.cumsum(counts)]
+    if jumps.any():
+        clock.slots = slots.astype(int)
+        clock.notes.append(f"The time column skips {clock.slots[-1] - len(steps)} sample(s); they are treated as gaps.")
+    # A fit uses every row, so it sees through rounding that the two end points would keep.
+    slots -= slots.mean()
+    return float(slots @ (times - times[0]) / (slots @ slots))
 
 
 def _clock(column: Column, stated_hz: float) -> Clock:
@@ -134,7 +139,9 @@ def _clock(column: Column, stated_hz: float) -> Clock:
     if abs(measured / stated_hz - 1) < 0.02 or (stated_hz > 0 and any("uneven" in note for note in clock.notes)):
         return clock
     if stated_hz > 0:
-        clock.notes.append(f"The header says {stated_hz:g} Hz but the time column {measured:g} Hz, which is used.")
+        clock.notes.append(
+            f"{DOUBT}The header says {stated_hz:g} Hz but the time column {measured:g} Hz, which is used."
+        )
     else:
         clock.notes.append(f"The rate, {measured:g} Hz, comes from the time column.")
     clock.rate_hz = measured
@@ -154,6 +161,17 @@ def _samples(values: Array, clock: Clock) -> Array:
     return values
 
 
+def _delayed(channel: Channel, by_s: float) -> Channel:
+    """A channel whose own clock starts late keeps its place among the others."""
+    if not by_s * channel.rate_hz >= 1:
+        return channel
+    if by_s > 10 * channel.duration_s:
+        raise InputError(
+            "Its time columns start far apart, so they are not one recording. Put each in a file of its own."
+        )
+    return replace(channel, samples=np.r_[np.full(round(by_s * channel.rate_hz), np.nan), channel.samples])
+
+
 def recording_of(columns: list[Column], *, part: str = "") -> Recording:
     """Each signal follows the time column before it, or the only one there is. An unknown rate stays NaN."""
     columns = [column for column in columns if np.isfinite(column.values).any()]
@@ -164,7 +182,7 @@ def recording_of(columns: list[Column], *, part: str = "") -> Recording:
     ]
     timers = [index for index, role in enumerate(roles) if role == "time"]
     clocks: dict[tuple[int, str], Clock] = {}
-    channels = []
+    channels, starts = [], []
     for index, column in enumerate(columns):
         if roles[index] != "signal":
             continue
@@ -178,10 +196,12 @@ def recording_of(columns: list[Column], *, part: str = "") -> Recording:
             clock = clocks[key]
         samples = _samples(column.values, clock)
         channels.append(Channel(column.name or column.label, samples, clock.rate_hz, column.unit, column.kind))
+        starts.append(clock.start_s)
+    start = min(starts, default=0.0)
+    channels = [_delayed(channel, own - start) for channel, own in zip(channels, starts, strict=True)]
     notes = [note for clock in clocks.values() for note in clock.notes]
     if counters := [
         column.name or column.label for column, role in zip(columns, roles, strict=True) if role == "counter"
     ]:
         notes.append(f"Read as a counter, not as a signal or as time: {', '.join(counters)}.")
-    start = next((clock.start_s for clock in clocks.values()), 0.0)
     return Recording(tuple(channels), notes=tuple(dict.fromkeys(notes)), part=part, clock_start_s=start)

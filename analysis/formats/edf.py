@@ -8,7 +8,7 @@ import edfio
 from analysis.errors import InputError
 from analysis.formats import limits
 from analysis.formats.events import gait_event
-from analysis.model import Channel, Recording
+from analysis.model import DOUBT, Channel, Recording
 
 
 def read(path: Path) -> list[Recording]:
@@ -24,5 +24,5 @@ def read(path: Path) -> list[Recording]:
         Channel(item.label, item.data, float(item.sampling_frequency), item.physical_dimension) for item in file.signals
     )
     events = tuple(gait_event(float(note.onset), note.text) for note in file.annotations)
-    notes = ("The file is not as long as its header says; it may have been cut off.",) if caught else ()
+    notes = (f"{DOUBT}The file is not as long as its header says; it may have been cut off.",) if caught else ()
     return [Recording(channels, events=events, notes=notes)]

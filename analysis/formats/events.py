@@ -10,9 +10,11 @@ from analysis.errors import InputError
 from analysis.formats.decoding import header_key, read_records
 from analysis.model import Event
 
-_STRIKE = r"strikes?|touch ?downs?|initial contacts?|heel contacts?|foot on|\b[lr]?(hs|ic|fs|td|on)\b"
-_OFF = r"(foot|toe|lift) ?offs?|\b[lr]?(to|fo|off)\b"
-_TIME = r"(event )?(time|onset|t|latency)( \w+)?"
+_STRIKE = (
+    r"strikes?|touch ?downs?|initial contacts?|heel contacts?|foot on|\b[lr]?(hs|ic|fs|td)\b|^([lr] ?|left |right )?on$"
+)
+_OFF = r"(foot|toe|lift) ?offs?|^([lr] ?|left |right )?(to|fo|off)( \w+)?$"
+_TIME = r"(event )?(time|onset|t|latency)( (s|sec|seconds|ms|msec|frames?|samples?))?"
 
 
 def meaning(label: str) -> str:
@@ -26,7 +28,7 @@ def meaning(label: str) -> str:
 def gait_event(time_s: float, label: str, side: str = "") -> Event:
     """The side comes from `side`, or else from a label such as `LHS` or `Right heel strike`."""
     label = label.strip()
-    short = re.fullmatch(r"([lr])(hs|ic|fs|to|fo|on|off)\d*", label.casefold())
+    short = re.fullmatch(r"([lr])(hs|ic|fs|to|fo|on|off|heel ?strikes?|foot ?\w+|toe ?offs?)\d*", label.casefold())
     return Event(time_s, label, side_and_muscle(side)[0] or side_and_muscle(short[1] if short else label)[0])
 
 
@@ -39,7 +41,7 @@ def _seconds(cell: str, heading: str, line: int, path: Path) -> float:
         raise InputError(f"Line {line} of {path.name} has “{cell[:30]}” where a time belongs. Give it in seconds.")
     if {"frame", "frames", "sample", "samples"} & set(words(heading)):
         raise InputError(f"{path.name} counts in frames or samples. Give the times in seconds.")
-    return value / 1000 if "ms" in words(heading) else value
+    return value / 1000 if {"ms", "msec"} & set(words(heading)) else value
 
 
 def read_event_table(path: Path, clock_start_s: float) -> tuple[Event, ...]:
@@ -52,15 +54,29 @@ def read_event_table(path: Path, clock_start_s: float) -> tuple[Event, ...]:
         )
     header, rows = table
 
-    def column(pattern: str) -> int | None:
-        return next((at for at, cell in enumerate(header) if re.fullmatch(pattern, header_key(cell))), None)
+    def column(*patterns: str) -> int | None:
+        """The first of the patterns that a heading matches."""
+        return next(
+            (at for pattern in patterns for at, cell in enumerate(header) if re.fullmatch(pattern, header_key(cell))),
+            None,
+        )
 
-    time, label, side = column(_TIME), column("label|event|name|type|description"), column("side|context|foot|leg")
-    wide = [at for at, cell in enumerate(header) if meaning(cell)]
+    time, label, side = (
+        column(_TIME),
+        column("label", "event", "name", "description", "type"),
+        column("side|context|foot|leg"),
+    )
+    wide = [at for at, cell in enumerate(header) if meaning(cell) and (time is None or label is None)]
     if not wide and label is None:
         raise InputError(f"{path.name} does not say what its events are. Add a column “label”, with “Foot Strike”.")
     events = []
     for line, row in rows:
+        if (
+            side is not None
+            and row[side].casefold() not in ("", "general", "both")
+            and not side_and_muscle(row[side])[0]
+        ):
+            raise InputError(f"Line {line} of {path.name} has the side “{row[side][:30]}”. Write left or right.")
         for at in wide or ([] if time is None else [time]):
             if row[at].casefold() not in ("", "na", "nan", "n/a"):
                 name = (

@@ -22,11 +22,15 @@ _BY_NAME = (
     ("footswitch", r"foot ?sw|\bfsw?\b|\bfsr\b|baso|heel ?sw|foot ?contact|\bswitch\b"),
     (
         "other",
-        r"\b(acc\w*|gyro\w*|mag|magnet\w*|imu|ecg|ekg|eog|eda|gsr|resp\w*|temp|temperature|trig|trigger|sync\w*|"
-        r"marker\w*|event\w*|angle|gonio\w*|pressure|flow|battery|status|digital|di|activity|truth|"
-        r"groundtruth|label|class|stim\w*|xyz|pos|position|velocity)\b",
+        r"\b(acc|accel\w*|gyro\w*|mag [xyz]|magnet\w*|imu|ecg|ekg|eog|eda|"
+        r"gsr|trig|trigger|sync\w*|angle|gonio\w*|truth|groundtruth|stim\w*)\b",
     ),
     ("force", r"\b(force|moment|torque|dynamometer|load ?cell)\b|^[fm] ?\d? ?[xyz] ?\d?$"),
+)
+# These count only where the name says nothing of a muscle: `Tib pos` and `EMG activity` are EMG.
+_PERHAPS_OTHER = (
+    r"\b(mag|resp\w*|temp|temperature|marker\w*|event\w*|pressure|flow|battery|status|"
+    r"digital|di|activity|label|class|xyz|pos|position|velocity)\b"
 )
 
 
@@ -69,13 +73,14 @@ def _kind(channel: Channel, on_scalp: bool) -> tuple[str, str]:
         return "eeg", "its name"
     if "emg" in spaced or names_a_muscle(channel.name):
         return "emg", "its name"
-    return _by_signal(channel)
+    return ("other", "its name") if re.search(_PERHAPS_OTHER, spaced) else _by_signal(channel)
 
 
 def _on_scalp(channels: tuple[Channel, ...]) -> bool:
-    """C1, C2, C3 may be any three columns; Cz, or C3 without C1 and C2, is an electrode."""
+    """C1, C2, C3 may be any three columns, and T10 beside L3 a vertebra. Cz settles it."""
     names = {channel.name.casefold() for channel in channels if scalp_position(channel.name)}
-    return any("z" in name for name in names) or not any(re.fullmatch(r"[cfpt]0?1", name) for name in names)
+    numbered = any(re.fullmatch(r"[cfpt]0?1|l[1-5]|t1[12]", channel.name.casefold()) for channel in channels)
+    return any("z" in name for name in names) or not numbered
 
 
 def described(channels: tuple[Channel, ...]) -> tuple[Channel, ...]:

@@ -16,12 +16,12 @@ from analysis.errors import InputError
 from analysis.formats import limits
 from analysis.formats.columns import Column, is_time_name, recording_of
 from analysis.formats.events import gait_event, meaning
+from analysis.formats.rates import OTHER_RATES
+from analysis.formats.tree_dialects import plain_tree
 from analysis.model import Array, Event, Recording
 
-_RATE = re.compile(
-    r"(\w+ )?(fs|sr|srate|sfreq|f s|freq|frequency|rate|hz|fsamp|fsample|samp\w* ?(rate|freq\w*))( \w+)?"
-)
-_NOT_RATE = re.compile(r"cut|line|mains|notch|filter|low|high|heart|frame|video|stim|band")
+_SURE_RATE = re.compile(r"(\w+ )?(fs|sr|srate|sfreq|f s|fsamp|fsample|samp\w* ?(rate|freq\w*))( \w+)?")
+_RATE = re.compile(_SURE_RATE.pattern + r"|((emg|eeg|analog|data) )?(freq|frequency|rate|hz)( (emg|eeg|hz))?")
 _NAMES = re.compile(
     r"(\w+ )?(labels?|channels?|chans?|muscles?|titles?|(channel|chan|ch|muscle|column) ?(names?|labels?))"
 )
@@ -51,6 +51,15 @@ def _strings(value: Any) -> list[str]:
     return [str(item).strip() for item in items] if all(isinstance(item, str) for item in items) else []
 
 
+def _is_event(name: str, value: Any) -> bool:
+    """Rising times, or a flag at each sample. `TA_on` may just as well be a signal."""
+    values = np.asarray(value)
+    if not (meaning(name) and _is_numeric(values)) or _RATE.fullmatch(_key(name)):
+        return False
+    values = values[np.isfinite(values)].astype(float)
+    return bool((np.diff(values) > 0).all() or np.isin(values, (0, 1)).all())
+
+
 def _leaves(node: Any, name: str, scopes: tuple[dict[str, Any], ...], parent: str = "") -> Iterator[_Leaf]:
     if isinstance(node, dict):
         for key, child in node.items():
@@ -58,7 +67,7 @@ def _leaves(node: Any, name: str, scopes: tuple[dict[str, Any], ...], parent: st
     elif _is_numeric(node) and max(node.shape, default=0) >= _SHORTEST and np.squeeze(node).ndim <= 2:
         values = np.atleast_2d(np.squeeze(node))
         by_rows = values.shape[0] < values.shape[1]
-        if not meaning(name) and not _RATE.fullmatch(_key(name)):
+        if not _is_event(name, node) and not _RATE.fullmatch(_key(name)):
             yield _Leaf(name, values.T if by_rows else values, by_rows, scopes, parent)
     elif isinstance(node, np.ndarray) and node.dtype == object:
         for number, child in enumerate(node.ravel(order="F"), 1):
@@ -77,11 +86,15 @@ def _nearest(leaf: _Leaf, pattern: re.Pattern[str]) -> Iterator[tuple[str, Any]]
 
 def _rates(leaf: _Leaf) -> Array:
     count = leaf.values.shape[1]
-    for key, value in _nearest(leaf, _RATE):
+    for key, value in (*_nearest(leaf, _SURE_RATE), *_nearest(leaf, _RATE)):
         if isinstance(value, str) and re.fullmatch(r"\d+(\.\d+)?( ?Hz)?", value):
             value = float(value.removesuffix("Hz"))
         rates = np.ravel(value)
-        if _is_numeric(rates) and rates.size in (1, count) and not _NOT_RATE.search(key.casefold()):
+        if (
+            _is_numeric(rates)
+            and rates.size in (1, count)
+            and not (OTHER_RATES.search(key) and not set(words(key)) & set(words(leaf.name)))
+        ):
             return np.broadcast_to(np.where(rates > 0, rates, np.nan), count).astype(float)
     return np.full(count, np.nan)
 
@@ -92,7 +105,7 @@ def _columns(leaf: _Leaf) -> list[Column]:
     names = next((names for names in found if names and len(names) in (count, count - 1)), None)
     if names and len(names) < count:
         names = ["", *names]  # they leave out the time column
-    units = next((_strings(value) for _, value in _nearest(leaf, re.compile(r"(\w+ )?units?"))), [])
+    units = next((_strings(value) for _, value in _nearest(leaf, re.compile(r"((?!time|isi|x )\w+ )?units?"))), [])
     units = units * count if len(units) == 1 else units if len(units) == count else [""] * count
     stem = leaf.parent if _key(leaf.name) in _PLAIN and leaf.parent and "emg" in leaf.parent.casefold() else leaf.name
     sensor = next((str(value).casefold() for _, value in _nearest(leaf, re.compile("sensor"))), "")
@@ -114,8 +127,8 @@ def _events(node: Any, name: str = "") -> Iterator[tuple[str, Array]]:
     if isinstance(node, dict):
         for key, child in node.items():
             yield from _events(child, f"{name} {key}" if _key(name) in ("left", "right") else key)
-    elif meaning(name) and not _RATE.fullmatch(_key(name)) and _is_numeric(values := np.asarray(node)):
-        yield name, values.ravel().astype(float)
+    elif _is_event(name, node):
+        yield name, np.ravel(node).astype(float)
 
 
 def _with_events(recording: Recording, tree: Any) -> Recording:
@@ -126,7 +139,11 @@ def _with_events(recording: Recording, tree: Any) -> Recording:
     first = recording.channels[0]
     for name, times in _events(tree):
         times = times[np.isfinite(times)]
-        if len(times) and not (times % 1).any() and times.max() > first.duration_s + recording.clock_start_s:
+        if len(times) > 2 and np.isin(times, (0, 1)).all():
+            times = np.flatnonzero(np.diff(times, prepend=0) > 0) / first.rate_hz + recording.clock_start_s
+        elif "ms" in words(name):
+            times = times / 1000
+        elif len(times) and not (times % 1).any() and times.max() > first.duration_s + recording.clock_start_s:
             times = (times - 1) / first.rate_hz + recording.clock_start_s
             notes.append(f"“{name}” was read as sample numbers, counted from 1.")
         events += [gait_event(float(time) - recording.clock_start_s, name) for time in times]
@@ -182,9 +199,13 @@ def _trials(node: Any, name: str, scopes: tuple[dict[str, Any], ...]) -> Iterato
 
 
 def recordings_of(tree: dict[str, Any]) -> list[Recording]:
+    tree = plain_tree(tree)
     trials = list(_trials(tree, "", ()))
     recordings = [_recording(cell, "column", scopes, part) for part, cell, scopes in trials]
     recordings = [recording for recording in recordings or [_recording(tree, "", (), "")] if recording.channels]
     if not recordings:
-        raise InputError("It holds no array long enough to be a signal. Save the samples as a plain numeric matrix.")
+        raise InputError(
+            "It holds no array of one or two dimensions that is long enough to be a signal. Save each trial as a "
+            "plain matrix."
+        )
     return recordings

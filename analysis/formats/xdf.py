@@ -9,7 +9,7 @@ import pyxdf
 
 from analysis.formats import limits
 from analysis.formats.events import gait_event
-from analysis.model import Channel, Recording
+from analysis.model import DOUBT, Channel, Recording
 
 
 def _first(node: Any, *keys: str) -> Any:
@@ -55,11 +55,12 @@ def read(path: Path) -> list[Recording]:
             )
         if abs(np.ptp(stream["time_stamps"]) * rate / max(1, len(series) - 1) - 1) > 0.005:
             notes.append(
-                f"The time stamps of “{name}” do not fit its nominal {rate:g} Hz, which is used. Events may not line "
+                f"{DOUBT}The time stamps of “{name}” do not fit its nominal {rate:g} Hz, which is used. Events may "
+                "not line "
                 "up with it."
             )
     if not all(stream.get("footer") for stream in streams):
-        notes.append("A stream has no end mark; the file may have been cut off.")
+        notes.append(f"{DOUBT}A stream has no end mark; the file may have been cut off.")
     events = tuple(
         gait_event(float(time - start), str(labels[0]))
         for stream in streams

@@ -23,17 +23,18 @@ def _debounced(on: Array, rate_hz: float) -> Array:
     return stretches.at_least(stretches.merged(stretches.runs(on), _SHORTEST_S * rate_hz), _SHORTEST_S * rate_hz)
 
 
-def quantize(samples: Array, rate_hz: float, *, median_s: float, swing: str = "auto") -> Array:
-    """The phase at each sample. A two-level switch gives flat foot for all of stance.
+def quantize(samples: Array, rate_hz: float, *, median_s: float, swing: str = "auto") -> tuple[Array, bool]:
+    """The phase at each sample, and whether the polarity is in doubt. Two levels give flat foot and swing.
 
     Devices code their switches differently, so each plateau is named by when in stance it occurs.
     """
     smooth = ndimage.median_filter(stretches.bridged(samples)[0], int(median_s * rate_hz) | 1, mode="nearest")
     levels = _plateaus(smooth)
     if len(levels) < 2:
-        return np.full(len(samples), SWING)
+        return np.full(len(samples), SWING), False
     nearest = np.searchsorted((levels[1:] + levels[:-1]) / 2, smooth)
     shares = np.bincount(nearest, minlength=len(levels)) / len(nearest)
+    doubtful = swing == "auto" and len(levels) == 2 and shares[0] > 0.5  # inverted, or else a run
     if swing == "auto":  # in walking, swing is the end level that lasts about 40 % of the time
         swing = "lowest" if abs(shares[0] - 0.39) <= abs(shares[-1] - 0.39) else "highest"
     stances = _debounced(nearest != (0 if swing == "lowest" else len(levels) - 1), rate_hz)
@@ -45,7 +46,7 @@ def quantize(samples: Array, rate_hz: float, *, median_s: float, swing: str = "a
         np.bincount(nearest[in_stance], minlength=len(levels)), 1
     )
     names = np.where(when < 0.2, HEEL, np.where(when > 0.68, PUSH, FLAT)) if len(levels) > 2 else np.full(2, FLAT)
-    return np.where(in_stance, names[nearest], SWING)
+    return np.where(in_stance, names[nearest], SWING), bool(doubtful)
 
 
 def loaded(force: Array, rate_hz: float) -> Array:

@@ -54,15 +54,21 @@ def _adaptive(run: Run, signal: Signal, samples: Array, valid: Array) -> onsets.
         f"under {settings.shortest:g} ms dropped."
     )
     if len(found.bursts):
+        if found.trace.max() < 2 * found.threshold and np.diff(found.bursts).sum() < 0.1 * len(samples):
+            run.warn(
+                "These activations barely stand out. If the muscle never rests, they are only its strongest moments."
+            )
         return found
+    live = stretches.merged(stretches.runs(valid), max(gap_s * rate, 2))
+    if len(live) and not len(filtered(run, signal).gaps) and (len(live) > 1 or not (valid[0] or valid[-1])):
+        return onsets.Detection(live, found.trace, found.trace_rate_hz, np.nan)  # bursts on exact silence
     steady = not (found.trace > 1.5 * found.threshold).any() and settings.factor < 10
     if steady and looks_like_muscle(signal.samples()[valid], rate):
         run.warn(
             "The signal has the spectrum of EMG but never rests, so it is one activation. Its true onset is not in "
             "the recording."
         )
-        whole = stretches.merged(stretches.runs(valid), max(gap_s * rate, 2))
-        return onsets.Detection(whole, found.trace, found.trace_rate_hz, np.nan)
+        return onsets.Detection(live, found.trace, found.trace_rate_hz, np.nan)
     return found
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from analysis import ecg, filters, stretches
 from analysis import envelope as smoothers
 from analysis.errors import InputError
-from analysis.model import Array
+from analysis.model import DOUBT, Array
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.quality import Finding, clipped_share, findings, is_only_noise
 
@@ -80,9 +80,23 @@ def _without_beats(run: Run, samples: Array, rate_hz: float) -> Array:
     return ecg.subtract_beats(samples, beats, rate_hz)
 
 
+def _without_dead_ends(samples: Array) -> Array:
+    """Zeros before or after a signal that sits on an offset, as ADC counts do, are no samples but a huge step."""
+    if not len(samples) or (samples[0] and samples[-1]) or not samples.any():
+        return samples
+    first, last = np.flatnonzero(samples)[[0, -1]]
+    live = stretches.present(samples[first : last + 1])
+    if not len(live) or np.percentile(live, 1) < 0.3 * np.median(live) or live.min() <= 0:
+        return samples
+    return stretches.masked(samples, np.array([[0, first], [last + 1, len(samples)]]))
+
+
 def usable_samples(run: Run, signal: Signal) -> tuple[Array, Array]:
     """Gap-free samples, and the gaps. Marked artefacts are gaps, or set to the signal's zero."""
-    samples = signal.samples()
+    samples = _without_dead_ends(signal.samples())
+    for note in signal.trial.load().notes:
+        if note.startswith(DOUBT):
+            run.warn(note.removeprefix(DOUBT))
     if len(stretches.present(samples)) < _SHORTEST:
         raise InputError(f"The channel has under {_SHORTEST} samples, too few to filter. Export a longer stretch.")
     if (missing := len(samples) - len(stretches.present(samples))) > 0:

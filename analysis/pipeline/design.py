@@ -100,11 +100,14 @@ def _informative(groups: Array, strata: Array) -> Array:
 
 
 def _by_subject(run: Run, observed: Sequence[Observed], factor: str, levels: list[str]) -> Design:
-    cells: dict[str, dict[str, list[Array]]] = {}
+    # Each combination of the other factors weighs the same, or unequal repeats would pass their effect on.
+    combinations: dict[tuple[str, ...], list[Array]] = {}
     for each in observed:
-        cells.setdefault(each.signal.trial.subject, {}).setdefault(each.signal.level(factor), []).append(
-            mean_rows(each.values)
-        )
+        key = (each.signal.trial.subject, *map(each.signal.level, (factor, *run.study.factors)))
+        combinations.setdefault(key, []).append(mean_rows(each.values))
+    cells: dict[str, dict[str, list[Array]]] = {}
+    for (subject, level, *_), means in combinations.items():
+        cells.setdefault(subject, {}).setdefault(level, []).append(mean_rows(np.array(means)))
     complete = [subject for subject, own in cells.items() if len(own) == len(levels)]
     single = [subject for subject, own in cells.items() if len(own) == 1]
     separate = {level for subject in single for level in cells[subject]} == set(levels)

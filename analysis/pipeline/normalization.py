@@ -70,9 +70,14 @@ def _reference(run: Run, signal: Signal) -> float:
         trials = [trial for trial in trials if trial.is_mvc]
     elif settings.method == "subject-mean":
         trials = [trial for trial in trials if not trial.is_mvc] or trials
-    peers = [
-        signals[signal.name] for _, signals in run.each(trials, run.signals_of, "Reading") if signal.name in signals
-    ]
+    outlines = run.each(trials, run.signals_of, "Reading")
+    # `BICEPS` in one file is the `Biceps` of another.
+    named = (
+        signals.get(signal.name)
+        or {name.casefold(): each for name, each in signals.items()}.get(signal.name.casefold())
+        for _, signals in outlines
+    )
+    peers = [peer for peer in named if peer]
     peers = [peer for peer in peers if not peer.dropped or peer.trial is signal.trial]
     if not peers:
         raise LackingError(

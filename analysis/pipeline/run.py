@@ -1,6 +1,7 @@
 """A run of one recipe over one study, and the cached stages that it is made of."""
 
 import copy
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
@@ -171,6 +172,11 @@ class Run:
             for signal in signals.values()
         ]
         names = list(dict.fromkeys(signal.name for signal in present))
+        spellings = Counter(name.casefold() for name in names)
+        if alike := [name for name in names if spellings[name.casefold()] > 1]:
+            self.warn(
+                f"“{'” and “'.join(alike[:2])}” count as two muscles. If they are one, rename it on the Data page."
+            )
         if unknown := [name for name in self.channels if name not in names]:
             raise InputError(f"There is no channel “{unknown[0]}”. Choose one of: {', '.join(names[:40])}.")
         chosen = [each for each in present if (each.name in self.channels if self.channels else each.kind == "emg")]

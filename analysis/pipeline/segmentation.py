@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from analysis import cache, stretches
+from analysis.anatomy import words
 from analysis.errors import LackingError
 from analysis.formats.events import meaning
 from analysis.gait import contacts, markers
@@ -39,6 +40,7 @@ class Segmentation:
     evidence: tuple[Evidence, ...] = ()
     unseen: Array = field(default_factory=lambda: np.empty((0, 2)))
     source: str = ""
+    polarity_in_doubt: bool = False
 
 
 def _from_events(recording: Recording, _: Cycles) -> Segmentation:
@@ -62,18 +64,29 @@ def _contacts(found: dict[str, tuple[Array, float, int]], evidence: list[Evidenc
 
 
 def _from_footswitch(recording: Recording, settings: Cycles) -> Segmentation:
-    found, evidence = {}, []
-    for channel in recording.channels:
-        if channel.kind == "footswitch" and channel.side not in found:
-            phases = contacts.quantize(
-                channel.samples, channel.rate_hz, median_s=settings.median / 1000, swing=settings.swing
+    """A foot stands while any of its switches is pressed."""
+    standing: dict[str, tuple[Array, float]] = {}
+    evidence, doubt = [], False
+    for channel in (channel for channel in recording.channels if channel.kind == "footswitch"):
+        # A switch under the heel or the toe alone is pressed for less than half the cycle.
+        partial = settings.swing == "auto" and not {"heel", "toe", "meta"}.isdisjoint(words(channel.name))
+        phases, doubtful = contacts.quantize(
+            channel.samples,
+            channel.rate_hz,
+            median_s=settings.median / 1000,
+            swing="lowest" if partial else settings.swing,
+        )
+        before, rate = standing.get(channel.side, (np.zeros(len(phases), bool), channel.rate_hz))
+        if (phases != contacts.SWING).any() and len(before) == len(phases) and (partial or not before.any()):
+            standing[channel.side], doubt = (before | (phases != contacts.SWING), rate), doubt or doubtful
+            evidence.append(
+                Evidence(channel.name, channel.unit, channel.samples, channel.rate_hz, channel.side, phases)
             )
-            if len(stances := stretches.runs(phases != contacts.SWING)):
-                found[channel.side] = stances, channel.rate_hz, len(phases)
-                evidence.append(
-                    Evidence(channel.name, channel.unit, channel.samples, channel.rate_hz, channel.side, phases)
-                )
-    return _contacts(found, evidence)
+    found = {
+        side: (stretches.merged(stretches.runs(on), 0.15 * rate), rate, len(on))
+        for side, (on, rate) in standing.items()
+    }
+    return replace(_contacts(found, evidence), polarity_in_doubt=doubt)
 
 
 def _unseen(walk: markers.Walk) -> Array:
@@ -148,7 +161,7 @@ def _segment(recording: Recording, settings: Cycles) -> Segmentation | None:
         if starts := {side: times for side, times in inside.items() if len(times) > 1}:
             only = next(iter(sides)) if list(starts) == [""] and len(sides) == 1 else ""  # all muscles are of one leg
             starts, offs = ({side or only: times for side, times in each.items()} for each in (starts, found.offs))
-            return Segmentation(starts, offs, found.evidence, found.unseen, source)
+            return replace(found, starts=starts, offs=offs, source=source)
     return None
 
 
@@ -174,6 +187,18 @@ def segmentation(run: Run, trial: Trial) -> Segmentation:
             {"cycles.source": "markers"},
             general=True,
         )
+    if found.polarity_in_doubt:
+        run.warn(
+            "The foot switch is taken as inverted, with swing high, since stance is the longer part in walking. In "
+            "running it is not.",
+            {"cycles.swing": "lowest"},
+        )
+    if (
+        found.source == "events"
+        and len(found.starts) == 1
+        and np.median(np.diff(next(iter(found.starts.values())))) < 0.65
+    ):
+        run.warn("These cycles are short for strides. If the events are of both feet, give each its side.")
     run.describe(f"Gait cycles were cut by: {SOURCES[found.source].lower()}.")
     return found
 

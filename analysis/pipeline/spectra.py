@@ -128,7 +128,10 @@ def _active(levels: Array) -> Array:
     if not len(known):
         return np.zeros(len(levels), bool)
     low, high = np.percentile(known, [2, 98])
-    return np.asarray((levels > (max(np.sqrt(low * high), 0.12 * high) if high > 2.5 * low else 0)).all(axis=1))
+    along = np.log(known / low) / (np.log(high / low) or 1)
+    # A tiring muscle grows louder bit by bit; rest and contraction are two levels with little between.
+    rests = high > 6 * low or (high > 2 * low and np.mean((along > 0.35) & (along < 0.6)) < 0.12)
+    return np.asarray((levels > (max(np.sqrt(low * high), 0.12 * high) if rests else 0)).all(axis=1))
 
 
 @stage(filtered, "interval", on_disk=True)

@@ -1,7 +1,7 @@
 """t and rank tests, effect sizes, and corrections for many tests."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -31,8 +31,9 @@ def by_level(sample: Sample) -> list[Array]:
 
 
 def _sums_of_squares(sample: Sample) -> tuple[Any, Any]:
-    centred = sample.centred()
-    return np.sum(np.bincount(sample.groups, centred) ** 2 / np.bincount(sample.groups)), np.sum(centred**2)
+    """Between the levels and in all, both within strata."""
+    centred, indicators = sample.centred(), replace(sample, values=np.eye(sample.levels)[sample.groups]).centred()
+    return np.sum((indicators @ np.linalg.lstsq(indicators, centred)[0]) ** 2), np.sum(centred**2)
 
 
 def _tested(name: str, test: Any, *groups: Array, **options: object) -> tuple[str, float]:
@@ -47,6 +48,11 @@ def _tested(name: str, test: Any, *groups: Array, **options: object) -> tuple[st
 def t_test(sample: Sample) -> tuple[str, float]:
     """The test's name and its p."""
     groups, paired = by_level(sample), sample.paired
+    if not paired and (strata := len(np.unique(sample.strata))) > 1:
+        ratio, freedom = f_ratio(*_sums_of_squares(sample), sample), len(sample.groups) - strata - sample.levels + 1
+        return f"blocked {'t test' if sample.levels == 2 else 'ANOVA'}", float(
+            stats.f.sf(ratio, sample.levels - 1, freedom)
+        )
     if sample.levels == 2:
         if paired:
             return _tested("paired t test", stats.ttest_rel, *groups)
@@ -66,7 +72,8 @@ def rank_test(sample: Sample) -> tuple[str, float]:
         )
     else:
         name, test = ("Mann–Whitney", stats.mannwhitneyu) if len(groups) == 2 else ("Kruskal–Wallis", stats.kruskal)
-    return _tested(f"{name} test", test, *groups)
+    pooled = "pooled " * (not sample.paired and len(np.unique(sample.strata)) > 1)  # rank tests know no blocks
+    return _tested(f"{pooled}{name} test", test, *groups)
 
 
 def _eta_squared(sample: Sample) -> Effect:
@@ -79,7 +86,7 @@ def _eta_squared(sample: Sample) -> Effect:
         ratio = f_ratio(between, total, sample)
         for at, share in enumerate((0.975, 0.025)):
             shift = special.ncfdtrinc(first, second, share, ratio) if special.fdtr(first, second, ratio) > share else 0
-            bounds[at] = shift / (shift + first + second + 1)
+            bounds[at] = shift / (shift + first + second + 1) if shift < 9999 else np.nan  # where SciPy's search ends
     return Effect(float(np.ptp(means)), np.nan, np.nan, "η²", float(between / total) if total else np.nan, *bounds)
 
 

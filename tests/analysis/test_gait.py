@@ -109,7 +109,7 @@ def test_a_spiky_ringing_foot_switch(levels):
     assert edges(found) == pytest.approx(np.arange(9) + 0.5, abs=0.005)
     assert list(found.stance_percent) == pytest.approx([60] * 8, abs=1)
     expected = [0, 1, 2, 3] if len(set(levels)) > 2 else [1, 1, 1, 3]
-    assert list(contacts.quantize(switch, 1000, median_s=0.03)[[530, 800, 1050, 1300]]) == expected
+    assert list(contacts.quantize(switch, 1000, median_s=0.03)[0][[530, 800, 1050, 1300]]) == expected
 
 
 def test_each_muscle_is_cut_by_its_own_side_in_both_directions():
@@ -168,3 +168,18 @@ def test_bands_are_in_true_hertz():
 
 def test_co_contraction_by_hand():
     assert averaging.co_contraction(np.array([1.0, 3]), np.array([1.0, 1])) == pytest.approx(200 * 2 / 6)
+
+
+def test_heel_and_toe_switches_combine_and_a_guessed_polarity_is_said():
+    def switch(name, start, end):
+        phase = (np.arange(6000) - 500) % 1000
+        return Channel(name, 5.0 * ((phase >= start) & (phase < end)), 1000, kind="footswitch")
+
+    found = table(
+        "cycles", trial({"m": emg(6), "toe": switch("FSR toe", 250, 600), "heel": switch("FSR heel", 0, 350)})
+    )
+    assert (found.start_s[0], found.stance_percent[0]) == pytest.approx((0.5, 60))
+    running = trial({"m": emg(6), "s": switch("s", 0, 350)})
+    with pytest.warns(analysis.ResultWarning, match="taken as inverted"):
+        table("cycles", running)
+    assert table("cycles", running, {"cycles.swing": "lowest"}).stance_percent[0] == pytest.approx(35)

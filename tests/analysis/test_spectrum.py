@@ -80,3 +80,8 @@ def test_the_interval_equals_linregress_and_fitting_rest_is_warned_of():
     expected, found = stats.linregress(rows["time_s"], rows["mdf_hz"]), spectra.trend(rows, "mdf_hz")
     assert (found.slope, found.reach) == pytest.approx((expected.slope, expected.stderr * stats.t.ppf(0.975, 48)))
     assert "Rest is in the fit" in said(run)
+
+
+def test_a_hold_that_grows_louder_is_fitted_whole_and_weak_rest_is_not():
+    assert table("fatigue", trial(emg(30) * np.linspace(1, 2.5, 30_000))).points[0] == 30
+    assert table("fatigue", trial(emg(30, spans=[(5, 25)], noise=0.35))).points[0] in (18, 19, 20)

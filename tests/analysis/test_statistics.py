@@ -168,3 +168,23 @@ def test_units_side_by_side_and_robustness():
     assert list(units.n) == [16, 32, 256, 256]
     found = table("robustness", "example:walking", **scope)
     assert (len(found), (found.p < 0.05).all(), found.effect_size.nunique() > 9) == (27, True, True)
+
+
+def test_unequal_repeats_of_another_factor_make_no_effect():
+    cells = [("a", "slow"), ("a", "slow"), ("a", "fast"), ("b", "slow"), ("b", "fast"), ("b", "fast")]
+    trials = [
+        trial(emg(1) * (1 + (speed == "fast")), subject=f"S{at}", condition=level, speed=speed)
+        for at in range(6)
+        for level, speed in cells
+    ]
+    assert table("tests", study(*trials), {"test.factor": "condition"}).difference[0] == pytest.approx(0, abs=1e-12)
+
+
+def test_the_t_test_beside_a_blocked_design_is_that_of_a_linear_model():
+    strata = np.repeat([0, 1, 2], 8)
+    groups = (np.arange(24) % 8 < 2 + 2 * strata).astype(int)
+    values = np.random.default_rng(0).normal(5.0 * strata + groups)
+    model = np.c_[groups, np.eye(3)[strata]]
+    fit, residual = np.linalg.lstsq(model, values)[:2]
+    t = fit[0] / np.sqrt(residual[0] / 20 * np.linalg.inv(model.T @ model)[0, 0])
+    assert classical.t_test(Sample(values, groups, strata))[1] == pytest.approx(2 * stats.t.sf(abs(t), 20))

@@ -112,7 +112,8 @@ def test_killing_the_server_in_an_upload_loses_nothing(home, client, tmp_path):
         socket.create_connection(("127.0.0.1", urlsplit(address).port)) as connection,
     ):
         connection.sendall(
-            f"PUT /api/upload/{TOKEN}?name=b.csv HTTP/1.1\r\nHost: localhost\r\nContent-Length: 999999\r\n\r\n1,2\n".encode()
+            f"PUT /api/upload/{TOKEN}?name=b.csv HTTP/1.1\r\n".encode()
+            + b"Host: localhost\r\nContent-Length: 999999\r\n\r\n1,2\n"
         )
         process.kill()
     assert (list(Workspace(home).names()), len(table("amplitude", study))) == ([study], 1)

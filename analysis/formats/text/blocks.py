@@ -48,8 +48,10 @@ def _frame(source: Path | IO[str], layout: Layout, **options: Any) -> pd.DataFra
         )
 
 
-def _without_holes(frame: pd.DataFrame) -> pd.DataFrame:
+def _without_holes(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """Less the empty rows at its end. One further up may be padding or a gap, which only its text can tell."""
+    if layout.delimiter == " " and frame[layout.width - 1][frame[0].notna()].hasnans:
+        raise ValueError("A short row, whose cells only their places can assign")
     if not frame[0].hasnans:
         return frame
     filled = np.flatnonzero(frame.notna().any(axis=1))
@@ -62,6 +64,18 @@ def _block(header: list[str], layout: Layout, frame: pd.DataFrame, notes: list[s
     limits.check_size(0, frame.size)
     numbers = {column: frame[column].to_numpy() for column in range(layout.width) if column not in layout.text_columns}
     return Block(header, layout, numbers, {column: frame[column] for column in layout.text_columns}, notes)
+
+
+def _by_place(line: str, full: str, width: int) -> list[str]:
+    """A short row of a table that is aligned with spaces: each number belongs to the column that it stands in."""
+    row, ends = ["nan"] * width, np.array([match.end() for match in re.finditer(r"\S+", full)][:width])
+    found = list(re.finditer(r"\S+", line))
+    places = [int(np.abs(ends - match.end()).argmin()) for match in found]
+    for at, match in zip(
+        places if "  " in line.rstrip() and len(set(places)) == len(places) else range(width), found, strict=False
+    ):
+        row[at] = match[0]
+    return row
 
 
 def _body(lines: list[str], start: int, layout: Layout, notes: list[str]) -> tuple[list[str], int]:
@@ -90,6 +104,8 @@ def _body(lines: list[str], start: int, layout: Layout, notes: list[str]) -> tup
                 raise InputError(
                     f"Line {index + 1} has more numbers than the lines before it. Mend that line, or export again."
                 )
+            if layout.delimiter == " " and len(row) < layout.width:
+                row = _by_place(lines[index], lines[start], layout.width)
             rows.append(
                 layout.delimiter.join(f'"{cell}"' if layout.delimiter in cell else cell for cell in row[: layout.width])
             )
@@ -146,7 +162,14 @@ def blocks_of_lines(lines: list[str]) -> list[Block]:
 def read_blocks(path: Path) -> list[Block]:
     with open_text(path) as stream:
         encoding = stream.encoding
-        head = [line.rstrip("\n") for line in islice(iter(lambda: stream.readline(2**17), ""), _HEAD_LINES)]
+        lines = (line.rstrip("\n") for line in iter(lambda: stream.readline(2**17), ""))
+        head = list(islice(lines, _HEAD_LINES))
+        while (
+            len(head) < 20_000
+            and len(re.findall(r"[^\W\d]{3}", "".join(head[-60:]))) > 400
+            and (more := list(islice(lines, _HEAD_LINES)))
+        ):
+            head += more  # still prose
         if not (layout := find_layout(head)):
             return []
         limits.check_size(layout.width // 3, 0)  # time columns and markers are no channels
@@ -163,7 +186,7 @@ def read_blocks(path: Path) -> list[Block]:
         options = {"skiprows": layout.first_row, "encoding": encoding, "compression": None, "skipinitialspace": spaced}
         try:
             frame = _frame(path, layout, **options) if direct else _frame(stream, layout)
-            blocks = [_block(head[: layout.first_row], layout, _without_holes(frame), [])]
+            blocks = [_block(head[: layout.first_row], layout, _without_holes(frame, layout), [])]
         except (ValueError, pd.errors.ParserWarning) as error:
             if isinstance(error, InputError):
                 raise

@@ -85,6 +85,28 @@ def _openbci(block: Block, columns: list[Column]) -> None:
                 column.kind = "other"
 
 
+def _biopac(block: Block, columns: list[Column]) -> None:
+    """AcqKnowledge: `N channels`, a name and a unit for each, and under `CH1 …` a row of sample counts."""
+    lines = [line.strip(" \t,;") for line in block.header]
+    at = next(
+        (
+            at
+            for at, line in enumerate(lines)
+            if at and re.fullmatch(r"\d+ channels?", line) and "/sample" in lines[at - 1]
+        ),
+        None,
+    )
+    if at is None:
+        return
+    signals = [column for column in columns if re.fullmatch(r"CH\d+", column.name, re.IGNORECASE)]
+    for column, name, unit in zip(signals, lines[at + 1 :: 2], lines[at + 2 :: 2], strict=False):
+        column.name, column.unit = name, unit
+    if signals and all(
+        column.values[0] >= np.isfinite(column.values).sum() - 1 and column.values[0] % 1 == 0 for column in signals
+    ):
+        columns[:] = [replace(column, values=column.values[1:]) for column in signals]
+
+
 def _counts(block: Block, columns: list[Column]) -> None:
     """BioSPPy's `Labels:=`, and the integer counts that it and Motion Analysis store."""
     header = "\n".join(block.header)
@@ -122,7 +144,7 @@ def _vicon(block: Block, columns: list[Column]) -> None:
 
 
 def adapt(block: Block, columns: list[Column]) -> list[Column]:
-    for dialect in (_delsys, _noraxon, _opensignals, _labchart, _openbci, _counts, _vicon):
+    for dialect in (_delsys, _noraxon, _opensignals, _labchart, _openbci, _biopac, _counts, _vicon):
         dialect(block, columns)
     return columns
 

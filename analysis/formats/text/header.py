@@ -10,27 +10,13 @@ from analysis.errors import InputError
 from analysis.formats.columns import Column, is_time_name
 from analysis.formats.decoding import cells, header_key
 from analysis.formats.kinds import VOLTS, tidy_unit
+from analysis.formats.rates import stated_rate
 from analysis.formats.text.blocks import Block
 from analysis.formats.text.layout import cell_type, to_number
 
-_VALUE = r"(\d+(?:[.,]\d+)*(?:e[+-]?\d+)?)"
-_RATE = re.compile(
-    r"(?<![a-z])(?:sampl\w*[ _]*(?:rate|freq\w*)|s?rate|fs|sfreq|abtastrate|échantillonnage|"
-    r"(?:^|(?<=[#%])) *frequen\w+)(?:[ _]*[(\[]?(k?hz)[)\]]?)?[\s\"':=,;|]*" + _VALUE + r"\s*(k?hz)?",
-    re.IGNORECASE,
-)
-_BARE_RATE = re.compile(r"(?:sampled|recorded|acquired) at " + _VALUE + r" ?(k?hz)", re.IGNORECASE)
-_INTERVAL = re.compile(
-    r"(?:interval|sampl\w* (?:period|time)|\bdt|delta[ _]?[tx])[\s:=,;]*"
-    + _VALUE
-    + r"\s*(ms|s)\b|"
-    + _VALUE
-    + r" (ms)ec/sample",
-    re.IGNORECASE,
-)
 _COMMON_UNIT = re.compile(r"^[#%\s]*(?:measure )?units?[\s:=,;]+(\S+?)[\s,;]*$", re.IGNORECASE)
 _UNIT = re.compile(
-    r"[(\[]?([mµμuk]?v|(milli|micro)?volts?|m?s|sec|n|n\.?mm?|mm|m|g|deg|°|°/s|deg/s|rad|%|hz|a\.u\.|mm/s²?)[)\]]?",
+    r"[(\[]?([mµμuk]?v|(milli|micro)?volts?|m?s|sec|seconds|counts|n|n\.?mm?|mm|m|g|deg|°|°/s|deg/s|rad|%|hz|a\.u\.|mm/s²?)[)\]]?",
     re.IGNORECASE,
 )
 _NAME_WITH_UNIT = re.compile(
@@ -44,25 +30,6 @@ _ROW_KEYS = {
 }
 
 
-def _value(text: str) -> float:
-    if re.fullmatch(r"[1-9]\d?[.,]000", text):  # 2.000 Hz is two thousand as often as two: ask instead
-        return np.nan
-    return to_number(text, "," if text.rfind(",") > text.rfind(".") else ".")
-
-
-def stated_rate(lines: list[str]) -> float:
-    for line in lines:
-        if match := _RATE.search(line):
-            kilo = "khz" in f"{match[1]}{match[3]}".casefold()
-            return float(match[2].replace(",", ".")) * 1000 if kilo else _value(match[2]) or np.nan
-        if match := _BARE_RATE.search(line):
-            return _value(match[1]) * (1000 if match[2].casefold() == "khz" else 1)
-        if match := _INTERVAL.search(line):
-            step, unit = to_number((match[1] or match[3]).replace(",", "."), "."), match[2] or match[4]
-            return float(f"{(1000 if unit.casefold() == 'ms' else 1) / step:.10g}") if step else np.nan
-    return np.nan
-
-
 def _split_unit(name: str) -> tuple[str, str]:
     if (match := _NAME_WITH_UNIT.fullmatch(name)) and tidy_unit(unit := match[2] or match[3] or "").casefold() not in (
         "l",
@@ -73,7 +40,7 @@ def _split_unit(name: str) -> tuple[str, str]:
         "lt",
         "rt",
     ):
-        known = _UNIT.fullmatch(unit) or re.search(r"[/%°]|^$|count|second|siemens|adc|^.$", unit, re.IGNORECASE)
+        known = _UNIT.fullmatch(unit) or re.search(r"[/%°]|^$|count|second|siemens|adc", unit, re.IGNORECASE)
         if known:
             return match[1], unit
     return name, ""
@@ -97,7 +64,7 @@ def _rows_by_meaning(block: Block) -> dict[str, list[str]]:
     for line in reversed([line for line in block.header if line.strip(" \t,;")][-12:]):
         row = _row(line, block)
         filled = [row[column] for column in numeric if column < len(row) and row[column]]
-        meaning = _ROW_KEYS.get(header_key(row[0])) if row and len(numeric) > 1 else None
+        meaning = _ROW_KEYS.get(header_key(row[0])) if row and (len(numeric) > 1 or row[0].endswith("=")) else None
         if meaning == "names" and "rates" not in found and header_key(row[0]) != "channeltitle":
             meaning = (
                 "other" if len(filled) < len(numeric) or "names" in found or len(numeric) == 2 else None
@@ -122,6 +89,14 @@ def _rows_by_meaning(block: Block) -> dict[str, list[str]]:
         else:
             continue
         found.setdefault(meaning, row)
+    generic = all(re.fullmatch(r"(ch(annel)? ?\d+)?", cell, re.IGNORECASE) for cell in found.get("names", []))
+    if (
+        generic
+        and len(found.get("devices", [])) == block.layout.width
+        and all(found["devices"])
+        and is_time_name(found["devices"][0])
+    ):
+        found["names"] = found.pop("devices")  # the user's names, above the device's numbers
     return found
 
 
@@ -156,11 +131,14 @@ def _could_be_names(line: str, row: list[str], filled: list[str], block: Block) 
 def _clock_from_text(values: pd.Series) -> np.ndarray | None:
     """Seconds, from times of day or dates with times."""
     parts = (
-        values.astype(str).str.extract(r"(\d+):(\d\d):(\d\d[.,]\d+|\d\d)").replace(",", ".", regex=True).astype(float)
+        values.astype(str)
+        .str.extract(r"(?:(\d+):)?(\d+):(\d\d[.,]\d+|\d\d)")
+        .replace(",", ".", regex=True)
+        .astype(float)
     )
-    if parts[0].isna().mean() > 0.1:
+    if parts[1].isna().mean() > 0.1:
         return None
-    seconds = parts.to_numpy() @ [3600.0, 60.0, 1.0]
+    seconds = parts.fillna({0: 0}).to_numpy() @ [3600.0, 60.0, 1.0]
     return seconds + 86400 * np.r_[0, np.cumsum(np.diff(seconds) < -80000)]
 
 
@@ -191,7 +169,34 @@ def columns_of(block: Block) -> list[Column]:
         unit = cell("units", index).strip("*") or unit or ("" if is_time_name(name) else common)
         own = to_number(re.sub(r"(?i) ?hz", "", cell("rates", index)).replace(",", "."), ".")
         columns.append(Column(name, block.numbers[index], unit, own if own > 0 else rate, label=f"column {index + 1}"))
+    _refuse_misshapen(block, rows.get("names", []), columns)
     return columns
+
+
+def _refuse_misshapen(block: Block, names: list[str], columns: list[Column]) -> None:
+    """Tables that would read without an error, but not as what they are."""
+    header = next((cells(line, ",") for line in reversed(block.header) if line.strip()), [])
+    whole = not any(np.nansum(column.values[:200] % 1) for column in columns)
+    if (
+        block.layout.delimiter == ","
+        and whole
+        and block.layout.width == 2 * len(header) > 2
+        and not any(names[len(header) :])
+    ):
+        raise InputError(
+            "Commas stand both between its columns and inside its numbers. Export it with semicolons, or with "
+            "decimal points."
+        )
+    times = next((column.values[:200] for column in columns if is_time_name(column.name)), np.arange(2))
+    for labels in (values.head(200).to_numpy() for values in block.texts.values()):
+        if (
+            np.mean(np.diff(times) == 0) > 0.4
+            and np.mean(labels[1:] != labels[:-1]) > 0.9
+            and len(set(labels)) < len(labels) / 2
+        ):
+            raise InputError(
+                "Its rows take turns between channels (long format). Give each channel a column of its own."
+            )
 
 
 def _refuse_spoilt(block: Block, index: int, name: str) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analysis.errors import InputError
 from analysis.formats.decoding import cells
@@ -30,8 +30,8 @@ MISSING = (
     "#nv",
 )
 _NUMBER = {
-    ".": re.compile(r"[+\-−]?(\d+\.?\d*|\.\d+|\d{1,3}([,' \xa0\u202f]\d{3})+(\.\d*)?)([eE][+\-−]?\d+)?"),
-    ",": re.compile(r"[+\-−]?(\d+,?\d*|,\d+|\d{1,3}([.' \xa0\u202f]\d{3})+(,\d*)?)([eE][+\-−]?\d+)?"),
+    ".": re.compile(r"[+\-−]?(\d+\.?\d*|\.\d+|[1-9]\d{0,2}([,' \xa0\u202f]\d{3})+(\.\d*)?)([eE][+\-−]?\d+)?"),
+    ",": re.compile(r"[+\-−]?(\d+,?\d*|,\d+|[1-9]\d{0,2}([.' \xa0\u202f]\d{3})+(,\d*)?)([eE][+\-−]?\d+)?"),
 }
 _PLAIN = {mark: re.compile(rf"[+\-−]?(\d+[{mark}]?\d*|[{mark}]\d+)([eE][+\-−]?\d+)?") for mark in ".,"}
 
@@ -109,6 +109,13 @@ def _one_column_with_commas(lines: list[str], layout: Layout) -> bool:
     )
 
 
+def _numbers_the_columns(row: list[str], below: list[list[str]], decimal: str) -> bool:
+    """`0,1,2` or `1,2,3` over fractions is a header, as pandas writes one."""
+    filled = [cell for cell in row if cell]
+    counting = len(filled) > 1 and any(filled == [str(at + first) for at in range(len(filled))] for first in (0, 1))
+    return counting and all(sum(decimal in cell for cell in later) >= len(filled) for later in below)
+
+
 def _is_spoilt(row: list[str], width: int, decimal: str) -> bool:
     """A first row of data with one bad cell, such as `about 0.5`, which must not pass for the header."""
     texts = [cell for cell in row if cell_type(cell, decimal) == "t"]
@@ -140,6 +147,8 @@ def _locate(lines: list[str], delimiter: str, decimal: str) -> Layout | None:
         ]
         lone = types.count("n") == 1 and len(types) == 1 < usual  # a rate or a count on a line of its own
         if not (strays[0] or lone) and sum(map(bool, strays)) <= 0.2 * len(ahead):
+            if _numbers_the_columns(rows[index][1], [row for _, row in rows[index + 1 : index + 4]], decimal):
+                continue
             above = typed[position - 1][0] if position else index
             return Layout(
                 delimiter,
@@ -155,5 +164,7 @@ def find_layout(lines: list[str]) -> Layout | None:
     """None when these lines hold no block of numbers."""
     layout = _locate(lines, *_notation(lines))
     if layout and _one_column_with_commas(lines, layout):
-        return _locate(lines, ";", ",")
+        layout = _locate(lines, ";", ",")
+    if layout and layout.width == 1 and any("\t" in line for line in lines[: layout.first_row]):
+        return replace(layout, delimiter="\t")  # one column shows no delimiter, but its header may
     return layout

@@ -1,3 +1,5 @@
+import wave
+
 import edfio
 import ezc3d
 import h5py
@@ -99,3 +101,54 @@ def test_overground_has_14_muscles_and_counts_time_from_its_first_sample():
 
 def test_a_rate_called_fs_is_not_a_foot_strike():
     assert read_recording(real("signals/ecg_contaminated.mat")).events == ()
+
+
+TWO = np.array(["TA ", "SOL"])
+
+
+@pytest.mark.parametrize(
+    "variables",
+    [
+        {"data": np.c_[emg(), emg(seed=1)], "labels": TWO, "units": ["mV", "mV"], "isi": 1, "isi_units": "ms"},
+        {
+            "data": np.r_[emg(), emg(seed=1)],
+            "titles": TWO,
+            "datastart": [[1], [4001]],
+            "dataend": [[4000], [8000]],
+            "samplerate": [[1000], [1000]],
+            "unittext": "mV",
+        },
+        {
+            f"Ch{at}": {"title": name, "interval": 0.001, "units": "mV", "values": emg(seed=at)}
+            for at, name in enumerate(TWO)
+        },
+        {"freq": 30, "cadence_rate": 90, "time_unit": "s", "TA": emg(), "SOL": emg(seed=1), "fs": 1000, "unit": "mV"},
+        {f"trial{at}": {"TA": emg(), "SOL": emg(seed=1), "fs": 1000, "unit": "mV"} for at in (1, 2)},
+    ],
+    ids=["BIOPAC", "LabChart", "Spike2", "other rates", "numbered trials"],
+)
+def test_matlab_exports_of_other_programs(tmp_path, variables):
+    savemat(tmp_path / "a.mat", variables)
+    channels = read_recording(tmp_path / "a.mat").channels
+    assert [(each.name, each.unit, each.rate_hz) for each in channels] == [("TA", "mV", 1000), ("SOL", "mV", 1000)]
+    np.testing.assert_array_equal(channels[1].samples, emg(seed=1))
+
+
+def test_matlab_events_as_flags_or_milliseconds_and_signals_named_like_events(tmp_path):
+    savemat(
+        tmp_path / "a.mat",
+        {"TA_off": emg(), "fs": 1000, "heel_strike": np.arange(4000) % 2000 == 500, "toe_off_ms": [1100, 3100]},
+    )
+    recording = read_recording(tmp_path / "a.mat")
+    assert ([each.name for each in recording.channels], [each.time_s for each in recording.events]) == (
+        ["TA_off"],
+        [0.5, 1.1, 2.5, 3.1],
+    )
+
+
+def test_24_bit_wav_keeps_its_counts(tmp_path):
+    counts = (emg() * 1000).astype(int)
+    with wave.open(str(tmp_path / "a.wav"), "wb") as file:
+        file.setparams((1, 3, 1000, 0, "NONE", ""))
+        file.writeframes(b"".join(int(each).to_bytes(3, "little", signed=True) for each in counts))
+    np.testing.assert_array_equal(read_recording(tmp_path / "a.wav").channels[0].samples, counts)

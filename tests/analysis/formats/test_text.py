@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis import InputError, open_study, read_recording
+from analysis import InputError, ResultWarning, open_study, read_recording
+from analysis.formats.rates import stated_rate
 from analysis.naming import propose_labels
-from tests.support import emg, write_csv
+from tests.support import emg, table, write_csv
 
 A, B = np.round(emg(0.2), 5), np.round(emg(0.2, seed=1), 5)
 TIME = np.arange(200) / 1000
@@ -142,6 +143,31 @@ LAYOUTS = {
         "time,TA\xa0（mV）\n" + rows(TIME, A).replace("0.001,", "０．００１,"),
         [("TA", "mV", 1000)],
     ),
+    "BIOPAC": (
+        "x.acq\n1 msec/sample\n2 channels\nTA\nmV\nSOL\nVolts\nCH1\tCH2\t\n200\t200\t\n"
+        + rows(A, B, delimiter="\t", end="\t"),
+        [("TA", "mV", 1000), ("SOL", "V", 1000)],
+    ),
+    "LabChart, one column": (
+        "Interval=\t0.001 s\nChannelTitle=\tTA\nRange=\t10.000 mV\n" + rows(A),
+        [("TA", "mV", 1000)],
+    ),
+    "names above numbers": (
+        "time,Left TA,Right TA\n,Channel 1,Channel 2\n" + rows(TIME, A, B),
+        [("Left TA", "", 1000), ("Right TA", "", 1000)],
+    ),
+    "numbered columns": ("0,1\n" + rows([f"{each:.3f}" for each in TIME], A), [("column 2", "", 1000)]),
+    "minutes and seconds": ("time,TA\n" + rows([f"00:{each:06.3f}" for each in TIME], A), [("TA", "", 1000)]),
+    "misleading names": (
+        "time,Biceps slow tempo,Tib pos,Masseter (a),T10,L3\n" + rows(TIME, A, B, A, B, A),
+        [(name, "", 1000) for name in ("Biceps slow tempo", "Tib pos", "Masseter (a)", "T10", "L3")],
+    ),
+    "very long prose": (
+        "The electrodes were placed at 3 cm, with a gain of 1000\n" * 800
+        + "time\tTA\n"
+        + rows(TIME, A, delimiter="\t"),
+        [("TA", "", 1000)],
+    ),
     "units row": ("time,TA,SOL\ns,mV,µV\n" + rows(TIME, A, B), [("TA", "mV", 1000), ("SOL", "uV", 1000)]),
     "a person above bare numbers": ("Name,Private\n" + rows(TIME, A), [("column 2", "", 1000)]),
 }
@@ -187,8 +213,28 @@ def test_vicon_blocks_make_one_trial_with_markers_and_events(tmp_path):
         (rows(COUNTS, COUNTS[::-1]), "decimal comma, or two columns"),
         ("time," + ",".join(["TA"] * 600) + "\n" + rows(TIME, *[A] * 600), "the limit is 512"),
         ("time,TA\n" + rows(TIME, ["about 0.5", *A[1:]]).replace("0.0,", "0.000,", 1), "Line 2 has “about 0.5”"),
+        ("time,muscle,value\n" + rows(np.repeat(TIME[:100], 2), ["TA", "SOL"] * 100, A), "long format"),
+        (
+            "time,TA\n"
+            + "".join(f"{time:.3f};{value:.3f}\n" for time, value in zip(TIME, A, strict=True))
+            .replace(".", ",")
+            .replace(";", ","),
+            "inside its numbers",
+        ),
     ],
-    ids=["counter", "ms", "backwards", "text", "stray comma", "mixed marks", "ambiguous", "too wide", "first row"],
+    ids=[
+        "counter",
+        "ms",
+        "backwards",
+        "text",
+        "stray comma",
+        "mixed marks",
+        "ambiguous",
+        "too wide",
+        "first row",
+        "long",
+        "commas twice",
+    ],
 )
 def test_what_is_ambiguous_is_refused_with_the_cause(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
@@ -255,3 +301,59 @@ def test_subject_and_condition_are_proposed_from_names(files, expected):
 def test_windows_code_pages_are_read_and_named(tmp_path, name, encoding):
     recording = read(tmp_path, f"time,{name}\n" + rows(TIME, A), encoding=encoding)
     assert (recording.channels[0].name, encoding in recording.notes[0]) == (name, True)
+
+
+@pytest.mark.parametrize(
+    ("header", "rate"),
+    [
+        ("Force plate sampling rate: 1000 Hz|EMG sampling rate: 2000 Hz", 2000),
+        ("Heart rate: 120|Fs = 2000", 2000),
+        ("Video frame rate: 100 Hz|Rate;2000", 2000),
+        ("Rest interval: 2 s|Sampling rate: 2 000 Hz", 2000),
+        ("Sampling rate: 2 kS/s", 2000),
+        ("Sampling interval: 0,5 ms", 2000),
+        ("Fs: 1.259259e+003", 1259.259),
+        ("Baud rate: 115200", np.nan),
+        ("Sampling rate: 1,500 Hz", np.nan),
+        ("Fs = 1000|Sampling rate = 2000", np.nan),
+        ("Low-pass frequency: 450 Hz", np.nan),
+    ],
+)
+def test_only_the_signals_own_rate_is_taken_from_a_header(header, rate):
+    np.testing.assert_equal(stated_rate(header.split("|")), rate)
+
+
+def test_a_rounded_clock_with_a_dropout_keeps_its_rate(tmp_path):
+    kept = np.r_[:1500, 2250:4000]
+    channel = read(tmp_path, "time,TA\n" + rows(np.round(kept / 1500, 3), emg()[kept])).channels[0]
+    assert (channel.rate_hz, np.isnan(channel.samples).sum()) == (
+        pytest.approx(1500, rel=1e-3),
+        pytest.approx(750, abs=2),
+    )
+
+
+def test_late_and_short_columns_keep_their_places(tmp_path):
+    late = read(tmp_path, "time,TA,time,SOL\n" + rows(TIME, A, np.round(TIME + 0.05, 3), B)).channels[1]
+    np.testing.assert_array_equal(late.samples, np.r_[[np.nan] * 50, B])
+    text = "time TA SOL\n" + "".join(
+        f"{TIME[at]:8.3f}{f'{A[at]:.5f}' if at < 90 else '':>10}{B[at]:10.5f}\n" for at in range(200)
+    )
+    assert [list(each.samples) for each in read(tmp_path, text).channels] == [list(A[:90]), list(B)]
+
+
+def test_a_readers_doubt_stands_beside_the_result(tmp_path):
+    with pytest.warns(ResultWarning, match="2000 Hz was not used"):
+        table("amplitude", open_study(write_csv(tmp_path / "a.csv", TA=emg()), rate_hz=2000))
+
+
+def test_event_tables_with_distracting_columns_and_labels(tmp_path):
+    write_csv(tmp_path / "a.csv", TA=emg())
+    lines = [
+        "type,time to next,time (msec),strike pattern,label",
+        "x,9,500,a,RHEELSTRIKE",
+        "x,9,900,a,Metronome on",
+        "x,9,1050,a,LHEELSTRIKE",
+        "x,9,1600,a,RHEELSTRIKE",
+    ]
+    (tmp_path / "a_events.csv").write_text("\n".join(lines))
+    assert table("cycles", tmp_path)[["side", "start_s", "end_s"]].to_numpy().tolist() == [["right", 0.5, 1.6]]

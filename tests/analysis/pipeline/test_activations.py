@@ -64,8 +64,19 @@ def test_the_default_detector_meets_its_accuracy(snr, rate):
         (emg(6), [(0, 6)]),
         (np.r_[np.zeros(2000), emg(4, spans=[(1, 2)], noise=0.1)], [(3, 4)]),
         (emg(7, spans=SPANS, noise=0), SPANS),
+        (np.r_[np.zeros(2000), 512 + 9 * emg(4, spans=[(1, 2)], noise=0.1)], [(3, 4)]),
+        (np.random.default_rng(0).standard_normal(5000) * (np.arange(5000) // 1000 % 2), [(1, 2), (3, 4)]),
     ],
-    ids=["first and last sample", "noise only", "weak beside strong", "never rests", "starts with zeros", "no noise"],
+    ids=[
+        "first and last sample",
+        "noise only",
+        "weak beside strong",
+        "never rests",
+        "starts with zeros",
+        "no noise",
+        "zeros then counts",
+        "on silence",
+    ],
 )
 def test_cases_that_break_other_tools(samples, expected):
     np.testing.assert_allclose(spans_of(trial(samples)), np.reshape(expected, (-1, 2)), atol=0.06)

@@ -170,3 +170,9 @@ def test_decimation_is_short_and_keeps_both_extremes(length, seed):
     values, _ = min_max(samples, 2000)
     assert len(values) <= 2000
     assert (values.min(), values.max()) == (samples.min(), samples.max())
+
+
+def test_a_muscle_spelled_in_two_cases_shares_its_reference_and_is_warned_of():
+    both = study(trial({"Biceps": emg()}), trial({"BICEPS": emg() / 2}))
+    with pytest.warns(analysis.ResultWarning, match="count as two muscles"):
+        np.testing.assert_allclose(table("amplitude", both, {"normalization.method": "subject-max"}).peak, [100, 50])

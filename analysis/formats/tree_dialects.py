@@ -1,0 +1,52 @@
+"""Rearranges the MATLAB exports of particular programs into the plain trees that the general walk reads."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+_TRIAL = re.compile(r"(trial|rep|run|take|session|subject|subj|sub|s|p)_?\d+", re.IGNORECASE)
+
+
+def _cells(items: list[Any]) -> np.ndarray:
+    cells = np.empty(len(items), object)
+    cells[:] = items
+    return cells
+
+
+def _labchart(tree: dict[str, Any]) -> dict[str, Any]:
+    """All channels of all blocks lie end to end in `data`; −1 marks an empty one."""
+    data, starts, ends, rates = np.ravel(tree["data"]), tree["datastart"], tree["dataend"], tree["samplerate"]
+    titles, units = np.ravel(tree["titles"]), np.ravel(tree.get("unittext", ""))
+    unit_of = tree.get("unittextmap", np.full(starts.shape, 1 if len(units) == 1 else -1))
+    blocks = [
+        {
+            f"channel {at}": {
+                "data": data[int(starts[at, block]) - 1 : int(ends[at, block])],
+                "label": str(titles[at]),
+                "fs": rates[at, block],
+                "unit": str(units[int(unit_of[at, block]) - 1]) if unit_of[at, block] > 0 else "",
+            }
+            for at in np.flatnonzero(starts[:, block] > 0)
+        }
+        for block in range(starts.shape[1])
+    ]
+    return blocks[0] if len(blocks) == 1 else {"block": _cells(blocks)}
+
+
+def plain_tree(tree: dict[str, Any]) -> dict[str, Any]:
+    if {"data", "datastart", "dataend", "titles", "samplerate"} <= set(tree):
+        return _labchart(tree)
+    if "isi" in tree and str(tree.get("isi_units")).strip() == "ms":  # BIOPAC
+        return {**tree, "fs": 1000 / np.ravel(tree["isi"])}
+    spike2 = {key: each for key, each in tree.items() if isinstance(each, dict) and {"interval", "values"} <= set(each)}
+    tree = {**tree, **{key: {**each, "fs": 1 / np.ravel(each["interval"])} for key, each in spike2.items()}}
+    # `trial1`, `trial2`, … were recorded one after the other, not at once.
+    trials = [key for key, each in tree.items() if isinstance(each, dict) and _TRIAL.fullmatch(key)]
+    if len(trials) > 1:
+        trials.sort(key=lambda key: int(re.sub(r"\D", "", key)))
+        return {
+            **{key: each for key, each in tree.items() if key not in trials},
+            "trial": _cells([tree[key] for key in trials]),
+        }
+    return tree
