@@ -14,7 +14,7 @@ _TICK_S = 0.002  # the resolution of an edge
 _HOP_S = 0.01
 _HOPS = 5  # to a window of 50 ms
 _RAMPS_S = (0.0, 0.02, 0.035, 0.055, 0.085)
-_VALLEY = 300  # in power: a dip this far below both neighbours parts them
+_VALLEY = 100  # in power: a dip this far below both neighbours parts them
 _EVIDENCE = 13.0  # log-likelihood ratio that a burst needs; noise reaches it less than once in ten minutes
 _SEARCH_S = 0.08  # how far an edge may move
 
@@ -109,10 +109,12 @@ def _deep_valleys(power: Array, above: float) -> Array:
     """Pauses between strong contractions in which the muscle does not quite come to rest."""
     if power.max() < _VALLEY * above:
         return np.empty((0, 2), int)
-    depth = -np.log(np.maximum(power, above))
-    valleys = signal.find_peaks(
-        depth, height=(-np.log(power.max() / _VALLEY), -np.log(above * 1.001)), prominence=np.log(_VALLEY)
-    )[0]
+    depth = -ndimage.uniform_filter1d(
+        np.log(np.maximum(power, above / 2)), 3 * _HOPS
+    )  # a pause is never perfectly still
+    valleys = signal.find_peaks(depth, height=-np.log(power.max() / _VALLEY), prominence=np.log(_VALLEY))[0]
+    # One that reaches the noise has parted its neighbours already.
+    valleys = np.array([at for at in valleys if np.mean(power[max(0, at - _HOPS) : at + _HOPS] > above) > 0.3], int)
     # Up to where the power is four times that at the bottom.
     bounds = (np.full(len(valleys), np.log(4)), np.zeros_like(valleys), np.full_like(valleys, len(power) - 1))
     return np.column_stack(signal.peak_widths(depth, valleys, 1, bounds)[2:]).astype(int)

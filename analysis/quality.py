@@ -58,7 +58,11 @@ def _interference(samples: Array, rate_hz: float) -> Iterator[Finding]:
     slow = found.density[found.frequencies_hz < 15].sum() / (found.density.sum() or 1)
     if len(beats := ecg.find_beats(samples, rate_hz)):
         pulse = 60 * rate_hz / np.median(np.diff(beats))
-        yield Finding("ECG", f"Like spikes come {pulse:.0f} times a minute.", "Turn on ECG removal, under Heartbeat.")
+        yield Finding(
+            "ECG",
+            f"The same spike recurs {pulse:.0f} times a minute, like a heartbeat.",
+            "Turn on ECG removal, under Heartbeat.",
+        )
     elif slow > 0.35:
         yield Finding(
             "Movement artefact",

@@ -52,6 +52,7 @@ class Entry:
     condition: str = ""
     factors: Mapping[str, str] = field(default_factory=dict)
     channels: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    mvc: bool = False  # apart from the condition, so that unticking it loses nothing
     rate_hz: float | None = None  # for channels that state none
 
     @property
@@ -148,7 +149,18 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
             continue
         name = stem if stems.count(stem) == 1 else entry.title
         load = partial(_load, path, entry, events)
-        trials.append(Trial(name, entry.subject, entry.condition, content, key, load, entry.factors, entry.title))
+        trials.append(
+            Trial(
+                name,
+                entry.subject,
+                "MVC" if entry.mvc else entry.condition,
+                content,
+                key,
+                load,
+                entry.factors,
+                entry.title,
+            )
+        )
     return tuple(trials), tuple(problems)
 
 

@@ -63,6 +63,7 @@
   const download = M.download;
   M.download = (route) => saving.then(() => download(route));
 
+  M.onFrame.push((frame) => (M.el("slide-about").textContent = frame.about || ""));
   M.presenting = () => document.body.classList.contains("presenting");
   function show(number) {
     slide = Math.min(Math.max(number, 0), views.length - 1);

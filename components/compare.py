@@ -119,7 +119,7 @@ def _numbers(selection: Selection, compared: Compared, source: Source, factor: s
             [np.mean(own) for own in subjects.values()] if len(subjects) > 1 else next(iter(subjects.values()))
         )
         detail = f"SD {quantity(values.std(ddof=1), observed[0].unit, like=values.mean())}, " if len(values) > 1 else ""
-        detail += counted(len(values), "subject" if len(subjects) > 1 else "trial")
+        detail = detail.replace(", ", " over ") + counted(len(values), "subject" if len(subjects) > 1 else "trial")
         numbers.append(Number(level, values.mean(), observed[0].unit, detail))
     about = "" if factor == "channel" else chosen.muscle if factor == "side" else chosen.name
     return [*numbers, Number("Mean of", text=MEASURES[compared.measure], detail=about)] if numbers else []

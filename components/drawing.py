@@ -25,7 +25,7 @@ USUAL_PIXELS = (1050, 500)
 
 def least_height(figure: Figure) -> int:
     """In pixels."""
-    extra = 40 * any(len(row) > 1 for row in figure)
+    extra = 0 if _is_grid(figure) else 40 * any(len(row) > 1 for row in figure)
     return max(
         300,
         len(figure) * (_ROW_PIXELS + extra),
@@ -67,11 +67,7 @@ def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) 
     if titled and title:
         result["title"] = {"text": plain(title), "standoff": 6, "font": {"size": 12 * theme.size}}
     if axis.log:
-        result |= {
-            "minorloglabels": "complete",
-            "tickformat": ".5~g",
-            **({"dtick": "D2"} if axis.unit == "Hz" else {"nticks": 7}),
-        }
+        result |= {"minorloglabels": "complete", "tickformat": ".5~g", "dtick": "D2"}
     if axis.range:
         result["range"] = [float(edge) for edge in (np.log10(axis.range) if axis.log else axis.range)]
     if axis.whole:
@@ -88,6 +84,16 @@ def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) 
         }
         result.setdefault("range", [-0.6, len(axis.ticks) - 0.4])
     return result
+
+
+def _log_step(panel: Panel, pixels: float) -> int | str:
+    """Ticks at 1, 2 and 5 where there is room, else at decades. Plotly's own choice overprints."""
+    values = np.concatenate(
+        [[], *(trace.y[:: len(trace.y) // 2000 + 1] for trace in panel.traces if trace.kind != "band")]
+    )
+    values = values[values > 0]
+    decade = pixels / max(np.log10(values.max() / values.min()), 0.5) if len(values) else pixels
+    return "D2" if decade > 48 else int(np.ceil(20 / decade))
 
 
 def _domains(weights: list[float], gaps: list[float]) -> list[list[float]]:
@@ -153,13 +159,17 @@ def draw(
             "anchor": f"y{suffix}",
             "showline": True,
         }
-        leftmost = column == 0 or not _is_grid(figure)
+        leftmost = column == 0 or not _is_grid(figure) or panel.y.unit != figure[row][column - 1].y.unit
         y: dict[str, Any] = _axis(panel.y, y_unit, theme, titled=leftmost, labelled=True) | {
             "domain": up,
             "anchor": f"x{suffix}",
         }
         if (up[1] - up[0]) < 0.3 and panel.y.ticks is None:
             y["nticks"] = 5
+        if panel.y.log:
+            y["dtick"] = _log_step(panel, (up[1] - up[0]) * height)
+        if panel.y.range and y_scale != 1 and not panel.y.log:
+            y["range"] = [edge * y_scale for edge in y["range"]]
         if "title" in y and len(y["title"]["text"]) * 6.2 > (up[1] - up[0]) * height + 8:
             y["title"]["text"] = y["title"]["text"].replace(" (", "<br>(")
         if panel.x == zoom_axis(figure):
@@ -182,6 +192,12 @@ def draw(
                 "xaxis": f"x{suffix}",
                 "yaxis": f"y{suffix}",
             }
+            if trace.kind != "heat" and (item["hovertemplate"] or "").startswith("%{x"):
+                item["hovertemplate"] = (
+                    item["hovertemplate"]
+                    .replace(", ", f" {plain(x_unit)}, ")
+                    .replace("<extra>", f" {plain(y_unit)}<extra>")
+                )
             if trace.kind == "heat":
                 item["colorbar"] |= {"y": up[0], "yanchor": "bottom", "len": up[1] - up[0], "tickfont": x["tickfont"]}
                 item.setdefault("showscale", column == len(figure[row]) - 1)

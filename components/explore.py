@@ -31,11 +31,10 @@ def _panels(view: View) -> list[Panel]:
     return [panel for row in view.figure for panel in row]
 
 
-def _ghost(trace: Trace) -> Trace:
-    style = (
-        {"colour": "muted", "width": 1.5} if trace.kind == "signal" else {"dash": "dot" if trace.width < 3 else "solid"}
-    )
-    return replace(trace, name="Pinned", opacity=0.7, main=False, **style)
+def _ghost(trace: Trace, alone: bool) -> Trace:
+    """Among several conditions it keeps its colour; alone, it must differ from the live result."""
+    dash = "dot" if trace.width < 3 and not alone else "solid"
+    return replace(trace, name="Pinned", colour="ink" if alone else trace.colour, dash=dash, opacity=0.5, main=False)
 
 
 def _against(now: Number, then: Number | None) -> Number:
@@ -43,7 +42,7 @@ def _against(now: Number, then: Number | None) -> Number:
         return now
     if shown(now) == shown(then):
         return replace(now, detail="as pinned")
-    change = now.value - then.value if now.unit == then.unit else np.nan
+    change = now.value - then.value if now.unit == then.unit and not now.text else np.nan
     by = f", {'+' * bool(change > 0)}{quantity(change, now.unit, like=then.value)}" if np.isfinite(change) else ""
     return replace(now, detail=f"was {shown(then)}{by}")
 
@@ -58,7 +57,7 @@ def _with_pin(selection: Selection, view: View) -> Explored:
     )
     before = pinned.recipe.settings()
     changes = [
-        f"{PARAMETERS[key].label} {PARAMETERS[key].show(before[key])} → {PARAMETERS[key].show(value)}"
+        f"{PARAMETERS[key].label}: {PARAMETERS[key].show(before[key])} → {PARAMETERS[key].show(value)}"
         for key, value in selection.recipe.differences(pinned.recipe).items()
     ]
     try:
@@ -82,7 +81,8 @@ def _with_pin(selection: Selection, view: View) -> Explored:
             if (new.x.unit, new.y.unit, new.x.ticks) == (old.x.unit, old.y.unit, old.x.ticks)
         ]
         for new, old in alike:
-            ghosts = [_ghost(trace) for trace in old.traces if trace.main]
+            mains = [trace for trace in old.traces if trace.main]
+            ghosts = [_ghost(trace, len({each.colour for each in mains}) == 1) for trace in mains]
             new.traces.sort(key=lambda trace: trace.main)  # the ghost goes under the result, but over its backdrop
             at = sum(not trace.main for trace in new.traces)
             new.traces[at:at] = ghosts
@@ -143,6 +143,12 @@ def _family(selection: Selection, views: Sequence[tuple[float, View]], key: str)
         if len(own) < len(mains):
             family.title = f"{panel.title}: {mains[0].name}".strip(": ")
     family.traces.sort(key=lambda trace: -np.nansum(np.abs(np.diff(trace.y))))  # a ragged curve would hide the rest
+    if all(trace.kind != "signal" for trace in family.traces):  # peaks and widths need the signal that they lie on
+        family.traces[:0] = [
+            replace(trace, colour="faint", width=1)
+            for trace in found[len(found) // 2][1].traces
+            if trace.kind == "signal"
+        ]
     return [family]
 
 

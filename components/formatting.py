@@ -10,7 +10,7 @@ def readable_unit(size: float, unit: str) -> tuple[float, str]:
     """The factor and the unit in which a value of this size reads best. Only voltages change."""
     match = re.fullmatch(r"([mu]?V)(²?)(.*)", unit)
     if not match or not math.isfinite(size):
-        return 1.0, unit
+        return 1.0, unit.replace("ADC counts", "counts")
     power = 2 if match[2] else 1
     volts = abs(size) ** (1 / power) * _VOLTS[match[1]]
     best = match[1] if not volts else "V" if volts >= 1 else "mV" if volts >= 2e-3 else "uV"
@@ -44,8 +44,9 @@ def p_value(p: float) -> str:
     return "< 0.0001" if p < 1e-4 else f"{p:.2f}" if p >= 0.1 else f"{p:.3f}" if p >= 0.001 else f"{p:.4f}"
 
 
-def p_phrase(p: float) -> str:
-    return f"p {text}" if (text := p_value(p)).startswith("<") else f"p = {text}"
+def p_phrase(p: float, *, at_most: bool = False) -> str:
+    """`at_most` is for the smallest p that the shuffles can give: the true one may be far smaller."""
+    return f"p {text}" if (text := p_value(p)).startswith("<") else f"p {'≤' if at_most else '='} {text}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -65,7 +65,7 @@ def notes_of(selection: Selection) -> list[Note]:
     problems = (
         [Note("warning", f"{left_out} file(s) are not in this study. The Data page says why.")] if left_out else []
     )
-    return digested([*selection.run.notes, *problems], here=here)
+    return [*selection.complaints, *digested(selection.run.notes, here=here), *problems]
 
 
 def _downloads(selection: Selection, view: View) -> list[tuple[str, str]]:
@@ -112,9 +112,7 @@ def answer(
             selection.query.get("channel"),
         ]
         axes = [(panel.x.log, panel.y.log, panel.y.unit) for row in view.figure for panel in row]
-        lines = (
-            min(len([note for note in notes_of(selection) if note.level != "method"]), 2.6) + len(view.sentence) / 170
-        )
+        lines = min(len([note for note in notes_of(selection) if note.level != "method"]), 3) + len(view.sentence) / 170
         pixels = room[0] - 40, room[1] - (180 + 26 * lines + 36 * bool(found.strip)) * theme.size**0.5
         figure = draw(
             view.figure, theme, zoom=selection.zoom, pixels=pixels, revision=str([place, axes, selection.zoom is None])
@@ -130,6 +128,7 @@ def answer(
             "tools": [asdict(tool) for tool in view.tools],
             "height": least_height(view.figure),
             "sentence": view.sentence,
+            "about": about(selection, view),
         }
     except InputError as error:
         html["refusal"] = _refusal(selection, error)
@@ -182,3 +181,10 @@ def labelled(figure: dict[str, Any], selection: Selection) -> dict[str, Any]:
             }
         )
     return figure
+
+
+def about(selection: Selection, view: View) -> str:
+    """The study, and the recording and muscle where the view is of only one."""
+    source = view.sources[0]
+    own = [*source.recordings] * (len(source.recordings) == 1) + [*source.channels] * (len(source.channels) == 1)
+    return " · ".join([selection.study.name, *own])

@@ -38,7 +38,7 @@ def fix_label(fix: Mapping[str, Any]) -> str:
     parameter = PARAMETERS[key]
     if value is None or value == "":
         return "Clear it"
-    return f"Set {parameter.label[0].lower()}{parameter.label[1:]}: {parameter.show(value)}"
+    return f"Set “{parameter.label}” to {parameter.show(value)}"
 
 
 def notes_html(notes: Sequence[Note], *, live: bool = True) -> str:

@@ -15,7 +15,7 @@ from analysis.recipe import Recipe, make_recipe
 from analysis.storage.kept import KeptView
 from components.drawing import CONFIG, draw, least_height
 from components.explore import explored
-from components.frame import first_table, labelled, notes_of
+from components.frame import about, first_table, labelled, notes_of
 from components.markup import TEMPLATES, notes_html, numbers_html
 from components.selection import Selection
 from components.site import Site
@@ -82,9 +82,8 @@ def _section(selection: Selection) -> dict[str, Any]:
     view, height = found.view, max(480, least_height(found.view.figure))
     figure = labelled(draw(view.figure, Theme(), zoom=selection.zoom, pixels=(_WIDTH, height)), selection)
     figure["layout"] |= {"width": _WIDTH, "height": height}
-    own = bool(view.sources and list(view.sources[0].recordings) == [selection.trial.name])
     return {
-        "subject": ", ".join([selection.study.name, *[selection.trial.name, selection.signal.name] * own]),
+        "subject": about(selection, view),
         "simulated": selection.study.simulated,
         "figure": {**figure, "config": CONFIG},
         "numbers": numbers_html(view.numbers),

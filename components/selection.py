@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.errors import InputError, LackingError
 from analysis.model import Trial
-from analysis.pipeline.run import Run, Signal
+from analysis.pipeline.run import Note, Run, Signal
 from analysis.recipe import PARAMETERS, Recipe, make_recipe
 from analysis.recipe.presets import PRESETS
 from components.site import Site
@@ -67,8 +67,7 @@ class Selection:
             study = site.open(page.example(self.preset))
         self.run = Run(study, recipe)
         self.study, self.recipe = self.run.study, recipe
-        for complaint in complaints[:5]:
-            self.run.warn(complaint)
+        self.complaints = [Note("warning", complaint) for complaint in complaints[:5]]
 
     def having(self, changes: Mapping[str, str]) -> "Selection":
         return Selection(self.site, self.page, {**self.query, **changes})

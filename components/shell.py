@@ -121,7 +121,13 @@ def _slide_bar() -> html.Div:
     ]
     badge = html.Span("Simulated data", className="badge-simulated", hidden=True)
     return html.Div(
-        [html.H2(id="slide-title", **attributes(aria_live="polite")), badge, html.Span(id="slide-count"), *buttons],
+        [
+            html.H2(id="slide-title", **attributes(aria_live="polite")),
+            html.Span(id="slide-about"),
+            badge,
+            html.Span(id="slide-count"),
+            *buttons,
+        ],
         className="slide-bar",
     )
 

@@ -34,6 +34,7 @@ _IN_SIGNAL_UNITS = {
 }
 _NAMES = {
     "iemg": "iEMG",
+    "peak_percent": "Peak’s place in the cycle",
     "p": "p",
     "p_t": "p, t test",
     "p_rank": "p, rank test",
@@ -44,6 +45,7 @@ _NAMES = {
     "difference_low": "95 % from",
     "difference_high": "95 % to",
 }
+_CAPTIONED = {"recording", "subject", "condition", "channel", "other", "eeg", "levels", "side", "test", "design"}
 _HIDDEN = {"half_left_s", "half_right_s", "half_level"}
 
 
@@ -87,11 +89,15 @@ def table_html(name: str, parts: Sequence[Rows], *, most: int = 60, widest: int 
     columns = [
         key for key in columns if key not in constant and not (unit is not None and key in ("unit", "measure_unit"))
     ]
-    columns = columns[:widest]
+    columns = [
+        key
+        for key in columns
+        if key == "fwhm_s" or any(row.get(key) not in ("", None) and row[key] == row[key] for row in rows)
+    ][:widest]
     scaled = [key for key in columns if unit and key in _IN_SIGNAL_UNITS]
     size = np.nanmax([0, *(abs(row.get(key, 0)) for row in rows for key in scaled[:1])])
     factor, unit = readable_unit(size, unit or "")
-    count = f"first {len(rows)} of {total:,} rows; the download has them all" if total > len(rows) else ""
+    count = f"first {len(rows)} of {total:,} rows" if total > len(rows) else ""
     return part(
         "table",
         {
@@ -103,7 +109,7 @@ def table_html(name: str, parts: Sequence[Rows], *, most: int = 60, widest: int 
                         *(
                             level
                             for key, level in constant.items()
-                            if "recording" not in constant or key in ("recording", "channel", "other")
+                            if key in _CAPTIONED and not (key in ("subject", "condition") and "recording" in constant)
                         ),
                         count,
                     ],

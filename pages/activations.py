@@ -158,7 +158,12 @@ def _durations(selection: Selection) -> View:
             add_points(panels[-1], at, values, selection.colour_of("condition", level))
             if measure == "duration":
                 numbers.append(
-                    Number(f"Median duration, {level}", _median(values), "s", counted(len(values), "activation"))
+                    Number(
+                        f"Mean duration, {level}",
+                        values.mean() if len(values) else np.nan,
+                        "s",
+                        counted(len(values), "activation"),
+                    )
                 )
     test = Link(
         "Test this difference",

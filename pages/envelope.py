@@ -44,6 +44,11 @@ def _chain(selection: Selection) -> View:
 
 
 def _compare(selection: Selection) -> View:
+    if selection.trial.load().events or selection.trial.load().markers:
+        selection.run.inform(
+            "These means are by the clock, so unaligned movements blur. For walking, the Gait page aligns them by "
+            "cycle."
+        )
     return compare.compare_view(
         selection, compare.Compared("envelope", "rms", TIME, Axis("Envelope", from_zero=True)), "amplitude"
     )
@@ -76,9 +81,13 @@ def _filters(selection: Selection) -> View:
         ),
         Number("Smoother's −3 dB point", last["half_power_hz"], "Hz"),
         Number("Smoother order", last["effective_order"], detail="effective"),
-        Number("Envelope delay", last["delay_ms"], "ms"),
+        Number("Envelope delay", last["delay_ms"], "ms", "" if last["delay_ms"] else "zero phase has none"),
     ]
-    return View([[gain, smooth], delays], numbers, [selection.source("filters")])
+    return View(
+        [[gain, smooth], *[delays] * bool(first["delay_ms"] or last["delay_ms"])],
+        numbers,
+        [selection.source("filters")],
+    )
 
 
 def _histogram(selection: Selection) -> View:

@@ -1,5 +1,7 @@
 """Spectrum."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from analysis.pipeline import spectra
@@ -7,7 +9,7 @@ from analysis.recipe.frequency import ESTIMATORS
 from analysis.spectrum import Spectrum
 from components import compare
 from components.figure import TIME, Axis, Panel, grid, stacked
-from components.formatting import rounded
+from components.formatting import counted, rounded
 from components.selection import Selection
 from components.signals import filtered_panel, mark_interval
 from components.view import CONDITIONING, INTERVAL, Number, Tab, View
@@ -16,7 +18,7 @@ from components.view import CONDITIONING, INTERVAL, Number, Tab, View
 def _axes(selection: Selection, unit: str = "") -> tuple[Axis, Axis]:
     axes, top = (
         selection.recipe.axes,
-        min(selection.signal.rate_hz / 2, max(500, 1.25 * selection.recipe.bandpass.high)),
+        max(500, min(selection.signal.rate_hz / 2, 1.25 * selection.recipe.bandpass.high)),
     )
     x = Axis(
         "Frequency",
@@ -65,13 +67,15 @@ def _spectrum(selection: Selection) -> View:
 
 
 def _estimators(selection: Selection) -> View:
-    panels, numbers = [], []
+    panels, numbers, top = [], [], 0.0
     for method, name in ESTIMATORS.items():
         found, unit = spectra.density(selection.run.varied({"spectrum.method": method}), selection.signal)
+        x, y = _axes(selection, unit)
+        if not y.log:  # the periodogram's spikes would flatten the others
+            top = top or 3 * found.density.max()
+            y = replace(y, range=(0, top or 1))
         panels.append(
-            Panel(
-                *_axes(selection, unit), f"{name}: {found.segments} × {rounded(found.resolution_hz, 2)} Hz resolution"
-            )
+            Panel(x, y, f"{name}: {counted(found.segments, 'segment')}, resolving {rounded(found.resolution_hz, 2)} Hz")
         )
         _curve(panels[-1], found, colour=selection.colour, width=1.2, main=True)
         numbers.append(Number(f"MDF, {name}", found.median_hz, "Hz"))

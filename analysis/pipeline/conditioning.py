@@ -56,6 +56,11 @@ def conditioning_filters(run: Run, rate_hz: float) -> list[filters.Filter]:
                 f"Mains hum was removed by notches {notch.width:g} Hz wide at {listed} Hz ({passes(2, zero_phase)})."
             )
     high = below_nyquist(run, "low-pass", band.high, rate_hz)
+    if band.low >= high != band.high:
+        raise InputError(
+            f"A sampling rate of {rate_hz:g} Hz leaves nothing above the {band.low:g} Hz high-pass. Check the rate, "
+            "in samples per second, on the Data page; or lower the high-pass."
+        )
     if band.low >= high:
         raise InputError(
             f"The high-pass ({band.low:g} Hz) must be below the low-pass ({high:g} Hz). Lower the high-pass."
@@ -132,7 +137,7 @@ def filtered(run: Run, signal: Signal) -> Filtered:
         return Filtered(samples, gaps, was_rectified=True)
     if signal.rate_hz < 900:
         run.warn(
-            f"At {signal.rate_hz:g} Hz part of the EMG band is lost, so amplitudes and frequencies read low. Record "
+            f"At {signal.rate_hz:g} Hz part of the EMG band is lost, so the median frequency reads low. Record "
             "at 1000 Hz or more."
         )
     if share := clipped_share(samples):

@@ -1,5 +1,6 @@
 """Coherence of a pair: against chance, by band, over time, and across the scalp."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,7 @@ from analysis.pipeline.activations import activations
 from analysis.pipeline.amplitude import interval
 from analysis.pipeline.pairing import Pair, pair_of, samples_of
 from analysis.pipeline.run import Run, Signal, stage
+from analysis.pipeline.spectra import mains_in
 from analysis.recipe.frequency import WINDOWS
 
 _SHARED = 0.5  # of the peak: a channel this coherent shows the same thing
@@ -127,6 +129,12 @@ def _across_scalp(run: Run, emg: Signal, rate_hz: float, frequency_hz: float, *c
 
 def of_pair(run: Run, pair: Pair, *, check_scalp: bool = True) -> Judged:
     result = judged(run, _welch(run, pair.emg, pair.eeg, *pair.references))
+    if check_scalp and (hum := mains_in(run, pair.emg)) and run.recipe.notch.mains != str(hum[0]):
+        run.warn(
+            f"The EMG has mains hum. Coherence near {hum[0]} Hz is the power line's, not the brain's.",
+            {"notch.mains": str(hum[0])},
+            about=pair.emg,
+        )
     channels = [each for each in pairing.scalp(run, pair.emg) if each.rate_hz == pair.eeg.rate_hz]
     if check_scalp and result.coupled and not pair.references and len(channels) > 3 and pair.eeg in channels:
         frequency, peak = float(result.found.frequencies_hz[result.peak]), result.found.coherence[result.peak]
@@ -143,6 +151,13 @@ def of_pair(run: Run, pair: Pair, *, check_scalp: bool = True) -> Judged:
                 about=pair.emg,
             )
     return result
+
+
+def check_pair(run: Run, pair: Pair) -> None:
+    """The warnings of the whole recording's coherence hold for any part of it."""
+    with suppress(InputError):
+        of_pair(quiet := run.varied(quiet=True), pair)
+        run.notes += [note for note in quiet.notes if note.level == "warning"]
 
 
 def coherence_rows(run: Run, signal: Signal) -> dict[str, Any]:
@@ -238,7 +253,11 @@ def by_state(run: Run, signal: Signal) -> dict[str, Judged]:
     typical = min(np.median(np.diff(stretches.runs(state))) for state in (active, ~active))
     length = min(settings.length, 2 ** int(np.log2(max(typical, 16))))
     if length < settings.length:
-        run.inform(f"Segments were shortened to {length} samples, to fit inside the bursts and the pauses.")
+        run.warn(
+            f"Segments were shortened to {length} samples to fit the bursts and pauses, so a bin is "
+            f"{pair.rate_hz / length:.2g} Hz wide."
+        )
+    check_pair(run, pair)
     taper = spectrum.window_of(settings.window, length)
     return {
         name: judged(run, coherence.welch(*signals, pair.rate_hz, _starts(run, pair, signals, length, state), taper))
@@ -255,6 +274,7 @@ def over_time(run: Run, signal: Signal) -> tuple[Array, list[Judged]]:
     pair, settings = pair_of(run, signal), run.recipe.coherence
     signals, taper = samples_of(run, pair), spectrum.window_of(settings.window, settings.length)
     starts = _starts(run, pair, signals, settings.length)
+    check_pair(run, pair)
     span = min(settings.span, len(starts) // 2)
     if span < 3:
         raise InputError("The recording is too short to follow coherence over time. Shorten the segment.")

@@ -21,6 +21,7 @@ from analysis.pipeline.shapes import stretch_frequencies
 from analysis.stretches import mean_rows, sd_rows
 
 Spans = tuple[tuple[float, float], ...]
+_NONE_KEPT = "Every cycle is left out. Undo a drop, or widen the duration tolerance."
 PERCENT = np.linspace(0, 100, 101)
 
 
@@ -115,7 +116,7 @@ def max_shift(run: Run, points: int) -> int:
 
 def kept_cycles(found: Cut) -> Array:
     if not found.kept.any():
-        raise InputError("Every cycle is left out. Undo a drop, or widen the duration tolerance.")
+        raise InputError(_NONE_KEPT)
     return found.cycles[found.kept]
 
 
@@ -236,6 +237,7 @@ def summary_row(model: Model) -> dict[str, Any]:
         "duration_s": model.duration_s,
         "peak": np.nanmax(mean),
         "peak_percent": model.percent[np.nanargmax(mean)],
+        "rms": amplitude.rms(mean),
         "variance_ratio": amplitude.variance_ratio(model.cycles),
         "power_lost_percent": 100 * model.lost,
         "unit": model.unit,
@@ -289,17 +291,32 @@ def band_rows(run: Run, model: Model) -> list[dict[str, Any]]:
     ]
 
 
+def _kept_outlines(run: Run, signal: Signal, strides: Strides) -> tuple[Array, Array]:
+    if not (kept := _kept(run, signal, strides)[0]).any():
+        raise InputError(_NONE_KEPT)
+    return _outlines(run, signal, spans_of(strides))[0][kept], kept
+
+
 def active_share(run: Run, signal: Signal) -> Array:
     """At each % of the cycle, the share of cycles in which the detector has the muscle on."""
     strides = strides_of(run, signal)
     on = stretches.mask_of(
         np.array([(each.start, each.end) for each in activations(run, signal).activations]), signal.length
     )
-    if not (kept := _kept(run, signal, strides)[0]).any():
-        raise InputError("Every cycle is left out. Undo a drop, or widen the duration tolerance.")
-    return averaging.interpolated(
+    outlines, kept = _kept_outlines(run, signal, strides)
+    detected = averaging.interpolated(
         on.astype(float), np.minimum(strides.spans_s[kept] * signal.rate_hz, signal.length - 1), len(PERCENT)
-    ).mean(axis=0)
+    )
+    # In walking many muscles never fall to the noise, and a detector alone then has them on throughout.
+    level = run.recipe.averaging.on_level
+    run.describe(f"In a cycle, a muscle counted as on while detected and above {level:g} % of its mean cycle's peak.")
+    share = np.mean(detected * (outlines > level / 100 * np.nanmax(mean_rows(outlines))), axis=0)
+    if share.mean() > 0.9:
+        run.warn(
+            "The muscle is on for nearly the whole cycle. If that is background activity, raise “On above”.",
+            about=signal,
+        )
+    return share
 
 
 def on_off_rows(run: Run, signal: Signal) -> dict[str, Array]:
@@ -310,8 +327,7 @@ def on_off_rows(run: Run, signal: Signal) -> dict[str, Array]:
 def pair_outlines(run: Run, signal: Signal) -> tuple[Signal, Array, Array]:
     """The partner, and both envelopes over this muscle's cycles, on scales that can be compared."""
     other, strides = partner(run, signal), strides_of(run, signal)
-    if not (kept := _kept(run, signal, strides)[0]).any():
-        raise InputError("Every cycle is left out. Undo a drop, or widen the duration tolerance.")
+    kept = _kept_outlines(run, signal, strides)[1]
     pair = [_outlines(run, each, spans_of(strides))[0][kept] * scale(run, each).factor for each in (signal, other)]
     if run.recipe.normalization.method == "none":
         run.inform("Volts of two muscles cannot be compared, so each is scaled to the peak of its own mean cycle.")
@@ -350,10 +366,9 @@ def symmetry_row(run: Run, signal: Signal) -> dict[str, Any]:
     own, theirs = np.nan_to_num(own), np.nan_to_num(theirs)
     if not (np.ptp(own) and np.ptp(theirs)):
         raise InputError("One side is flat, or has no cycle left. Choose another muscle.")
-    likeness = [np.corrcoef(own, np.roll(theirs, -lag))[0, 1] for lag in range(len(own))]
-    return {
-        "other": other.name,
-        "lag_percent": int(np.argmax(likeness)),
-        "r": max(likeness),
-        "mean_ratio": own.mean() / theirs.mean(),
-    }
+    likeness = np.array([np.corrcoef(own, np.roll(theirs, -lag))[0, 1] for lag in range(len(own))])
+    # A muscle that bursts twice a stride fits about as well half a cycle on; then that is the lag meant.
+    best = int(likeness.argmax())
+    halfway = 35 + int(likeness[35:66].argmax())
+    lag = halfway if likeness[halfway] > max(0.5, likeness[best] - 0.15) else best
+    return {"other": other.name, "lag_percent": lag, "r": likeness[lag], "mean_ratio": own.mean() / theirs.mean()}

@@ -40,6 +40,11 @@ class Comparison:
     def p(self) -> float:
         return self.permutation.p if self.method == "permutation" else self.others[self.method][1]
 
+    @property
+    def at_floor(self) -> bool:
+        """Whether no shuffle was as extreme as the data."""
+        return self.method == "permutation" and not self.permutation.exact and self.p < 1.5 / self.permutation.count
+
     def row(self) -> dict[str, Any]:
         design, effect = self.design, self.effect
         return {

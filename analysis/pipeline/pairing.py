@@ -76,7 +76,7 @@ def pair_of(run: Run, signal: Signal, eeg: Signal | None = None) -> Pair:
     )
     if eeg is None:
         raise LackingError(
-            "This recording has no EEG channel. Choose any second channel under EEG channel (coupling.eeg)."
+            "This recording has no EEG channel. Choose any second channel as the EEG, or pass --set coupling.eeg=NAME."
         )
     if eeg is emg:
         raise InputError(

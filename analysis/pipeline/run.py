@@ -260,4 +260,7 @@ def digested(notes: Sequence[Note], *, here: str = "") -> list[Note]:
         places = [place for place in where if place]
         listed = "; ".join(places[:2]) + (f"; and {len(places) - 2} more" if len(places) > 2 else "")
         result.append(replace(note, where="" if places == [here] else listed))
-    return sorted(result, key=lambda note: note.level != "warning")
+    # The last step's warnings concern the result most directly.
+    return [note for note in result[::-1] if note.level == "warning"] + [
+        note for note in result if note.level != "warning"
+    ]

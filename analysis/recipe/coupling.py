@@ -9,7 +9,7 @@ _FILTERED = {"coupling.filters": (True,)}
 class Coupling(Section):
     """The two signals"""
 
-    eeg: str = text("EEG channel", "Cz, C3, or the first", "Or any other channel.", names="channels")
+    eeg: str = text("EEG channel", "Automatic", "Automatic prefers Cz, then C3.", names="channels")
     emg: str = text("EMG channel", "The selected channel", "Or any other channel.", names="channels")
     reference: str = choice(
         "EEG reference",

@@ -53,7 +53,13 @@ class Onsets(Section):
         60, "Shortest burst", "ms", (1, 5000), (10, 400, 5), "Briefer ones are dropped.", when=_ADAPTIVE
     )
     k: float = number(
-        1.96, "Threshold", "SD", (0, 100), (1, 15, 0.02), "Above the mean at rest: 1.96 or 2.58.", when=_THRESHOLDED
+        1.96,
+        "Above rest by",
+        "SD",
+        (0, 100),
+        (1, 15, 0.02),
+        "For the threshold detectors: 1.96 or 2.58.",
+        when=_THRESHOLDED,
     )
     hold: float = number(
         25, "Held for", "ms", (1, 1000), (10, 100, 1), "How long it must stay above, or below.", when=_THRESHOLDED
@@ -73,7 +79,7 @@ class Fwhm(Section):
     """FWHM"""
 
     base: str = choice(
-        "Half height from", {"zero": "Zero", "baseline": "The baseline"}, "The baseline is the lowest point nearby."
+        "Half height from", {"zero": "Zero", "baseline": "The baseline"}, "Zero, or the lowest point nearby."
     )
     extent: str = choice(
         "Width of",

@@ -33,15 +33,24 @@ def parse_rate(value: object) -> float:
 
 def relabelled(entries: Sequence[Entry], titles: Sequence[str], column: str, value: object) -> list[Entry]:
     """One cell of the study table. `column` is subject, condition, mvc, or a factor."""
-    if column == "mvc":
-        column, value = "condition", "MVC" if value else "unlabelled"
     if column in ("subject", "condition") and not _tidy(value):
         raise InputError(f"Every recording needs a {column}. Type a name.")
+    others = (
+        getattr(entry, column) if column in ("subject", "condition") else entry.factors.get(column, "")
+        for entry in entries
+        if entry.title not in titles
+    )
+    label = next(
+        (other for other in others if other.casefold() == _tidy(value).casefold()), _tidy(value)
+    )  # `Fast` joins `fast`
 
     def change(entry: Entry) -> Entry:
+        if column == "mvc":
+            named = entry.condition.casefold() == "mvc" and not value
+            return replace(entry, mvc=bool(value), condition="unlabelled" if named else entry.condition)
         if column in ("subject", "condition"):
-            return replace(entry, **{column: _tidy(value)})  # type: ignore[arg-type]
-        return replace(entry, factors={**entry.factors, column: _tidy(value)})
+            return replace(entry, **{column: label})  # type: ignore[arg-type]
+        return replace(entry, factors={**entry.factors, column: label})
 
     return [change(entry) if entry.title in titles else entry for entry in entries]
 

@@ -6,7 +6,7 @@ from analysis.coupling.bursts import cross_correlations
 from analysis.model import Array
 from analysis.pipeline import burst_correlation, pairing
 from components.figure import Axis, Panel
-from components.formatting import p_phrase, rounded
+from components.formatting import p_phrase, quantity, rounded
 from components.selection import Selection
 from components.view import Number, View, steps
 from pages.coupling.spectra import lead_in_words, source_of
@@ -61,8 +61,8 @@ def one_burst(selection: Selection) -> View:
 
 
 def _histogram(selection: Selection, axis: Axis, values: Array, edges: Array, surrogates: Array | None = None) -> Panel:
-    spread = f", variance {rounded(values.var(ddof=1), 2)}" if len(values) > 1 else ""
-    panel = Panel(axis, Axis("Bursts"), f"Mean {rounded(values.mean())}{spread}" if len(values) else "None")
+    spread = f", variance {rounded(values.var(ddof=1), 2)} {axis.unit and axis.unit + '²'}" if len(values) > 1 else ""
+    panel = Panel(axis, Axis("Bursts"), f"Mean {quantity(values.mean(), axis.unit)}{spread}" if len(values) else "None")
     panel.bars(edges, np.histogram(values, edges)[0], selection.colour, opacity=0.8, name="Bursts")
     if surrogates is not None:
         expected = np.histogram(surrogates, edges)[0] / surrogates.shape[1]
@@ -94,6 +94,7 @@ def histograms(selection: Selection) -> View:
             ).upright(0, "muted"),
         ],
     ]
+    p = burst_correlation.surrogate_p(found)
     lag = float(np.median(near)) if len(near) else np.nan
     numbers = [
         Number("Bursts", len(lags)),
@@ -107,7 +108,9 @@ def histograms(selection: Selection) -> View:
             found["max_correlation"].mean(),
             detail=f"by chance {rounded(found['surrogate_max'].mean())}",
         ),
-        Number("Mean ρ against chance", text=p_phrase(burst_correlation.surrogate_p(found))),
-        Number("Median plausible lag", lag, "ms", lead_in_words(lag) if len(near) else ""),
+        Number("Mean ρ against chance", text=p_phrase(p, at_most=p < 0.0006)),
+        Number("Median plausible lag", lag, "ms", lead_in_words(lag))
+        if len(near) and p <= 0.05
+        else Number("Median plausible lag", text="not meaningful"),
     ]
     return View(figure, numbers, [source_of(selection, "burst-correlation")])

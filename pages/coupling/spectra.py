@@ -69,9 +69,13 @@ def coherence_view(selection: Selection) -> View:
     panel.points(peaks["frequency_hz"][sure], peaks["coherence"][sure], "ink", name="Significant peak", width=6)
     low, high = coupling.band_of(run)
     numbers = [
-        Number(f"In {low:g}–{high:g} Hz", text="Above chance" if row["coupled"] else "At chance"),
+        Number(
+            f"In {low:g}–{high:g} Hz",
+            text="Above chance" if row["coupled"] else "At chance",
+            detail=f"the band's limit is {rounded(row['band_limit'])}",
+        ),
         Number("Highest coherence", row["peak_coherence"], detail=f"at {rounded(row['peak_hz'])} Hz"),
-        Number("Limit", row["limit"]),
+        Number("Limit for one bin", row["limit"]),
         Number(
             "Bins over it",
             row["above_percent"],
@@ -209,7 +213,7 @@ def over_time(selection: Selection) -> View:
     line.line(times[[0, -1]], [chance] * 2, "mark", name="Mean by chance", dash="dash", width=1.3)
     numbers = [
         Number("Highest band mean", band.max(), detail=f"at {times[band.argmax()]:.0f} s"),
-        Number("Limit", results[0].limit),
+        Number("Limit for one bin", results[0].limit),
         Number("Segments at a time", results[0].found.segments),
     ]
     return View(stacked(heat, line), numbers, [source_of(selection, "coherence-over-time")], tools=[INTERVAL])

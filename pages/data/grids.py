@@ -60,7 +60,7 @@ def study_grid(study: Study, entries: Sequence[Entry] | None) -> dag.AgGrid:
             "title": title,
             "subject": each.subject,
             "condition": each.condition,
-            "mvc": each.condition.casefold() == "mvc",
+            "mvc": getattr(each, "mvc", False) or each.condition.casefold() == "mvc",
             **{f"factor{at}": each.factors.get(factor, "") for at, factor in enumerate(factors)},
         }
         for title, each in zip(titles, labelled, strict=True)

@@ -11,6 +11,8 @@ from dash import dcc, html
 from analysis.errors import InputError, MissingRateError
 from analysis.model import Channel, Recording, Trial
 from analysis.pipeline.conditioning import quality
+from analysis.pipeline.run import digested
+from analysis.recipe.presets import PRESETS
 from analysis.simulate import examples
 from analysis.storage.edits import as_read
 from analysis.storage.public import catalogue
@@ -78,10 +80,11 @@ def _head(selection: Selection, owned: bool) -> list[Any]:
     study = selection.study
     name: Any = html.H2(study.name.removesuffix(" (simulated)") if study.simulated else study.name)
     example = examples().get(study.id, {})
-    opening = {"study": study.id, **({"preset": example["preset"]} if "preset" in example else {})}
-    buttons: list[Any] = [
-        link_button("Analyse", opening, "btn btn-sm btn-accent", path=example.get("page", "/envelope"))
-    ]
+    page = example.get("page", "/envelope")
+    buttons: list[Any] = [link_button("Analyse", {"study": study.id}, "btn btn-sm btn-accent", path=page)]
+    if preset := example.get("preset"):
+        label = f"Analyse with the {PRESETS[preset].title} preset"
+        buttons.insert(0, link_button(label, {"study": study.id, "preset": preset}, "btn btn-sm btn-plain", path=page))
     if owned:
         box = dbc.Input(id="study-name", value=study.name, debounce=True, className="study-name")
         name = html.Label([html.Span("Study name", className="visually-hidden"), box])
@@ -242,7 +245,7 @@ def _quality(selection: Selection) -> html.Div:
     ]
     good = sum(not found for _, found in checked)
     words = (
-        f"{good} of {counted(len(checked), 'EMG signal')} {'has' if good == 1 else 'have'} no finding. Each is "
+        f"Good: {good} of {counted(len(checked), 'EMG signal')}. Each is "
         "checked for flatness, noise, clipping, hum, ECG, movement, gaps, rectification and rate."
     )
     return html.Div(
@@ -292,7 +295,9 @@ def layout(selection: Selection, theme: Theme) -> html.Div:
         }[tab]()
     except InputError as error:
         body = _note(str(error))
-    problems: list[Any] = [_note(note.text) for note in selection.run.notes if note.level == "warning"]
+    problems: list[Any] = [
+        _note(note.text) for note in digested([*selection.complaints, *selection.run.notes]) if note.level == "warning"
+    ]
     problems += [_note(f"Left out: {problem}") for problem in study.problems]
     if len(problems) > 3:
         problems[2:] = [

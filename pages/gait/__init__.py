@@ -42,7 +42,7 @@ TABS = (
         "on-off",
         "On and off",
         muscles.on_off,
-        ("activations.method", "onsets.factor", "onsets.k", *_CUT),
+        ("averaging.on_level", "activations.method", "onsets.factor", "onsets.k", *_CUT),
         ("onsets", *_FOLDED),
     ),
     Tab(

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from analysis.amplitude import variance_ratio
+from analysis.amplitude import rms, variance_ratio
 from analysis.gait.contacts import PHASES
 from analysis.model import SIDES
 from analysis.pipeline import cycles, segmentation
 from analysis.pipeline.comparison import Group
 from analysis.recipe.gait import SOURCES
-from analysis.stretches import present
+from analysis.stretches import mean_rows, present
 from components.figure import TIME, Axis, Panel, stacked
-from components.formatting import counted
+from components.formatting import counted, readable_unit
 from components.gait_axis import cycle_axis, mark_phases
 from components.selection import Selection
 from components.signals import filtered_panel
@@ -46,7 +46,9 @@ def cycles_view(selection: Selection) -> View:
     found = cycles.cut(run, selection.signal)
     x, numbers = cycle_axis(found.strides.from_strike), np.arange(len(found.kept)) + 1
     label = "EMG" if selection.recipe.averaging.signal == "raw" else "Envelope"
-    lines = mark_phases(Panel(x, Axis(label, found.unit), height=2))
+    lines = mark_phases(
+        Panel(x, Axis(label, found.unit), "Over the textbook phases of walking" * found.strides.from_strike, 2)
+    )
     flagged = np.array([bool(flag) for flag in found.flags])
     every = max(1, len(numbers) * len(found.percent) // (_MOST_LINES * 101))
     for chosen, colour, name, dash in (
@@ -69,20 +71,25 @@ def cycles_view(selection: Selection) -> View:
         group = Group("", "", found.percent, cycles.to_average(run, found.cycles[found.kept]), [], "cycle", found.unit)
         lines.band(found.percent, group.mean, group.spread(selection.recipe.compare.spread), selection.colour)
         lines.line(found.percent, group.mean, selection.colour, name="Mean", width=2.8, main=True)
+    factor, unit = readable_unit(np.nanmax(np.nan_to_num(found.cycles)), found.unit)
     ends = (0.5, len(numbers) + 0.5)
     heat = Panel(x, Axis("Cycle", range=ends[::-1], whole=True))
     heat.heat(
         found.percent,
         numbers,
-        np.where(found.kept[:, None], found.cycles, np.nan),
-        "",
+        np.where(found.kept[:, None], found.cycles, np.nan) * factor,
+        unit or label,
         rows=400,
-        showscale=False,
         hoverongaps=True,
     )
     key = [
         Number("Cycles kept", found.kept.sum(), detail=f"of {len(numbers)}, {found.strides.side or 'either'} foot"),
         Number("Variance ratio", variance_ratio(found.cycles[found.kept]), detail="0 is perfectly repeatable"),
+        Number(
+            "RMS of the mean",
+            rms(mean_rows(cycles.to_average(run, found.cycles[found.kept]))) if found.kept.any() else np.nan,
+            found.unit,
+        ),
         *_timing(found.strides),
     ]
     drop = Tool(
@@ -101,7 +108,11 @@ def segmentation_view(selection: Selection) -> View:
     sides = segmentation.strides_by_side(run, trial)
     panels = []
     for each in found.evidence:
-        group = [Panel(TIME, Axis(unit=each.unit), each.name).signal(each.samples, each.rate_hz, "ink", width=1.3)]
+        group = [
+            Panel(TIME, Axis("" if each.unit else "As in the file", each.unit), each.name).signal(
+                each.samples, each.rate_hz, "ink", width=1.3
+            )
+        ]
         if each.phases is not None:
             group.append(
                 Panel(TIME, Axis(ticks=PHASES), "Quantized").signal(

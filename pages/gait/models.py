@@ -80,9 +80,12 @@ def correlated(selection: Selection) -> View:
         tried, found.correlations[at], "tint", width=1.4
     )
     search.points([found.shifts[at]], [found.correlations[at].max()], "mark")
-    shifts = Panel(Axis("Cycle", whole=True), Axis("Shift", "samples"), "The shift chosen for each", width=0.6).points(
-        np.arange(len(found.shifts)) + 1, found.shifts, "tint"
-    )
+    shifts = Panel(
+        Axis("Cycle", whole=True, range=(0.5, len(found.shifts) + 0.5)),
+        Axis("Shift", "samples"),
+        "The shift chosen for each",
+        width=0.6,
+    ).points(np.arange(len(found.shifts)) + 1, found.shifts, "tint")
     if row["gain"] < 1.15 * row["surrogate_gain"]:
         selection.run.warn(
             "Cycles with no waveform in common gain about as much. This correlated average is aligned noise, not a "

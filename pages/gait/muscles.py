@@ -30,7 +30,9 @@ def averages(selection: Selection) -> View:
         view,
         numbers=[
             *view.numbers,
-            Number("Cut by", text=SOURCES[source], detail="swing is shaded" if source != "heel-crossing" else ""),
+            Number(
+                "Cut by", text=SOURCES[source], detail="textbook swing is shaded" if source != "heel-crossing" else ""
+            ),
         ],
     )
 

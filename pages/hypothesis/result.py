@@ -57,9 +57,17 @@ def sentence(result: Comparison, alpha: float) -> str:
     subject = (
         f"{MEASURES[result.measure]} of {result.channel}" if design.factor != "channel" else MEASURES[result.measure]
     )
-    evidence = f"{result.test}, {design.scheme}, n = {counted(design.n, design.unit)}, {p_phrase(result.p)}"
+    evidence = (
+        f"{result.test}, {design.scheme}, n = {counted(design.n, design.unit)}, "
+        f"{p_phrase(result.p, at_most=result.at_floor)}"
+    )
     if result.p_adjusted != result.p and np.isfinite(result.p):
         evidence += f", adjusted {p_phrase(result.p_adjusted)}"
+    if result.permutation.smallest_p > alpha and result.method != "t":
+        return (
+            f"{subject} cannot be tested by {design.factor}: no result of {counted(design.n, design.unit)} could be "
+            f"significant ({evidence})."
+        )
     found = result.p_adjusted < alpha
     if len(design.levels) > 2:
         return (
@@ -91,7 +99,12 @@ def _numbers(result: Comparison) -> list[Number]:
             unit,
             f"95 %: {interval}" if two else "",
         ),
-        Number("p", result.p, text=p_value(result.p), detail=f"adjusted {p_value(result.p_adjusted)}"),
+        Number(
+            "p",
+            result.p,
+            text=p_phrase(result.p, at_most=result.at_floor)[2:].removeprefix("= "),
+            detail=f"adjusted {p_value(result.p_adjusted)}",
+        ),
         Number(
             f"Effect size, {effect.name.replace('_z', ' (paired)')}",
             effect.size,
@@ -113,7 +126,11 @@ def one_muscle(selection: Selection) -> View:
     own = _own(selection, hypothesis.comparisons(selection.run))[:3]
     figure = [
         [
-            data_panel(selection, result, f"{result.channel} by {result.design.factor}, {p_phrase(result.p)}"),
+            data_panel(
+                selection,
+                result,
+                f"{result.channel} by {result.design.factor}, {p_phrase(result.p, at_most=result.at_floor)}",
+            ),
             _null_panel(result),
         ]
         for result in own
@@ -125,18 +142,13 @@ def one_muscle(selection: Selection) -> View:
 def all_muscles(selection: Selection) -> View:
     results, alpha = hypothesis.comparisons(selection.run), selection.recipe.test.alpha
     several = len({result.design.factor for result in results}) > 1
-    panels = [
-        data_panel(
-            selection,
-            result,
-            f"{'✱ ' * (result.p_adjusted < alpha)}{result.channel}{f' by {result.design.factor}' * several}, "
-            f"{p_phrase(result.p_adjusted)}",
-        )
-        for result in results[:32]
-    ]
+    panels = []
+    for result in results[:32]:  # p first, since a long name is cut short
+        title = f"{'✱ ' * (result.p_adjusted < alpha)}{p_phrase(result.p_adjusted)}  {result.channel}"
+        panels.append(data_panel(selection, result, f"{title} by {result.design.factor}" if several else title))
     found = sum(result.p_adjusted < alpha for result in results)
     numbers = [
-        Number("Comparisons", len(results)),
+        Number("Comparisons", len(results), detail="the titles give adjusted p"),
         Number("✱ Significant", found, detail=f"adjusted p below {alpha:g}"),
         Number(
             "Before adjusting",

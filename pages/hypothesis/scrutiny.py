@@ -99,7 +99,7 @@ def units(selection: Selection) -> View:
     ]
     panels = [data_panel(selection, result, name, shared="all") for result, name in zip(results, names, strict=True)]
     numbers = [
-        Number(name, result.p, text=p_phrase(result.p), detail=result.design.scheme)
+        Number(name, result.p, text=p_phrase(result.p, at_most=result.at_floor), detail=result.design.scheme)
         for result, name in zip(results, names, strict=True)
     ]
     words = (

@@ -183,3 +183,14 @@ def test_heel_and_toe_switches_combine_and_a_guessed_polarity_is_said():
     with pytest.warns(analysis.ResultWarning, match="taken as inverted"):
         table("cycles", running)
     assert table("cycles", running, {"cycles.swing": "lowest"}).stance_percent[0] == pytest.approx(35)
+
+
+def test_a_muscle_that_never_falls_to_the_noise_is_not_on_throughout():
+    found = table("on-off", real("gait/overground.c3d"), channels=["Voltage.RGAS"])
+    assert (found.off_percent - found.on_percent).sum() < 70
+
+
+def test_a_muscle_that_bursts_twice_a_stride_still_lags_by_half():
+    assert list(
+        table("symmetry", "example:load-carrying", channels=["left erector spinae"]).lag_percent
+    ) == pytest.approx([50] * 6, abs=4)

@@ -131,3 +131,10 @@ def test_a_wrong_checksum_and_being_offline_keep_nothing(home, monkeypatch):
     with pytest.raises(InputError, match="offline"):
         public.download("ecg", Workspace(home), TOKEN)
     assert not [path for path in home.rglob("*") if path.is_file()]
+
+
+def test_unticking_mvc_brings_the_condition_back_and_case_makes_no_new_level(stored):
+    workspace, study = stored
+    for column, value, expected in (("mvc", True, "MVC"), ("mvc", False, "fast"), ("condition", "SLOW", "slow")):
+        workspace.update(study, lambda entries, c=column, v=value: edits.relabelled(entries, ["S1_fast.csv"], c, v))
+        assert open_study(study).trials[0].condition == expected

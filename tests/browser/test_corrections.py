@@ -27,7 +27,7 @@ def test_drag_correct_and_undo(app, command):
 
 
 def test_the_notch_is_one_click_away(app):
-    app.open("/spectrum?study=example:generator&generator.mains=60").press("Set mains notch: 50 Hz")
+    app.open("/spectrum?study=example:generator&generator.mains=60").press("Set “Mains notch” to 50 Hz")
     assert (app.box("notch.mains").input_value(), app.text("#notes").strip()) == ("50", "")
 
 

@@ -12,7 +12,7 @@ from tests.support import NASTY, emg, mirror, nasty_study, write_csv
 
 def test_a_teacher_pins_sweeps_and_sends_a_link(app, visit, command):
     app.open("/envelope").press("Pin").type("envelope.cutoff", 1.5)
-    assert "Envelope cut-off 6 Hz → 1.5 Hz" in app.text("#explore")
+    assert "Envelope cut-off: 6 Hz → 1.5 Hz" in app.text("#explore")
     assert ("Pinned" in app.plot("data.map(trace => trace.name)"), "was 190 µV" in app.text("#numbers")) == (True, True)
     app.press("Sweep Envelope cut-off").page.locator('[data-link="sweep.steps"]').fill("4")
     app.page.keyboard.press("Enter")
@@ -152,7 +152,7 @@ def test_a_public_set_opens_on_a_click_and_can_be_renamed_and_deleted(home, visi
             app.press("Channels").page.locator('[row-index="0"] [col-id="unit"]').click()
             app.page.keyboard.type("mV\n")
             expect(app.page.locator("#toast")).to_have_text("Saved.")
-            assert "Like spikes come" in app.settled().press("Signal quality").settled().text("#data-page")
+            assert "The same spike recurs" in app.settled().press("Signal quality").settled().text("#data-page")
             app.page.on("dialog", lambda dialog: dialog.accept())
             app.press("Delete")
             expect(app.page.get_by_text("None yet.")).to_be_visible()

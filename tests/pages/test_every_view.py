@@ -152,6 +152,15 @@ def test_what_the_explanations_claim_is_what_the_pages_show():
     assert float(of("/coupling", 2)["Mean maximum"]) == pytest.approx(0.6, abs=0.06)
     gains = [float(value[2:]) for label, value in of("/gait", 1).items() if "ain" in label]
     assert gains[0] == pytest.approx(gains[1], rel=0.15)
+    noisy, cleaned = (
+        numbers(lesson_for("/time-frequency").experiments[2].link.replace("finest", noise))
+        for noise in ("finest", "rest")
+    )
+    assert (cleaned["Activations"], noisy["Activations"] != "1" or noisy["Activation 1"].startswith("0–")) == (
+        "1",
+        True,
+    )
+    assert max((scores := of("/activations", 0)), key=scores.get) == "Adaptive"
     assert of("/tests", 1)["p"] == "0.25"
     assert of("/tests", 2)["Significant in"] == "27 of 27"
     assert int(of("/time-frequency", 1)["Activations"]) > 8
