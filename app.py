@@ -1,5 +1,6 @@
 """Builds the Dash app. `python app.py` serves it and opens the browser."""
 
+import gc
 import importlib
 import socket
 import sys
@@ -78,6 +79,18 @@ def _listen(host: str, port: int) -> socket.socket:
     raise InputError(f"Cannot listen on {host} from port {port} on ({reason}). Choose another with --host or --port.")
 
 
+def _warm_up() -> None:
+    """Import SciPy while the browser loads its scripts, which short turns keep flowing meanwhile."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(0.0002)
+    try:
+        importlib.import_module("components.frame")
+    finally:
+        sys.setswitchinterval(usual)
+        gc.freeze()
+        gc.enable()
+
+
 def serve(
     sources: Sequence[str],
     *,
@@ -104,6 +117,7 @@ def serve(
     # The socket already queues requests, so the browser can start while the imports run.
     if browser:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+    gc.disable()  # collecting while a million objects are being imported only wastes time
     import logging
 
     import waitress
@@ -111,7 +125,7 @@ def serve(
     from analysis.formats.limits import FILE_BYTES
 
     app = create_app(sources, rate_hz=rate_hz, classroom=classroom, quota_mb=quota_mb)
-    threading.Thread(target=importlib.import_module, args=("components.frame",), daemon=True).start()
+    threading.Thread(target=_warm_up, daemon=True).start()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     waitress.serve(
         app.server,

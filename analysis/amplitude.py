@@ -10,11 +10,13 @@ from analysis.stretches import present
 def rms(samples: Array) -> float:
     """√mean x²."""
     samples = present(samples)
-    return float(np.sqrt(np.mean(samples * samples))) if len(samples) else np.nan
+    return float(np.sqrt(np.vdot(samples, samples) / samples.size)) if len(samples) else np.nan
 
 
 def area(envelope: Array, rate_hz: float) -> float:
     """Trapezoidal area, in unit·s."""
+    if np.isfinite(total := envelope.sum()) and len(envelope):
+        return float(total - (envelope[0] + envelope[-1]) / 2) / rate_hz
     return float(present(envelope[1:] + envelope[:-1]).sum() / 2 / rate_hz)
 
 

@@ -32,7 +32,7 @@ class Filter:
         if not self.zero_phase:
             return signal.sosfilt(self.sections, samples)
         pad = min(self._settling_samples, 3 * len(samples))
-        padded = np.pad(samples, pad, "reflect", reflect_type="even" if level else "odd")
+        padded = _padded(samples, pad, level)
         start = padded[:pad].mean() if level else padded[0]
         forward = signal.sosfilt(self.sections, padded, zi=self._steady_state * start)[0]
         backward = signal.sosfilt(self.sections, forward[::-1], zi=self._steady_state * forward[-1])[0]
@@ -52,6 +52,16 @@ class Filter:
 
     def _response(self, frequencies_hz: Array) -> Array:
         return signal.sosfreqz(self.sections, worN=np.asarray(frequencies_hz, float), fs=self.rate_hz)[1]
+
+
+def _padded(samples: Array, pad: int, level: bool) -> Array:
+    if pad >= len(samples):
+        return np.pad(samples, pad, "reflect", reflect_type="even" if level else "odd")
+    # The same, without the overhead that a study of many short trials would feel.
+    before, after = samples[pad:0:-1], samples[-2 : -pad - 2 : -1]
+    return np.concatenate(
+        [before, samples, after] if level else [2 * samples[0] - before, samples, 2 * samples[-1] - after]
+    )
 
 
 def usable_cutoff(cutoff_hz: float, rate_hz: float) -> float:

@@ -3,7 +3,7 @@
 import dataclasses
 import importlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import IO, Any
 
 import numpy as np
@@ -53,11 +53,15 @@ def unpack(stream: IO[bytes]) -> Any:
         return decode(json.loads(archive["tree"].tobytes()))
 
 
-def arrays_in(value: object) -> list[np.ndarray]:
-    if isinstance(value, np.ndarray):
-        return [value]
-    if isinstance(value, Mapping):
-        value = list(value.values())
-    elif dataclasses.is_dataclass(value):
-        value = list(vars(value).values())
-    return [array for item in value for array in arrays_in(item)] if isinstance(value, tuple | list) else []
+def arrays_in(value: object) -> Iterator[np.ndarray]:
+    waiting = [value]
+    while waiting:
+        item = waiting.pop()
+        if isinstance(item, np.ndarray):
+            yield item
+        elif isinstance(item, tuple | list):
+            waiting += item
+        elif isinstance(item, dict):
+            waiting += item.values()
+        elif hasattr(item, "__dataclass_fields__"):
+            waiting += vars(item).values()

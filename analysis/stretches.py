@@ -55,6 +55,8 @@ def present(samples: Array) -> Array:
 
 def mean_rows(rows: Array) -> Array:
     """The mean of what is present at each point; NaN, without a warning, where nothing is."""
+    if len(rows) and np.isfinite((total := rows.sum(axis=0)).sum()):
+        return total / len(rows)
     count = np.isfinite(rows).sum(axis=0)
     return np.nansum(rows, axis=0) / np.where(count, count, np.nan)
 

@@ -150,6 +150,7 @@ window.Myoscope = (() => {
   window.dash_clientside.myoscope = {
     start(spec) {
       M.spec = spec;
+      for (const [id, html] of Object.entries(spec.chrome)) M.el(id).innerHTML = html;
       window.addEventListener("popstate", readLink);
       readLink();
     },

@@ -27,6 +27,7 @@
       if (watched !== job) return;
       if (!progress) return settle();
       M.el("progress").classList.add("shown");
+      M.el("plot-area").classList.toggle("waiting", job === pending);
       M.el("progress-label").textContent = `${progress.label}…`;
       if (progress.fraction === null) M.el("progress-bar").removeAttribute("value");
       else M.el("progress-bar").value = progress.fraction;
@@ -37,6 +38,7 @@
     if (watched !== job) return;
     watched = null;
     M.el("progress").classList.remove("shown");
+    M.el("plot-area").classList.remove("waiting");
   }
   M.watched = (job, request) => (watch(job), request.finally(() => unwatch(job)));
 
@@ -65,12 +67,22 @@
     if (markup[name] !== html) M.replaceHtml(M.el(name), (markup[name] = html));
   }
 
+  async function showTable(frame) {
+    const timer = tableTimer, options = { method: "POST", body: JSON.stringify(frame.source) };
+    if (pending || M.path === "/") return;
+    const found = frame.source && (await (await M.ask("api/shown-table?" + M.viewArguments(), options))?.json());
+    if (timer !== tableTimer) return;
+    fill("table", found?.html);
+    M.el("table").classList.remove("stale");
+  }
+
   window.dash_clientside.myoscope.frameArrived = (frame) => {
     if (pending && frame.job !== pending) return;
     for (const name of ["tabs", "numbers", "tools", "notes", "refusal", "downloads", "explore"]) fill(name, frame.html[name]);
     // The table is below the fold, and must not hold up the plot.
     clearTimeout(tableTimer);
-    tableTimer = setTimeout(() => fill("table", frame.html.table), 150);
+    M.el("table").classList.add("stale");
+    tableTimer = setTimeout(() => showTable(frame), 200);
     M.el("sentence").textContent = frame.sentence || "";
     M.el("plot-area").style.minHeight = `${frame.height || 300}px`;
     document.body.classList.toggle("refused", !!frame.html.refusal);

@@ -17,7 +17,7 @@ def _start(browser: Browser, home: Path) -> float:
     start = time.perf_counter()
     with served(home) as (address, _):
         page.goto(f"{address}/envelope", wait_until="commit")
-        page.wait_for_selector("#plot .scatterlayer .js-line", state="attached")
+        page.wait_for_function("() => document.querySelector('#plot .js-line')", polling=20)
         seconds = time.perf_counter() - start
     page.close()
     return seconds

@@ -4,7 +4,7 @@ import http.client
 import json
 import secrets
 import time
-from urllib.parse import urlsplit
+from urllib.parse import urlencode, urlsplit
 
 
 class Visitor:
@@ -14,7 +14,7 @@ class Visitor:
         self.largest_bytes = 0
 
     def view(self, path: str, query: dict[str, str]) -> float:
-        """Seconds until the plot arrived; infinite if none did."""
+        """Seconds until the plot arrived; infinite if it, or the table that is fetched after it, did not."""
         body = {
             "output": "..plot.figure...frame.data..",
             "outputs": [{"id": "plot", "property": "figure"}, {"id": "frame", "property": "data"}],
@@ -22,7 +22,15 @@ class Visitor:
             "changedPropIds": ["request.data"],
         }
         start = time.perf_counter()
-        self._connection.request("POST", "/_dash-update-component", json.dumps(body), self._headers)
-        content = self._connection.getresponse().read()
-        self.largest_bytes = max(self.largest_bytes, len(content))
-        return time.perf_counter() - start if b'"figure"' in content else float("inf")
+        answer = json.loads(content := self._post("/_dash-update-component", body))["response"]
+        seconds, self.largest_bytes = time.perf_counter() - start, max(self.largest_bytes, len(content))
+        if "plot" not in answer:
+            return float("inf")
+        table = self._post(
+            "/api/shown-table?" + urlencode({"path": path, "view": urlencode(query)}), answer["frame"]["data"]["source"]
+        )
+        return seconds if b'"html"' in table else float("inf")
+
+    def _post(self, route: str, body: object) -> bytes:
+        self._connection.request("POST", route, json.dumps(body), self._headers)
+        return self._connection.getresponse().read()

@@ -47,7 +47,7 @@ def link_button(
 
 
 def _inputs(key: str, parameter: Parameter) -> list[Any]:
-    name = html.Span(parameter.label, className="control-name")
+    name = parameter.label
     if parameter.kind == "switch":
         return [dbc.Switch(id=control_id(key), label=parameter.label)]
     if parameter.kind in ("choice", "name"):
@@ -59,7 +59,10 @@ def _inputs(key: str, parameter: Parameter) -> list[Any]:
     if parameter.kind == "text":
         return [html.Label([name, box], className="control-stack")]
     row = html.Label([name, box, html.Span(parameter.unit, className="control-unit")], className="control-row")
-    sweep = icon_button("stack", f"Sweep {parameter.label}", "sweep")
+    label = f"Sweep {parameter.label}"
+    sweep = html.Button(
+        title=label, className="btn btn-sm btn-quiet bi bi-stack", **attributes(aria_label=label, data_action="sweep")
+    )
     if parameter.slider is None:
         return [html.Div([row, sweep], className="control-slider")]
     low, high, step = parameter.slider

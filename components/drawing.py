@@ -18,8 +18,11 @@ CONFIG: Any = {
     "displayModeBar": False,
     "doubleClick": "autosize",
     "showTips": False,
+    "showAxisDragHandles": False,
 }
 _ROW_PIXELS = 92  # below this a panel cannot be read, and the card grows instead
+_LONGEST_TICK = 34  # characters
+_ROUND = np.outer(10.0 ** np.arange(4), [1, 2, 5]).ravel()
 USUAL_PIXELS = (1050, 500)
 
 
@@ -50,6 +53,10 @@ def _shown_units(panels: list[Panel]) -> dict[str, tuple[float, str]]:
     return {unit: readable_unit(size, unit) for unit, size in largest.items()}
 
 
+def _shortened(text: str, room: int) -> str:
+    return text if len(text) <= room else text[: room - 1] + "…"
+
+
 def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) -> dict[str, Any]:
     title = f"{axis.label} ({unit})" if axis.label and unit else axis.label or unit
     result: dict[str, Any] = {
@@ -78,9 +85,8 @@ def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) 
     if axis.ticks is not None:
         result |= {
             "tickvals": list(range(len(axis.ticks))),
-            "ticktext": [plain(tick) for tick in axis.ticks],
+            "ticktext": [plain(_shortened(tick, _LONGEST_TICK)) for tick in axis.ticks],
             "showgrid": False,
-            "automargin": True,
         }
         result.setdefault("range", [-0.6, len(axis.ticks) - 0.4])
     return result
@@ -94,6 +100,13 @@ def _log_step(panel: Panel, pixels: float) -> int | str:
     values = values[values > 0]
     decade = pixels / max(np.log10(values.max() / values.min()), 0.5) if len(values) else pixels
     return "D2" if decade > 48 else int(np.ceil(20 / decade))
+
+
+def _in_decades(panel: Panel) -> Panel:
+    """A log axis as a linear one of logarithms. On a true log axis Plotly paints a heat map cell by cell."""
+    traces = [replace(trace, y=np.log10(trace.y), more={**trace.more, "true_y": trace.y}) for trace in panel.traces]
+    low, high = np.log10(panel.y.range or (1, 1000))
+    return replace(panel, y=replace(panel.y, log=False, range=(low, high)), traces=traces)
 
 
 def _domains(weights: list[float], gaps: list[float]) -> list[list[float]]:
@@ -138,11 +151,34 @@ def _places(figure: Figure, width: float, height: float) -> list[tuple[int, int,
     return places
 
 
+def _margins(figure: Figure, width: float) -> dict[str, float]:
+    """Estimated from the texts. Left to find them itself, Plotly draws everything twice."""
+    panels = [panel for row in figure for panel in row]
+    traces = [trace for panel in panels for trace in panel.traces]
+    entries = [50 + 6.4 * len(name) for name in {trace.name for trace in traces if trace.kind != "heat"} - {""}]
+    # A legend that wraps gives every entry the width of the widest.
+    lines = bool(entries) if sum(entries) < width - 100 else -(-len(entries) // max(1, (width - 100) // max(entries)))
+    names = max((len(tick) for row in figure for tick in row[0].y.ticks or ()), default=0)
+    slanted = any(
+        panel.x.ticks and 6.4 * max(map(len, panel.x.ticks)) * len(panel.x.ticks) > width / len(row) - 80
+        for row in figure
+        for panel in row
+    )
+    return {
+        "l": max(72, 16 + 6.2 * min(names, _LONGEST_TICK)),
+        "r": 76 if any(trace.kind == "heat" for trace in traces) else 18,
+        "t": 8 + 18 * any(panel.title for panel in figure[0]) + (7 + 19 * min(lines, 6)) * bool(lines),
+        "b": 80 if slanted else 44,
+    }
+
+
 def draw(
     figure: Figure, theme: Theme, *, zoom: Zoom = None, revision: str = "", pixels: tuple[float, float] = USUAL_PIXELS
 ) -> dict[str, Any]:
     """`pixels` is roughly the size on screen: Plotly spaces panels by fractions, but labels need pixels."""
-    width, height = pixels[0] / theme.size - 90, max(pixels[1] / theme.size, least_height(figure)) - 90
+    margins = _margins(figure, pixels[0] / theme.size)
+    width = pixels[0] / theme.size - margins["l"] - margins["r"]
+    height = max(pixels[1] / theme.size, least_height(figure)) - margins["t"] - margins["b"]
     panels = [panel for row in figure for panel in row]
     units = _shown_units(panels)
     data: list[dict[str, Any]] = []
@@ -151,6 +187,8 @@ def draw(
     in_legend, zoomed = {""}, []
     for number, (row, column, across, up) in enumerate(_places(figure, width, height), 1):
         panel, suffix = figure[row][column], str(number) if number > 1 else ""
+        decades = panel.y.log and any(trace.kind == "heat" for trace in panel.traces)
+        panel = _in_decades(panel) if decades else panel
         (x_scale, x_unit), (y_scale, y_unit) = (units.get(axis.unit, (1.0, axis.unit)) for axis in (panel.x, panel.y))
         own_zoom = zoom if panel.x == zoom_axis(figure) else None
         last, shown = not _continues(figure, row, column), replace(panel.x, range=None) if own_zoom else panel.x
@@ -166,6 +204,8 @@ def draw(
         }
         if (up[1] - up[0]) < 0.3 and panel.y.ticks is None:
             y["nticks"] = 5
+        if decades:
+            y |= {"tickvals": np.log10(_ROUND).tolist(), "ticktext": [f"{value:g}" for value in _ROUND]}
         if panel.y.log:
             y["dtick"] = _log_step(panel, (up[1] - up[0]) * height)
         if panel.y.range and y_scale != 1 and not panel.y.log:
@@ -211,7 +251,7 @@ def draw(
             layout["annotations"] += words
         if panel.title:
             room = int((across[1] - across[0]) * width / 6.1 + 3)
-            title = panel.title if len(panel.title) <= room else panel.title[: room - 1] + "…"
+            title = _shortened(panel.title, room)
             layout["annotations"].append(
                 {
                     "text": plain(title),
@@ -225,14 +265,12 @@ def draw(
                     "font": {"size": 12 * theme.size, "weight": 600},
                 }
             )
-    legend = len(in_legend) > 1
-    top = 8 + 18 * any(panel.title for panel in figure[0]) + 26 * legend
     layout |= {
         "font": {"family": FONT, "size": 12 * theme.size, "color": theme.colour("ink")},
         "paper_bgcolor": theme.colour("paper"),
         "plot_bgcolor": theme.colour("paper"),
-        "margin": {side: size * theme.size for side, size in (("l", 72), ("r", 18), ("t", top), ("b", 44))},
-        "showlegend": legend,
+        "margin": {**{side: size * theme.size for side, size in margins.items()}, "autoexpand": False},
+        "showlegend": len(in_legend) > 1,
         "barmode": "overlay",
         "hovermode": "closest",
         "uirevision": revision or None,

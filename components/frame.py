@@ -18,7 +18,7 @@ from components.selection import Selection
 from components.spelling import link_values
 from components.table import table_html
 from components.theme import Theme
-from components.view import Link, View
+from components.view import Link, Source, View
 
 _log = logging.getLogger(__name__)
 
@@ -122,11 +122,11 @@ def answer(
             "numbers": numbers_html(view.numbers),
             "tools": part("tools", view.tools, _spelled(view.links)),
             "downloads": part("downloads", _downloads(selection, view)),
-            "table": first_table(selection, view),
         }
         frame |= {
             "tools": [asdict(tool) for tool in view.tools],
             "height": least_height(view.figure),
+            "source": asdict(view.sources[0]),
             "sentence": view.sentence,
             "about": about(selection, view),
         }
@@ -146,10 +146,7 @@ def answer(
     return figure, frame | pickers(selection)
 
 
-def first_table(selection: Selection, view: View, *, most: int = 60, widest: int = 99) -> str:
-    if not view.sources:
-        return ""
-    source = view.sources[0]
+def table_of(selection: Selection, source: Source, *, most: int = 60, widest: int = 99) -> str:
     try:
         return table_html(
             source.table, parts_of(selection.run_for(source, quiet=True), source.table), most=most, widest=widest

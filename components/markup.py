@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 
-from analysis.pipeline.run import Note
 from analysis.recipe import PARAMETERS
 from components.formatting import quantity
 from components.spelling import link_values
 from components.view import Number
+
+if TYPE_CHECKING:
+    from analysis.pipeline.run import Note
 
 TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
@@ -20,9 +22,9 @@ TEMPLATES = jinja2.Environment(
 )
 
 
-def part(name: str, *arguments: object) -> str:
-    """One macro of templates/parts.html."""
-    return str(getattr(TEMPLATES.get_template("parts.html").module, name)(*arguments))
+def part(name: str, *arguments: object, file: str = "parts.html") -> str:
+    """One macro of a template."""
+    return str(getattr(TEMPLATES.get_template(file).module, name)(*arguments))
 
 
 def shown(number: Number) -> str:
@@ -41,7 +43,7 @@ def fix_label(fix: Mapping[str, Any]) -> str:
     return f"Set “{parameter.label}” to {parameter.show(value)}"
 
 
-def notes_html(notes: Sequence[Note], *, live: bool = True) -> str:
+def notes_html(notes: Sequence["Note"], *, live: bool = True) -> str:
     items = [
         {**vars(note), "fix": link_values(note.fix), "fix_label": note.fix and fix_label(note.fix)}
         for note in notes

@@ -15,7 +15,7 @@ from analysis.recipe import Recipe, make_recipe
 from analysis.storage.kept import KeptView
 from components.drawing import CONFIG, draw, least_height
 from components.explore import explored
-from components.frame import about, first_table, labelled, notes_of
+from components.frame import about, labelled, notes_of, table_of
 from components.markup import TEMPLATES, notes_html, numbers_html
 from components.selection import Selection
 from components.site import Site
@@ -89,7 +89,7 @@ def _section(selection: Selection) -> dict[str, Any]:
         "numbers": numbers_html(view.numbers),
         "sentence": f"{view.sentence} {found.summary}".strip(),
         "notes": notes_html(notes_of(selection), live=False),
-        "table": first_table(selection, view, most=24, widest=12),
+        "table": table_of(selection, view.sources[0], most=24, widest=12),
     }
 
 

@@ -58,6 +58,12 @@ def _heat(trace: Trace, theme: Theme) -> dict[str, Any]:
     more = dict(trace.more)
     z = block_means(block_means(np.asarray(more.pop("z"), float), columns), more.pop("rows", rows), 0)
     x, y = block_means(np.asarray(trace.x, float), columns), block_means(np.asarray(trace.y, float), len(z))
+    up = "y"
+    if (true_y := more.pop("true_y", None)) is not None:
+        up, more["customdata"] = (
+            "customdata",
+            typed(np.broadcast_to(block_means(true_y, len(z))[:, None], z.shape).round(), "i2"),
+        )
     signed = more.get("zmid") == 0
     scale = [[0, theme.colour(0)], [0.5, theme.colour("paper")], [1, theme.colour(1)]] if signed else "Viridis"
     return {
@@ -73,7 +79,7 @@ def _heat(trace: Trace, theme: Theme) -> dict[str, Any]:
             "x": 1.005,
             "ypad": 0,
         },
-        "hovertemplate": "%{x:.4~g}, %{y:.4~g}: %{z:.3~g}<extra></extra>",
+        "hovertemplate": "%{x:.4~g}, %{" + up + ":.4~g}: %{z:.3~g}<extra></extra>",
         **more,
     }
 
@@ -133,6 +139,8 @@ def drawn(
         x, y = thinned(x[max(first, 0) : last], y[max(first, 0) : last], points)
     if (labels := trace.more.get("labels")) is not None and len(labels) == len(x):
         result |= {"text": [plain(label) for label in labels], "hovertemplate": "%{text}: %{y:.4~g}<extra></extra>"}
+    if "true_y" in trace.more:
+        result |= {"hoverinfo": "skip", "hovertemplate": None}
     if (picks := trace.more.get("picks")) is not None:
         result["customdata"] = typed(picks)
     return {

@@ -1,5 +1,6 @@
 """Time normalization, and the arithmetic and correlated averages of cycles (one to a row)."""
 
+import statistics
 from dataclasses import dataclass
 
 import numpy as np
@@ -100,13 +101,14 @@ def outliers(envelopes: Array) -> list[str]:
     """For each cycle, why it is unlike the rest; empty for most."""
     if len(envelopes) < 4:
         return [""] * len(envelopes)
-    filled = np.where(np.isfinite(envelopes), envelopes, np.nan_to_num(stretches.mean_rows(envelopes)))
+    filled = envelopes
+    if np.isnan(filled).any():
+        filled = np.where(np.isnan(filled), np.nan_to_num(stretches.mean_rows(filled)), filled)
     usual = np.median(filled, axis=0)
-    peaks, distance = (
-        filled.max(axis=1) / (np.median(filled.max(axis=1)) or 1),
-        np.sqrt(np.mean((filled - usual) ** 2, axis=1)),
-    )
-    far = distance > 3.5 * np.median(distance) + 0.1 * rms(usual)
+    distance = np.sqrt(np.mean((filled - usual) ** 2, axis=1))
+    if not (far := distance > 3.5 * statistics.median(distance) + 0.1 * rms(usual)).any():
+        return [""] * len(envelopes)
+    peaks = filled.max(axis=1) / (np.median(filled.max(axis=1)) or 1)
     return [
         ""
         if not is_far

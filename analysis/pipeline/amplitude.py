@@ -64,31 +64,56 @@ def _error_against_truth(run: Run, signal: Signal, chosen: slice) -> dict[str, f
     }
 
 
-@stage(envelope, rest_interval, "interval", on_disk=True)
-def _unscaled(run: Run, signal: Signal) -> dict[str, float]:
-    chosen, whole = interval(run, signal), filtered(run, signal).samples
-    samples, outline = present(whole[chosen]), envelope(run, signal)[chosen]
-    if not len(samples) or np.isnan(outline).all():
+def _present(run: Run, signal: Signal, values: Array) -> Array:
+    if not len(chosen := present(values[interval(run, signal)])):
         raise InputError("Every sample in the interval is missing. Choose another.")
-    rest, rms = rest_interval(run, signal), measures.rms(samples)
-    noise = measures.rms(whole[slice(*rest)]) if rest else np.nan
+    return chosen
+
+
+# Three stages, so that a test of RMS needs no envelope, and a new smoother leaves the others alone.
+@stage(filtered, "interval", on_disk=True)
+def _size(run: Run, signal: Signal) -> dict[str, float]:
+    samples = _present(run, signal, filtered(run, signal).samples)
+    return {"arv": float(np.abs(samples).mean()), "rms": measures.rms(samples)}
+
+
+@stage(_size, rest_interval, on_disk=True)
+def _spread(run: Run, signal: Signal) -> dict[str, float]:
+    whole, rest, rms = filtered(run, signal).samples, rest_interval(run, signal), _size(run, signal)["rms"]
+    samples, noise = _present(run, signal, whole), measures.rms(whole[slice(*rest)]) if rest else np.nan
     return {
-        "arv": float(np.abs(samples).mean()),
-        "rms": rms,
-        "iemg": measures.area(outline, signal.rate_hz),
-        "peak": float(np.nanmax(outline)),
         "peak_to_peak": float(np.ptp(samples)),
-        "rise_slope": measures.rise_slope(outline, signal.rate_hz),
         "snr_db": float(20 * np.log10(rms / noise)) if noise > 0 and rms > 0 else np.nan,
         "kurtosis": measures.kurtosis(samples),
+    }
+
+
+@stage(envelope, "interval", on_disk=True)
+def _outline(run: Run, signal: Signal) -> dict[str, float]:
+    whole, chosen = envelope(run, signal), interval(run, signal)
+    return {
+        "iemg": measures.area(whole[chosen], signal.rate_hz),
+        "peak": float(_present(run, signal, whole).max()),
+        "rise_slope": measures.rise_slope(whole[chosen], signal.rate_hz),
         **_error_against_truth(run, signal, chosen),
     }
 
 
-def amplitude(run: Run, signal: Signal) -> dict[str, Any]:
+def _scaled(run: Run, signal: Signal, row: dict[str, float]) -> dict[str, Any]:
     scaled = scale(run, signal)
-    row = {name: value * scaled.factor if name in _SCALED else value for name, value in _unscaled(run, signal).items()}
-    return {**row, "unit": scaled.unit}
+    return {
+        **{name: value * scaled.factor if name in _SCALED else value for name, value in row.items()},
+        "unit": scaled.unit,
+    }
+
+
+def size(run: Run, signal: Signal) -> dict[str, Any]:
+    """ARV and RMS alone."""
+    return _scaled(run, signal, _size(run, signal))
+
+
+def amplitude(run: Run, signal: Signal) -> dict[str, Any]:
+    return _scaled(run, signal, {**_size(run, signal), **_outline(run, signal), **_spread(run, signal)})
 
 
 def histogram(samples: Array) -> tuple[Array, Array, Array]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from analysis.model import Array
-from analysis.pipeline.amplitude import amplitude
+from analysis.pipeline.amplitude import amplitude, size
 from analysis.pipeline.coupling import summary_row
 from analysis.pipeline.cycles import level_rows, measure_rows
 from analysis.pipeline.normalization import scale
@@ -34,8 +34,8 @@ def _everywhere(column: str, unit: str, whole: Rows) -> Measure:
 
 
 MEASURES = {
-    "rms": _everywhere("rms", "{}", amplitude),
-    "arv": _everywhere("arv", "{}", amplitude),
+    "rms": _everywhere("rms", "{}", size),
+    "arv": _everywhere("arv", "{}", size),
     "iemg": _everywhere("iemg", "{}·s", amplitude),
     "peak": _everywhere("peak", "{}", amplitude),
     "peak-height": Measure("{}", {"activation": (activation_rows, "peak")}),

@@ -57,9 +57,7 @@ class Correlation(Section):
     eeg_high: float = number(31, "EEG band to", "Hz", (1, 2000), (5, 60, 1), "An ideal (FFT) band-pass.")
     emg_low: float = number(5, "EMG band from", "Hz", (0.5, 1000), (1, 50, 1), "An ideal (FFT) band-pass.")
     emg_high: float = number(250, "EMG band to", "Hz", (10, 5000), (50, 500, 10), "An ideal (FFT) band-pass.")
-    smooth: float = number(
-        5, "Envelope low-pass", "Hz", (0.5, 50), (1, 15, 0.5), "Smoother envelopes correlate more by chance."
-    )
+    smooth: float = number(5, "Envelope low-pass", "Hz", (0.5, 50), (1, 15, 0.5), "Smoother ones match more by chance.")
     shortest: float = number(0.4, "Shortest burst", "s", (0.05, 10), (0.1, 2, 0.1), "Briefer ones are left out.")
     longest: float = number(2, "Longest burst", "s", (0.1, 10), (0.5, 5, 0.1), "Longer ones are left out.")
     lag: str = choice(

@@ -63,9 +63,7 @@ class Averaging(Section):
         "Outlying cycles", {"flag": "Flag, and keep", "drop": "Leave out"}, "Those unlike the rest of their trial."
     )
     edges: str = text("Band edges in Hz", "1, 15, 40, 100, 500", "Rising numbers, for the frequency bands.")
-    on_level: float = number(
-        15, "On above", "%", (0, 95), (0, 60, 5), "Of the mean cycle's peak, besides the detector."
-    )
+    on_level: float = number(15, "On above", "%", (0, 95), (0, 60, 5), "Of the mean cycle's peak.")
     cycle: int = integer(2, "Cycle", "", (1, 100000), (1, 30, 1), "The one that is shown by itself.")
 
 

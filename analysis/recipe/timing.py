@@ -39,8 +39,8 @@ class Onsets(Section):
 
     factor: float = number(
         2.5,
-        "Threshold",
-        "× rest",
+        "Adaptive threshold",
+        "×",
         (1.2, 1000),
         (1.5, 20, 0.5),
         "Power that starts a burst, over the noise.",

@@ -20,7 +20,7 @@ class CurveTest:
 
 
 def _every_labelling(sample: Sample) -> Iterator[Array]:
-    members = sample.members()
+    members = sample.members
     own = [
         all_labellings(tuple(np.bincount(sample.groups[rows], minlength=sample.levels).tolist())) for rows in members
     ]
@@ -45,7 +45,7 @@ def curve_test(sample: Sample, *, shuffles: int, seed: int, alpha: float) -> Cur
             return np.square(labels.astype(float) @ unit) / sample.weight()
         return np.sum([np.square((labels == level) @ unit) / size for level, size in enumerate(sizes)], axis=0)
 
-    exact = sample.arrangements() <= shuffles and max(map(len, sample.members())) <= 40
+    exact = sample.arrangements() <= shuffles and max(map(len, sample.members)) <= 40
     batches = (
         _every_labelling(sample)
         if exact

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import chain, combinations
 
 import numpy as np
@@ -22,32 +22,34 @@ class Sample:
     groups: Array
     strata: Array
 
-    @property
+    @cached_property
     def levels(self) -> int:
         return int(self.groups.max()) + 1
 
+    @cached_property
     def members(self) -> list[Array]:
+        """The rows of each stratum."""
         return [np.flatnonzero(self.strata == stratum) for stratum in np.unique(self.strata)]
 
-    @property
+    @cached_property
     def paired(self) -> bool:
         """Whether every stratum has each level exactly once."""
-        members = self.members()
+        members = self.members
         return len(members) > 1 and all(sorted(self.groups[rows]) == list(range(self.levels)) for rows in members)
 
     def centred(self) -> Array:
         centred = np.array(self.values, float)
-        for rows in self.members():
+        for rows in self.members:
             centred[rows] -= centred[rows].mean(axis=0)
         return centred
 
     def weight(self) -> float:
         """Σ n₀n₁/n over strata. The centred sum of group 1 over this is the difference of means within strata."""
-        return float(sum(self.groups[rows].var() * len(rows) for rows in self.members()))
+        return float(sum(self.groups[rows].var() * len(rows) for rows in self.members))
 
     def arrangements(self) -> int:
         total = 1
-        for rows in self.members():
+        for rows in self.members:
             total *= math.factorial(len(rows)) // math.prod(
                 map(math.factorial, np.bincount(self.groups[rows]).tolist())
             )
@@ -88,7 +90,7 @@ def _enumerated_sums(sample: Sample, centred: Array) -> Array:
     """Strata are independent, so their sums combine without ever listing whole arrangements."""
     kept = slice(1, None)  # centred sums add to zero, which gives the first group's
     sums = np.zeros((1, sample.levels - 1))
-    for rows in sample.members():
+    for rows in sample.members:
         labels = all_labellings(tuple(np.bincount(sample.groups[rows], minlength=sample.levels).tolist()))
         sums = (_group_sums(labels, centred[rows], sample.levels)[:, None, kept] + sums).reshape(-1, sums.shape[1])
     return sums
@@ -96,7 +98,7 @@ def _enumerated_sums(sample: Sample, centred: Array) -> Array:
 
 def shuffled_labels(sample: Sample, shuffles: int, seed: int, *, cost: int = 1) -> Iterator[Array]:
     """Batches of shuffled groups, each small enough for memory at `cost` values a shuffle."""
-    rng, members = np.random.default_rng(seed), sample.members()
+    rng, members = np.random.default_rng(seed), sample.members
     batch = max(1, 2_000_000 // max(cost, len(sample.groups)))
     for start in track(range(0, shuffles, batch), "Shuffling"):
         labels = np.tile(sample.groups.astype(np.int16), (min(batch, shuffles - start), 1))
@@ -123,7 +125,7 @@ def permutation_test(sample: Sample, *, shuffles: int, seed: int) -> Permutation
     def of(labels: Array) -> Array:
         return statistic(_group_sums(labels, centred, sample.levels)[:, 1:])
 
-    exact = arrangements <= ENUMERATED and max(map(len, sample.members())) <= 40
+    exact = arrangements <= ENUMERATED and max(map(len, sample.members)) <= 40
     if exact:
         null = statistic(_enumerated_sums(sample, centred))
     else:
@@ -132,7 +134,7 @@ def permutation_test(sample: Sample, *, shuffles: int, seed: int) -> Permutation
     # Arrangements that tie with the observed one must not be lost to rounding.
     slack = 1e-9 * observed + (1e-13 * np.abs(sample.values).max() if sample.levels == 2 else 1e-12)
     p = (np.count_nonzero(null >= observed - slack) + own) / (len(null) + own)
-    balanced = all(np.ptp(np.bincount(sample.groups[rows], minlength=sample.levels)) == 0 for rows in sample.members())
+    balanced = all(np.ptp(np.bincount(sample.groups[rows], minlength=sample.levels)) == 0 for rows in sample.members)
     smallest = max((math.factorial(sample.levels) if balanced else 1) / arrangements, own / (len(null) + 1))
     top = min(null.max(), 20 * null.mean()) if sample.levels > 2 else null.max()
     counts, edges = np.histogram(np.minimum(null, top), 40, (0, top if top > 1e-200 else 1))

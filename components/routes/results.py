@@ -3,12 +3,14 @@
 from typing import Any
 
 import flask
+import pydantic
 
 from analysis.errors import InputError
 from analysis.recipe import make_recipe, parse_recipe, recipe_text
 from components.routes.common import WORKBOOK, api, attachment, job, selected
 from components.spelling import link_values
 from components.theme import Theme
+from components.view import Source
 
 
 @api.get("/api/table")
@@ -24,6 +26,18 @@ def table() -> flask.Response:
     name = f"{source.table}{'-simulated' if selection.study.simulated else ''}.csv"
     with job():
         return attachment(csv_chunks(parts_of(run, source.table)), name, "text/csv")
+
+
+@api.post("/api/shown-table")
+def shown_table() -> dict[str, str]:
+    """The table under the plot, which the browser asks for once the plot is painted."""
+    from components.frame import table_of
+
+    try:
+        source = pydantic.TypeAdapter(Source).validate_json(flask.request.stream.read(2**20))
+    except pydantic.ValidationError:
+        raise InputError("This view has no such table. Reload the page.") from None
+    return {"html": table_of(selected(), source)}
 
 
 @api.get("/api/figure")

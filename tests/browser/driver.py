@@ -81,7 +81,7 @@ class App:
         return self.settled()
 
     def text(self, selector):
-        return self.page.locator(selector).inner_text()
+        return self.page.locator(f"{selector}:not(.stale)").inner_text()
 
     def numbers(self):
         return dict(

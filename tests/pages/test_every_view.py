@@ -13,12 +13,13 @@ from hypothesis import strategies as st
 
 from analysis.recipe import PARAMETERS
 from analysis.recipe.presets import PRESETS
-from components.frame import answer
+from components.frame import answer, table_of
 from components.lessons import lesson_for
 from components.script import script_of
 from components.selection import Selection
 from components.site import Site
 from components.theme import Theme
+from components.view import Source
 from pages import PAGES
 from tests.support import emg, real, write_csv
 
@@ -33,6 +34,8 @@ def select(path, query, *sources):
 def shown(path, query, *sources):
     """The figure and the frame. A refusal is fine; a failure is not."""
     figure, frame = answer(select(path, query, *sources), Theme())
+    if figure:
+        table_of(select(path, query, *sources), Source(**frame["source"]))
     assert "could not compute" not in frame["html"].get("refusal", ""), (path, query)
     return figure, frame
 
@@ -48,7 +51,7 @@ def numbers(link):
 def test_no_tab_opens_empty_and_its_script_gives_its_tables(path, tab, capsys, client):
     figure, frame = shown(path, {"tab": tab})
     assert figure["data"]
-    assert "<td" in frame["html"]["table"]
+    assert "<td" in client.post("/api/shown-table", query_string={"path": path}, json=frame["source"]).json["html"]
     assert len(json.dumps(figure, default=float)) < 300_000 * (2 if len(figure["data"]) > 16 else 1)
     selection, made = select(path, {"tab": tab, "bandpass.low": "25"}), {}
     exec(script_of(selection), made)
