@@ -2,6 +2,7 @@
 
 import gc
 import importlib
+import mimetypes
 import socket
 import sys
 import threading
@@ -33,6 +34,9 @@ def create_app(
     from pages import PAGES
     from pages.data import callbacks as data_page
 
+    # Windows takes these from its registry, where they are often wrong, and browsers then refuse the files.
+    for kind, suffix in (("text/javascript", ".js"), ("text/css", ".css"), ("image/svg+xml", ".svg")):
+        mimetypes.add_type(kind, suffix)
     site = Site(PAGES, tuple(sources), rate_hz, classroom, quota_mb * 2**20)
     server = flask.Flask("myoscope")
     server.config["SITE"] = site

@@ -43,7 +43,9 @@ def is_rectified(samples: Array, rate_hz: float) -> bool:
 
     Raw ADC counts are never negative either, but lie symmetrically about an offset and vary quickly.
     """
-    if samples.min() < -0.05 * samples.max():  # a low-passed envelope undershoots a little
+    if (
+        len(samples) < rate_hz / 10 or samples.min() < -0.05 * samples.max()
+    ):  # a low-passed envelope undershoots a little
         return False
     low, middle, high = np.percentile(samples[:: max(1, len(samples) // 50_000)], [1, 50, 99])
     if low >= 0.7 * high:

@@ -1,6 +1,6 @@
 // Streams dropped files to the server one by one. dcc.Upload would hold them all in memory, as base64.
 ((M) => {
-  let current = null;
+  let current = null, showing = null;
 
   async function filesUnder(entry) {
     if (entry.isFile) return [[entry.fullPath.slice(1), await new Promise((resolve, reject) => entry.file(resolve, reject))]];
@@ -102,10 +102,15 @@
   });
 
   M.onChange.push(() => {
-    if (M.path === "/") M.setProps("data-request", { data: { query: M.query, dark: M.dark(), job: M.token() } });
+    showing?.done();
+    if (M.path !== "/") return;
+    const job = M.token();
+    M.watched(job, new Promise((done) => (showing = { job, done })));
+    M.setProps("data-request", { data: { query: M.query, dark: M.dark(), job } });
   });
   window.dash_clientside.myoscope.dataChanged = (outcome) => {
     if (!outcome) return;
+    if (outcome.finished === showing?.job) showing.done();
     if (outcome.message) M.toast(outcome.message, outcome.bad);
     if (outcome.set) M.set(outcome.set);
     if (outcome.refresh) M.refresh();

@@ -48,7 +48,7 @@ def scope(selection: Selection, compared: Compared) -> Source:
 
 
 def _curve(panel: Panel, group: Group, colour: int, spread: str, name: str) -> None:
-    panel.band(group.x, group.mean, group.spread(spread), colour)
+    panel.band(group.x, group.mean, comparison.spread(group.rows, spread), colour)
     panel.line(group.x, group.mean, colour, name=name, dash=dash_for(colour), width=2, main=True)
 
 
@@ -106,7 +106,7 @@ def _numbers(selection: Selection, compared: Compared, source: Source, factor: s
     same = {"channel": lambda _: True, "side": lambda each: each.muscle == chosen.muscle}.get(
         factor, lambda each: each.name == chosen.name
     )
-    signals = [each for each in run.signals(mvc=not run.trials(mvc=False)) if same(each) and each.level(factor)]
+    signals = [each for each in run.compared_signals() if same(each) and each.level(factor)]
     levels: dict[str, dict[str, list[float]]] = {}
     observed = observe(run, signals, compared.measure)
     for each in observed:

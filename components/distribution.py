@@ -1,10 +1,12 @@
-"""Every value of a group as a point, with its mean."""
+"""A group with its mean: every value as a point, or curves as a band."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from analysis.model import Array
+from analysis.pipeline import comparison
+from analysis.stretches import mean_rows
 from components.figure import Panel
 from components.theme import Colour
 
@@ -25,3 +27,11 @@ def add_points(panel: Panel, at: int, values: Array, colour: Colour, labels: Seq
             more={"labels": labels},
         )
         panel.line([at - 0.28, at + 0.28], [values.mean()] * 2, "ink", width=2.5, name="Mean", main=True)
+
+
+def add_mean(panel: Panel, x: Array, rows: Array, spread: str, colour: Colour, name: str, width: float = 2.2) -> None:
+    """The mean of curves, one to a row, in its band."""
+    mean = mean_rows(rows)
+    panel.band(x, mean, comparison.spread(rows, spread), colour).line(
+        x, mean, colour, name=name, width=width, main=True
+    )

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from components.arrangement import LONGEST_TICK, continues, is_grid, least_height, margins_of, places
 from components.figure import Axis, Figure, Panel
 from components.formatting import readable_unit
 from components.theme import Theme
@@ -20,20 +21,8 @@ CONFIG: Any = {
     "showTips": False,
     "showAxisDragHandles": False,
 }
-_ROW_PIXELS = 92  # below this a panel cannot be read, and the card grows instead
-_LONGEST_TICK = 34  # characters
 _ROUND = np.outer(10.0 ** np.arange(4), [1, 2, 5]).ravel()
 USUAL_PIXELS = (1050, 500)
-
-
-def least_height(figure: Figure) -> int:
-    """In pixels."""
-    extra = 0 if _is_grid(figure) else 40 * any(len(row) > 1 for row in figure)
-    return max(
-        300,
-        len(figure) * (_ROW_PIXELS + extra),
-        *(20 * len(panel.y.ticks or ()) + 90 for row in figure for panel in row),
-    )
 
 
 def zoom_axis(figure: Figure) -> Axis:
@@ -85,7 +74,7 @@ def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) 
     if axis.ticks is not None:
         result |= {
             "tickvals": list(range(len(axis.ticks))),
-            "ticktext": [plain(_shortened(tick, _LONGEST_TICK)) for tick in axis.ticks],
+            "ticktext": [plain(_shortened(tick, LONGEST_TICK)) for tick in axis.ticks],
             "showgrid": False,
         }
         result.setdefault("range", [-0.6, len(axis.ticks) - 0.4])
@@ -109,74 +98,11 @@ def _in_decades(panel: Panel) -> Panel:
     return replace(panel, y=replace(panel.y, log=False, range=(low, high)), traces=traces)
 
 
-def _domains(weights: list[float], gaps: list[float]) -> list[list[float]]:
-    """`gaps[i]` follows item i."""
-    sizes = np.array(weights) / sum(weights) * max(1 - sum(gaps[:-1]), 0.2)
-    starts = np.r_[0, np.cumsum(sizes + gaps)[:-1]]
-    return (np.column_stack([starts, starts + sizes]) / (starts[-1] + sizes[-1])).clip(0, 1).round(5).tolist()
-
-
-def _continues(figure: Figure, row: int, column: int) -> bool:
-    """Whether the panel below has the same x axis, and so carries the labels for both."""
-    below = figure[row + 1] if row + 1 < len(figure) else []
-    aligned = len(below) == len(figure[row]) or _is_grid(figure)
-    return aligned and column < len(below) and below[column].x == figure[row][column].x
-
-
-def _is_grid(figure: Figure) -> bool:
-    return (
-        len(
-            {
-                (panel.x, panel.y.label, *(each.name for each in panel.traces if each.kind == "heat"))
-                for row in figure
-                for panel in row
-            }
-        )
-        == 1
-    )
-
-
-def _places(figure: Figure, width: float, height: float) -> list[tuple[int, int, list[float], list[float]]]:
-    gaps = []
-    for row, panels in enumerate(figure):
-        titled = row + 1 < len(figure) and any(panel.title for panel in figure[row + 1])
-        labelled = not _is_grid(figure) and not all(_continues(figure, row, column) for column in range(len(panels)))
-        gaps.append((9 + 17 * titled + 40 * labelled) / height)
-    places = []
-    for row, (top, bottom) in enumerate(_domains([panels[0].height for panels in figure], gaps)):
-        widths = [panel.width for panel in (figure[0] if _is_grid(figure) else figure[row])]
-        gap = (48 if _is_grid(figure) else 78) / width
-        for column, across in enumerate(_domains(widths, [gap] * len(widths))[: len(figure[row])]):
-            places.append((row, column, across, [round(1 - bottom, 5), round(1 - top, 5)]))
-    return places
-
-
-def _margins(figure: Figure, width: float) -> dict[str, float]:
-    """Estimated from the texts. Left to find them itself, Plotly draws everything twice."""
-    panels = [panel for row in figure for panel in row]
-    traces = [trace for panel in panels for trace in panel.traces]
-    entries = [50 + 6.4 * len(name) for name in {trace.name for trace in traces if trace.kind != "heat"} - {""}]
-    # A legend that wraps gives every entry the width of the widest.
-    lines = bool(entries) if sum(entries) < width - 100 else -(-len(entries) // max(1, (width - 100) // max(entries)))
-    names = max((len(tick) for row in figure for tick in row[0].y.ticks or ()), default=0)
-    slanted = any(
-        panel.x.ticks and 6.4 * max(map(len, panel.x.ticks)) * len(panel.x.ticks) > width / len(row) - 80
-        for row in figure
-        for panel in row
-    )
-    return {
-        "l": max(72, 16 + 6.2 * min(names, _LONGEST_TICK)),
-        "r": 76 if any(trace.kind == "heat" for trace in traces) else 18,
-        "t": 8 + 18 * any(panel.title for panel in figure[0]) + (7 + 19 * min(lines, 6)) * bool(lines),
-        "b": 80 if slanted else 44,
-    }
-
-
 def draw(
     figure: Figure, theme: Theme, *, zoom: Zoom = None, revision: str = "", pixels: tuple[float, float] = USUAL_PIXELS
 ) -> dict[str, Any]:
     """`pixels` is roughly the size on screen: Plotly spaces panels by fractions, but labels need pixels."""
-    margins = _margins(figure, pixels[0] / theme.size)
+    margins = margins_of(figure, pixels[0] / theme.size)
     width = pixels[0] / theme.size - margins["l"] - margins["r"]
     height = max(pixels[1] / theme.size, least_height(figure)) - margins["t"] - margins["b"]
     panels = [panel for row in figure for panel in row]
@@ -185,19 +111,19 @@ def draw(
     layout: dict[str, Any] = {"shapes": [], "annotations": []}
     leaders: list[tuple[object, str]] = []
     in_legend, zoomed = {""}, []
-    for number, (row, column, across, up) in enumerate(_places(figure, width, height), 1):
+    for number, (row, column, across, up) in enumerate(places(figure, width, height), 1):
         panel, suffix = figure[row][column], str(number) if number > 1 else ""
         decades = panel.y.log and any(trace.kind == "heat" for trace in panel.traces)
         panel = _in_decades(panel) if decades else panel
         (x_scale, x_unit), (y_scale, y_unit) = (units.get(axis.unit, (1.0, axis.unit)) for axis in (panel.x, panel.y))
         own_zoom = zoom if panel.x == zoom_axis(figure) else None
-        last, shown = not _continues(figure, row, column), replace(panel.x, range=None) if own_zoom else panel.x
+        last, shown = not continues(figure, row, column), replace(panel.x, range=None) if own_zoom else panel.x
         x = _axis(shown, x_unit, theme, titled=last, labelled=last) | {
             "domain": across,
             "anchor": f"y{suffix}",
             "showline": True,
         }
-        leftmost = column == 0 or not _is_grid(figure) or panel.y.unit != figure[row][column - 1].y.unit
+        leftmost = column == 0 or not is_grid(figure) or panel.y.unit != figure[row][column - 1].y.unit
         y: dict[str, Any] = _axis(panel.y, y_unit, theme, titled=leftmost, labelled=True) | {
             "domain": up,
             "anchor": f"x{suffix}",

@@ -11,7 +11,8 @@ from analysis.pipeline.run import Note, digested
 from analysis.pipeline.tables import parts_of
 from analysis.progress import Cancelled
 from analysis.recipe import PARAMETERS
-from components.drawing import draw, least_height
+from components.arrangement import least_height
+from components.drawing import draw
 from components.explore import explored
 from components.markup import fix_label, notes_html, numbers_html, part
 from components.selection import Selection

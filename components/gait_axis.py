@@ -1,11 +1,17 @@
 """The % axis of a gait cycle, named for where the cycle really starts."""
 
 from analysis.gait import norms
+from analysis.pipeline.segmentation import segmentation
 from components.figure import Axis, Panel
+from components.selection import Selection
 
 
 def cycle_axis(from_strike: bool) -> Axis:
     return Axis("Gait cycle" if from_strike else "Cycle from mid-swing", "%", range=(0, 100))
+
+
+def selected_cycle_axis(selection: Selection) -> Axis:
+    return cycle_axis(segmentation(selection.run, selection.trial).source != "heel-crossing")
 
 
 def mark_swing(panel: Panel) -> Panel:

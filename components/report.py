@@ -13,7 +13,8 @@ from analysis.pipeline.run import Run
 from analysis.progress import track
 from analysis.recipe import Recipe, make_recipe
 from analysis.storage.kept import KeptView
-from components.drawing import CONFIG, draw, least_height
+from components.arrangement import least_height
+from components.drawing import CONFIG, draw
 from components.explore import explored
 from components.frame import about, labelled, notes_of, table_of
 from components.markup import TEMPLATES, notes_html, numbers_html

@@ -138,7 +138,7 @@ def _compare(selection: Selection) -> View:
 def _durations(selection: Selection) -> View:
     source = Source("activations", channels=[selection.signal.name])
     run = selection.run_for(source)
-    signals = run.signals(mvc=not run.trials(mvc=False))
+    signals = run.compared_signals()
     levels = [
         level for level in selection.study.levels("condition") if any(each.trial.condition == level for each in signals)
     ]

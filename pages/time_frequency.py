@@ -76,7 +76,10 @@ def _frequency_axis(frequencies: Array) -> Axis:
 def _scalogram_panel(selection: Selection, stride: _Stride, name: str, title: str = "") -> Panel:
     source = scalograms.prepared(selection.run, selection.signal)
     scales = scalograms.grid_of(selection.run, source.rate_hz, name, logarithmic=_ROWS)
-    energy, frequencies = block_means(scalograms.picture(source, scales, stride.span), 320), scales.frequencies_hz[::-1]
+    energy, frequencies = (
+        block_means(scalograms.picture(source, scales, stride.span), 200 if title else 320),
+        scales.frequencies_hz[::-1],
+    )
     panel = _heat(
         selection,
         Panel(stride.axis, _frequency_axis(frequencies), title, 2.4),

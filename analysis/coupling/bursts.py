@@ -51,11 +51,10 @@ class BurstCorrelation:
     lag: int
     surrogate_rho: Array  # of the same burst against the first signal at other times
     surrogate_maximum: Array
-    surrogate_lag: Array
 
 
 def correlate(first: Array, second: Array, start: int, end: int, elsewhere: Array) -> BurstCorrelation:
     rows = np.lib.stride_tricks.sliding_window_view(first, end - start)[np.r_[start, elsewhere]]
     rho, sizes = _unit(rows, True) @ _unit(second[start:end], True), np.abs(cross_correlations(rows, second[start:end]))
     maxima, lags = sizes.max(axis=1), sizes.argmax(axis=1) - (end - start - 1)
-    return BurstCorrelation(rho[0], maxima[0], lags[0], rho[1:], maxima[1:], lags[1:])
+    return BurstCorrelation(rho[0], maxima[0], lags[0], rho[1:], maxima[1:])

@@ -130,12 +130,13 @@ class Group:
         """Not where most rows have ended: the few that remain would pass for the group."""
         return np.where(np.isfinite(self.rows).mean(axis=0) > 0.5, mean_rows(self.rows), np.nan)
 
-    def spread(self, kind: str) -> Array:
-        """Half the band's width: an SD, or the 95 % confidence of the mean."""
-        sd, count = sd_rows(self.rows), np.maximum(np.isfinite(self.rows).sum(axis=0), 2)
-        if kind == "ci":
-            return special.stdtrit(np.arange(1, count.max()), 0.975)[count - 2] * sd / np.sqrt(count)
-        return sd if kind == "sd" else np.full_like(sd, np.nan)
+
+def spread(rows: Array, kind: str) -> Array:
+    """Half a band's width: an SD, or the 95 % confidence of the mean."""
+    sd, count = sd_rows(rows), np.maximum(np.isfinite(rows).sum(axis=0), 2)
+    if kind == "ci":
+        return special.stdtrit(np.arange(1, count.max()), 0.975)[count - 2] * sd / np.sqrt(count)
+    return sd if kind == "sd" else np.full_like(sd, np.nan)
 
 
 def _group(run: Run, panel: str, level: str, found: Sequence[tuple[Signal, Curves]]) -> Group:
@@ -163,9 +164,9 @@ def compared_factor(run: Run) -> str:
 
 
 def groups(run: Run) -> list[Group]:
-    """The mean curve of each level in each panel. MVC trials take part only if there is nothing else."""
+    """The mean curve of each level in each panel."""
     factor = compared_factor(run)
-    signals = [signal for signal in run.signals(mvc=not run.trials(mvc=False)) if signal.level(factor)]
+    signals = [signal for signal in run.compared_signals() if signal.level(factor)]
     if not signals:
         raise LackingError(f"No channel has a {factor}. Set it on the Data page.", fix={"compare.by": ""})
     cells: dict[tuple[str, str], list[tuple[Signal, Curves]]] = {}
@@ -185,21 +186,21 @@ def difference(first: Group, second: Group, kind: str) -> tuple[Array, Array, st
             [second.rows[second.members.index(each)] - first.rows[first.members.index(each)] for each in shared]
         )
         paired = Group(first.panel, "", first.x, rows, shared, "subject", first.unit)
-        return paired.mean, paired.spread(kind), f"{len(shared)} pairs"
+        return paired.mean, spread(paired.rows, kind), f"{len(shared)} pairs"
     return (
         second.mean - first.mean,
-        np.hypot(first.spread(kind), second.spread(kind)),
+        np.hypot(spread(first.rows, kind), spread(second.rows, kind)),
         f"{len(second.rows)} and {len(first.rows)}",
     )
 
 
-def group_rows(group: Group, spread: str) -> dict[str, Any]:
+def group_rows(group: Group, kind: str) -> dict[str, Any]:
     return {
         "channel": group.panel,
         "level": group.level,
         "x": group.x,
         "mean": group.mean,
-        "spread": group.spread(spread),
+        "spread": spread(group.rows, kind),
         "n": np.isfinite(group.rows).sum(axis=0),
         "of": group.what,
         "unit": group.unit,
@@ -211,7 +212,7 @@ def mean_scalograms(run: Run, chosen: Signal) -> tuple[Array, dict[str, tuple[Ar
     factor, frequencies = compared_factor(run), scalograms.mean_energy(run, chosen)[0]
     signals = [
         each
-        for each in run.signals(mvc=not run.trials(mvc=False))
+        for each in run.compared_signals()
         if each.level(factor) and panel_of(each, factor) == panel_of(chosen, factor)
     ]
     if not signals:

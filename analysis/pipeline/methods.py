@@ -23,7 +23,9 @@ def methods_paragraph(runs: Sequence[Run]) -> str:
         kept, total = sum(each[0] for each in cycles.values()), sum(each[1] for each in cycles.values())
         reasons = sorted(set.union(*(counted[2] for counted in cycles.values())))
         why = f"; the others were {' or '.join(reasons)}" if reasons else ""
-        sentences.append(f"Over {len(cycles)} signal(s), {kept} of {total} cycles were kept{why}.")
+        sentences.append(
+            f"Over {len(cycles)} signal{'s' * (len(cycles) > 1)}, {kept} of {total} cycles were kept{why}."
+        )
     edits = Counter(edit.action for edit in runs[0].study.corrections)
     listed = ", ".join(f"{count} {_EDITS.get(action, action)}" for action, count in edits.items())
     sentences.append(f"Manual edits in the study: {listed}." if edits else "No manual edits were made.")

@@ -192,6 +192,10 @@ class Run:
             raise InputError("This channel was dropped by hand. Undo that to see it again.")
         return kept
 
+    def compared_signals(self) -> list[Signal]:
+        """MVC trials take part in a comparison only if there is nothing else."""
+        return self.signals(mvc=not self.trials(mvc=False))
+
     def each(self, items: Sequence[Any], work: Callable[[Any], T], label: str = "Analysing") -> list[tuple[Any, T]]:
         """Each trial or signal with its result. One that is refused is reported and does not stop the others."""
         done, refused = [], []

@@ -230,7 +230,7 @@ def group_rows(run: Run) -> list[dict[str, Any]]:
         strides_of(run, signal)  # percentages need real cycles
         return len(stretches_of(run, signal).spans), activation_rows(run, signal)
 
-    found, rows = run.each(run.signals(mvc=not run.trials(mvc=False)), of), []
+    found, rows = run.each(run.compared_signals(), of), []
     for name in dict.fromkeys(signal.name for signal, _ in found):
         own = [(signal, strides, table) for signal, (strides, table) in found if signal.name == name]
         columns = {key: np.concatenate([table[key] for *_, table in own]) for key in own[0][2]}

@@ -43,7 +43,8 @@ def shown_table() -> dict[str, str]:
 @api.get("/api/figure")
 def figure() -> dict[str, Any]:
     """For export: always on white, and saying so when the data is simulated."""
-    from components.drawing import draw, least_height
+    from components.arrangement import least_height
+    from components.drawing import draw
     from components.explore import explored
     from components.frame import labelled
 

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import dash_ag_grid  # noqa: F401  (its scripts must be known before the first page is served)
-from dash import ClientsideFunction, Dash, Input, Output, State, set_props
+from dash import ClientsideFunction, Dash, Input, Output, State, no_update, set_props
 
 from analysis.errors import InputError
+from analysis.progress import Cancelled
 from analysis.storage import edits
+from components import jobs
 from components.callbacks import query_of
 from components.site import Site
 
@@ -89,7 +91,13 @@ def register(app: Dash, site: Site) -> None:
         from components.frame import theme_of
         from pages.data.layout import layout
 
-        return layout(selection_of(request), theme_of(request))
+        job = str(request.get("job", ""))
+        set_props("data-outcome", {"data": {"finished": job}})
+        try:
+            with jobs.running(job):
+                return layout(selection_of(request), theme_of(request))
+        except Cancelled:
+            return no_update
 
     def bind(action: Callable[..., Outcome], inputs: tuple[Any, ...]) -> None:
         @app.callback(State("data-request", "data"), *inputs, prevent_initial_call=True)

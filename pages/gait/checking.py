@@ -6,9 +6,9 @@ from analysis.amplitude import rms, variance_ratio
 from analysis.gait.contacts import PHASES
 from analysis.model import SIDES
 from analysis.pipeline import cycles, segmentation
-from analysis.pipeline.comparison import Group
 from analysis.recipe.gait import SOURCES
 from analysis.stretches import mean_rows, present
+from components.distribution import add_mean
 from components.figure import TIME, Axis, Panel, stacked
 from components.formatting import counted, readable_unit
 from components.gait_axis import cycle_axis, mark_phases
@@ -68,9 +68,8 @@ def cycles_view(selection: Selection) -> View:
                 more={"whole": True, "picks": picks},
             )
     if found.kept.any():
-        group = Group("", "", found.percent, cycles.to_average(run, found.cycles[found.kept]), [], "cycle", found.unit)
-        lines.band(found.percent, group.mean, group.spread(selection.recipe.compare.spread), selection.colour)
-        lines.line(found.percent, group.mean, selection.colour, name="Mean", width=2.8, main=True)
+        averaged = cycles.to_average(run, found.cycles[found.kept])
+        add_mean(lines, found.percent, averaged, selection.recipe.compare.spread, selection.colour, "Mean", 2.8)
     factor, unit = readable_unit(np.nanmax(np.nan_to_num(found.cycles)), found.unit)
     ends = (0.5, len(numbers) + 0.5)
     heat = Panel(x, Axis("Cycle", range=ends[::-1], whole=True))

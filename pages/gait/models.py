@@ -4,7 +4,7 @@ import numpy as np
 
 from analysis.errors import LackingError
 from analysis.gait import averaging
-from analysis.pipeline import conditioning, cycles
+from analysis.pipeline import conditioning, cycle_models, cycles
 from analysis.pipeline.normalization import scale
 from analysis.stretches import mean_rows
 from components.figure import Axis, Panel, stacked
@@ -16,7 +16,7 @@ from components.view import Number, Source, View
 _RAW = {"averaging.signal": "raw", "averaging.resampling": "fourier"}
 
 
-def _model(selection: Selection, table: str) -> tuple[Source, cycles.Model]:
+def _model(selection: Selection, table: str) -> tuple[Source, cycle_models.Model]:
     """Of all this subject's recordings in this condition."""
     trial = selection.trial
     alike = [
@@ -25,7 +25,7 @@ def _model(selection: Selection, table: str) -> tuple[Source, cycles.Model]:
         if (each.subject, each.condition) == (trial.subject, trial.condition)
     ]
     source = selection.source(table, recordings=alike, settings=_RAW)
-    return source, cycles.models(selection.run_for(source))[0]
+    return source, cycle_models.models(selection.run_for(source))[0]
 
 
 def resampling(selection: Selection) -> View:
@@ -66,7 +66,7 @@ def correlated(selection: Selection) -> View:
     if len(model.cycles) < 2:
         raise LackingError("Aligning needs two cycles of one subject and condition, and there is one.")
     shift = cycles.max_shift(selection.run, len(model.percent))
-    found, row = averaging.correlated(model.cycles, shift), cycles.gain_row(selection.run, model)
+    found, row = averaging.correlated(model.cycles, shift), cycle_models.gain_row(selection.run, model)
     x, y = cycle_axis(model.from_strike), Axis("EMG", model.unit, shared="all")
     plain = Panel(x, y, f"Arithmetic average of {len(model.cycles)} cycles").line(
         model.percent, mean_rows(model.cycles), "muted", width=1.2
@@ -110,14 +110,14 @@ def correlated(selection: Selection) -> View:
 def bands(selection: Selection) -> View:
     source, model = _model(selection, "cycle-bands")
     run = selection.run_for(source)
-    rows, mean = cycles.band_rows(run, model), mean_rows(cycles.to_average(run, model.cycles))
+    rows, mean = cycle_models.band_rows(run, model), mean_rows(cycles.to_average(run, model.cycles))
     x, y = cycle_axis(model.from_strike), Axis("", model.unit, shared="all")
     panels = [
         Panel(x, y, f"{selection.recipe.averaging.method.capitalize()} average").line(
             model.percent, mean, "ink", width=1.1
         )
     ]
-    for row, part in zip(rows, averaging.bands(mean, model.duration_s, cycles.band_edges(run)), strict=True):
+    for row, part in zip(rows, averaging.bands(mean, model.duration_s, cycle_models.band_edges(run)), strict=True):
         panels.append(Panel(x, y, row["band"]).line(model.percent, part, selection.colour, width=1.2, main=True))
     return View(
         stacked(*map(mark_swing, panels)),

@@ -5,25 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.model import SIDES
-from analysis.pipeline import cycles, segmentation
-from analysis.pipeline.comparison import Group
+from analysis.pipeline import coordination, cycles, segmentation
 from analysis.recipe.gait import SOURCES
 from analysis.stretches import mean_rows, runs
 from components import compare
+from components.distribution import add_mean
 from components.figure import Axis, Panel, stacked
-from components.gait_axis import cycle_axis, mark_phases, mark_swing
+from components.gait_axis import mark_phases, mark_swing, selected_cycle_axis
 from components.selection import Selection
 from components.view import Number, Source, View
-
-
-def _axis(selection: Selection) -> Axis:
-    return cycle_axis(segmentation.segmentation(selection.run, selection.trial).source != "heel-crossing")
 
 
 def averages(selection: Selection) -> View:
     raw = selection.recipe.averaging.signal == "raw"
     y = Axis("EMG" if raw else "Envelope", from_zero=not raw)
-    compared = compare.Compared("cycle", "cycle-mean", _axis(selection), y, all_muscles=True, decorate=mark_swing)
+    compared = compare.Compared(
+        "cycle", "cycle-mean", selected_cycle_axis(selection), y, all_muscles=True, decorate=mark_swing
+    )
     view = compare.compare_view(selection, compared, "cycle-summary", "cycle-models", "cycle-average")
     source = segmentation.segmentation(selection.run, selection.trial).source
     return replace(
@@ -39,21 +37,19 @@ def averages(selection: Selection) -> View:
 
 def sides(selection: Selection) -> View:
     run, signal = selection.run.varied({"cycles.side": "auto"}), selection.signal
-    pair = sorted([signal, cycles.opposite(run, signal)], key=lambda each: each.side)
-    row, panels = cycles.symmetry_row(run, signal), []
+    pair = sorted([signal, coordination.opposite(run, signal)], key=lambda each: each.side)
+    row, panels = coordination.symmetry_row(run, signal), []
     for title, strides in (
         (f"Both cut by the {signal.side} foot", segmentation.strides_of(run, signal)),
         ("Each cut by its own foot", None),
     ):
         cuts = [cycles.cut(run, each, strides) for each in pair]
-        panels.append(mark_swing(Panel(_axis(selection), Axis("Envelope", cuts[0].unit, shared="all"), title)))
+        panels.append(
+            mark_swing(Panel(selected_cycle_axis(selection), Axis("Envelope", cuts[0].unit, shared="all"), title))
+        )
         for each, found in zip(pair, cuts, strict=True):
-            group, colour = (
-                Group("", "", found.percent, cycles.kept_cycles(found), [], "cycle", found.unit),
-                SIDES.index(each.side),
-            )
-            panels[-1].band(group.x, group.mean, group.spread(selection.recipe.compare.spread), colour)
-            panels[-1].line(group.x, group.mean, colour, name=each.name, width=2.2, main=True)
+            spread, colour = selection.recipe.compare.spread, SIDES.index(each.side)
+            add_mean(panels[-1], found.percent, cycles.kept_cycles(found), spread, colour, each.name)
     numbers = [
         Number("The other side lags by", row["lag_percent"], "%", "about 50 in walking"),
         Number("Likeness after that lag, r", row["r"]),
@@ -65,9 +61,9 @@ def sides(selection: Selection) -> View:
 def on_off(selection: Selection) -> View:
     source = Source("on-off", [selection.trial.name])
     run = selection.run_for(source)
-    shares = run.each(run.signals()[:48], lambda signal: cycles.active_share(run, signal))[::-1]
+    shares = run.each(run.signals()[:48], lambda signal: coordination.active_share(run, signal))[::-1]
     names = [signal.name for signal, _ in shares]
-    chart = mark_phases(Panel(_axis(selection), Axis(ticks=names, range=(-0.6, len(names) * 1.06))))
+    chart = mark_phases(Panel(selected_cycle_axis(selection), Axis(ticks=names, range=(-0.6, len(names) * 1.06))))
     for least, name, opacity in ((0.2, "On in a fifth of the cycles", 0.3), (0.5, "On in most cycles", 1)):
         spans = [
             (at, cycles.PERCENT[span - np.array([0, 1])])
@@ -92,10 +88,10 @@ def on_off(selection: Selection) -> View:
 
 def co_contraction(selection: Selection) -> View:
     run, signal = selection.run, selection.signal
-    other, *pair = cycles.pair_outlines(run, signal)
+    other, *pair = coordination.pair_outlines(run, signal)
     first, second = map(mean_rows, pair)
     panel, common = (
-        mark_phases(Panel(_axis(selection), Axis("Envelope", "%", from_zero=True))),
+        mark_phases(Panel(selected_cycle_axis(selection), Axis("Envelope", "%", from_zero=True))),
         np.minimum(first, second) / 2,
     )
     panel.band(cycles.PERCENT, common, common, "ink").line(
@@ -103,7 +99,7 @@ def co_contraction(selection: Selection) -> View:
     )
     for each, mean, colour in ((signal, first, 0), (other, second, 1)):
         panel.line(cycles.PERCENT, mean, colour, name=each.name, width=2.4, main=True)
-    row = cycles.co_contraction_row(run, signal)
+    row = coordination.co_contraction_row(run, signal)
     numbers = [
         Number("Co-contraction index", row["index_percent"], "%", "twice the shared area over both"),
         Number("SD over cycles", row["index_sd_percent"], "%"),

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from analysis.pipeline import scrutiny, segmentation
-from analysis.pipeline.comparison import Group
+from analysis.pipeline import scrutiny
 from analysis.recipe import PARAMETERS
 from analysis.statistics.classical import by_level
+from components.distribution import add_mean
 from components.figure import FREQUENCY, Axis, Panel, stacked
 from components.formatting import counted, p_phrase, p_value, rounded
-from components.gait_axis import cycle_axis
+from components.gait_axis import selected_cycle_axis
 from components.selection import Selection
 from components.view import Number, Source, View
 from pages.hypothesis.result import data_panel
@@ -29,7 +29,7 @@ def _source(selection: Selection, table: str) -> Source:
 
 def _x_axis(selection: Selection, curve: str) -> Axis:
     if curve == "cycle":
-        return cycle_axis(segmentation.segmentation(selection.run, selection.trial).source != "heel-crossing")
+        return selected_cycle_axis(selection)
     return FREQUENCY if curve == "spectrum" else Axis(f"Time from {selection.recipe.alignment.on}", "s")
 
 
@@ -46,13 +46,7 @@ def curves(selection: Selection) -> View:
             1.6,
         )
         for level, rows in zip(design.levels, by_level(design.sample), strict=True):
-            group, colour = (
-                Group("", level, result.x, rows, [], design.unit, result.unit),
-                selection.colour_of(design.factor, level),
-            )
-            top.band(result.x, group.mean, group.spread("ci"), colour).line(
-                result.x, group.mean, colour, name=level, width=2.2, main=True
-            )
+            add_mean(top, result.x, rows, "ci", selection.colour_of(design.factor, level), level)
         two = len(design.levels) == 2
         bottom = Panel(x, Axis("t" if two else "F", shared="statistic")).line(
             result.x, np.clip(test.statistic, -1e4, 1e4), "ink", main=True

@@ -163,7 +163,8 @@ def test_what_the_explanations_claim_is_what_the_pages_show():
         "1",
         True,
     )
-    assert max((scores := of("/activations", 0)), key=scores.get) == "Adaptive"
+    scores = of("/activations", 0)
+    assert max(scores, key=scores.get) == "Adaptive"
     assert of("/tests", 1)["p"] == "0.25"
     assert of("/tests", 2)["Significant in"] == "27 of 27"
     assert int(of("/time-frequency", 1)["Activations"]) > 8
