@@ -45,11 +45,17 @@ class Clock:
     notes: list[str] = field(default_factory=list)
 
 
+def has_values(values: Array) -> bool:
+    return bool(np.isfinite(values[:100]).any() or np.isfinite(values).any())
+
+
 def is_time_name(name: str) -> bool:
     return bool(_TIME.search(" ".join(words(name))))
 
 
 def rises_evenly(values: Array) -> bool:
+    if (np.diff(values[:100]) < 0).sum() > 1:  # a signal shows itself at once
+        return False
     values = np.trim_zeros(values[np.isfinite(values)], "b")  # a shorter column may be padded
     steps = np.diff(values)
     if len(steps) < 2 or (steps < 0).any() or values[-1] == values[0]:
@@ -80,6 +86,8 @@ def _step(times: Array, clock: Clock) -> float:
             f"Time runs backwards after sample {row + 1} (from {times[row]:g} to {times[row + 1]:g}). "
             "Sort the rows by time, or put each recording in a file of its own."
         )
+    if steps.max() < 1.2 * steps.min():  # an even clock, as nearly all are
+        return _fitted_step(np.arange(len(times), dtype=float), times)
     smallest = steps[steps > 0].min()
     usual = steps[steps <= 2.01 * max(smallest, np.median(steps))]
     # Rounded to few digits, an even clock ticks by 0, 1 or 2 of its last digit.
@@ -101,8 +109,13 @@ def _step(times: Array, clock: Clock) -> float:
     if jumps.any():
         clock.slots = slots.astype(int)
         clock.notes.append(f"The time column skips {clock.slots[-1] - len(steps)} sample(s); they are treated as gaps.")
-    # A fit uses every row, so it sees through rounding that the two end points would keep.
-    slots -= slots.mean()
+    return _fitted_step(slots, times)
+
+
+def _fitted_step(slots: Array, times: Array) -> float:
+    """A fit sees through the rounding that the two end points would keep."""
+    slots, times = (values[:: len(values) // 50_000 | 1] for values in (slots, times))
+    slots = slots - slots.mean()
     return float(slots @ (times - times[0]) / (slots @ slots))
 
 
@@ -174,7 +187,7 @@ def _delayed(channel: Channel, by_s: float) -> Channel:
 
 def recording_of(columns: list[Column], *, part: str = "") -> Recording:
     """Each signal follows the time column before it, or the only one there is. An unknown rate stays NaN."""
-    columns = [column for column in columns if np.isfinite(column.values).any()]
+    columns = [column for column in columns if has_values(column.values)]
     has_clock = any(is_time_name(column.name) for column in columns)
     roles = [
         _role(column, (index == 0 or (not has_clock and index in (1, len(columns) - 1))) and len(columns) > 1)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -213,20 +214,17 @@ class Strides:
     reasons: tuple[str, ...]  # why each is left out; empty for one that is kept
     from_strike: bool
 
-    @property
+    @cached_property
     def kept(self) -> Array:
         return np.array([not reason for reason in self.reasons], bool)
 
 
-def _strides(run: Run, trial: Trial, found: Segmentation, side: str) -> Strides:
+def _strides(run: Run, drops: tuple[Correction, ...], found: Segmentation, side: str) -> Strides:
     spans = np.column_stack([found.starts[side][:-1], found.starts[side][1:]])
     durations, offs = np.diff(spans).ravel(), np.r_[found.offs.get(side, []), np.inf]
     following = offs[np.searchsorted(offs, spans[:, 0], "right")]
     stance = np.where(following < spans[:, 1], 100 * (following - spans[:, 0]) / durations, np.nan)
     usual = np.median(durations) if len(durations) > 2 else durations.min()
-    drops = [
-        edit for edit in run.study.corrections if edit.action == "drop-cycle" and edit.content_id == trial.content_id
-    ]
     reasons = []
     for (start, end), duration in zip(spans, durations, strict=True):
         if sum(abs(edit.start_s - start) < 0.24 * duration for edit in drops) % 2:  # a second click brings it back
@@ -247,7 +245,15 @@ def strides_by_side(run: Run, trial: Trial) -> dict[str, Strides]:
         sides = [side for side in found.starts if wanted == "auto" or side in (wanted, "")]
         if not sides:
             raise LackingError(f"This recording has no whole cycle of the {wanted} foot.", fix={"cycles.side": "auto"})
-        run.memo[key] = {side: _strides(run, trial, found, side) for side in sides}
+        drops = tuple(
+            edit
+            for edit in run.study.corrections
+            if edit.action == "drop-cycle" and edit.content_id == trial.content_id
+        )
+        run.memo[key] = cache.results.remember(
+            ("strides", trial.key, run.fingerprint("cycles"), drops),
+            lambda: {side: _strides(run, drops, found, side) for side in sides},
+        )
     return run.memo[key]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError
-from analysis.formats.columns import Column, is_time_name
+from analysis.formats.columns import Column, has_values, is_time_name
 from analysis.formats.decoding import cells, header_key
 from analysis.formats.kinds import VOLTS, tidy_unit
 from analysis.formats.rates import stated_rate
@@ -59,7 +59,7 @@ def _row(line: str, block: Block) -> list[str]:
 
 def _rows_by_meaning(block: Block) -> dict[str, list[str]]:
     """Walks up from the numbers, for as long as the rows have a cell for each column."""
-    numeric = [column for column, values in block.numbers.items() if np.isfinite(values).any()]
+    numeric = [column for column, values in block.numbers.items() if has_values(values)]
     found: dict[str, list[str]] = {}
     for line in reversed([line for line in block.header if line.strip(" \t,;")][-12:]):
         row = _row(line, block)
@@ -107,7 +107,7 @@ def _all_units(filled: list[str]) -> bool:
 
 def _could_be_names(line: str, row: list[str], filled: list[str], block: Block) -> bool:
     """A title, or a line such as `Subject: …`, must never end up as a channel's name."""
-    columns = sum(bool(np.isfinite(values).any()) for values in block.numbers.values())
+    columns = sum(has_values(values) for values in block.numbers.values())
     if re.search(r"[:=]$", row[0]) or (columns == 1 and re.search(r"[:=]\s|=|(\s\S+){5}", line)):
         return False
     if len([cell for cell in row if cell]) > block.layout.width + (block.layout.delimiter != " ") * 2:
