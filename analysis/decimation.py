@@ -11,7 +11,10 @@ def min_max(samples: Array, points: int) -> tuple[Array, float]:
         return samples, 1.0
     size = -(-len(samples) // (points // 2))
     starts = np.arange(0, len(samples), size)
-    low, high = np.fmin.reduceat(samples, starts), np.fmax.reduceat(samples, starts)
+    whole, last = samples[: starts[-1]].reshape(-1, size), samples[starts[-1] :]
+    low, high = np.r_[whole.min(axis=1), last.min()], np.r_[whole.max(axis=1), last.max()]
+    if np.isnan(low).any():  # five times slower, but a gap then hides only itself
+        low, high = np.fmin.reduceat(samples, starts), np.fmax.reduceat(samples, starts)
     falling = samples[starts] > samples[np.minimum(starts + size, len(samples)) - 1]
     return np.column_stack([np.where(falling, high, low), np.where(falling, low, high)]).ravel(), size / 2
 

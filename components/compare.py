@@ -52,6 +52,13 @@ def _curve(panel: Panel, group: Group, colour: int, spread: str, name: str) -> N
     panel.line(group.x, group.mean, colour, name=name, dash=dash_for(colour), width=2, main=True)
 
 
+def _log_range(groups: list[Group], x: Axis) -> tuple[float, float] | None:
+    """Six decades at most: a filter's stop band would take up twenty."""
+    shown = np.concatenate([group.mean[group.x <= (x.range[1] if x.range else np.inf)] for group in groups])
+    shown = shown[shown > 0]
+    return (max(shown.min() / 2, shown.max() * 1e-6), 3 * shown.max()) if len(shown) else None
+
+
 def _figure(selection: Selection, compared: Compared, groups: list[Group], factor: str) -> Figure:
     settings = selection.recipe.compare
     by_panel: dict[str, list[Group]] = {}
@@ -65,6 +72,8 @@ def _figure(selection: Selection, compared: Compared, groups: list[Group], facto
     for title, own in by_panel.items():
         # Percentages compare across muscles; volts depend on the electrode, so each muscle keeps its scale.
         y = replace(compared.y, unit=own[0].unit, shared="all" if own[0].unit == "%" else title)
+        if y.log:
+            y = replace(y, range=_log_range(own, compared.x))
         if settings.layout == "side-by-side":
             rows.append(
                 [Panel(compared.x, y, f"{title}: {group.level}" if len(by_panel) > 1 else group.level) for group in own]

@@ -86,7 +86,7 @@ def _log_step(panel: Panel, pixels: float) -> int | str:
     values = np.concatenate(
         [[], *(trace.y[:: len(trace.y) // 2000 + 1] for trace in panel.traces if trace.kind != "band")]
     )
-    values = values[values > 0]
+    values = np.array(panel.y.range) if panel.y.range else values[values > 0]
     decade = pixels / max(np.log10(values.max() / values.min()), 0.5) if len(values) else pixels
     return "D2" if decade > 48 else int(np.ceil(20 / decade))
 
@@ -134,8 +134,8 @@ def draw(
             y |= {"tickvals": np.log10(_ROUND).tolist(), "ticktext": [f"{value:g}" for value in _ROUND]}
         if panel.y.log:
             y["dtick"] = _log_step(panel, (up[1] - up[0]) * height)
-        if panel.y.range and y_scale != 1 and not panel.y.log:
-            y["range"] = [edge * y_scale for edge in y["range"]]
+        if panel.y.range:
+            y["range"] = [edge + np.log10(y_scale) if panel.y.log else edge * y_scale for edge in y["range"]]
         if "title" in y and len(y["title"]["text"]) * 6.2 > (up[1] - up[0]) * height + 8:
             y["title"]["text"] = y["title"]["text"].replace(" (", "<br>(")
         if panel.x == zoom_axis(figure):

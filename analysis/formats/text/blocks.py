@@ -42,9 +42,8 @@ def _frame(source: Path | IO[str], layout: Layout, **options: Any) -> pd.DataFra
             names=columns,
             index_col=False,
             dtype={column: object if column in layout.text_columns else np.float64 for column in columns},
-            na_values=spellings,
             skip_blank_lines=False,
-            **{"skipinitialspace": True, **options},
+            **{"skipinitialspace": True, "na_values": spellings, **options},
         )
 
 
@@ -176,14 +175,21 @@ def read_blocks(path: Path) -> list[Block]:
         stream.seek(0)
         for _ in range(layout.first_row):
             stream.readline()
-        # pandas reads on all cores, but only from a path, and only where it need not skip spaces.
+        # pandas reads on all cores, but only from a path, and only where it need not skip spaces. Rarer
+        # spellings of a missing value would slow it too; they are left to the careful way.
         direct = (
             encoding.startswith("utf-8")
             and stream.newlines in ("\n", "\r\n")
             and not any(line.count('"') % 2 for line in head)
         )
         spaced = any(" " in line for line in head[layout.first_row :])
-        options = {"skiprows": layout.first_row, "encoding": encoding, "compression": None, "skipinitialspace": spaced}
+        options = {
+            "skiprows": layout.first_row,
+            "encoding": encoding,
+            "compression": None,
+            "skipinitialspace": spaced,
+            "na_values": None,
+        }
         try:
             frame = _frame(path, layout, **options) if direct else _frame(stream, layout)
             blocks = [_block(head[: layout.first_row], layout, _without_holes(frame, layout), [])]
