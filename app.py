@@ -44,10 +44,12 @@ def create_app(
     server.register_blueprint(routes.api)
 
     @server.before_request
-    def wait_for_pandas() -> None:
-        """Plotly's JSON encoder would use it half-imported, while `serve` loads it in the background."""
-        if flask.request.path in ("/_dash-layout", "/_dash-dependencies", "/_dash-update-component"):
-            importlib.import_module("pandas")
+    def wait_for_imports() -> None:
+        """While `serve` imports in the background, no request may meet a half-imported module."""
+        if (path := flask.request.path) in ("/_dash-layout", "/_dash-dependencies"):
+            importlib.import_module("pandas")  # Plotly's JSON encoder uses it if it is there at all
+        elif path.startswith(("/_dash-update", "/api/")) and not path.startswith("/api/progress"):
+            importlib.import_module("components.frame")
 
     app = Dash(
         "myoscope",
