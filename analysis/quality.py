@@ -47,8 +47,7 @@ class Finding:
 
 
 def _interference(samples: Array, rate_hz: float) -> Iterator[Finding]:
-    length = min(len(samples), round(rate_hz))
-    found = spectrum.welch(samples, rate_hz, window="hann", length=length, overlap=0.5, points=length)
+    found = spectrum.by_the_hertz(samples, rate_hz)
     if hum := spectrum.mains_peak(found):
         yield Finding(
             "Mains hum",

@@ -116,6 +116,12 @@ def multitaper(
     )
 
 
+def by_the_hertz(samples: Array, rate_hz: float) -> Spectrum:
+    """The fixed spectrum on which interference is judged, so that no control can blur it."""
+    length = min(len(samples), round(rate_hz))
+    return welch(samples, rate_hz, window="hann", length=length, overlap=0.5, points=length)
+
+
 def mains_peak(spectrum: Spectrum) -> tuple[int, float] | None:
     """50 or 60, and how many times its line stands above the neighbouring bins; None without hum."""
     frequencies, density = spectrum.frequencies_hz, spectrum.density

@@ -53,6 +53,12 @@ def present(samples: Array) -> Array:
     return samples if np.isfinite(samples.sum()) else samples[np.isfinite(samples)]
 
 
+def at_places(samples: Array, places: Array) -> Array:
+    """Linear interpolation at fractional indices, without the whole axis that `np.interp` needs."""
+    below = np.clip(places.astype(int), 0, len(samples) - 2)
+    return samples[below] + (places - below) * (samples[below + 1] - samples[below])
+
+
 def mean_rows(rows: Array) -> Array:
     """The mean of what is present at each point; NaN, without a warning, where nothing is."""
     if len(rows) and np.isfinite((total := rows.sum(axis=0)).sum()):

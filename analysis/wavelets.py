@@ -48,7 +48,7 @@ def mother(wavelet: str) -> tuple[Array, Array]:
 def centre_frequency(wavelet: str, *, nominal: bool = False) -> float:
     """In cycles per unit of scale, so that a scale a stands for this × rate / a.
 
-    A sine's scalogram peaks where f·|Ψ(f)|² does: 0.78 for db4. The usual nominal 0.7143 reads it 8 % low.
+    A sine's scalogram peaks where f·|Ψ(f)|² does: 0.785 for db4. The nominal 0.7143 reads it 9 % low.
     """
     if nominal:
         return float(pywt.central_frequency(wavelet))

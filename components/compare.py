@@ -1,7 +1,7 @@
 """The comparison that every page offers: its own curve by condition, subject, muscle or side."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,22 +28,17 @@ class Compared:
     y: Axis
     all_muscles: bool = False
     decorate: Callable[[Panel], object] | None = None
-    settings: Mapping[str, object] = field(default_factory=dict)
 
 
 def scope(selection: Selection, compared: Compared) -> Source:
     settings, factor = selection.recipe.compare, comparison.compared_factor(selection.run)
     own = settings.scope == "subject" and factor != "subject"
-    recordings = (
-        [trial.name for trial in selection.study.trials if trial.subject == selection.trial.subject] if own else []
-    )
-    every = factor == "channel" or settings.muscles == "all" or (settings.muscles == "auto" and compared.all_muscles)
-    signal = selection.signal
-    channels = (
-        [each.name for each in selection.muscles if each.muscle == signal.muscle] if factor == "side" else [signal.name]
-    )
+    every = settings.muscles == "all" or (settings.muscles == "auto" and compared.all_muscles)
     return Source(
-        "comparison", recordings, [] if every else channels, {"compare.curve": compared.curve, **compared.settings}
+        "comparison",
+        selection.subject_recordings if own else [],
+        [] if every else selection.channels_for(factor),
+        {"compare.curve": compared.curve},
     )
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 
-_VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
+from analysis.formats.kinds import VOLTS
 
 
 def readable_unit(size: float, unit: str) -> tuple[float, str]:
@@ -12,9 +12,9 @@ def readable_unit(size: float, unit: str) -> tuple[float, str]:
     if not match or not math.isfinite(size):
         return 1.0, unit.replace("ADC counts", "counts")
     power = 2 if match[2] else 1
-    volts = abs(size) ** (1 / power) * _VOLTS[match[1]]
+    volts = abs(size) ** (1 / power) * VOLTS[match[1]]
     best = match[1] if not volts else "V" if volts >= 1 else "mV" if volts >= 2e-3 else "uV"
-    return (_VOLTS[match[1]] / _VOLTS[best]) ** power, best.replace("u", "µ") + match[2] + match[3]
+    return (VOLTS[match[1]] / VOLTS[best]) ** power, best.replace("u", "µ") + match[2] + match[3]
 
 
 def rounded(value: float, digits: int = 3) -> str:

@@ -110,6 +110,16 @@ class Selection:
             self.run.inform(f"This recording has no channel “{wanted[:60]}”, so {first.name} is shown.")
         return first
 
+    @property
+    def subject_recordings(self) -> list[str]:
+        return [trial.name for trial in self.study.trials if trial.subject == self.trial.subject]
+
+    def channels_for(self, factor: str) -> list[str]:
+        """The selected muscle, with those that the factor sets against it. Empty means all."""
+        if factor == "side":
+            return [each.name for each in self.muscles if each.muscle == self.signal.muscle]
+        return [] if factor in ("muscle", "channel") else [self.signal.name]
+
     @cached_property
     def zoom(self) -> tuple[float, float] | None:
         try:

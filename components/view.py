@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 from components.figure import Figure
 
 if TYPE_CHECKING:
+    from analysis.model import Correction
+    from analysis.pipeline.run import Run, Signal
     from components.selection import Selection
 
 
@@ -63,20 +65,13 @@ class View:
 
 
 @dataclass(frozen=True)
-class Gesture:
-    tool: str
-    start: float
-    end: float
-
-
-@dataclass(frozen=True)
 class Tab:
     name: str
     label: str
     build: Callable[["Selection"], View]
     controls: Sequence[str]  # keys that matter first
     folded: Sequence[str] = ()  # recipe sections
-    edit: Callable[["Selection", Gesture], None] | None = None
+    edit: Callable[["Run", "Signal", str, float, float], "Correction"] | None = None  # from a tool, a start and an end
 
 
 @dataclass(frozen=True)

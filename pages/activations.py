@@ -13,7 +13,7 @@ from components.figure import TIME, Axis, Panel, grid, stacked
 from components.formatting import counted, quantity
 from components.selection import Selection
 from components.signals import filtered_panel
-from components.view import ENVELOPE, REST, UNDO, Gesture, Link, Number, Source, Tab, Tool, View
+from components.view import ENVELOPE, REST, UNDO, Link, Number, Source, Tab, Tool, View
 
 _EDITS = (
     Tool("add", "Add", "Drag across the stretch that the activation covers."),
@@ -93,18 +93,12 @@ def _detect(selection: Selection) -> View:
     )
 
 
-def _edit(selection: Selection, gesture: Gesture) -> None:
-    correction = activations.correction_for(selection.run, selection.signal, gesture.tool, gesture.start, gesture.end)
-    selection.site.workspace().correct(selection.study.id, correction)
-
-
 def _aligned_axis(selection: Selection) -> Axis:
     return Axis(f"Time from {selection.recipe.alignment.on}", "s")
 
 
 def _mean(selection: Selection) -> View:
-    own = [trial.name for trial in selection.study.trials if trial.subject == selection.trial.subject]
-    source = selection.source("mean-activations", recordings=own)
+    source = selection.source("mean-activations", recordings=selection.subject_recordings)
     panels, numbers = [], []
     for mean in shapes.mean_activations(selection.run_for(source))[:12]:
         row, shape, width = mean.row(), mean.shape, mean.width
@@ -211,7 +205,7 @@ _DETECTOR = (
 )
 _FOLDED = ("onsets", "peaks", "rest", "fwhm", *ENVELOPE, "wavelet", "denoise")
 TABS = (
-    Tab("detect", "Detect", _detect, (*_DETECTOR, "envelope.cutoff"), _FOLDED, _edit),
+    Tab("detect", "Detect", _detect, (*_DETECTOR, "envelope.cutoff"), _FOLDED, activations.correction_for),
     Tab(
         "mean",
         "Mean activation",

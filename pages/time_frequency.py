@@ -191,11 +191,7 @@ def _mean(selection: Selection) -> View:
 
 def _groups(selection: Selection) -> View:
     own = selection.recipe.compare.scope == "subject"
-    source = Source(
-        "wavelet-groups",
-        [each.name for each in selection.study.trials if each.subject == selection.trial.subject] if own else [],
-        [selection.signal.name],
-    )
+    source = selection.source("wavelet-groups", recordings=selection.subject_recordings if own else [])
     found = scalograms.group_rows(selection.run_for(source))
     rows = sorted([row for row in found if row["strides_percent"] >= 5][:8], key=lambda row: -row["on_percent"])
     from_strike = scalograms.stretches_of(selection.run, selection.signal).from_strike

@@ -13,9 +13,7 @@ from analysis.model import Array
 
 def interpolated(samples: Array, spans: Array, points: int) -> Array:
     """Each span, in fractional samples, at `points` evenly spaced places from its start to its end."""
-    places = spans[:, :1] + np.diff(spans) * np.linspace(0, 1, points)
-    below = np.clip(places.astype(int), 0, len(samples) - 2)
-    return samples[below] + (places - below) * (samples[below + 1] - samples[below])
+    return stretches.at_places(samples, spans[:, :1] + np.diff(spans) * np.linspace(0, 1, points))
 
 
 def fourier(cycle: Array, points: int) -> tuple[Array, float]:

@@ -44,7 +44,7 @@ def _envelopes(
     return outline(eeg, brain, bands[0], bands[1]), outline(emg, usable_samples(run, emg), bands[2], bands[3]), rate
 
 
-def envelopes(run: Run, pair: Pair) -> tuple[Array, Array, float]:
+def _bands(run: Run) -> tuple[float, ...]:
     settings, (low, high) = run.recipe.correlation, eeg_band(run)
     run.describe(
         f"For burst correlation, the EEG ({low:g}–{high:g} Hz) and the EMG "
@@ -52,9 +52,11 @@ def envelopes(run: Run, pair: Pair) -> tuple[Array, Array, float]:
         f"band-passed, rectified, and low-passed at {settings.smooth:g} Hz; bursts of "
         f"{settings.shortest:g}–{settings.longest:g} s were used."
     )
-    return _envelopes(
-        run, pair.emg, (low, high, settings.emg_low, settings.emg_high, settings.smooth), pair.eeg, *pair.references
-    )
+    return low, high, settings.emg_low, settings.emg_high, settings.smooth
+
+
+def envelopes(run: Run, pair: Pair) -> tuple[Array, Array, float]:
+    return _envelopes(run, pair.emg, _bands(run), pair.eeg, *pair.references)
 
 
 @stage(_envelopes)
@@ -98,9 +100,7 @@ def correlations(run: Run, signal: Signal) -> dict[str, Array]:
         (each.start / pair.emg.rate_hz, each.end / pair.emg.rate_hz) for each in activations(run, pair.emg).activations
     ]
     spans = tuple(span for span in every if settings.shortest <= span[1] - span[0] <= settings.longest)
-    envelopes(run, pair)  # for its description
-    bands = (*eeg_band(run), settings.emg_low, settings.emg_high, settings.smooth)
-    found = _correlated(run, pair.emg, spans, 2 * settings.plausible / 1000, bands, pair.eeg, *pair.references)
+    found = _correlated(run, pair.emg, spans, 2 * settings.plausible / 1000, _bands(run), pair.eeg, *pair.references)
     if not len(found["rho"]):
         raise LackingError(
             f"None of the {len(every)} EMG burst(s) lasts {settings.shortest:g} to {settings.longest:g} s. Widen "

@@ -124,7 +124,7 @@ def _compare(run: Run, channel: str, observed: list[Observed], factor: str, unit
             others,
         )
 
-    key = cache.digest(*(array.tobytes() for array in (sample.values, sample.groups, sample.strata)))
+    key = cache.digest(*sample.key)
     tested = cache.results.remember(("test", key, settings.shuffles, settings.seed), compute)
     result = Comparison(channel, settings.measure, observed[0].unit, design, *tested, settings.method)
     caution(run, design, result.permutation.smallest_p)

@@ -87,7 +87,7 @@ def _curve_comparison(
     if not np.isfinite(sample.values).all(axis=0).any():
         raise InputError("No point of the curve has a value in every recording. Leave out those with long gaps.")
     key = cache.digest(
-        *(array.tobytes() for array in (sample.values, sample.groups, sample.strata)),
+        *sample.key,
         settings.shuffles,
         settings.seed,
         settings.alpha,

@@ -133,8 +133,7 @@ def aligned(run: Run, signal: Signal, length_s: float) -> Aligned:
         places, inside = places[inside.all(axis=1)], inside[inside.all(axis=1)]
     if not len(places):
         raise InputError("There is no whole activation to average. Lower the threshold, or shorten the window.")
-    outline, below = envelope(run, signal), np.clip(places.astype(int), 0, signal.length - 2)
-    windows = outline[below] + (places - below) * (outline[below + 1] - outline[below])
+    windows = stretches.at_places(envelope(run, signal), places)
     return Aligned(time, np.where(inside, windows, np.nan) * scaled.factor, scaled.unit)
 
 

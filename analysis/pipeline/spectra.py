@@ -77,12 +77,9 @@ def _estimate(run: Run, signal: Signal, raw: bool) -> Spectrum:
 
 @stage(filtered)
 def mains_in(run: Run, signal: Signal) -> tuple[int, float] | None:
-    """The hum in the raw signal, judged on a spectrum that no control can blur."""
+    """The hum in the first two minutes of the raw signal."""
     samples = usable_samples(run, signal)[0][: signal.index(120)]
-    length = min(len(samples), round(signal.rate_hz))
-    return spectrum.mains_peak(
-        spectrum.welch(samples, signal.rate_hz, window="hann", length=length, overlap=0.5, points=length)
-    )
+    return spectrum.mains_peak(spectrum.by_the_hertz(samples, signal.rate_hz))
 
 
 def density(run: Run, signal: Signal, *, raw: bool | None = None) -> tuple[Spectrum, str]:

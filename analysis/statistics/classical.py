@@ -45,23 +45,22 @@ def _tested(name: str, test: Any, *groups: Array, **options: object) -> tuple[st
             return name, np.nan
 
 
+def _anova_within_strata(sample: Sample) -> float:
+    return float(stats.f.sf(f_ratio(*_sums_of_squares(sample), sample), sample.levels - 1, sample.freedom))
+
+
 def t_test(sample: Sample) -> tuple[str, float]:
     """The test's name and its p."""
-    groups, paired = by_level(sample), sample.paired
-    if not paired and (strata := len(np.unique(sample.strata))) > 1:
-        ratio, freedom = f_ratio(*_sums_of_squares(sample), sample), len(sample.groups) - strata - sample.levels + 1
-        return f"blocked {'t test' if sample.levels == 2 else 'ANOVA'}", float(
-            stats.f.sf(ratio, sample.levels - 1, freedom)
-        )
-    if sample.levels == 2:
-        if paired:
+    groups, two = by_level(sample), sample.levels == 2
+    if sample.paired:
+        if two:
             return _tested("paired t test", stats.ttest_rel, *groups)
+        return "repeated-measures ANOVA", _anova_within_strata(sample)
+    if len(sample.members) > 1:
+        return f"blocked {'t test' if two else 'ANOVA'}", _anova_within_strata(sample)
+    if two:
         return _tested("Welch's t test", stats.ttest_ind, *groups, equal_var=False)
-    if not paired:
-        return _tested("one-way ANOVA", stats.f_oneway, *groups)
-    freedom = sample.levels - 1
-    ratio = f_ratio(*_sums_of_squares(sample), sample)
-    return "repeated-measures ANOVA", float(stats.f.sf(ratio, freedom, freedom * (len(groups[0]) - 1)))
+    return _tested("one-way ANOVA", stats.f_oneway, *groups)
 
 
 def rank_test(sample: Sample) -> tuple[str, float]:
@@ -72,15 +71,14 @@ def rank_test(sample: Sample) -> tuple[str, float]:
         )
     else:
         name, test = ("Mann–Whitney", stats.mannwhitneyu) if len(groups) == 2 else ("Kruskal–Wallis", stats.kruskal)
-    pooled = "pooled " * (not sample.paired and len(np.unique(sample.strata)) > 1)  # rank tests know no blocks
+    pooled = "pooled " * (not sample.paired and len(sample.members) > 1)  # rank tests know no blocks
     return _tested(f"{pooled}{name} test", test, *groups)
 
 
 def _eta_squared(sample: Sample) -> Effect:
     between, total = _sums_of_squares(sample)
     means = np.bincount(sample.groups, sample.centred()) / np.bincount(sample.groups)
-    first = sample.levels - 1
-    second = len(sample.groups) - len(np.unique(sample.strata)) - first
+    first, second = sample.levels - 1, sample.freedom
     bounds = [np.nan, np.nan]
     if second > 0 and total > between:
         ratio = f_ratio(between, total, sample)
@@ -94,16 +92,16 @@ def effect(sample: Sample) -> Effect:
     """The difference within strata and Cohen's d (d_z for pairs), each with its 95 % interval."""
     if sample.levels > 2:
         return _eta_squared(sample)
-    centred, weight, strata = sample.centred(), sample.weight(), len(np.unique(sample.strata))
+    centred, weight = sample.centred(), sample.weight()
     difference = float(centred[sample.groups == 1].sum() / weight)
-    freedom, residual = len(centred) - strata - 1, np.sum(centred**2) - difference**2 * weight
+    freedom, residual = sample.freedom, np.sum(centred**2) - difference**2 * weight
     name, units = ("d_z", 2 * weight) if sample.paired else ("d", weight)
     if freedom < 1 or residual <= 1e-12 * np.sum(centred**2):
         return Effect(difference, np.nan, np.nan, name, np.nan, np.nan, np.nan)
     error = np.sqrt(residual / freedom / weight)
     t, reach = difference / error, special.stdtrit(freedom, 0.975) * error
     low, high = special.nctdtrinc(freedom, np.array([0.975, 0.025]), t) / np.sqrt(units)
-    if strata == 1 and np.bincount(sample.groups).min() > 1:  # Welch: separate groups may differ in spread
+    if len(sample.members) == 1 and np.bincount(sample.groups).min() > 1:  # Welch: separate groups may differ in spread
         shares = np.array([group.var(ddof=1) / len(group) for group in by_level(sample)])
         welch = shares.sum() ** 2 / np.sum(shares**2 / (np.bincount(sample.groups) - 1))
         reach = special.stdtrit(welch, 0.975) * np.sqrt(shares.sum())

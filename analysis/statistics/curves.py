@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from analysis.model import Array
-from analysis.statistics.permutation import Sample, all_labellings, f_ratio, shuffled_labels
+from analysis.statistics.permutation import Sample, f_ratio, shuffled_labels
 
 
 @dataclass(frozen=True)
@@ -21,9 +21,7 @@ class CurveTest:
 
 def _every_labelling(sample: Sample) -> Iterator[Array]:
     members = sample.members
-    own = [
-        all_labellings(tuple(np.bincount(sample.groups[rows], minlength=sample.levels).tolist())) for rows in members
-    ]
+    own = [sample.labellings(rows) for rows in members]
     picks = np.array(list(product(*(range(len(each)) for each in own))))
     for start in range(0, len(picks), 2000):
         labels = np.empty((len(picks[start : start + 2000]), len(sample.groups)), np.int16)

@@ -37,6 +37,19 @@ class Sample:
         members = self.members
         return len(members) > 1 and all(sorted(self.groups[rows]) == list(range(self.levels)) for rows in members)
 
+    @property
+    def freedom(self) -> int:
+        """Residual degrees of freedom, after strata and levels."""
+        return len(self.groups) - len(self.members) - self.levels + 1
+
+    @property
+    def key(self) -> tuple[bytes, ...]:
+        return self.values.tobytes(), self.groups.tobytes(), self.strata.tobytes()
+
+    def labellings(self, rows: Array) -> Array:
+        """Every distinct order of one stratum's groups."""
+        return all_labellings(tuple(np.bincount(self.groups[rows], minlength=self.levels).tolist()))
+
     def centred(self) -> Array:
         centred = np.array(self.values, float)
         for rows in self.members:
@@ -91,7 +104,7 @@ def _enumerated_sums(sample: Sample, centred: Array) -> Array:
     kept = slice(1, None)  # centred sums add to zero, which gives the first group's
     sums = np.zeros((1, sample.levels - 1))
     for rows in sample.members:
-        labels = all_labellings(tuple(np.bincount(sample.groups[rows], minlength=sample.levels).tolist()))
+        labels = sample.labellings(rows)
         sums = (_group_sums(labels, centred[rows], sample.levels)[:, None, kept] + sums).reshape(-1, sums.shape[1])
     return sums
 
@@ -108,8 +121,8 @@ def shuffled_labels(sample: Sample, shuffles: int, seed: int, *, cost: int = 1) 
 
 
 def f_ratio(between: Array, total: Array, sample: Sample) -> Array:
-    freedom = len(sample.groups) - len(np.unique(sample.strata)) - sample.levels + 1
-    return between / (sample.levels - 1) / (np.maximum(total - between, 1e-12 * total + 1e-300) / max(freedom, 1))
+    freedom = max(sample.freedom, 1)
+    return between / (sample.levels - 1) / (np.maximum(total - between, 1e-12 * total + 1e-300) / freedom)
 
 
 def permutation_test(sample: Sample, *, shuffles: int, seed: int) -> Permutation:

@@ -12,7 +12,6 @@ from analysis.errors import InputError
 from analysis.storage import public
 from components import jobs
 from components.routes.common import api, attachment, selected, site
-from components.view import Gesture
 
 
 @api.put("/api/upload/<token>")
@@ -67,7 +66,8 @@ def edit() -> dict[str, Any]:
     if arguments.get("tool") == "undo":
         site().workspace().undo_correction(selection.study.id, selection.trial.content_id, selection.signal.name)
     elif selection.tab.edit and math.isfinite(start + end):
-        selection.tab.edit(selection, Gesture(arguments.get("tool", ""), start, end))
+        correction = selection.tab.edit(selection.run, selection.signal, arguments.get("tool", ""), start, end)
+        site().workspace().correct(selection.study.id, correction)
     else:
         raise InputError("Type a number in each box, or drag on the plot.")
     return {}

@@ -1,5 +1,6 @@
 """Gait Cycles & Averages."""
 
+from analysis.pipeline.segmentation import correction_for
 from components import compare
 from components.view import ENVELOPE, Tab
 from pages.gait import checking, models, muscles
@@ -16,7 +17,7 @@ TABS = (
         checking.cycles_view,
         (*_CUT, "averaging.signal", "compare.spread", "averaging.outliers", "envelope.cutoff"),
         _FOLDED,
-        checking.edit,
+        correction_for,
     ),
     Tab(
         "segmentation",
@@ -24,7 +25,7 @@ TABS = (
         checking.segmentation_view,
         (*_CUT, "cycles.tolerance", "artefacts.handling"),
         _FOLDED,
-        checking.edit,
+        correction_for,
     ),
     Tab("resampling", "Resampling", models.resampling, ("averaging.points", "averaging.cycle"), _FOLDED),
     Tab(

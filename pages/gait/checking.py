@@ -14,14 +14,9 @@ from components.formatting import counted, readable_unit
 from components.gait_axis import cycle_axis, mark_phases
 from components.selection import Selection
 from components.signals import filtered_panel
-from components.view import UNDO, Gesture, Number, Source, Tool, View
+from components.view import UNDO, Number, Source, Tool, View
 
 _MOST_LINES = 120
-
-
-def edit(selection: Selection, gesture: Gesture) -> None:
-    correction = segmentation.correction_for(selection.run, selection.signal, gesture.tool, gesture.start, gesture.end)
-    selection.site.workspace().correct(selection.study.id, correction)
 
 
 def _channel_tool(selection: Selection) -> Tool:
@@ -67,8 +62,10 @@ def cycles_view(selection: Selection) -> View:
                 width=1,
                 more={"whole": True, "picks": picks},
             )
+    size = np.nan
     if found.kept.any():
         averaged = cycles.to_average(run, found.cycles[found.kept])
+        size = rms(mean_rows(averaged))
         add_mean(lines, found.percent, averaged, selection.recipe.compare.spread, selection.colour, "Mean", 2.8)
     factor, unit = readable_unit(np.nanmax(np.nan_to_num(found.cycles)), found.unit)
     ends = (0.5, len(numbers) + 0.5)
@@ -84,11 +81,7 @@ def cycles_view(selection: Selection) -> View:
     key = [
         Number("Cycles kept", found.kept.sum(), detail=f"of {len(numbers)}, {found.strides.side or 'either'} foot"),
         Number("Variance ratio", variance_ratio(found.cycles[found.kept]), detail="0 is perfectly repeatable"),
-        Number(
-            "RMS of the mean",
-            rms(mean_rows(cycles.to_average(run, found.cycles[found.kept]))) if found.kept.any() else np.nan,
-            found.unit,
-        ),
+        Number("RMS of the mean", size, found.unit),
         *_timing(found.strides),
     ]
     drop = Tool(

@@ -15,16 +15,7 @@ from pages.hypothesis.result import data_panel
 
 
 def _source(selection: Selection, table: str) -> Source:
-    """The selected muscle, with those that the factor sets against it."""
-    factor, signal = selection.recipe.test.factor.casefold(), selection.signal
-    if factor in ("muscle", "channel"):
-        return Source(table)
-    return Source(
-        table,
-        channels=[each.name for each in selection.muscles if each.muscle == signal.muscle]
-        if factor == "side"
-        else [signal.name],
-    )
+    return Source(table, channels=selection.channels_for(selection.recipe.test.factor.casefold()))
 
 
 def _x_axis(selection: Selection, curve: str) -> Axis:
