@@ -129,20 +129,26 @@ def _numbers(selection: Selection, compared: Compared, source: Source, factor: s
     return [*numbers, Number("Mean of", text=MEASURES[compared.measure], detail=about)] if numbers else []
 
 
+def link_to_test(selection: Selection, measure: str, factor: str, subject: str = "") -> Link:
+    """It clears the levels and the subject that an earlier test may have left in the link."""
+    settings = {
+        "test.measure": measure,
+        "test.factor": "muscle" if factor == "channel" else factor,
+        "test.first": "",
+        "test.second": "",
+        "test.subject": subject,
+        "study": selection.study.id,
+        "channel": selection.signal.name,
+    }
+    return Link("Test this difference", settings, "/tests")
+
+
 def compare_view(selection: Selection, compared: Compared, *sources: str) -> View:
     """`sources` names further tables to offer, in the same scope; the first of them is shown."""
     factor, source = comparison.compared_factor(selection.run), scope(selection, compared)
     groups = comparison.groups(selection.run_for(source))
     levels = list(dict.fromkeys(group.level for group in groups))
-    test = {
-        "test.measure": compared.measure,
-        "test.factor": "muscle" if factor == "channel" else factor,
-        "test.first": "",
-        "test.second": "",
-        "test.subject": selection.trial.subject if source.recordings else "",
-        "study": selection.study.id,
-        "channel": selection.signal.name,
-    }
+    test = link_to_test(selection, compared.measure, factor, selection.trial.subject if source.recordings else "")
     if len(levels) < 2:
         selection.run.inform(
             f"There is only one {factor} here, so nothing to compare it with. Add or label recordings on the Data page."
@@ -151,5 +157,5 @@ def compare_view(selection: Selection, compared: Compared, *sources: str) -> Vie
         _figure(selection, compared, groups, factor),
         _numbers(selection, compared, source, factor),
         [*(replace(source, table=table) for table in sources), source],
-        links=[Link("Test this difference", test, "/tests")] if len(levels) > 1 else [],
+        links=[test] if len(levels) > 1 else [],
     )

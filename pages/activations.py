@@ -13,7 +13,7 @@ from components.figure import TIME, Axis, Panel, grid, stacked
 from components.formatting import counted, quantity
 from components.selection import Selection
 from components.signals import filtered_panel
-from components.view import ENVELOPE, REST, UNDO, Link, Number, Source, Tab, Tool, View
+from components.view import ENVELOPE, REST, UNDO, Number, Source, Tab, Tool, View
 
 _EDITS = (
     Tool("add", "Add", "Drag across the stretch that the activation covers."),
@@ -159,11 +159,7 @@ def _durations(selection: Selection) -> View:
                         counted(len(values), "activation"),
                     )
                 )
-    test = Link(
-        "Test this difference",
-        {"test.measure": "duration", "test.factor": "condition", "study": selection.study.id},
-        "/tests",
-    )
+    test = compare.link_to_test(selection, "duration", "condition")
     return View([panels], numbers[:5], [source], links=[test] if len(levels) > 1 else [])
 
 

@@ -191,3 +191,12 @@ def test_test_this_difference_opens_exactly_that_comparison(by, layout):
     tests = select("/tests", {key: str(value) for key, value in view.links[0].settings.items()})
     means = [trace.y[0] for trace in tests.tab.build(tests).figure[0][0].traces if trace.name == "Mean"]
     assert means[:2] == pytest.approx([number.value for number in view.numbers[:2]])
+
+
+@pytest.mark.parametrize("tab", ["compare", "durations"])
+def test_an_earlier_test_does_not_narrow_the_next(tab):
+    earlier = {"study": "example:trunk", "test.subject": "S2", "test.first": "small", "test.second": "large"}
+    selection = select("/activations", {**earlier, "tab": tab})
+    tests = select("/tests", {**earlier, **selection.tab.build(selection).links[0].settings})
+    assert (tests.recipe.test.subject, tests.recipe.test.first, tests.recipe.test.second) == ("", "", "")
+    assert len(tests.tab.build(tests).figure[0][0].x.ticks) == 4
