@@ -129,12 +129,13 @@ def _across_scalp(run: Run, emg: Signal, rate_hz: float, frequency_hz: float, *c
 
 def of_pair(run: Run, pair: Pair, *, check_scalp: bool = True) -> Judged:
     result = judged(run, _welch(run, pair.emg, pair.eeg, *pair.references))
-    if check_scalp and (hum := mains_in(run, pair.emg)) and run.recipe.notch.mains != str(hum[0]):
-        run.warn(
-            f"The EMG has mains hum. Coherence near {hum[0]} Hz is the power line's, not the brain's.",
-            {"notch.mains": str(hum[0])},
-            about=pair.emg,
-        )
+    for each in (pair.emg, pair.eeg) if check_scalp else ():
+        if (hum := mains_in(run, each)) and run.recipe.notch.mains != str(hum[0]):
+            run.warn(
+                f"There is mains hum. Coherence near {hum[0]} Hz is the power line's, not the brain's.",
+                {"notch.mains": str(hum[0])},
+                about=each,
+            )
     channels = [each for each in pairing.scalp(run, pair.emg) if each.rate_hz == pair.eeg.rate_hz]
     if check_scalp and result.coupled and not pair.references and len(channels) > 3 and pair.eeg in channels:
         frequency, peak = float(result.found.frequencies_hz[result.peak]), result.found.coherence[result.peak]

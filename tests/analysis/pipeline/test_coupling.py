@@ -118,3 +118,9 @@ def test_the_real_shared_artefact_is_warned_of_and_a_laplacian_removes_it():
         with pytest.warns(analysis.ResultWarning, match="shared artefact"):
             assert at_14_hz({"coupling.eeg": electrode}) == pytest.approx(0.31, abs=0.03)
     assert at_14_hz({"coupling.reference": "laplacian"}) < 0.04
+
+
+def test_hum_that_stands_out_only_in_the_eeg_is_warned_of():
+    with pytest.warns(analysis.ResultWarning, match="Coherence near 50 Hz is the power line's"):
+        found = table("coherence", real("signals/eeg_emg_dorsiflexions.mat"))
+    assert found[found.frequency_hz.between(49, 51)].coherence.max() > 0.3
