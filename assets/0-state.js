@@ -1,9 +1,9 @@
 // The link is the state. Everything else in the browser follows it. (Dash loads assets in name order.)
 window.Myoscope = (() => {
   const SELECTION = ["study", "subject", "condition", "recording", "channel"];
-  const M = { path: "/", query: {}, spec: null, actions: {}, onChange: [], onFrame: [], shown: {} };
+  const M = { path: "/", query: {}, spec: null, actions: {}, onChange: [], onFrame: [], shown: {}, REST_MS: 300 };
   const undone = [], done = [];
-  let lastKeys = "", lastChange = 0;
+  let lastKeys = "", lastChange = 0, unwritten = null, writeTimer;
 
   M.el = (id) => document.getElementById(id);
   M.all = (selector, root = document) => [...root.querySelectorAll(selector)];
@@ -37,14 +37,25 @@ window.Myoscope = (() => {
     return query;
   };
 
-  M.go = (path, query, { replace = false } = {}) => {
+  function writeAddress() {
+    clearTimeout(writeTimer);
+    if (unwritten) history[unwritten.replace ? "replaceState" : "pushState"](null, "", unwritten.address);
+    unwritten = null;
+  }
+
+  // `later` lets the address wait for a slider to rest: browsers refuse to change it at the pace of a drag.
+  M.go = (path, query, { replace = false, later = false } = {}) => {
     const address = M.address(path, query);
     if (address === M.address(M.path, M.query)) return;
-    history[replace ? "replaceState" : "pushState"](null, "", address);
-    readLink();
+    if (!replace) writeAddress();
+    unwritten = { address, replace: unwritten?.replace ?? replace };
+    clearTimeout(writeTimer);
+    if (later) writeTimer = setTimeout(writeAddress, M.REST_MS);
+    else writeAddress();
+    follow(new URL(address, location));
   };
 
-  M.set = (changes, { path = M.path, replace = false } = {}) => {
+  M.set = (changes, { path = M.path, replace = false, later = false } = {}) => {
     const query = M.changed(changes, path), keys = Object.keys(changes).join();
     // The steps of one drag of a slider are one step back.
     const continues = keys === lastKeys && M.spec.parameters[keys]?.slider && performance.now() - lastChange < 700;
@@ -53,7 +64,7 @@ window.Myoscope = (() => {
       undone.length = 0;
     }
     [lastKeys, lastChange] = [keys, performance.now()];
-    M.go(path, query, { replace: replace || continues });
+    M.go(path, query, { replace: replace || continues, later });
   };
 
   const inRecipe = (key) => M.isSetting(key) || key === "preset";
@@ -68,13 +79,15 @@ window.Myoscope = (() => {
   M.actions.redo = step(undone, done);
   M.actions.reset = () => M.set({ preset: M.query.preset ?? "standard" });
 
-  function readLink() {
-    M.path = "/" + location.pathname.slice(M.spec.prefix.length).replace(/\/$/, "");
-    M.query = Object.fromEntries(new URLSearchParams(location.search));
-    const title = M.spec.titles[M.path] || "Not found";
-    document.title = `${title} · Myoscope`;
-    document.body.dataset.page = M.path;
-    M.el("title").textContent = title;
+  function follow({ pathname, search }) {
+    M.path = "/" + pathname.slice(M.spec.prefix.length).replace(/\/$/, "");
+    M.query = Object.fromEntries(new URLSearchParams(search));
+    if (document.body.dataset.page !== M.path) {
+      const title = M.spec.titles[M.path] || "Not found";
+      document.title = `${title} · Myoscope`;
+      document.body.dataset.page = M.path;
+      M.el("title").textContent = title;
+    }
     for (const link of M.all(".top nav a")) {
       link.href = M.address(link.dataset.path, M.changed({}, link.dataset.path));
       link.setAttribute("aria-current", link.dataset.path === M.path ? "page" : "false");
@@ -151,8 +164,8 @@ window.Myoscope = (() => {
     start(spec) {
       M.spec = spec;
       for (const [id, html] of Object.entries(spec.chrome)) M.el(id).innerHTML = html;
-      window.addEventListener("popstate", readLink);
-      readLink();
+      window.addEventListener("popstate", () => ((unwritten = null), follow(location)));
+      follow(location);
     },
   };
   return M;

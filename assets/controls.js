@@ -73,8 +73,8 @@
     const control = event.target.closest(".control");
     control.querySelector("input[type=text]").value = event.target.value;
     clearTimeout(sliding);
-    sliding = setTimeout(() => ((sliding = null), sync()), 300);
-    M.set({ [control.dataset.key]: event.target.value });
+    sliding = setTimeout(() => ((sliding = null), sync()), M.REST_MS);
+    M.set({ [control.dataset.key]: event.target.value }, { later: true });
   }, true);
 
   let place;

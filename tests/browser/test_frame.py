@@ -83,3 +83,26 @@ def test_a_rate_is_asked_for_and_edits_survive_a_restart(home, visit, tmp_path):
 def test_a_taken_port_moves_to_the_next(home):
     with served(home) as (first, _), served(home, "--port", first.rsplit(":")[-1]) as (second, _):
         assert int(second.rsplit(":")[-1]) > int(first.rsplit(":")[-1])
+
+
+def test_a_long_drag_is_one_step_and_stays_within_the_browsers_limit_on_addresses(app):
+    """Safari throws after 100 changes of the address in a short time, and Chrome ignores those after 200."""
+    app.open("/envelope").page.evaluate("""async () => {
+      let calls = 0;
+      for (const name of ["pushState", "replaceState"]) history[name] = (...given) => {
+        if (++calls > 100) throw new Error("Too many changes of the address");
+        History.prototype[name].apply(history, given);
+      };
+      const slider = document.querySelector('[data-key="envelope.cutoff"] .form-range');
+      for (let step = 0; step <= 150; step++) {
+        slider.value = step < 150 ? 10 + step % 30 : 3;
+        slider.dispatchEvent(new Event("input", { bubbles: true }));
+        if (step % 10 === 0) await new Promise((resolve) => setTimeout(resolve));
+      }
+      document.querySelector('nav a[data-path="/spectrum"]').click();
+    }""")
+    assert app.settled().page.url.endswith("/spectrum?envelope.cutoff=3")
+    app.page.go_back()
+    assert app.settled().box("envelope.cutoff").input_value() == "3"
+    app.page.go_back()
+    assert app.settled().box("envelope.cutoff").input_value() == "6"
