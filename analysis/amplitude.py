@@ -22,16 +22,16 @@ def area(envelope: Array, rate_hz: float) -> float:
 
 def rise_slope(envelope: Array, rate_hz: float) -> float:
     """Least-squares slope, in unit/s, of the rise to the peak from where it last left the lowest tenth."""
-    if not np.isfinite(envelope).any():
+    known = np.isfinite(envelope)
+    if not known.any():
         return np.nan
-    rise = envelope[: np.nanargmax(envelope) + 1]
-    floor = np.nanmin(rise)
-    rise = rise[np.flatnonzero(~(rise > floor + 0.1 * (rise[-1] - floor)))[-1] :]
-    rise = present(rise)
+    rise = envelope[: np.where(known, envelope, -np.inf).argmax() + 1]
+    floor = np.fmin.reduce(rise)
+    rise = present(rise[np.flatnonzero(~(rise > floor + 0.1 * (rise[-1] - floor)))[-1] :])
     if len(rise) < 3:
         return np.nan
     time = (np.arange(len(rise)) - (len(rise) - 1) / 2) / rate_hz
-    return float(np.sum(time * rise) / np.sum(time * time))
+    return float(time @ rise / (time @ time))
 
 
 def kurtosis(samples: Array) -> float:

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import fft, ndimage, signal
 
 from analysis.model import Array
+from analysis.stretches import zeroed
 
 
 def rectify(samples: Array, *, half_wave: bool = False) -> Array:
@@ -33,7 +34,7 @@ def hilbert_magnitude(samples: Array) -> Array:
 def highest_mean(envelope: Array, length: int) -> float:
     """The highest mean over `length` consecutive samples, none of them missing."""
     length = max(1, min(length, len(envelope)))
-    sums, gaps = (np.r_[0, np.cumsum(values)] for values in (np.nan_to_num(envelope), np.isnan(envelope)))
+    sums, gaps = (np.r_[0, np.cumsum(values)] for values in (zeroed(envelope), np.isnan(envelope)))
     whole = gaps[length:] == gaps[:-length]
     return float((sums[length:] - sums[:-length])[whole].max() / length) if whole.any() else np.nan
 

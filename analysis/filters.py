@@ -33,10 +33,10 @@ class Filter:
             return signal.sosfilt(self.sections, samples)
         pad = min(self._settling_samples, 3 * len(samples))
         padded = _padded(samples, pad, level)
-        start = padded[:pad].mean() if level else padded[0]
-        forward = signal.sosfilt(self.sections, padded, zi=self._steady_state * start)[0]
-        backward = signal.sosfilt(self.sections, forward[::-1], zi=self._steady_state * forward[-1])[0]
-        return backward[::-1][pad:-pad]
+        start = padded[-pad:].mean() if level else padded[-1]
+        # Backwards first: the result then lies in memory in its own order, which every later step reads faster.
+        backward = signal.sosfilt(self.sections, padded[::-1], zi=self._steady_state * start)[0]
+        return signal.sosfilt(self.sections, backward[::-1], zi=self._steady_state * backward[-1])[0][pad:-pad]
 
     def gain(self, frequencies_hz: Array) -> Array:
         """Amplitude gain of all passes together."""

@@ -8,6 +8,8 @@ from typing import IO, Any
 
 import numpy as np
 
+_PLAIN = frozenset({str, float, int, bool, type(None)})
+
 
 def pack(value: object, stream: IO[bytes]) -> None:
     arrays: dict[str, Any] = {}
@@ -56,10 +58,11 @@ def unpack(stream: IO[bytes]) -> Any:
 def arrays_in(value: object) -> Iterator[np.ndarray]:
     waiting = [value]
     while waiting:
-        item = waiting.pop()
+        if type(item := waiting.pop()) in _PLAIN:
+            continue
         if isinstance(item, np.ndarray):
             yield item
-        elif isinstance(item, tuple | list):
+        elif isinstance(item, (tuple, list)):
             waiting += item
         elif isinstance(item, dict):
             waiting += item.values()

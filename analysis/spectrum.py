@@ -1,5 +1,6 @@
 """Power spectral densities, and the numbers that sum one up."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -10,7 +11,7 @@ from scipy import fft, signal
 from analysis.errors import InputError
 from analysis.model import Array
 from analysis.progress import track
-from analysis.stretches import runs
+from analysis.stretches import present, runs
 
 _BATCH = 2**21  # values transformed at once, which bounds the memory
 
@@ -114,6 +115,24 @@ def multitaper(
     return _averaged(
         samples, rate_hz, _slepian(length, half_bandwidth), step, points, 2 * half_bandwidth * rate_hz / length
     )
+
+
+def stretch_frequencies(pieces: Iterable[Array], rate_hz: float) -> Array:
+    """Rows of MDF and MNF for bursts, epochs or cycles, from half-overlapping Hann segments of up to 250 ms."""
+    points, rows = max(2, round(rate_hz / 4)), []
+    for piece in map(present, pieces):
+        length, power = min(len(piece), points), np.zeros(points // 2 + 1)
+        if length >= max(8, 0.04 * rate_hz):
+            starts = np.arange(0, len(piece) - length + 1, length - length // 2)
+            taper = np.hanning(length + 1)[:-1]
+            for batch in batches(starts, points):
+                power += np.sum(np.abs(transforms(piece, batch, taper, points)) ** 2, axis=0)
+        rows.append(power)
+    frequencies = fft.rfftfreq(points, 1 / rate_hz)
+    densities = one_sided(np.reshape(rows, (-1, len(frequencies))), np.ones(1), points, rate_hz)
+    totals = densities.sum(axis=1)
+    means = densities @ frequencies / np.where(totals > 0, totals, np.nan)
+    return np.column_stack([median_frequency(frequencies, densities), means])
 
 
 def by_the_hertz(samples: Array, rate_hz: float) -> Spectrum:

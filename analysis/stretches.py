@@ -53,6 +53,11 @@ def present(samples: Array) -> Array:
     return samples if np.isfinite(samples.sum()) else samples[np.isfinite(samples)]
 
 
+def zeroed(samples: Array) -> Array:
+    """Zero in the gaps. Without gaps this costs no copy, as `np.nan_to_num` would."""
+    return samples if np.isfinite(samples.sum()) else np.where(np.isfinite(samples), samples, 0.0)
+
+
 def at_places(samples: Array, places: Array) -> Array:
     """Linear interpolation at fractional indices, without the whole axis that `np.interp` needs."""
     below = np.clip(places.astype(int), 0, len(samples) - 2)

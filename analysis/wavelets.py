@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 import pywt
-from scipy import fft
+from scipy import fft, signal
 
 from analysis.model import Array
 
@@ -55,7 +55,7 @@ def centre_frequency(wavelet: str, *, nominal: bool = False) -> float:
     time, psi = mother(wavelet)
     step = 2 ** (len(time).bit_length() - 10)
     frequencies = np.linspace(0.3, 1.5, 1201)
-    response = np.abs(np.exp(-2j * np.pi * frequencies[:, None] * time[::step]) @ psi[::step]) ** 2
+    response = np.abs(signal.zoom_fft(psi[::step], [0.3, 1.5], 1201, fs=1 / (time[step] - time[0]), endpoint=True)) ** 2
     return float(frequencies[np.argmax(frequencies * response)])
 
 

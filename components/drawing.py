@@ -59,6 +59,7 @@ def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) 
         "tickfont": {"size": 11 * theme.size, "color": theme.colour("muted")},
         "ticklabelstandoff": 3,
         "minexponent": 4,
+        "ticklabeloverflow": "allow",  # else Plotly measures all of an axis's labels once for each of them
     }
     if titled and title:
         result["title"] = {"text": plain(title), "standoff": 6, "font": {"size": 12 * theme.size}}

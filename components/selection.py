@@ -10,6 +10,7 @@ from analysis.model import Trial
 from analysis.pipeline.run import Note, Run, Signal
 from analysis.recipe import PARAMETERS, Recipe, make_recipe
 from analysis.recipe.presets import PRESETS
+from analysis.stretches import zeroed
 from components.site import Site
 from components.theme import Colour
 from components.view import Page, Source, Tab
@@ -101,9 +102,7 @@ class Selection:
                 "This recording has no EMG channel. If one is mislabelled, set its kind on the Data page."
             )
         alive = (
-            signal
-            for signal in self.muscles
-            if not signal.dropped and np.nan_to_num(np.diff(signal.samples()[:50_000])).any()
+            signal for signal in self.muscles if not signal.dropped and zeroed(np.diff(signal.samples()[:50_000])).any()
         )
         first = next(alive, self.muscles[0])
         if wanted:

@@ -112,6 +112,11 @@ def size(run: Run, signal: Signal) -> dict[str, Any]:
     return _scaled(run, signal, _size(run, signal))
 
 
+def outline(run: Run, signal: Signal) -> dict[str, Any]:
+    """The envelope's measures alone."""
+    return _scaled(run, signal, _outline(run, signal))
+
+
 def amplitude(run: Run, signal: Signal) -> dict[str, Any]:
     return _scaled(run, signal, {**_size(run, signal), **_outline(run, signal), **_spread(run, signal)})
 

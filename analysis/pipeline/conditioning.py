@@ -119,33 +119,54 @@ def usable_samples(run: Run, signal: Signal) -> tuple[Array, Array]:
     return stretches.bridged(samples)
 
 
-@stage("notch", "ecg", "artefacts", "bandpass")
-def filtered(run: Run, signal: Signal) -> Filtered:
+@dataclass(frozen=True)
+class _Inspected:
+    holds: str  # nothing, rectified or raw
+    mean: float
+    gaps: Array
+    as_recorded: bool  # the usable samples are the channel's own
+
+
+@stage("artefacts")
+def _inspected(run: Run, signal: Signal, holds: str) -> _Inspected:
+    """What no filter changes, so that a filter's slider need not find it out again."""
     samples, gaps = usable_samples(run, signal)
     run.describe(f"EMG was sampled at {signal.rate_hz:g} Hz.")
     if samples.min() == samples.max():
         run.warn("The channel is flat: it holds no signal. Check the electrode, or leave the channel out.")
-        return Filtered(np.zeros(len(samples)), gaps)
-    holds = run.recipe.bandpass.input
-    if holds == "rectified" or (holds == "auto" and smoothers.is_rectified(samples, signal.rate_hz)):
+        holds = "nothing"
+    elif holds == "rectified" or (holds == "auto" and smoothers.is_rectified(samples, signal.rate_hz)):
         run.warn(
             "The channel is already rectified or an envelope, so it is not band-passed. Its spectrum is not that of "
             "EMG.",
             {"bandpass.input": "raw"},
         )
         run.describe("Channels that were already rectified were not band-passed.")
-        return Filtered(samples, gaps, was_rectified=True)
-    if signal.rate_hz < 900:
-        run.warn(
-            f"At {signal.rate_hz:g} Hz part of the EMG band is lost, so the median frequency reads low. Record "
-            "at 1000 Hz or more."
-        )
-    if share := clipped_share(samples):
-        run.warn(
-            f"The signal is clipped ({share:.2%} of its samples), so peaks read low and the spectrum high. Record "
-            "again with less gain."
-        )
-    samples = samples - samples.mean()
+        holds = "rectified"
+    else:
+        holds = "raw"
+        if signal.rate_hz < 900:
+            run.warn(
+                f"At {signal.rate_hz:g} Hz part of the EMG band is lost, so the median frequency reads low. Record "
+                "at 1000 Hz or more."
+            )
+        if share := clipped_share(samples):
+            run.warn(
+                f"The signal is clipped ({share:.2%} of its samples), so peaks read low and the spectrum high. Record "
+                "again with less gain."
+            )
+    return _Inspected(holds, float(samples.mean()), gaps, not len(gaps) and not signal.artefacts)
+
+
+@stage(_inspected, "notch", "ecg", "bandpass")
+def filtered(run: Run, signal: Signal) -> Filtered:
+    found = _inspected(run, signal, run.recipe.bandpass.input)
+    if found.holds == "nothing":
+        return Filtered(np.zeros(signal.length), found.gaps)
+    samples = signal.samples() if found.as_recorded else usable_samples(run, signal)[0]
+    if found.holds == "rectified":
+        return Filtered(samples, found.gaps, was_rectified=True)
+    samples = samples - found.mean
     *earlier, bandpass = conditioning_filters(run, signal.rate_hz)
     for each in earlier:
         samples = each.apply(samples)
@@ -157,7 +178,7 @@ def filtered(run: Run, signal: Signal) -> Filtered:
             "There is no sign of muscle activity: the signal is steady, and lacks the spectrum of EMG. Check the "
             "electrode, or drop the channel."
         )
-    return Filtered(passed, gaps)
+    return Filtered(passed, found.gaps)
 
 
 @stage(filtered)

@@ -111,9 +111,7 @@ def _across_scalp(run: Run, emg: Signal, rate_hz: float, frequency_hz: float, *c
     length, emg_samples = run.recipe.coherence.length, pairing.emg_samples(run, emg, rate_hz)
     taper, levels = spectrum.window_of(run.recipe.coherence.window, length), []
     raws = [
-        np.nan_to_num(each.samples())
-        if each.rate_hz == rate_hz
-        else np.nan_to_num(pairing.eeg_samples(run, each, rate_hz))
+        stretches.zeroed(each.samples() if each.rate_hz == rate_hz else pairing.eeg_samples(run, each, rate_hz))
         for each in channels
     ]
     shortest = emg_samples[: min(map(len, raws))]

@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from analysis import amplitude, stretches
 from analysis.errors import InputError
 from analysis.gait import averaging
 from analysis.model import Array
+from analysis.pipeline import content
 from analysis.pipeline.conditioning import envelope, filtered
 from analysis.pipeline.normalization import scale
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.pipeline.segmentation import Strides, strides_of
-from analysis.pipeline.shapes import stretch_frequencies
 from analysis.stretches import mean_rows, sd_rows
 
 Spans = tuple[tuple[float, float], ...]
@@ -159,24 +158,16 @@ def level_rows(run: Run, signal: Signal) -> dict[str, Any]:
     }
 
 
-@stage(filtered)
-def _content(run: Run, signal: Signal, spans: Spans) -> Array:
-    whole = filtered(run, signal).samples
-    pieces = [stretches.present(whole[signal.index(start) : signal.index(end)]) for start, end in spans]
-    return np.array(
-        [
-            (amplitude.rms(piece), np.abs(piece).mean(), *stretch_frequencies(piece, signal.rate_hz))
-            if len(piece)
-            else [np.nan] * 4
-            for piece in pieces
-        ]
-    )
+def bounds(run: Run, signal: Signal) -> content.Bounds:
+    """Of the cycles that are kept."""
+    strides = strides_of(run, signal)
+    kept = strides.spans_s[_kept(run, signal, strides)[0]]
+    return tuple((signal.index(start), signal.index(end)) for start, end in kept.tolist())
 
 
 def measure_rows(run: Run, signal: Signal) -> dict[str, Any]:
-    rows, factor = level_rows(run, signal), scale(run, signal).factor
-    rms, arv, mdf, mnf = _content(run, signal, spans_of(strides_of(run, signal)))[rows["cycle"] - 1].T
-    return {**rows, "rms": rms * factor, "arv": arv * factor, "mdf_hz": mdf, "mnf_hz": mnf}
+    rows, own = level_rows(run, signal), bounds(run, signal)
+    return {**rows, **content.sizes(run, signal, own), **content.frequencies(run, signal, own)}
 
 
 def kept_outlines(run: Run, signal: Signal, strides: Strides) -> tuple[Array, Array]:

@@ -1,6 +1,7 @@
 """Tests a measure between the levels of a factor, for every muscle."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,9 +27,17 @@ class Comparison:
     design: Design
     permutation: Permutation
     effect: classical.Effect
-    others: dict[str, tuple[str, float]]  # by method: the test's name and its p
     method: str
     p_adjusted: float = np.nan
+
+    @cached_property
+    def others(self) -> dict[str, tuple[str, float]]:
+        """By method, the test's name and its p. On demand, since a view shows them for one muscle of many."""
+        sample = self.design.sample
+        return cache.results.remember(
+            ("other tests", cache.digest(*sample.key)),
+            lambda: {"t": classical.t_test(sample), "rank": classical.rank_test(sample)},
+        )
 
     @property
     def test(self) -> str:
@@ -116,16 +125,10 @@ def _compare(run: Run, channel: str, observed: list[Observed], factor: str, unit
     if len(design.levels) > _MOST_LEVELS:
         raise InputError(f"{factor} has over {_MOST_LEVELS} levels. Name the two that you want to compare.")
 
-    def compute() -> tuple[Permutation, classical.Effect, dict[str, tuple[str, float]]]:
-        others = {"t": classical.t_test(sample), "rank": classical.rank_test(sample)}
-        return (
-            permutation_test(sample, shuffles=settings.shuffles, seed=settings.seed),
-            classical.effect(sample),
-            others,
-        )
-
-    key = cache.digest(*sample.key)
-    tested = cache.results.remember(("test", key, settings.shuffles, settings.seed), compute)
+    tested = cache.results.remember(
+        ("test", cache.digest(*sample.key), settings.shuffles, settings.seed),
+        lambda: (permutation_test(sample, shuffles=settings.shuffles, seed=settings.seed), classical.effect(sample)),
+    )
     result = Comparison(channel, settings.measure, observed[0].unit, design, *tested, settings.method)
     caution(run, design, result.permutation.smallest_p)
     if np.isnan(result.p):

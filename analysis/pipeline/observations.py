@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 
 from analysis.model import Array
-from analysis.pipeline.amplitude import amplitude, size
+from analysis.pipeline import amplitude, content, cycles, shapes
 from analysis.pipeline.coupling import summary_row
-from analysis.pipeline.cycles import level_rows, measure_rows
 from analysis.pipeline.normalization import scale
 from analysis.pipeline.run import Run, Signal
 from analysis.pipeline.scalograms import frequency_row
-from analysis.pipeline.shapes import activation_rows
 from analysis.pipeline.spectra import fatigue_row, spectrum_row
 
 Rows = Callable[[Run, Signal], Mapping[str, Any]]
@@ -27,25 +25,35 @@ class Measure:
     columns: Mapping[str, tuple[Rows, str]]
 
 
-def _everywhere(column: str, unit: str, whole: Rows) -> Measure:
+def _of_envelope(column: str, unit: str) -> Measure:
+    sources = {"trial": amplitude.outline, "activation": shapes.outline_rows, "cycle": cycles.level_rows}
+    return Measure(unit, {name: (rows, column) for name, rows in sources.items()})
+
+
+def _of_content(column: str, unit: str, whole: Rows, parts: Callable[[Run, Signal, content.Bounds], Any]) -> Measure:
     return Measure(
-        unit, {"trial": (whole, column), "activation": (activation_rows, column), "cycle": (measure_rows, column)}
+        unit,
+        {
+            "trial": (whole, column),
+            "activation": (lambda run, signal: parts(run, signal, shapes.bounds(run, signal)), column),
+            "cycle": (lambda run, signal: parts(run, signal, cycles.bounds(run, signal)), column),
+        },
     )
 
 
 MEASURES = {
-    "rms": _everywhere("rms", "{}", size),
-    "arv": _everywhere("arv", "{}", size),
-    "iemg": _everywhere("iemg", "{}·s", amplitude),
-    "peak": _everywhere("peak", "{}", amplitude),
-    "peak-height": Measure("{}", {"activation": (activation_rows, "peak")}),
-    "fwhm": Measure("s", {"activation": (activation_rows, "fwhm_s")}),
-    "duration": Measure("s", {"activation": (activation_rows, "duration_s")}),
-    "mdf": _everywhere("mdf_hz", "Hz", spectrum_row),
-    "mnf": _everywhere("mnf_hz", "Hz", spectrum_row),
+    "rms": _of_content("rms", "{}", amplitude.size, content.sizes),
+    "arv": _of_content("arv", "{}", amplitude.size, content.sizes),
+    "iemg": _of_envelope("iemg", "{}·s"),
+    "peak": _of_envelope("peak", "{}"),
+    "peak-height": Measure("{}", {"activation": (shapes.outline_rows, "peak")}),
+    "fwhm": Measure("s", {"activation": (shapes.outline_rows, "fwhm_s")}),
+    "duration": Measure("s", {"activation": (shapes.outline_rows, "duration_s")}),
+    "mdf": _of_content("mdf_hz", "Hz", spectrum_row, content.frequencies),
+    "mnf": _of_content("mnf_hz", "Hz", spectrum_row, content.frequencies),
     "mdf-slope": Measure("Hz/s", {"trial": (fatigue_row, "mdf_slope_hz_per_s")}),
-    "cycle-mean": Measure("{}", {"cycle": (level_rows, "mean")}),
-    "cycle-peak": Measure("{}", {"cycle": (level_rows, "peak")}),
+    "cycle-mean": Measure("{}", {"cycle": (cycles.level_rows, "mean")}),
+    "cycle-peak": Measure("{}", {"cycle": (cycles.level_rows, "peak")}),
     "wavelet-frequency": Measure("Hz", {"trial": (frequency_row, "mean_frequency_hz")}),
     "band-coherence": Measure("", {"trial": (summary_row, "band_coherence")}),
 }

@@ -31,6 +31,9 @@ class Note:
     where: str = ""
     general: bool = False  # it follows from the settings, not from any one signal
 
+    def at(self, where: str) -> "Note":
+        return self if where == self.where else Note(self.level, self.text, self.fix, where, self.general)
+
 
 @dataclass(frozen=True, eq=False)
 class Signal:
@@ -238,14 +241,12 @@ def stage(
                 inner.recipe = cast(Recipe, SimpleNamespace(**{name: getattr(run.recipe, name) for name in sections}))
                 inner.study, inner.notes = cast(Study, None), []
                 result = step(inner, signal, *args, **kwargs)
-                return result, tuple(dict.fromkeys(replace(note, where="") for note in inner.notes))
+                return result, tuple(dict.fromkeys(note.at("") for note in inner.notes))
 
             arguments = tuple(arg.key if isinstance(arg, Signal) else arg for arg in (*args, *kwargs.items()))
             key = (step.__module__, step.__name__, signal.key, arguments, *map(run.fingerprint, sections))
             result, notes = cache.results.remember(key, compute, on_disk=on_disk and signal.length >= _WORTH_DISK)
-            run.notes += [
-                note if note.general else Note(note.level, note.text, note.fix, _place(signal)) for note in notes
-            ]
+            run.notes += [note if note.general else note.at(_place(signal)) for note in notes]
             return result
 
         cached.sections = sections  # type: ignore[attr-defined]
@@ -263,7 +264,7 @@ def digested(notes: Sequence[Note], *, here: str = "") -> list[Note]:
     for note, where in groups.values():
         places = [place for place in where if place]
         listed = "; ".join(places[:2]) + (f"; and {len(places) - 2} more" if len(places) > 2 else "")
-        result.append(replace(note, where="" if places == [here] else listed))
+        result.append(note.at("" if places == [here] else listed))
     # The last step's warnings concern the result most directly.
     return [note for note in result[::-1] if note.level == "warning"] + [
         note for note in result if note.level != "warning"

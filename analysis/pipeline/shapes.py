@@ -5,29 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from analysis import amplitude, onsets, peaks, spectrum, stretches
+from analysis import amplitude, onsets, peaks, stretches
 from analysis.errors import InputError
 from analysis.model import Array
+from analysis.pipeline import content
 from analysis.pipeline.activations import Activation, activations, detected
-from analysis.pipeline.conditioning import envelope, filtered
+from analysis.pipeline.conditioning import envelope
 from analysis.pipeline.normalization import scale
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.recipe.timing import DETECTORS
 from analysis.stretches import mean_rows
 
-_SCALED = ("peak", "half_level", "iemg", "rise_slope", "rms", "arv")
-_COLUMNS = (
-    "onset_s",
-    "offset_s",
-    "duration_s",
-    "peak_time_s",
-    "fwhm_s",
-    "half_left_s",
-    "half_right_s",
-    *_SCALED,
-    "mdf_hz",
-    "mnf_hz",
-)
+_SCALED = ("peak", "half_level", "iemg", "rise_slope")
+_COLUMNS = ("onset_s", "offset_s", "duration_s", "peak_time_s", "fwhm_s", "half_left_s", "half_right_s", *_SCALED)
 _POINTS = 701  # of an aligned window; an envelope has no detail that needs more
 
 
@@ -36,19 +26,9 @@ def width_of(run: Run, curve: Array, peak: int) -> peaks.Width:
     return peaks.half_width(curve, peak, from_baseline=settings.base == "baseline", total=settings.extent == "total")
 
 
-def stretch_frequencies(samples: Array, rate_hz: float) -> tuple[float, float]:
-    """MDF and MNF of a burst, an epoch or a cycle."""
-    samples = stretches.present(samples)
-    length = min(len(samples), round(rate_hz / 4))
-    if length < 0.04 * rate_hz or length < 8:
-        return np.nan, np.nan
-    found = spectrum.welch(samples, rate_hz, window="hann", length=length, overlap=0.5, points=round(rate_hz / 4))
-    return found.median_hz, found.mean_hz
-
-
 @stage(envelope, "fwhm")
 def _measured(run: Run, signal: Signal, found: tuple[Activation, ...]) -> dict[str, Array]:
-    outline, samples, rate = envelope(run, signal), filtered(run, signal).samples, signal.rate_hz
+    outline, rate = envelope(run, signal), signal.rate_hz
     rows = []
     for each in found:
         first, last = each.reach
@@ -69,9 +49,6 @@ def _measured(run: Run, signal: Signal, found: tuple[Activation, ...]) -> dict[s
                 width.level,
                 amplitude.area(outline[own], rate),
                 amplitude.rise_slope(outline[own], rate),
-                amplitude.rms(samples[own]),
-                np.nanmean(np.abs(samples[own])),
-                *stretch_frequencies(samples[own], rate),
             )
         )
     columns = dict(zip(_COLUMNS, np.array(rows).reshape(-1, len(_COLUMNS)).T, strict=True))
@@ -80,7 +57,8 @@ def _measured(run: Run, signal: Signal, found: tuple[Activation, ...]) -> dict[s
     return columns
 
 
-def activation_rows(run: Run, signal: Signal) -> dict[str, Any]:
+def outline_rows(run: Run, signal: Signal) -> dict[str, Any]:
+    """What the envelope tells of each activation."""
     found, scaled = activations(run, signal).activations, scale(run, signal)
     columns = {
         name: values * scaled.factor if name in _SCALED else values
@@ -89,8 +67,18 @@ def activation_rows(run: Run, signal: Signal) -> dict[str, Any]:
     return {**columns, "unit": scaled.unit, "manual": np.array([each.manual for each in found], bool)}
 
 
+def bounds(run: Run, signal: Signal) -> content.Bounds:
+    return tuple((int(each.start), int(each.end)) for each in activations(run, signal).activations)
+
+
+def activation_rows(run: Run, signal: Signal) -> dict[str, Any]:
+    rows, own = outline_rows(run, signal), bounds(run, signal)
+    last = {name: rows.pop(name) for name in ("unit", "manual")}
+    return {**rows, **content.sizes(run, signal, own), **content.frequencies(run, signal, own), **last}
+
+
 def peak_rows(run: Run, signal: Signal) -> dict[str, Any]:
-    rows, half = activation_rows(run, signal), run.recipe.peaks.window / 2
+    rows, half = outline_rows(run, signal), run.recipe.peaks.window / 2
     times = rows["peak_time_s"]
     return {
         "time_s": times,

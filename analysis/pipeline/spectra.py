@@ -14,7 +14,7 @@ from analysis.pipeline.amplitude import interval
 from analysis.pipeline.conditioning import filtered, usable_samples
 from analysis.pipeline.normalization import scale
 from analysis.pipeline.run import Run, Signal, stage
-from analysis.pipeline.shapes import activation_rows, stretch_frequencies
+from analysis.pipeline.shapes import activation_rows
 from analysis.recipe.frequency import ESTIMATORS, WINDOWS
 from analysis.spectrum import Spectrum
 
@@ -140,7 +140,7 @@ def _epochs(run: Run, signal: Signal, epoch_s: float) -> dict[str, Array]:
     run.describe(
         f"MDF, MNF and RMS were computed in epochs of {length / signal.rate_hz:.3g} s, and a line was fitted to each."
     )
-    mdf, mnf = np.array([stretch_frequencies(epoch, signal.rate_hz) for epoch in epochs]).reshape(-1, 2).T
+    mdf, mnf = spectrum.stretch_frequencies(epochs, signal.rate_hz).T
     quarters = np.array([[rms(quarter) for quarter in np.array_split(epoch, 4)] for epoch in epochs]).reshape(-1, 4)
     return {
         "time_s": (chosen.start + (np.arange(len(epochs)) + 0.5) * length) / signal.rate_hz,

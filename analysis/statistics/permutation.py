@@ -1,17 +1,20 @@
 """Permutation tests. Labels move only within a stratum; a subject as stratum makes the test paired."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import chain, combinations
 
 import numpy as np
 
+from analysis import cache
 from analysis.model import Array
 from analysis.progress import track
 
 ENUMERATED = 300_000  # up to this many arrangements p is exact: 18 pairs, or 10 against 10
+_BINS = 40
+_LABELS_KEPT = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -34,8 +37,7 @@ class Sample:
     @cached_property
     def paired(self) -> bool:
         """Whether every stratum has each level exactly once."""
-        members = self.members
-        return len(members) > 1 and all(sorted(self.groups[rows]) == list(range(self.levels)) for rows in members)
+        return len(self.members) > 1 and bool((self.counts == 1).all())
 
     @property
     def freedom(self) -> int:
@@ -50,23 +52,25 @@ class Sample:
         """Every distinct order of one stratum's groups."""
         return all_labellings(tuple(np.bincount(self.groups[rows], minlength=self.levels).tolist()))
 
+    @cached_property
+    def counts(self) -> Array:
+        """Strata × levels."""
+        return np.array([np.bincount(self.groups[rows], minlength=self.levels) for rows in self.members])
+
     def centred(self) -> Array:
         centred = np.array(self.values, float)
         for rows in self.members:
-            centred[rows] -= centred[rows].mean(axis=0)
+            centred[rows] -= centred[rows].sum(axis=0) / len(rows)
         return centred
 
     def weight(self) -> float:
         """Σ n₀n₁/n over strata. The centred sum of group 1 over this is the difference of means within strata."""
-        return float(sum(self.groups[rows].var() * len(rows) for rows in self.members))
+        return float(np.sum(self.counts[:, 0] * self.counts[:, 1] / self.counts.sum(axis=1)))
 
     def arrangements(self) -> int:
-        total = 1
-        for rows in self.members:
-            total *= math.factorial(len(rows)) // math.prod(
-                map(math.factorial, np.bincount(self.groups[rows]).tolist())
-            )
-        return total
+        return math.prod(
+            math.factorial(sum(own)) // math.prod(map(math.factorial, own)) for own in self.counts.tolist()
+        )
 
 
 @dataclass(frozen=True)
@@ -109,15 +113,23 @@ def _enumerated_sums(sample: Sample, centred: Array) -> Array:
     return sums
 
 
-def shuffled_labels(sample: Sample, shuffles: int, seed: int, *, cost: int = 1) -> Iterator[Array]:
-    """Batches of shuffled groups, each small enough for memory at `cost` values a shuffle."""
-    rng, members = np.random.default_rng(seed), sample.members
-    batch = max(1, 2_000_000 // max(cost, len(sample.groups)))
+def _shuffled(sample: Sample, shuffles: int, seed: int, batch: int) -> Iterator[Array]:
+    rng = np.random.default_rng(seed)
     for start in track(range(0, shuffles, batch), "Shuffling"):
         labels = np.tile(sample.groups.astype(np.int16), (min(batch, shuffles - start), 1))
-        for rows in members:
+        for rows in sample.members:
             labels[:, rows] = rng.permuted(labels[:, rows], axis=1)
         yield labels
+
+
+def shuffled_labels(sample: Sample, shuffles: int, seed: int, *, cost: int = 1) -> Iterable[Array]:
+    """Batches of shuffled groups, each small enough for memory at `cost` values a shuffle."""
+    batch = max(1, 2_000_000 // max(cost, len(sample.groups)))
+    if shuffles * len(sample.groups) > _LABELS_KEPT:
+        return _shuffled(sample, shuffles, seed, batch)
+    # They do not depend on the values, so they serve every muscle and every filter of one design.
+    key = ("shuffles", *sample.key[1:], shuffles, seed, batch)
+    return cache.results.remember(key, lambda: tuple(_shuffled(sample, shuffles, seed, batch)))
 
 
 def f_ratio(between: Array, total: Array, sample: Sample) -> Array:
@@ -147,8 +159,9 @@ def permutation_test(sample: Sample, *, shuffles: int, seed: int) -> Permutation
     # Arrangements that tie with the observed one must not be lost to rounding.
     slack = 1e-9 * observed + (1e-13 * np.abs(sample.values).max() if sample.levels == 2 else 1e-12)
     p = (np.count_nonzero(null >= observed - slack) + own) / (len(null) + own)
-    balanced = all(np.ptp(np.bincount(sample.groups[rows], minlength=sample.levels)) == 0 for rows in sample.members)
+    balanced = not np.ptp(sample.counts, axis=1).any()
     smallest = max((math.factorial(sample.levels) if balanced else 1) / arrangements, own / (len(null) + 1))
     top = min(null.max(), 20 * null.mean()) if sample.levels > 2 else null.max()
-    counts, edges = np.histogram(np.minimum(null, top), 40, (0, top if top > 1e-200 else 1))
+    edges = np.linspace(0, top if top > 1e-200 else 1, _BINS + 1)
+    counts = np.bincount(np.minimum(null / edges[1], _BINS - 1).astype(int), minlength=_BINS)
     return Permutation(observed, float(p), exact, len(null), smallest, counts, edges)

@@ -85,3 +85,18 @@ def test_the_interval_equals_linregress_and_fitting_rest_is_warned_of():
 def test_a_hold_that_grows_louder_is_fitted_whole_and_weak_rest_is_not():
     assert table("fatigue", trial(emg(30) * np.linspace(1, 2.5, 30_000))).points[0] == 30
     assert table("fatigue", trial(emg(30, spans=[(5, 25)], noise=0.35))).points[0] in (18, 19, 20)
+
+
+@given(st.lists(st.integers(0, 1500), max_size=5), st.sampled_from([500.0, 1000.0, 1926.0]))
+def test_the_frequencies_of_stretches_are_those_of_scipys_welch(lengths, rate):
+    pieces, points = [emg(2, seed=at)[:length] for at, length in enumerate(lengths)], round(rate / 4)
+    found = spectrum.stretch_frequencies(pieces, rate)
+    assert found.shape == (len(pieces), 2)
+    for piece, (median, mean) in zip(pieces, found, strict=True):
+        if len(piece) < 0.04 * rate:
+            assert np.isnan([median, mean]).all()
+            continue
+        frequencies, density = signal.welch(piece, rate, nperseg=min(len(piece), points), nfft=points)
+        assert mean == pytest.approx(np.average(frequencies, weights=density))
+        halves = np.interp(0.5, np.cumsum(density) / density.sum(), frequencies + frequencies[1] / 2)
+        assert median == pytest.approx(halves)
