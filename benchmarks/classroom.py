@@ -11,11 +11,20 @@ import psutil
 
 from analysis.recipe import PARAMETERS
 from benchmarks.measuring import Figure, peak_megabytes
-from benchmarks.paint import VIEWS
 from benchmarks.visitor import Visitor
 from tests.browser.driver import served
 
 STUDENTS, MOVES, EVERY_S = 30, 40, 3
+# Each page's first tab on its own example, with a slider that recomputes it.
+VIEWS = (
+    ("/envelope", "envelope.cutoff"),
+    ("/spectrum", "spectrum.length"),
+    ("/activations", "envelope.cutoff"),
+    ("/gait", "envelope.cutoff"),
+    ("/time-frequency", "wavelet.threshold"),
+    ("/coupling", "coherence.length"),
+    ("/tests", "bandpass.low"),
+)
 
 
 def _student(address: str, number: int) -> list[float]:
