@@ -1,10 +1,11 @@
 // The panel on the right (lesson, report or script), and presenter mode.
 ((M) => {
   const TITLES = { lesson: "How it works", report: "Report", script: "The Python for this view" };
-  let open = null, lessonPath = null, views = [], slide = 0, saving = Promise.resolve();
+  let open = null, lessonPath = null, views = [], slide = 0, saving = Promise.resolve(), saveTimer;
 
-  async function showKept(request) {
-    const found = await (await request)?.json();
+  async function showKept(route = "api/kept", options = {}) {
+    await saved();
+    const found = await (await M.ask(route, options))?.json();
     if (!found) return false;
     views = found.views;
     if (open === "report") M.replaceHtml(M.el("drawer-body"), found.html);
@@ -34,34 +35,39 @@
   M.actions.drawer = ({ dataset: { drawer } }) => {
     setDrawer(drawer && drawer !== open ? drawer : null);
     if (open) M.el("drawer").querySelector("button").focus();
-    if (open === "report") showKept(M.ask("api/kept"));
+    if (open === "report") showKept();
   };
   M.onChange.push(showLesson);
   M.onFrame.push(() => open === "script" && showScript());
   M.actions["copy-script"] = () => M.copy(M.el("drawer-body").querySelector("code").textContent, "The script is copied.");
 
   M.actions.keep = async () => {
-    const request = M.ask("api/kept?" + M.viewArguments(), { method: "POST" });
     if (open !== "report") setDrawer("report");
-    if (await showKept(request)) M.all("#drawer textarea").at(-1)?.focus();
+    if (await showKept("api/kept?" + M.viewArguments(), { method: "POST" })) M.all("#drawer textarea").at(-1)?.focus();
   };
   const idOf = (element) => element.closest("[data-view]").dataset.view;
-  M.actions["change-kept"] = async (button) => {
-    await saving;
-    showKept(M.ask(`api/kept/${idOf(button)}/${button.dataset.change}`, { method: "POST" }));
-  };
+  M.actions["change-kept"] = (button) => showKept(`api/kept/${idOf(button)}/${button.dataset.change}`, { method: "POST" });
   M.actions["open-kept"] = (button) => {
     const view = views.find((each) => each.id === idOf(button));
     M.go(view.path, view.query);
   };
-  // Saved while typing, in order, so that a download or a reload straight afterwards has the caption.
+  // Saved at a pause in the typing, and before anything that reads the caption or leaves the page.
+  const unsaved = new Map();
+  const saveCaption = ([id, caption]) => M.ask(`api/kept/${id}/caption`, { method: "POST", body: caption, keepalive: true });
+  function saved({ atOnce = false } = {}) {
+    for (const entry of unsaved) saving = atOnce ? saveCaption(entry) : saving.then(() => saveCaption(entry));
+    unsaved.clear();
+    return saving;
+  }
   document.addEventListener("input", ({ target }) => {
     if (!target.matches(".kept textarea")) return;
-    const id = idOf(target), view = views.find((each) => each.id === id);
-    saving = saving.then(() => view.caption !== target.value && M.ask(`api/kept/${id}/caption`, { method: "POST", body: (view.caption = target.value) }));
+    unsaved.set(idOf(target), target.value);
+    clearTimeout(saveTimer);
+    saveTimer = setTimeout(saved, 400);
   });
+  window.addEventListener("pagehide", () => saved({ atOnce: true }));
   const download = M.download;
-  M.download = (route) => saving.then(() => download(route));
+  M.download = (route) => saved().then(() => download(route));
 
   M.onFrame.push((frame) => (M.el("slide-about").textContent = frame.about || ""));
   M.presenting = () => document.body.classList.contains("presenting");
@@ -74,8 +80,7 @@
     else M.go(view.path, view.query);
   }
   M.actions.present = async () => {
-    await saving;
-    await showKept(M.ask("api/kept"));
+    await showKept();
     if (!views.length && M.path === "/") return M.toast("Open a plot first, or add some to the report.", true);
     if (!views.length) views = [{ path: M.path, query: M.query, title: M.spec.titles[M.path] }];
     document.body.classList.add("presenting");
