@@ -1,13 +1,14 @@
 """Builds the Dash app. `python app.py` serves it and opens the browser."""
 
 import gc
-import importlib
+import logging
 import mimetypes
 import socket
 import sys
 import threading
 import webbrowser
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -31,6 +32,7 @@ def create_app(
     from components import callbacks, guard, routes
     from components.shell import shell
     from components.site import Site
+    from components.starting import Start
     from pages import PAGES
     from pages.data import callbacks as data_page
 
@@ -42,15 +44,7 @@ def create_app(
     server.config["SITE"] = site
     guard.protect(server, site)
     server.register_blueprint(routes.api)
-
-    @server.before_request
-    def wait_for_imports() -> None:
-        """While `serve` imports in the background, no request may meet a half-imported module."""
-        if (path := flask.request.path) in ("/_dash-layout", "/_dash-dependencies"):
-            importlib.import_module("pandas")  # Plotly's JSON encoder uses it if it is there at all
-        elif path.startswith(("/_dash-update", "/api/")) and not path.startswith("/api/progress"):
-            importlib.import_module("components.frame")
-
+    server.config["START"] = Start(server, site)
     app = Dash(
         "myoscope",
         server=server,  # type: ignore[arg-type]
@@ -85,12 +79,14 @@ def _listen(host: str, port: int) -> socket.socket:
     raise InputError(f"Cannot listen on {host} from port {port} on ({reason}). Choose another with --host or --port.")
 
 
-def _warm_up() -> None:
-    """Import SciPy while the browser loads its scripts, which short turns keep flowing meanwhile."""
+@contextmanager
+def _importing() -> Iterator[None]:
+    """Short turns keep the browser's scripts flowing; collecting among a million new objects only wastes time."""
     usual = sys.getswitchinterval()
     sys.setswitchinterval(0.0002)
+    gc.disable()
     try:
-        importlib.import_module("components.frame")
+        yield
     finally:
         sys.setswitchinterval(usual)
         gc.freeze()
@@ -108,8 +104,10 @@ def serve(
     quota_mb: int,
 ) -> None:
     from analysis.errors import InputError
+    from components.doorway import Doorway
+    from components.policy import LOOPBACK
 
-    if not classroom and host not in ("127.0.0.1", "localhost", "::1"):
+    if not classroom and host not in LOOPBACK:
         raise InputError(f"On {host}, anyone on the network could open your studies. To serve a lab, add --classroom.")
     for source in sources:
         from analysis.sources import open_study
@@ -123,24 +121,21 @@ def serve(
     # The socket already queues requests, so the browser can start while the imports run.
     if browser:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-    gc.disable()  # collecting while a million objects are being imported only wastes time
-    import logging
+    with _importing():
+        import waitress
 
-    import waitress
+        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+        doorway = Doorway(early=not classroom)  # a classroom's first response must set its visitor's cookie
+        server = waitress.create_server(doorway, sockets=[listener], threads=8, connection_limit=400)
+        (serving := threading.Thread(target=server.run, daemon=True)).start()
+        application = create_app(sources, rate_hz=rate_hz, classroom=classroom, quota_mb=quota_mb).server
+        from analysis.formats.limits import FILE_BYTES  # only now, since it brings NumPy with it
 
-    from analysis.formats.limits import FILE_BYTES
-
-    app = create_app(sources, rate_hz=rate_hz, classroom=classroom, quota_mb=quota_mb)
-    threading.Thread(target=_warm_up, daemon=True).start()
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    waitress.serve(
-        app.server,
-        sockets=[listener],
-        threads=8,
-        connection_limit=400,
-        max_request_body_size=1 + (min(FILE_BYTES, quota_mb * 2**20) if classroom else FILE_BYTES),
-        _quiet=True,
-    )
+        server.adj.max_request_body_size = 1 + (min(FILE_BYTES, quota_mb * 2**20) if classroom else FILE_BYTES)
+        application.config["START"].run(lambda: doorway.open(application))
+    with suppress(KeyboardInterrupt):
+        while serving.is_alive():
+            serving.join(0.5)  # on Windows, Ctrl+C cannot end an endless wait
 
 
 if __name__ == "__main__":

@@ -13,14 +13,15 @@ from benchmarks.measuring import Figure
 from tests.browser.driver import CHROMIUM, FLAGS, served
 
 
-def _start(browser: BrowserContext, home: Path, port: int) -> tuple[float, int]:
+def _start(browser: BrowserContext, home: Path, port: int, query: str = "") -> tuple[float, int]:
     page = browser.new_page()
     time.sleep(1)
     start = time.perf_counter()
     with served(home, "--port", port) as (address, _):
-        page.goto(f"{address}/envelope", wait_until="commit")
+        page.goto(f"{address}/envelope{query}", wait_until="commit")
         page.wait_for_function("() => document.querySelector('#plot .js-line')", polling=20)
         seconds = time.perf_counter() - start
+        page.wait_for_selector("#table table")  # as a user would stay
         page.close()
     return seconds, urlsplit(address).port or 0
 
@@ -34,5 +35,9 @@ def measure() -> Iterator[Figure]:
         )
         first, port = _start(browser, home, 0)
         yield Figure("command to first plot, with an empty home and browser cache", first, "s", at_most=4)
-        yield Figure("  after that", np.median([_start(browser, home, port)[0] for _ in range(7)]), "s", at_most=2.5)
+        later = [_start(browser, home, port)[0] for _ in range(7)]
+        yield Figure("  the second start, before the browser keeps compiled scripts", later[0], "s", at_most=2.5)
+        yield Figure("  after that, median", np.median(later[1:]), "s", at_most=2.5)
+        other = [_start(browser, home, port, f"?envelope.cutoff={at}")[0] for at in range(1, 6)]
+        yield Figure("  on a link that was never opened, median", np.median(other), "s")
         browser.close()

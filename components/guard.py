@@ -2,23 +2,13 @@
 
 import re
 import secrets
-from urllib.parse import urlsplit
 
 import flask
 
+from components.policy import HEADERS, is_loopback
 from components.site import Site
 
-LOOPBACK = frozenset({"127.0.0.1", "localhost", "::1"})
 _COOKIE = "myoscope-visitor"
-# Scripts, fonts and requests stay on this server. Plotly needs eval and inline styles; Dash, an inline start.
-_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'self'"
-
-
-def _hostname(authority: str) -> str | None:
-    try:
-        return urlsplit(f"//{authority}").hostname
-    except ValueError:
-        return None
 
 
 def protect(server: flask.Flask, site: Site) -> None:
@@ -27,7 +17,7 @@ def protect(server: flask.Flask, site: Site) -> None:
         headers = flask.request.headers
         host, origin = headers.get("Host", ""), headers.get("Origin")
         # A foreign Host on loopback is DNS rebinding; a foreign Origin is another site posting to this one.
-        if not site.classroom and _hostname(host) not in LOOPBACK:
+        if not site.classroom and not is_loopback(host):
             return "Myoscope answers only on this computer. To serve a lab, start it with --classroom.", 403
         if origin is not None and origin.partition("://")[2] != host:
             return "Myoscope refuses requests from other sites. Behind a proxy, pass the Host header on.", 403
@@ -37,8 +27,7 @@ def protect(server: flask.Flask, site: Site) -> None:
 
     @server.after_request
     def stamp(response: flask.Response) -> flask.Response:
-        response.headers["Content-Security-Policy"] = _POLICY
-        response.headers["X-Content-Type-Options"] = "nosniff"
+        response.headers.update(HEADERS)
         visitor = flask.g.get("visitor")
         if (
             site.classroom

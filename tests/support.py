@@ -17,6 +17,7 @@ from analysis.simulate.signals import bursts, carrier
 from analysis.storage.public import catalogue
 
 ROOT = Path(__file__).resolve().parent.parent
+TOKEN = "a" * 16
 
 
 def missing(reason):
@@ -77,6 +78,22 @@ def run_of(source, settings=None, preset="standard"):
     )
     run = Run(source, analysis.make_recipe(preset, settings))
     return run, run.signals()[0]
+
+
+def upload(client, content, name="a.csv"):
+    put = client.put(f"/api/upload/{TOKEN}", query_string={"name": name}, data=content)
+    return put if put.status_code != 200 else client.post(f"/api/upload/{TOKEN}", query_string={"name": "Secret"})
+
+
+def asked(client, path, query, **more):
+    """The frame that the browser gets for a link."""
+    body = {
+        "output": "..plot.figure...frame.data..",
+        "outputs": [{"id": "plot", "property": "figure"}, {"id": "frame", "property": "data"}],
+        "inputs": [{"id": "request", "property": "data", "value": {"path": path, "query": query, **more}}],
+        "changedPropIds": ["request.data"],
+    }
+    return client.post("/_dash-update-component", json=body).json["response"]["frame"]["data"]
 
 
 def said(run):

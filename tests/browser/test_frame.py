@@ -106,3 +106,14 @@ def test_a_long_drag_is_one_step_and_stays_within_the_browsers_limit_on_addresse
     assert app.settled().box("envelope.cutoff").input_value() == "3"
     app.page.go_back()
     assert app.settled().box("envelope.cutoff").input_value() == "6"
+
+
+def test_a_restart_shows_the_same_page_and_its_controls_work(home, visit):
+    seen = []
+    for _ in range(2):
+        app = visit("")
+        with served(home) as (app.address, _):
+            seen.append((app.open("/envelope").numbers(), app.type("envelope.cutoff", 2).numbers()))
+            app.page.close()
+    assert seen[0] == seen[1]
+    assert seen[0][0] != seen[0][1]

@@ -16,25 +16,11 @@ from analysis import open_study
 from analysis.storage.workspace import Workspace
 from app import create_app
 from tests.browser.driver import served
-from tests.support import ROOT, emg, table, write_csv
-
-TOKEN = "a" * 16
-
-
-def upload(client, content, name="a.csv"):
-    put = client.put(f"/api/upload/{TOKEN}", query_string={"name": name}, data=content)
-    return put if put.status_code != 200 else client.post(f"/api/upload/{TOKEN}", query_string={"name": "Secret"})
+from tests.support import ROOT, TOKEN, asked, emg, table, upload, write_csv
 
 
 def view(client, path="/envelope", **query):
-    """What the browser gets for a link."""
-    body = {
-        "output": "..plot.figure...frame.data..",
-        "outputs": [{"id": "plot", "property": "figure"}, {"id": "frame", "property": "data"}],
-        "inputs": [{"id": "request", "property": "data", "value": {"path": path, "query": query}}],
-        "changedPropIds": ["request.data"],
-    }
-    return client.post("/_dash-update-component", json=body).json["response"]["frame"]["data"]
+    return asked(client, path, query)
 
 
 @pytest.fixture
