@@ -1,7 +1,8 @@
 // Keeps the Dash controls and the link in step, both ways.
 ((M) => {
   const mounted = new Map(); // by key and part: the id, and the value and options that the control last had
-  let choices = {}, folds = {}, sliding = null;
+  const ahead = new Set(); // controls that show a value of which Dash has not heard
+  let choices = {}, folds = {}, resting = null;
   const matters = (key) => Object.entries(M.spec.parameters[key].when).every(([other, values]) => values.includes(M.value(other)));
 
   const wanted = (key) => {
@@ -10,7 +11,7 @@
   };
 
   function sync() {
-    for (const control of sliding ? [] : mounted.values()) {
+    for (const control of resting ? [] : mounted.values()) {
       const key = control.id.control, value = wanted(key), options = JSON.stringify(choices[key]), props = {};
       if (options && options !== control.options) {
         props.options = choices[key].map(([value, label]) => ({ value, label }));
@@ -34,17 +35,17 @@
     }
   }
 
-  function chosen(key, value) {
+  function chosen(key, value, options) {
     if (!M.isSetting(key) && key !== "preset") M.shown = { ...M.shown, ...(key === "study" ? {} : { [key]: value }) };
     if (key === "subject" || key === "condition") {
       M.set({ subject: M.shown.subject, condition: M.shown.condition, recording: null });
     } else if (key === "test.factor") {
-      M.set({ [key]: value, "test.first": null, "test.second": null });
+      M.set({ [key]: value, "test.first": null, "test.second": null }, options);
     } else if (key === "study") {
       M.set({ study: value });
     } else {
       const emptied = value === "" && M.isSetting(key) && M.preset()[key] !== "";
-      M.set({ [key]: emptied ? null : String(value).trim() });
+      M.set({ [key]: emptied ? null : String(value).trim() }, options);
     }
   }
 
@@ -66,16 +67,27 @@
 
   document.addEventListener("toggle", (event) => event.target.matches(".control-group") && sync(), true);
 
-  // A slider goes straight to the link. Dash hears of it afterwards, which keeps its work out of the redraw.
-  document.addEventListener("input", (event) => {
-    if (!event.target.matches(".control .form-range")) return;
+  // A slider or a list goes straight to the link. Dash hears of it afterwards, which keeps its work out of the redraw.
+  function moved(event) {
+    const input = event.target;
+    if (!input.matches(".control :is(.form-range, select)")) return;
     event.stopPropagation();
-    const control = event.target.closest(".control");
-    control.querySelector("input[type=text]").value = event.target.value;
-    clearTimeout(sliding);
-    sliding = setTimeout(() => ((sliding = null), sync()), M.REST_MS);
-    M.set({ [control.dataset.key]: event.target.value }, { later: true });
-  }, true);
+    if ((event.type === "input") !== (input.type === "range")) return;
+    const control = input.closest(".control"), key = control.dataset.key;
+    if (input.type === "range") control.querySelector("input[type=text]").value = input.value;
+    ahead.add(control);
+    clearTimeout(resting);
+    resting = setTimeout(rest, M.REST_MS);
+    chosen(key, input.value, { later: true });
+  }
+  function rest() {
+    resting = null;
+    // After an undo in between, Dash sees no change, and would leave what the user had set.
+    for (const control of ahead) for (const input of M.all("select, .form-range, input:not(:focus)", control)) input.value = wanted(control.dataset.key);
+    ahead.clear();
+    sync();
+  }
+  for (const type of ["input", "change"]) document.addEventListener(type, moved, true);
 
   let place;
   M.onChange.push(() => {

@@ -40,6 +40,17 @@ def test_a_slider_a_preset_and_undo(app):
     assert "envelope" not in app.type("envelope.cutoff", 9).press("Reset to the preset").page.url.split("?")[1]
 
 
+def test_an_undo_straight_after_a_choice_puts_the_list_back(app):
+    own = app.open("/envelope").box("envelope.method").input_value()
+    app.box("envelope.method").evaluate("""(list) => {
+      list.value = "hilbert";
+      list.dispatchEvent(new Event("change", { bubbles: true }));
+      document.querySelector("[data-action=undo]").click();
+    }""")
+    assert app.settled().box("envelope.method").input_value() == own != "hilbert"
+    assert app.press("Redo").box("envelope.method").input_value() == "hilbert"
+
+
 def test_zoom_refines_to_single_samples_and_an_interval_is_dragged(app):
     whole = app.open("/envelope").numbers()["RMS"]
     assert app.plot("data[0].dx") > 0.01
