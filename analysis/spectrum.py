@@ -119,17 +119,18 @@ def multitaper(
 
 def stretch_frequencies(pieces: Iterable[Array], rate_hz: float) -> Array:
     """Rows of MDF and MNF for bursts, epochs or cycles, from half-overlapping Hann segments of up to 250 ms."""
-    points, rows = max(2, round(rate_hz / 4)), []
-    for piece in map(present, pieces):
-        length, power = min(len(piece), points), np.zeros(points // 2 + 1)
-        if length >= max(8, 0.04 * rate_hz):
-            starts = np.arange(0, len(piece) - length + 1, length - length // 2)
-            taper = np.hanning(length + 1)[:-1]
-            for batch in batches(starts, points):
-                power += np.sum(np.abs(transforms(piece, batch, taper, points)) ** 2, axis=0)
-        rows.append(power)
-    frequencies = fft.rfftfreq(points, 1 / rate_hz)
-    densities = one_sided(np.reshape(rows, (-1, len(frequencies))), np.ones(1), points, rate_hz)
+    whole, points = [present(piece) for piece in pieces], max(2, round(rate_hz / 4))
+    sizes, joined = np.array([len(piece) for piece in whole], int), np.concatenate([np.empty(0), *whole])
+    lengths, power = np.minimum(sizes, points), np.zeros((len(whole), points // 2 + 1))
+    ends = np.cumsum(sizes)
+    for length in set(lengths[lengths >= max(8, 0.04 * rate_hz)].tolist()):
+        alike, taper = np.flatnonzero(lengths == length), np.hanning(length + 1)[:-1]
+        starts = [np.arange(ends[at] - sizes[at], ends[at] - length + 1, length - length // 2) for at in alike]
+        for batch in batches(np.concatenate(starts), points):
+            owners, first = np.unique(np.searchsorted(ends, batch, "right"), return_index=True)
+            spectra = transforms(joined, batch, taper, points)
+            power[owners] += np.add.reduceat(spectra.real**2 + spectra.imag**2, first)
+    frequencies, densities = fft.rfftfreq(points, 1 / rate_hz), one_sided(power, np.ones(1), points, rate_hz)
     totals = densities.sum(axis=1)
     means = densities @ frequencies / np.where(totals > 0, totals, np.nan)
     return np.column_stack([median_frequency(frequencies, densities), means])

@@ -7,7 +7,9 @@ from analysis.model import Array
 
 def runs(mask: Array) -> Array:
     """The [start, end) pairs where the mask is true."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(mask) + 2, bool)
+    padded[1:-1] = mask
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
 def mask_of(pairs: Array, length: int) -> Array:

@@ -100,25 +100,26 @@ def all_labellings(counts: tuple[int, ...]) -> Array:
 
 
 def _group_sums(labels: Array, values: Array, levels: int) -> Array:
-    return np.stack([(labels == level) @ values for level in range(levels)], axis=-1)
+    """Of all groups but the first: centred sums add to zero, which gives that one's."""
+    return np.stack([(labels == level) @ values for level in range(1, levels)], axis=-1)
 
 
 def _enumerated_sums(sample: Sample, centred: Array) -> Array:
     """Strata are independent, so their sums combine without ever listing whole arrangements."""
-    kept = slice(1, None)  # centred sums add to zero, which gives the first group's
     sums = np.zeros((1, sample.levels - 1))
     for rows in sample.members:
         labels = sample.labellings(rows)
-        sums = (_group_sums(labels, centred[rows], sample.levels)[:, None, kept] + sums).reshape(-1, sums.shape[1])
+        sums = (_group_sums(labels, centred[rows], sample.levels)[:, None] + sums).reshape(-1, sums.shape[1])
     return sums
 
 
 def _shuffled(sample: Sample, shuffles: int, seed: int, batch: int) -> Iterator[Array]:
     rng = np.random.default_rng(seed)
     for start in track(range(0, shuffles, batch), "Shuffling"):
-        labels = np.tile(sample.groups.astype(np.int16), (min(batch, shuffles - start), 1))
+        labels = np.empty((min(batch, shuffles - start), len(sample.groups)), np.int16)
         for rows in sample.members:
-            labels[:, rows] = rng.permuted(labels[:, rows], axis=1)
+            own = np.tile(sample.groups[rows].astype(np.intp), (len(labels), 1))  # the type that NumPy swaps fastest
+            labels[:, rows] = rng.permuted(own, axis=1, out=own)
         yield labels
 
 
@@ -148,7 +149,7 @@ def permutation_test(sample: Sample, *, shuffles: int, seed: int) -> Permutation
         return f_ratio(between, np.sum(centred**2), sample)
 
     def of(labels: Array) -> Array:
-        return statistic(_group_sums(labels, centred, sample.levels)[:, 1:])
+        return statistic(_group_sums(labels, centred, sample.levels))
 
     exact = arrangements <= ENUMERATED and max(map(len, sample.members)) <= 40
     if exact:
