@@ -1,5 +1,7 @@
 """The tabs that look harder at one muscle's comparison."""
 
+from typing import Any
+
 import numpy as np
 
 from analysis.pipeline import scrutiny
@@ -94,11 +96,18 @@ def units(selection: Selection) -> View:
     return View([panels], numbers, [source], words)
 
 
+def _distinct(rows: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
+    """By rising effect. A choice that this measure never meets, as a smoother for raw RMS, is no further evidence."""
+    alike: dict[tuple[float, str], list[dict[str, Any]]] = {}
+    for row in rows:
+        alike.setdefault((float(f"{np.nan_to_num(row['effect_size']):.9g}"), row["high_pass"]), []).append(row)
+    return [alike[key] for key in sorted(alike)]
+
+
 def robustness(selection: Selection) -> View:
     source, alpha = _source(selection, "robustness"), selection.recipe.test.alpha
-    rows = sorted(
-        scrutiny.robustness_rows(selection.run_for(source)), key=lambda row: np.nan_to_num(row["effect_size"])
-    )
+    analyses = _distinct(scrutiny.robustness_rows(selection.run_for(source)))
+    rows = [alike[0] for alike in analyses]
     at, sizes, found = (
         np.arange(len(rows)) + 1,
         np.array([row["effect_size"] for row in rows]),
@@ -119,11 +128,15 @@ def robustness(selection: Selection) -> View:
     references = PARAMETERS["normalization.method"].choices
     choices = [
         {
-            f"High-pass {row['high_pass']}",
-            f"Smoother {row['smoother']}",
-            f"Reference: {references[row['reference']].lower()}",
+            choice
+            for row in alike
+            for choice in (
+                f"High-pass {row['high_pass']}",
+                f"Smoother {row['smoother']}",
+                f"Reference: {references[row['reference']].lower()}",
+            )
         }
-        for row in rows
+        for alike in analyses
     ]
     ticks = sorted(set.union(*choices), reverse=True)
     matrix = Panel(x, Axis(ticks=ticks), height=1.1)
@@ -158,5 +171,5 @@ def robustness(selection: Selection) -> View:
         Number("Largest p", text=p_value(max(row["p"] for row in rows))),
     ]
     return View(
-        stacked(top, matrix), numbers, [source], f"Over {len(rows)} reasonable analyses, the difference {verdict}."
+        stacked(top, matrix), numbers, [source], f"Over {len(rows)} distinct analyses, the difference {verdict}."
     )

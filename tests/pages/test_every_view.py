@@ -166,7 +166,7 @@ def test_what_the_explanations_claim_is_what_the_pages_show():
     scores = of("/activations", 0)
     assert max(scores, key=scores.get) == "Adaptive"
     assert of("/tests", 1)["p"] == "0.25"
-    assert of("/tests", 2)["Significant in"] == "27 of 27"
+    assert of("/tests", 2)["Significant in"] == "21 of 21"
     assert int(of("/time-frequency", 1)["Activations"]) > 8
 
 
@@ -200,3 +200,10 @@ def test_an_earlier_test_does_not_narrow_the_next(tab):
     tests = select("/tests", {**earlier, **selection.tab.build(selection).links[0].settings})
     assert (tests.recipe.test.subject, tests.recipe.test.first, tests.recipe.test.second) == ("", "", "")
     assert len(tests.tab.build(tests).figure[0][0].x.ticks) == 4
+
+
+@pytest.mark.parametrize(("measure", "count"), [("mdf", 3), ("rms", 21), ("peak", 27)])
+def test_robustness_counts_only_analyses_that_differ(measure, count):
+    """No smoother or reference reaches the median frequency, and a smoother reaches RMS only through a reference."""
+    frame = shown("/tests", {"tab": "robustness", "test.measure": measure})[1]
+    assert f"Over {count} distinct analyses" in frame["sentence"]
