@@ -143,5 +143,7 @@ class Study:
 
     def levels(self, factor: str) -> list[str]:
         """The factor's values in order of appearance, which fixes their colours."""
+        if factor == "side":
+            return list(SIDES)
         ordered = sorted(self.trials, key=lambda trial: trial.is_mvc)
         return list(dict.fromkeys(level for trial in ordered if (level := trial.labels.get(factor))))

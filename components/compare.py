@@ -143,19 +143,23 @@ def link_to_test(selection: Selection, measure: str, factor: str, subject: str =
     return Link("Test this difference", settings, "/tests")
 
 
-def compare_view(selection: Selection, compared: Compared, *sources: str) -> View:
-    """`sources` names further tables to offer, in the same scope; the first of them is shown."""
+def summed_up(selection: Selection, compared: Compared, figure: Figure, levels: int, *sources: str) -> View:
+    """A comparison's figure with its numbers and its link. `sources` names further tables; the first is shown."""
     factor, source = comparison.compared_factor(selection.run), scope(selection, compared)
-    groups = comparison.groups(selection.run_for(source))
-    levels = list(dict.fromkeys(group.level for group in groups))
     test = link_to_test(selection, compared.measure, factor, selection.trial.subject if source.recordings else "")
-    if len(levels) < 2:
+    if levels < 2:
         selection.run.inform(
             f"There is only one {factor} here, so nothing to compare it with. Add or label recordings on the Data page."
         )
     return View(
-        _figure(selection, compared, groups, factor),
+        figure,
         _numbers(selection, compared, source, factor),
         [*(replace(source, table=table) for table in sources), source],
-        links=[test] if len(levels) > 1 else [],
+        links=[test] if levels > 1 else [],
     )
+
+
+def compare_view(selection: Selection, compared: Compared, *sources: str) -> View:
+    groups = comparison.groups(selection.run_for(scope(selection, compared)))
+    figure = _figure(selection, compared, groups, comparison.compared_factor(selection.run))
+    return summed_up(selection, compared, figure, len({group.level for group in groups}), *sources)

@@ -51,7 +51,7 @@ def pickers(selection: Selection) -> dict[str, Any]:
     except InputError:
         pass  # the view gives the reason
     factor = selection.recipe.test.factor
-    names["levels"] = {"side": ["left", "right"], "muscle": names.get("emg", [])}.get(factor, study.levels(factor))
+    names["levels"] = names.get("emg", []) if factor == "muscle" else study.levels(factor)
     for key, parameter in PARAMETERS.items():
         if parameter.names:
             options[key] = _named(names.get(parameter.names, []), parameter.blank)

@@ -133,10 +133,7 @@ class Selection:
         return self.colour_of("condition", self.trial.condition)
 
     def colour_of(self, factor: str, level: str) -> int:
-        if factor == "channel":
-            levels = [signal.name for signal in self.muscles]
-        else:
-            levels = ["left", "right"] if factor == "side" else self.study.levels(factor)
+        levels = [signal.name for signal in self.muscles] if factor == "channel" else self.study.levels(factor)
         return levels.index(level) if level in levels else len(levels)
 
     def source(self, table: str, **scope: object) -> Source:

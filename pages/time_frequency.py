@@ -155,7 +155,7 @@ _WAVELET_SPECTRUM = compare.Compared(
 
 def _mean(selection: Selection) -> View:
     source = compare.scope(selection, _WAVELET_SPECTRUM)
-    factor, parts = comparison.compared_factor(selection.run), scalograms.stretches_of(selection.run, selection.signal)
+    parts = scalograms.stretches_of(selection.run, selection.signal)
     frequencies, means = comparison.mean_scalograms(selection.run_for(source), selection.signal)
     x = cycle_axis(parts.from_strike) if parts.are_cycles else Axis("Position in the stretch", "%", range=(0, 100))
     across, peak = np.arange(scalograms.MEAN_POINTS) + 0.5, max(energy.max() for energy, _ in means.values()) or 1
@@ -183,10 +183,7 @@ def _mean(selection: Selection) -> View:
                 for level, (energy, _) in others
             ]
         )
-    else:
-        selection.run.inform(f"There is only one {factor} here, so there is no difference to show.")
-    summary = compare.compare_view(selection, _WAVELET_SPECTRUM, "wavelet-frequency")
-    return View(rows, summary.numbers, summary.sources, links=summary.links)
+    return compare.summed_up(selection, _WAVELET_SPECTRUM, rows, len(means), "wavelet-frequency")
 
 
 def _groups(selection: Selection) -> View:

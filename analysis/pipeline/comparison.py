@@ -12,7 +12,7 @@ from analysis.errors import LackingError
 from analysis.model import Array
 from analysis.pipeline import coupling, cycles, pairing, scalograms, shapes, spectra
 from analysis.pipeline.conditioning import envelope
-from analysis.pipeline.design import known_factor, panel_of
+from analysis.pipeline.design import in_order, known_factor, panel_of
 from analysis.pipeline.normalization import scale
 from analysis.pipeline.run import Run, Signal
 from analysis.stretches import mean_rows, sd_rows
@@ -173,7 +173,7 @@ def groups(run: Run) -> list[Group]:
     for signal, curves in curves_of(run, signals, run.recipe.compare.curve):
         cells.setdefault((panel_of(signal, factor), signal.level(factor)), []).append((signal, curves))
     panels = list(dict.fromkeys(panel for panel, _ in cells))
-    levels = ["left", "right"] if factor == "side" else run.study.levels(factor) or [level for _, level in cells]
+    levels = in_order(run.study, factor, (level for _, level in cells))
     order = sorted(cells, key=lambda cell: (panels.index(cell[0]), levels.index(cell[1])))
     return [_group(run, *cell, cells[cell]) for cell in order]
 

@@ -1,12 +1,12 @@
 """Reads a test's design from the study: which levels, which unit, what is paired with what."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.errors import InputError, LackingError
-from analysis.model import Array
+from analysis.model import Array, Study
 from analysis.pipeline.observations import Observed
 from analysis.pipeline.run import Run, Signal
 from analysis.statistics.permutation import Sample
@@ -68,10 +68,14 @@ def panel_of(signal: Signal, factor: str) -> str:
     return {"channel": "all muscles", "side": signal.muscle}.get(factor, signal.name)
 
 
+def in_order(study: Study, factor: str, levels: Iterable[str]) -> list[str]:
+    """Each level once, in the study's own order; for muscles, in the order given."""
+    given = dict.fromkeys(filter(None, levels))
+    return [level for level in study.levels(factor) or given if level in given]
+
+
 def _levels(run: Run, observed: Sequence[Observed], factor: str) -> list[str]:
-    present = list(dict.fromkeys(level for each in observed if (level := each.signal.level(factor))))
-    order = ["left", "right"] if factor == "side" else run.study.levels(factor) or list(present)
-    present.sort(key=order.index)
+    present = in_order(run.study, factor, (each.signal.level(factor) for each in observed))
     settings = run.recipe.test
     if settings.first and settings.second and settings.factor:
         wanted = list(dict.fromkeys([settings.first, settings.second]))
