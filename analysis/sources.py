@@ -16,7 +16,7 @@ from analysis.simulate import open_example
 from analysis.storage import archives
 from analysis.storage.documents import writing
 from analysis.storage.workspace import Workspace
-from analysis.studies import files_under, scan, trials_of
+from analysis.studies import files_of, files_under, scan, trials_of
 
 _ARCHIVES_KEPT = 4
 
@@ -46,27 +46,43 @@ def _unpacked(archive: Path) -> Path:
     return folder
 
 
-def open_path(path: Path, rate_hz: float | None = None) -> Study:
+def _listed(path: Path, rate_hz: float | None) -> tuple[Path, archives.Exported]:
+    """The folder that holds the files, and the study that they make."""
     if not path.exists():
         raise InputError(f"There is no file or folder {path}. Check the path, or try example:trunk.")
     folder = path if path.is_dir() else _unpacked(path) if zip_kind(path) == "archive" else None
     if folder and (exported := archives.exported_study(folder)):
-        trials, gone = trials_of(folder / "files", exported.entries)
-        return Study(
-            linked_id(path),
-            exported.name,
-            trials,
-            tuple(exported.corrections),
-            description=exported.description,
-            problems=gone,
-        )
+        return folder / "files", exported.model_copy(update={"problems": []})
     files = files_under(folder) if folder else [(header_for(path) or path).name]
     entries, problems = scan(folder or path.parent, files, sift=bool(folder))
     if not entries:
         raise InputError(" ".join(problems[:3]) or f"{path.name} holds no recording. Choose the exported signals.")
     rate_hz = None if rate_hz is None else limits.check_rate(rate_hz)
-    trials, gone = trials_of(folder or path.parent, [replace(entry, rate_hz=rate_hz) for entry in entries])
-    return Study(linked_id(path), path.resolve().name, trials, problems=(*problems, *gone))
+    entries = [replace(entry, rate_hz=rate_hz) for entry in entries]
+    return folder or path.parent, archives.Exported.model_construct(
+        name=path.resolve().name, description="", problems=problems, entries=entries, corrections=[]
+    )
+
+
+def open_path(path: Path, rate_hz: float | None = None) -> Study:
+    folder, listed = _listed(path, rate_hz)
+    trials, gone = trials_of(folder, listed.entries)
+    return Study(
+        linked_id(path),
+        listed.name,
+        trials,
+        tuple(listed.corrections),
+        description=listed.description,
+        problems=(*listed.problems, *gone),
+    )
+
+
+def store_copy(workspace: Workspace, path: Path, rate_hz: float | None = None) -> str:
+    """Store a file or folder as a study that can be edited, with the corrections made so far; gives its id."""
+    folder, listed = _listed(path, rate_hz)
+    corrections = [*listed.corrections, *workspace.corrections(linked_id(path))]
+    copy = listed.model_copy(update={"name": f"{listed.name} (copy)", "corrections": corrections})
+    return workspace.copy(folder, files_of(folder, listed.entries), copy)
 
 
 def open_study(source: str | Path, *, rate_hz: float | None = None) -> Study:

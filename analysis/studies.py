@@ -60,10 +60,10 @@ class Entry:
         return f"{self.file} {self.part}".strip()
 
 
-def _sibling(path: Path, name: str) -> Path | None:
-    """A neighbour in any letter case, as on the Windows machine that the folder may come from."""
-    found = (entry for entry in os.listdir(path.parent) if entry.casefold() == name.casefold())
-    return next((path.with_name(entry) for entry in found), None)
+def _events_of(path: Path) -> Path | None:
+    """In any letter case, as on the Windows machine that the folder may come from."""
+    wanted = f"{path.stem}_events.csv".casefold()
+    return next((path.with_name(name) for name in os.listdir(path.parent) if name.casefold() == wanted), None)
 
 
 def content_id(path: Path) -> str:
@@ -141,7 +141,7 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
     for entry, stem in zip(entries, stems, strict=True):
         path = folder / entry.file
         try:
-            events = _sibling(path, f"{path.stem}_events.csv")
+            events = _events_of(path)
             content = content_id(path) + (f"#{entry.part}" if entry.part else "")
             key = cache.digest(content, entry.rate_hz, entry.channels, events and cache.file_hash(events))
         except OSError as error:
@@ -162,6 +162,27 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
             )
         )
     return tuple(trials), tuple(problems)
+
+
+def renamed_channels(folder: Path, before: Sequence[Entry], after: Sequence[Entry]) -> dict[tuple[str, str], str]:
+    """Each new name, by the recording's content and the old name."""
+    earlier = {entry.title: entry for entry in before}
+    names: dict[tuple[str, str], str] = {}
+    for entry in after:
+        for channel in entry.channels:
+            old, new = (
+                each.channels.get(channel, {}).get("name", channel) for each in (earlier.get(entry.title, entry), entry)
+            )
+            if old != new:
+                names |= {(trial.content_id, old): new for trial in trials_of(folder, [entry])[0]}
+    return names
+
+
+def files_of(folder: Path, entries: Sequence[Entry]) -> list[str]:
+    """The entries' files, with the data files that they name and their event tables."""
+    paths = [folder / entry.file for entry in entries]
+    paths += [other for path in paths for other in (*companions(path), _events_of(path)) if other]
+    return list(dict.fromkeys(path.relative_to(folder).as_posix() for path in paths))
 
 
 def with_emg(trial: Trial, names: Sequence[str]) -> Trial:

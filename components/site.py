@@ -12,7 +12,7 @@ from analysis import places
 from analysis.errors import InputError
 from analysis.model import Study
 from analysis.simulate import examples, open_example
-from analysis.sources import linked_id, open_path
+from analysis.sources import linked_id, open_path, store_copy
 from analysis.storage.workspace import Workspace
 from analysis.studies import with_emg
 from components.view import Page, Tab
@@ -72,6 +72,15 @@ class Site:
     def owns(self, study_id: str) -> bool:
         """Whether this visitor may change the study."""
         return study_id in self.workspace().names()
+
+    def may_copy(self, study_id: str) -> bool:
+        """Not in a classroom: a copy can be exported, and the teacher's files may name people."""
+        return not self.classroom and study_id.startswith("linked:") and study_id in self._linked()
+
+    def copy(self, study_id: str) -> str:
+        if not self.may_copy(study_id):
+            raise InputError("This study cannot be copied. Drop your own files to make one.")
+        return store_copy(self.workspace(), Path(self._linked()[study_id]), self.rate_hz)
 
     def open(self, study_id: str) -> Study:
         """Only ids are accepted here: nothing that a browser sends is ever taken as a path."""

@@ -12,6 +12,7 @@ import shutil
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -19,10 +20,11 @@ from analysis import cache
 from analysis.errors import InputError
 from analysis.formats import limits, zip_kind
 from analysis.model import Correction, Study
+from analysis.progress import track
 from analysis.storage import archives
 from analysis.storage.archives import safe_path
 from analysis.storage.documents import editing, read_document, write_document, writing
-from analysis.studies import Entry, files_under, scan, trials_of
+from analysis.studies import Entry, files_under, renamed_channels, scan, trials_of
 
 _ABANDONED_S = 24 * 3600
 
@@ -64,8 +66,16 @@ class Workspace:
             document["name"] = " ".join(name.split())[:120] or document["name"]
 
     def update(self, study_id: str, change: Callable[[list[Entry]], Sequence[Entry]]) -> None:
-        with editing(self.folder(study_id) / "study.json") as document:
-            document["entries"] = [asdict(entry) for entry in change([Entry(**entry) for entry in document["entries"]])]
+        """Change the study table. Corrections go by a channel's name, so they follow one that is renamed."""
+        folder = self.folder(study_id)
+        with editing(folder / "study.json") as document:
+            before = [Entry(**entry) for entry in document["entries"]]
+            after = change(before)
+            document["entries"] = [asdict(entry) for entry in after]
+        if (names := renamed_channels(folder / "files", before, after)) and self.corrections(study_id):
+            with editing(self._corrections(study_id)) as document:
+                for edit in document["edits"]:
+                    edit["channel"] = names.get((edit["content_id"], edit["channel"]), edit["channel"])
 
     def delete(self, study_id: str) -> None:
         folder = self.folder(study_id)
@@ -142,11 +152,24 @@ class Workspace:
         return problems
 
     def _import(self, folder: Path, exported: archives.Exported) -> str:
-        (folder / archives.MANIFEST).unlink()
+        (folder / archives.MANIFEST).unlink(missing_ok=True)
         study_id = self._adopt(folder, {**exported.model_dump(exclude={"corrections"}), "created": time.time()})
         if exported.corrections:
             self.correct(study_id, *exported.corrections)
         return study_id
+
+    def copy(self, folder: Path, files: Sequence[str], study: archives.Exported) -> str:
+        """Store a study that lies elsewhere. Its own files are only read."""
+        if len({safe_path(file).casefold() for file in files}) < len(files):
+            raise InputError("Two file names differ only in letter case or punctuation. Rename one, and try again.")
+        token, entries = secrets.token_hex(10), [replace(entry, file=safe_path(entry.file)) for entry in study.entries]
+        try:
+            for file in track(files, "Copying"):
+                with writing(), (folder / file).open("rb") as stream:
+                    self.receive(token, file, iter(partial(stream.read, 2**20), b""))
+            return self._import(self.incoming(token), study.model_copy(update={"entries": entries}))
+        finally:
+            self.discard(token)
 
     def export(self, study_id: str, stream: IO[bytes]) -> None:
         """The whole study as one zip file, which `store` takes back."""

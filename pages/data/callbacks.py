@@ -34,6 +34,10 @@ def _delete(selection: "Selection", _: int) -> Outcome:
     return {"set": {"study": None}, "message": "The study was deleted."}
 
 
+def _copy(selection: "Selection", _: int) -> Outcome:
+    return {"set": {"study": selection.site.copy(selection.study.id)}, "message": "This copy can be edited."}
+
+
 def _set_rate(selection: "Selection", rate: str) -> Outcome:
     _store(selection, edits.with_rate, rate, selection.site.workspace().folder(selection.study.id) / "files")
     return _REFRESH
@@ -71,6 +75,7 @@ def _correct(selection: "Selection", changes: list[dict[str, Any]], alike: bool)
 _ACTIONS: tuple[tuple[Callable[..., Outcome], tuple[Any, ...]], ...] = (
     (_rename, (Input("study-name", "value"),)),
     (_delete, (Input("delete-study", "submit_n_clicks"),)),
+    (_copy, (Input("copy-study", "n_clicks"),)),
     (_set_rate, (Input("missing-rate", "value"),)),
     (_add_factor, (Input("new-factor", "value"),)),
     (_relabel, (Input("study-grid", "cellValueChanged"), State("study-grid", "selectedRows"))),

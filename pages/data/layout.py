@@ -15,6 +15,7 @@ from components.selection import Selection
 from components.theme import Theme
 from pages.data.tabs import channels_tab, note_box, plain_button, public_tab, quality_tab, recordings_tab
 
+_ENTER = "Enter the rate on the Data page"
 _TABS = {"": "Recordings", "channels": "Channels", "quality": "Signal quality", "public": "Public recordings"}
 
 
@@ -66,6 +67,8 @@ def _head(selection: Selection, owned: bool) -> list[Any]:
     if preset := example.get("preset"):
         label = f"Analyse with the {PRESETS[preset].title} preset"
         buttons.insert(0, link_button(label, {"study": study.id, "preset": preset}, "btn btn-sm btn-plain", path=page))
+    if selection.site.may_copy(study.id):
+        buttons.insert(0, html.Button("Edit a copy", id="copy-study", className="btn btn-sm btn-plain"))
     if owned:
         box = dbc.Input(id="study-name", value=study.name, debounce=True, className="study-name")
         name = html.Label([html.Span("Study name", className="visually-hidden"), box])
@@ -106,10 +109,15 @@ def _rate_question(selection: Selection, owned: bool) -> list[Any]:
             selection.run.signals_of(trial)
         except InputError as error:
             refusals.append(error)
-    notes = [note_box(str(error)) for error in refusals if not (owned and isinstance(error, MissingRateError))][:5]
+    remedy = "Choose “Edit a copy” to enter the rate" if selection.site.may_copy(selection.study.id) else ""
+    notes = [
+        note_box(str(error).replace(_ENTER, remedy or _ENTER))
+        for error in refusals
+        if not (owned and isinstance(error, MissingRateError))
+    ][:5]
     if not owned or not (lacking := [error for error in refusals if isinstance(error, MissingRateError)]):
         return notes
-    words = str(lacking[0]).partition(" Enter the rate")[0] + (
+    words = str(lacking[0]).partition(f" {_ENTER}")[0] + (
         f" Nor do {len(lacking) - 1} more." if len(lacking) > 1 else ""
     )
     box = dbc.Input(id="missing-rate", type="text", size="sm", debounce=True, placeholder="then press Enter")

@@ -35,9 +35,10 @@ def note_box(text: str, level: str = "warning") -> html.Div:
 
 
 def recordings_tab(selection: Selection, entries: Sequence[Entry] | None) -> html.Div:
-    bar: list[Any] = [
-        html.Span("This study cannot be edited. Drop your own files to make one that can.", className="quiet")
-    ]
+    words = "This study cannot be edited. Drop your own files to make one that can."
+    if selection.site.may_copy(selection.study.id):
+        words = "These files are only read. To change labels, channels or rates, choose “Edit a copy”."
+    bar: list[Any] = [html.Span(words, className="quiet")]
     if entries is not None:
         bar = [
             html.Span(

@@ -2,11 +2,14 @@ import errno
 import json
 import os
 import zipfile
+from functools import partial
 
+import numpy as np
 import pytest
 
 from analysis import InputError, open_study
 from analysis.model import Correction
+from analysis.sources import store_copy
 from analysis.storage import edits, public
 from analysis.storage.archives import safe_path
 from analysis.storage.workspace import Workspace
@@ -138,3 +141,48 @@ def test_unticking_mvc_brings_the_condition_back_and_case_makes_no_new_level(sto
     for column, value, expected in (("mvc", True, "MVC"), ("mvc", False, "fast"), ("condition", "SLOW", "slow")):
         workspace.update(study, lambda entries, c=column, v=value: edits.relabelled(entries, ["S1_fast.csv"], c, v))
         assert open_study(study).trials[0].condition == expected
+
+
+def test_corrections_follow_a_renamed_channel(stored):
+    workspace, study = stored
+    workspace.correct(
+        study, *(Correction("artefact", each.content_id, "TA", 1, 2) for each in open_study(study).trials)
+    )
+    marked, folder = list(table("amplitude", study).rms), workspace.folder(study) / "files"
+    for name, alike, shown in (
+        ("tib", False, ["tib", "TA"]),
+        ("ant", True, ["ant", "ant"]),
+        ("TA", True, ["TA", "TA"]),
+    ):
+        workspace.update(
+            study,
+            partial(
+                edits.with_channel_set,
+                folder=folder,
+                title="S1_fast.csv",
+                channel="TA",
+                field="name",
+                value=name,
+                alike=alike,
+            ),
+        )
+        assert [edit.channel for edit in workspace.corrections(study)] == shown
+        assert list(table("amplitude", study).rms) == marked
+
+
+def test_a_copy_holds_the_labels_events_rate_and_corrections_of_its_source(home, tmp_path):
+    folder, workspace = tmp_path / "lab", Workspace(home)
+    day = "day 1" if os.name == "nt" else "day: 1"  # stored under another name, which Windows allows
+    (folder / day).mkdir(parents=True)
+    np.savetxt(folder / day / "walk.txt", emg(6))
+    (folder / day / "walk_events.csv").write_text("time_s,label\n1,Foot Strike\n2,Foot Strike\n3,Foot Strike\n")
+    (folder / "study.csv").write_text(f"file,subject,condition,load\n{day}/walk.txt,P4,slow,2 kg\n")
+    source = open_study(folder, rate_hz=1000)
+    name = source.trials[0].load().channels[0].name
+    workspace.correct(source.id, Correction("artefact", source.trials[0].content_id, name, 4, 5))
+    before = {path: path.read_bytes() for path in folder.rglob("*.*")}
+    copy, source = open_study(store_copy(workspace, folder, 1000)), open_study(folder, rate_hz=1000)
+    for each in ("amplitude", "cycles"):
+        assert table(each, copy).drop(columns="recording").equals(table(each, source).drop(columns="recording"))
+    assert (copy.name, len(copy.corrections), copy.problems) == ("lab (copy)", 1, ())
+    assert {path: path.read_bytes() for path in folder.rglob("*.*")} == before

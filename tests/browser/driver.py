@@ -48,6 +48,7 @@ class App:
     def open(self, link):
         self.page.goto(link if link.startswith("http") else self.address + link)
         self.page.wait_for_selector("#plot .js-plotly-plot", state="attached")
+        self.page.wait_for_selector('body:not([data-page="/"]), #data-page .stage', state="attached")
         return self.settled()
 
     def settled(self):

@@ -1,7 +1,12 @@
 import io
 
+import numpy as np
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import served
+from tests.support import emg
 
 
 def test_drag_correct_and_undo(app, command):
@@ -39,3 +44,15 @@ def test_click_a_cycle_to_drop_it_and_drag_an_artefact(app):
     assert app.press("Undo edit").numbers()["Cycles kept"] == "8"
     app.press("Segmentation").press("Mark artefact").drag(4.15, 4.45).press("Cycles")
     assert (app.numbers()["Cycles kept"], "outlying" in app.text("#notes")) == ("8", False)
+
+
+def test_a_file_from_the_command_line_is_corrected_in_a_copy(home, visit, tmp_path):
+    np.savetxt(tmp_path / "bare.txt", emg())
+    with served(home, tmp_path / "bare.txt") as (address, _):
+        app = visit(address).open("/")
+        assert "Choose “Edit a copy” to enter the rate" in app.text("#data-page")
+        app.press("Edit a copy").page.get_by_label("Samples per second").fill("2000")
+        app.page.keyboard.press("Enter")
+        expect(app.page.locator(".rate-question")).to_have_count(0)
+        assert round(app.press("Analyse").plot("_fullLayout.xaxis.range[1]")) == 2
+        app.page.close()

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from analysis import open_study
+from analysis import InputError, open_study
 from analysis.storage.workspace import Workspace
 from app import create_app
 from tests.browser.driver import served
@@ -76,6 +76,8 @@ def test_the_teachers_study_is_shared_unchangeable_and_has_no_path(lab, tmp_path
         data=write_csv(tmp_path / "b.csv", Own=emg()).read_bytes(),
     )
     assert first.post(f"/api/upload/{TOKEN}", query_string={"into": shared}).status_code == 400
+    with pytest.raises(InputError, match="cannot be copied"):
+        first.application.config["SITE"].copy(shared)
     assert os.listdir(tmp_path / "lab") == ["S1_walk.csv"]
     assert view(first, study=str(tmp_path / "b.csv"))["values"]["study"] == "example:trunk"
     assert (
