@@ -155,8 +155,11 @@ window.Myoscope = (() => {
   });
   document.addEventListener("keydown", (event) => {
     if (event.key === "Escape") M.all("details.menu[open]").forEach((menu) => (menu.open = false));
-    if (!(event.ctrlKey || event.metaKey) || event.target.matches("input[type=text], textarea") || M.path === "/") return;
-    if (event.key.toLowerCase() === "z") M.actions[event.shiftKey ? "redo" : "undo"]();
+    if (!(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "z" || M.path === "/") return;
+    const box = event.target, key = box.closest(".control")?.dataset.key;
+    if (box.matches("input[type=text], input[type=number], textarea") && !(key && box.value === M.value(key))) return; // still typing
+    event.preventDefault(); // the browser would also undo the last typing, in whichever box that was
+    M.actions[event.shiftKey ? "redo" : "undo"]();
   });
 
   window.dash_clientside = window.dash_clientside || {};

@@ -40,6 +40,19 @@ def test_a_slider_a_preset_and_undo(app):
     assert "envelope" not in app.type("envelope.cutoff", 9).press("Reset to the preset").page.url.split("?")[1]
 
 
+def test_the_undo_key_takes_back_one_setting_and_no_typing(app):
+    def boxes():
+        return [app.settled().box(key).input_value() for key in ("envelope.cutoff", "bandpass.low")]
+
+    app.open("/envelope").type("envelope.cutoff", 2).page.keyboard.press("Control+z")
+    assert (boxes(), "cutoff" in app.page.url) == (["6", "20"], False)
+    app.type("envelope.cutoff", 2).page.get_by_label("High-pass slider").press("ArrowRight")
+    app.settled().page.keyboard.press("Control+z")
+    assert boxes() == ["2", "20"]
+    app.page.keyboard.press("Control+Shift+z")
+    assert boxes() == ["2", "21"]
+
+
 def test_an_undo_straight_after_a_choice_puts_the_list_back(app):
     own = app.open("/envelope").box("envelope.method").input_value()
     app.box("envelope.method").evaluate("""(list) => {
