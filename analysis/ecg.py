@@ -9,6 +9,18 @@ from analysis.model import Array
 _BEFORE_S, _AFTER_S = 0.2, 0.4  # from the P wave to the end of the T wave
 
 
+def _are_bursts(samples: Array, beats: Array, rate_hz: float, slow_power: float) -> bool:
+    """Strides can keep a heart's rhythm and one shape, but they bring power above 90 Hz, which a heartbeat lacks."""
+    if rate_hz < 240:
+        return False
+    fast, half = butterworth(90.0, None, 4, rate_hz).apply(samples) ** 2, round(0.06 * rate_hz)
+    at_beats, between = (
+        np.median([fast[max(0, at - half) : at + half].mean() for at in places])
+        for places in (beats, (beats[1:] + beats[:-1]) // 2)
+    )
+    return bool(at_beats > max(5 * between, 0.03 * slow_power))
+
+
 def find_beats(samples: Array, rate_hz: float) -> Array:
     """Sample indices of the beats; none unless they are alike and keep a heart's rhythm."""
     none = np.empty(0, int)
@@ -42,7 +54,9 @@ def find_beats(samples: Array, rate_hz: float) -> Array:
     regular = np.mean(np.abs(intervals / np.median(intervals) - 1) < 0.25) > 0.65
     # A steady tone, such as mains hum, matches itself everywhere; a heartbeat stands out.
     distinct = np.median(np.abs(match)) < 0.2
-    return beats * step if regular and distinct and np.median(likeness) > 0.92 else none
+    if not (regular and distinct and np.median(likeness) > 0.92):
+        return none
+    return none if _are_bursts(samples, beats * step, rate_hz, np.mean(template**2)) else beats * step
 
 
 def subtract_beats(samples: Array, beats: Array, rate_hz: float) -> Array:
@@ -59,3 +73,16 @@ def subtract_beats(samples: Array, beats: Array, rate_hz: float) -> Array:
     template = (template - np.median(template)) * signal.windows.tukey(total, 0.2)
     np.subtract.at(padded, windows, np.broadcast_to(template, windows.shape))
     return padded[total:-total]
+
+
+def power_share(samples: Array, beats: Array, rate_hz: float) -> float:
+    """The share of the power, up to the last beat, that lies in the waveform which the beats have in common."""
+    if not len(beats):
+        return 0.0
+    half = round(0.1 * rate_hz)
+    inside = beats[(beats >= half) & (beats < len(samples) - half)]
+    if len(inside) < 2 or not (total := np.sum(samples[: inside[-1] + half] ** 2)):
+        return 0.0
+    windows = samples[inside[:, None] + np.arange(-half, half)]
+    # Products of different beats only, so that the EMG under each does not count.
+    return float((np.sum(windows.sum(axis=0) ** 2) - np.sum(windows**2)) / (len(inside) - 1) / total)

@@ -12,6 +12,7 @@ from analysis.pipeline.run import Run, Signal, stage
 from analysis.quality import Finding, clipped_share, findings, is_only_noise
 
 _SHORTEST = 16
+_MUCH_ECG = 0.05
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,7 @@ class _Inspected:
     mean: float
     gaps: Array
     as_recorded: bool  # the usable samples are the channel's own
+    beats: Array  # in the first minute
 
 
 @stage("artefacts")
@@ -147,7 +149,8 @@ def _inspected(run: Run, signal: Signal, holds: str) -> _Inspected:
         holds = "raw"
         if signal.rate_hz < 900:
             run.warn(
-                f"At {signal.rate_hz:g} Hz part of the EMG band is lost, so the median frequency reads low. Record "
+                f"At {signal.rate_hz:g} Hz part of the EMG band is lost, so amplitudes and frequencies read low. "
+                "Record "
                 "at 1000 Hz or more."
             )
         if share := clipped_share(samples):
@@ -155,7 +158,9 @@ def _inspected(run: Run, signal: Signal, holds: str) -> _Inspected:
                 f"The signal is clipped ({share:.2%} of its samples), so peaks read low and the spectrum high. Record "
                 "again with less gain."
             )
-    return _Inspected(holds, float(samples.mean()), gaps, not len(gaps) and not signal.artefacts)
+    mean = float(samples.mean())
+    beats = ecg.find_beats(samples[: signal.index(60) if holds == "raw" else 0] - mean, signal.rate_hz)
+    return _Inspected(holds, mean, gaps, not len(gaps) and not signal.artefacts, beats)
 
 
 @stage(_inspected, "notch", "ecg", "bandpass")
@@ -173,7 +178,13 @@ def filtered(run: Run, signal: Signal) -> Filtered:
     if run.recipe.ecg.method == "template":
         samples = _without_beats(run, samples, signal.rate_hz)
     passed = bandpass.apply(samples)
-    if is_only_noise(samples, passed, signal.rate_hz):
+    if run.recipe.ecg.method != "template" and ecg.power_share(passed, found.beats, signal.rate_hz) > _MUCH_ECG:
+        run.warn(
+            f"Heartbeats make up over {100 * _MUCH_ECG:g} % of the power. They raise the amplitude, lower the median "
+            "frequency, and pass for activations.",
+            {"ecg.method": "template"},
+        )
+    elif is_only_noise(samples, passed, signal.rate_hz):
         run.warn(
             "There is no sign of muscle activity: the signal is steady, and lacks the spectrum of EMG. Check the "
             "electrode, or drop the channel."

@@ -7,7 +7,7 @@ import diskcache
 import numpy as np
 import pytest
 
-from analysis import cache, filters, studies
+from analysis import cache, ecg, filters, studies
 from analysis.pipeline.run import stage
 from tests.support import emg, run_of, table, trial, write_csv
 
@@ -27,6 +27,7 @@ def work(monkeypatch):
         "apply",
         lambda *args, level=False: log.append("smooth" if level else "band") or apply(*args, level=level),
     )
+    monkeypatch.setattr(ecg, "find_beats", lambda *_: log.append("inspect") or np.empty(0, int))
     monkeypatch.setattr(studies, "read_file", lambda path: log.append("read") or read(path))
     return log
 
@@ -38,7 +39,7 @@ def test_what_hits_and_what_misses(tmp_path, work):
         return work
 
     path = write_csv(tmp_path / "a.csv", m=emg())
-    assert ran(path) == ["read", "band", "smooth"]
+    assert ran(path) == ["read", "inspect", "band", "smooth"]
     path = path.rename(tmp_path / "b.csv")
     assert ran(path) == []
     assert ran(path, {"normalization.method": "subject-max"}) == []
@@ -47,7 +48,7 @@ def test_what_hits_and_what_misses(tmp_path, work):
     before = path.stat()
     path.write_bytes(path.read_bytes().replace(b"7", b"8", 1))
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
-    assert ran(path) == ["read", "band", "smooth"]
+    assert ran(path) == ["read", "inspect", "band", "smooth"]
 
 
 def test_a_long_recordings_results_and_warnings_outlive_the_process(tmp_path, work):
