@@ -126,7 +126,7 @@ def _load(path: Path, entry: Entry, events: Path | None) -> Recording:
                 "--rate."
             )
         notes.append(f"{len(channels) - len(timed)} channel(s) with no known rate were left out.")
-    if entry.rate_hz and all(abs(channel.rate_hz / entry.rate_hz - 1) > 1e-3 for channel in timed):
+    if entry.rate_hz and all(abs(channel.rate_hz / entry.rate_hz - 1) > 1e-3 for channel in found.channels):
         notes.append(f"{DOUBT}The file states its own rate, so the given {entry.rate_hz:g} Hz was not used.")
     if not any(channel.kind == "emg" for channel in timed):
         notes.append("This file has no EMG channel.")

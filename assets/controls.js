@@ -103,6 +103,10 @@
     M.shown = frame.values;
     for (const badge of M.all(":is(.selection, .slide-bar) .badge-simulated")) badge.hidden = !frame.simulated;
     M.all("[data-picker=recording]")[0].hidden = choices.recording.length < 2;
+    for (const picker of M.all(".selection .picker")) {
+      const key = picker.dataset.picker, spanned = picker.classList.toggle("spanned", !!frame.spanned?.includes(key));
+      picker.title = spanned ? `This view is of several ${key}s, not only of this one.` : "";
+    }
     sync();
   });
 })(window.Myoscope);

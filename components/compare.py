@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.errors import LackingError
 from analysis.pipeline import comparison
+from analysis.pipeline.amplitude import chosen_stretches
 from analysis.pipeline.comparison import Group
 from analysis.pipeline.observations import observe
 from analysis.recipe.inference import MEASURES
@@ -113,6 +114,7 @@ def _numbers(selection: Selection, compared: Compared, source: Source, factor: s
     signals = [each for each in run.compared_signals() if same(each) and each.level(factor)]
     levels: dict[str, dict[str, list[float]]] = {}
     observed = observe(run, signals, compared.measure)
+    selection.run.notes += chosen_stretches(run)
     for each in observed:
         levels.setdefault(each.signal.level(factor), {}).setdefault(each.signal.trial.subject, []).append(
             each.values[0]

@@ -116,7 +116,9 @@ def draw(
         panel, suffix = figure[row][column], str(number) if number > 1 else ""
         decades = panel.y.log and any(trace.kind == "heat" for trace in panel.traces)
         panel = _in_decades(panel) if decades else panel
-        (x_scale, x_unit), (y_scale, y_unit) = (units.get(axis.unit, (1.0, axis.unit)) for axis in (panel.x, panel.y))
+        (x_scale, x_unit), (y_scale, y_unit) = (
+            units.get(axis.unit) or readable_unit(np.nan, axis.unit) for axis in (panel.x, panel.y)
+        )
         own_zoom = zoom if panel.x == zoom_axis(figure) else None
         last, shown = not continues(figure, row, column), replace(panel.x, range=None) if own_zoom else panel.x
         x = _axis(shown, x_unit, theme, titled=last, labelled=last) | {

@@ -162,9 +162,13 @@ def _swept(selection: Selection, view: View) -> Explored:
         except InputError as error:
             selection.run.inform(f"At {declared.show(value)} there is no result: {error}")
     numbers = {number.label: number for number in view.numbers if np.isfinite(number.value)}
+    now, points = selection.recipe.settings()[key], dict(views)
+    if now is not None and values[0] < now < values[-1]:  # or the line would pass the shown number by
+        points = dict(sorted({**points, now: view}.items()))
     series = {
         label: np.array(
-            [next((each.value for each in other.numbers if each.label == label), np.nan) for _, other in views], float
+            [next((each.value for each in other.numbers if each.label == label), np.nan) for other in points.values()],
+            float,
         )
         for label in numbers
     }
@@ -179,7 +183,7 @@ def _swept(selection: Selection, view: View) -> Explored:
         if (wanted := selection.query.get("sweep.number")) in choices
         else next((label for label in choices if variation(label) > 0.02), next(iter(choices), ""))
     )
-    x, at = Axis(declared.label, declared.unit, log=0 < 20 * values[0] <= values[-1]), [value for value, _ in views]
+    x, at = Axis(declared.label, declared.unit, log=0 < 20 * values[0] <= values[-1]), list(points)
     trends = []
     for label in (label for label in numbers if label == chosen or numbers[label].against_truth):
         trend = (
@@ -187,7 +191,7 @@ def _swept(selection: Selection, view: View) -> Explored:
             .line(at, series[label], "tint")
             .points(at, series[label], "tint")
         )
-        trends.append(trend.upright(selection.recipe.settings()[key] or np.nan, "muted", "Now"))
+        trends.append(trend.upright(now or np.nan, "muted", "Now"))
     figure = [row for row in (_family(selection, views, key), trends) if row] or view.figure
     strip = part("sweep", declared, link_value(values[0]), link_value(values[-1]), len(values), choices, chosen)
     return Explored(

@@ -5,6 +5,8 @@ import re
 
 from analysis.formats.kinds import VOLTS
 
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
 
 def readable_unit(size: float, unit: str) -> tuple[float, str]:
     """The factor and the unit in which a value of this size reads best. Only voltages change."""
@@ -26,7 +28,8 @@ def rounded(value: float, digits: int = 3) -> str:
     elif 1e-4 <= size < 1e7:
         text = f"{value:.{max(0, digits - 1 - math.floor(math.log10(size)))}f}"
     else:
-        text = f"{value:.{digits - 1}e}"
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        text = f"{mantissa}×10{str(int(exponent)).translate(_RAISED)}"
     return text.replace("-", "−")
 
 
@@ -51,3 +54,8 @@ def p_phrase(p: float, *, at_most: bool = False) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def without_flags(message: str) -> str:
+    """A remedy's command-line form means nothing to someone in a browser."""
+    return re.sub(r", or pass --[a-z]+( \S+=[A-Z]+)?", "", message)

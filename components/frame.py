@@ -14,6 +14,7 @@ from analysis.recipe import PARAMETERS
 from components.arrangement import least_height
 from components.drawing import draw
 from components.explore import explored
+from components.formatting import without_flags
 from components.markup import fix_label, notes_html, numbers_html, part
 from components.selection import Selection
 from components.spelling import link_values
@@ -81,6 +82,15 @@ def _downloads(selection: Selection, view: View) -> list[tuple[str, str]]:
     return links
 
 
+def _spanned(selection: Selection, view: View) -> list[str]:
+    """The lists of the selection bar whose choice the view goes beyond."""
+    chosen = view.sources[0].recordings
+    labels = [
+        {"recording": each.name, **each.labels} for each in selection.study.trials if each.name in chosen or not chosen
+    ]
+    return [key for key in ("subject", "condition", "recording") if len({each[key] for each in labels}) > 1]
+
+
 def _spelled(links: Any) -> list[Link]:
     return [replace(link, settings=link_values(link.settings)) for link in links]
 
@@ -92,7 +102,7 @@ def _refusal(selection: Selection, error: InputError) -> str:
         links.append(Link("Open an example that has it", {"study": example}))
     if "Data page" in str(error):
         links.append(Link("Go to the Data page", {}, "/"))
-    return part("refusal", str(error), _spelled(links))
+    return part("refusal", without_flags(str(error)), _spelled(links))
 
 
 def answer(
@@ -130,6 +140,7 @@ def answer(
             "source": asdict(view.sources[0]),
             "sentence": view.sentence,
             "about": about(selection, view),
+            "spanned": _spanned(selection, view),
         }
     except InputError as error:
         html["refusal"] = _refusal(selection, error)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 
 from analysis.recipe import PARAMETERS
-from components.formatting import quantity
+from components.formatting import quantity, without_flags
 from components.spelling import link_values
 from components.view import Number
 
@@ -45,7 +45,12 @@ def fix_label(fix: Mapping[str, Any]) -> str:
 
 def notes_html(notes: Sequence["Note"], *, live: bool = True) -> str:
     items = [
-        {**vars(note), "fix": link_values(note.fix), "fix_label": note.fix and fix_label(note.fix)}
+        {
+            **vars(note),
+            "text": without_flags(note.text),
+            "fix": link_values(note.fix),
+            "fix_label": note.fix and fix_label(note.fix),
+        }
         for note in notes
         if note.level != "method"
     ]

@@ -75,6 +75,7 @@ def _heat(trace: Trace, theme: Theme) -> dict[str, Any]:
         "colorbar": {
             "title": {"text": plain(trace.name), "side": "right"},
             "thickness": 10,
+            "exponentformat": "power",
             "outlinewidth": 0,
             "x": 1.005,
             "ypad": 0,

@@ -38,7 +38,10 @@ def _curve(panel: Panel, found: Spectrum, **style: object) -> None:
 def _spectrum(selection: Selection) -> View:
     run, signal, raw = selection.run, selection.signal, selection.recipe.spectrum.signal == "raw"
     (found, unit), other = spectra.density(run, signal), spectra.density(run, signal, raw=not raw)[0]
-    strip, panel = filtered_panel(selection), Panel(*_axes(selection, unit), height=3.6)
+    (x, y), top = _axes(selection, unit), np.inf
+    if not y.log and 0 < 3 * found.density[1:].max() < other.density[1:].max():  # drift would flatten the result
+        y = replace(y, range=(0, top := 1.5 * found.density[1:].max()))
+    strip, panel = filtered_panel(selection), Panel(x, y, height=3.6)
     mark_interval(selection, strip)
     _curve(panel, other, colour="faint", name="Filtered" if raw else "Raw", width=1.2)
     _curve(panel, found, colour=selection.colour, name="Raw" if raw else "Filtered", main=True)
@@ -48,7 +51,7 @@ def _spectrum(selection: Selection) -> View:
         unfiltered = found if raw else other
         panel.points(
             [hum[0]],
-            [np.interp(hum[0], unfiltered.frequencies_hz, unfiltered.density)],
+            [min(top, np.interp(hum[0], unfiltered.frequencies_hz, unfiltered.density))],
             "mark",
             name="Mains hum",
             more={"symbol": "triangle-down"},
@@ -112,8 +115,8 @@ def _fatigue(selection: Selection) -> View:
             "Hz/s",
             f"95 %: {rounded(row['mdf_slope_low_hz_per_s'])} to {rounded(row['mdf_slope_high_hz_per_s'])}",
         ),
-        Number("MDF at the start", row["mdf_start_hz"], "Hz"),
-        Number("MDF at the end", row["mdf_end_hz"], "Hz"),
+        Number("MDF at the start", row["mdf_start_hz"], "Hz", f"on the line, at {rounded(time[fitted][0])} s"),
+        Number("MDF at the end", row["mdf_end_hz"], "Hz", f"on the line, at {rounded(time[fitted][-1])} s"),
         Number("MNF slope", row["mnf_slope_hz_per_s"], "Hz/s"),
         Number("RMS slope", row["rms_slope"], f"{row['unit'] or 'a.u.'}/s"),
         Number("Points fitted", row["points"], detail=f"of {len(time)}"),

@@ -12,7 +12,10 @@ from analysis.pipeline import scalograms
 from analysis.pipeline.amplitude import rest_interval
 from analysis.pipeline.conditioning import envelope, filtered, valid_samples
 from analysis.pipeline.run import Run, Signal, stage
+from analysis.recipe import PARAMETERS
 from analysis.spectrum import looks_like_muscle
+
+_FAINT = 0.15
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,24 @@ def overrides(text: str, key: str) -> dict[str, float]:
     return {name.casefold(): float(value.replace(",", ".")) for name, value in re.findall(entry, text)}
 
 
+def _warn_of_twitches(run: Run, found: onsets.Detection, rate_hz: float) -> None:
+    """Where the faint bursts are also the short ones, they are of another kind, and one setting removes them."""
+    places = (found.bursts * found.trace_rate_hz / rate_hz).astype(int)
+    heights = np.array([found.trace[start : end + 1].max(initial=0) for start, end in places])
+    lengths_ms, faint = np.diff(found.bursts).ravel() / rate_hz * 1000, heights < _FAINT * np.percentile(heights, 75)
+    if faint.sum() > max(1, len(faint) / 10) and 2 * (longest := lengths_ms[faint].max()) < np.median(
+        lengths_ms[~faint]
+    ):
+        limit = int(longest // 10 + 1) * 10
+        parted = limit < min(lengths_ms[~faint].min(), PARAMETERS["onsets.shortest"].limits[1])
+        run.warn(
+            f"Several activations are brief and faint, under {100 * _FAINT:g} % of the usual height, and count in "
+            "every "
+            f"mean.{'' if parted else ' To leave them out, raise the threshold or delete them.'}",
+            {"onsets.shortest": limit} if parted else None,
+        )
+
+
 def _adaptive(run: Run, signal: Signal, samples: Array, valid: Array) -> onsets.Detection:
     settings, rate = run.recipe.onsets, signal.rate_hz
     gap_s = settings.gap / 1000
@@ -54,6 +75,7 @@ def _adaptive(run: Run, signal: Signal, samples: Array, valid: Array) -> onsets.
         f"under {settings.shortest:g} ms dropped."
     )
     if len(found.bursts):
+        _warn_of_twitches(run, found, rate)
         if found.trace.max() < 2 * found.threshold and np.diff(found.bursts).sum() < 0.1 * len(samples):
             run.warn(
                 "These activations barely stand out. If the muscle never rests, they are only its strongest moments."

@@ -1,5 +1,6 @@
 """Amplitude measures on the chosen interval, and cross-talk."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,11 @@ from analysis.errors import InputError, LackingError
 from analysis.model import Array
 from analysis.pipeline.conditioning import envelope, filtered
 from analysis.pipeline.normalization import scale
-from analysis.pipeline.run import Run, Signal, stage
+from analysis.pipeline.run import Note, Run, Signal, stage
 from analysis.stretches import present
 
 REST_S = 0.5
+_CLEARED = {section: {f"{section}.start": None, f"{section}.end": None} for section in ("interval", "rest")}
 _SCALED = ("arv", "rms", "iemg", "peak", "peak_to_peak", "rise_slope")
 
 
@@ -23,17 +25,35 @@ def span(signal: Signal, start_s: float | None, end_s: float | None, section: st
         raise InputError(
             f"The {section} holds too little of this recording, which lasts {signal.duration_s:.3g} s. Widen or "
             "clear it.",
-            fix={f"{section}.start": None, f"{section}.end": None},
+            fix=_CLEARED[section],
         )
     return chosen
+
+
+def _stretch_in_words(start_s: float | None, end_s: float | None) -> str:
+    return f"from {start_s or 0:g} s to {'the end' if end_s is None else f'{end_s:g} s'}"
 
 
 def interval(run: Run, signal: Signal) -> slice:
     chosen = run.recipe.interval
     if chosen.start is not None or chosen.end is not None:
-        end = "the end" if chosen.end is None else f"{chosen.end:g} s"
-        run.describe(f"Measures were taken from {chosen.start or 0:g} s to {end}.")
+        words = _stretch_in_words(chosen.start, chosen.end)
+        run.describe(f"Measures were taken {words}.")
+        run.notes.append(Note("info", f"Each recording is measured only {words}.", _CLEARED["interval"], general=True))
     return span(signal, chosen.start, chosen.end)
+
+
+def chosen_stretches(run: Run) -> list[Note]:
+    """The notes on a dragged interval or rest that has reached the run's results."""
+    return list(dict.fromkeys(note for note in run.notes if note.general and note.fix in _CLEARED.values()))
+
+
+def warn_of_stretches(run: Run) -> None:
+    """A stretch is dragged on one recording, and easily forgotten when all of them are compared."""
+    chosen = chosen_stretches(run)
+    run.notes[:] = [note for note in run.notes if note not in chosen] + [
+        replace(note, level="warning") for note in chosen
+    ]
 
 
 @stage(filtered, "rest")
@@ -41,7 +61,8 @@ def rest_interval(run: Run, signal: Signal) -> tuple[int, int] | None:
     chosen = run.recipe.rest
     if chosen.start is None and chosen.end is None:
         return measures.quietest(filtered(run, signal).samples, min(signal.index(REST_S), signal.length // 3))
-    given = span(signal, chosen.start, chosen.end, "rest")
+    given, words = span(signal, chosen.start, chosen.end, "rest"), _stretch_in_words(chosen.start, chosen.end)
+    run.notes.append(Note("info", f"Each recording is taken to rest {words}.", _CLEARED["rest"], general=True))
     if given.stop - given.start < signal.index(REST_S) - 1:
         run.warn("The rest interval is under 0.5 s, so its level is uncertain. Drag a longer one.")
     return given.start, given.stop

@@ -112,7 +112,8 @@ def correlations(run: Run, signal: Signal) -> dict[str, Array]:
         run.warn("Cutting both envelopes to the burst pulls every lag towards 0.", {"correlation.lag": "sliding"})
     if surrogate_p(found) > 0.05:
         run.warn(
-            "The correlations are at chance: the EEG at unrelated times does as well. The lags then mean nothing.",
+            "Over all bursts, the correlations are at chance: the EEG at unrelated times does as well. Single high "
+            "ones are to be expected, and the lags mean nothing.",
             about=pair.emg,
         )
     return {**found, "lag_ms": found[settings.lag]}

@@ -149,6 +149,12 @@ def of_pair(run: Run, pair: Pair, *, check_scalp: bool = True) -> Judged:
                 {"coupling.reference": "laplacian"},
                 about=pair.emg,
             )
+    if check_scalp and result.coupled and pairing.is_one_sided(run, pair):
+        run.warn(
+            f"{pair.eeg.name} has neighbours on one side only, so its Laplacian keeps part of any shared artefact. "
+            "Believe coupling here only if an inner electrode shows it too.",
+            about=pair.emg,
+        )
     return result
 
 
@@ -251,12 +257,12 @@ def by_state(run: Run, signal: Signal) -> dict[str, Judged]:
         raise LackingError("This recording does not alternate between bursts and quiet. Choose one that does.")
     typical = min(np.median(np.diff(stretches.runs(state))) for state in (active, ~active))
     length = min(settings.length, 2 ** int(np.log2(max(typical, 16))))
+    check_pair(run, pair)
     if length < settings.length:
         run.warn(
             f"Segments were shortened to {length} samples to fit the bursts and pauses, so a bin is "
             f"{pair.rate_hz / length:.2g} Hz wide."
         )
-    check_pair(run, pair)
     taper = spectrum.window_of(settings.window, length)
     return {
         name: judged(run, coherence.welch(*signals, pair.rate_hz, _starts(run, pair, signals, length, state), taper))

@@ -81,4 +81,7 @@ def observe(run: Run, signals: list[Signal], name: str, unit: str = "trial") -> 
         own = scale(run, signal).unit if "{}" in measure.unit else ""
         return Observed(signal, values, measure.unit.format(own or "a.u."))
 
-    return [observed for _, observed in run.each(signals, of) if len(observed.values)]
+    found = [observed for _, observed in run.each(signals, of) if len(observed.values)]
+    if len({signal.trial.name for signal in signals}) > 1:
+        amplitude.warn_of_stretches(run)
+    return found

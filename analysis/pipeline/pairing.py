@@ -66,6 +66,14 @@ def _references(run: Run, eeg: Signal) -> tuple[Signal, ...]:
     )
 
 
+def is_one_sided(run: Run, pair: Pair) -> bool:
+    """Whether a Laplacian's neighbours lie to one side of its electrode, as at the edge of a montage."""
+    if run.recipe.coupling.reference != "laplacian":
+        return False
+    steps = np.array([scalp_position(each.name) for each in pair.references]) - np.array(scalp_position(pair.eeg.name))
+    return bool(np.linalg.norm(steps.mean(axis=0)) > 0.5 * np.linalg.norm(steps, axis=1).mean())
+
+
 def pair_of(run: Run, signal: Signal, eeg: Signal | None = None) -> Pair:
     settings = run.recipe.coupling
     emg = _named(run, signal, settings.emg, "coupling.emg") if settings.emg else signal
@@ -76,7 +84,8 @@ def pair_of(run: Run, signal: Signal, eeg: Signal | None = None) -> Pair:
     )
     if eeg is None:
         raise LackingError(
-            "This recording has no EEG channel. Choose any second channel as the EEG, or pass --set coupling.eeg=NAME."
+            "This recording has no EEG channel. If it has any second channel, choose that as the EEG, or pass --set "
+            "coupling.eeg=NAME."
         )
     if eeg is emg:
         raise InputError(

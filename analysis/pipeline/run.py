@@ -185,8 +185,7 @@ class Run:
         chosen = [each for each in present if (each.name in self.channels if self.channels else each.kind == "emg")]
         if not chosen:
             raise LackingError(
-                "There is no EMG channel here. If one is mislabelled, set its kind on the Data page or name it with "
-                "--channel."
+                "There is no EMG channel here. If one is mislabelled, set its kind on the Data page, or pass --channel."
             )
         for signal in chosen:
             if signal.dropped:
@@ -262,6 +261,8 @@ def digested(notes: Sequence[Note], *, here: str = "") -> list[Note]:
         groups.setdefault((note.level, note.text), (note, {}))[1][note.where] = None
     result = []
     for note, where in groups.values():
+        if note.level == "info" and ("warning", note.text) in groups:
+            continue
         places = [place for place in where if place]
         listed = "; ".join(places[:2]) + (f"; and {len(places) - 2} more" if len(places) > 2 else "")
         result.append(note.at("" if places == [here] else listed))

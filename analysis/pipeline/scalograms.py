@@ -68,7 +68,8 @@ def prepared(run: Run, signal: Signal) -> Prepared:
             )
     if settings.noise == "finest" and run.recipe.bandpass.high < rate / 4:
         run.warn(
-            "The low-pass has emptied the finest level, so σ is far too small and little is denoised.",
+            "Denoising measures the noise at frequencies that the low-pass has already removed, so it finds, and "
+            "removes, almost none.",
             {"denoise.noise": "rest"},
             general=True,
         )

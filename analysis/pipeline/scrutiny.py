@@ -1,5 +1,6 @@
 """Harder looks at a comparison: over whole curves, at each unit, and under other reasonable settings."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -13,7 +14,7 @@ from analysis.pipeline import hypothesis
 from analysis.pipeline.comparison import curves_of
 from analysis.pipeline.design import Design, automatic_unit, design_of, factors_to_test, panel_of, tested_signals
 from analysis.pipeline.hypothesis import Comparison
-from analysis.pipeline.observations import MEASURES, Observed
+from analysis.pipeline.observations import MEASURES, Observed, observe
 from analysis.pipeline.run import Run
 from analysis.pipeline.segmentation import segmentation
 from analysis.recipe.inference import CURVES
@@ -134,9 +135,17 @@ def curve_comparisons(run: Run) -> list[CurveComparison]:
     ]
 
 
+def _first_factor(run: Run) -> str:
+    """The variants run quietly, so the warnings and methods of the data itself are gathered here."""
+    signals = tested_signals(run)
+    with suppress(InputError):  # a variant may still have a result
+        observe(run, signals, run.recipe.test.measure)
+    return run.recipe.test.factor or factors_to_test(run, signals)[0]
+
+
 def by_unit(run: Run) -> list[Comparison]:
     """The first comparison in the run's scope, from the widest unit to pooling the narrowest."""
-    factor = run.recipe.test.factor or factors_to_test(run, tested_signals(run))[0]
+    factor = _first_factor(run)
     finer = [unit for unit in ("activation", "cycle") if unit in MEASURES[run.recipe.test.measure].columns]
     variants = [
         ("subject", "within"),
@@ -160,13 +169,21 @@ def by_unit(run: Run) -> list[Comparison]:
             refusal = error
     if not results:
         raise refusal
+    run.describe(
+        f"The test was repeated with each unit: {', '.join(f'{unit} ({scheme})' for unit, scheme in results)}."
+    )
     return list(results.values())
 
 
 def robustness_rows(run: Run) -> list[dict[str, Any]]:
     """The first comparison in the run's scope under every combination of high-pass, smoother and reference."""
-    factor = run.recipe.test.factor or factors_to_test(run, tested_signals(run))[0]
+    factor = _first_factor(run)
     references = ["none", "subject-max", "subject-mean", *["mvc"] * any(trial.is_mvc for trial in run.study.trials)]
+
+    run.describe(
+        f"The test was repeated for every combination of high-pass ({', '.join(HIGH_PASSES)}), smoother "
+        f"({'; '.join(SMOOTHERS)}) and reference ({', '.join(references)})."
+    )
 
     def row(variant: tuple[str, str, str]) -> dict[str, Any]:
         high_pass, smoother, reference = variant

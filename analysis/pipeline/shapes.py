@@ -9,7 +9,7 @@ from analysis import amplitude, onsets, peaks, stretches
 from analysis.errors import InputError
 from analysis.model import Array
 from analysis.pipeline import content
-from analysis.pipeline.activations import Activation, activations, detected
+from analysis.pipeline.activations import Activation, Found, activations, detected
 from analysis.pipeline.conditioning import envelope
 from analysis.pipeline.normalization import scale
 from analysis.pipeline.run import Run, Signal, stage
@@ -184,9 +184,13 @@ def score_row(found_s: Array, true_s: Array) -> dict[str, float]:
 
 def bursts_by_detector(run: Run, signal: Signal) -> dict[str, Array]:
     """Each detector's own bursts in seconds, without manual corrections."""
-    found = run.each(
-        list(DETECTORS), lambda name: detected(run.varied({"activations.method": name}, quiet=True), signal)
-    )
+
+    def of(name: str) -> Found:
+        found = detected(own := run.varied({"activations.method": name}, quiet=True), signal)
+        run.notes += [note for note in own.notes if note.level == "method"]
+        return found
+
+    found = run.each(list(DETECTORS), of)
     return {name: each.detection.bursts / signal.rate_hz for name, each in found}
 
 

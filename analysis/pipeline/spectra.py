@@ -10,16 +10,18 @@ from analysis import spectrum, stretches
 from analysis.amplitude import rms
 from analysis.errors import InputError
 from analysis.model import Array
+from analysis.pipeline import content
 from analysis.pipeline.amplitude import interval
 from analysis.pipeline.conditioning import filtered, usable_samples
 from analysis.pipeline.normalization import scale
 from analysis.pipeline.run import Run, Signal, stage
-from analysis.pipeline.shapes import activation_rows
+from analysis.pipeline.shapes import bounds
 from analysis.recipe.frequency import ESTIMATORS, WINDOWS
 from analysis.spectrum import Spectrum
 
 _MOST_PADDING = 16
 _MOST_EPOCHS = 5000
+_FEW_POINTS = 8
 
 
 def _samples(run: Run, signal: Signal, raw: bool) -> Array:
@@ -157,10 +159,10 @@ def epoch_rows(run: Run, signal: Signal) -> dict[str, Any]:
         rows = _epochs(run, signal, settings.epoch)
         rows = {**rows, "rms": rows["rms"] * scaled.factor}
     else:
-        bursts, chosen = activation_rows(run, signal), interval(run, signal)
-        time = (bursts["onset_s"] + bursts["offset_s"]) / 2
-        inside = (time * signal.rate_hz >= chosen.start) & (time * signal.rate_hz < chosen.stop)
-        rows = {"time_s": time[inside], **{name: bursts[name][inside] for name in ("mdf_hz", "mnf_hz", "rms")}}
+        own, chosen = bounds(run, signal), interval(run, signal)
+        own = tuple(pair for pair in own if chosen.start <= sum(pair) / 2 < chosen.stop)
+        rows = {"time_s": np.reshape(own, (-1, 2)).mean(axis=1) / signal.rate_hz}
+        rows |= {**content.frequencies(run, signal, own), "rms": content.sizes(run, signal, own)["rms"]}
         rows["active"] = rows["rms"] > 0.12 * np.nanmax(rows["rms"], initial=0)  # a twitch is no repetition
         run.describe("MDF, MNF and RMS were computed for each burst, and a line was fitted to each.")
     if settings.active_only:
@@ -201,6 +203,12 @@ def trend(rows: dict[str, Any], column: str) -> Trend:
 def fatigue_row(run: Run, signal: Signal) -> dict[str, Any]:
     rows = epoch_rows(run, signal)
     mdf, time = trend(rows, "mdf_hz"), rows["time_s"][rows["fitted"]]
+    if len(time) < _FEW_POINTS:
+        run.warn(
+            f"The slope rests on under {_FEW_POINTS} points, too few to tell fatigue from a change of effort. Use a "
+            "longer contraction.",
+            about=signal,
+        )
     return {
         "mdf_slope_hz_per_s": mdf.slope,
         "mdf_slope_low_hz_per_s": mdf.slope - mdf.reach,

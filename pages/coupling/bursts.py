@@ -37,7 +37,7 @@ def one_burst(selection: Selection) -> View:
             main=True,
         )
     curve = cross_correlations(envelopes[0][burst], envelopes[1][burst])
-    chance = found["surrogate_max"][at].mean()
+    chance, real = found["surrogate_max"][at].mean(), burst_correlation.surrogate_p(found) <= 0.05
     lags = Panel(Axis("Lag, positive when the EEG leads", "ms"), Axis("Cross-correlation", range=(-1.05, 1.05)))
     lags.line((np.arange(len(curve)) - len(curve) // 2) / rate * 1000, curve, "tint").level(
         chance, text="Mean maximum by chance"
@@ -49,8 +49,8 @@ def one_burst(selection: Selection) -> View:
             found["rho"][at],
             detail=f"|ρ| by chance {rounded(np.abs(found['surrogate_rho'][at]).mean(), 2)}",
         ),
-        Number("Maximum", found["max_correlation"][at], detail=f"by chance {rounded(chance, 2)}"),
-        Number("Lag", found["lag_ms"][at], "ms", lead_in_words(found["lag_ms"][at])),
+        Number("Maximum", found["max_correlation"][at], detail=f"of either sign; by chance {rounded(chance, 2)}"),
+        Number("Lag", found["lag_ms"][at], "ms", lead_in_words(found["lag_ms"][at]) if real else "not meaningful"),
     ]
     return View(
         [[both], [lags]],

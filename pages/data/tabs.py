@@ -18,7 +18,7 @@ from components.arrangement import least_height
 from components.controls import attributes
 from components.drawing import CONFIG, draw
 from components.figure import TIME, Axis, Panel, grid
-from components.formatting import counted, rounded
+from components.formatting import counted, rounded, without_flags
 from components.selection import Selection
 from components.theme import Theme
 from pages.data.grids import channel_grid, quality_grid, study_grid
@@ -31,7 +31,7 @@ def plain_button(label: str, **named: object) -> html.Button:
 
 
 def note_box(text: str, level: str = "warning") -> html.Div:
-    return html.Div(text, className=f"note note-{level}")
+    return html.Div(without_flags(text), className=f"note note-{level}")
 
 
 def recordings_tab(selection: Selection, entries: Sequence[Entry] | None) -> html.Div:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.pipeline import hypothesis
+from analysis.pipeline.amplitude import chosen_stretches
 from analysis.pipeline.design import panel_of
 from analysis.pipeline.hypothesis import Comparison
 from analysis.recipe.inference import MEASURES
@@ -135,7 +136,8 @@ def one_muscle(selection: Selection) -> View:
         ]
         for result in own
     ]
-    words = " ".join(sentence(result, selection.recipe.test.alpha) for result in own)
+    limits = dict.fromkeys(note.text for note in chosen_stretches(selection.run))
+    words = " ".join([*(sentence(result, selection.recipe.test.alpha) for result in own), *limits])
     return View(figure, _numbers(own[0]), [Source("tests")], words)
 
 

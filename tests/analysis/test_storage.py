@@ -186,3 +186,15 @@ def test_a_copy_holds_the_labels_events_rate_and_corrections_of_its_source(home,
         assert table(each, copy).drop(columns="recording").equals(table(each, source).drop(columns="recording"))
     assert (copy.name, len(copy.corrections), copy.problems) == ("lab (copy)", 1, ())
     assert {path: path.read_bytes() for path in folder.rglob("*.*")} == before
+
+
+def test_a_corrected_rate_is_not_taken_for_the_files_own(home, tmp_path):
+    workspace = Workspace(home)
+    np.savetxt(tmp_path / "bare.txt", emg())
+    study = store_copy(workspace, tmp_path / "bare.txt", 1)
+    name, folder = open_study(study).trials[0].load().channels[0].name, workspace.folder(study) / "files"
+    workspace.update(
+        study, lambda rows: edits.with_channel_set(rows, folder, "bare.txt", name, "rate_hz", 1000, alike=True)
+    )
+    recording = open_study(study).trials[0].load()
+    assert (recording.channels[0].rate_hz, "its own rate" in " ".join(recording.notes)) == (1000, False)
