@@ -105,7 +105,7 @@
     M.all("[data-picker=recording]")[0].hidden = choices.recording.length < 2;
     for (const picker of M.all(".selection .picker")) {
       const key = picker.dataset.picker, spanned = picker.classList.toggle("spanned", !!frame.spanned?.includes(key));
-      picker.title = spanned ? `This view is of several ${key}s, not only of this one.` : "";
+      picker.title = spanned ? `This view is not limited to the ${key} chosen here.` : "";
     }
     sync();
   });

@@ -119,6 +119,10 @@ def aligned(run: Run, signal: Signal, length_s: float) -> Aligned:
     if by_peaks and (dropped := int(np.sum(~inside.all(axis=1)))):
         run.inform(f"{dropped} window(s) pass an end of the recording and are left out of the mean.", about=signal)
         places, inside = places[inside.all(axis=1)], inside[inside.all(axis=1)]
+    if np.sum(~inside.all(axis=1)) > len(inside) / 5:
+        run.inform(
+            "Some activations lie near an end of the recording. The mean has a step where each stops.", about=signal
+        )
     if not len(places):
         raise InputError("There is no whole activation to average. Lower the threshold, or shorten the window.")
     windows = stretches.at_places(envelope(run, signal), places)

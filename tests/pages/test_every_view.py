@@ -303,3 +303,8 @@ def test_the_methods_name_every_detector_that_is_compared():
     selection.tab.build(selection)
     methods = " ".join(note.text for note in selection.run.notes if note.level == "method")
     assert all(words in methods for words in ("adaptively", "Teager–Kaiser", "rectified signal", "scalogram"))
+
+
+def test_a_step_in_the_mean_activation_is_explained():
+    found = [notes("/activations", {"tab": "mean"}, *sources) for sources in ([real("walking_speed")], [])]
+    assert ["has a step" in each for each in found] == [True, False]
