@@ -27,10 +27,9 @@ def create_app(
     """`prefix` is the sub-path under which a reverse proxy shows the app."""
     # Imported here: on a first `python app.py` these are not installed yet.
     import flask
-    from dash import Dash
 
     from components import callbacks, guard, routes
-    from components.shell import shell
+    from components.shell import LeanDash, shell
     from components.site import Site
     from components.starting import Start
     from pages import PAGES
@@ -45,7 +44,7 @@ def create_app(
     guard.protect(server, site)
     server.register_blueprint(routes.api)
     server.config["START"] = Start(server, site)
-    app = Dash(
+    app = LeanDash(
         "myoscope",
         server=server,  # type: ignore[arg-type]
         title="Myoscope",

@@ -1,9 +1,10 @@
 """The one skeleton of all pages: navigation, the selection bar, controls at the side, and the plot card."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
-from dash import dcc, html
+from dash import Dash, dcc, html
 
 from analysis.recipe import PARAMETERS, make_recipe
 from analysis.recipe.presets import PRESETS
@@ -65,6 +66,13 @@ def _specification(pages: Sequence[Page], prefix: str) -> dict[str, Any]:
             for key, each in PARAMETERS.items()
         },
     }
+
+
+class LeanDash(Dash):
+    def interpolate_index(self, **parts: Any) -> str:  # type: ignore[override]
+        """The grid is half of all scripts but Plotly, so it waits for the Data page (assets/upload.js)."""
+        scripts = re.sub(r'<script src="([^"]*/dash_ag_grid/[^"]*)"', r'<script data-grid="\1"', parts["scripts"])
+        return super().interpolate_index(**{**parts, "scripts": scripts})
 
 
 def shell(pages: Sequence[Page], prefix: str) -> html.Div:
