@@ -1,6 +1,5 @@
 """Every tab of every page, on its example, on real recordings, and on data that lacks what it needs."""
 
-import html
 import io
 import json
 import re
@@ -14,32 +13,14 @@ from hypothesis import strategies as st
 
 from analysis.recipe import PARAMETERS
 from analysis.recipe.presets import PRESETS
-from components.explore import explored
-from components.frame import answer, table_of
 from components.lessons import lesson_for
 from components.script import script_of
-from components.selection import Selection
 from components.site import Site
-from components.theme import Theme
-from components.view import Source
 from pages import PAGES
-from tests.support import emg, real, table, write_csv
+from tests.pages.views import select, shown
+from tests.support import emg, real, write_csv
 
 VIEWS = [(page.path, tab.name) for page in PAGES[1:] for tab in Site(PAGES).tabs(page)]
-
-
-def select(path, query, *sources):
-    site = Site(PAGES, [str(source) for source in sources])
-    return Selection(site, site.page(path), query)
-
-
-def shown(path, query, *sources):
-    """The figure and the frame. A refusal is fine; a failure is not."""
-    figure, frame = answer(select(path, query, *sources), Theme())
-    if figure:
-        table_of(select(path, query, *sources), Source(**frame["source"]))
-    assert "could not compute" not in frame["html"].get("refusal", ""), (path, query)
-    return figure, frame
 
 
 def numbers(link):
@@ -202,109 +183,3 @@ def test_an_earlier_test_does_not_narrow_the_next(tab):
     tests = select("/tests", {**earlier, **selection.tab.build(selection).links[0].settings})
     assert (tests.recipe.test.subject, tests.recipe.test.first, tests.recipe.test.second) == ("", "", "")
     assert len(tests.tab.build(tests).figure[0][0].x.ticks) == 4
-
-
-@pytest.mark.parametrize(("measure", "count"), [("mdf", 3), ("rms", 21), ("peak", 27)])
-def test_robustness_counts_only_analyses_that_differ(measure, count):
-    """No smoother or reference reaches the median frequency, and a smoother reaches RMS only through a reference."""
-    frame = shown("/tests", {"tab": "robustness", "test.measure": measure})[1]
-    assert f"Over {count} distinct analyses" in frame["sentence"]
-
-
-def notes(path, query, *sources):
-    return html.unescape(shown(path, query, *sources)[1]["html"]["notes"])
-
-
-@pytest.mark.parametrize(
-    ("path", "tab"),
-    [
-        ("/tests", "result"),
-        ("/tests", "units"),
-        ("/tests", "robustness"),
-        ("/envelope", "compare"),
-        ("/spectrum", "compare"),
-    ],
-)
-def test_a_dragged_interval_is_a_warning_wherever_recordings_are_compared(path, tab):
-    found = notes(path, {"tab": tab, "interval.start": "0.2", "interval.end": "1.5"})
-    assert found.count("measured only from 0.2 s to 1.5 s") == 1
-    assert "measured only" in found.split("note-warning", 1)[1].split("note-info")[0]
-
-
-def test_the_sentence_to_quote_names_an_interval_only_if_the_measure_has_one():
-    sentences = [
-        shown("/tests", {"interval.end": "3", "test.measure": each})[1]["sentence"] for each in ("rms", "cycle-mean")
-    ]
-    assert ["measured only from 0 s to 3 s" in each for each in sentences] == [True, False]
-
-
-@pytest.mark.parametrize(
-    ("file", "path", "query", "words"),
-    [
-        *(
-            ("ecg_contaminated.mat", path, {"channel": "EMG 2"}, "Heartbeats make up")
-            for path in ("/envelope", "/spectrum", "/activations")
-        ),
-        ("ecg_contaminated.mat", "/spectrum", {"tab": "fatigue"}, "under 8 points"),
-        ("biceps_fatigue.h5", "/activations", {}, "Set “Shortest burst” to 350 ms"),
-        (
-            "eeg_emg_dorsiflexions.mat",
-            "/coupling",
-            {"tab": "scalp", "coupling.reference": "laplacian"},
-            "on one side only",
-        ),
-    ],
-)
-def test_real_recordings_that_mislead_say_so(file, path, query, words):
-    assert words in notes(path, query, real(f"signals/{file}"))
-
-
-def test_the_offered_setting_leaves_the_thirty_curls():
-    found = table("activations", real("signals/biceps_fatigue.h5"), {"onsets.shortest": 350})
-    assert len(found) == 30
-
-
-def test_a_sweep_passes_through_the_shown_number():
-    view = explored(
-        select("/envelope", {"sweep": "envelope.cutoff", "envelope.cutoff": "7.5", "sweep.number": "Envelope peak"})
-    ).view
-    line, peak = view.figure[-1][0].traces[0], next(each for each in view.numbers if each.label == "Envelope peak")
-    assert line.y[list(line.x).index(7.5)] == peak.value
-
-
-def test_drift_does_not_set_the_scale_of_the_filtered_spectrum():
-    panel = explored(select("/spectrum", {}, real("signals/ecg_contaminated.mat"))).view.figure[1][0]
-    raw, result = (np.nanmax(trace.y) for trace in panel.traces[:2])
-    assert result < panel.y.range[1] < 2 * result < raw
-
-
-@pytest.mark.parametrize(
-    ("path", "query", "spanned"),
-    [
-        ("/envelope", {}, []),
-        ("/tests", {}, ["subject", "condition", "recording"]),
-        ("/envelope", {"tab": "compare", "compare.scope": "subject"}, ["condition", "recording"]),
-    ],
-)
-def test_the_selection_bar_is_told_which_choices_a_view_goes_beyond(path, query, spanned):
-    assert shown(path, query)[1]["spanned"] == spanned
-
-
-def test_no_page_offers_a_command_line_flag(tmp_path):
-    np.savetxt(tmp_path / "bare.txt", emg())
-    sources = tmp_path / "bare.txt", write_csv(tmp_path / "one.csv", TA=emg()), real("formats/vicon_markers_only.csv")
-    for source in sources:
-        for path in ("/envelope", "/coupling", "/tests"):
-            assert " --" not in json.dumps(shown(path, {}, source)[1]["html"])
-
-
-def test_the_methods_name_every_detector_that_is_compared():
-    selection = select("/activations", {"tab": "detectors"})
-    selection.tab.build(selection)
-    methods = " ".join(note.text for note in selection.run.notes if note.level == "method")
-    assert all(words in methods for words in ("adaptively", "Teager–Kaiser", "rectified signal", "scalogram"))
-
-
-def test_a_step_in_the_mean_activation_is_explained():
-    found = [notes("/activations", {"tab": "mean"}, *sources) for sources in ([real("walking_speed")], [])]
-    assert ["has a step" in each for each in found] == [True, False]
