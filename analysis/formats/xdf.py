@@ -56,8 +56,7 @@ def read(path: Path) -> list[Recording]:
         if abs(np.ptp(stream["time_stamps"]) * rate / max(1, len(series) - 1) - 1) > 0.005:
             notes.append(
                 f"{DOUBT}The time stamps of “{name}” do not fit its nominal {rate:g} Hz, which is used. Events may "
-                "not line "
-                "up with it."
+                "not line up with it."
             )
     if not all(stream.get("footer") for stream in streams):
         notes.append(f"{DOUBT}A stream has no end mark; the file may have been cut off.")

@@ -49,18 +49,16 @@ def _warn_of_twitches(run: Run, found: onsets.Detection, rate_hz: float) -> None
     """Where the faint bursts are also the short ones, they are of another kind, and one setting removes them."""
     places = (found.bursts * found.trace_rate_hz / rate_hz).astype(int)
     heights = np.array([found.trace[start : end + 1].max(initial=0) for start, end in places])
-    lengths_ms, faint = np.diff(found.bursts).ravel() / rate_hz * 1000, heights < _FAINT * np.percentile(heights, 75)
-    if faint.sum() > max(1, len(faint) / 10) and 2 * (longest := lengths_ms[faint].max()) < np.median(
-        lengths_ms[~faint]
-    ):
-        limit = int(longest // 10 + 1) * 10
-        parted = limit < min(lengths_ms[~faint].min(), PARAMETERS["onsets.shortest"].limits[1])
-        run.warn(
-            f"Several activations are brief and faint, under {100 * _FAINT:g} % of the usual height, and count in "
-            "every "
-            f"mean.{'' if parted else ' To leave them out, raise the threshold or delete them.'}",
-            {"onsets.shortest": limit} if parted else None,
-        )
+    faint = heights < _FAINT * np.percentile(heights, 75)
+    lengths_ms = np.diff(found.bursts).ravel() / rate_hz * 1000
+    if faint.sum() <= max(1, len(faint) / 10) or 2 * lengths_ms[faint].max() >= np.median(lengths_ms[~faint]):
+        return
+    limit = int(lengths_ms[faint].max() // 10 + 1) * 10
+    words = f"Several activations are brief and faint, under {100 * _FAINT:g} % of the usual height"
+    if limit < min(lengths_ms[~faint].min(), PARAMETERS["onsets.shortest"].limits[1]):
+        run.warn(f"{words}, and count in every mean.", {"onsets.shortest": limit})
+    else:
+        run.warn(f"{words}, and count in every mean. To leave them out, raise the threshold or delete them.")
 
 
 def _adaptive(run: Run, signal: Signal, samples: Array, valid: Array) -> onsets.Detection:

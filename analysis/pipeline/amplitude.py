@@ -51,9 +51,8 @@ def chosen_stretches(run: Run) -> list[Note]:
 def warn_of_stretches(run: Run) -> None:
     """A stretch is dragged on one recording, and easily forgotten when all of them are compared."""
     chosen = chosen_stretches(run)
-    run.notes[:] = [note for note in run.notes if note not in chosen] + [
-        replace(note, level="warning") for note in chosen
-    ]
+    run.notes[:] = [note for note in run.notes if note not in chosen]
+    run.notes += [replace(note, level="warning") for note in chosen]
 
 
 @stage(filtered, "rest")

@@ -150,8 +150,7 @@ def _inspected(run: Run, signal: Signal, holds: str) -> _Inspected:
         if signal.rate_hz < 900:
             run.warn(
                 f"At {signal.rate_hz:g} Hz part of the EMG band is lost, so amplitudes and frequencies read low. "
-                "Record "
-                "at 1000 Hz or more."
+                "Record at 1000 Hz or more."
             )
         if share := clipped_share(samples):
             run.warn(

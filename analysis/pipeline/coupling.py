@@ -37,8 +37,7 @@ def _starts(run: Run, pair: Pair, signals: tuple[Array, Array], length: int, amo
         shorter = 2 ** int(np.log2(max(usable.sum() / 5, 16)))
         raise InputError(
             f"Only {len(starts)} segment of {length} samples fits, and one segment gives a coherence of 1 at every "
-            "frequency, "
-            "whatever the signals. Shorten the segment, or use a longer stretch.",
+            "frequency, whatever the signals. Shorten the segment, or use a longer stretch.",
             fix={"coherence.length": min(shorter, max(16, length // 2))},
         )
     return starts
@@ -144,8 +143,7 @@ def of_pair(run: Run, pair: Pair, *, check_scalp: bool = True) -> Judged:
         if alike >= max(4, len(channels) / 2):
             run.warn(
                 f"At {frequency:.1f} Hz the coherence is much the same at {alike} of {len(channels)} electrodes. "
-                "Cortical coupling "
-                "is local, so this is probably a shared artefact, such as movement or the reference.",
+                "Cortical coupling is local, so this is probably a shared artefact, such as movement or the reference.",
                 {"coupling.reference": "laplacian"},
                 about=pair.emg,
             )

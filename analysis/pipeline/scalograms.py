@@ -180,8 +180,7 @@ def boxes(run: Run, signal: Signal, spans: Spans) -> Array:
         f"Activations were where the {settings.name} scalogram "
         f"({grid.frequencies_hz[-1]:.3g}–{grid.frequencies_hz[0]:.4g} Hz, "
         f"{len(grid.scales)} scales) exceeded {settings.threshold:g} % of that stride's peak; gaps under "
-        f"{settings.gap:g} ms were "
-        f"merged, then activations under {settings.shortest:g} ms dropped."
+        f"{settings.gap:g} ms were merged, then activations under {settings.shortest:g} ms dropped."
     )
     return np.array(rows).reshape(-1, 7)
 
