@@ -59,6 +59,26 @@ def test_a_page_that_opened_before_comes_from_disk_with_its_own_job(opening):
     assert [opening(**{"normalization.method": "mvc"})[1] for _ in range(2)] == [True, True], "a refusal is not kept"
 
 
+def test_the_data_page_comes_from_disk_too(monkeypatch):
+    def start(job):
+        server, found = create_app().server, []
+        body = {
+            "output": "data-page.children",
+            "outputs": {"id": "data-page", "property": "children"},
+            "inputs": [{"id": "data-request", "property": "data", "value": {"query": {}, "job": job}}],
+        }
+        server.config["START"].run(
+            lambda: found.append(server.test_client().post("/_dash-update-component", json=body))
+        )
+        return found[0].json
+
+    first = start("a" * 20)
+    monkeypatch.setattr("pages.data.layout.layout", None)
+    second = start("b" * 20)
+    assert second["response"] == first["response"]
+    assert second["sideUpdate"]["data-outcome"]["data"] == {"finished": "b" * 20}
+
+
 def test_no_change_between_two_starts_meets_the_old_view(opening, home, client, tmp_path, monkeypatch):
     file, workspace = write_csv(tmp_path / "a.csv", TA=emg()), Workspace(home)
     study = upload(client, file.read_bytes()).json["study"]
