@@ -123,7 +123,7 @@ class Memory:
         self._guard = threading.Lock()
         self._busy: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
 
-    def remember(self, key: Hashable, compute: Callable[[], T], *, on_disk: bool = False) -> T:
+    def remember(self, key: Hashable, compute: Callable[[], T], *, on_disk: bool = False, keep: bool = True) -> T:
         with self._guard:
             if key in self._entries:
                 self._entries.move_to_end(key)
@@ -133,7 +133,8 @@ class Memory:
             if (entry := self._entries.get(key)) is not None:
                 return entry[0]
             value = disk.remember(digest(code_version(), key), compute) if on_disk else compute()
-            self._keep(key, value)
+            if keep:
+                self._keep(key, value)
             return value
 
     def _keep(self, key: Hashable, value: object) -> None:

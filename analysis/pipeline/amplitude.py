@@ -10,7 +10,7 @@ from analysis import amplitude as measures
 from analysis.errors import InputError, LackingError
 from analysis.model import Array
 from analysis.pipeline.conditioning import envelope, filtered
-from analysis.pipeline.normalization import scale
+from analysis.pipeline.normalization import Scale, scale
 from analysis.pipeline.run import Note, Run, Signal, stage
 from analysis.stretches import present
 
@@ -119,8 +119,7 @@ def _outline(run: Run, signal: Signal) -> dict[str, float]:
     }
 
 
-def _scaled(run: Run, signal: Signal, row: dict[str, float]) -> dict[str, Any]:
-    scaled = scale(run, signal)
+def _scaled(scaled: Scale, row: dict[str, float]) -> dict[str, Any]:
     return {
         **{name: value * scaled.factor if name in _SCALED else value for name, value in row.items()},
         "unit": scaled.unit,
@@ -129,16 +128,17 @@ def _scaled(run: Run, signal: Signal, row: dict[str, float]) -> dict[str, Any]:
 
 def size(run: Run, signal: Signal) -> dict[str, Any]:
     """ARV and RMS alone."""
-    return _scaled(run, signal, _size(run, signal))
+    scaled = scale(run, signal)  # first: a reference keeps the filtered signal, which then serves here too
+    return _scaled(scaled, _size(run.passing_through(filtered), signal))
 
 
 def outline(run: Run, signal: Signal) -> dict[str, Any]:
     """The envelope's measures alone."""
-    return _scaled(run, signal, _outline(run, signal))
+    return _scaled(scale(run, signal), _outline(run, signal))
 
 
 def amplitude(run: Run, signal: Signal) -> dict[str, Any]:
-    return _scaled(run, signal, {**_size(run, signal), **_outline(run, signal), **_spread(run, signal)})
+    return _scaled(scale(run, signal), {**_size(run, signal), **_outline(run, signal), **_spread(run, signal)})
 
 
 def histogram(samples: Array) -> tuple[Array, Array, Array]:

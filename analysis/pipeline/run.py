@@ -97,6 +97,7 @@ class Run:
         self.notes: list[Note] = []
         self.memo: dict[object, Any] = {}  # for what spans trials, and is cheap to rebuild from stages
         self.counts: dict[str, dict[tuple[str, str], tuple[int, int, set[str]]]] = {}
+        self.passing: object = None
         self._fingerprints: dict[str, str] = {}
         self._signals: dict[str, dict[str, Signal]] = {}
 
@@ -120,6 +121,12 @@ class Run:
             other.memo = {}
         if quiet:
             other.notes, other.counts = [], {}
+        return other
+
+    def passing_through(self, step: object) -> "Run":
+        """The same run, keeping no new result of this stage for short signals, so that their memory is reused."""
+        other = copy.copy(self)
+        other.passing = step
         return other
 
     def warn(
@@ -244,7 +251,9 @@ def stage(
 
             arguments = tuple(arg.key if isinstance(arg, Signal) else arg for arg in (*args, *kwargs.items()))
             key = (step.__module__, step.__name__, signal.key, arguments, *map(run.fingerprint, sections))
-            result, notes = cache.results.remember(key, compute, on_disk=on_disk and signal.length >= _WORTH_DISK)
+            long = signal.length >= _WORTH_DISK
+            keep = long or cached is not run.passing
+            result, notes = cache.results.remember(key, compute, on_disk=on_disk and long, keep=keep)
             run.notes += [note if note.general else note.at(_place(signal)) for note in notes]
             return result
 

@@ -9,7 +9,7 @@ import pytest
 
 from analysis import cache, ecg, filters, studies
 from analysis.pipeline.run import stage
-from tests.support import emg, run_of, table, trial, write_csv
+from tests.support import emg, run_of, study, table, trial, write_csv
 
 
 @pytest.fixture(autouse=True)
@@ -49,6 +49,16 @@ def test_what_hits_and_what_misses(tmp_path, work):
     path.write_bytes(path.read_bytes().replace(b"7", b"8", 1))
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert ran(path) == ["read", "inspect", "band", "smooth"]
+
+
+def test_a_test_of_rms_filters_each_signal_once_and_keeps_only_numbers(work):
+    trials = study(*(trial(emg(seed=at), condition="ab"[at % 2]) for at in range(6)))
+    table("tests", trials), table("tests", trials, {"test.measure": "arv"})
+    assert work.count("band") == 6
+    assert cache.results._bytes < 6 * emg().nbytes
+    work.clear()
+    table("tests", trials, {"bandpass.low": 30, "normalization.method": "subject-max"})
+    assert work.count("band") == 6
 
 
 def test_a_long_recordings_results_and_warnings_outlive_the_process(tmp_path, work):
