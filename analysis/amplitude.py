@@ -9,8 +9,10 @@ from analysis.stretches import present
 
 def rms(samples: Array) -> float:
     """√mean x²."""
-    samples = present(samples)
-    return float(np.sqrt(np.vdot(samples, samples) / samples.size)) if len(samples) else np.nan
+    if not np.isfinite(energy := np.vdot(samples, samples)):
+        samples = samples[np.isfinite(samples)]
+        energy = np.vdot(samples, samples)
+    return float(np.sqrt(energy / samples.size)) if samples.size else np.nan
 
 
 def area(envelope: Array, rate_hz: float) -> float:

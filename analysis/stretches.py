@@ -60,6 +60,12 @@ def zeroed(samples: Array) -> Array:
     return samples if np.isfinite(samples.sum()) else np.where(np.isfinite(samples), samples, 0.0)
 
 
+def highest(samples: Array) -> int:
+    """Where the highest present sample is. `np.nanargmax` would first copy them all."""
+    at = samples.argmax()
+    return int(np.nanargmax(samples) if np.isnan(samples[at]) else at)
+
+
 def at_places(samples: Array, places: Array) -> Array:
     """Linear interpolation at fractional indices, without the whole axis that `np.interp` needs."""
     below = np.clip(places.astype(int), 0, len(samples) - 2)
@@ -68,6 +74,8 @@ def at_places(samples: Array, places: Array) -> Array:
 
 def mean_rows(rows: Array) -> Array:
     """The mean of what is present at each point; NaN, without a warning, where nothing is."""
+    if len(rows) == 1:
+        return rows[0] + 0.0
     if len(rows) and np.isfinite((total := rows.sum(axis=0)).sum()):
         return total / len(rows)
     count = np.isfinite(rows).sum(axis=0)

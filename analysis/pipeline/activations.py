@@ -135,7 +135,7 @@ def _around_bursts(bursts: list[tuple[int, int]], outline: Array) -> list[Activa
     starts = [*(start for start, _ in bursts), len(outline)]
     return [
         Activation(
-            start, end, start + int(np.nanargmax(outline[start:end])), (min(ends[at], start), max(starts[at + 1], end))
+            start, end, start + stretches.highest(outline[start:end]), (min(ends[at], start), max(starts[at + 1], end))
         )
         for at, (start, end) in enumerate(bursts)
         if np.isfinite(outline[start:end]).any()
@@ -187,7 +187,7 @@ def _corrected(found: list[Activation], edit: Correction, signal: Signal, outlin
     kept = [each for each in found if (each.end <= start or each.start >= end) and not each.start <= moved < each.end]
     if not np.isfinite(outline[start:end]).any():
         return kept
-    peak = start + int(np.nanargmax(outline[start:end]))
+    peak = start + stretches.highest(outline[start:end])
     reach = max(0, 2 * start - end), min(signal.length, 2 * end - start)
     return sorted([*kept, Activation(start, end, peak, reach, manual=True)], key=lambda each: each.start)
 

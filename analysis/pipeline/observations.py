@@ -76,7 +76,7 @@ def observe(run: Run, signals: list[Signal], name: str, unit: str = "trial") -> 
         values = values[np.isfinite(values)]
         if not len(values):
             run.inform("A recording has no value of this measure, and is left out.", about=signal)
-        elif unit in ("trial", "subject"):
+        elif len(values) > 1 and unit in ("trial", "subject"):
             values = values.mean(keepdims=True)
         own = scale(run, signal).unit if "{}" in measure.unit else ""
         return Observed(signal, values, measure.unit.format(own or "a.u."))

@@ -16,7 +16,7 @@ from analysis.pipeline.run import Run, Signal, stage
 from analysis.recipe.timing import DETECTORS
 from analysis.stretches import mean_rows
 
-_SCALED = ("peak", "half_level", "iemg", "rise_slope")
+_SCALED = ("peak", "half_level", "iemg")
 _COLUMNS = ("onset_s", "offset_s", "duration_s", "peak_time_s", "fwhm_s", "half_left_s", "half_right_s", *_SCALED)
 _POINTS = 701  # of an aligned window; an envelope has no detail that needs more
 
@@ -48,7 +48,6 @@ def _measured(run: Run, signal: Signal, found: tuple[Activation, ...]) -> dict[s
                 outline[each.peak],
                 width.level,
                 amplitude.area(outline[own], rate),
-                amplitude.rise_slope(outline[own], rate),
             )
         )
     columns = dict(zip(_COLUMNS, np.array(rows).reshape(-1, len(_COLUMNS)).T, strict=True))
@@ -71,9 +70,16 @@ def bounds(run: Run, signal: Signal) -> content.Bounds:
     return tuple((int(each.start), int(each.end)) for each in activations(run, signal).activations)
 
 
+@stage(envelope)
+def _rise_slopes(run: Run, signal: Signal, own: content.Bounds) -> Array:
+    outline = envelope(run, signal)
+    return np.array([amplitude.rise_slope(outline[start:end], signal.rate_hz) for start, end in own], float)
+
+
 def activation_rows(run: Run, signal: Signal) -> dict[str, Any]:
     rows, own = outline_rows(run, signal), bounds(run, signal)
     last = {name: rows.pop(name) for name in ("unit", "manual")}
+    rows["rise_slope"] = _rise_slopes(run, signal, own) * scale(run, signal).factor
     return {**rows, **content.sizes(run, signal, own), **content.frequencies(run, signal, own), **last}
 
 
