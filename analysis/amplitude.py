@@ -4,13 +4,13 @@ import numpy as np
 from scipy import signal
 
 from analysis.model import Array
-from analysis.stretches import present
+from analysis.stretches import highest, present
 
 
 def rms(samples: Array) -> float:
     """√mean x²."""
     if not np.isfinite(energy := np.vdot(samples, samples)):
-        samples = samples[np.isfinite(samples)]
+        samples = present(samples)
         energy = np.vdot(samples, samples)
     return float(np.sqrt(energy / samples.size)) if samples.size else np.nan
 
@@ -24,10 +24,9 @@ def area(envelope: Array, rate_hz: float) -> float:
 
 def rise_slope(envelope: Array, rate_hz: float) -> float:
     """Least-squares slope, in unit/s, of the rise to the peak from where it last left the lowest tenth."""
-    known = np.isfinite(envelope)
-    if not known.any():
+    if not np.isfinite(envelope).any():
         return np.nan
-    rise = envelope[: np.where(known, envelope, -np.inf).argmax() + 1]
+    rise = envelope[: highest(envelope) + 1]
     floor = np.fmin.reduce(rise)
     rise = present(rise[np.flatnonzero(~(rise > floor + 0.1 * (rise[-1] - floor)))[-1] :])
     if len(rise) < 3:

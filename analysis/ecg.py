@@ -77,8 +77,6 @@ def subtract_beats(samples: Array, beats: Array, rate_hz: float) -> Array:
 
 def power_share(samples: Array, beats: Array, rate_hz: float) -> float:
     """The share of the power, up to the last beat, that lies in the waveform which the beats have in common."""
-    if not len(beats):
-        return 0.0
     half = round(0.1 * rate_hz)
     inside = beats[(beats >= half) & (beats < len(samples) - half)]
     if len(inside) < 2 or not (total := np.sum(samples[: inside[-1] + half] ** 2)):

@@ -124,7 +124,8 @@ def stretch_frequencies(pieces: Iterable[Array], rate_hz: float) -> Array:
     lengths, power = np.minimum(sizes, points), np.zeros((len(whole), points // 2 + 1))
     ends = np.cumsum(sizes)
     for length in set(lengths[lengths >= max(8, 0.04 * rate_hz)].tolist()):
-        alike, taper = np.flatnonzero(lengths == length), np.hanning(length + 1)[:-1]
+        alike = np.flatnonzero(lengths == length)
+        taper = np.hanning(length + 1)[:-1]  # not `window_of`: short bursts all differ, and would flush its cache
         starts = [np.arange(ends[at] - sizes[at], ends[at] - length + 1, length - length // 2) for at in alike]
         for batch in batches(np.concatenate(starts), points):
             owners, first = np.unique(np.searchsorted(ends, batch, "right"), return_index=True)

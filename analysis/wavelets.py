@@ -55,7 +55,8 @@ def centre_frequency(wavelet: str, *, nominal: bool = False) -> float:
     time, psi = mother(wavelet)
     step = 2 ** (len(time).bit_length() - 10)
     frequencies = np.linspace(0.3, 1.5, 1201)
-    response = np.abs(signal.zoom_fft(psi[::step], [0.3, 1.5], 1201, fs=1 / (time[step] - time[0]), endpoint=True)) ** 2
+    band, rate = frequencies[[0, -1]], 1 / (time[step] - time[0])
+    response = np.abs(signal.zoom_fft(psi[::step], band, len(frequencies), fs=rate, endpoint=True)) ** 2
     return float(frequencies[np.argmax(frequencies * response)])
 
 

@@ -1,5 +1,6 @@
 """The first seconds of a server. SciPy takes longer to import than the browser takes to load the page."""
 
+import functools
 import importlib
 import re
 import time
@@ -20,6 +21,7 @@ _OPENING_S = 4  # what is asked for this soon may come before SciPy next time
 _JOB = "\0job"
 
 
+@functools.cache
 def _code_version() -> str:
     here = Path(__file__).parent
     files = (path for folder in (here, here.with_name("pages"), places.DATA) for path in sorted(folder.rglob("*.*")))
@@ -33,7 +35,6 @@ class Start:
     def __init__(self, server: flask.Flask, site: Site) -> None:
         self._site = site
         self._importing, self._until = False, 0.0
-        self._version = ""
         server.before_request(self._recall)
         server.before_request(self._wait)
         server.after_request(self._keep)
@@ -47,13 +48,13 @@ class Start:
 
     def _key(self, store: str, request: dict[str, Any]) -> str:
         """Everything that the answer depends on. An example follows from the code, and opening it needs SciPy."""
-        site, self._version = self._site, self._version or _code_version()
+        site = self._site
         studies = site.studies()
         wanted = query_of(request).get("study") or site.first_study()
         state: list[object] = [site.workspace().corrections(key) for key in studies if key.startswith("example:")]
         if wanted and not wanted.startswith("example:"):
             state += [site.open(wanted), site.workspace().entries(wanted) if site.owns(wanted) else None]
-        return cache.digest("opening", self._version, store, {**request, "job": ""}, studies, wanted, state)
+        return cache.digest("opening", _code_version(), store, {**request, "job": ""}, studies, wanted, state)
 
     def _recall(self) -> flask.Response | None:
         if time.monotonic() > self._until or flask.request.path != "/_dash-update-component":

@@ -1,6 +1,5 @@
 """Amplitude measures on the chosen interval, and cross-talk."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -39,7 +38,7 @@ def interval(run: Run, signal: Signal) -> slice:
     if chosen.start is not None or chosen.end is not None:
         words = _stretch_in_words(chosen.start, chosen.end)
         run.describe(f"Measures were taken {words}.")
-        run.notes.append(Note("info", f"Each recording is measured only {words}.", _CLEARED["interval"], general=True))
+        run.inform(f"Each recording is measured only {words}.", _CLEARED["interval"], general=True)
     return span(signal, chosen.start, chosen.end)
 
 
@@ -50,9 +49,8 @@ def chosen_stretches(run: Run) -> list[Note]:
 
 def warn_of_stretches(run: Run) -> None:
     """A stretch is dragged on one recording, and easily forgotten when all of them are compared."""
-    chosen = chosen_stretches(run)
-    run.notes[:] = [note for note in run.notes if note not in chosen]
-    run.notes += [replace(note, level="warning") for note in chosen]
+    for note in chosen_stretches(run):
+        run.warn(note.text, note.fix, general=True)  # `digested` then drops the remark
 
 
 @stage(filtered, "rest")
@@ -61,7 +59,7 @@ def rest_interval(run: Run, signal: Signal) -> tuple[int, int] | None:
     if chosen.start is None and chosen.end is None:
         return measures.quietest(filtered(run, signal).samples, min(signal.index(REST_S), signal.length // 3))
     given, words = span(signal, chosen.start, chosen.end, "rest"), _stretch_in_words(chosen.start, chosen.end)
-    run.notes.append(Note("info", f"Each recording is taken to rest {words}.", _CLEARED["rest"], general=True))
+    run.inform(f"Each recording is taken to rest {words}.", _CLEARED["rest"], general=True)
     if given.stop - given.start < signal.index(REST_S) - 1:
         run.warn("The rest interval is under 0.5 s, so its level is uncertain. Drag a longer one.")
     return given.start, given.stop

@@ -125,7 +125,6 @@ class _Inspected:
     holds: str  # nothing, rectified or raw
     mean: float
     gaps: Array
-    as_recorded: bool  # the usable samples are the channel's own
     beats: Array  # in the first minute
 
 
@@ -159,7 +158,7 @@ def _inspected(run: Run, signal: Signal, holds: str) -> _Inspected:
             )
     mean = float(samples.mean())
     beats = ecg.find_beats(samples[: signal.index(60) if holds == "raw" else 0] - mean, signal.rate_hz)
-    return _Inspected(holds, mean, gaps, not len(gaps) and not signal.artefacts, beats)
+    return _Inspected(holds, mean, gaps, beats)
 
 
 @stage(_inspected, "notch", "ecg", "bandpass")
@@ -167,7 +166,7 @@ def filtered(run: Run, signal: Signal) -> Filtered:
     found = _inspected(run, signal, run.recipe.bandpass.input)
     if found.holds == "nothing":
         return Filtered(np.zeros(signal.length), found.gaps)
-    samples = signal.samples() if found.as_recorded else usable_samples(run, signal)[0]
+    samples = usable_samples(run, signal)[0] if len(found.gaps) or signal.artefacts else signal.samples()
     if found.holds == "rectified":
         return Filtered(samples, found.gaps, was_rectified=True)
     samples = samples - found.mean

@@ -97,7 +97,7 @@ class Run:
         self.notes: list[Note] = []
         self.memo: dict[object, Any] = {}  # for what spans trials, and is cheap to rebuild from stages
         self.counts: dict[str, dict[tuple[str, str], tuple[int, int, set[str]]]] = {}
-        self.passing: object = None
+        self.passing: object = None  # the stage that `passing_through` named
         self._fingerprints: dict[str, str] = {}
         self._signals: dict[str, dict[str, Signal]] = {}
 
@@ -134,8 +134,10 @@ class Run:
     ) -> None:
         self.notes.append(Note("warning", text, fix or {}, _place(about) if about else "", general))
 
-    def inform(self, text: str, fix: Mapping[str, object] | None = None, *, about: Signal | None = None) -> None:
-        self.notes.append(Note("info", text, fix or {}, _place(about) if about else ""))
+    def inform(
+        self, text: str, fix: Mapping[str, object] | None = None, *, about: Signal | None = None, general: bool = False
+    ) -> None:
+        self.notes.append(Note("info", text, fix or {}, _place(about) if about else "", general))
 
     def describe(self, sentence: str) -> None:
         """Record what was really done, for the methods paragraph."""

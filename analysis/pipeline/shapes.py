@@ -122,10 +122,11 @@ def aligned(run: Run, signal: Signal, length_s: float) -> Aligned:
     time = np.linspace(0, length_s, _POINTS) - length_s * (0.5 if on_peak else 0.25)
     places = np.array([each.peak if on_peak else each.start for each in found])[:, None] + time * signal.rate_hz
     inside = (places >= 0) & (places <= signal.length - 1)
-    if by_peaks and (dropped := int(np.sum(~inside.all(axis=1)))):
-        run.inform(f"{dropped} window(s) pass an end of the recording and are left out of the mean.", about=signal)
-        places, inside = places[inside.all(axis=1)], inside[inside.all(axis=1)]
-    if np.sum(~inside.all(axis=1)) > len(inside) / 5:
+    cut = ~inside.all(axis=1)
+    if by_peaks and cut.any():
+        run.inform(f"{cut.sum()} window(s) pass an end of the recording and are left out of the mean.", about=signal)
+        places, inside = places[~cut], inside[~cut]
+    elif cut.sum() > len(cut) / 5:
         run.inform(
             "Some activations lie near an end of the recording. The mean has a step where each stops.", about=signal
         )

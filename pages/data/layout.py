@@ -109,9 +109,9 @@ def _rate_question(selection: Selection, owned: bool) -> list[Any]:
             selection.run.signals_of(trial)
         except InputError as error:
             refusals.append(error)
-    remedy = "Choose “Edit a copy” to enter the rate" if selection.site.may_copy(selection.study.id) else ""
+    remedy = "Choose “Edit a copy” to enter the rate" if selection.site.may_copy(selection.study.id) else _ENTER
     notes = [
-        note_box(str(error).replace(_ENTER, remedy or _ENTER))
+        note_box(str(error).replace(_ENTER, remedy))
         for error in refusals
         if not (owned and isinstance(error, MissingRateError))
     ][:5]
