@@ -200,7 +200,6 @@ def draw(
         "plot_bgcolor": theme.colour("paper"),
         "margin": {**{side: size * theme.size for side, size in margins.items()}, "autoexpand": False},
         "showlegend": len(in_legend) > 1,
-        "barmode": "overlay",
         "hovermode": "closest",
         "uirevision": revision or None,
         "legend": {

@@ -94,6 +94,7 @@ class Panel:
         return self._add("points", np.asarray(x, float), np.asarray(y, float), colour, **{"width": 7, **style})
 
     def bars(self, edges: Array, heights: Array, colour: Colour = "faint", **style: Any) -> "Panel":
+        """A histogram with evenly spaced edges."""
         return self._add("bars", edges, np.asarray(heights, float), colour, **style)
 
     def ranges(self, spans: Any, row: Any, colour: Colour, **style: Any) -> "Panel":

@@ -122,9 +122,9 @@ def drawn(
         }
     x, y = trace.x, trace.y
     if trace.kind == "bars":
-        result |= {"type": "bar", "marker": {"color": colour}, "width": typed(np.diff(x) * across * 0.92)}
-        del result["line"], result["mode"]
-        x = (x[1:] + x[:-1]) / 2
+        # One filled outline, since Plotly's bars are styled one by one. A step lies halfway between two points.
+        result |= {"fill": "tozeroy", "fillcolor": colour, "line": {"width": 0, "color": colour, "shape": "hvh"}}
+        x, y = np.r_[x[0], x[0], (x[1:] + x[:-1]) / 2, x[-1], x[-1]], np.r_[0, y[0], y, y[-1], 0]
     elif trace.kind == "points":
         result |= {"mode": "markers", "cliponaxis": zoom is not None}
         result["marker"] = {
