@@ -53,6 +53,8 @@ def selection_of(site: Site, view: KeptView) -> Selection:
     selection = Selection(site, site.page(view.path), view.query)
     if selection.study.id != view.query["study"] or selection.trial.name != view.query["recording"]:
         raise InputError("Its study or its recording is no longer here.")
+    if selection.signal.name != view.query["channel"]:  # its caption must not stand under another muscle
+        raise InputError(f"Its channel “{view.query['channel']}” is no longer here.")
     return selection
 
 

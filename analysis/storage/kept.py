@@ -22,11 +22,11 @@ class KeptView:
 
 
 def kept_views(workspace: Workspace) -> list[KeptView]:
-    return [KeptView(**view) for view in read_document(workspace.root / "report.json").get("views", [])]
+    return [KeptView(**view) for view in read_document(workspace.report).get("views", [])]
 
 
 def keep(workspace: Workspace, view: KeptView) -> None:
-    with editing(workspace.root / "report.json") as document:
+    with editing(workspace.report) as document:
         views = document.setdefault("views", [])
         if len(views) >= MOST_VIEWS or len(json.dumps(view.query)) > 20_000:
             raise InputError(f"A report holds at most {MOST_VIEWS} views. Remove one first.")
@@ -35,7 +35,7 @@ def keep(workspace: Workspace, view: KeptView) -> None:
 
 def change(workspace: Workspace, view_id: str, action: str, caption: str = "") -> None:
     """`action` is caption, up, down or remove."""
-    with editing(workspace.root / "report.json") as document:
+    with editing(workspace.report) as document:
         views = document.setdefault("views", [])
         if (at := next((at for at, view in enumerate(views) if view["id"] == view_id), None)) is None:
             raise InputError("That view is no longer in the report. Reload the page.")

@@ -34,6 +34,11 @@ class Workspace:
     root: Path
     quota_bytes: int | None = None
 
+    @property
+    def report(self) -> Path:
+        """Where the kept views are."""
+        return self.root / "report.json"
+
     def folder(self, study_id: str) -> Path:
         match = re.fullmatch(r"study:([0-9a-f]{12})", study_id)
         if not match or not (folder := self.root / "studies" / match[1]).joinpath("study.json").exists():
@@ -66,16 +71,27 @@ class Workspace:
             document["name"] = " ".join(name.split())[:120] or document["name"]
 
     def update(self, study_id: str, change: Callable[[list[Entry]], Sequence[Entry]]) -> None:
-        """Change the study table. Corrections go by a channel's name, so they follow one that is renamed."""
+        """Change the study table."""
         folder = self.folder(study_id)
         with editing(folder / "study.json") as document:
             before = [Entry(**entry) for entry in document["entries"]]
             after = change(before)
             document["entries"] = [asdict(entry) for entry in after]
-        if (names := renamed_channels(folder / "files", before, after)) and self.corrections(study_id):
+        if names := renamed_channels(folder / "files", before, after):
+            self._follow(study_id, names)
+
+    def _follow(self, study_id: str, names: dict[tuple[str, str], str]) -> None:
+        """Corrections and kept views go by a channel's name, so they follow one that is renamed."""
+        if self.corrections(study_id):
             with editing(self._corrections(study_id)) as document:
                 for edit in document["edits"]:
                     edit["channel"] = names.get((edit["content_id"], edit["channel"]), edit["channel"])
+        if self.report.exists():
+            contents = {trial.name: trial.content_id for trial in self.open(study_id).trials}
+            with editing(self.report) as document:
+                for query in (view["query"] for view in document["views"] if view["query"]["study"] == study_id):
+                    own = contents.get(query["recording"], ""), query["channel"]
+                    query["channel"] = names.get(own, query["channel"])
 
     def delete(self, study_id: str) -> None:
         folder = self.folder(study_id)

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -49,18 +50,37 @@ def test_names_stay_text_in_csv_and_excel(tmp_path):
     assert {"About", "amplitude", "spectrum", "tests"} <= set(book.sheetnames)
 
 
-def test_a_kept_view_whose_study_has_gone_says_so(client, tmp_path):
+def with_kept_view(client, tmp_path):
+    """A stored study of two muscles, with a view of the second in the report."""
     client.put(
         "/api/upload/" + "a" * 16,
         query_string={"name": "a.csv"},
-        data=write_csv(tmp_path / "a.csv", TA=emg()).read_bytes(),
+        data=write_csv(tmp_path / "a.csv", TA=emg(), GM=emg()[::-1]).read_bytes(),
     )
     study = client.post("/api/upload/" + "a" * 16).json["study"]
-    client.post("/api/kept", query_string={"path": "/envelope", "view": f"study={study}"})
-    with client.application.app_context():
-        client.application.config["SITE"].workspace().delete(study)
+    client.post("/api/kept", query_string={"path": "/envelope", "view": f"study={study}&channel=GM"})
+    return client.application.config["SITE"].workspace(), study
+
+
+def test_a_kept_view_whose_study_has_gone_says_so(client, tmp_path):
+    workspace, study = with_kept_view(client, tmp_path)
+    workspace.delete(study)
     text = client.get("/api/report.html").text.split("</head>")[1]
     assert ("no longer here" in text, "Plotly.newPlot" in text) == (True, False)
+
+
+def test_a_kept_view_follows_its_renamed_channel(client, tmp_path):
+    workspace, study = with_kept_view(client, tmp_path)
+    workspace.update(study, lambda entries: [replace(entries[0], channels={"GM": {"name": "calf"}})])
+    assert "· a · calf" in client.get("/api/report.html").text
+
+
+def test_a_kept_view_is_not_redrawn_with_another_muscle(tmp_path):
+    client = create_app([str(write_csv(tmp_path / "a.csv", TA=emg(), GM=emg()[::-1]))]).server.test_client()
+    client.post("/api/kept", query_string={"path": "/envelope", "view": "channel=GM"})
+    write_csv(tmp_path / "a.csv", TA=emg())
+    text = client.get("/api/report.html").text.split("</head>")[1]
+    assert ("“GM” is no longer here" in text, "Plotly.newPlot" in text) == (True, False)
 
 
 @pytest.mark.parametrize(
