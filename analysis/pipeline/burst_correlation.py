@@ -110,7 +110,7 @@ def correlations(run: Run, signal: Signal) -> dict[str, Array]:
         run.inform(f"{left_out} burst(s) are too short, too long or have gaps, and are left out.", about=pair.emg)
     if settings.lag == "cut":
         run.warn("Cutting both envelopes to the burst pulls every lag towards 0.", {"correlation.lag": "sliding"})
-    if surrogate_p(found) > 0.05:
+    if not above_chance(found):
         run.warn(
             "Over all bursts, the correlations are at chance: the EEG at unrelated times does as well. Single high "
             "ones are to be expected, and the lags mean nothing.",
@@ -125,6 +125,10 @@ def surrogate_p(found: dict[str, Array]) -> float:
     picked = np.random.default_rng(0).integers(0, draws.shape[1], (2000, len(draws)))
     null = draws[np.arange(len(draws)), picked].mean(axis=1)
     return float((np.sum(np.abs(null - null.mean()) >= abs(found["rho"].mean())) + 1) / 2001)
+
+
+def above_chance(found: dict[str, Array]) -> bool:
+    return surrogate_p(found) <= 0.05
 
 
 def burst_rows(run: Run, signal: Signal) -> dict[str, Any]:

@@ -37,7 +37,7 @@ def one_burst(selection: Selection) -> View:
             main=True,
         )
     curve = cross_correlations(envelopes[0][burst], envelopes[1][burst])
-    chance, real = found["surrogate_max"][at].mean(), burst_correlation.surrogate_p(found) <= 0.05
+    chance, real = found["surrogate_max"][at].mean(), burst_correlation.above_chance(found)
     lags = Panel(Axis("Lag, positive when the EEG leads", "ms"), Axis("Cross-correlation", range=(-1.05, 1.05)))
     lags.line((np.arange(len(curve)) - len(curve) // 2) / rate * 1000, curve, "tint").level(
         chance, text="Mean maximum by chance"
@@ -110,7 +110,7 @@ def histograms(selection: Selection) -> View:
         ),
         Number("Mean ρ against chance", text=p_phrase(p, at_most=p < 0.0006)),
         Number("Median plausible lag", lag, "ms", lead_in_words(lag))
-        if len(near) and p <= 0.05
+        if len(near) and burst_correlation.above_chance(found)
         else Number("Median plausible lag", text="not meaningful"),
     ]
     return View(figure, numbers, [source_of(selection, "burst-correlation")])
