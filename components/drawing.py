@@ -30,6 +30,15 @@ def zoom_axis(figure: Figure) -> Axis:
     return figure[0][0].x
 
 
+def shows_data(figure: Figure, zoom: tuple[float, float]) -> bool:
+    """Whether the zoom overlaps anything that is drawn along its axis."""
+    for trace in (trace for row in figure for panel in row if panel.x == zoom_axis(figure) for trace in panel.traces):
+        x = trace.x[0] + np.array([0, len(trace.y) / trace.x[1]]) if trace.kind == "signal" else np.asarray(trace.x)
+        if (x <= zoom[1]).any() and (x >= zoom[0]).any():
+            return True
+    return False
+
+
 def _shown_units(panels: list[Panel]) -> dict[str, tuple[float, str]]:
     """One prefix for each unit in the figure, so that no axis reads 0.00004 V."""
     largest: dict[str, float] = {}

@@ -90,6 +90,9 @@ def _with_pin(selection: Selection, view: View) -> Explored:
             selection.run.inform("Part of the pinned result has other units, so it cannot be drawn on these axes.")
         old_numbers = {number.label: number for number in then.numbers}
         view = replace(view, numbers=[_against(number, old_numbers.get(number.label)) for number in view.numbers])
+    selection.complaints += [
+        replace(note, text=f"Pinned: {note.text}") for note in pinned.complaints if note not in selection.complaints
+    ]
     summary = "; ".join(changes) or "nothing has changed yet. Move a control."
     return Explored(view, part("pinned", summary), f"Against the pinned result: {summary}")
 
@@ -109,8 +112,10 @@ def _values(selection: Selection, key: str) -> list[float]:
         )
         for end, default in zip(("from", "to"), usual, strict=False)
     )
-    steps = selection.query.get("sweep.steps", "")
+    steps = selection.query.get("sweep.steps") or "6"
     count = min(max(int(steps), 2), _MOST_STEPS) if steps.isdecimal() and len(steps) < 9 else 6
+    if steps != str(count):
+        selection.run.inform(f"A sweep has 2 to {_MOST_STEPS} steps, so {count} are used.")
     values = (np.geomspace if low > 0 and high >= 20 * low else np.linspace)(low, high, count)
     return sorted({round(value) if declared.kind == "integer" else float(f"{value:.3g}") for value in values})
 

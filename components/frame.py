@@ -12,7 +12,7 @@ from analysis.pipeline.tables import parts_of
 from analysis.progress import Cancelled
 from analysis.recipe import PARAMETERS
 from components.arrangement import least_height
-from components.drawing import draw
+from components.drawing import draw, shows_data
 from components.explore import explored
 from components.formatting import without_flags
 from components.markup import fix_label, notes_html, numbers_html, part
@@ -115,6 +115,8 @@ def answer(
     try:
         found = explored(selection)
         view = found.view
+        if selection.zoom and not shows_data(view.figure, selection.zoom):
+            selection.run.warn("The zoom lies outside the data. Double-click the plot to zoom out.")
         place = [
             selection.page.path,
             selection.tab.name,

@@ -68,24 +68,46 @@ class Selection:
             study = site.open(page.example(self.preset))
         self.run = Run(study, recipe)
         self.study, self.recipe = self.run.study, recipe
+        if query.get("zoom") and not self.zoom:
+            complaints.append(f"The link's zoom “{query['zoom'][:40]}” is not two rising numbers, and is ignored.")
         self.complaints = [Note("warning", complaint) for complaint in complaints[:5]]
 
     def having(self, changes: Mapping[str, str]) -> "Selection":
         return Selection(self.site, self.page, {**self.query, **changes})
 
+    def stand_in(self, missing: str, shown: str) -> None:
+        """Say that the link names something that is not there. It is a remark, since a choice outlives a page."""
+        self.complaints.append(Note("info", f"{missing}, so {shown} is shown."))
+
+    def tab_among(self, labels: Mapping[str, str]) -> str:
+        """The name of the link's tab, or else of the first."""
+        first = next(iter(labels))
+        if (wanted := self.query.get("tab") or first) in labels:
+            return wanted
+        self.stand_in(f"This page has no tab “{wanted[:60]}”", labels[first])
+        return first
+
     @cached_property
     def tab(self) -> Tab:
-        tabs = self.site.tabs(self.page)
-        return next((tab for tab in tabs if tab.name == self.query.get("tab")), tabs[0])
+        tabs = {tab.name: tab for tab in self.site.tabs(self.page)}
+        return tabs[self.tab_among({name: tab.label for name, tab in tabs.items()})]
 
     @cached_property
     def trial(self) -> Trial:
         trials = sorted(self.study.trials, key=lambda trial: trial.is_mvc)
         if not trials:
             raise LackingError("This study has no recording. Add files on the Data page.")
-        for key in ("recording", "subject", "condition"):
-            wanted = self.query.get(key)
-            trials = [trial for trial in trials if {"recording": trial.name, **trial.labels}[key] == wanted] or trials
+        missing = []
+        for key in filter(self.query.get, ("recording", "subject", "condition")):
+            wanted = self.query[key]
+            found = [trial for trial in trials if {"recording": trial.name, **trial.labels}[key] == wanted]
+            if found and key == "recording":
+                return found[0]
+            if not found:
+                missing.append(f"{key} “{wanted[:60]}”")
+            trials = found or trials
+        if missing:
+            self.stand_in(f"There is no {' or '.join(missing)} here", trials[0].name)
         return trials[0]
 
     @cached_property
@@ -106,7 +128,7 @@ class Selection:
         )
         first = next(alive, self.muscles[0])
         if wanted:
-            self.run.inform(f"This recording has no channel “{wanted[:60]}”, so {first.name} is shown.")
+            self.stand_in(f"This recording has no channel “{wanted[:60]}”", first.name)
         return first
 
     @property

@@ -133,7 +133,7 @@ def _rate_question(selection: Selection, owned: bool) -> list[Any]:
 def layout(selection: Selection, theme: Theme) -> html.Div:
     study, owned = selection.study, selection.site.owns(selection.study.id)
     entries = selection.site.workspace().entries(study.id) if owned else None
-    tab = wanted if (wanted := selection.query.get("tab", "")) in _TABS else ""
+    tab = selection.tab_among(_TABS)
     tabs = [link_button(label, {"tab": name or None}, "view-tab", current=name == tab) for name, label in _TABS.items()]
     try:
         body = {
@@ -144,11 +144,8 @@ def layout(selection: Selection, theme: Theme) -> html.Div:
         }[tab]()
     except InputError as error:
         body = note_box(str(error))
-    problems: list[Any] = [
-        note_box(note.text)
-        for note in digested([*selection.complaints, *selection.run.notes])
-        if note.level == "warning"
-    ]
+    warnings = [note for note in digested(selection.run.notes) if note.level == "warning"]
+    problems: list[Any] = [note_box(note.text, note.level) for note in (*selection.complaints, *warnings)]
     problems += [note_box(f"Left out: {problem}") for problem in study.problems]
     if len(problems) > 3:
         problems[2:] = [

@@ -38,6 +38,30 @@ def test_a_dragged_interval_is_a_warning_wherever_recordings_are_compared(path, 
     assert "measured only" in found.split("note-warning", 1)[1].split("note-info")[0]
 
 
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ({"subject": "S99"}, "no subject “S99” here, so S01 normal is shown"),
+        ({"subject": "S02", "condition": "slow"}, "no condition “slow” here, so S02 normal is shown"),
+        ({"recording": "gone", "subject": "S03"}, "no recording “gone” here, so S03 normal is shown"),
+        ({"channel": "soleus"}, "no channel “soleus”, so right tibialis anterior is shown"),
+        ({"tab": "histograms"}, "no tab “histograms”, so Raw to envelope is shown"),
+        ({"zoom": "3,1"}, "not two rising numbers"),
+        ({"zoom": "500,600"}, "outside the data"),
+        ({"sweep": "envelope.cutoff", "sweep.steps": "1"}, "so 2 are used"),
+        ({"pin": "envelope.cutoff=-1"}, "Pinned: "),
+        ({"pin": "subject=S99"}, "Pinned: There is no subject “S99”"),
+    ],
+)
+def test_nothing_stands_in_silently_for_what_a_link_names(query, words):
+    assert words in notes("/envelope", {"study": "example:walking", **query})
+
+
+@pytest.mark.parametrize("query", [{"zoom": "1,2"}, {"recording": "S02 brisk", "subject": "S01"}, {"subject": ""}])
+def test_a_sound_link_has_no_note(query):
+    assert not notes("/envelope", {"study": "example:walking", **query}).strip()
+
+
 def test_the_sentence_to_quote_names_an_interval_only_if_the_measure_has_one():
     sentences = [
         shown("/tests", {"interval.end": "3", "test.measure": each})[1]["sentence"] for each in ("rms", "cycle-mean")

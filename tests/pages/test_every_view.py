@@ -116,7 +116,15 @@ def test_a_hand_edited_link_opens_with_notes():
     }
     figure, frame = shown("/envelope", query)
     assert figure["data"]
-    for words in ("no preset", "from 0.1 to 500 Hz", "“what” is not a setting", "not stored here", "no sweep"):
+    for words in (
+        "no preset",
+        "from 0.1 to 500 Hz",
+        "“what” is not a setting",
+        "not stored here",
+        "no sweep",
+        "no tab",
+        "zoom “b,a”",
+    ):
         assert words in frame["html"]["notes"]
 
 
