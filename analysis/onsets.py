@@ -1,6 +1,7 @@
 """Burst detectors. Each takes band-passed, gap-free samples, and gives [start, end) sample pairs."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -58,20 +59,24 @@ def _noise_floor(power: Array) -> tuple[float, float]:
     return float(floor), float(np.clip(np.log(floor / below[len(below) // 3]), 0.1, 1))
 
 
+@lru_cache(maxsize=8)
+def _ramps(tick_s: float) -> Array:
+    """A row for each ramp: the share of a burst's power at each tick after its edge."""
+    lengths = np.rint(np.array(_RAMPS_S)[:, None] / tick_s)
+    ticks = np.arange(lengths.max() + 1) + 0.5
+    return np.sin(np.pi / 2 * np.minimum(ticks / np.maximum(lengths, 0.5), 1)) ** 4
+
+
 def _edge_likelihoods(before_to_after: Array, ratios: Array, tick_s: float, places: int) -> Array:
     """Log-likelihood ratio against noise of a rise at each place, for each ramp: ramps × edges × places."""
-    result = []
-    for ramp_s in _RAMPS_S:
-        length = round(ramp_s / tick_s)
-        shape = np.sin(np.pi / 2 * np.r_[(np.arange(length) + 0.5) / max(length, 1), 1]) ** 4
-        variance = 1 + (ratios[:, None] - 1) * shape
-        weight, cost = 1 - 1 / variance, np.log(variance)
-        full = before_to_after * weight[:, -1:] - cost[:, -1:]
-        plateau = np.cumsum(full[:, ::-1], axis=1)[:, ::-1][:, length : length + places]
-        windows = sliding_window_view(before_to_after, length, axis=1)[:, :places]
-        ramp = np.einsum("epl,el->ep", windows, weight[:, :-1]) - cost[:, :-1].sum(axis=1, keepdims=True)
-        result.append(plateau + ramp)
-    return np.array(result)
+    variance = 1 + (ratios[:, None, None] - 1) * _ramps(tick_s)
+    weight, cost, length = 1 - 1 / variance, np.log(variance), variance.shape[2] - 1
+    # Every ramp is continued to the longest, so that they share the windows and the plateau behind them.
+    full = before_to_after * weight[:, 0, -1:] - cost[:, 0, -1:]
+    plateau = np.cumsum(full[:, ::-1], axis=1)[:, ::-1][:, length : length + places]
+    windows = sliding_window_view(before_to_after, places, axis=1)[:, :length]
+    ramps = weight[..., :-1] @ windows - cost[..., :-1].sum(axis=2, keepdims=True)
+    return ramps.transpose(1, 0, 2) + plateau
 
 
 def _refined(ticks: Array, pairs: Array, tick_s: float, spread: float) -> Array:
@@ -95,11 +100,11 @@ def _refined(ticks: Array, pairs: Array, tick_s: float, spread: float) -> Array:
     likelihood = _edge_likelihoods(cut, ratios, tick_s, 2 * search) * independent
     places = offsets[: 2 * search]
     likelihood = np.where((places < -room) | (places > half), -np.inf, likelihood)
-    posterior = np.exp(likelihood - likelihood.max(axis=(0, 2), keepdims=True))
+    best = likelihood.max(axis=2)
+    mass = np.cumsum(np.exp(likelihood - best[..., None]), axis=2)
     # Few edges say little about the ramp, so short ones are favoured until the evidence adds up.
-    fit = np.log(posterior.sum(axis=2) * posterior.max(axis=2) + 1e-30).sum(axis=1) / 2
+    fit = np.log(mass[..., -1] * np.exp(2 * (best - best.max(axis=0))) + 1e-30).sum(axis=1) / 2
     fit = fit / np.sqrt(1 + len(edges) / 12) - np.array(_RAMPS_S) / 0.06
-    mass = np.cumsum(np.exp(likelihood - likelihood.max(axis=2, keepdims=True)), axis=2)
     medians = places[(mass >= mass[:, :, -1:] / 2).argmax(axis=2)]
     moved = np.rint(np.average(medians, axis=0, weights=np.exp(fit - fit.max()))).astype(int)
     return (edges.ravel() + inward.ravel() * moved).reshape(-1, 2) + np.array([0, 1])

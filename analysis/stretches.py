@@ -23,8 +23,9 @@ def merged(pairs: Array, gap: float) -> Array:
     """Join neighbours that are less than `gap` apart."""
     if len(pairs) < 2:
         return pairs
-    apart = pairs[1:, 0] - pairs[:-1, 1] >= gap
-    return np.column_stack([pairs[np.r_[True, apart], 0], pairs[np.r_[apart, True], 1]])
+    kept = np.ones(pairs.shape, bool)
+    kept[1:, 0] = kept[:-1, 1] = pairs[1:, 0] - pairs[:-1, 1] >= gap
+    return pairs[kept].reshape(-1, 2)
 
 
 def at_least(pairs: Array, length: float) -> Array:

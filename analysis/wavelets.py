@@ -66,6 +66,7 @@ def edge_reach(wavelet: str) -> float:
     return float(np.abs(np.interp([0.01, 0.99], np.cumsum(np.abs(psi) ** 2) * (time[1] - time[0]), time)).max())
 
 
+@lru_cache(maxsize=32)
 def _margin(wavelet: str, scales: tuple[float, ...]) -> int:
     return int(np.abs(mother(wavelet)[0]).max() * max(scales)) + 2
 
