@@ -96,13 +96,10 @@ def _figure(selection: Selection, compared: Compared, groups: list[Group], facto
         raise LackingError(
             f"A difference needs two levels of {factor}, and there is one.", fix={"compare.layout": "overlay"}
         )
-    if len(panels) > _MOST_PANELS:
-        selection.run.inform(
-            f"The first {_MOST_PANELS} of {len(panels)} panels are shown. Choose one muscle to see the others."
-        )
+    panels = selection.first(panels, _MOST_PANELS, "panels", "Choose one muscle to see the others.")
     for panel in panels if compared.decorate else []:
         compared.decorate(panel)  # type: ignore[misc]
-    return grid(panels[:_MOST_PANELS], len(rows[0]) if 1 < len(rows[0]) <= 6 and len(rows) > 1 else None)
+    return grid(panels, len(rows[0]) if 1 < len(rows[0]) <= 6 and len(rows) > 1 else None)
 
 
 def _numbers(selection: Selection, compared: Compared, source: Source, factor: str) -> list[Number]:

@@ -52,7 +52,9 @@ def _shown_units(panels: list[Panel]) -> dict[str, tuple[float, str]]:
 
 
 def _shortened(text: str, room: int) -> str:
-    return text if len(text) <= room else text[: room - 1] + "…"
+    """The end stays: it tells medialis from lateralis."""
+    end = room // 3
+    return text if len(text) <= room else f"{text[: room - 1 - end]}…{text[-end:]}"
 
 
 def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) -> dict[str, Any]:

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
 from analysis.errors import InputError, LackingError
-from analysis.model import Trial
+from analysis.model import Array, Trial
 from analysis.pipeline.run import Note, Run, Signal
 from analysis.recipe import PARAMETERS, Recipe, make_recipe
 from analysis.recipe.presets import PRESETS
@@ -15,6 +16,7 @@ from components.site import Site
 from components.theme import Colour
 from components.view import Page, Source, Tab
 
+Items = TypeVar("Items", list[Any], Array)
 VIEW_KEYS = frozenset(
     {
         "study",
@@ -75,9 +77,9 @@ class Selection:
     def having(self, changes: Mapping[str, str]) -> "Selection":
         return Selection(self.site, self.page, {**self.query, **changes})
 
-    def stand_in(self, missing: str, shown: str) -> None:
+    def stand_in(self, missing: str, instead: str) -> None:
         """Say that the link names something that is not there. It is a remark, since a choice outlives a page."""
-        self.complaints.append(Note("info", f"{missing}, so {shown} is shown."))
+        self.complaints.append(Note("info", f"{missing}, so {instead} is selected."))
 
     def tab_among(self, labels: Mapping[str, str]) -> str:
         """The name of the link's tab, or else of the first."""
@@ -157,6 +159,12 @@ class Selection:
     def colour_of(self, factor: str, level: str) -> int:
         levels = [signal.name for signal in self.muscles] if factor == "channel" else self.study.levels(factor)
         return levels.index(level) if level in levels else len(levels)
+
+    def first(self, items: Items, most: int, what: str, remedy: str = "") -> Items:
+        """As many as a plot has room for, with a note if that leaves some out."""
+        if len(items) > most:
+            self.run.inform(f"Only the first {most:,} of {len(items):,} {what} are drawn. {remedy}".strip())
+        return items[:most]
 
     def source(self, table: str, **scope: object) -> Source:
         """The table for the selected signal, unless `scope` widens it."""

@@ -50,9 +50,10 @@ def _detect(selection: Selection) -> View:
     emg, outline = filtered_panel(selection), Panel(TIME, Axis("Envelope", scaled.unit, from_zero=True), height=1.5)
     outline.signal(conditioning.envelope(run, signal), signal.rate_hz, selection.colour, factor=scaled.factor, width=2)
     outline.points(rows["peak_time_s"], rows["peak"], name="Peak", main=True, width=6)
+    widths = selection.first(np.column_stack([rows["half_left_s"], rows["half_right_s"]]), 2000, "widths")
     outline.ranges(
-        np.column_stack([rows["half_left_s"], rows["half_right_s"]])[:2000],
-        rows["half_level"][:2000],
+        widths,
+        rows["half_level"][: len(widths)],
         "ink",
         width=1.6,
         name="FWHM",
@@ -100,7 +101,7 @@ def _aligned_axis(selection: Selection) -> Axis:
 def _mean(selection: Selection) -> View:
     source = selection.source("mean-activations", recordings=selection.subject_recordings)
     panels, numbers = [], []
-    for mean in shapes.mean_activations(selection.run_for(source))[:12]:
+    for mean in selection.first(shapes.mean_activations(selection.run_for(source)), 12, "conditions"):
         row, shape, width = mean.row(), mean.shape, mean.width
         colour = selection.colour_of("condition", row["condition"])
         panel = Panel(
@@ -169,7 +170,8 @@ def _detectors(selection: Selection) -> View:
     rows = {DETECTORS[name]: spans for name, spans in found.items()} | ({} if truth is None else {"Truth": truth})
     chart = Panel(TIME, Axis(ticks=list(rows)[::-1]), height=1.2)
     for at, (name, spans) in enumerate(rows.items()):
-        chart.ranges(spans[:3000], len(rows) - 1 - at, "ink" if name == "Truth" else "tint", width=18)
+        drawn = selection.first(spans, 3000, f"bursts of “{name}”")
+        chart.ranges(drawn, len(rows) - 1 - at, "ink" if name == "Truth" else "tint", width=18)
     numbers = [
         Number(DETECTORS[row["detector"]], row["bursts"], "bursts", f"active {row['active_percent']:.0f} % of the time")
         if truth is None

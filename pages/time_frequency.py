@@ -159,7 +159,7 @@ def _mean(selection: Selection) -> View:
     frequencies, means = comparison.mean_scalograms(selection.run_for(source), selection.signal)
     x = cycle_axis(parts.from_strike) if parts.are_cycles else Axis("Position in the stretch", "%", range=(0, 100))
     across, peak = np.arange(scalograms.MEAN_POINTS) + 0.5, max(energy.max() for energy, _ in means.values()) or 1
-    shown = list(means.items())[:4]
+    shown = selection.first(list(means.items()), 4, "mean scalograms", "The Compare tab has them all.")
     rows = [
         [
             _heat(

@@ -156,14 +156,15 @@ def scalp(selection: Selection) -> View:
     results, rows = coupling.by_electrode(run, signal), coupling.electrode_rows(run, signal)
     x, best = _frequency(selection), max(rows, key=lambda row: row["peak_coherence"])
     if len(results) > 20:
+        results = selection.first(results, 128, "electrodes")
         shown = results[0][1].found.frequencies_hz <= max(x.range or ())
-        heat = Panel(x, Axis(ticks=[eeg.name for eeg, _ in results[:128]]))
+        heat = Panel(x, Axis(ticks=[eeg.name for eeg, _ in results]))
         figure = [
             [
                 heat.heat(
                     results[0][1].found.frequencies_hz[shown],
-                    np.arange(len(results[:128])),
-                    np.array([each.found.coherence[shown] for _, each in results[:128]]),
+                    np.arange(len(results)),
+                    np.array([each.found.coherence[shown] for _, each in results]),
                     "Coherence",
                     rows=128,
                 )

@@ -121,9 +121,8 @@ def segmentation_view(selection: Selection) -> View:
     for at, (side, strides) in enumerate(sides.items()):
         colour, spans = SIDES.index(side) if side else "tint", strides.spans_s
         stance = np.column_stack([spans[:, 0], spans[:, 0] + np.diff(spans).ravel() * strides.stance_percent / 100])
-        chart.ranges(spans[strides.kept][:2000], at, colour, width=2).ranges(
-            stance[strides.kept][:2000], at, colour, width=11
-        )
+        drawn = selection.first(np.flatnonzero(strides.kept), 2000, "cycles")
+        chart.ranges(spans[drawn], at, colour, width=2).ranges(stance[drawn], at, colour, width=11)
         chart.points(
             found.starts[side], np.full(len(found.starts[side]), at), "ink", more={"symbol": "diamond-tall"}, width=9
         )

@@ -61,7 +61,8 @@ def sides(selection: Selection) -> View:
 def on_off(selection: Selection) -> View:
     source = Source("on-off", [selection.trial.name])
     run = selection.run_for(source)
-    shares = run.each(run.signals()[:48], lambda signal: coordination.active_share(run, signal))[::-1]
+    signals = selection.first(run.signals(), 48, "muscles")
+    shares = run.each(signals, lambda signal: coordination.active_share(run, signal))[::-1]
     names = [signal.name for signal, _ in shares]
     chart = mark_phases(Panel(selected_cycle_axis(selection), Axis(ticks=names, range=(-0.6, len(names) * 1.06))))
     for least, name, opacity in ((0.2, "On in a fifth of the cycles", 0.3), (0.5, "On in most cycles", 1)):

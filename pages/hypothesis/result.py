@@ -12,9 +12,11 @@ from analysis.recipe.inference import MEASURES
 from analysis.statistics.classical import by_level
 from components.distribution import add_points, jitter
 from components.figure import Axis, Panel, grid
-from components.formatting import counted, p_phrase, p_value, quantity, rounded
+from components.formatting import counted, p_phrase, quantity, rounded
 from components.selection import Selection
 from components.view import Number, Source, View
+
+ONE_FACTOR = "Choose another under “Between levels of”."
 
 
 def _own(selection: Selection, results: Sequence[Comparison]) -> list[Comparison]:
@@ -53,6 +55,10 @@ def _null_panel(result: Comparison) -> Panel:
     )
 
 
+def _adjusted(result: Comparison) -> str:
+    return p_phrase(result.p_adjusted, at_most=result.at_floor)
+
+
 def sentence(result: Comparison, alpha: float) -> str:
     design, effect = result.design, result.effect
     subject = (
@@ -63,7 +69,7 @@ def sentence(result: Comparison, alpha: float) -> str:
         f"{p_phrase(result.p, at_most=result.at_floor)}"
     )
     if result.p_adjusted != result.p and np.isfinite(result.p):
-        evidence += f", adjusted {p_phrase(result.p_adjusted)}"
+        evidence += f", adjusted {_adjusted(result)}"
     if result.permutation.smallest_p > alpha and result.method != "t":
         return (
             f"{subject} cannot be tested by {design.factor}: no result of {counted(design.n, design.unit)} could be "
@@ -104,7 +110,7 @@ def _numbers(result: Comparison) -> list[Number]:
             "p",
             result.p,
             text=p_phrase(result.p, at_most=result.at_floor)[2:].removeprefix("= "),
-            detail=f"adjusted {p_value(result.p_adjusted)}",
+            detail=f"adjusted {_adjusted(result)}",
         ),
         Number(
             f"Effect size, {effect.name.replace('_z', ' (paired)')}",
@@ -124,7 +130,7 @@ def _numbers(result: Comparison) -> list[Number]:
 
 
 def one_muscle(selection: Selection) -> View:
-    own = _own(selection, hypothesis.comparisons(selection.run))[:3]
+    own = selection.first(_own(selection, hypothesis.comparisons(selection.run)), 3, "factors", ONE_FACTOR)
     figure = [
         [
             data_panel(
@@ -145,8 +151,8 @@ def all_muscles(selection: Selection) -> View:
     results, alpha = hypothesis.comparisons(selection.run), selection.recipe.test.alpha
     several = len({result.design.factor for result in results}) > 1
     panels = []
-    for result in results[:32]:  # p first, since a long name is cut short
-        title = f"{'✱ ' * (result.p_adjusted < alpha)}{p_phrase(result.p_adjusted)}  {result.channel}"
+    for result in selection.first(results, 32, "comparisons"):
+        title = f"{'✱ ' * (result.p_adjusted < alpha)}{_adjusted(result)}  {result.channel}"
         panels.append(data_panel(selection, result, f"{title} by {result.design.factor}" if several else title))
     found = sum(result.p_adjusted < alpha for result in results)
     numbers = [

@@ -13,7 +13,7 @@ from components.formatting import counted, p_phrase, p_value, rounded
 from components.gait_axis import selected_cycle_axis
 from components.selection import Selection
 from components.view import Number, Source, View
-from pages.hypothesis.result import data_panel
+from pages.hypothesis.result import ONE_FACTOR, data_panel
 
 
 def _source(selection: Selection, table: str) -> Source:
@@ -28,7 +28,7 @@ def _x_axis(selection: Selection, curve: str) -> Axis:
 
 def curves(selection: Selection) -> View:
     source = _source(selection, "curve-tests")
-    results = scrutiny.curve_comparisons(selection.run_for(source))[:2]
+    results = selection.first(scrutiny.curve_comparisons(selection.run_for(source)), 2, "factors", ONE_FACTOR)
     x, tops, bottoms, sentences = _x_axis(selection, results[0].curve), [], [], []
     for result in results:
         design, test = result.design, result.test

@@ -41,11 +41,11 @@ def test_a_dragged_interval_is_a_warning_wherever_recordings_are_compared(path, 
 @pytest.mark.parametrize(
     ("query", "words"),
     [
-        ({"subject": "S99"}, "no subject “S99” here, so S01 normal is shown"),
-        ({"subject": "S02", "condition": "slow"}, "no condition “slow” here, so S02 normal is shown"),
-        ({"recording": "gone", "subject": "S03"}, "no recording “gone” here, so S03 normal is shown"),
-        ({"channel": "soleus"}, "no channel “soleus”, so right tibialis anterior is shown"),
-        ({"tab": "histograms"}, "no tab “histograms”, so Raw to envelope is shown"),
+        ({"subject": "S99"}, "no subject “S99” here, so S01 normal is selected"),
+        ({"subject": "S02", "condition": "slow"}, "no condition “slow” here, so S02 normal is selected"),
+        ({"recording": "gone", "subject": "S03"}, "no recording “gone” here, so S03 normal is selected"),
+        ({"channel": "soleus"}, "no channel “soleus”, so right tibialis anterior is selected"),
+        ({"tab": "histograms"}, "no tab “histograms”, so Raw to envelope is selected"),
         ({"zoom": "3,1"}, "not two rising numbers"),
         ({"zoom": "500,600"}, "outside the data"),
         ({"sweep": "envelope.cutoff", "sweep.steps": "1"}, "so 2 are used"),
@@ -139,3 +139,24 @@ def test_the_methods_name_every_detector_that_is_compared():
 def test_a_step_in_the_mean_activation_is_explained():
     found = [notes("/activations", {"tab": "mean"}, *sources) for sources in ([real("walking_speed")], [])]
     assert ["has a step" in each for each in found] == [True, False]
+
+
+def test_a_plot_without_room_for_everything_says_so():
+    found = [notes("/time-frequency", {"tab": "mean", "compare.by": by}) for by in ("subject", "condition")]
+    assert ("first 4 of 16 mean scalograms" in found[0], "Only the first" in found[1]) == (True, False)
+
+
+def test_muscles_beyond_the_grid_are_counted_and_long_names_keep_their_ends(tmp_path):
+    rng = np.random.default_rng(0)
+    names = [f"EMG of a muscle with a long name {at}" for at in range(10, 44)]
+    for file in ("S1_rest", "S1_work", "S2_rest", "S2_work"):
+        write_csv(tmp_path / f"{file}.csv", **{name: rng.normal(size=500) for name in names})
+    figure, frame = shown("/tests", {"tab": "muscles"}, tmp_path)
+    assert "first 32 of 34 comparisons" in frame["html"]["notes"]
+    titles = [each["text"] for each in figure["layout"]["annotations"]]
+    assert [("…" in title, int(title[-2:])) for title in titles] == [(True, at) for at in range(10, 42)]
+
+
+def test_an_adjusted_p_is_a_bound_where_no_shuffle_was_as_extreme():
+    query = {"test.unit": "cycle", "test.factor": "subject", "test.shuffles": "999"}
+    assert "p ≤ 0.001, adjusted p ≤ 0.002" in shown("/tests", query)[1]["sentence"]
