@@ -14,6 +14,7 @@ from analysis.pipeline import coupling, cycles, pairing, scalograms, shapes, spe
 from analysis.pipeline.conditioning import envelope
 from analysis.pipeline.design import in_order, known_factor, panel_of
 from analysis.pipeline.normalization import scale
+from analysis.pipeline.plausibility import warn_of_odd_sizes
 from analysis.pipeline.run import Run, Signal
 from analysis.stretches import mean_rows, sd_rows
 
@@ -104,6 +105,8 @@ READERS: dict[str, Callable[[Run, list[Signal]], Reader]] = {
 def curves_of(run: Run, signals: list[Signal], name: str) -> list[tuple[Signal, Curves]]:
     """Each signal's curves on one grid: the longest."""
     found = run.each(signals, READERS[name](run, signals))
+    if name != "coherence":
+        warn_of_odd_sizes(run, signals)
     grid = max((curves.x for _, curves in found), key=lambda x: x[-1] if len(x) else 0)
 
     def on_grid(curves: Curves) -> Curves:

@@ -10,6 +10,7 @@ from analysis.model import Array
 from analysis.pipeline import amplitude, content, cycles, shapes
 from analysis.pipeline.coupling import summary_row
 from analysis.pipeline.normalization import scale
+from analysis.pipeline.plausibility import warn_of_odd_sizes
 from analysis.pipeline.run import Run, Signal
 from analysis.pipeline.scalograms import frequency_row
 from analysis.pipeline.spectra import fatigue_row, spectrum_row
@@ -84,4 +85,6 @@ def observe(run: Run, signals: list[Signal], name: str, unit: str = "trial") -> 
     found = [observed for _, observed in run.each(signals, of) if len(observed.values)]
     if len({signal.trial.name for signal in signals}) > 1:
         amplitude.warn_of_stretches(run)
+        if "{}" in measure.unit:
+            warn_of_odd_sizes(run, signals)
     return found

@@ -28,8 +28,10 @@ from analysis.pipeline import (
     shapes,
     spectra,
 )
-from analysis.pipeline.conditioning import filtered, quality
+from analysis.pipeline.conditioning import filtered
+from analysis.pipeline.plausibility import all_findings
 from analysis.pipeline.run import Run, Signal, digested
+from analysis.quality import Finding
 from analysis.recipe import Recipe
 
 Rows = Mapping[str, Any]  # columns: arrays of one length, and single values that hold for every row
@@ -58,9 +60,13 @@ def _per_signal(
     return table
 
 
-def _quality(run: Run, signal: Signal) -> list[dict[str, Any]]:
-    rows = [{"finding": each.name, "evidence": each.evidence, "remedy": each.remedy} for each in quality(run, signal)]
-    return rows or [{"finding": "Good", "evidence": "", "remedy": ""}]
+def _quality(run: Run) -> Iterable[Rows]:
+    found = {signal: own or (Finding("Good", "", ""),) for signal, own in all_findings(run)}
+
+    def rows(_: Run, signal: Signal) -> list[dict[str, Any]]:
+        return [{"finding": each.name, "evidence": each.evidence, "remedy": each.remedy} for each in found[signal]]
+
+    return _per_signal(rows, signals=lambda _: list(found))(run)
 
 
 def _per_pair(rows: Callable[[Run, Signal], Rows | list[dict[str, Any]]]) -> Table:
@@ -78,7 +84,7 @@ def _cycles(run: Run) -> Iterator[Rows]:
 TABLES: dict[str, Table] = {
     "envelope": _per_signal(amplitude.envelope_rows),
     "amplitude": _per_signal(amplitude.amplitude),
-    "quality": _per_signal(_quality),
+    "quality": _quality,
     "filters": _per_signal(responses.filter_rows),
     "cross-talk": _per_signal(amplitude.cross_talk),
     "spectrum": _per_signal(spectra.spectrum_row),
