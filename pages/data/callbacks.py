@@ -11,6 +11,7 @@ from analysis.progress import Cancelled
 from analysis.storage import edits
 from components import jobs
 from components.callbacks import query_of
+from components.formatting import counted
 from components.site import Site
 
 if TYPE_CHECKING:
@@ -66,10 +67,12 @@ def _remove(selection: "Selection", _: int, ticked: list[dict[str, Any]] | None)
 def _correct(selection: "Selection", changes: list[dict[str, Any]], alike: bool) -> Outcome:
     workspace = selection.site.workspace()
     folder, title = workspace.folder(selection.study.id) / "files", selection.trial.origin
+    before = workspace.entries(selection.study.id)
     for change in changes:
         channel, value = change["data"]["original"], change.get("value")
         _store(selection, edits.with_channel_set, folder, title, channel, change["colId"], value, alike=alike)
-    return {"message": "Saved.", **_REFRESH}
+    files = sum(entry not in before for entry in workspace.entries(selection.study.id))
+    return {"message": f"Saved for {counted(files, 'recording')}.", **_REFRESH}
 
 
 _ACTIONS: tuple[tuple[Callable[..., Outcome], tuple[Any, ...]], ...] = (

@@ -11,6 +11,7 @@ from dash import dcc, html
 from analysis.errors import InputError
 from analysis.model import DOUBT, Channel, Recording, Trial
 from analysis.pipeline.conditioning import quality
+from analysis.pipeline.plausibility import all_findings
 from analysis.storage.edits import as_read
 from analysis.storage.public import catalogue
 from analysis.studies import Entry, corrected
@@ -108,7 +109,13 @@ def channels_tab(selection: Selection, entries: Sequence[Entry] | None, theme: T
             f"{counted(len(recording.markers), 'marker')}, {counted(len(recording.events), 'event')}", className="quiet"
         ),
         html.Div(
-            dbc.Switch(id="alike", label="Apply my changes to all files with these channels", value=True),
+            dbc.Switch(
+                id="alike",
+                label="Apply my changes to all files with these channels",
+                value=True,
+                persistence=True,  # the page is redrawn after every edit
+                persistence_type="session",
+            ),
             hidden=entries is None,
         ),
     ]
@@ -128,7 +135,7 @@ def channels_tab(selection: Selection, entries: Sequence[Entry] | None, theme: T
 
 
 def quality_tab(selection: Selection) -> html.Div:
-    checked = selection.run.each(selection.run.signals(), lambda signal: quality(selection.run, signal), "Checking")
+    checked = all_findings(selection.run)
     rows = [
         {
             "recording": signal.trial.name,
@@ -143,7 +150,7 @@ def quality_tab(selection: Selection) -> html.Div:
     good = sum(not found for _, found in checked)
     words = (
         f"Good: {good} of {counted(len(checked), 'EMG signal')}. Each is "
-        "checked for flatness, noise, clipping, hum, ECG, movement, gaps, rectification and rate."
+        "checked for flatness, noise, clipping, hum, ECG, movement, gaps, rectification, rate and size."
     )
     return html.Div(
         [html.Div(words, className="sheet-bar quiet"), *([quality_grid(rows)] if rows else [])], className="sheet"
