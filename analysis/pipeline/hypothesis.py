@@ -29,6 +29,7 @@ class Comparison:
     effect: classical.Effect
     method: str
     p_adjusted: float = np.nan
+    smallest_adjusted: float = 0.0  # that any data of this design could give
 
     @cached_property
     def others(self) -> dict[str, tuple[str, float]]:
@@ -164,5 +165,18 @@ def comparisons(run: Run) -> list[Comparison]:
         run.describe(
             f"P-values were adjusted across {len(results)} comparisons by {_CORRECTIONS[settings.correction]}."
         )
-    adjusted = classical.adjusted(np.array([result.p for result in results]), settings.correction)
-    return [replace(result, p_adjusted=float(p)) for result, p in zip(results, adjusted, strict=True)]
+    # A t test has no floor, but one that shuffles or ranks has.
+    floors = [result.permutation.smallest_p * (settings.method != "t") for result in results]
+    adjusted, least = (
+        classical.adjusted(np.array(each), settings.correction) for each in ([result.p for result in results], floors)
+    )
+    if blocked := [after for before, after in zip(floors, least, strict=True) if before < settings.alpha <= after]:
+        run.warn(
+            f"Adjusted for {len(results)} comparisons, the smallest possible p is {min(blocked):.2g}, so "
+            f"{'none' if len(blocked) == len(results) else 'not all'} of them could be significant. Record more; or, "
+            "if one muscle was chosen before recording, use its unadjusted p."
+        )
+    return [
+        replace(result, p_adjusted=float(p), smallest_adjusted=float(floor))
+        for result, p, floor in zip(results, adjusted, least, strict=True)
+    ]

@@ -17,6 +17,7 @@ from analysis.pipeline.hypothesis import Comparison
 from analysis.pipeline.observations import MEASURES, Observed, observe
 from analysis.pipeline.run import Run
 from analysis.pipeline.segmentation import segmentation
+from analysis.recipe import PARAMETERS
 from analysis.recipe.inference import CURVES
 from analysis.statistics.curves import CurveTest, curve_test
 
@@ -193,7 +194,9 @@ def robustness_rows(run: Run) -> list[dict[str, Any]]:
             "normalization.method": reference,
             "test.factor": factor,
         }
-        found = hypothesis.comparisons(run.varied(settings, quiet=True))[0].row()
+        result = hypothesis.comparisons(run.varied(settings, quiet=True))[0]
+        hypothesis.caution(run, result.design, result.permutation.smallest_p)
+        found = result.row()
         kept = ("channel", "factor", "levels", "unit", "n", "effect", "effect_size", "effect_low", "effect_high", "p")
         return {
             "high_pass": high_pass,
@@ -202,6 +205,13 @@ def robustness_rows(run: Run) -> list[dict[str, Any]]:
             **{key: found[key] for key in kept},
         }
 
-    return [
-        found for _, found in run.each(list(product(HIGH_PASSES, SMOOTHERS, references)), row, "Trying other settings")
-    ]
+    variants = list(product(HIGH_PASSES, SMOOTHERS, references))
+    rows = [found for _, found in run.each(variants, row, "Trying other settings")]
+    most = max(each["n"] for each in rows)
+    if fewer := [each for each in rows if each["n"] < most]:
+        named = dict.fromkeys(PARAMETERS["normalization.method"].show(each["reference"]) for each in fewer)
+        run.warn(
+            f"Some analyses (reference: {', '.join(named)}) have only {min(each['n'] for each in fewer)} of the {most} "
+            f"{rows[0]['unit']}s. Their p may differ for that reason alone."
+        )
+    return rows

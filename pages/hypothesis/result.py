@@ -70,10 +70,11 @@ def sentence(result: Comparison, alpha: float) -> str:
     )
     if result.p_adjusted != result.p and np.isfinite(result.p):
         evidence += f", adjusted {_adjusted(result)}"
-    if result.permutation.smallest_p > alpha and result.method != "t":
+    if result.smallest_adjusted >= alpha:
+        after = " after adjusting for the other comparisons" * (result.permutation.smallest_p < alpha)
         return (
             f"{subject} cannot be tested by {design.factor}: no result of {counted(design.n, design.unit)} could be "
-            f"significant ({evidence})."
+            f"significant{after} ({evidence})."
         )
     found = result.p_adjusted < alpha
     if len(design.levels) > 2:
@@ -129,6 +130,15 @@ def _numbers(result: Comparison) -> list[Number]:
     ]
 
 
+def _explain_interval(selection: Selection, result: Comparison) -> None:
+    effect, alpha = result.effect, selection.recipe.test.alpha
+    if np.isfinite(effect.low) and (effect.low * effect.high > 0) != (result.p_adjusted < alpha):
+        selection.run.inform(
+            f"The interval {'excludes' if effect.low * effect.high > 0 else 'includes'} 0, unlike the verdict: it is a "
+            "95 % t interval for this muscle alone, whatever the test and its adjustment."
+        )
+
+
 def one_muscle(selection: Selection) -> View:
     own = selection.first(_own(selection, hypothesis.comparisons(selection.run)), 3, "factors", ONE_FACTOR)
     figure = [
@@ -142,6 +152,8 @@ def one_muscle(selection: Selection) -> View:
         ]
         for result in own
     ]
+    for result in own:
+        _explain_interval(selection, result)
     limits = dict.fromkeys(note.text for note in chosen_stretches(selection.run))
     words = " ".join([*(sentence(result, selection.recipe.test.alpha) for result in own), *limits])
     return View(figure, _numbers(own[0]), [Source("tests")], words)

@@ -58,6 +58,8 @@ def curves(selection: Selection) -> View:
             f"differed by {design.factor} at {listed} {x.unit}"
             if len(spans)
             else f"showed no detectable difference by {design.factor}"
+            if test.smallest_p <= result.alpha or not np.nanmax(np.abs(test.statistic))
+            else f"cannot be tested by {design.factor} with so few {design.unit}s"
         )
         sentences.append(
             f"The curves of {result.channel} {verdict} (maximum-{'t' if two else 'F'} permutation test, "
@@ -170,6 +172,5 @@ def robustness(selection: Selection) -> View:
         Number("Largest effect", sizes[-1]),
         Number("Largest p", text=p_value(max(row["p"] for row in rows))),
     ]
-    return View(
-        stacked(top, matrix), numbers, [source], f"Over {len(rows)} distinct analyses, the difference {verdict}."
-    )
+    words = f"Over {len(rows)} distinct analyses of this muscle alone, the difference {verdict}."
+    return View(stacked(top, matrix), numbers, [source], words)
