@@ -7,6 +7,7 @@ from urllib.parse import parse_qsl
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.pipeline.amplitude import note_unused_interval
 from analysis.progress import track
 from analysis.recipe import PARAMETERS, parameter
 from components.figure import Axis, Panel, Trace
@@ -31,15 +32,26 @@ def _panels(view: View) -> list[Panel]:
     return [panel for row in view.figure for panel in row]
 
 
-def _ghost(trace: Trace, alone: bool) -> Trace:
-    """Among several conditions it keeps its colour; alone, it must differ from the live result."""
-    dash = "dot" if trace.width < 3 and not alone else "solid"
-    return replace(trace, name="Pinned", colour="ink" if alone else trace.colour, dash=dash, opacity=0.5, main=False)
+def _ghosts(old: Panel) -> list[Trace]:
+    """Alone, a ghost must differ from the live result. Among conditions, or on a heat map, it keeps its colour."""
+    mains, on_heat = [trace for trace in old.traces if trace.main], any(trace.kind == "heat" for trace in old.traces)
+    alone = len({trace.colour for trace in mains}) == 1 and not on_heat
+    return [
+        replace(
+            trace,
+            name="Pinned",
+            colour="ink" if alone else trace.colour,
+            dash="dot" if trace.width < 3 and not alone else "solid",
+            opacity=1 if on_heat else 0.5,
+            main=False,
+        )
+        for trace in mains
+    ]
 
 
 def _against(now: Number, then: Number | None) -> Number:
-    if then is None:
-        return now
+    if then is None or (np.isnan(now.value) and (now.text, now.detail) == (then.text, then.detail)):
+        return now  # such as the name of the measure, whose detail is the muscle
     if shown(now) == shown(then):
         return replace(now, detail="as pinned")
     change = now.value - then.value if now.unit == then.unit and not now.text else np.nan
@@ -81,11 +93,9 @@ def _with_pin(selection: Selection, view: View) -> Explored:
             if (new.x.unit, new.y.unit, new.x.ticks) == (old.x.unit, old.y.unit, old.x.ticks)
         ]
         for new, old in alike:
-            mains = [trace for trace in old.traces if trace.main]
-            ghosts = [_ghost(trace, len({each.colour for each in mains}) == 1) for trace in mains]
             new.traces.sort(key=lambda trace: trace.main)  # the ghost goes under the result, but over its backdrop
             at = sum(not trace.main for trace in new.traces)
-            new.traces[at:at] = ghosts
+            new.traces[at:at] = _ghosts(old)
         if len(alike) < len(pairs):
             selection.run.inform("Part of the pinned result has other units, so it cannot be drawn on these axes.")
         old_numbers = {number.label: number for number in then.numbers}
@@ -120,8 +130,8 @@ def _values(selection: Selection, key: str) -> list[float]:
     return sorted({round(value) if declared.kind == "integer" else float(f"{value:.3g}") for value in values})
 
 
-def _family(selection: Selection, views: Sequence[tuple[float, View]], key: str) -> list[Panel]:
-    """The selected muscle's main curve at each value."""
+def _family(selection: Selection, views: Sequence[tuple[float, View]], key: str, followed: str) -> list[Panel]:
+    """The selected muscle's main curve at each value. Of several conditions, that of the `followed` number."""
 
     def main_panel(view: View) -> Panel | None:
         panels = [panel for panel in _panels(view) if any(trace.main for trace in panel.traces)]
@@ -131,10 +141,13 @@ def _family(selection: Selection, views: Sequence[tuple[float, View]], key: str)
     if not found:
         return []
     family = replace(found[0][1], traces=[], marks=[], height=1.7, width=1)
+    if len({panel.title for _, panel in found}) > 1:  # it states a result, which holds for one value only
+        family.title = selection.signal.name
     for at, (value, panel) in enumerate(found):
         mains = [trace for trace in panel.traces if trace.main]
         # The colours now stand for values, so only one condition is followed.
-        own = [trace for trace in mains if trace.colour == mains[0].colour]
+        lead = next((trace for trace in mains if trace.name.startswith(f"{followed} (")), mains[0])
+        own = [trace for trace in mains if trace.colour == lead.colour]
         family.traces += [
             replace(
                 trace,
@@ -146,7 +159,7 @@ def _family(selection: Selection, views: Sequence[tuple[float, View]], key: str)
             for trace in own
         ]
         if len(own) < len(mains):
-            family.title = f"{panel.title}: {mains[0].name}".strip(": ")
+            family.title = f"{panel.title}: {lead.name}".strip(": ")
     family.traces.sort(key=lambda trace: -np.nansum(np.abs(np.diff(trace.y))))  # a ragged curve would hide the rest
     if all(trace.kind != "signal" for trace in family.traces):  # peaks and widths need the signal that they lie on
         family.traces[:0] = [
@@ -197,7 +210,7 @@ def _swept(selection: Selection, view: View) -> Explored:
             .points(at, series[label], "tint")
         )
         trends.append(trend.upright(now or np.nan, "muted", "Now"))
-    figure = [row for row in (_family(selection, views, key), trends) if row] or view.figure
+    figure = [row for row in (_family(selection, views, key, chosen), trends) if row] or view.figure
     strip = part("sweep", declared, link_value(values[0]), link_value(values[-1]), len(values), choices, chosen)
     return Explored(
         replace(view, figure=figure, tools=()),
@@ -209,6 +222,7 @@ def _swept(selection: Selection, view: View) -> Explored:
 def explored(selection: Selection) -> Explored:
     """The tab's view, with the link's sweep or pin applied."""
     view = selection.tab.build(selection)
+    note_unused_interval(selection.run)
     if selection.query.get("sweep"):
         try:
             return _swept(selection, view)

@@ -47,6 +47,14 @@ def chosen_stretches(run: Run) -> list[Note]:
     return list(dict.fromkeys(note for note in run.notes if note.general and note.fix in _CLEARED.values()))
 
 
+def note_unused_interval(run: Run) -> None:
+    """Cycles, activations and scalograms ignore the interval, though it follows the user to their pages."""
+    chosen = run.recipe.interval
+    if (chosen.start, chosen.end) != (None, None) and all(note.fix != _CLEARED["interval"] for note in run.notes):
+        words = _stretch_in_words(chosen.start, chosen.end)
+        run.inform(f"The interval {words} does not apply here: the whole recording is used.", _CLEARED["interval"])
+
+
 def warn_of_stretches(run: Run) -> None:
     """A stretch is dragged on one recording, and easily forgotten when all of them are compared."""
     for note in chosen_stretches(run):

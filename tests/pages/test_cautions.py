@@ -160,3 +160,36 @@ def test_muscles_beyond_the_grid_are_counted_and_long_names_keep_their_ends(tmp_
 def test_an_adjusted_p_is_a_bound_where_no_shuffle_was_as_extreme():
     query = {"test.unit": "cycle", "test.factor": "subject", "test.shuffles": "999"}
     assert "p ≤ 0.001, adjusted p ≤ 0.002" in shown("/tests", query)[1]["sentence"]
+
+
+@pytest.mark.parametrize(
+    ("path", "query", "ignored"),
+    [
+        ("/gait", {}, True),
+        ("/activations", {}, True),
+        ("/time-frequency", {}, True),
+        ("/tests", {"test.measure": "cycle-mean"}, True),
+        ("/tests", {"test.unit": "cycle"}, True),
+        ("/tests", {}, False),
+        ("/envelope", {}, False),
+        ("/spectrum", {}, False),
+        ("/coupling", {}, False),
+    ],
+)
+def test_a_view_says_so_exactly_when_the_interval_does_not_reach_its_numbers(path, query, ignored):
+    whole, part = (shown(path, {**query, **more})[1]["html"] for more in ({}, {"interval.start": "2"}))
+    assert (whole["numbers"] == part["numbers"], "does not apply here" in part["notes"]) == (ignored, ignored)
+
+
+def test_a_sweep_is_not_titled_with_the_result_of_one_step():
+    query = {"test.measure": "mdf", "sweep": "bandpass.low", "sweep.steps": "3"}
+    assert shown("/tests", query)[0]["layout"]["annotations"][0]["text"] == "right tibialis anterior"
+
+
+def test_a_sweep_draws_the_condition_whose_number_it_follows():
+    query = {"study": "example:walking", "sweep": "envelope.cutoff", "sweep.steps": "2", "sweep.number": "brisk"}
+    assert explored(select("/gait", query)).view.figure[0][0].title.endswith("brisk (16 subjects)")
+
+
+def test_a_pin_leaves_the_muscles_name_under_the_numbers():
+    assert "left erector spinae" in shown("/gait", {"pin": "envelope.cutoff=3"})[1]["html"]["numbers"]
