@@ -103,6 +103,7 @@ class Trial:
     load: Callable[[], Recording] = field(repr=False)
     factors: Mapping[str, str] = field(default_factory=dict)
     origin: str = ""  # its file and part
+    event_table: tuple[str, str] | None = None  # the name and SHA-256 of a file of events beside it
 
     @property
     def is_mvc(self) -> bool:

@@ -143,7 +143,8 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
         try:
             events = _events_of(path)
             content = content_id(path) + (f"#{entry.part}" if entry.part else "")
-            key = cache.digest(content, entry.rate_hz, entry.channels, events and cache.file_hash(events))
+            table = (events.relative_to(folder).as_posix(), cache.file_hash(events)) if events else None
+            key = cache.digest(content, entry.rate_hz, entry.channels, table and table[1])
         except OSError as error:
             problems.append(f"{entry.file}: It cannot be opened ({error.strerror}). Add it again.")
             continue
@@ -159,6 +160,7 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
                 load,
                 entry.factors,
                 entry.title,
+                table,
             )
         )
     return tuple(trials), tuple(problems)

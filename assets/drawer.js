@@ -46,7 +46,11 @@
     if (await showKept("api/kept?" + M.viewArguments(), { method: "POST" })) M.all("#drawer textarea").at(-1)?.focus();
   };
   const idOf = (element) => element.closest("[data-view]").dataset.view;
-  M.actions["change-kept"] = (button) => showKept(`api/kept/${idOf(button)}/${button.dataset.change}`, { method: "POST" });
+  M.actions["change-kept"] = (button) => {
+    const { change } = button.dataset, caption = button.closest("li").querySelector("textarea").value;
+    if (change === "remove" && caption && !confirm("Remove this view and its caption?")) return;
+    showKept(`api/kept/${idOf(button)}/${change}`, { method: "POST" });
+  };
   M.actions["open-kept"] = (button) => {
     const view = views.find((each) => each.id === idOf(button));
     M.go(view.path, view.query);
@@ -81,6 +85,9 @@
   }
   M.actions.present = async () => {
     await showKept();
+    const kept = views.length;
+    views = views.filter((view) => !view.gone); // or its caption would stand over other data
+    if (views.length < kept) M.toast("Views whose data is no longer here are skipped.", true);
     if (!views.length && M.path === "/") return M.toast("Open a plot first, or add some to the report.", true);
     if (!views.length) views = [{ path: M.path, query: M.query, title: M.spec.titles[M.path] }];
     document.body.classList.add("presenting");
@@ -98,6 +105,7 @@
     if (document.fullscreenElement) document.exitFullscreen();
     M.refresh();
   };
+  window.addEventListener("popstate", M.actions["stop-presenting"]); // Back leaves the slide, and so its caption
   document.addEventListener("fullscreenchange", () => document.fullscreenElement || M.actions["stop-presenting"]());
 
   const KEYS = {

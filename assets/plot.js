@@ -52,7 +52,7 @@
   });
 
   // A tool takes the drag before Plotly sees it. Plotly's own selection would lose the drag's direction.
-  document.addEventListener("mousedown", (event) => {
+  document.addEventListener("pointerdown", (event) => {
     const subplot = event.target.closest?.("#plot .nsewdrag")?.dataset.subplot;
     if (!active || active.picks || !subplot || event.button) return;
     const name = subplot.split("y")[0];
@@ -64,18 +64,20 @@
     Object.assign(band.style, { top: `${box.top}px`, height: `${box.height}px` });
     drag = { box, band: document.body.appendChild(band), from: event.clientX, axis: plot()._fullLayout["xaxis" + name.slice(1)] };
   }, true);
+  document.addEventListener("touchstart", (event) => drag && event.stopPropagation(), true);
+  const release = () => (drag?.band.remove(), (drag = null));
+  document.addEventListener("pointercancel", release);
   const within = (x) => Math.min(Math.max(x, drag.box.left), drag.box.right);
-  document.addEventListener("mousemove", (event) => {
+  document.addEventListener("pointermove", (event) => {
     if (!drag) return;
     const x = within(event.clientX);
     Object.assign(drag.band.style, { left: `${Math.min(x, drag.from)}px`, width: `${Math.abs(x - drag.from)}px` });
   });
-  document.addEventListener("mouseup", (event) => {
+  document.addEventListener("pointerup", (event) => {
     if (!drag) return;
     const to = Math.abs(event.clientX - drag.from) < 3 ? drag.from : within(event.clientX);
     const [start, end] = [drag.from, to].map((x) => drag.axis.p2d(x - drag.box.left));
-    drag.band.remove();
-    drag = null;
+    release();
     apply(active, start, end);
   });
 
@@ -98,11 +100,20 @@
     attach();
   });
 
+  // Without a pHYs chunk (11,811 pixels a metre) after its 33-byte header, a PNG has no size on paper.
+  function at300dpi(address) {
+    const [head, bytes] = address.split(",").map((part, at) => (at ? atob(part) : part));
+    if (bytes.slice(0, bytes.indexOf("IDAT")).includes("pHYs")) return address;
+    return `${head},${btoa(bytes.slice(0, 33) + atob("AAAACXBIWXMAAC4jAAAuIwF4pT92") + bytes.slice(33))}`;
+  }
+
   M.actions.picture = async ({ dataset: { format, size } }) => {
     const [width, height, scale] = SIZES[size] || [plot().clientWidth, plot().clientHeight, 2];
     const figure = await (await M.ask("api/figure?" + M.viewArguments({ size, width, height })))?.json();
     if (!figure) return;
-    const image = await window.Plotly.toImage(figure, { format, width, height: figure.layout.height, scale: format === "svg" ? 1 : scale });
+    const { width: across, height: up } = figure.layout; // larger than asked if there are many panels
+    let image = await window.Plotly.toImage(figure, { format, width: across, height: up, scale: format === "svg" ? 1 : (scale * width) / across });
+    if (format === "png" && size === "journal") image = at300dpi(image);
     M.save(image, `myoscope${M.path.replace("/", "-")}.${format}`);
   };
 })(window.Myoscope);

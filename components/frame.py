@@ -1,6 +1,7 @@
 """Answers one request from the browser: builds the tab's view, and everything that stands around its plot."""
 
 import logging
+import textwrap
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
@@ -20,6 +21,7 @@ from components.selection import Selection
 from components.spelling import link_values
 from components.table import table_html
 from components.theme import Theme
+from components.traces import plain
 from components.view import Link, Source, View
 
 _log = logging.getLogger(__name__)
@@ -173,24 +175,27 @@ def theme_of(request: Mapping[str, Any]) -> Theme:
     return Theme(bool(request.get("dark")), min(max(float(request.get("size", 1)), 1), 2))
 
 
-def labelled(figure: dict[str, Any], selection: Selection) -> dict[str, Any]:
-    """A figure that leaves the app carries the word that the app shows beside it."""
-    if selection.study.simulated:
-        layout = figure["layout"]
-        layout["annotations"].append(
-            {
-                "text": "Simulated data",
-                "xref": "paper",
-                "yref": "paper",
-                "x": 1,
-                "y": 0,
-                "xanchor": "right",
-                "yanchor": "bottom",
-                "yshift": -layout["margin"]["b"],
-                "showarrow": False,
-                "font": layout["xaxis"]["tickfont"],
-            }
-        )
+def labelled(figure: dict[str, Any], selection: Selection, summary: str = "") -> dict[str, Any]:
+    """A figure that leaves the app carries what the app shows beside it: that it is simulated, pinned or swept."""
+    layout, font = figure["layout"], figure["layout"]["xaxis"]["tickfont"]
+    lines = textwrap.wrap(summary, 90)
+    layout["margin"]["b"] += 1.4 * font["size"] * len(lines)
+    for text, x, side in (
+        ("<br>".join(map(plain, lines)), 0, "left"),
+        ("Simulated data" * selection.study.simulated, 1, "right"),
+    ):
+        if text:
+            place = {"xref": "paper", "yref": "paper", "x": x, "y": 0, "xanchor": side, "yanchor": "bottom"}
+            layout["annotations"].append(
+                {
+                    "text": text,
+                    **place,
+                    "align": side,
+                    "yshift": -layout["margin"]["b"],
+                    "showarrow": False,
+                    "font": font,
+                }
+            )
     return figure
 
 

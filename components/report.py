@@ -58,6 +58,15 @@ def selection_of(site: Site, view: KeptView) -> Selection:
     return selection
 
 
+def what_is_gone(site: Site, view: KeptView) -> str:
+    """Why a kept view can no longer be shown, if it cannot."""
+    try:
+        selection_of(site, view)
+    except InputError as error:
+        return str(error)
+    return ""
+
+
 def standard_views(site: Site, recipe: Recipe, preset: str, recordings: Sequence[str]) -> list[KeptView]:
     study = site.open(site.first_study())
     chosen = Run(study, recipe, recordings=recordings).trials()

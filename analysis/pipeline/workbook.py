@@ -52,12 +52,14 @@ def _append(sheet: Any, values: Iterable[Any], *, bold: bool = False) -> None:
     sheet.append([cell(value) for value in values])
 
 
-def workbook(tables: Sequence[tuple[str, str, Run]]) -> bytes:
-    """A sheet for each (title, table name, run), after one that gives their settings and warnings."""
+def workbook(tables: Sequence[tuple[str, str, Run]], missing: Sequence[tuple[str, InputError]] = ()) -> bytes:
+    """A sheet for each (title, table name, run), after one that gives their settings and what is missing."""
     book = openpyxl.Workbook(write_only=True)
     about = book.create_sheet("About")
     about.column_dimensions["A"].width = 26
     _append(about, [f"Made with Myoscope {analysis.__version__}"], bold=True)
+    for title, refusal in missing:
+        _append(about, [title, f"Left out: {refusal}"])
     for title, name, run in track(tables, "Making tables"):
         try:
             parts = parts_of(run, name)

@@ -1,6 +1,5 @@
 """The kept views, and the report that is made from them."""
 
-from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
@@ -14,9 +13,10 @@ from components.routes.common import WORKBOOK, api, attachment, job, selected, s
 @api.get("/api/kept")
 def listed() -> dict[str, Any]:
     from components.markup import part
+    from components.report import what_is_gone
 
-    views = kept.kept_views(site().workspace())
-    return {"views": [asdict(view) for view in views], "html": part("kept", views)}
+    views = [{**asdict(view), "gone": what_is_gone(site(), view)} for view in kept.kept_views(site().workspace())]
+    return {"views": views, "html": part("kept", views)}
 
 
 @api.post("/api/kept")
@@ -46,13 +46,15 @@ def report_tables() -> flask.Response:
     from analysis.pipeline.workbook import workbook
     from components.report import selection_of
 
-    tables = []
+    tables, missing = [], []
     with job():
         for number, view in enumerate(kept.kept_views(site().workspace()), 1):
-            with suppress(InputError):  # the report itself says why a view is missing
+            try:
                 selection = selection_of(site(), view)
                 tables += [
                     (f"{number} {each.table}", each.table, selection.run_for(each, quiet=True))
                     for each in selection.tab.build(selection).sources
                 ]
-        return attachment(workbook(tables), "myoscope-report.xlsx", WORKBOOK)
+            except InputError as error:
+                missing.append((f"{number} {view.title}", error))
+        return attachment(workbook(tables, missing), "myoscope-report.xlsx", WORKBOOK)

@@ -49,10 +49,13 @@ def figure() -> dict[str, Any]:
     from components.frame import labelled
 
     selection, arguments = selected(), flask.request.args
-    theme, panels = Theme(size=1.45 if arguments.get("size") == "slide" else 1), explored(selection).view.figure
+    slide, found = arguments.get("size") == "slide", explored(selection)
+    theme, panels = Theme(size=1.45 if slide else 1), found.view.figure
     width, height = (min(max(arguments.get(name, 0, int), 300), 4000) for name in ("width", "height"))
-    height = max(height, round(least_height(panels) * theme.size))
-    drawn = labelled(draw(panels, theme, zoom=selection.zoom, pixels=(width, height)), selection)
+    if (needed := round(least_height(panels) * theme.size)) > height:
+        width, height = round(width * needed / height) if slide else width, needed
+    drawn = draw(panels, theme, zoom=selection.zoom, pixels=(width, height))
+    drawn = labelled(drawn, selection, found.summary)
     return {**drawn, "layout": {**drawn["layout"], "width": width, "height": height}}
 
 

@@ -87,7 +87,8 @@ def _head(selection: Selection, owned: bool) -> list[Any]:
                     className="btn btn-sm btn-quiet",
                 ),
                 id="delete-study",
-                message=f"Delete “{study.name}” with its files and corrections? This cannot be undone.",
+                message=f"Delete “{study.name}” with its files and corrections? Its views in the report will be "
+                "empty. This cannot be undone.",
             ),
             *buttons,
         ]

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import served
-from tests.support import emg
+from tests.support import emg, write_csv
 
 
 def test_drag_correct_and_undo(app, command):
@@ -56,3 +56,28 @@ def test_a_file_from_the_command_line_is_corrected_in_a_copy(home, visit, tmp_pa
         expect(app.page.locator(".rate-question")).to_have_count(0)
         assert round(app.press("Analyse").plot("_fullLayout.xaxis.range[1]")) == 2
         app.page.close()
+
+
+def test_a_finger_drags_a_tool_as_the_mouse_does(app, visit):
+    tablet = visit(app.address, has_touch=True).open("/activations").press("Add")
+    session = tablet.page.context.new_cdp_session(tablet.page)
+    for step, times in (("touchStart", [0.1]), ("touchMove", [0.3]), ("touchMove", [0.7]), ("touchEnd", [])):
+        points = [dict(zip("xy", tablet.point(time), strict=True)) for time in times]
+        session.send("Input.dispatchTouchEvent", {"type": step, "touchPoints": points})
+    assert (tablet.settled().numbers()["Activations"], "zoom" in tablet.page.url) == ("11", False)
+    tablet.page.close()
+
+
+def test_edits_stay_in_one_file_for_as_long_as_the_switch_is_off(app, tmp_path):
+    app.open("/").drop(*(write_csv(tmp_path / f"{name}.csv", TA=emg(), GM=emg(seed=1)) for name in "abc"))
+    app.press("Channels").page.get_by_label("Apply my changes to all files").uncheck()
+
+    def unit(row, text):
+        app.settled().page.locator(f'[row-index="{row}"] [col-id="unit"]').click()
+        app.page.keyboard.type(f"{text}\n")
+        return app.settled().page.locator("#toast")
+
+    for row in (0, 1):
+        expect(unit(row, "uV")).to_have_text("Saved for 1 recording.")
+    app.page.get_by_label("Apply my changes to all files").check()
+    expect(unit(0, "mV")).to_have_text("Saved for 3 recordings.")

@@ -84,6 +84,12 @@ def test_a_presenter_steps_through_views_by_keyboard(app):
     assert app.settled().type("spectrum.length", 250).numbers()["Resolution"] == "6 Hz"
     app.page.keyboard.press("Escape")
     assert app.settled().page.locator(".top").is_visible()
+    enter("Present").page.go_back()
+    assert not app.settled().page.locator("#slide-title").is_visible()
+    app.press("Report")
+    for answer, left in (("dismiss", 2), ("accept", 1)):
+        app.page.once("dialog", lambda dialog, answer=answer: getattr(dialog, answer)())
+        expect(enter("Remove").page.locator(".kept li")).to_have_count(left)
 
 
 def test_names_stay_text_on_every_page_and_in_the_report(home, visit, tmp_path, command):
@@ -151,7 +157,7 @@ def test_a_public_set_opens_on_a_click_and_can_be_renamed_and_deleted(home, visi
             expect(app.page.locator('.study-link[aria-current="true"]')).to_have_text("Mine")
             app.press("Channels").page.locator('[row-index="0"] [col-id="unit"]').click()
             app.page.keyboard.type("mV\n")
-            expect(app.page.locator("#toast")).to_have_text("Saved.")
+            expect(app.page.locator("#toast")).to_have_text("Saved for 1 recording.")
             assert "The same spike recurs" in app.settled().press("Signal quality").settled().text("#data-page")
             app.page.on("dialog", lambda dialog: dialog.accept())
             app.press("Delete")

@@ -67,6 +67,26 @@ def test_a_kept_view_whose_study_has_gone_says_so(client, tmp_path):
     workspace.delete(study)
     text = client.get("/api/report.html").text.split("</head>")[1]
     assert ("no longer here" in text, "Plotly.newPlot" in text) == (True, False)
+    assert "no longer here" in client.get("/api/kept").json["views"][0]["gone"]
+    assert (
+        "no longer here" in openpyxl.load_workbook(io.BytesIO(client.get("/api/report.xlsx").data))["About"]["B2"].value
+    )
+
+
+def test_the_report_gives_the_hash_of_an_event_table(tmp_path):
+    write_csv(tmp_path / "a.csv", TA=emg())
+    (events := tmp_path / "a_events.csv").write_text("time,event,side\n1,Foot Strike,right\n2,Foot Strike,right\n")
+    client = create_app([str(tmp_path)]).server.test_client()
+    client.post("/api/kept", query_string={"path": "/envelope"})
+    assert hashlib.sha256(events.read_bytes()).hexdigest() in client.get("/api/report.html").text
+
+
+def test_a_slide_of_many_panels_keeps_its_shape_and_says_what_was_pinned(client):
+    view = "tab=compare&study=example:walking&compare.by=subject&compare.muscles=all&compare.layout=side-by-side"
+    arguments = {"path": "/envelope", "view": f"{view}&pin=envelope.cutoff%3D3", "size": "slide"}
+    layout = client.get("/api/figure", query_string={**arguments, "width": 1280, "height": 720}).json["layout"]
+    assert (layout["height"] > 720, layout["width"] / layout["height"]) == (True, pytest.approx(16 / 9, abs=0.002))
+    assert "3 Hz → 6 Hz" in layout["annotations"][-2]["text"]
 
 
 def test_a_kept_view_follows_its_renamed_channel(client, tmp_path):
