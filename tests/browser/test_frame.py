@@ -1,4 +1,7 @@
+import zlib
+
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import served
@@ -83,6 +86,19 @@ def test_pictures_export_on_white_and_say_simulated(app):
     assert "Simulated data" in svg
     assert "rgb(24, 33, 44)" not in svg
     assert int.from_bytes(app.export("PNG, slide (16:9)").read_bytes()[16:20]) == 1920
+    png = app.export("PNG, journal (180 mm)").read_bytes()
+    chunk = png[png.index(b"pHYs") :][:17]
+    assert zlib.crc32(chunk[:13]) == int.from_bytes(chunk[13:])
+    assert round(1000 * int.from_bytes(png[16:20]) / int.from_bytes(chunk[4:8])) == 180
+
+
+@pytest.mark.parametrize("width", [768, 900, 1100])
+def test_a_narrow_window_cuts_no_number_and_no_page_name(app, width):
+    app.page.set_viewport_size({"width": width, "height": 900})
+    app.open("/tests").press("Add to report")
+    cut = "(all) => all.filter((each) => each.scrollWidth > each.clientWidth + 1).map((each) => each.textContent)"
+    assert app.page.locator(".number-value, .number, #numbers, .top nav").evaluate_all(cut) == []
+    assert app.page.locator("#plot").bounding_box()["width"] > 560
 
 
 def test_a_rate_is_asked_for_and_edits_survive_a_restart(home, visit, tmp_path):
