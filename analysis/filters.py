@@ -1,7 +1,10 @@
 """IIR filters as second-order sections, which report what they really do."""
 
+import importlib
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from scipy import signal
@@ -32,11 +35,13 @@ class Filter:
         if not self.zero_phase:
             return signal.sosfilt(self.sections, samples)
         pad = min(self._settling_samples, 3 * len(samples))
-        padded = _padded(samples, pad, level)
-        start = padded[-pad:].mean() if level else padded[-1]
         # Backwards first: the result then lies in memory in its own order, which every later step reads faster.
-        backward = signal.sosfilt(self.sections, padded[::-1], zi=self._steady_state * start)[0]
-        return signal.sosfilt(self.sections, backward[::-1], zi=self._steady_state * backward[-1])[0][pad:-pad]
+        backward = _padded(np.asarray(samples, float)[::-1], pad, level)[None]
+        start = backward[0, :pad].mean() if level else backward[0, 0]
+        _in_place()(self.sections, backward, self._steady_state[None] * start)
+        forward = backward[:, ::-1].copy()
+        _in_place()(self.sections, forward, self._steady_state[None] * forward[0, 0])
+        return forward[0, pad:-pad]
 
     def gain(self, frequencies_hz: Array) -> Array:
         """Amplitude gain of all passes together."""
@@ -52,6 +57,27 @@ class Filter:
 
     def _response(self, frequencies_hz: Array) -> Array:
         return signal.sosfreqz(self.sections, worN=np.asarray(frequencies_hz, float), fs=self.rate_hz)[1]
+
+
+def _through_sosfilt(sections: Array, row: Array, state: Array) -> None:
+    row[0] = signal.sosfilt(sections, row[0], zi=state[0])[0]
+
+
+@cache
+def _in_place() -> Callable[[Array, Array, Array], None]:
+    """SciPy's kernel without the checks and copies of `sosfilt`, which double its time on a short signal.
+
+    The kernel is private, so it is used only if it is there and agrees with `sosfilt`.
+    """
+    sections, rows = signal.butter(4, 0.3, output="sos"), np.tile(np.arange(9.0), (2, 1))
+    state = signal.sosfilt_zi(sections)[None]
+    _through_sosfilt(sections, rows[:1], state)
+    with suppress(Exception):
+        kernel = importlib.import_module("scipy.signal._sosfilt")._sosfilt
+        kernel(sections, rows[1:], state.copy())
+        if np.array_equal(*rows):
+            return kernel
+    return _through_sosfilt
 
 
 def _padded(samples: Array, pad: int, level: bool) -> Array:
