@@ -101,6 +101,12 @@ class Run:
         self._fingerprints: dict[str, str] = {}
         self._signals: dict[str, dict[str, Signal]] = {}
 
+    def __copy__(self) -> "Run":
+        """Every stage makes one, and the general way takes five times as long."""
+        other = object.__new__(Run)
+        other.__dict__ = self.__dict__.copy()
+        return other
+
     def varied(
         self,
         settings: Mapping[str, object] | None = None,
