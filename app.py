@@ -55,6 +55,8 @@ def create_app(
         external_stylesheets=[f"{prefix}vendor/bootstrap.min.css", f"{prefix}vendor/font/bootstrap-icons.min.css"],
         suppress_callback_exceptions=True,
         shared_storage=None,
+        # Not a clientside callback, which would paint the numbers one frame after the plot.
+        hooks={"request_post": "(_, response) => response?.frame && Myoscope.showFrame(response.frame.data)"},
     )
     icon = f'<link rel="icon" href="{prefix}assets/logo.svg">'
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace("{%favicon%}", icon)

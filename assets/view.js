@@ -1,13 +1,13 @@
 // Asks the server for the view of the current link, and shows what comes back around the plot.
 ((M) => {
   const PATIENCE_MS = 500; // a newer request waits this long for the one under way, then replaces it
-  let pending = null, watched = null, waiting = false, patient = false, timer, tableTimer;
+  let pending = null, latest = null, watched = null, waiting = false, patient = false, timer, tableTimer;
   const markup = {};
 
   function send() {
     if (pending) cancel(pending);
     const room = M.all(".results")[0], size = M.presenting() ? Math.min(innerWidth / 1000, 1.8) : 1;
-    pending = M.token();
+    pending = latest = M.token();
     waiting = false;
     document.body.dataset.busy = "true";
     M.setProps("request", { data: { path: M.path, query: M.query, dark: M.dark(), size, room: [room.offsetWidth, room.offsetHeight], job: pending } });
@@ -76,8 +76,9 @@
     M.el("table").classList.remove("stale");
   }
 
-  window.dash_clientside.myoscope.frameArrived = (frame) => {
-    if (pending && frame.job !== pending) return;
+  // Called just before Dash draws the figure that came with the frame.
+  M.showFrame = (frame) => {
+    if (frame.job !== latest) return;
     for (const name of ["tabs", "numbers", "tools", "notes", "refusal", "downloads", "explore"]) fill(name, frame.html[name]);
     // The table is below the fold, and must not hold up the plot.
     clearTimeout(tableTimer);
@@ -88,9 +89,9 @@
     document.body.classList.toggle("refused", !!frame.html.refusal);
     for (const tab of M.all(".view-tab")) tab.setAttribute("aria-current", tab.dataset.tab === frame.tab);
     M.el("plot-area").setAttribute("aria-label", `Plot: ${M.all(".view-tab[aria-current=true]")[0]?.textContent}. Its numbers are in the table below.`);
-    const superseded = waiting;
+    // A new request must wait for the drawing, or Dash would drop this figure.
+    if (pending && waiting) return setTimeout(() => pending === frame.job && (settle(), send()));
     settle();
-    if (superseded) send();
-    else M.onFrame.forEach((listener) => listener(frame));
+    M.onFrame.forEach((listener) => listener(frame));
   };
 })(window.Myoscope);

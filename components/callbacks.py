@@ -26,9 +26,6 @@ def register(app: Dash, site: Site) -> None:
         Input({"fold": ALL}, "children"),
         State("folds", "data"),
     )
-    app.clientside_callback(
-        ClientsideFunction("myoscope", "frameArrived"), Input("frame", "data"), prevent_initial_call=True
-    )
 
     @app.callback(
         Output("controls", "children"), Output("folds", "data"), Input("place", "data"), prevent_initial_call=True

@@ -157,3 +157,22 @@ def test_a_restart_shows_the_same_page_and_its_controls_work(home, visit):
             app.page.close()
     assert seen[0] == seen[1]
     assert seen[0][0] != seen[0][1]
+
+
+def test_during_a_drag_the_plot_keeps_step_with_its_numbers(app):
+    """The title of the test's plot and the tile beside it both give p."""
+    app.open("/tests?test.measure=mdf")
+    seen = app.page.evaluate("""async () => {
+      const slider = document.querySelector('.control[data-key="bandpass.low"] .form-range'), seen = [];
+      const places = [".annotation-text", ".number:nth-child(2) .number-value"];
+      const look = () => places.map((each) => document.querySelector(each).textContent);
+      for (let value = 21; new Set(seen.map(String)).size < 4 && seen.length < 600; value = (value + 7) % 100) {
+        slider.value = value + 1;
+        slider.dispatchEvent(new Event("input", { bubbles: true }));
+        await new Promise((resolve) => setTimeout(resolve, 20));
+        seen.push(look());
+      }
+      return seen;
+    }""")
+    assert len({title for title, _ in seen}) >= 4
+    assert [pair for pair in seen if not pair[0].endswith(pair[1])] == []
