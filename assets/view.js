@@ -89,9 +89,9 @@
     document.body.classList.toggle("refused", !!frame.html.refusal);
     for (const tab of M.all(".view-tab")) tab.setAttribute("aria-current", tab.dataset.tab === frame.tab);
     M.el("plot-area").setAttribute("aria-label", `Plot: ${M.all(".view-tab[aria-current=true]")[0]?.textContent}. Its numbers are in the table below.`);
-    // A new request must wait for the drawing, or Dash would drop this figure.
-    if (pending && waiting) return setTimeout(() => pending === frame.job && (settle(), send()));
+    const superseded = waiting;
     settle();
-    M.onFrame.forEach((listener) => listener(frame));
+    if (superseded) send();
+    else M.onFrame.forEach((listener) => listener(frame));
   };
 })(window.Myoscope);
