@@ -1,6 +1,8 @@
 """Proposes subject and condition from the names of files and folders."""
 
+import itertools
 import re
+from collections.abc import Mapping
 from pathlib import PurePosixPath
 
 ONLY_SUBJECT = "S1"
@@ -32,4 +34,26 @@ def propose_labels(files: list[tuple[str, str]]) -> list[tuple[str, str]]:
         if cell := re.search(r"\{\d+,(\d+)\}$", part):  # trials down, subjects across
             subject = f"S{cell[1]}"
         labels.append((subject, condition or "all"))
+    return labels
+
+
+def labels_beside(
+    known: Mapping[tuple[str, str], tuple[str, str]], files: list[tuple[str, str]]
+) -> list[tuple[str, str]]:
+    """For files that join the `known` ones: the pattern of all names together, in the words the user has chosen."""
+    proposed = propose_labels([*known, *files])
+    subjects: dict[str, set[str]] = {}
+    conditions: dict[str, set[str]] = {}
+    for (subject, condition), chosen in zip(proposed, known.values(), strict=False):
+        subjects.setdefault(subject, set()).add(chosen[0])
+        conditions.setdefault(condition, set()).add(chosen[1])
+    taken = {subject for subject, _ in known.values()}
+    unused = (name for count in itertools.count(1) if (name := f"new subject {count}") not in taken)
+    labels = []
+    for subject, condition in proposed[len(known) :]:
+        # Where the name does not tell who it is, two people must not silently become one.
+        if len(subjects.setdefault(subject, {subject})) != 1:
+            subjects[subject] = {next(unused)}
+        usual = conditions.get(condition, set())
+        labels.append((min(subjects[subject]), min(usual) if len(usual) == 1 else condition))
     return labels

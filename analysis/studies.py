@@ -1,6 +1,7 @@
 """From files to a study: which recordings there are, what they are called, and how each is loaded."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -16,9 +17,10 @@ from analysis.formats.companions import companions, header_for
 from analysis.formats.events import read_event_table
 from analysis.formats.study_table import read_study_table
 from analysis.model import DOUBT, Channel, Recording, Trial
-from analysis.naming import propose_labels
+from analysis.naming import labels_beside
 from analysis.progress import track
 
+ADDED = "added-"  # starts the folder of files whose names the study had already
 _QUICK = {".edf", ".bdf", ".wav"}  # read faster from the file than from the cache
 _NOT_RECORDINGS = {
     ".md",
@@ -223,7 +225,9 @@ def _is_recording(file: str) -> bool:
     )
 
 
-def scan(folder: Path, files: Iterable[str], *, sift: bool = True) -> tuple[list[Entry], list[str]]:
+def scan(
+    folder: Path, files: Iterable[str], *, sift: bool = True, joining: Sequence[Entry] = ()
+) -> tuple[list[Entry], list[str]]:
     """Entries for the given files, labelled by any `study.csv` among them, and why the others were left out."""
     files = list(files)
     listed: list[Entry] = []
@@ -246,7 +250,10 @@ def scan(folder: Path, files: Iterable[str], *, sift: bool = True) -> tuple[list
             problems.append(f"{entry.file}: {problem}")
         else:
             entries += [replace(entry, part=part) for part in parts if entry.part in ("", part)]
-    proposed = propose_labels([(entry.file, entry.part) for entry in entries])
+    known = {
+        (re.sub(f"^{ADDED}[0-9a-f]+/", "", each.file), each.part): (each.subject, each.condition) for each in joining
+    }
+    proposed = labels_beside(known, [(entry.file, entry.part) for entry in entries])
     return [
         replace(entry, subject=entry.subject or subject, condition=entry.condition or condition)
         for entry, (subject, condition) in zip(entries, proposed, strict=True)

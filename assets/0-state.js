@@ -113,7 +113,7 @@ window.Myoscope = (() => {
   M.toast = (text, bad = false) => {
     Object.assign(M.el("toast"), { textContent: text, className: bad ? "shown bad" : "shown" });
     clearTimeout(toastTimer);
-    toastTimer = setTimeout(() => (M.el("toast").className = ""), bad ? 9000 : 3000);
+    toastTimer = setTimeout(() => (M.el("toast").className = ""), bad ? 9000 : Math.max(3000, 70 * text.length));
   };
 
   // A request to the server's own routes. A refusal is shown, and gives null.

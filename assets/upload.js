@@ -39,7 +39,9 @@
     clearInterval(watcher);
     current = null;
     report(null, null);
-    if (response) M.set({ study: (await response.json()).study, tab: null }, { path: "/" });
+    const stored = await response?.json();
+    if (stored) M.set({ study: stored.study, tab: null }, { path: "/" });
+    if (stored?.message) M.toast(stored.message);
     M.refresh();
   }
 

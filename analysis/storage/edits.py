@@ -1,5 +1,6 @@
 """Changes to a study's table and import settings. Each takes the entries and gives new ones."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -25,6 +26,8 @@ def _tidy(value: object) -> str:
 
 
 def parse_rate(value: object) -> float:
+    if match := re.fullmatch(r"(?i)([1-9]\d?)[.,](\d{3}) ?(hz)?", _tidy(value)):
+        raise InputError(f"“{_tidy(value)}” could mean two rates. Type it without a separator: {match[1]}{match[2]}.")
     try:
         return limits.check_rate(float(_tidy(value).casefold().removesuffix("hz").replace(",", ".")))
     except ValueError:

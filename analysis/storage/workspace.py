@@ -6,6 +6,7 @@ corrections/KEY.json    manual edits, for a stored study, a folder or an example
 incoming/TOKEN/         an upload under way
 """
 
+import filecmp
 import re
 import secrets
 import shutil
@@ -24,7 +25,8 @@ from analysis.progress import track
 from analysis.storage import archives
 from analysis.storage.archives import safe_path
 from analysis.storage.documents import editing, read_document, write_document, writing
-from analysis.studies import Entry, files_under, renamed_channels, scan, trials_of
+from analysis.storage.joining import joined
+from analysis.studies import ADDED, Entry, files_under, renamed_channels, scan, trials_of
 
 _ABANDONED_S = 24 * 3600
 
@@ -139,7 +141,9 @@ class Workspace:
                 raise InputError("An exported study opens as a study of its own. Drop one at a time.")
             if exports and (exported := archives.exported_study(exports[0].parent)):
                 return self._import(exports[0].parent, exported)
-            entries, problems = scan(upload / "files", files_under(upload / "files"))
+            entries, problems = scan(
+                upload / "files", files_under(upload / "files"), joining=self.entries(into) if into else ()
+            )
             problems = refused + problems
             if not entries and not into:
                 raise InputError(
@@ -208,9 +212,13 @@ class Workspace:
     def _add(self, study_id: str, source: Path, entries: list[Entry], problems: list[str]) -> None:
         folder = self.folder(study_id)
         with editing(folder / "study.json") as document:
+            entries = joined(folder / "files", [Entry(**entry) for entry in document["entries"]], source, entries)
             files = files_under(source)
-            clash = any((folder / "files" / file).exists() for file in files)
-            prefix = f"added-{secrets.token_hex(2)}/" if clash else ""  # never overwrite a stored file
+            clash = any(
+                (stored := folder / "files" / file).exists() and not filecmp.cmp(stored, source / file, shallow=False)
+                for file in files
+            )
+            prefix = f"{ADDED}{secrets.token_hex(2)}/" if clash else ""  # never change a stored file
             for file in files:
                 target = folder / "files" / (prefix + file)
                 target.parent.mkdir(parents=True, exist_ok=True)

@@ -11,6 +11,7 @@ from werkzeug.wsgi import wrap_file
 from analysis.errors import InputError
 from analysis.storage import public
 from components import jobs
+from components.formatting import counted
 from components.routes.common import api, attachment, selected, site
 
 
@@ -23,11 +24,17 @@ def upload(token: str) -> dict[str, Any]:
 
 @api.post("/api/upload/<token>")
 def finish_upload(token: str) -> dict[str, str]:
-    arguments = flask.request.args
+    workspace, into = site().workspace(), flask.request.args.get("into", "")
+    before = len(workspace.entries(into)) if into else 0
     with jobs.running(token):
-        return {
-            "study": site().workspace().store(token, arguments.get("name") or "Study", into=arguments.get("into", ""))
-        }
+        study = workspace.store(token, flask.request.args.get("name") or "Study", into=into)
+    if not into:
+        return {"study": study}
+    if added := len(workspace.entries(into)) - before:
+        words = f"{counted(added, 'recording')} added, with the channel settings of the others. Check the labels."
+    else:
+        words = "No recording was added. Those that the study already has are skipped."
+    return {"study": study, "message": words}
 
 
 @api.delete("/api/upload/<token>")

@@ -2,6 +2,7 @@ import errno
 import json
 import os
 import zipfile
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -198,3 +199,54 @@ def test_a_corrected_rate_is_not_taken_for_the_files_own(home, tmp_path):
     )
     recording = open_study(study).trials[0].load()
     assert (recording.channels[0].rate_hz, "its own rate" in " ".join(recording.notes)) == (1000, False)
+
+
+def add(workspace, study, tmp_path, *names, seed=100, **more):
+    for at, name in enumerate(names):
+        columns = more or {"TA": emg(seed=seed + at)}
+        workspace.receive(TOKEN, name, [write_csv(tmp_path / "new.csv", **columns).read_bytes()])
+    study = workspace.store(TOKEN, "Study", into=study)
+    return study, [(each.subject, each.condition) for each in workspace.entries(study)]
+
+
+def test_files_added_later_are_labelled_like_the_rest(home, tmp_path):
+    workspace = Workspace(home)
+    study, _ = add(workspace, "", tmp_path, "anna_C4.csv", "anna_C5.csv", "ben_C4.csv", "ben_C5.csv", seed=0)
+    workspace.update(
+        study, lambda entries: edits.relabelled(entries, ["anna_C5.csv", "ben_C5.csv"], "condition", "fast")
+    )
+    assert add(workspace, study, tmp_path, "cara_C4.csv", "cara_C5.csv")[1][4:] == [("cara", "C4"), ("cara", "fast")]
+    assert add(workspace, study, tmp_path, "dan_C5.csv", seed=200)[1][6:] == [("dan", "fast")]
+
+
+def test_a_file_whose_name_tells_no_subject_joins_none_of_several(home, tmp_path):
+    workspace = Workspace(home)
+    study, _ = add(workspace, "", tmp_path, "one.csv", "two.csv", seed=0)
+    workspace.update(study, lambda entries: edits.relabelled(entries, ["two.csv"], "subject", "S2"))
+    subjects = [add(workspace, study, tmp_path, f"{at}x.csv", seed=at)[1][-1][0] for at in (5, 6)]
+    assert subjects == ["new subject 1", "new subject 2"]
+
+
+def test_a_file_added_later_gets_the_channel_settings_that_all_others_share(stored, tmp_path):
+    workspace, study = stored
+    own = [{"name": "shin", "unit": "uV"}, {"name": "shin"}]
+    workspace.update(study, lambda entries: [replace(a, channels={"TA": b}) for a, b in zip(entries, own, strict=True)])
+    add(workspace, study, tmp_path, "S2_fast.csv")
+    add(workspace, study, tmp_path, "S3_fast.csv", TA=emg(seed=7), GM=emg(seed=8))
+    assert [each.channels for each in workspace.entries(study)[2:]] == [{"TA": {"name": "shin"}}, {}]
+
+
+def test_a_file_that_the_study_has_is_not_added_again_but_a_removed_one_comes_back(stored, tmp_path):
+    workspace, study = stored
+    labels = add(workspace, study, tmp_path, "S2_fast.csv")[1]
+    assert [add(workspace, study, tmp_path, name)[1] for name in ("S2_fast.csv", "copy.csv")] == [labels] * 2
+    workspace.update(study, lambda entries: edits.without(entries, ["S2_fast.csv"]))
+    assert add(workspace, study, tmp_path, "S2_fast.csv")[1] == labels
+    assert workspace.entries(study)[-1].file == "S2_fast.csv"
+
+
+def test_a_rate_with_a_thousands_mark_is_asked_for_again():
+    assert [edits.parse_rate(text) for text in ("1111,111", "59.94", "2000 Hz")] == [1111.111, 59.94, 2000]
+    for text in ("1,500", "2.048 Hz"):
+        with pytest.raises(InputError, match="two rates"):
+            edits.parse_rate(text)
