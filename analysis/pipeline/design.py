@@ -36,6 +36,12 @@ def tested_signals(run: Run) -> list[Signal]:
         raise InputError(f"The study has no subject “{subject}”. Choose another.", fix={"test.subject": ""})
     if not run.trials(mvc=False):
         raise LackingError("The study holds only MVC trials. Add the trials that you want to compare.")
+    seen: dict[str, str] = {}
+    for trial in run.trials(mvc=False):
+        if (twin := seen.setdefault(trial.content_id, trial.name)) != trial.name:
+            run.warn(
+                f"“{twin}” and “{trial.name}” hold the same data, which counts twice. Remove one on the Data page."
+            )
     return [signal for signal in run.signals(mvc=False) if subject in ("", signal.trial.subject)]
 
 
@@ -171,6 +177,8 @@ def automatic_unit(signals: Sequence[Signal], factor: str) -> str:
 
 def design_of(run: Run, observed: Sequence[Observed], factor: str, unit: str) -> Design:
     levels = _levels(run, observed, factor)
+    if factor not in WITHIN_RECORDING and not all(each.signal.level(factor) for each in observed):
+        run.warn(f"Recordings without a {factor} are left out. Label them on the Data page.")
     observed = [each for each in observed if each.signal.level(factor) in levels]
     if len({each.unit for each in observed}) > 1:
         raise InputError("These recordings are in different units. Set the units on the Data page.")

@@ -202,6 +202,8 @@ class Run:
             raise LackingError(
                 "There is no EMG channel here. If one is mislabelled, set its kind on the Data page, or pass --channel."
             )
+        if self.channels and (lacking := {each.trial.name for each in present} - {each.trial.name for each in chosen}):
+            self.inform(f"{len(lacking)} recording(s), such as {min(lacking)}, have no channel “{self.channels[0]}”.")
         for signal in chosen:
             if signal.dropped:
                 self.inform("A channel that was dropped by hand is left out.", about=signal)

@@ -152,6 +152,8 @@ def one_muscle(selection: Selection) -> View:
         ]
         for result in own
     ]
+    if any(result.channel == selection.signal.name for result in own):
+        selection.run.varied(channels=[selection.signal.name]).signals(mvc=False)  # for its note on those without it
     for result in own:
         _explain_interval(selection, result)
     limits = dict.fromkeys(note.text for note in chosen_stretches(selection.run))

@@ -67,3 +67,18 @@ def test_one_file_in_another_unit_than_it_states_is_named(tmp_path, gain, word):
 def test_a_file_that_states_its_other_unit_is_not_odd(tmp_path):
     write_csv(paired(tmp_path) / "S6_work.csv", **{"EMG 0 (uV)": 1500 * emg(1)})
     assert "Odd size" not in set(table("quality", tmp_path).finding)
+
+
+def test_recordings_that_count_twice_or_not_at_all_are_named(tmp_path):
+    (paired(tmp_path) / "S7_work.csv").write_bytes((tmp_path / "S6_work.csv").read_bytes())
+    write_csv(tmp_path / "S8_work.csv", **{"shin (mV)": emg(1, seed=99)})
+    notes = said("/tests", {}, tmp_path)[1]
+    assert "“S6_work” and “S7_work” hold the same data" in notes
+    for found in (notes, said("/spectrum", {"tab": "compare"}, tmp_path)[1]):
+        assert "1 recording(s), such as S8_work, have no channel “EMG 0" in found
+
+
+def test_recordings_without_a_level_are_not_left_out_silently(tmp_path):
+    rows = [f"{file.name},{file.stem[:2]},a,{file.stem[3:]}" for file in sorted(paired(tmp_path).iterdir())]
+    (tmp_path / "study.csv").write_text("\n".join(["file,subject,condition,load", *rows]).removesuffix("work"))
+    assert "Recordings without a load are left out" in said("/tests", {}, tmp_path)[1]
