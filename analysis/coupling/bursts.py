@@ -34,14 +34,19 @@ def cross_correlations(firsts: Array, second: Array) -> Array:
     return whole[..., np.arange(1 - length, length)]
 
 
-def sliding_lag(first: Array, second: Array, start: int, end: int, reach: int) -> float:
-    """The lag of the highest Pearson r when the first signal slides past the burst, uncut.
+def sliding_correlations(first: Array, second: Array, start: int, end: int, reach: int) -> tuple[Array, Array]:
+    """The lags, and Pearson r at each, when the first signal slides past the burst, uncut.
 
     Cutting both to the burst shortens their overlap at every lag but 0, which pulls the maximum there.
     """
     lags = np.arange(max(-reach, end - len(first)), min(reach, start) + 1)
     windows = np.lib.stride_tricks.sliding_window_view(first, end - start)[start - lags]
-    return float(lags[np.argmax(_unit(windows, True) @ _unit(second[start:end], True))])
+    return lags, _unit(windows, True) @ _unit(second[start:end], True)
+
+
+def sliding_lag(first: Array, second: Array, start: int, end: int, reach: int) -> float:
+    lags, correlations = sliding_correlations(first, second, start, end, reach)
+    return float(lags[np.argmax(correlations)])
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,8 @@ def is_one_sided(run: Run, pair: Pair) -> bool:
     if run.recipe.coupling.reference != "laplacian":
         return False
     steps = np.array([scalp_position(each.name) for each in pair.references]) - np.array(scalp_position(pair.eeg.name))
-    return bool(np.linalg.norm(steps.mean(axis=0)) > 0.5 * np.linalg.norm(steps, axis=1).mean())
+    angles = np.sort(np.arctan2(*steps.T))
+    return bool(np.diff(angles, append=angles[0] + 2 * np.pi).max() > 0.99 * np.pi)
 
 
 def pair_of(run: Run, signal: Signal, eeg: Signal | None = None) -> Pair:

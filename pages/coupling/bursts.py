@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.coupling.bursts import cross_correlations
+from analysis.coupling.bursts import cross_correlations, sliding_correlations
 from analysis.model import Array
 from analysis.pipeline import burst_correlation, pairing
 from components.figure import Axis, Panel
@@ -39,9 +39,13 @@ def one_burst(selection: Selection) -> View:
     curve = cross_correlations(envelopes[0][burst], envelopes[1][burst])
     chance, real = found["surrogate_max"][at].mean(), burst_correlation.above_chance(found)
     lags = Panel(Axis("Lag, positive when the EEG leads", "ms"), Axis("Cross-correlation", range=(-1.05, 1.05)))
-    lags.line((np.arange(len(curve)) - len(curve) // 2) / rate * 1000, curve, "tint").level(
-        chance, text="Mean maximum by chance"
-    ).level(-chance)
+    shifts, top = (np.arange(len(curve)) - len(curve) // 2) / rate * 1000, np.abs(curve).argmax()
+    lags.line(shifts, curve, "tint", name="Both cut to the burst").points([shifts[top]], [curve[top]], name="Maximum")
+    lags.level(chance, text="Mean maximum by chance").level(-chance).upright(found["lag_ms"][at], "ink", "Lag")
+    if (settings := selection.recipe.correlation).lag == "sliding":
+        reach = round(2 * settings.plausible / 1000 * rate)
+        slid, r = sliding_correlations(np.nan_to_num(envelopes[0]), envelopes[1], burst.start, burst.stop, reach)
+        lags.line(slid / rate * 1000, r, "manual", name="Sliding the uncut EEG")
     numbers = [
         Number("Burst", text=f"{at + 1} of {count}", detail=f"{rounded(found['length_s'][at])} s long"),
         Number(

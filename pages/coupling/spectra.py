@@ -155,10 +155,12 @@ def scalp(selection: Selection) -> View:
     run, signal = selection.run, selection.signal
     results, rows = coupling.by_electrode(run, signal), coupling.electrode_rows(run, signal)
     x, best = _frequency(selection), max(rows, key=lambda row: row["peak_coherence"])
+    edge = {eeg.name for eeg, _ in results if pairing.is_one_sided(run, pairing.pair_of(run, signal, eeg))}
+    names = {eeg: eeg.name + " (edge)" * (eeg.name in edge) for eeg, _ in results}
     if len(results) > 20:
         results = selection.first(results, 128, "electrodes")
         shown = results[0][1].found.frequencies_hz <= max(x.range or ())
-        heat = Panel(x, Axis(ticks=[eeg.name for eeg, _ in results]))
+        heat = Panel(x, Axis(ticks=[names[eeg] for eeg, _ in results]))
         figure = [
             [
                 heat.heat(
@@ -177,7 +179,7 @@ def scalp(selection: Selection) -> View:
         )  # front to back, left to right
         figure = grid(
             [
-                _draw(Panel(x, _COHERENCE, results[at][0].name), results[at][1], selection.colour, width=1.4).level(
+                _draw(Panel(x, _COHERENCE, names[results[at][0]]), results[at][1], selection.colour, width=1.4).level(
                     results[at][1].band_limit
                 )
                 for at in order
@@ -192,6 +194,11 @@ def scalp(selection: Selection) -> View:
         ),
         Number("Above chance", sum(row["coupled"] for row in rows), detail=f"of {len(rows)} electrodes"),
     ]
+    if edge:
+        inner = [row["coupled"] for row in rows if row["eeg"] not in edge]
+        numbers.append(
+            Number("Away from the edge", sum(inner), detail=f"of {len(inner)}; only there is a Laplacian sound")
+        )
     return View(figure, numbers, [source_of(selection, "electrodes")])
 
 
