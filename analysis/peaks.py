@@ -6,6 +6,7 @@ import numpy as np
 from scipy import signal
 
 from analysis.model import Array
+from analysis.stretches import runs
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,12 @@ def find_peaks(envelope: Array, *, k: float, distance: int, skip: int) -> tuple[
     found = signal.find_peaks(np.nan_to_num(searched, nan=-np.inf), height=threshold, distance=max(1, distance))[0]
     beside_gap = np.isnan(searched[found - 1] + searched[found + 1])
     return found[~beside_gap] + skip, threshold
+
+
+def separate_rises(envelope: Array, threshold: float) -> Array:
+    """Where each stretch above half the threshold begins, if it goes on to pass it."""
+    spans, passed = runs(envelope > threshold / 2), np.r_[0, np.cumsum(envelope > threshold)]
+    return spans[passed[spans[:, 1]] > passed[spans[:, 0]], 0]
 
 
 def half_width(curve: Array, peak: int, *, from_baseline: bool = False, total: bool = False) -> Width:

@@ -47,18 +47,27 @@ def overrides(text: str, key: str) -> dict[str, float]:
 
 def _warn_of_twitches(run: Run, found: onsets.Detection, rate_hz: float) -> None:
     """Where the faint bursts are also the short ones, they are of another kind, and one setting removes them."""
-    places = (found.bursts * found.trace_rate_hz / rate_hz).astype(int)
+    method, places = run.recipe.activations.method, (found.bursts * found.trace_rate_hz / rate_hz).astype(int)
     heights = np.array([found.trace[start : end + 1].max(initial=0) for start, end in places])
-    faint = heights < _FAINT * np.percentile(heights, 75)
-    lengths_ms = np.diff(found.bursts).ravel() / rate_hz * 1000
+    heights, lengths_ms = (
+        heights ** (0.5 if method == "teager-kaiser" else 1),
+        np.diff(found.bursts).ravel() / rate_hz * 1000,
+    )
+    # The usual height is that at which half of all activity happens, however many twitches there are.
+    order = np.argsort(heights)
+    activity = np.cumsum((heights * lengths_ms)[order])
+    faint = heights < _FAINT * heights[order[np.searchsorted(activity, activity[-1] / 2)]]
     if faint.sum() <= max(1, len(faint) / 10) or 2 * lengths_ms[faint].max() >= np.median(lengths_ms[~faint]):
         return
     limit = int(lengths_ms[faint].max() // 10 + 1) * 10
-    words = f"Several activations are brief and faint, under {100 * _FAINT:g} % of the usual height"
-    if limit < min(lengths_ms[~faint].min(), PARAMETERS["onsets.shortest"].limits[1]):
-        run.warn(f"{words}, and count in every mean.", {"onsets.shortest": limit})
+    words = (
+        f"{'Most' if faint.mean() > 0.5 else 'Several'} activations are brief and faint, under {100 * _FAINT:g} % of "
+        "the usual height, and count in every mean."
+    )
+    if method == "adaptive" and limit < min(lengths_ms[~faint].min(), PARAMETERS["onsets.shortest"].limits[1]):
+        run.warn(words, {"onsets.shortest": limit})
     else:
-        run.warn(f"{words}, and count in every mean. To leave them out, raise the threshold or delete them.")
+        run.warn(f"{words} To leave them out, raise the threshold or delete them.")
 
 
 def _adaptive(run: Run, signal: Signal, samples: Array, valid: Array) -> onsets.Detection:
@@ -73,7 +82,6 @@ def _adaptive(run: Run, signal: Signal, samples: Array, valid: Array) -> onsets.
         f"under {settings.shortest:g} ms dropped."
     )
     if len(found.bursts):
-        _warn_of_twitches(run, found, rate)
         if found.trace.max() < 2 * found.threshold and np.diff(found.bursts).sum() < 0.1 * len(samples):
             run.warn(
                 "These activations barely stand out. If the muscle never rests, they are only its strongest moments."
@@ -127,6 +135,8 @@ def detection(run: Run, signal: Signal) -> onsets.Detection:
     )
     if not len(found.bursts):
         run.warn("No muscle activity stands out from the noise. Check the electrode, or lower the threshold.")
+    else:
+        _warn_of_twitches(run, found, signal.rate_hz)
     return found
 
 
@@ -164,6 +174,15 @@ def _peaks(run: Run, signal: Signal, k: float, distance_s: float) -> Found:
         )
     elif not len(indices):
         run.warn("No peak passes the threshold. Lower it.")
+    elif len(starts := peaks.separate_rises(outline[signal.index(settings.skip) :], threshold)) > 2 * len(indices):
+        shorter = float(f"{np.median(np.diff(starts)) / 2 / signal.rate_hz:.1g}")
+        run.warn(
+            f"Most bursts are under {distance_s:g} s apart, the least distance, so only the tallest are kept and peaks "
+            "read high.",
+            {"peaks.distance": max(shorter, PARAMETERS["peaks.distance"].limits[0])}
+            if distance_s == settings.distance
+            else None,
+        )
     half, found = round(settings.window * signal.rate_hz / 2), []
     for peak in indices.tolist():
         first, last = max(0, peak - half), min(signal.length, peak + half + 1)
@@ -218,15 +237,26 @@ def activations(run: Run, signal: Signal) -> Found:
     return Found(tuple(corrected), found.detection)
 
 
+def _clear_of(spans: list[tuple[float, float]], start: float, end: float) -> tuple[float, float]:
+    """A stretch replaces all that it touches, so one that only grazes a neighbour stops at its edge."""
+    for on, off in spans:
+        if (on + off) / 2 < start < off < end:
+            start = off
+        elif start < on < end < (on + off) / 2:
+            end = on
+    return start, end
+
+
 def correction_for(run: Run, signal: Signal, tool: str, from_s: float, to_s: float) -> Correction:
     """What a drag means: add that stretch, delete what is there, or move the nearest edge or the whole."""
     place = signal.trial.content_id, signal.name
     start, end = sorted(min(max(time, 0), signal.duration_s) for time in (from_s, to_s))
+    spans = [(each.start / signal.rate_hz, each.end / signal.rate_hz) for each in activations(run, signal).activations]
     if tool == "add":
+        start, end = _clear_of(spans, start, end)
         if end - start < 0.005:
             raise InputError("Drag across the stretch that the activation covers.")
         return Correction("activation", *place, start, end)
-    spans = [(each.start / signal.rate_hz, each.end / signal.rate_hz) for each in activations(run, signal).activations]
     if tool == "delete":
         if not (touched := [(on, off) for on, off in spans if on <= end and off >= start]):
             raise InputError("There is no activation there. Click inside a shaded one.")
@@ -240,6 +270,7 @@ def correction_for(run: Run, signal: Signal, tool: str, from_s: float, to_s: flo
     along, shift = (from_s - on) / (off - on), to_s - from_s
     moved = (to_s, off) if along < 0.25 else (on, to_s) if along > 0.75 else (on + shift, off + shift)
     start, end = (min(max(time, 0), signal.duration_s) for time in moved)
+    start, end = _clear_of([span for span in spans if span != (on, off)], start, end)
     if end - start < 0.005:
         raise InputError("That would leave nothing of the activation. Use Delete to remove it.")
     return Correction("activation", *place, start, end, replaces_s=(on + off) / 2)

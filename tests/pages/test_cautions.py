@@ -78,6 +78,17 @@ def test_the_sentence_to_quote_names_an_interval_only_if_the_measure_has_one():
         ),
         ("ecg_contaminated.mat", "/spectrum", {"tab": "fatigue"}, "under 8 points"),
         ("biceps_fatigue.h5", "/activations", {}, "Set “Shortest burst” to 350 ms"),
+        *(
+            (
+                "biceps_fatigue.h5",
+                "/activations",
+                {"activations.method": method},
+                "Most activations are brief and faint",
+            )
+            for method in ("double-threshold", "teager-kaiser")
+        ),
+        ("eeg_emg_dorsiflexions.mat", "/activations", {}, "Most activations are brief and faint"),
+        ("eeg_emg_dorsiflexions.mat", "/coupling", {"tab": "states"}, "Most activations are brief and faint"),
         (
             "eeg_emg_dorsiflexions.mat",
             "/coupling",
@@ -193,3 +204,37 @@ def test_a_sweep_draws_the_condition_whose_number_it_follows():
 
 def test_a_pin_leaves_the_muscles_name_under_the_numbers():
     assert "left erector spinae" in shown("/gait", {"pin": "envelope.cutoff=3"})[1]["html"]["numbers"]
+
+
+def test_a_least_distance_longer_than_the_stride_is_warned_of_and_its_button_finds_the_strides():
+    file, query = real("gait/gastrocnemius_55_strides.mat"), {"preset": "trunk-lab"}
+    assert "only the tallest are kept" in notes("/activations", query, file)
+    assert "only the tallest" not in notes("/activations", {**query, "study": "example:trunk"})
+    selection = select("/activations", query, file)
+    explored(selection)
+    (fix,) = {note.fix["peaks.distance"] for note in selection.run.notes if "peaks.distance" in note.fix}
+    assert 45 <= len(table("peaks", file, {"peaks.distance": fix}, "trunk-lab", channels=[selection.signal.name])) <= 60
+
+
+def test_after_a_laplacian_the_real_artefact_is_gone_from_the_inner_electrode():
+    query = {"tab": "scalp", "coupling.reference": "laplacian"}
+    view = explored(select("/coupling", query, real("signals/eeg_emg_dorsiflexions.mat"))).view
+    assert [panel.title for row in view.figure for panel in row if "edge" not in panel.title] == ["Cz"]
+    assert (view.numbers[-1].label, view.numbers[-1].value) == ("Away from the edge", 0)
+
+
+@pytest.mark.parametrize(("lag", "name"), [("sliding", "Sliding the uncut EEG"), ("cut", "Both cut to the burst")])
+def test_the_lag_of_a_burst_is_where_a_drawn_curve_peaks(lag, name):
+    view = explored(select("/coupling", {"tab": "burst", "correlation.lag": lag})).view
+    curve = next(trace for trace in view.figure[1][0].traces if trace.name == name)
+    assert view.numbers[-1].value == pytest.approx(curve.x[curve.y.argmax()])
+
+
+@pytest.mark.parametrize(("tool", "start"), [("move", 2.0), ("add", 2.3)])
+def test_an_edit_that_grazes_a_neighbour_stops_at_it(tmp_path, tool, start):
+    file = write_csv(tmp_path / "a.csv", TA=emg(6, spans=[(1, 2), (3, 4)]))
+    selection = select("/activations", {}, file)
+    edit = selection.tab.edit(selection.run, selection.signal, tool, start, 3.2)
+    selection.site.workspace().correct(selection.study.id, edit)
+    after = table("activations", select("/activations", {}, file).study)
+    assert (after.offset_s.iloc[-2], after.offset_s.iloc[-1]) == (after.onset_s.iloc[-1], pytest.approx(4, abs=0.1))
