@@ -2,12 +2,14 @@
 ((M) => {
   const PATIENCE_MS = 500; // a newer request waits this long for the one under way, then replaces it
   let pending = null, latest = null, watched = null, waiting = false, patient = false, timer, tableTimer;
+  let asked = null, shown = null; // the links of the latest request, and of what is on the screen
   const markup = {};
 
   function send() {
     if (pending) cancel(pending);
     const room = M.all(".results")[0], size = M.presenting() ? Math.min(innerWidth / 1000, 1.8) : 1;
     pending = latest = M.token();
+    asked = [M.path, M.query];
     waiting = false;
     document.body.dataset.busy = "true";
     M.setProps("request", { data: { path: M.path, query: M.query, dark: M.dark(), size, room: [room.offsetWidth, room.offsetHeight], job: pending } });
@@ -53,12 +55,16 @@
     if (watched) cancel(watched);
     if (watched !== pending) return unwatch(watched);
     settle();
+    if (shown && !M.presenting() && M.address(...shown) !== M.address(M.path, M.query)) {
+      M.toast("Cancelled. You are back at the earlier view.");
+      return M.go(...shown);
+    }
     document.body.dataset.busy = "cancelled";
-    M.toast("Cancelled. The plot still shows the earlier settings.", true);
+    M.toast("Cancelled. Change a setting, or reload the page, to try again.");
   };
 
   M.onChange.push(() => {
-    if (M.path === "/") return settle();
+    if (M.path === "/") return (shown = [M.path, M.query]), settle();
     if (pending && patient) waiting = true;
     else send();
   });
@@ -79,6 +85,7 @@
   // Called just before Dash draws the figure that came with the frame.
   M.showFrame = (frame) => {
     if (frame.job !== latest) return;
+    shown = asked;
     for (const name of ["tabs", "numbers", "tools", "notes", "refusal", "downloads", "explore"]) fill(name, frame.html[name]);
     // The table is below the fold, and must not hold up the plot.
     clearTimeout(tableTimer);

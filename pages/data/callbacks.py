@@ -50,13 +50,20 @@ def _add_factor(selection: "Selection", name: str) -> Outcome:
 
 
 def _relabel(selection: "Selection", changes: list[dict[str, Any]], ticked: list[dict[str, Any]] | None) -> Outcome:
+    from pages.data.layout import summary
+
     factors = {f"factor{at}": factor for at, factor in enumerate(selection.study.factors[1:])}
     together = [row["title"] for row in ticked or []]
     for change in changes:
         titles = together if change["data"]["title"] in together else [change["data"]["title"]]
         _store(selection, edits.relabelled, titles, factors.get(change["colId"], change["colId"]), change.get("value"))
     # The grid already shows a single label, and redrawing it would take the cursor from the next cell.
-    return {"message": "Saved.", "refresh": bool(together) or changes[0]["colId"] == "mvc"}
+    set_props("study-summary", {"children": summary(selection.site.open(selection.study.id))})
+    mvc = "mvc" in (
+        changes[0]["colId"],
+        *(str(changes[0].get(key)).strip().casefold() for key in ("value", "oldValue")),
+    )
+    return {"message": "Saved.", "refresh": bool(together) or mvc}
 
 
 def _remove(selection: "Selection", _: int, ticked: list[dict[str, Any]] | None) -> Outcome:

@@ -6,6 +6,7 @@ import dash_bootstrap_components as dbc
 from dash import dcc, html
 
 from analysis.errors import InputError, MissingRateError
+from analysis.model import Study
 from analysis.pipeline.run import digested
 from analysis.recipe.presets import PRESETS
 from analysis.simulate import examples
@@ -58,6 +59,14 @@ def _side(selection: Selection) -> html.Aside:
     return html.Aside(children, className="side", **attributes(aria_label="Studies"))
 
 
+def summary(study: Study) -> str:
+    counts = [
+        counted(len(study.trials), "recording"),
+        *(counted(len(study.levels(key)), key) for key in ("subject", "condition")),
+    ]
+    return f"{', '.join(counts)}. {study.description}"
+
+
 def _head(selection: Selection, owned: bool) -> list[Any]:
     study = selection.study
     name: Any = html.H2(study.name.removesuffix(" (simulated)") if study.simulated else study.name)
@@ -93,13 +102,9 @@ def _head(selection: Selection, owned: bool) -> list[Any]:
             *buttons,
         ]
     badge = [html.Span("Simulated data", className="badge-simulated")] if study.simulated else []
-    counts = [
-        counted(len(study.trials), "recording"),
-        *(counted(len(study.levels(key)), key) for key in ("subject", "condition")),
-    ]
     return [
         html.Div([name, *badge, html.Div(buttons, className="button-row")], className="study-head"),
-        html.P(f"{', '.join(counts)}. {study.description}", className="quiet"),
+        html.P(summary(study), id="study-summary", className="quiet"),
     ]
 
 

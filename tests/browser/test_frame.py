@@ -111,6 +111,7 @@ def test_a_rate_is_asked_for_and_edits_survive_a_restart(home, visit, tmp_path):
         app.settled().page.locator('[row-index="0"] [col-id="subject"]').click()
         app.page.keyboard.type("P7\n")
         expect(app.page.locator("#toast")).to_have_text("Saved.")
+        expect(app.page.locator("#study-summary")).to_contain_text("2 subjects")
         link = app.page.url.split("?")[1]
         app.page.close()
     with served(home) as (address, _):

@@ -172,5 +172,4 @@ def test_long_work_shows_progress_and_can_be_cancelled(app):
     expect(app.page.locator("#progress")).to_be_visible(timeout=20_000)
     app.page.locator("#progress button").click()
     expect(app.page.locator("#toast")).to_contain_text("Cancelled")
-    app.page.go_back()
-    assert app.settled().numbers()["Unit"] == "16 subjects"
+    assert (app.settled().numbers()["Unit"], "robustness" in app.page.url) == ("16 subjects", False)
