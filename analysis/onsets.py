@@ -152,9 +152,7 @@ def adaptive(
     floor, spread = _noise_floor(power[usable])
     high = floor * factor ** max(1, spread / 0.3)  # a restless baseline needs more room
     low = min(high, np.sqrt(floor * high) * 1.1)
-    pairs = stretches.runs(power > low)
-    strong = np.r_[0, np.cumsum(power > high)]
-    pairs = stretches.merged(pairs[strong[pairs[:, 1]] > strong[pairs[:, 0]]], gap_s / hop_s)
+    pairs = stretches.merged(stretches.runs_reaching(power > low, power > high), gap_s / hop_s)
     pairs = np.minimum(pairs * per_hop, len(ticks))
     if len(pairs):
         pairs = stretches.merged(_refined(ticks / floor, pairs, tick_s, spread), max(1, gap_s / tick_s))

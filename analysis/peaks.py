@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal
 
 from analysis.model import Array
-from analysis.stretches import runs
+from analysis.stretches import runs_reaching
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,7 @@ def find_peaks(envelope: Array, *, k: float, distance: int, skip: int) -> tuple[
 
 def separate_rises(envelope: Array, threshold: float) -> Array:
     """Where each stretch above half the threshold begins, if it goes on to pass it."""
-    spans, passed = runs(envelope > threshold / 2), np.r_[0, np.cumsum(envelope > threshold)]
-    return spans[passed[spans[:, 1]] > passed[spans[:, 0]], 0]
+    return runs_reaching(envelope > threshold / 2, envelope > threshold)[:, 0]
 
 
 def half_width(curve: Array, peak: int, *, from_baseline: bool = False, total: bool = False) -> Width:

@@ -12,6 +12,12 @@ def runs(mask: Array) -> Array:
     return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
+def runs_reaching(mask: Array, needed: Array) -> Array:
+    """The runs of `mask` in which `needed` is true somewhere, as for a low and a high threshold."""
+    pairs, count = runs(mask), np.r_[0, np.cumsum(needed)]
+    return pairs[count[pairs[:, 1]] > count[pairs[:, 0]]]
+
+
 def mask_of(pairs: Array, length: int) -> Array:
     mask = np.zeros(length, bool)
     for start, end in pairs:

@@ -49,10 +49,9 @@ def _warn_of_twitches(run: Run, found: onsets.Detection, rate_hz: float) -> None
     """Where the faint bursts are also the short ones, they are of another kind, and one setting removes them."""
     method, places = run.recipe.activations.method, (found.bursts * found.trace_rate_hz / rate_hz).astype(int)
     heights = np.array([found.trace[start : end + 1].max(initial=0) for start, end in places])
-    heights, lengths_ms = (
-        heights ** (0.5 if method == "teager-kaiser" else 1),
-        np.diff(found.bursts).ravel() / rate_hz * 1000,
-    )
+    if method == "teager-kaiser":
+        heights = np.sqrt(heights)  # its trace is an energy
+    lengths_ms = np.diff(found.bursts).ravel() / rate_hz * 1000
     # The usual height is that at which half of all activity happens, however many twitches there are.
     order = np.argsort(heights)
     activity = np.cumsum((heights * lengths_ms)[order])

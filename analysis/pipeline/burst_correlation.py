@@ -93,6 +93,10 @@ def _correlated(
     return {name: np.array([row[at] for row in rows]) for at, name in enumerate(names)}
 
 
+def sliding_reach_s(run: Run) -> float:
+    return 2 * run.recipe.correlation.plausible / 1000
+
+
 def correlations(run: Run, signal: Signal) -> dict[str, Array]:
     """A value for each burst; the surrogates have a row of draws for each."""
     pair, settings = pair_of(run, signal), run.recipe.correlation
@@ -100,7 +104,7 @@ def correlations(run: Run, signal: Signal) -> dict[str, Array]:
         (each.start / pair.emg.rate_hz, each.end / pair.emg.rate_hz) for each in activations(run, pair.emg).activations
     ]
     spans = tuple(span for span in every if settings.shortest <= span[1] - span[0] <= settings.longest)
-    found = _correlated(run, pair.emg, spans, 2 * settings.plausible / 1000, _bands(run), pair.eeg, *pair.references)
+    found = _correlated(run, pair.emg, spans, sliding_reach_s(run), _bands(run), pair.eeg, *pair.references)
     if not len(found["rho"]):
         raise LackingError(
             f"None of the {len(every)} EMG burst(s) lasts {settings.shortest:g} to {settings.longest:g} s. Widen "
@@ -110,7 +114,7 @@ def correlations(run: Run, signal: Signal) -> dict[str, Array]:
         run.inform(f"{left_out} burst(s) are too short, too long or have gaps, and are left out.", about=pair.emg)
     if settings.lag == "cut":
         run.warn("Cutting both envelopes to the burst pulls every lag towards 0.", {"correlation.lag": "sliding"})
-    if not above_chance(found):
+    if not above_chance(surrogate_p(found)):
         run.warn(
             "Over all bursts, the correlations are at chance: the EEG at unrelated times does as well. Single high "
             "ones are to be expected, and the lags mean nothing.",
@@ -127,8 +131,8 @@ def surrogate_p(found: dict[str, Array]) -> float:
     return float((np.sum(np.abs(null - null.mean()) >= abs(found["rho"].mean())) + 1) / 2001)
 
 
-def above_chance(found: dict[str, Array]) -> bool:
-    return surrogate_p(found) <= 0.05
+def above_chance(p: float) -> bool:
+    return p <= 0.05
 
 
 def burst_rows(run: Run, signal: Signal) -> dict[str, Any]:

@@ -21,6 +21,11 @@ def as_read(folder: Path, entry: Entry) -> Recording:
     return next(recording for recording in recordings_in(folder / entry.file) if recording.part == entry.part)
 
 
+def channel_names(folder: Path, entry: Entry) -> list[str]:
+    """As in the file. Files with the same names share their channel settings."""
+    return [each.name for each in as_read(folder, entry).channels]
+
+
 def _tidy(value: object) -> str:
     return " ".join(str(value or "").split())[:120]
 
@@ -99,13 +104,10 @@ def with_channel_set(
     """Correct one channel of one file, or of all files that have the same channels."""
     value = checked(field, value)
 
-    def names(entry: Entry) -> list[str]:
-        return [each.name for each in as_read(folder, entry).channels]
-
-    model = names(next(entry for entry in entries if entry.title == title))
+    model = channel_names(folder, next(entry for entry in entries if entry.title == title))
     result = []
     for entry in entries:
-        if entry.title == title or (alike and names(entry) == model):
+        if entry.title == title or (alike and channel_names(folder, entry) == model):
             entry = replace(
                 entry, channels={**entry.channels, channel: {**entry.channels.get(channel, {}), field: value}}
             )

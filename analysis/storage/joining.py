@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.storage.edits import as_read
+from analysis.storage.edits import channel_names
 from analysis.studies import Entry, trials_of
 
 
-def _channel_names(folder: Path, entry: Entry) -> list[str]:
+def _names_if_readable(folder: Path, entry: Entry) -> list[str]:
     try:
-        return [each.name for each in as_read(folder, entry).channels]
+        return channel_names(folder, entry)
     except InputError:
         return []  # a stored file that has gone must not keep others out
 
@@ -37,10 +37,10 @@ def joined(folder: Path, stored: Sequence[Entry], source: Path, arriving: Sequen
     new = [entry for entry in arriving if all(each.content_id not in held for each in trials_of(source, [entry])[0])]
     if not any(entry.channels for entry in stored):
         return new
-    layouts = [(entry, _channel_names(folder, entry)) for entry in stored]
+    layouts = [(entry, _names_if_readable(folder, entry)) for entry in stored]
 
     def settled(entry: Entry) -> Entry:
-        own = _channel_names(source, entry)
+        own = _names_if_readable(source, entry)
         shared = _shared_settings([other for other, names in layouts if names == own])
         return replace(entry, channels={**shared, **entry.channels})
 

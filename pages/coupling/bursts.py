@@ -37,13 +37,14 @@ def one_burst(selection: Selection) -> View:
             main=True,
         )
     curve = cross_correlations(envelopes[0][burst], envelopes[1][burst])
-    chance, real = found["surrogate_max"][at].mean(), burst_correlation.above_chance(found)
+    chance = found["surrogate_max"][at].mean()
+    real = burst_correlation.above_chance(burst_correlation.surrogate_p(found))
     lags = Panel(Axis("Lag, positive when the EEG leads", "ms"), Axis("Cross-correlation", range=(-1.05, 1.05)))
     shifts, top = (np.arange(len(curve)) - len(curve) // 2) / rate * 1000, np.abs(curve).argmax()
     lags.line(shifts, curve, "tint", name="Both cut to the burst").points([shifts[top]], [curve[top]], name="Maximum")
     lags.level(chance, text="Mean maximum by chance").level(-chance).upright(found["lag_ms"][at], "ink", "Lag")
-    if (settings := selection.recipe.correlation).lag == "sliding":
-        reach = round(2 * settings.plausible / 1000 * rate)
+    if selection.recipe.correlation.lag == "sliding":
+        reach = round(burst_correlation.sliding_reach_s(run) * rate)
         slid, r = sliding_correlations(np.nan_to_num(envelopes[0]), envelopes[1], burst.start, burst.stop, reach)
         lags.line(slid / rate * 1000, r, "manual", name="Sliding the uncut EEG")
     numbers = [
@@ -114,7 +115,7 @@ def histograms(selection: Selection) -> View:
         ),
         Number("Mean ρ against chance", text=p_phrase(p, at_most=p < 0.0006)),
         Number("Median plausible lag", lag, "ms", lead_in_words(lag))
-        if len(near) and burst_correlation.above_chance(found)
+        if len(near) and burst_correlation.above_chance(p)
         else Number("Median plausible lag", text="not meaningful"),
     ]
     return View(figure, numbers, [source_of(selection, "burst-correlation")])
