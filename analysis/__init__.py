@@ -27,7 +27,7 @@ _HOMES = {
     "errors": ("InputError",),
     "model": ("Channel", "Recording", "Study"),
     "recipe": ("Recipe", "load_recipe", "make_recipe"),
-    "sources": ("open_study", "read_recording"),
+    "study.sources": ("open_study", "read_recording"),
     "pipeline.tables": ("ResultWarning", "table"),
 }
 
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from analysis.model import Channel, Recording, Study
     from analysis.pipeline.tables import ResultWarning, table
     from analysis.recipe import Recipe, load_recipe, make_recipe
-    from analysis.sources import open_study, read_recording
+    from analysis.study.sources import open_study, read_recording
 
 
 def __getattr__(name: str) -> Any:

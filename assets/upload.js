@@ -103,10 +103,7 @@
     if (items.length) upload(files.flat(), "");
   });
 
-  let grid;
-  const load = ({ dataset }) => new Promise((onload) => document.head.append(Object.assign(document.createElement("script"), { src: dataset.grid, onload })));
-  M.onChange.push(async () => {
-    if (M.path === "/") await (grid ??= Promise.all(M.all("script[data-grid]").map(load)));
+  M.onChange.push(() => {
     showing?.done();
     if (M.path !== "/") return;
     const job = M.token();

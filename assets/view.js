@@ -82,8 +82,7 @@
     M.el("table").classList.remove("stale");
   }
 
-  // Called just before Dash draws the figure that came with the frame.
-  M.showFrame = (frame) => {
+  window.dash_clientside.myoscope.frameArrived = (frame) => {
     if (frame.job !== latest) return;
     shown = asked;
     for (const name of ["tabs", "numbers", "tools", "notes", "refusal", "downloads", "explore"]) fill(name, frame.html[name]);
@@ -96,9 +95,9 @@
     document.body.classList.toggle("refused", !!frame.html.refusal);
     for (const tab of M.all(".view-tab")) tab.setAttribute("aria-current", tab.dataset.tab === frame.tab);
     M.el("plot-area").setAttribute("aria-label", `Plot: ${M.all(".view-tab[aria-current=true]")[0]?.textContent}. Its numbers are in the table below.`);
-    const superseded = waiting;
+    // A new request must wait for the drawing, or Dash would drop this figure.
+    if (pending && waiting) return setTimeout(() => pending === frame.job && (settle(), send()));
     settle();
-    if (superseded) send();
-    else M.onFrame.forEach((listener) => listener(frame));
+    M.onFrame.forEach((listener) => listener(frame));
   };
 })(window.Myoscope);

@@ -6,8 +6,8 @@ import numpy as np
 import spm1d
 from scipy import ndimage
 
-from analysis.statistics.curves import curve_test
-from analysis.statistics.permutation import Sample
+from analysis.methods.statistics.curves import curve_test
+from analysis.methods.statistics.permutation import Sample
 from benchmarks.measuring import Figure, seconds
 
 

@@ -8,8 +8,8 @@ import neurokit2
 import numpy as np
 from biosppy.signals import emg as biosppy_emg
 
-from analysis import onsets
-from analysis.filters import butterworth
+from analysis.methods.activations import onsets
+from analysis.methods.filters import butterworth
 from analysis.model import Array
 from analysis.simulate.signals import burst_times, bursts, carrier
 from benchmarks.measuring import Figure, seconds

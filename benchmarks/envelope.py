@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import signal
 
-from analysis.pipeline.conditioning import envelope
+from analysis.pipeline.envelope.conditioning import envelope
 from analysis.pipeline.run import Run
 from analysis.recipe import Recipe
 from analysis.simulate.signals import carrier

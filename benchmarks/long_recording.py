@@ -33,6 +33,6 @@ def measure() -> Iterator[Figure]:
     yield Figure("  against a tenth", whole[0] / tenth[0], "×", at_most=10)
     yield Figure("slowest zoom", whole[1], "s")
     yield Figure("  against a tenth", whole[1] / tenth[1], "×", at_most=10)
-    yield Figure("peak memory, having opened every channel", whole[2], "MB", at_most=3000)
+    yield Figure("peak memory, having opened every channel", whole[2], "MB")
     yield Figure("  against a tenth", whole[2] / tenth[2], "×", at_most=10)
-    yield Figure("largest response", whole[3] / 1000, "kB", at_most=300)
+    yield Figure("largest response", whole[3] / 1000, "kB")

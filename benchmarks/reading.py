@@ -13,7 +13,7 @@ import pandas as pd
 import psutil
 
 import analysis
-from analysis import cache, places
+from analysis import cache, paths
 from analysis.formats import read_file
 from benchmarks.measuring import Figure, peak_megabytes, seconds
 
@@ -33,7 +33,7 @@ def _reopened(path: Path) -> None:
 
 def _first(path: Path) -> None:
     """Hashing, parsing and writing to the cache."""
-    shutil.rmtree(places.cache_folder(), ignore_errors=True)
+    shutil.rmtree(paths.cache_folder(), ignore_errors=True)
     _reopened(path)
 
 
@@ -49,8 +49,9 @@ def measure() -> Iterator[Figure]:
     yield Figure("  against bare pandas", own / bare, "×", at_most=1.5)
     yield Figure("  against a tenth of the size", own / tenth, "×", at_most=11)
     yield Figure("  with hashing and writing to the cache, against bare pandas", first / bare, "×")
-    yield Figure("reopened from the disk cache", seconds(lambda: _reopened(large))[0], "s", at_most=0.2)
-    shutil.rmtree(places.cache_folder())
+    yield Figure("reopened from the disk cache", again := seconds(lambda: _reopened(large))[0], "s")
+    yield Figure("  against bare pandas", again / bare, "×", at_most=0.25)
+    shutil.rmtree(paths.cache_folder())
     script = f"import analysis; analysis.read_recording({str(large)!r})"
     with (
         subprocess.Popen([sys.executable, "-c", script]) as process,

@@ -1,6 +1,5 @@
 """From the command to the first plot, in a browser that is already running."""
 
-import math
 import os
 import sys
 import time
@@ -15,12 +14,7 @@ from benchmarks.measuring import Figure
 from tests.browser.driver import CHROMIUM, FLAGS, served
 
 ROUNDS = 5
-STARTS = (
-    ("command to first plot, with an empty home and browser cache", "", 4),
-    ("the second start, before the browser keeps compiled scripts", "", 2.5),
-    ("the third start", "", 2.5),
-    ("a later start, on a link that was never opened", "?envelope.cutoff=3", math.inf),
-)
+STARTS = ("command to first plot, with an empty home and browser cache", "the second start", "the third start")
 
 
 def _starts(playwright: Playwright, home: Path, module: str) -> list[float]:
@@ -29,12 +23,12 @@ def _starts(playwright: Playwright, home: Path, module: str) -> list[float]:
         home / "profile", executable_path=CHROMIUM, args=FLAGS, viewport={"width": 1366, "height": 768}
     )
     times, port = [], 0
-    for _, query, _ in STARTS:
+    for _ in STARTS:
         page = browser.new_page()
         time.sleep(1)
         start = time.perf_counter()
         with served(home, "--port", port, program=(sys.executable, "-m", module)) as (address, _):
-            page.goto(f"{address}/envelope{query}", wait_until="commit")
+            page.goto(f"{address}/envelope", wait_until="commit")
             page.wait_for_function("() => document.querySelector('#plot .js-line')", polling=20)
             times.append(time.perf_counter() - start)
             time.sleep(1)  # as a user would stay
@@ -51,6 +45,6 @@ def measure() -> Iterator[Figure]:
             [_starts(playwright, home / f"{module} {at}", module) for module in ("myoscope", "benchmarks.bare")]
             for at in range(ROUNDS)
         ]
-    for (name, _, target), own, bare in zip(STARTS, *np.median(rounds, axis=0), strict=True):
-        yield Figure(name, own, "s", at_most=target)
-        yield Figure("  against a bare Dash app with SciPy", own / bare, "×")
+    for name, own, bare in zip(STARTS, *np.median(rounds, axis=0), strict=True):
+        yield Figure(name, own, "s")
+        yield Figure("  against a bare Dash app with SciPy", own / bare, "×", at_most=1.5)

@@ -1,4 +1,4 @@
-"""Argument parsing. The work is done by `analysis`, `components` and `app`."""
+"""Argument parsing. The work is done by `analysis` and `components`, imported late so that `--help` is quick."""
 
 import argparse
 import io
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import analysis
 from analysis.errors import InputError
+from myoscope.serving import serve
 
 if TYPE_CHECKING:
     from analysis.recipe import Recipe
@@ -32,9 +33,7 @@ def _recipe(arguments: argparse.Namespace) -> "Recipe":
 
 
 def _serve(arguments: argparse.Namespace) -> None:
-    import app
-
-    app.serve(
+    serve(
         arguments.sources,
         host=arguments.host,
         port=arguments.port,
@@ -46,7 +45,7 @@ def _serve(arguments: argparse.Namespace) -> None:
 
 
 def _info(arguments: argparse.Namespace) -> None:
-    from analysis.summary import summary, summary_text
+    from analysis.pipeline.data.summary import summary, summary_text
 
     found = summary(analysis.read_recording(arguments.file, rate_hz=arguments.rate))
     print(json.dumps(found, indent=1) if arguments.json else summary_text(found))
@@ -67,17 +66,18 @@ def _table(arguments: argparse.Namespace) -> None:
 
 def _report(arguments: argparse.Namespace) -> None:
     from analysis.pipeline.run import Run
-    from analysis.storage.documents import writing
-    from analysis.storage.kept import kept_views
-    from components.report import report_html, standard_views
-    from components.site import Site
+    from analysis.study.storage.documents import writing
+    from analysis.study.storage.report_views import kept_views
+    from components.page.library import Library
+    from components.page.navigation import Site
+    from components.tools.report import report_html, standard_views
     from pages import PAGES
 
     recipe, study = _recipe(arguments), analysis.open_study(arguments.source, rate_hz=arguments.rate)
     Run(study, recipe, channels=arguments.channel).signals()  # refuses an unknown channel
-    site = Site(PAGES, [arguments.source], arguments.rate, channels=arguments.channel)
+    site = Site(PAGES, Library([arguments.source], arguments.rate, channels=arguments.channel))
     if arguments.kept:
-        views = [view for view in kept_views(site.workspace()) if view.query["study"] == study.id]
+        views = [view for view in kept_views(site.library.workspace()) if view.query["study"] == study.id]
     else:
         views = standard_views(site, recipe, arguments.preset or "standard", arguments.recording)
     html = report_html(site, views)
@@ -113,14 +113,14 @@ def _parser() -> argparse.ArgumentParser:
         "--set", action="append", default=[], metavar="KEY=VALUE", help="change a setting; repeatable"
     )
 
-    serve = commands.add_parser("serve", parents=[rate], help="start the app")
-    serve.add_argument("sources", nargs="*", metavar="SOURCE", help=_SOURCE)
-    serve.add_argument("--host", default="127.0.0.1")
-    serve.add_argument("--port", type=int, default=8050, help="the next free one is used if it is taken")
-    serve.add_argument("--no-browser", action="store_true")
-    serve.add_argument("--classroom", action="store_true", help="serve a lab: each browser gets storage of its own")
-    serve.add_argument("--quota", type=int, default=500, metavar="MB", help="each visitor's storage in a classroom")
-    serve.set_defaults(command=_serve)
+    serving = commands.add_parser("serve", parents=[rate], help="start the app")
+    serving.add_argument("sources", nargs="*", metavar="SOURCE", help=_SOURCE)
+    serving.add_argument("--host", default="127.0.0.1")
+    serving.add_argument("--port", type=int, default=8050, help="the next free one is used if it is taken")
+    serving.add_argument("--no-browser", action="store_true")
+    serving.add_argument("--classroom", action="store_true", help="serve a lab: each browser gets storage of its own")
+    serving.add_argument("--quota", type=int, default=500, metavar="MB", help="each visitor's storage in a classroom")
+    serving.set_defaults(command=_serve)
 
     info = commands.add_parser("info", parents=[rate], help="list what a file holds")
     info.add_argument("file", metavar="FILE")

@@ -1,32 +1,33 @@
 """The pages, in the order of the navigation."""
 
-from components.view import Page
+from components.page.navigation import Page
+from pages import activations, coupling, envelope, gait, hypothesis, spectrum, time_frequency
 
 PAGES = (
-    Page("/", "Data", "Data", "pages.data", {"": "example:trunk"}),
-    Page("/envelope", "Envelope", "Envelope & Normalization", "pages.envelope", {"": "example:trunk"}),
-    Page("/spectrum", "Spectrum", "Spectrum", "pages.spectrum", {"": "example:fatigue", "trunk-lab": "example:trunk"}),
+    Page("/", "Data", "Data", (), {"": "example:trunk"}),
+    Page("/envelope", "Envelope", "Envelope & Normalization", envelope.TABS, {"": "example:trunk"}),
+    Page("/spectrum", "Spectrum", "Spectrum", spectrum.TABS, {"": "example:fatigue", "trunk-lab": "example:trunk"}),
     Page(
         "/activations",
         "Activations",
         "Activations & FWHM",
-        "pages.activations",
+        activations.TABS,
         {"": "example:generator", "trunk-lab": "example:trunk"},
     ),
     Page(
         "/gait",
         "Gait",
         "Gait Cycles & Averages",
-        "pages.gait",
+        gait.TABS,
         {"": "example:load-carrying", "gait-wavelet": "example:walking"},
     ),
-    Page("/time-frequency", "Time-Frequency", "Time-Frequency", "pages.time_frequency", {"": "example:walking"}),
-    Page("/coupling", "Coupling", "EEG–EMG Coupling", "pages.coupling", {"": "example:corticomuscular"}),
+    Page("/time-frequency", "Time-Frequency", "Time-Frequency", time_frequency.TABS, {"": "example:walking"}),
+    Page("/coupling", "Coupling", "EEG–EMG Coupling", coupling.TABS, {"": "example:corticomuscular"}),
     Page(
         "/tests",
         "Tests",
         "Hypothesis Tests",
-        "pages.hypothesis",
+        hypothesis.TABS,
         {"": "example:walking", "trunk-lab": "example:trunk", "corticomuscular": "example:corticomuscular"},
     ),
 )

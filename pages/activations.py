@@ -2,18 +2,20 @@
 
 import numpy as np
 
-from analysis.pipeline import activations, conditioning, shapes
-from analysis.pipeline.amplitude import rest_interval
-from analysis.pipeline.normalization import common_scale, scale
-from analysis.pipeline.observations import observe
-from analysis.recipe.timing import DETECTORS
-from components import compare
-from components.distribution import add_points
-from components.figure import TIME, Axis, Panel, grid, stacked
-from components.formatting import counted, quantity
-from components.selection import Selection
-from components.signals import filtered_panel
-from components.view import ENVELOPE, REST, UNDO, Number, Source, Tab, Tool, View
+from analysis.pipeline.activations import burst_measures, detectors
+from analysis.pipeline.compare.measures import observe
+from analysis.pipeline.envelope import conditioning
+from analysis.pipeline.envelope.amplitude import rest_interval
+from analysis.pipeline.envelope.normalization import common_scale, scale
+from analysis.recipe.activations import DETECTORS
+from components.page.navigation import Tab
+from components.page.selection import Selection
+from components.page.signal_panels import filtered_panel
+from components.page.view import ENVELOPE, REST, UNDO, Number, Source, Tool, View
+from components.plots.distribution import add_points
+from components.plots.figure import TIME, Axis, Panel, grid, stacked
+from components.plots.formatting import counted, quantity
+from components.tools import compare
 
 _EDITS = (
     Tool("add", "Add", "Drag across the stretch that the activation covers."),
@@ -27,7 +29,7 @@ def _median(values: np.ndarray) -> float:
     return float(np.nanmedian(values)) if np.isfinite(values).any() else np.nan
 
 
-def _detector_panel(selection: Selection, found: activations.Found) -> Panel:
+def _detector_panel(selection: Selection, found: detectors.Found) -> Panel:
     method, detection = selection.recipe.activations.method, found.detection
     own = common_scale(selection.run, selection.signal)
     label, unit, factor = (
@@ -46,7 +48,11 @@ def _detector_panel(selection: Selection, found: activations.Found) -> Panel:
 
 def _detect(selection: Selection) -> View:
     run, signal, method = selection.run, selection.signal, selection.recipe.activations.method
-    found, rows, scaled = activations.activations(run, signal), shapes.activation_rows(run, signal), scale(run, signal)
+    found, rows, scaled = (
+        detectors.activations(run, signal),
+        burst_measures.activation_rows(run, signal),
+        scale(run, signal),
+    )
     emg, outline = filtered_panel(selection), Panel(TIME, Axis("Envelope", scaled.unit, from_zero=True), height=1.5)
     outline.signal(conditioning.envelope(run, signal), signal.rate_hz, selection.colour, factor=scaled.factor, width=2)
     outline.points(rows["peak_time_s"], rows["peak"], name="Peak", main=True, width=6)
@@ -81,8 +87,8 @@ def _detect(selection: Selection) -> View:
     ]
     if method != "peaks":
         numbers.append(Number("Median duration", _median(rows["duration_s"]), "s"))
-        if (truth := shapes.true_bursts(signal)) is not None:
-            score = shapes.score_row(spans, truth)
+        if (truth := burst_measures.true_bursts(signal)) is not None:
+            score = burst_measures.score_row(spans, truth)
             numbers += [
                 Number("Onset error against truth", score["onset_error_ms"], "ms", against_truth=True),
                 Number(
@@ -101,7 +107,7 @@ def _aligned_axis(selection: Selection) -> Axis:
 def _mean(selection: Selection) -> View:
     source = selection.source("mean-activations", recordings=selection.subject_recordings)
     panels, numbers = [], []
-    for mean in selection.first(shapes.mean_activations(selection.run_for(source)), 12, "conditions"):
+    for mean in selection.first(burst_measures.mean_activations(selection.run_for(source)), 12, "conditions"):
         row, shape, width = mean.row(), mean.shape, mean.width
         colour = selection.colour_of("condition", row["condition"])
         panel = Panel(
@@ -166,7 +172,7 @@ def _durations(selection: Selection) -> View:
 
 def _detectors(selection: Selection) -> View:
     run, signal = selection.run, selection.signal
-    found, truth = shapes.bursts_by_detector(run, signal), shapes.true_bursts(signal)
+    found, truth = burst_measures.bursts_by_detector(run, signal), burst_measures.true_bursts(signal)
     rows = {DETECTORS[name]: spans for name, spans in found.items()} | ({} if truth is None else {"Truth": truth})
     chart = Panel(TIME, Axis(ticks=list(rows)[::-1]), height=1.2)
     for at, (name, spans) in enumerate(rows.items()):
@@ -181,7 +187,7 @@ def _detectors(selection: Selection) -> View:
             text=f"F1 {row['f1']:.2f}",
             detail=f"{row['misses']} missed, {row['false_alarms']} false, {quantity(row['onset_error_ms'], 'ms')} off",
         )
-        for row in shapes.detector_rows(run, signal)
+        for row in burst_measures.detector_rows(run, signal)
     ]
     if truth is None:
         run.inform("Real data has no truth to score against. A simulated example has.")
@@ -203,7 +209,7 @@ _DETECTOR = (
 )
 _FOLDED = ("onsets", "peaks", "rest", "fwhm", *ENVELOPE, "wavelet", "denoise")
 TABS = (
-    Tab("detect", "Detect", _detect, (*_DETECTOR, "envelope.cutoff"), _FOLDED, activations.correction_for),
+    Tab("detect", "Detect", _detect, (*_DETECTOR, "envelope.cutoff"), _FOLDED, detectors.correction_for),
     Tab(
         "mean",
         "Mean activation",

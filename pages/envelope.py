@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from analysis.pipeline import amplitude, conditioning, responses
-from analysis.pipeline.normalization import common_scale, scale
-from analysis.stretches import present
-from components import compare
-from components.figure import TIME, Axis, Panel, stacked
-from components.formatting import rounded
-from components.selection import Selection
-from components.signals import filtered_panel, mark_interval, truth_error
-from components.view import ENVELOPE, INTERVAL, Number, Tab, View
+from analysis.methods.stretches import present
+from analysis.pipeline.envelope import amplitude, conditioning, filter_response
+from analysis.pipeline.envelope.normalization import common_scale, scale
+from components.page.navigation import Tab
+from components.page.selection import Selection
+from components.page.signal_panels import filtered_panel, mark_interval, truth_error
+from components.page.view import ENVELOPE, INTERVAL, Number, View
+from components.plots.figure import TIME, Axis, Panel, stacked
+from components.plots.formatting import rounded
+from components.tools import compare
 
 
 def _chain(selection: Selection) -> View:
@@ -57,7 +58,7 @@ def _compare(selection: Selection) -> View:
 def _filters(selection: Selection) -> View:
     run, signal = selection.run, selection.signal
     conditioning.envelope(run, signal)  # for its warnings
-    band, smoothers = responses.of_conditioning(run, signal), responses.of_smoothers(run, signal)
+    band, smoothers = filter_response.of_conditioning(run, signal), filter_response.of_smoothers(run, signal)
     wide, narrow = Axis("Frequency", "Hz", log=True), Axis("Frequency", "Hz")
     gain, smooth = (
         Panel(wide, Axis("Gain", range=(0, 1.1)), "Before rectifying"),
@@ -71,7 +72,7 @@ def _filters(selection: Selection) -> View:
         smooth.line(response.frequencies_hz, response.gain, colour, **style)
         delays[1].line(response.frequencies_hz, response.delay_ms, colour, **style)
     gain.height = 1.8
-    first, last = responses.filter_rows(run, signal)
+    first, last = filter_response.filter_rows(run, signal)
     numbers = [
         Number("Band-pass order", first["effective_order"], detail="effective, for each edge"),
         Number(

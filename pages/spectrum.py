@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.pipeline import spectra
-from analysis.recipe.frequency import ESTIMATORS
-from analysis.spectrum import Spectrum
-from components import compare
-from components.figure import TIME, Axis, Panel, grid, stacked
-from components.formatting import counted, rounded
-from components.selection import Selection
-from components.signals import filtered_panel, mark_interval
-from components.view import CONDITIONING, INTERVAL, Number, Tab, View
+from analysis.methods.spectrum import Spectrum
+from analysis.pipeline.spectrum import fatigue, spectra
+from analysis.recipe.spectrum import ESTIMATORS
+from components.page.navigation import Tab
+from components.page.selection import Selection
+from components.page.signal_panels import filtered_panel, mark_interval
+from components.page.view import CONDITIONING, INTERVAL, Number, View
+from components.plots.figure import TIME, Axis, Panel, grid, stacked
+from components.plots.formatting import counted, rounded
+from components.tools import compare
 
 
 def _axes(selection: Selection, unit: str = "") -> tuple[Axis, Axis]:
@@ -91,8 +92,8 @@ def _compare(selection: Selection) -> View:
 
 def _fatigue(selection: Selection) -> View:
     rows, row = (
-        spectra.epoch_rows(selection.run, selection.signal),
-        spectra.fatigue_row(selection.run, selection.signal),
+        fatigue.epoch_rows(selection.run, selection.signal),
+        fatigue.fatigue_row(selection.run, selection.signal),
     )
     time, fitted = rows["time_s"], rows["fitted"]
     panels = [filtered_panel(selection, height=0.7)]
@@ -102,7 +103,7 @@ def _fatigue(selection: Selection) -> View:
         ("mnf_hz", Axis("MNF", "Hz"), 1),
         ("rms", Axis("RMS", rows["unit"], from_zero=True), 1),
     ):
-        line, ends = spectra.trend(rows, column), time[fitted][[0, -1]]
+        line, ends = fatigue.trend(rows, column), time[fitted][[0, -1]]
         panel = Panel(TIME, axis, height=height).points(time[fitted], rows[column][fitted], selection.colour, width=5)
         panel.line(ends, line.intercept + line.slope * ends, "ink", name="Least-squares line", main=True)
         if column == "rms" and not fitted.all():  # only here: the MDF of rest would flatten the other scales

@@ -4,19 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis import wavelets
-from analysis.decimation import block_means
-from analysis.gait.norms import published_activations
+from analysis.methods import wavelets
+from analysis.methods.decimation import block_means
+from analysis.methods.gait.norms import published_activations
 from analysis.model import Array
-from analysis.pipeline import comparison, scalograms
-from analysis.pipeline.normalization import common_scale
-from analysis.recipe.gait import WAVELETS
-from components import compare
-from components.figure import TIME, Axis, Panel, grid, stacked
-from components.formatting import counted
-from components.gait_axis import cycle_axis, mark_phases
-from components.selection import Selection
-from components.view import CONDITIONING, Link, Number, Source, Tab, View, steps
+from analysis.pipeline.activations import wavelet_detector
+from analysis.pipeline.compare import group_curves
+from analysis.pipeline.envelope.normalization import common_scale
+from analysis.pipeline.time_frequency import scalograms
+from analysis.recipe.time_frequency import WAVELETS
+from components.page.gait_axis import cycle_axis, mark_phases
+from components.page.navigation import Tab
+from components.page.selection import Selection
+from components.page.view import CONDITIONING, Link, Number, Source, View, steps
+from components.plots.figure import TIME, Axis, Panel, grid, stacked
+from components.plots.formatting import counted
+from components.tools import compare
 
 _ROWS = 64
 _FLOOR_DB = -30
@@ -74,8 +77,8 @@ def _frequency_axis(frequencies: Array) -> Axis:
 
 
 def _scalogram_panel(selection: Selection, stride: _Stride, name: str, title: str = "") -> Panel:
-    source = scalograms.prepared(selection.run, selection.signal)
-    scales = scalograms.grid_of(selection.run, source.rate_hz, name, logarithmic=_ROWS)
+    source = wavelet_detector.prepared(selection.run, selection.signal)
+    scales = wavelet_detector.grid_of(selection.run, source.rate_hz, name, logarithmic=_ROWS)
     energy, frequencies = (
         block_means(scalograms.picture(source, scales, stride.span), 200 if title else 320),
         scales.frequencies_hz[::-1],
@@ -96,7 +99,7 @@ def _scalogram_panel(selection: Selection, stride: _Stride, name: str, title: st
 
 def _scalogram(selection: Selection) -> View:
     run, signal, stride = selection.run, selection.signal, _stride(selection)
-    source, own = scalograms.prepared(run, signal), common_scale(run, signal)
+    source, own = wavelet_detector.prepared(run, signal), common_scale(run, signal)
     shown = slice(*map(source.index, stride.span))
     strip, x = Panel(stride.axis, Axis("EMG", own.unit)), stride.across(shown.stop - shown.start)
     strip.line(x, source.before[shown], "faint", name="Band-passed", width=1, factor=source.size * own.factor)
@@ -105,7 +108,7 @@ def _scalogram(selection: Selection) -> View:
     )
     panel, found = (
         _scalogram_panel(selection, stride, selection.recipe.wavelet.name),
-        scalograms.boxes(run, signal, (stride.span,)),
+        wavelet_detector.boxes(run, signal, (stride.span,)),
     )
     strip.shade(stride.x(found[:, 1:3]))
     panel.lines(
@@ -137,7 +140,7 @@ def _methods(selection: Selection) -> View:
     first = "db4" if settings.wavelet.name == "morlet" else settings.wavelet.name
     names = [first, "db10" if first != "db10" else "db4", "morlet"]
     panels = [_scalogram_panel(selection, stride, name, WAVELETS[name]) for name in names]
-    frequencies, source = panels[0].traces[0].y, scalograms.prepared(selection.run, selection.signal)
+    frequencies, source = panels[0].traces[0].y, wavelet_detector.prepared(selection.run, selection.signal)
     power = scalograms.stft_picture(source, frequencies, stride.span, settings.scalogram.stft_window / 1000)
     stft = Panel(stride.axis, _frequency_axis(frequencies), f"STFT, {settings.scalogram.stft_window:g} ms window", 2.4)
     panels.append(_heat(selection, stft, stride.across(power.shape[1]), frequencies, power))
@@ -156,7 +159,7 @@ _WAVELET_SPECTRUM = compare.Compared(
 def _mean(selection: Selection) -> View:
     source = compare.scope(selection, _WAVELET_SPECTRUM)
     parts = scalograms.stretches_of(selection.run, selection.signal)
-    frequencies, means = comparison.mean_scalograms(selection.run_for(source), selection.signal)
+    frequencies, means = group_curves.mean_scalograms(selection.run_for(source), selection.signal)
     x = cycle_axis(parts.from_strike) if parts.are_cycles else Axis("Position in the stretch", "%", range=(0, 100))
     across, peak = np.arange(scalograms.MEAN_POINTS) + 0.5, max(energy.max() for energy, _ in means.values()) or 1
     shown = selection.first(list(means.items()), 4, "mean scalograms", "The Compare tab has them all.")

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from app import create_app
+from myoscope.application import create_app
 from myoscope.cli import main
 
 settings.register_profile(

@@ -14,7 +14,7 @@ import analysis
 from analysis.model import Channel, Recording, Study, Trial
 from analysis.pipeline.run import Run
 from analysis.simulate.signals import bursts, carrier
-from analysis.storage.public import catalogue
+from analysis.study.storage.downloads import catalogue
 
 ROOT = Path(__file__).resolve().parent.parent
 TOKEN = "a" * 16

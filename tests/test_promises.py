@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 import shutil
 
 import pytest
@@ -9,9 +10,9 @@ import pytest
 import analysis
 from analysis.pipeline.tables import TABLES
 from analysis.recipe import PARAMETERS
-from analysis.storage.kept import kept_views
-from analysis.storage.workspace import Workspace
-from components.site import Site
+from analysis.study.storage.report_views import kept_views
+from analysis.study.storage.workspace import Workspace
+from components.page.navigation import Site
 from pages import PAGES
 from tests.support import ROOT, table
 
@@ -48,7 +49,7 @@ def test_released_functions_links_and_choices_remain():
     for name, arguments in RELEASED["functions"].items():
         assert list(inspect.signature(getattr(analysis, name)).parameters)[: len(arguments)] == arguments
     for path, tabs in RELEASED["tabs"].items():
-        assert set(tabs) <= {tab.name for tab in Site(PAGES).tabs(Site(PAGES).page(path))}
+        assert set(tabs) <= {tab.name for tab in Site(PAGES).page(path).tabs}
     for key, choices in RELEASED["choices"].items():
         assert set(choices) <= set(PARAMETERS[key].choices)
     assert set(RELEASED["tables"]) == set(TABLES), "list a new table's columns in released.json"
@@ -59,3 +60,7 @@ def test_released_columns_remain(name):
     source, columns = RELEASED["tables"][name]
     channels = ["left gastrocnemius"] if "load" in source else ["muscle"] if "generator" in source else []
     assert set(columns.split()) <= set(table(name, source, {"test.shuffles": 100}, channels=channels).columns)
+
+
+def test_the_help_of_table_names_every_table():
+    assert set(re.findall(r"[\w-]+", analysis.table.__doc__)) >= set(RELEASED["tables"])

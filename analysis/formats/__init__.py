@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.formats import limits
-from analysis.formats.companions import companions
-from analysis.formats.isolation import damaged, read_apart, run_reader
-from analysis.formats.kinds import described
+from analysis.formats.common import limits
+from analysis.formats.common.channel_kinds import described
+from analysis.formats.common.companions import companions
+from analysis.formats.common.isolation import damaged, read_apart, run_reader
 from analysis.model import Recording
 
 _BY_SIGNATURE = (

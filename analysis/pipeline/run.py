@@ -9,8 +9,8 @@ from types import SimpleNamespace
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 from analysis import cache
-from analysis.anatomy import side_and_muscle
 from analysis.errors import InputError, LackingError
+from analysis.methods.anatomy import side_and_muscle
 from analysis.model import Array, Correction, Study, Trial
 from analysis.progress import track
 from analysis.recipe import Recipe
@@ -32,7 +32,7 @@ class Note:
     general: bool = False  # it follows from the settings, not from any one signal
 
     def at(self, where: str) -> "Note":
-        return self if where == self.where else Note(self.level, self.text, self.fix, where, self.general)
+        return replace(self, where=where)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,15 +97,8 @@ class Run:
         self.notes: list[Note] = []
         self.memo: dict[object, Any] = {}  # for what spans trials, and is cheap to rebuild from stages
         self.counts: dict[str, dict[tuple[str, str], tuple[int, int, set[str]]]] = {}
-        self.passing: object = None  # the stage that `passing_through` named
         self._fingerprints: dict[str, str] = {}
         self._signals: dict[str, dict[str, Signal]] = {}
-
-    def __copy__(self) -> "Run":
-        """Every stage makes one, and the general way takes five times as long."""
-        other = object.__new__(Run)
-        other.__dict__ = self.__dict__.copy()
-        return other
 
     def varied(
         self,
@@ -127,12 +120,6 @@ class Run:
             other.memo = {}
         if quiet:
             other.notes, other.counts = [], {}
-        return other
-
-    def passing_through(self, step: object) -> "Run":
-        """The same run, keeping no new result of this stage for short signals, so that their memory is reused."""
-        other = copy.copy(self)
-        other.passing = step
         return other
 
     def warn(
@@ -261,9 +248,7 @@ def stage(
 
             arguments = tuple(arg.key if isinstance(arg, Signal) else arg for arg in (*args, *kwargs.items()))
             key = (step.__module__, step.__name__, signal.key, arguments, *map(run.fingerprint, sections))
-            long = signal.length >= _WORTH_DISK
-            keep = long or cached is not run.passing
-            result, notes = cache.results.remember(key, compute, on_disk=on_disk and long, keep=keep)
+            result, notes = cache.results.remember(key, compute, on_disk=on_disk and signal.length >= _WORTH_DISK)
             run.notes += [note if note.general else note.at(_place(signal)) for note in notes]
             return result
 

@@ -10,28 +10,19 @@ import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError
+from analysis.methods.quality import Finding
 from analysis.model import Study
-from analysis.pipeline import (
-    amplitude,
-    burst_correlation,
-    comparison,
-    coordination,
-    coupling,
-    cycle_models,
-    cycles,
-    hypothesis,
-    pairing,
-    responses,
-    scalograms,
-    scrutiny,
-    segmentation,
-    shapes,
-    spectra,
-)
-from analysis.pipeline.conditioning import filtered
-from analysis.pipeline.plausibility import all_findings
+from analysis.pipeline.activations import burst_measures
+from analysis.pipeline.compare import group_curves
+from analysis.pipeline.coupling import burst_correlation, coherence, pairing
+from analysis.pipeline.data.signal_quality import all_findings
+from analysis.pipeline.envelope import amplitude, filter_response
+from analysis.pipeline.envelope.conditioning import filtered
+from analysis.pipeline.gait import coordination, cycle_models, cycles, gait_events
+from analysis.pipeline.hypothesis import curve_tests, robustness, significance
 from analysis.pipeline.run import Run, Signal, digested
-from analysis.quality import Finding
+from analysis.pipeline.spectrum import fatigue, spectra
+from analysis.pipeline.time_frequency import scalograms
 from analysis.recipe import Recipe
 
 Rows = Mapping[str, Any]  # columns: arrays of one length, and single values that hold for every row
@@ -75,7 +66,7 @@ def _per_pair(rows: Callable[[Run, Signal], Rows | list[dict[str, Any]]]) -> Tab
 
 def _cycles(run: Run) -> Iterator[Rows]:
     """Cycles belong to a recording, not to a channel."""
-    for trial, parts in run.each(run.trials(), lambda trial: segmentation.cycle_rows(run, trial)):
+    for trial, parts in run.each(run.trials(), lambda trial: gait_events.cycle_rows(run, trial)):
         yield from ({"recording": trial.name, **trial.labels, **part} for part in parts)
     with suppress(InputError):  # for the warnings about the EMG that these cycles will cut, if there is any
         run.each(run.signals(), lambda signal: filtered(run, signal))
@@ -85,17 +76,17 @@ TABLES: dict[str, Table] = {
     "envelope": _per_signal(amplitude.envelope_rows),
     "amplitude": _per_signal(amplitude.amplitude),
     "quality": _quality,
-    "filters": _per_signal(responses.filter_rows),
+    "filters": _per_signal(filter_response.filter_rows),
     "cross-talk": _per_signal(amplitude.cross_talk),
     "spectrum": _per_signal(spectra.spectrum_row),
     "density": _per_signal(spectra.density_rows),
     "estimators": _per_signal(spectra.estimator_rows),
-    "fatigue": _per_signal(spectra.fatigue_row),
-    "epochs": _per_signal(spectra.epoch_rows),
-    "peaks": _per_signal(shapes.peak_rows, {"activations.method": "peaks"}),
-    "activations": _per_signal(shapes.activation_rows),
-    "mean-activations": lambda run: [mean.row() for mean in shapes.mean_activations(run)],
-    "detectors": _per_signal(shapes.detector_rows),
+    "fatigue": _per_signal(fatigue.fatigue_row),
+    "epochs": _per_signal(fatigue.epoch_rows),
+    "peaks": _per_signal(burst_measures.peak_rows, {"activations.method": "peaks"}),
+    "activations": _per_signal(burst_measures.activation_rows),
+    "mean-activations": lambda run: [mean.row() for mean in burst_measures.mean_activations(run)],
+    "detectors": _per_signal(burst_measures.detector_rows),
     "cycles": _cycles,
     "cycle-average": _per_signal(cycles.average_rows),
     "cycle-measures": _per_signal(cycles.measure_rows),
@@ -111,21 +102,21 @@ TABLES: dict[str, Table] = {
     "wavelet-activations": _per_signal(scalograms.activation_rows),
     "wavelet-groups": scalograms.group_rows,
     "wavelet-frequency": _per_signal(scalograms.frequency_row),
-    "coherence": _per_pair(coupling.coherence_rows),
-    "coherence-peaks": _per_pair(coupling.peak_rows),
-    "coherence-by-state": _per_pair(coupling.state_rows),
-    "coherence-over-time": _per_pair(coupling.time_rows),
-    "coupling": _per_pair(coupling.summary_row),
-    "electrodes": _per_pair(coupling.electrode_rows),
+    "coherence": _per_pair(coherence.coherence_rows),
+    "coherence-peaks": _per_pair(coherence.peak_rows),
+    "coherence-by-state": _per_pair(coherence.state_rows),
+    "coherence-over-time": _per_pair(coherence.time_rows),
+    "coupling": _per_pair(coherence.summary_row),
+    "electrodes": _per_pair(coherence.electrode_rows),
     "burst-correlation": _per_pair(burst_correlation.burst_rows),
-    "sine-check": lambda run: [coupling.sine_row(run)],
+    "sine-check": lambda run: [coherence.sine_row(run)],
     "comparison": lambda run: [
-        comparison.group_rows(group, run.recipe.compare.spread) for group in comparison.groups(run)
+        group_curves.group_rows(group, run.recipe.compare.spread) for group in group_curves.groups(run)
     ],
-    "tests": lambda run: [result.row() for result in hypothesis.comparisons(run)],
-    "curve-tests": lambda run: [row for result in scrutiny.curve_comparisons(run) for row in result.rows()],
-    "test-units": lambda run: [result.row() for result in scrutiny.by_unit(run)],
-    "robustness": scrutiny.robustness_rows,
+    "tests": lambda run: [result.row() for result in significance.comparisons(run)],
+    "curve-tests": lambda run: [row for result in curve_tests.curve_comparisons(run) for row in result.rows()],
+    "test-units": lambda run: [result.row() for result in robustness.by_unit(run)],
+    "robustness": robustness.robustness_rows,
 }
 
 
@@ -198,9 +189,10 @@ def table(
     recordings: Sequence[str] = (),
     channels: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """One of the tables that `myoscope table` prints. Warnings are issued as `ResultWarning`.
+    """The result called `name` for a study, as a DataFrame. Doubts about it are issued as `ResultWarning`.
 
-    `recordings` and `channels` narrow it; named channels are analysed as EMG whatever their kind.
+    `recipe` holds the settings, by default the standard ones. `recordings` and `channels` narrow the rows; named
+    channels are analysed as EMG whatever their kind. docs/methods.md has the formulas. The names are:
     """
     run = Run(study, recipe or Recipe(), recordings=recordings, channels=channels)
     frame = frame_of(parts_of(run, name))
@@ -208,3 +200,6 @@ def table(
         if level == "warning":
             warnings.warn(text, ResultWarning, stacklevel=2)
     return frame
+
+
+table.__doc__ = f"{table.__doc__}{', '.join(TABLES)}."

@@ -8,11 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.recipe import conditioning, frequency, gait, inference, timing
-from analysis.recipe import coupling as couplings
-from analysis.recipe import generator as generators
+from analysis.recipe.activations import Activations, Alignment, Fwhm, Onsets, Peaks
+from analysis.recipe.coupling import Coherence, Correlation, Coupling, Sines
+from analysis.recipe.envelope import Artefacts, Bandpass, Ecg, Envelope, Interval, Normalization, Notch, Pair, Rest
 from analysis.recipe.fields import Parameter, Section
+from analysis.recipe.gait import Averaging, Cycles
+from analysis.recipe.generator import Generator
+from analysis.recipe.hypothesis import Compare, Test
 from analysis.recipe.presets import PRESETS
+from analysis.recipe.spectrum import Axes, Fatigue, Spectrum
+from analysis.recipe.time_frequency import Denoise, Scalogram, Wavelet
 
 FORMAT = 1
 
@@ -20,35 +25,35 @@ FORMAT = 1
 class Recipe(Section):
     """Immutable. Build one with `make_recipe`, and vary it with `changed`."""
 
-    notch: conditioning.Notch = conditioning.Notch()
-    ecg: conditioning.Ecg = conditioning.Ecg()
-    artefacts: conditioning.Artefacts = conditioning.Artefacts()
-    bandpass: conditioning.Bandpass = conditioning.Bandpass()
-    envelope: conditioning.Envelope = conditioning.Envelope()
-    normalization: conditioning.Normalization = conditioning.Normalization()
-    interval: conditioning.Interval = conditioning.Interval()
-    rest: conditioning.Rest = conditioning.Rest()
-    pair: conditioning.Pair = conditioning.Pair()
-    spectrum: frequency.Spectrum = frequency.Spectrum()
-    axes: frequency.Axes = frequency.Axes()
-    fatigue: frequency.Fatigue = frequency.Fatigue()
-    activations: timing.Activations = timing.Activations()
-    peaks: timing.Peaks = timing.Peaks()
-    onsets: timing.Onsets = timing.Onsets()
-    fwhm: timing.Fwhm = timing.Fwhm()
-    alignment: timing.Alignment = timing.Alignment()
-    cycles: gait.Cycles = gait.Cycles()
-    averaging: gait.Averaging = gait.Averaging()
-    denoise: gait.Denoise = gait.Denoise()
-    wavelet: gait.Wavelet = gait.Wavelet()
-    scalogram: gait.Scalogram = gait.Scalogram()
-    coupling: couplings.Coupling = couplings.Coupling()
-    coherence: couplings.Coherence = couplings.Coherence()
-    correlation: couplings.Correlation = couplings.Correlation()
-    sines: couplings.Sines = couplings.Sines()
-    compare: inference.Compare = inference.Compare()
-    test: inference.Test = inference.Test()
-    generator: generators.Generator = generators.Generator()
+    notch: Notch = Notch()
+    ecg: Ecg = Ecg()
+    artefacts: Artefacts = Artefacts()
+    bandpass: Bandpass = Bandpass()
+    envelope: Envelope = Envelope()
+    normalization: Normalization = Normalization()
+    interval: Interval = Interval()
+    rest: Rest = Rest()
+    pair: Pair = Pair()
+    spectrum: Spectrum = Spectrum()
+    axes: Axes = Axes()
+    fatigue: Fatigue = Fatigue()
+    activations: Activations = Activations()
+    peaks: Peaks = Peaks()
+    onsets: Onsets = Onsets()
+    fwhm: Fwhm = Fwhm()
+    alignment: Alignment = Alignment()
+    cycles: Cycles = Cycles()
+    averaging: Averaging = Averaging()
+    denoise: Denoise = Denoise()
+    wavelet: Wavelet = Wavelet()
+    scalogram: Scalogram = Scalogram()
+    coupling: Coupling = Coupling()
+    coherence: Coherence = Coherence()
+    correlation: Correlation = Correlation()
+    sines: Sines = Sines()
+    compare: Compare = Compare()
+    test: Test = Test()
+    generator: Generator = Generator()
 
     def changed(self, settings: Mapping[str, object]) -> "Recipe":
         """A copy with the given keys set. Values may be text, as in a link."""
@@ -106,7 +111,11 @@ def _preset(name: str) -> Recipe:
 
 
 def make_recipe(preset: str = "standard", settings: Mapping[str, object] | None = None) -> Recipe:
-    """A preset, with the given keys changed."""
+    """The settings of an analysis, as a `Recipe` for `table`: a preset, with the given keys changed.
+
+    The presets are standard, trunk-lab, textbook, cycle-model, gait-wavelet and corticomuscular. `settings` is such as
+    `{"envelope.cutoff": 3}`; `myoscope keys` lists them all. An unknown key or a bad value raises `InputError`.
+    """
     return _preset(preset).changed(settings or {})
 
 
@@ -130,7 +139,7 @@ def parse_recipe(content: bytes) -> tuple[str, Recipe]:
 
 
 def load_recipe(path: str | Path) -> Recipe:
-    """The recipe in a file saved from the app."""
+    """The `Recipe` in a file made with “Save recipe” in the app, for `table`. Any other file raises `InputError`."""
     try:
         return parse_recipe(Path(path).read_bytes())[1]
     except OSError as error:

@@ -1,7 +1,7 @@
 """Parameters of EEG–EMG coupling."""
 
 from analysis.recipe.fields import Section, choice, integer, number, switch, text
-from analysis.recipe.frequency import WINDOWS
+from analysis.recipe.spectrum import WINDOWS
 
 _FILTERED = {"coupling.filters": (True,)}
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from analysis import cache as caches
-from analysis import places
+from analysis import paths
 from analysis.errors import InputError
 from analysis.model import Recording, Study, Trial
 from analysis.recipe.generator import Generator
@@ -19,7 +19,7 @@ GENERATOR = "example:generator"
 
 @cache
 def examples() -> dict[str, dict[str, Any]]:
-    definitions = tomllib.loads((places.DATA / "examples.toml").read_text(encoding="utf-8"))
+    definitions = tomllib.loads((paths.DATA / "examples.toml").read_text(encoding="utf-8"))
     return {f"example:{name}": definition for name, definition in definitions.items()}
 
 

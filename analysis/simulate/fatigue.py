@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
+from analysis.methods.spectrum import median_frequency
 from analysis.model import Array, Channel, Recording, Truth
 from analysis.simulate.signals import bursts, emg_spectrum
-from analysis.spectrum import median_frequency
 
 
 def design(definition: dict[str, Any]) -> Iterator[dict[str, str]]:

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from analysis.methods.stretches import runs
 from analysis.model import SIDES, Array, Channel, Marker, Recording, Truth
 from analysis.simulate.signals import carrier
-from analysis.stretches import runs
 
 _STRIDE_S, _STRIDE_MM, _STANCE = 1.1, 1400.0, 0.6
 _MARKER_HZ = 100.0

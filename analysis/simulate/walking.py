@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from analysis.gait import norms
+from analysis.methods.gait import norms
+from analysis.methods.stretches import runs
 from analysis.model import Channel, Recording, Truth
 from analysis.simulate.signals import bursts, carrier
-from analysis.stretches import runs
 
 _MUSCLES = {
     "right tibialis anterior": norms.TIBIALIS_ANTERIOR,

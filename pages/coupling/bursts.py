@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from analysis.coupling.bursts import cross_correlations, sliding_correlations
+from analysis.methods.coupling.bursts import cross_correlations, sliding_correlations
 from analysis.model import Array
-from analysis.pipeline import burst_correlation, pairing
-from components.figure import Axis, Panel
-from components.formatting import p_phrase, quantity, rounded
-from components.selection import Selection
-from components.view import Number, View, steps
-from pages.coupling.spectra import lead_in_words, source_of
+from analysis.pipeline.coupling import burst_correlation, pairing
+from components.page.selection import Selection
+from components.page.view import Number, View, steps
+from components.plots.figure import Axis, Panel
+from components.plots.formatting import p_phrase, quantity, rounded
+from pages.coupling.coherence import lead_in_words, source_of
 
 
 def one_burst(selection: Selection) -> View:

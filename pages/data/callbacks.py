@@ -1,56 +1,54 @@
 """What the Data page does. Every change is saved at once."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import dash_ag_grid  # noqa: F401  (its scripts must be known before the first page is served)
 from dash import ClientsideFunction, Dash, Input, Output, State, no_update, set_props
 
 from analysis.errors import InputError
 from analysis.progress import Cancelled
-from analysis.storage import edits
-from components import jobs
-from components.callbacks import query_of
-from components.formatting import counted
-from components.site import Site
-
-if TYPE_CHECKING:
-    from components.selection import Selection
+from analysis.study.storage import edits
+from components.page.navigation import Site
+from components.page.selection import Selection
+from components.plots.formatting import counted
+from components.server import jobs
+from components.server.callbacks import query_of
+from components.server.frame import theme_of
+from pages.data.layout import layout, summary
 
 Outcome = dict[str, Any]
 _REFRESH: Outcome = {"refresh": True}
 
 
-def _store(selection: "Selection", change: Callable[..., Any], *arguments: Any, **options: Any) -> None:
-    selection.site.workspace().update(selection.study.id, lambda entries: change(entries, *arguments, **options))
+def _store(selection: Selection, change: Callable[..., Any], *arguments: Any, **options: Any) -> None:
+    selection.library.workspace().update(selection.study.id, lambda entries: change(entries, *arguments, **options))
 
 
-def _rename(selection: "Selection", name: str) -> Outcome:
-    selection.site.workspace().rename(selection.study.id, name)
+def _rename(selection: Selection, name: str) -> Outcome:
+    selection.library.workspace().rename(selection.study.id, name)
     return _REFRESH
 
 
-def _delete(selection: "Selection", _: int) -> Outcome:
-    selection.site.workspace().delete(selection.study.id)
+def _delete(selection: Selection, _: int) -> Outcome:
+    selection.library.workspace().delete(selection.study.id)
     return {"set": {"study": None}, "message": "The study was deleted."}
 
 
-def _copy(selection: "Selection", _: int) -> Outcome:
-    return {"set": {"study": selection.site.copy(selection.study.id)}, "message": "This copy can be edited."}
+def _copy(selection: Selection, _: int) -> Outcome:
+    return {"set": {"study": selection.library.copy(selection.study.id)}, "message": "This copy can be edited."}
 
 
-def _set_rate(selection: "Selection", rate: str) -> Outcome:
-    _store(selection, edits.with_rate, rate, selection.site.workspace().folder(selection.study.id) / "files")
+def _set_rate(selection: Selection, rate: str) -> Outcome:
+    _store(selection, edits.with_rate, rate, selection.library.workspace().folder(selection.study.id) / "files")
     return _REFRESH
 
 
-def _add_factor(selection: "Selection", name: str) -> Outcome:
+def _add_factor(selection: Selection, name: str) -> Outcome:
     _store(selection, edits.with_factor, name)
     return _REFRESH
 
 
-def _relabel(selection: "Selection", changes: list[dict[str, Any]], ticked: list[dict[str, Any]] | None) -> Outcome:
-    from pages.data.layout import summary
+def _relabel(selection: Selection, changes: list[dict[str, Any]], ticked: list[dict[str, Any]] | None) -> Outcome:
 
     factors = {f"factor{at}": factor for at, factor in enumerate(selection.study.factors[1:])}
     together = [row["title"] for row in ticked or []]
@@ -58,7 +56,7 @@ def _relabel(selection: "Selection", changes: list[dict[str, Any]], ticked: list
         titles = together if change["data"]["title"] in together else [change["data"]["title"]]
         _store(selection, edits.relabelled, titles, factors.get(change["colId"], change["colId"]), change.get("value"))
     # The grid already shows a single label, and redrawing it would take the cursor from the next cell.
-    set_props("study-summary", {"children": summary(selection.site.open(selection.study.id))})
+    set_props("study-summary", {"children": summary(selection.library.open(selection.study.id))})
     mvc = "mvc" in (
         changes[0]["colId"],
         *(str(changes[0].get(key)).strip().casefold() for key in ("value", "oldValue")),
@@ -66,13 +64,13 @@ def _relabel(selection: "Selection", changes: list[dict[str, Any]], ticked: list
     return {"message": "Saved.", "refresh": bool(together) or mvc}
 
 
-def _remove(selection: "Selection", _: int, ticked: list[dict[str, Any]] | None) -> Outcome:
+def _remove(selection: Selection, _: int, ticked: list[dict[str, Any]] | None) -> Outcome:
     _store(selection, edits.without, [row["title"] for row in ticked or []])
     return _REFRESH
 
 
-def _correct(selection: "Selection", changes: list[dict[str, Any]], alike: bool) -> Outcome:
-    workspace = selection.site.workspace()
+def _correct(selection: Selection, changes: list[dict[str, Any]], alike: bool) -> Outcome:
+    workspace = selection.library.workspace()
     folder, title = workspace.folder(selection.study.id) / "files", selection.trial.origin
     before = workspace.entries(selection.study.id)
     for change in changes:
@@ -96,15 +94,12 @@ _ACTIONS: tuple[tuple[Callable[..., Outcome], tuple[Any, ...]], ...] = (
 
 
 def register(app: Dash, site: Site) -> None:
-    def selection_of(request: dict[str, Any]) -> "Selection":
-        from components.selection import Selection  # late, like SciPy: see components.callbacks
+    def selection_of(request: dict[str, Any]) -> Selection:
 
-        return Selection(site, site.page("/"), query_of(request))
+        return site.visit("/", query_of(request))
 
     @app.callback(Output("data-page", "children"), Input("data-request", "data"), prevent_initial_call=True)
     def show(request: dict[str, Any]) -> Any:
-        from components.frame import theme_of
-        from pages.data.layout import layout
 
         job = str(request.get("job", ""))
         set_props("data-outcome", {"data": {"finished": job}})

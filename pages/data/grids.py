@@ -6,7 +6,7 @@ from typing import Any
 import dash_ag_grid as dag
 
 from analysis.model import KINDS, SIDES, Study
-from analysis.studies import Entry
+from analysis.study.entries import Entry
 
 _THEME = {
     "function": "themeQuartz.withParams({backgroundColor: 'var(--paper)', foregroundColor: 'var(--ink)', "

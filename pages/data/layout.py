@@ -10,10 +10,10 @@ from analysis.model import Study
 from analysis.pipeline.run import digested
 from analysis.recipe.presets import PRESETS
 from analysis.simulate import examples
-from components.controls import attributes, icon_button, link_button
-from components.formatting import counted
-from components.selection import Selection
-from components.theme import Theme
+from components.page.controls import attributes, icon_button, link_button
+from components.page.selection import Selection
+from components.plots.formatting import counted
+from components.plots.theme import Theme
 from pages.data.tabs import channels_tab, note_box, plain_button, public_tab, quality_tab, recordings_tab
 
 _ENTER = "Enter the rate on the Data page"
@@ -40,7 +40,7 @@ def _side(selection: Selection) -> html.Aside:
         html.Div(progress, className="upload-progress", role="status"),
     ]
     children: list[Any] = [html.H1("Data"), html.Div(zone, className="drop-zone")]
-    studies = selection.site.studies()
+    studies = selection.library.studies()
     for heading, simulated in (("Your studies", False), ("Simulated examples", True)):
         links: list[Any] = [
             link_button(
@@ -76,7 +76,7 @@ def _head(selection: Selection, owned: bool) -> list[Any]:
     if preset := example.get("preset"):
         label = f"Analyse with the {PRESETS[preset].title} preset"
         buttons.insert(0, link_button(label, {"study": study.id, "preset": preset}, "btn btn-sm btn-plain", path=page))
-    if selection.site.may_copy(study.id):
+    if selection.library.may_copy(study.id):
         buttons.insert(0, html.Button("Edit a copy", id="copy-study", className="btn btn-sm btn-plain"))
     if owned:
         box = dbc.Input(id="study-name", value=study.name, debounce=True, className="study-name")
@@ -115,7 +115,7 @@ def _rate_question(selection: Selection, owned: bool) -> list[Any]:
             selection.run.signals_of(trial)
         except InputError as error:
             refusals.append(error)
-    remedy = "Choose “Edit a copy” to enter the rate" if selection.site.may_copy(selection.study.id) else _ENTER
+    remedy = "Choose “Edit a copy” to enter the rate" if selection.library.may_copy(selection.study.id) else _ENTER
     notes = [
         note_box(str(error).replace(_ENTER, remedy))
         for error in refusals
@@ -137,8 +137,8 @@ def _rate_question(selection: Selection, owned: bool) -> list[Any]:
 
 
 def layout(selection: Selection, theme: Theme) -> html.Div:
-    study, owned = selection.study, selection.site.owns(selection.study.id)
-    entries = selection.site.workspace().entries(study.id) if owned else None
+    study, owned = selection.study, selection.library.owns(selection.study.id)
+    entries = selection.library.workspace().entries(study.id) if owned else None
     tab = selection.tab_among(_TABS)
     tabs = [link_button(label, {"tab": name or None}, "view-tab", current=name == tab) for name, label in _TABS.items()]
     try:

@@ -10,18 +10,18 @@ from dash import dcc, html
 
 from analysis.errors import InputError
 from analysis.model import DOUBT, Channel, Recording, Trial
-from analysis.pipeline.conditioning import quality
-from analysis.pipeline.plausibility import all_findings
-from analysis.storage.edits import as_read
-from analysis.storage.public import catalogue
-from analysis.studies import Entry, corrected
-from components.arrangement import least_height
-from components.controls import attributes
-from components.drawing import CONFIG, draw
-from components.figure import TIME, Axis, Panel, grid
-from components.formatting import counted, rounded, without_flags
-from components.selection import Selection
-from components.theme import Theme
+from analysis.pipeline.data.signal_quality import all_findings
+from analysis.pipeline.envelope.conditioning import quality
+from analysis.study.entries import Entry, corrected
+from analysis.study.storage.downloads import catalogue
+from analysis.study.storage.edits import as_read
+from components.page.controls import attributes
+from components.page.selection import Selection
+from components.plots.arrangement import least_height
+from components.plots.drawing import CONFIG, draw
+from components.plots.figure import TIME, Axis, Panel, grid
+from components.plots.formatting import counted, rounded, without_flags
+from components.plots.theme import Theme
 from pages.data.grids import channel_grid, quality_grid, study_grid
 
 _PREVIEWED = 16
@@ -37,7 +37,7 @@ def note_box(text: str, level: str = "warning") -> html.Div:
 
 def recordings_tab(selection: Selection, entries: Sequence[Entry] | None) -> html.Div:
     words = "This study cannot be edited. Drop your own files to make one that can."
-    if selection.site.may_copy(selection.study.id):
+    if selection.library.may_copy(selection.study.id):
         words = "These files are only read. To change labels, channels or rates, choose “Edit a copy”."
     bar: list[Any] = [html.Span(words, className="quiet")]
     if entries is not None:
@@ -82,7 +82,7 @@ def channels_tab(selection: Selection, entries: Sequence[Entry] | None, theme: T
         pairs = [(channel.name, channel) for channel in recording.channels]
     else:
         entry = next(entry for entry in entries if entry.title == trial.origin)
-        recording = as_read(selection.site.workspace().folder(selection.study.id) / "files", entry)
+        recording = as_read(selection.library.workspace().folder(selection.study.id) / "files", entry)
         pairs = [(channel.name, corrected(channel, entry)) for channel in recording.channels]
         with suppress(InputError):  # the question about the rate stands above
             recording = trial.load()

@@ -1,9 +1,10 @@
 """Gait Cycles & Averages."""
 
-from analysis.pipeline.segmentation import correction_for
-from components import compare
-from components.view import ENVELOPE, Tab
-from pages.gait import checking, models, muscles
+from analysis.pipeline.gait.gait_events import correction_for
+from components.page.navigation import Tab
+from components.page.view import ENVELOPE
+from components.tools import compare
+from pages.gait import models, muscles, strides
 
 _CUT = ("cycles.source", "cycles.side")
 _FOLDED = ("cycles", "averaging", "artefacts", *ENVELOPE)
@@ -14,15 +15,15 @@ TABS = (
     Tab(
         "cycles",
         "Cycles",
-        checking.cycles_view,
+        strides.cycles_view,
         (*_CUT, "averaging.signal", "compare.spread", "averaging.outliers", "envelope.cutoff"),
         _FOLDED,
         correction_for,
     ),
     Tab(
         "segmentation",
-        "Segmentation",
-        checking.segmentation_view,
+        "Gait events",
+        strides.events_view,
         (*_CUT, "cycles.tolerance", "artefacts.handling"),
         _FOLDED,
         correction_for,

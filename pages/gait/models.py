@@ -3,15 +3,16 @@
 import numpy as np
 
 from analysis.errors import LackingError
-from analysis.gait import averaging
-from analysis.pipeline import conditioning, cycle_models, cycles
-from analysis.pipeline.normalization import scale
-from analysis.stretches import mean_rows
-from components.figure import Axis, Panel, stacked
-from components.formatting import rounded
-from components.gait_axis import cycle_axis, mark_swing
-from components.selection import Selection
-from components.view import Number, Source, View
+from analysis.methods.gait import averaging
+from analysis.methods.stretches import mean_rows
+from analysis.pipeline.envelope import conditioning
+from analysis.pipeline.envelope.normalization import scale
+from analysis.pipeline.gait import cycle_models, cycles
+from components.page.gait_axis import cycle_axis, mark_swing
+from components.page.selection import Selection
+from components.page.view import Number, Source, View
+from components.plots.figure import Axis, Panel, stacked
+from components.plots.formatting import rounded
 
 _RAW = {"averaging.signal": "raw", "averaging.resampling": "fourier"}
 

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.methods.stretches import mean_rows, runs
 from analysis.model import SIDES
-from analysis.pipeline import coordination, cycles, segmentation
+from analysis.pipeline.gait import coordination, cycles, gait_events
 from analysis.recipe.gait import SOURCES
-from analysis.stretches import mean_rows, runs
-from components import compare
-from components.distribution import add_mean
-from components.figure import Axis, Panel, stacked
-from components.gait_axis import mark_phases, mark_swing, selected_cycle_axis
-from components.selection import Selection
-from components.view import Number, Source, View
+from components.page.gait_axis import mark_phases, mark_swing, selected_cycle_axis
+from components.page.selection import Selection
+from components.page.view import Number, Source, View
+from components.plots.distribution import add_mean
+from components.plots.figure import Axis, Panel, stacked
+from components.tools import compare
 
 
 def averages(selection: Selection) -> View:
@@ -23,7 +23,7 @@ def averages(selection: Selection) -> View:
         "cycle", "cycle-mean", selected_cycle_axis(selection), y, all_muscles=True, decorate=mark_swing
     )
     view = compare.compare_view(selection, compared, "cycle-summary", "cycle-models", "cycle-average")
-    source = segmentation.segmentation(selection.run, selection.trial).source
+    source = gait_events.events_of(selection.run, selection.trial).source
     return replace(
         view,
         numbers=[
@@ -40,7 +40,7 @@ def sides(selection: Selection) -> View:
     pair = sorted([signal, coordination.opposite(run, signal)], key=lambda each: each.side)
     row, panels = coordination.symmetry_row(run, signal), []
     for title, strides in (
-        (f"Both cut by the {signal.side} foot", segmentation.strides_of(run, signal)),
+        (f"Both cut by the {signal.side} foot", gait_events.strides_of(run, signal)),
         ("Each cut by its own foot", None),
     ):
         cuts = [cycles.cut(run, each, strides) for each in pair]

@@ -1,7 +1,8 @@
 """Hypothesis Tests."""
 
-from components.view import ENVELOPE, Tab
-from pages.hypothesis import result, scrutiny
+from components.page.navigation import Tab
+from components.page.view import ENVELOPE
+from pages.hypothesis import curves, result, robustness
 
 _MAIN = (
     "test.measure",
@@ -32,16 +33,16 @@ TABS = (
     Tab(
         "curves",
         "Whole curves",
-        scrutiny.curves,
+        curves.curves,
         ("test.curve", "test.factor", "test.unit", "normalization.method", "envelope.cutoff"),
         (*_FOLDED, "alignment", "averaging"),
     ),
     Tab(
         "units",
         "What pooling does",
-        scrutiny.units,
+        robustness.units,
         ("test.measure", "test.factor", "test.method", "normalization.method"),
         _FOLDED,
     ),
-    Tab("robustness", "Robustness", scrutiny.robustness, _MAIN[:4], _FOLDED),
+    Tab("robustness", "Robustness", robustness.variants, _MAIN[:4], _FOLDED),
 )

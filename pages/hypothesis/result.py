@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.pipeline import hypothesis
-from analysis.pipeline.amplitude import chosen_stretches
-from analysis.pipeline.design import panel_of
-from analysis.pipeline.hypothesis import Comparison
-from analysis.recipe.inference import MEASURES
-from analysis.statistics.classical import by_level
-from components.distribution import add_points, jitter
-from components.figure import Axis, Panel, grid
-from components.formatting import counted, p_phrase, quantity, rounded
-from components.selection import Selection
-from components.view import Number, Source, View
+from analysis.methods.statistics.classical import by_level
+from analysis.pipeline.compare.factors import panel_of
+from analysis.pipeline.envelope.amplitude import chosen_stretches
+from analysis.pipeline.hypothesis import significance
+from analysis.pipeline.hypothesis.significance import Comparison
+from analysis.recipe.hypothesis import MEASURES
+from components.page.selection import Selection
+from components.page.view import Number, Source, View
+from components.plots.distribution import add_points, jitter
+from components.plots.figure import Axis, Panel, grid
+from components.plots.formatting import counted, p_phrase, quantity, rounded
 
 ONE_FACTOR = "Choose another under “Between levels of”."
 
@@ -140,7 +140,7 @@ def _explain_interval(selection: Selection, result: Comparison) -> None:
 
 
 def one_muscle(selection: Selection) -> View:
-    own = selection.first(_own(selection, hypothesis.comparisons(selection.run)), 3, "factors", ONE_FACTOR)
+    own = selection.first(_own(selection, significance.comparisons(selection.run)), 3, "factors", ONE_FACTOR)
     figure = [
         [
             data_panel(
@@ -162,7 +162,7 @@ def one_muscle(selection: Selection) -> View:
 
 
 def all_muscles(selection: Selection) -> View:
-    results, alpha = hypothesis.comparisons(selection.run), selection.recipe.test.alpha
+    results, alpha = significance.comparisons(selection.run), selection.recipe.test.alpha
     several = len({result.design.factor for result in results}) > 1
     panels = []
     for result in selection.first(results, 32, "comparisons"):

@@ -42,7 +42,7 @@ def test_click_a_cycle_to_drop_it_and_drag_an_artefact(app):
     app.press("Drop cycle").page.mouse.click(*app.point(50, 4, panel=2), delay=50)
     assert (app.settled().numbers()["Cycles kept"], "outlying" in app.text("#notes")) == ("7", False)
     assert app.press("Undo edit").numbers()["Cycles kept"] == "8"
-    app.press("Segmentation").press("Mark artefact").drag(4.15, 4.45).press("Cycles")
+    app.press("Gait events").press("Mark artefact").drag(4.15, 4.45).press("Cycles")
     assert (app.numbers()["Cycles kept"], "outlying" in app.text("#notes")) == ("8", False)
 
 

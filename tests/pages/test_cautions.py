@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 
-from components.explore import explored
+from components.tools.explore import explored
 from tests.pages.views import select, shown
 from tests.support import emg, real, table, write_csv
 
@@ -142,7 +142,7 @@ def test_no_page_offers_a_command_line_flag(tmp_path):
 
 def test_the_methods_name_every_detector_that_is_compared():
     selection = select("/activations", {"tab": "detectors"})
-    selection.tab.build(selection)
+    selection.view()
     methods = " ".join(note.text for note in selection.run.notes if note.level == "method")
     assert all(words in methods for words in ("adaptively", "Teager–Kaiser", "rectified signal", "scalogram"))
 
@@ -235,6 +235,6 @@ def test_an_edit_that_grazes_a_neighbour_stops_at_it(tmp_path, tool, start):
     file = write_csv(tmp_path / "a.csv", TA=emg(6, spans=[(1, 2), (3, 4)]))
     selection = select("/activations", {}, file)
     edit = selection.tab.edit(selection.run, selection.signal, tool, start, 3.2)
-    selection.site.workspace().correct(selection.study.id, edit)
+    selection.library.workspace().correct(selection.study.id, edit)
     after = table("activations", select("/activations", {}, file).study)
     assert (after.offset_s.iloc[-2], after.offset_s.iloc[-1]) == (after.onset_s.iloc[-1], pytest.approx(4, abs=0.1))

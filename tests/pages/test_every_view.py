@@ -13,14 +13,13 @@ from hypothesis import strategies as st
 
 from analysis.recipe import PARAMETERS
 from analysis.recipe.presets import PRESETS
-from components.lessons import lesson_for
-from components.script import script_of
-from components.site import Site
+from components.tools.lessons import lesson_for
+from components.tools.script import script_of
 from pages import PAGES
 from tests.pages.views import select, shown
 from tests.support import emg, real, write_csv
 
-VIEWS = [(page.path, tab.name) for page in PAGES[1:] for tab in Site(PAGES).tabs(page)]
+VIEWS = [(page.path, tab.name) for page in PAGES[1:] for tab in page.tabs]
 
 
 def numbers(link):
@@ -38,7 +37,7 @@ def test_no_tab_opens_empty_and_its_script_gives_its_tables(path, tab, capsys, c
     assert len(json.dumps(figure, default=float)) < 300_000 * (2 if len(figure["data"]) > 16 else 1)
     selection, made = select(path, {"tab": tab, "bandpass.low": "25"}), {}
     exec(script_of(selection), made)
-    source = selection.tab.build(selection).sources[0]
+    source = selection.view().sources[0]
     page = client.get("/api/table", query_string={"path": path, "view": f"tab={tab}&bandpass.low=25"}).text
     expected = made[source.table.replace("-", "_")].select_dtypes("number")
     np.testing.assert_allclose(pd.read_csv(io.StringIO(page))[expected.columns], expected, rtol=1e-9)
@@ -177,10 +176,10 @@ def test_a_teacher_adds_an_experiment_with_a_pasted_link(home):
 @pytest.mark.parametrize("by", ["condition", "muscle", "side"])
 def test_test_this_difference_opens_exactly_that_comparison(by, layout):
     selection = select("/gait", {"compare.by": by, "compare.layout": layout, "channel": "right gluteus medius"})
-    view = selection.tab.build(selection)
+    view = selection.view()
     assert shown("/gait", selection.query)[0]["data"]
     tests = select("/tests", {key: str(value) for key, value in view.links[0].settings.items()})
-    means = [trace.y[0] for trace in tests.tab.build(tests).figure[0][0].traces if trace.name == "Mean"]
+    means = [trace.y[0] for trace in tests.view().figure[0][0].traces if trace.name == "Mean"]
     assert means[:2] == pytest.approx([number.value for number in view.numbers[:2]])
 
 
@@ -188,6 +187,6 @@ def test_test_this_difference_opens_exactly_that_comparison(by, layout):
 def test_an_earlier_test_does_not_narrow_the_next(tab):
     earlier = {"study": "example:trunk", "test.subject": "S2", "test.first": "small", "test.second": "large"}
     selection = select("/activations", {**earlier, "tab": tab})
-    tests = select("/tests", {**earlier, **selection.tab.build(selection).links[0].settings})
+    tests = select("/tests", {**earlier, **selection.view().links[0].settings})
     assert (tests.recipe.test.subject, tests.recipe.test.first, tests.recipe.test.second) == ("", "", "")
-    assert len(tests.tab.build(tests).figure[0][0].x.ticks) == 4
+    assert len(tests.view().figure[0][0].x.ticks) == 4

@@ -1,16 +1,17 @@
 """Builds a view without a browser."""
 
-from components.frame import answer, table_of
-from components.selection import Selection
-from components.site import Site
-from components.theme import Theme
-from components.view import Source
+from components.page.captions import table_of
+from components.page.library import Library
+from components.page.navigation import Site
+from components.page.view import Source
+from components.plots.theme import Theme
+from components.server.frame import answer
 from pages import PAGES
 
 
 def select(path, query, *sources):
-    site = Site(PAGES, [str(source) for source in sources])
-    return Selection(site, site.page(path), query)
+    site = Site(PAGES, Library([str(source) for source in sources]))
+    return site.visit(path, query)
 
 
 def shown(path, query, *sources):

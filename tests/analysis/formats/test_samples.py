@@ -14,7 +14,7 @@ import wfdb
 from scipy.io import savemat, wavfile
 
 from analysis import InputError, open_study, read_recording
-from analysis.formats import isolation, limits
+from analysis.formats.common import isolation, limits
 from tests.support import emg, real, write_csv
 
 SAMPLES = [

@@ -1,0 +1,173 @@
+"""A bounded, disposable cache: memory in front, diskcache behind. Any fault in it only costs time."""
+
+import hashlib
+import io
+import logging
+import shutil
+import sqlite3
+import tempfile
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
+
+import diskcache
+from filelock import FileLock
+
+from analysis import paths
+from analysis.cache.serialization import arrays_in, pack, unpack
+
+T = TypeVar("T")
+DISK_BYTES = 4 * 2**30
+_MISSING: Any = object()
+_log = logging.getLogger(__name__)
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+
+
+@cache
+def code_version() -> str:
+    """A hash of this package's source, so that no edit or upgrade can meet an older result."""
+    return digest(*(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py"))))
+
+
+class _NoPickleDisk(diskcache.Disk):
+    """diskcache unpickles whatever it finds (CVE-2025-69872); this one reads plain bytes only."""
+
+    def get(self, key: Any, raw: bool) -> Any:
+        if not raw:
+            raise ValueError("The cache holds a pickled key")
+        return super().get(key, raw)
+
+    def fetch(self, mode: int, filename: str, value: Any, read: bool) -> Any:
+        if mode == diskcache.core.MODE_PICKLE:
+            raise ValueError("The cache holds a pickle")
+        return super().fetch(mode, filename, value, read)
+
+
+class _Disk:
+    def __init__(self) -> None:
+        self._open: dict[Path, diskcache.Cache] = {}
+
+    def _cache(self) -> diskcache.Cache:
+        folder = paths.cache_folder() / "results"
+        if folder not in self._open or not (folder / "cache.db").exists():
+            folder.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+            self._open[folder] = diskcache.Cache(folder, timeout=5, disk=_NoPickleDisk, size_limit=DISK_BYTES)
+        return self._open[folder]
+
+    @contextmanager
+    def _forgiving(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            _log.info("Cache fault, recomputing: %r", error)
+            if type(error) is sqlite3.DatabaseError:  # the index itself is corrupt: start afresh
+                self._open.clear()
+                shutil.rmtree(paths.cache_folder() / "results", ignore_errors=True)
+
+    def get(self, key: str, default: Any = None) -> Any:
+        with self._forgiving():
+            found = self._cache().get(key, read=True)
+            if found is not None:
+                with io.BytesIO(found) if isinstance(found, bytes) else found as stream:
+                    return unpack(stream)
+        return default
+
+    def put(self, key: str, value: object, *, seconds: float | None = None) -> None:
+        with self._forgiving():
+            store = self._cache()
+            with tempfile.SpooledTemporaryFile(2**24, dir=store.directory) as stream:
+                pack(value, stream)
+                small = stream.tell() < 2**15
+                stream.seek(0)
+                store.set(key, stream.read() if small else stream, read=not small, expire=seconds)
+
+    def remember(self, key: str, compute: Callable[[], T]) -> T:
+        """Several workers that want one result wait for the first of them."""
+        if (value := self.get(key, _MISSING)) is not _MISSING:
+            return value
+        lock = paths.cache_folder() / f"{key}.lock"
+        with ExitStack() as stack:
+            with suppress(OSError):
+                stack.callback(self._remove, lock)
+                stack.enter_context(FileLock(lock))
+            if (value := self.get(key, _MISSING)) is _MISSING:
+                value = compute()
+                self.put(key, value)
+        return value
+
+    @staticmethod
+    def _remove(path: Path) -> None:
+        with suppress(OSError):
+            path.unlink()
+
+
+disk = _Disk()
+
+
+class Memory:
+    """Least-recently-used results up to a size. Threads that want one result wait for the first."""
+
+    def __init__(self, limit_bytes: int) -> None:
+        self._limit = limit_bytes
+        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._bytes = 0
+        self._guard = threading.Lock()
+        self._busy: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
+
+    def remember(self, key: Hashable, compute: Callable[[], T], *, on_disk: bool = False) -> T:
+        with self._guard:
+            if key in self._entries:
+                self._entries.move_to_end(key)
+                return self._entries[key][0]
+            turn = self._busy.setdefault(key, threading.Lock())
+        with turn:
+            if (entry := self._entries.get(key)) is not None:
+                return entry[0]
+            value = disk.remember(digest(code_version(), key), compute) if on_disk else compute()
+            self._keep(key, value)
+            return value
+
+    def _keep(self, key: Hashable, value: object) -> None:
+        size = 2000  # the key and the wrappers, so that tiny results are bounded too
+        for array in arrays_in(value):
+            array.flags.writeable = False
+            size += array.nbytes
+        with self._guard:
+            self._entries[key] = (value, size)
+            self._bytes += size
+            while self._bytes > self._limit and len(self._entries) > 1:
+                self._bytes -= self._entries.popitem(last=False)[1][1]
+
+    def clear(self) -> None:
+        with self._guard:
+            self._entries.clear()
+            self._bytes = 0
+
+
+# Apart, so that a stream of slider positions cannot push out the recording that they all need.
+recordings = Memory(400 * 2**20)
+results = Memory(400 * 2**20)
+
+
+def file_hash(path: Path) -> str:
+    """SHA-256 of the bytes, remembered for as long as the file is untouched."""
+
+    def compute() -> str:
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+
+    status = path.stat()
+    # A file written just now could change again within one tick of the file system's clock.
+    if time.time() - max(status.st_mtime, status.st_ctime) < 2:
+        return compute()
+    stamp = (str(path.absolute()), status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
+    return results.remember(("file hash", stamp), compute, on_disk=status.st_size > 2**22)

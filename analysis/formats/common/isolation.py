@@ -1,0 +1,110 @@
+"""Runs a native reader in a process of its own, so that a damaged file cannot crash or hang the server.
+
+The process is kept for the next file: starting one costs more than reading a typical C3D.
+"""
+
+import atexit
+import importlib
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from analysis.cache.serialization import pack, unpack
+from analysis.errors import InputError
+from analysis.model import Recording
+
+_MEMORY_BYTES = 8 * 2**30
+
+
+def run_reader(reader: str, path: Path) -> list[Recording]:
+    """Whatever a library raises on a damaged file becomes a message."""
+    try:
+        return list(importlib.import_module(f"analysis.formats.readers.{reader}").read(path))
+    except InputError:
+        raise
+    except ImportError as error:
+        raise InputError(f"Reading it needs the package {error.name}. Install Myoscope again.") from error
+    except Exception as error:
+        raise damaged() from error
+
+
+def damaged() -> InputError:
+    return InputError("It is damaged, cut off, or not what its name says. Copy or export it again.")
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[str] | None = None
+        self._turn = threading.Lock()
+        atexit.register(self.stop)
+
+    def stop(self) -> None:
+        if self._process is not None:
+            self._process.kill()
+            with suppress(OSError, ValueError):
+                self._process.communicate()
+            self._process = None
+
+    def read(self, reader: str, path: Path) -> list[Recording]:
+        with self._turn, tempfile.TemporaryDirectory(prefix="myoscope") as folder:
+            if self._process is None or self._process.poll() is not None:
+                self.stop()
+                root = str(Path(__file__).resolve().parents[3])
+                start = f"import sys; sys.path.append({root!r}); from {__name__} import serve; serve()"
+                self._process = subprocess.Popen(
+                    [sys.executable, "-P", "-c", start],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.DEVNULL,
+                    text=True,
+                    env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+                )
+            process, result, size = self._process, Path(folder) / "result", path.stat().st_size
+            assert process.stdin and process.stdout
+            deadline = threading.Timer(20 + size / 2**21, process.kill)
+            deadline.start()
+            try:
+                print(json.dumps([reader, str(path.absolute()), str(result)]), file=process.stdin, flush=True)
+                answer = process.stdout.readline()
+            except OSError:
+                answer = ""
+            finally:
+                deadline.cancel()
+            if not answer or size > 2**26:  # a large file leaves the process large
+                self.stop()
+            if not answer:
+                raise damaged()
+            if refusal := json.loads(answer):
+                raise InputError(refusal)
+            with result.open("rb") as stream:
+                return list(unpack(stream))
+
+
+read_apart = _Worker().read
+
+
+def serve() -> None:
+    """The worker's side: a request a line in, a refusal or an empty text out."""
+    if sys.platform == "linux":
+        import resource
+
+        with suppress(ValueError):
+            resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_BYTES, _MEMORY_BYTES))
+    answers = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # native libraries print
+    for line in sys.stdin:
+        reader, path, result = json.loads(line)
+        refusal = ""
+        try:
+            with Path(result).open("wb") as stream:
+                pack(run_reader(reader, Path(path)), stream)
+        except InputError as error:
+            refusal = str(error)
+        except OSError:
+            refusal = "There is no room on the disk to read it. Free some space and try again."
+        print(json.dumps(refusal), file=answers, flush=True)

@@ -1,0 +1,28 @@
+"""EDF, EDF+ and BDF, through edfio. The patient field is never read."""
+
+import warnings
+from pathlib import Path
+
+import edfio
+
+from analysis.errors import InputError
+from analysis.formats.common import limits
+from analysis.formats.common.events import gait_event
+from analysis.model import DOUBT, Channel, Recording
+
+
+def read(path: Path) -> list[Recording]:
+    with path.open("rb") as stream:
+        is_bdf = stream.read(1) == b"\xff"
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        file = (edfio.read_bdf if is_bdf else edfio.read_edf)(path, header_encoding="latin-1")
+    limits.check_size(len(file.signals), round(sum(item.sampling_frequency for item in file.signals) * file.duration))
+    if not file.is_continuous:
+        raise InputError("It is an interrupted recording (EDF+D). Export each stretch as a continuous file.")
+    channels = tuple(
+        Channel(item.label, item.data, float(item.sampling_frequency), item.physical_dimension) for item in file.signals
+    )
+    events = tuple(gait_event(float(note.onset), note.text) for note in file.annotations)
+    notes = (f"{DOUBT}The file is not as long as its header says; it may have been cut off.",) if caught else ()
+    return [Recording(channels, events=events, notes=notes)]

@@ -1,0 +1,177 @@
+"""What particular devices put in their headers. Each dialect only adds to what the general reader found."""
+
+import json
+import re
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from analysis.formats.common.channel_kinds import COUNTS
+from analysis.formats.common.columns import Column, is_time_name
+from analysis.formats.common.decoding import cells, header_key
+from analysis.formats.common.events import gait_event
+from analysis.formats.readers.text.blocks import Block
+from analysis.formats.readers.text.layout import to_number
+from analysis.model import Event, Marker, Recording
+
+_DELSYS = re.compile(r"Label: (.*?) Sampling frequency: (\S+) .*?Unit: (\S*) ?Domain", re.IGNORECASE)
+_VICON_BLOCKS = {"devices", "trajectories", "model outputs", "joints", "segments", "analog"}
+
+
+def _number(text: str) -> float:
+    return to_number(text.replace(",", "."), ".")
+
+
+def _rows(block: Block) -> list[list[str]]:
+    return [row for line in block.header if any(row := cells(line, block.layout.delimiter))]
+
+
+def _delsys(block: Block, columns: list[Column]) -> None:
+    """EMGworks: a `Label:` line for each channel."""
+    stated = {match[1].casefold(): match for line in block.header if (match := _DELSYS.search(line))}
+    for column in columns:
+        if match := stated.get(column.name.casefold()):
+            column.rate_hz, column.unit = _number(match[2]), match[3]
+
+
+def _noraxon(block: Block, columns: list[Column]) -> None:
+    """A row of keys over a row of values. `name` is the channel's only in a file of one channel."""
+    rows = _rows(block)
+    for keys, values in pairwise(rows[:-1]):
+        stated = dict(zip(map(header_key, keys), values, strict=False))
+        if len(keys) > 2 and _number(stated.get("frequency", "")) > 0:
+            for column in columns:
+                column.rate_hz = _number(stated["frequency"])
+                if column.name.casefold() == "value":
+                    column.name, column.unit = stated.get("name") or column.name, stated.get("units", "")
+
+
+def _opensignals(block: Block, columns: list[Column]) -> None:
+    """A line of JSON that names the columns of each device."""
+    line = next((line for line in block.header if re.match(r'#\s*\{.*"sampling rate"', line, re.IGNORECASE)), None)
+    if line is None:
+        return
+    remaining = iter(columns)
+    for device in json.loads(line[line.index("{") : line.rindex("}") + 1]).values():
+        names, sensors = device["column"], device.get("sensor", [])
+        sensors = ["digital"] * (len(names) - len(sensors)) + sensors  # the analog columns come last
+        for name, sensor, column in zip(names, sensors, remaining, strict=False):
+            column.name, column.rate_hz = name, float(device["sampling rate"])
+            column.kind = next(
+                (kind for kind in ("emg", "eeg") if kind in sensor.casefold()),
+                "" if re.match("RAW|CUSTOM", sensor) else "other",
+            )
+            column.unit = "" if sensor == "digital" or device.get("convertedValues") else COUNTS
+
+
+def _labchart(block: Block, columns: list[Column]) -> None:
+    """A unit of `*`, or none, means that of the range."""
+    rows = {header_key(row[0]): row for row in _rows(block)}
+    if "channeltitle" in rows:
+        units, signals = rows.get("unitname", ["*"] * (len(columns) + 1)), columns[columns[0].name == "time" :]
+        for column, span, unit in zip(signals, rows.get("range", [])[1:], units[1:], strict=False):
+            column.unit = column.unit or (span.partition(" ")[2] if unit == "*" else "")
+
+
+def _openbci(block: Block, columns: list[Column]) -> None:
+    """Its timestamps say when a packet arrived, not when it was sampled."""
+    if any("openbci" in line.casefold() for line in block.header) and any(column.rate_hz > 0 for column in columns):
+        columns[:] = [column for column in columns if not is_time_name(column.name)]
+        for column in columns:
+            if column.name.casefold().startswith("exg"):
+                column.kind, column.unit = "emg", "uV"
+            elif column.name:
+                column.kind = "other"
+
+
+def _biopac(block: Block, columns: list[Column]) -> None:
+    """AcqKnowledge: `N channels`, a name and a unit for each, and under `CH1 …` a row of sample counts."""
+    lines = [line.strip(" \t,;") for line in block.header]
+    at = next(
+        (
+            at
+            for at, line in enumerate(lines)
+            if at and re.fullmatch(r"\d+ channels?", line) and "/sample" in lines[at - 1]
+        ),
+        None,
+    )
+    if at is None:
+        return
+    signals = [column for column in columns if re.fullmatch(r"CH\d+", column.name, re.IGNORECASE)]
+    for column, name, unit in zip(signals, lines[at + 1 :: 2], lines[at + 2 :: 2], strict=False):
+        column.name, column.unit = name, unit
+    if signals and all(
+        column.values[0] >= np.isfinite(column.values).sum() - 1 and column.values[0] % 1 == 0 for column in signals
+    ):
+        columns[:] = [replace(column, values=column.values[1:]) for column in signals]
+
+
+def _counts(block: Block, columns: list[Column]) -> None:
+    """BioSPPy's `Labels:=`, and the integer counts that it and Motion Analysis store."""
+    header = "\n".join(block.header)
+    if labels := re.search(r"^#\s*Labels:=(.*)", header, re.MULTILINE | re.IGNORECASE):
+        names = re.split(r"\t", labels[1].strip()) if len(columns) > 1 else [labels[1].strip()]
+        for column, name in zip(columns, names if len(names) == len(columns) else labels[1].split(), strict=False):
+            column.name = name
+    if re.search(r"Resolution:=|Analog R/C ASCII", header, re.IGNORECASE):
+        for column in columns:
+            if not (column.unit or is_time_name(column.name) or np.nansum(column.values % 1)):
+                column.unit = COUNTS
+
+
+def vicon_kind(block: Block) -> str:
+    """Vicon heads each block with its name, and then its rate on a line of its own."""
+    rows = [[cell for cell in row if cell] for row in _rows(block)]
+    return next(
+        (
+            header_key(name[0])
+            for name, rate in pairwise(rows)
+            if len(name) == len(rate) == 1 and header_key(name[0]) in _VICON_BLOCKS
+        ),
+        "",
+    )
+
+
+def _vicon(block: Block, columns: list[Column]) -> None:
+    if kind := vicon_kind(block):
+        rows = _rows(block)
+        rate = _number(rows[[header_key(row[0]) for row in rows].index(kind) + 1][0])
+        for column in columns:
+            column.rate_hz = rate
+            if kind not in ("devices", "analog"):  # `Subject:Marker: X`; the subject's name is not kept
+                column.name, column.kind = " ".join(part.strip() for part in column.name.split(":")[-2:]), "other"
+
+
+def adapt(block: Block, columns: list[Column]) -> list[Column]:
+    for dialect in (_delsys, _noraxon, _opensignals, _labchart, _openbci, _biopac, _counts, _vicon):
+        dialect(block, columns)
+    return columns
+
+
+def _vicon_events(block: Block, start_s: float) -> tuple[Event, ...]:
+    """Rows of subject, side, name and time, above the first block."""
+    rows = [row for row in _rows(block) if len(row) > 3 and row[1].casefold() in ("left", "right", "general")]
+    return tuple(gait_event(round(_number(row[3]) - start_s, 6), row[2], row[1]) for row in rows)
+
+
+def joined_vicon(blocks: list[Block], recordings: list[Recording]) -> Recording:
+    """The blocks of a Vicon export are one trial: devices are its channels, and trajectories its markers."""
+    by_kind = {vicon_kind(block): (block, recording) for block, recording in zip(blocks, recordings, strict=True)}
+    main = (by_kind.get("devices") or by_kind.get("analog") or (blocks[0], recordings[0]))[1]
+    markers = []
+    if "trajectories" in by_kind:
+        coordinates = {channel.name: channel for channel in by_kind["trajectories"][1].channels}
+        length = max(len(channel.samples) for channel in coordinates.values())
+        for name in (name[:-2] for name in coordinates if name.endswith(" X")):
+            axes = [coordinates[key] for axis in "XYZ" if (key := f"{name} {axis}") in coordinates]
+            padded = [np.pad(axis.samples, (0, length - len(axis.samples)), constant_values=np.nan) for axis in axes]
+            markers += [Marker(name, np.column_stack(padded), axes[0].rate_hz)] * (len(axes) == 3)
+    frames = next(iter(blocks[0].numbers.values()))
+    frame_rate = (
+        recordings[0].channels[0].rate_hz * len(np.unique(frames)) / len(frames) if recordings[0].channels else 1
+    )
+    start_s = float((frames[0] - 1) / frame_rate)
+    return replace(
+        main, markers=tuple(markers), events=_vicon_events(blocks[0], start_s), part="", clock_start_s=start_s
+    )

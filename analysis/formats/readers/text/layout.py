@@ -1,0 +1,170 @@
+"""Finds how a text table is written, and where its numbers start."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from analysis.errors import InputError
+from analysis.formats.common.decoding import cells
+
+MISSING = (
+    "",
+    "nan",
+    "-nan",
+    "na",
+    "n/a",
+    "#n/a",
+    "null",
+    "none",
+    "-",
+    "--",
+    ".",
+    "?",
+    "inf",
+    "-inf",
+    "#num!",
+    "#value!",
+    "#div/0!",
+    "#ref!",
+    "#name?",
+    "#nv",
+)
+_NUMBER = {
+    ".": re.compile(r"[+\-−]?(\d+\.?\d*|\.\d+|[1-9]\d{0,2}([,' \xa0\u202f]\d{3})+(\.\d*)?)([eE][+\-−]?\d+)?"),
+    ",": re.compile(r"[+\-−]?(\d+,?\d*|,\d+|[1-9]\d{0,2}([.' \xa0\u202f]\d{3})+(,\d*)?)([eE][+\-−]?\d+)?"),
+}
+_PLAIN = {mark: re.compile(rf"[+\-−]?(\d+[{mark}]?\d*|[{mark}]\d+)([eE][+\-−]?\d+)?") for mark in ".,"}
+
+
+@dataclass(frozen=True)
+class Layout:
+    delimiter: str
+    decimal: str
+    first_row: int
+    width: int
+    text_columns: frozenset[int]  # dates, comments and the like
+
+    def misfits(self, row: list[str]) -> list[str]:
+        """Cells that hold text where the table has numbers."""
+        return [
+            cell
+            for column, cell in enumerate(row[: self.width])
+            if column not in self.text_columns and cell_type(cell, self.decimal) == "t"
+        ]
+
+
+def cell_type(cell: str, decimal: str) -> str:
+    """n for a number, e for empty, t for text."""
+    if _NUMBER[decimal].fullmatch(cell):
+        return "n"
+    return "e" if cell.casefold() in MISSING else "t"
+
+
+def to_number(cell: str, decimal: str) -> float:
+    if not _NUMBER[decimal].fullmatch(cell):
+        return float("nan")
+    return float(re.sub(rf"[^\deE+\-{decimal}]", "", cell.replace("−", "-")).replace(",", "."))
+
+
+def _notation(lines: list[str]) -> tuple[str, str]:
+    """The delimiter and decimal mark under which most of the text is plain numbers."""
+    sample = [line for line in lines if line.strip()]
+    sample = sample[-60:] + sample[:: max(1, len(sample) // 100)]
+    numeric = [line for line in sample if len(re.findall(r"[^\W\deE]", line)) < len(line) / 10]
+    sample = numeric if len(numeric) > len(sample) / 4 else sample  # a header's prose would vote for spaces
+
+    def score(notation: tuple[str, str]) -> float:
+        delimiter, decimal = notation
+        total = 0.0
+        for line in sample:
+            row = cells(line[:4000], delimiter)
+            numbers = sum(len(cell) + 1 for cell in row if _PLAIN[decimal].fullmatch(cell))
+            grouped = sum(len(cell) + 1 for cell in row if _NUMBER[decimal].fullmatch(cell)) - numbers
+            # A delimiter that the line lacks is a poor guess, unless the line is one number.
+            total += (numbers + 0.9 * grouped) * (1 if len(row) > 1 else 0.99) * (0.98 if delimiter == " " else 1)
+        return total
+
+    delimiters = [mark for mark in "\t;|, " if mark == "," or any(mark in line.strip() for line in sample)]
+    return max(((delimiter, decimal) for delimiter in delimiters for decimal in ".,"), key=score)
+
+
+def _one_column_with_commas(lines: list[str], layout: Layout) -> bool:
+    """`12,5` is one number or two. The header or the digits have to tell which."""
+    body = [line.strip() for line in lines[layout.first_row :] if line.strip()]
+    if layout.delimiter != "," or not all(re.fullmatch(r"-?\d+(,\d+([eE][+-]?\d+)?)?", line) for line in body):
+        return False
+    if not any("," in line for line in body):
+        return False
+    above = [cells(line, ",") for line in lines[: layout.first_row] if line.strip()]
+    if any(re.search(r"^-0,|,0\d|[eE]", line) for line in body):
+        return True
+    if above and not above[-1][0].startswith(("#", "%")):
+        return len(above[-1]) == 1
+    firsts = [int(line.split(",")[0]) for line in body]
+    if firsts == sorted(set(firsts)):
+        return False
+    raise InputError(
+        f"“{body[0]}” could be one number with a decimal comma, or two columns. Add a header row that names the "
+        "columns, or save the file with decimal points."
+    )
+
+
+def _numbers_the_columns(row: list[str], below: list[list[str]], decimal: str) -> bool:
+    """`0,1,2` or `1,2,3` over fractions is a header, as pandas writes one."""
+    filled = [cell for cell in row if cell]
+    counting = len(filled) > 1 and any(filled == [str(at + first) for at in range(len(filled))] for first in (0, 1))
+    return counting and all(sum(decimal in cell for cell in later) >= len(filled) for later in below)
+
+
+def _is_spoilt(row: list[str], width: int, decimal: str) -> bool:
+    """A first row of data with one bad cell, such as `about 0.5`, which must not pass for the header."""
+    texts = [cell for cell in row if cell_type(cell, decimal) == "t"]
+    fractions = [cell for cell in row if cell_type(cell, decimal) == "n" and not cell.lstrip("-").isdigit()]
+    return (
+        len(row) == width
+        and bool(fractions)
+        and len(texts) == 1
+        and (texts[0] != row[0] or bool(re.search(r"\d$", row[0])))
+    )
+
+
+def _locate(lines: list[str], delimiter: str, decimal: str) -> Layout | None:
+    rows = [(index, cells(line, delimiter)) for index, line in enumerate(lines)]
+    typed = [(index, "".join(cell_type(cell, decimal) for cell in row)) for index, row in rows]
+    typed = [(index, types) for index, types in typed if types.strip("e")]
+    for position, (index, types) in enumerate(typed):
+        ahead = [later for _, later in typed[position : position + 10]]
+        numeric = [later for later in ahead if "n" in later]
+        if "n" not in types or len(numeric) < max(2, 0.7 * len(ahead)) or "n" not in "".join(ahead[1:2]):
+            continue
+        body = [later for _, later in typed[position : position + 400] if "n" in later]
+        counts = Counter((column, kind) for later in body for column, kind in enumerate(later))
+        width = max(len(later.rstrip("e")) for later in numeric)
+        usual = Counter(len(later) for later in body).most_common(1)[0][0]
+        text = frozenset(column for column in range(max(width, usual)) if counts[column, "t"] > counts[column, "n"])
+        strays = [
+            sum(kind == "t" and column not in text for column, kind in enumerate(later[:usual])) for later in ahead
+        ]
+        lone = types.count("n") == 1 and len(types) == 1 < usual  # a rate or a count on a line of its own
+        if not (strays[0] or lone) and sum(map(bool, strays)) <= 0.2 * len(ahead):
+            if _numbers_the_columns(rows[index][1], [row for _, row in rows[index + 1 : index + 4]], decimal):
+                continue
+            above = typed[position - 1][0] if position else index
+            return Layout(
+                delimiter,
+                decimal,
+                above if _is_spoilt(rows[above][1], usual, decimal) else index,
+                max(width, usual),
+                text,
+            )
+    return None
+
+
+def find_layout(lines: list[str]) -> Layout | None:
+    """None when these lines hold no block of numbers."""
+    layout = _locate(lines, *_notation(lines))
+    if layout and _one_column_with_commas(lines, layout):
+        layout = _locate(lines, ";", ",")
+    if layout and layout.width == 1 and any("\t" in line for line in lines[: layout.first_row]):
+        return replace(layout, delimiter="\t")  # one column shows no delimiter, but its header may
+    return layout

@@ -1,0 +1,1 @@
+"""Signal processing and statistics, as pure functions on arrays."""

@@ -1,0 +1,1 @@
+"""Finding bursts and peaks."""

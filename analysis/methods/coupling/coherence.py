@@ -1,0 +1,114 @@
+"""Welch coherence, its chance level, and the delay in its phase."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, signal, special
+
+from analysis.methods import spectrum, stretches
+from analysis.model import Array
+from analysis.progress import track
+
+BANDS = (("δ", 0.5, 4), ("θ", 4, 8), ("α", 8, 13), ("β", 13, 26), ("γ", 26, 45))
+_LONGEST_DELAY_S = 0.1
+
+
+@dataclass(frozen=True)
+class Coherence:
+    frequencies_hz: Array
+    first_density: Array
+    second_density: Array
+    cross_density: Array
+    segments: int
+    effective_segments: float
+    bin_overlap: float  # how many neighbouring bins amount to one independent bin
+
+    @property
+    def coherence(self) -> Array:
+        """|Pxy|² / (Pxx·Pyy)."""
+        power = self.first_density * self.second_density
+        return np.abs(self.cross_density) ** 2 / np.where(power > 0, power, np.inf)
+
+
+def limit(segments: float, alpha: float = 0.05) -> float:
+    """What one bin of N independent segments exceeds by chance: 1 − alpha^(1/(N−1)) (Rosenberg et al. 1989)."""
+    return float(1 - alpha ** (1 / (segments - 1))) if segments > 1 else 1.0
+
+
+def effective_segments(starts: Array, taper: Array) -> float:
+    """How many independent segments K overlapping ones are worth: K² / Σ ρ² over all pairs of windows (Welch 1967)."""
+    shared = np.r_[signal.correlate(taper, taper)[len(taper) - 1 :] / np.sum(taper**2), 0] ** 2
+    total = float(len(starts))
+    for apart in range(1, len(starts)):
+        distances = np.minimum(starts[apart:] - starts[:-apart], len(taper))
+        if distances.min() == len(taper):
+            break
+        total += 2 * shared[distances].sum()
+    return len(starts) ** 2 / total
+
+
+def welch(first: Array, second: Array, rate_hz: float, starts: Array, taper: Array) -> Coherence:
+    """The spectra and the cross-spectrum of two signals, averaged over the segments that begin at `starts`.
+
+    Their coherence, |Pxy|² / (Pxx·Pyy), runs from 0 for unrelated signals to 1 (Carter, Knapp and Nuttall 1973).
+    """
+    points = len(taper)
+    sums = np.zeros((3, points // 2 + 1), complex)
+    for batch in track(spectrum.batches(starts, points), "Averaging spectra"):
+        x, y = (spectrum.transforms(samples, batch, taper, points) for samples in (first, second))
+        sums += [np.einsum("ij,ij->j", left.conj(), right) for left, right in ((x, x), (y, y), (x, y))]
+    own, other, cross = spectrum.one_sided(sums / len(starts), taper, points, rate_hz)
+    overlap = points * np.sum(taper**4) / np.sum(taper**2) ** 2
+    return Coherence(
+        fft.rfftfreq(points, 1 / rate_hz),
+        own.real,
+        other.real,
+        cross,
+        len(starts),
+        effective_segments(starts, taper),
+        overlap,
+    )
+
+
+def at_one_frequency(samples: Array, starts: Array, taper: Array, cycles_per_sample: float) -> Array:
+    """Each segment's Fourier coefficient, far cheaper than all of them."""
+    probe = taper * np.exp(-2j * np.pi * cycles_per_sample * np.arange(len(taper)))
+    probe = np.column_stack([probe.real - probe.real.mean(), probe.imag - probe.imag.mean()])
+    windows = np.lib.stride_tricks.sliding_window_view(samples, len(taper))
+    return np.concatenate([windows[batch] @ probe for batch in spectrum.batches(starts, len(taper))]) @ [1, 1j]
+
+
+@dataclass(frozen=True)
+class Delay:
+    """Positive when the first signal leads."""
+
+    seconds: float
+    reach_s: float  # of the 95 % interval
+    frequencies_hz: Array
+    phases: Array  # unwrapped about the line
+    line: Array
+
+
+def delay(found: Coherence, significant: Array) -> Delay | None:
+    """The delay −(dφ/df) / 2π from the phase φ over runs of significant bins; None with fewer than four.
+
+    Each bin weighs 2N·C / (1 − C), the inverse of its phase's variance at coherence C (Halliday et al. 1995).
+    """
+    used = stretches.mask_of(stretches.at_least(stretches.runs(significant), 2), len(significant))
+    if used.sum() < 4:
+        return None
+    frequencies, phases = found.frequencies_hz[used], np.angle(found.cross_density[used])
+    coherence = np.minimum(found.coherence[used], 1 - 1e-9)
+    weights = 2 * found.effective_segments * coherence / (1 - coherence)
+    # A search first: unwrapping fails across the gap between two bands.
+    tried = np.arange(-_LONGEST_DELAY_S, _LONGEST_DELAY_S, min(1e-3, 0.1 / np.ptp(frequencies)))
+    fits = np.exp(1j * (phases + 2 * np.pi * tried[:, None] * frequencies)) @ weights
+    best = np.abs(fits).argmax()
+    rough = np.angle(fits[best]) - 2 * np.pi * tried[best] * frequencies
+    phases = rough + np.angle(np.exp(1j * (phases - rough)))
+    centred = frequencies - np.average(frequencies, weights=weights)
+    slope = np.sum(weights * centred * phases) / np.sum(weights * centred**2)
+    line = np.average(phases, weights=weights) + slope * centred
+    scatter = max(1.0, float(np.sum(weights * (phases - line) ** 2)) / (len(phases) - 2))
+    error = np.sqrt(scatter * found.bin_overlap / np.sum(weights * centred**2))
+    return Delay(float(-slope / 2 / np.pi), float(special.ndtri(0.975) * error / 2 / np.pi), frequencies, phases, line)

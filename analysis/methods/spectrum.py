@@ -1,0 +1,178 @@
+"""Power spectral densities, and the numbers that sum one up."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft, signal
+
+from analysis.errors import InputError
+from analysis.methods.stretches import present, runs
+from analysis.model import Array
+from analysis.progress import track
+
+_BATCH = 2**21  # values transformed at once, which bounds the memory
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """One-sided density, in unit²/Hz."""
+
+    frequencies_hz: Array
+    density: Array
+    segments: int
+    resolution_hz: float
+
+    @property
+    def total_power(self) -> float:
+        """Σ P·Δf, which estimates the variance."""
+        return float(self.density.sum() * self.frequencies_hz[1])
+
+    @property
+    def mean_hz(self) -> float:
+        """The mean frequency, MNF = Σ f·P / Σ P."""
+        total = self.density.sum()
+        return float(np.sum(self.frequencies_hz * self.density) / total) if total else np.nan
+
+    @property
+    def median_hz(self) -> float:
+        return float(median_frequency(self.frequencies_hz, self.density[None])[0])
+
+
+def median_frequency(frequencies_hz: Array, densities: Array) -> Array:
+    """For each row, the frequency that halves the power. Each bin's power is spread evenly over its width."""
+    cumulative = np.cumsum(densities, axis=1)
+    half, rows = cumulative[:, -1] / 2, np.arange(len(densities))
+    at = (cumulative >= half[:, None]).argmax(axis=1)
+    beyond = (cumulative[rows, at] - half) / np.where(half > 0, densities[rows, at], np.nan)
+    return frequencies_hz[at] + (0.5 - beyond) * frequencies_hz[1]
+
+
+@lru_cache(maxsize=32)
+def window_of(name: str, length: int) -> Array:
+    return signal.get_window("boxcar" if name == "rectangular" else name, length)
+
+
+def segment_starts(usable: Array, length: int, step: int) -> Array:
+    """Where whole segments fit, stepping through each usable stretch from its start."""
+    return np.concatenate(
+        [np.empty(0, int), *(np.arange(start, end - length + 1, step) for start, end in runs(usable))]
+    )
+
+
+def transforms(samples: Array, starts: Array, taper: Array, points: int) -> Array:
+    """The FFT of each segment, less its mean and under the taper."""
+    segments = sliding_window_view(samples, len(taper))[starts]
+    segments -= segments.mean(axis=1, keepdims=True)
+    segments *= taper
+    return fft.rfft(segments, points)
+
+
+def batches(starts: Array, points: int) -> list[Array]:
+    size = max(1, _BATCH // points)
+    return [starts[at : at + size] for at in range(0, len(starts), size)]
+
+
+def one_sided(power: Array, taper: Array, points: int, rate_hz: float) -> Array:
+    density = power * (2 / rate_hz / np.sum(taper**2))
+    density[..., 0] /= 2
+    if points % 2 == 0:
+        density[..., -1] /= 2
+    return density
+
+
+def _averaged(samples: Array, rate_hz: float, tapers: Array, step: int, points: int, resolution_hz: float) -> Spectrum:
+    starts = segment_starts(np.isfinite(samples), tapers.shape[1], step)
+    if not len(starts):
+        raise InputError("No segment is free of missing samples. Use Welch's method with a shorter segment.")
+    density = np.zeros(points // 2 + 1)
+    for batch in track(batches(starts, points), "Averaging spectra"):
+        for taper in tapers:
+            spectra = transforms(samples, batch, taper, points)
+            density += one_sided(np.sum(spectra.real**2 + spectra.imag**2, axis=0), taper, points, rate_hz)
+    return Spectrum(fft.rfftfreq(points, 1 / rate_hz), density / len(starts) / len(tapers), len(starts), resolution_hz)
+
+
+def welch(samples: Array, rate_hz: float, *, window: str, length: int, overlap: float, points: int) -> Spectrum:
+    """The power spectral density of the samples: the mean of |FFT(w·x)|² / (rate·Σw²) over segments (Welch 1967).
+
+    Segments have `length` samples, share the fraction `overlap`, and are padded to `points`; those with a gap are
+    skipped. No overlap is Bartlett's method, and one segment is the periodogram.
+    """
+    taper = window_of(window, length)
+    bandwidth = rate_hz * np.sum(taper**2) / taper.sum() ** 2
+    return _averaged(samples, rate_hz, taper[None], max(1, length - int(length * overlap)), points, bandwidth)
+
+
+@lru_cache(maxsize=4)
+def _slepian(length: int, half_bandwidth: float) -> Array:
+    return signal.windows.dpss(length, half_bandwidth, max(1, int(2 * half_bandwidth) - 1))
+
+
+def multitaper(
+    samples: Array, rate_hz: float, *, half_bandwidth: float, length: int, overlap: float, points: int
+) -> Spectrum:
+    """As `welch`, but also the mean over 2·NW − 1 Slepian tapers, where NW is `half_bandwidth` (Thomson 1982)."""
+    half_bandwidth = min(half_bandwidth, length / 2 - 1)
+    step = max(1, length - int(length * overlap))
+    return _averaged(
+        samples, rate_hz, _slepian(length, half_bandwidth), step, points, 2 * half_bandwidth * rate_hz / length
+    )
+
+
+def stretch_frequencies(pieces: Iterable[Array], rate_hz: float) -> Array:
+    """Rows of MDF and MNF for bursts, epochs or cycles, from half-overlapping Hann segments of up to 250 ms."""
+    whole, points = [present(piece) for piece in pieces], max(2, round(rate_hz / 4))
+    sizes, joined = np.array([len(piece) for piece in whole], int), np.concatenate([np.empty(0), *whole])
+    lengths, power = np.minimum(sizes, points), np.zeros((len(whole), points // 2 + 1))
+    ends = np.cumsum(sizes)
+    for length in set(lengths[lengths >= max(8, 0.04 * rate_hz)].tolist()):
+        alike = np.flatnonzero(lengths == length)
+        taper = np.hanning(length + 1)[:-1]  # not `window_of`: short bursts all differ, and would flush its cache
+        starts = [np.arange(ends[at] - sizes[at], ends[at] - length + 1, length - length // 2) for at in alike]
+        for batch in batches(np.concatenate(starts), points):
+            owners, first = np.unique(np.searchsorted(ends, batch, "right"), return_index=True)
+            spectra = transforms(joined, batch, taper, points)
+            power[owners] += np.add.reduceat(spectra.real**2 + spectra.imag**2, first)
+    frequencies, densities = fft.rfftfreq(points, 1 / rate_hz), one_sided(power, np.ones(1), points, rate_hz)
+    totals = densities.sum(axis=1)
+    means = densities @ frequencies / np.where(totals > 0, totals, np.nan)
+    return np.column_stack([median_frequency(frequencies, densities), means])
+
+
+def by_the_hertz(samples: Array, rate_hz: float) -> Spectrum:
+    """The fixed spectrum on which interference is judged, so that no control can blur it."""
+    length = min(len(samples), round(rate_hz))
+    return welch(samples, rate_hz, window="hann", length=length, overlap=0.5, points=length)
+
+
+def mains_peak(spectrum: Spectrum) -> tuple[int, float] | None:
+    """50 or 60, and how many times its line stands above the neighbouring bins; None without hum."""
+    frequencies, density = spectrum.frequencies_hz, spectrum.density
+    width = max(1.0, spectrum.resolution_hz)
+    if width > 7 or frequencies[-1] < 70:
+        return None
+    heights = {}
+    for mains in (50, 60):
+        away = np.abs(frequencies - mains)
+        around = density[(away > 1.5 * width) & (away < 1.5 * width + 8)]
+        line = density[away <= max(0.3, frequencies[1] * 0.51)].max()
+        heights[mains] = float(line / np.median(around)) if np.median(around) > 0 else 0.0
+    mains = max(heights, key=lambda candidate: heights[candidate])
+    # Few segments scatter widely, so a peak has to stand higher to be believed.
+    return (mains, heights[mains]) if heights[mains] > 2.5 + 30 / spectrum.segments else None
+
+
+def looks_like_muscle(samples: Array, rate_hz: float) -> bool:
+    """Whether the raw spectrum has the hump of EMG, and is not flat or ever-falling like amplifier noise."""
+    length = round(rate_hz / 8)
+    if rate_hz < 700 or len(samples) < 4 * length:
+        return False
+    found = welch(samples[: round(60 * rate_hz)], rate_hz, window="hann", length=length, overlap=0, points=length)
+    low, middle, high = (
+        np.median(found.density[(found.frequencies_hz >= start) & (found.frequencies_hz <= end)])
+        for start, end in ((14, 26), (55, 130), (290, 350))
+    )
+    return bool(middle > 4 * high and middle > 0.6 * low)

@@ -1,0 +1,1 @@
+"""When a muscle is on, and the measures of each activation."""

@@ -1,0 +1,224 @@
+"""Measures of each activation, and their aligned mean."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.methods import amplitude, stretches
+from analysis.methods.activations import onsets, peaks
+from analysis.methods.stretches import mean_rows
+from analysis.model import Array
+from analysis.pipeline.activations.detectors import Activation, Found, activations, detected
+from analysis.pipeline.envelope import stretch_measures
+from analysis.pipeline.envelope.conditioning import envelope
+from analysis.pipeline.envelope.normalization import scale
+from analysis.pipeline.run import Run, Signal, stage
+from analysis.recipe.activations import DETECTORS
+
+_SCALED = ("peak", "half_level", "iemg")
+_COLUMNS = ("onset_s", "offset_s", "duration_s", "peak_time_s", "fwhm_s", "half_left_s", "half_right_s", *_SCALED)
+_POINTS = 701  # of an aligned window; an envelope has no detail that needs more
+
+
+def width_of(run: Run, curve: Array, peak: int) -> peaks.Width:
+    settings = run.recipe.fwhm
+    return peaks.half_width(curve, peak, from_baseline=settings.base == "baseline", total=settings.extent == "total")
+
+
+@stage(envelope, "fwhm")
+def _measured(run: Run, signal: Signal, found: tuple[Activation, ...]) -> dict[str, Array]:
+    outline, rate = envelope(run, signal), signal.rate_hz
+    rows = []
+    for each in found:
+        first, last = each.reach
+        width, own = width_of(run, outline[first:last], each.peak - first), slice(each.start, each.end)
+        times = (
+            each.start,
+            each.end,
+            each.end - each.start,
+            each.peak,
+            width.width,
+            first + width.left,
+            first + width.right,
+        )
+        rows.append(
+            (
+                *(time / rate for time in times),
+                outline[each.peak],
+                width.level,
+                amplitude.area(outline[own], rate),
+            )
+        )
+    columns = dict(zip(_COLUMNS, np.array(rows).reshape(-1, len(_COLUMNS)).T, strict=True))
+    if np.isnan(columns["fwhm_s"]).any():
+        run.inform("Where the envelope does not fall to half on both sides, FWHM is not measurable and is left empty.")
+    return columns
+
+
+def outline_rows(run: Run, signal: Signal) -> dict[str, Any]:
+    """What the envelope tells of each activation."""
+    found, scaled = activations(run, signal).activations, scale(run, signal)
+    columns = {
+        name: values * scaled.factor if name in _SCALED else values
+        for name, values in _measured(run, signal, found).items()
+    }
+    return {**columns, "unit": scaled.unit, "manual": np.array([each.manual for each in found], bool)}
+
+
+def bounds(run: Run, signal: Signal) -> stretch_measures.Bounds:
+    return tuple((int(each.start), int(each.end)) for each in activations(run, signal).activations)
+
+
+@stage(envelope)
+def _rise_slopes(run: Run, signal: Signal, own: stretch_measures.Bounds) -> Array:
+    outline = envelope(run, signal)
+    return np.array([amplitude.rise_slope(outline[start:end], signal.rate_hz) for start, end in own], float)
+
+
+def activation_rows(run: Run, signal: Signal) -> dict[str, Any]:
+    rows, own = outline_rows(run, signal), bounds(run, signal)
+    last = {name: rows.pop(name) for name in ("unit", "manual")}
+    rows["rise_slope"] = _rise_slopes(run, signal, own) * scale(run, signal).factor
+    return {
+        **rows,
+        **stretch_measures.sizes(run, signal, own),
+        **stretch_measures.frequencies(run, signal, own),
+        **last,
+    }
+
+
+def peak_rows(run: Run, signal: Signal) -> dict[str, Any]:
+    rows, half = outline_rows(run, signal), run.recipe.peaks.window / 2
+    times = rows["peak_time_s"]
+    return {
+        "time_s": times,
+        "height": rows["peak"],
+        "fwhm_s": rows["fwhm_s"],
+        "unit": rows["unit"],
+        "in_average": (times >= half) & (times + half < signal.duration_s),
+        "manual": rows["manual"],
+    }
+
+
+@dataclass(frozen=True)
+class Aligned:
+    time_s: Array
+    windows: Array  # one row for each activation
+    unit: str
+
+
+def window_s(run: Run, signals: list[Signal]) -> float:
+    """One length for all that are averaged together: the set one for peaks, else twice the typical burst."""
+    if run.recipe.activations.method == "peaks":
+        return run.recipe.peaks.window
+    lengths = [
+        (each.end - each.start) / signal.rate_hz
+        for signal, found in run.each(signals, lambda signal: activations(run, signal))
+        for each in found.activations
+    ]
+    return float(f"{max(0.1, 2 * np.median(lengths)):.2g}") if lengths else 1.0
+
+
+def aligned(run: Run, signal: Signal, length_s: float) -> Aligned:
+    """Peak windows that pass an end are dropped, as the protocol has it; bursts keep the part that exists."""
+    found, scaled = activations(run, signal).activations, scale(run, signal)
+    on_peak, by_peaks = run.recipe.alignment.on == "peak", run.recipe.activations.method == "peaks"
+    time = np.linspace(0, length_s, _POINTS) - length_s * (0.5 if on_peak else 0.25)
+    places = np.array([each.peak if on_peak else each.start for each in found])[:, None] + time * signal.rate_hz
+    inside = (places >= 0) & (places <= signal.length - 1)
+    cut = ~inside.all(axis=1)
+    if by_peaks and cut.any():
+        run.inform(f"{cut.sum()} window(s) pass an end of the recording and are left out of the mean.", about=signal)
+        places, inside = places[~cut], inside[~cut]
+    elif cut.sum() > len(cut) / 5:
+        run.inform(
+            "Some activations lie near an end of the recording. The mean has a step where each stops.", about=signal
+        )
+    if not len(places):
+        raise InputError("There is no whole activation to average. Lower the threshold, or shorten the window.")
+    windows = stretches.at_places(envelope(run, signal), places)
+    return Aligned(time, np.where(inside, windows, np.nan) * scaled.factor, scaled.unit)
+
+
+@dataclass(frozen=True)
+class MeanActivation:
+    labels: dict[str, str]
+    shape: Aligned
+    mean: Array
+    width: peaks.Width  # in seconds
+
+    def row(self) -> dict[str, Any]:
+        return {
+            **self.labels,
+            "n": len(self.shape.windows),
+            "peak": np.nanmax(self.mean),
+            "fwhm_s": self.width.width,
+            "variance_ratio": amplitude.variance_ratio(self.shape.windows),
+            "unit": self.shape.unit,
+        }
+
+
+def mean_activations(run: Run) -> list[MeanActivation]:
+    """One for each subject × condition × muscle."""
+    signals = run.signals()
+    length = window_s(run, signals)
+    cells: dict[tuple[str, str, str], list[Aligned]] = {}
+    for signal, shape in run.each(signals, lambda signal: aligned(run, signal, length)):
+        cells.setdefault((signal.trial.subject, signal.trial.condition, signal.name), []).append(shape)
+    result = []
+    for cell, shapes in cells.items():
+        time, windows = shapes[0].time_s, np.concatenate([shape.windows for shape in shapes])
+        mean, step = mean_rows(windows), time[1] - time[0]
+        width = width_of(run, mean, int(np.nanargmax(mean)))
+        timed = peaks.Width(time[0] + width.left * step, time[0] + width.right * step, width.width * step, width.level)
+        labels = dict(zip(("subject", "condition", "channel"), cell, strict=True))
+        result.append(MeanActivation(labels, Aligned(time, windows, shapes[0].unit), mean, timed))
+    return result
+
+
+def true_bursts(signal: Signal) -> Array | None:
+    truth = signal.trial.load().truths.get(signal.name)
+    return None if truth is None else truth.bursts_s
+
+
+def score_row(found_s: Array, true_s: Array) -> dict[str, float]:
+    scored = onsets.score(found_s, true_s)
+    onset, offset = (
+        np.median(np.abs(errors)) * 1000 if scored.hits else np.nan
+        for errors in (scored.onset_errors_s, scored.offset_errors_s)
+    )
+    return {
+        "hits": scored.hits,
+        "misses": scored.misses,
+        "false_alarms": scored.false_alarms,
+        "f1": scored.f1,
+        "onset_error_ms": onset,
+        "offset_error_ms": offset,
+    }
+
+
+def bursts_by_detector(run: Run, signal: Signal) -> dict[str, Array]:
+    """Each detector's own bursts in seconds, without manual corrections."""
+
+    def of(name: str) -> Found:
+        found = detected(own := run.varied({"activations.method": name}, quiet=True), signal)
+        run.notes += [note for note in own.notes if note.level == "method"]
+        return found
+
+    found = run.each(list(DETECTORS), of)
+    return {name: each.detection.bursts / signal.rate_hz for name, each in found}
+
+
+def detector_rows(run: Run, signal: Signal) -> list[dict[str, Any]]:
+    truth = true_bursts(signal)
+    return [
+        {
+            "detector": name,
+            "bursts": len(bursts),
+            "active_percent": 100 * np.diff(bursts).sum() / signal.duration_s,
+            **({} if truth is None else score_row(bursts, truth)),
+        }
+        for name, bursts in bursts_by_detector(run, signal).items()
+    ]

@@ -1,0 +1,1 @@
+"""Any page's curve or measure, by the levels of a factor."""

@@ -1,0 +1,28 @@
+"""What can be compared by: the study's factors, subject, muscle and side."""
+
+from collections.abc import Iterable
+
+from analysis.errors import InputError
+from analysis.model import Study
+from analysis.pipeline.run import Run, Signal
+
+WITHIN_RECORDING = ("channel", "side")
+
+
+def known_factor(run: Run, name: str, key: str) -> str:
+    known = [*run.study.factors, "subject", *WITHIN_RECORDING]
+    factor = {"muscle": "channel"}.get(name.casefold(), name.casefold())
+    if factor not in known:
+        raise InputError(f"The study has no factor “{name}”. Choose one of: {', '.join(known)}.", fix={key: ""})
+    return factor
+
+
+def panel_of(signal: Signal, factor: str) -> str:
+    """What is held fixed while the factor varies."""
+    return {"channel": "all muscles", "side": signal.muscle}.get(factor, signal.name)
+
+
+def in_order(study: Study, factor: str, levels: Iterable[str]) -> list[str]:
+    """Each level once, in the study's own order; for muscles, in the order given."""
+    given = dict.fromkeys(filter(None, levels))
+    return [level for level in study.levels(factor) or given if level in given]

@@ -1,0 +1,239 @@
+"""Any page's curve, averaged by condition, subject, muscle or side."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from analysis.errors import LackingError
+from analysis.methods.decimation import block_means
+from analysis.methods.stretches import mean_rows, sd_rows
+from analysis.model import Array
+from analysis.pipeline.activations import burst_measures
+from analysis.pipeline.compare.factors import in_order, known_factor, panel_of
+from analysis.pipeline.coupling import coherence, pairing
+from analysis.pipeline.data.signal_quality import warn_of_odd_sizes
+from analysis.pipeline.envelope.conditioning import envelope
+from analysis.pipeline.envelope.normalization import scale
+from analysis.pipeline.gait import cycles
+from analysis.pipeline.run import Run, Signal
+from analysis.pipeline.spectrum import spectra
+from analysis.pipeline.time_frequency import scalograms
+
+_MOST_POINTS = 4000
+
+
+@dataclass(frozen=True)
+class Curves:
+    """A signal's repetitions of a curve, one to a row; `what` names them."""
+
+    x: Array
+    rows: Array
+    unit: str
+    what: str = "trial"
+
+
+Reader = Callable[[Signal], Curves]
+
+
+def _envelopes(run: Run, signals: list[Signal]) -> Reader:
+    longest = max(signal.duration_s for signal in signals)
+
+    def read(signal: Signal) -> Curves:
+        scaled, outline = scale(run, signal), envelope(run, signal)
+        step = max(1, int(longest * signal.rate_hz / _MOST_POINTS))
+        # Means of short blocks, so that thinning a long recording skips no burst.
+        count = len(outline) // step
+        time = (np.arange(count) * step + (step - 1) / 2) / signal.rate_hz
+        return Curves(time, outline[: count * step].reshape(1, count, step).mean(axis=2) * scaled.factor, scaled.unit)
+
+    return read
+
+
+def _activations(run: Run, signals: list[Signal]) -> Reader:
+    length = burst_measures.window_s(run, signals)
+
+    def read(signal: Signal) -> Curves:
+        shape = burst_measures.aligned(run, signal, length)
+        return Curves(shape.time_s, shape.windows, shape.unit, "activation")
+
+    return read
+
+
+def _spectra(run: Run, signals: list[Signal]) -> Reader:
+    def read(signal: Signal) -> Curves:
+        found, unit = spectra.density(run, signal)
+        x, density = (block_means(values[1:], _MOST_POINTS) for values in (found.frequencies_hz, found.density))
+        return Curves(x, density[None], f"{unit}/Hz")
+
+    return read
+
+
+def _cycles(run: Run, signals: list[Signal]) -> Reader:
+    def read(signal: Signal) -> Curves:
+        found = cycles.cut(run, signal)
+        return Curves(found.percent, cycles.kept_cycles(found), found.unit, "cycle")
+
+    return read
+
+
+def _wavelet_spectra(run: Run, signals: list[Signal]) -> Reader:
+    def read(signal: Signal) -> Curves:
+        (frequencies, energy), scaled = scalograms.mean_energy(run, signal), scale(run, signal)
+        return Curves(frequencies, energy.mean(axis=1)[None] * scaled.factor**2, f"{scaled.unit or 'a.u.'}²")
+
+    return read
+
+
+def _coherences(run: Run, signals: list[Signal]) -> Reader:
+    def read(signal: Signal) -> Curves:
+        found = coherence.of_pair(run, pairing.pair_of(run, signal)).found
+        shown = (found.frequencies_hz > 0) & (found.frequencies_hz <= max(62, 1.2 * coherence.band_of(run)[1]))
+        return Curves(found.frequencies_hz[shown], found.coherence[shown][None], "")
+
+    return read
+
+
+READERS: dict[str, Callable[[Run, list[Signal]], Reader]] = {
+    "envelope": _envelopes,
+    "activation": _activations,
+    "spectrum": _spectra,
+    "cycle": _cycles,
+    "coherence": _coherences,
+    "wavelet": _wavelet_spectra,
+}
+
+
+def curves_of(run: Run, signals: list[Signal], name: str) -> list[tuple[Signal, Curves]]:
+    """Each signal's curves on one grid: the longest."""
+    found = run.each(signals, READERS[name](run, signals))
+    if name != "coherence":
+        warn_of_odd_sizes(run, signals)
+    grid = max((curves.x for _, curves in found), key=lambda x: x[-1] if len(x) else 0)
+
+    def on_grid(curves: Curves) -> Curves:
+        if len(curves.x) == len(grid) and curves.x[-1] == grid[-1]:
+            return curves
+        rows = np.array([np.interp(grid, curves.x, row, right=np.nan) for row in curves.rows])
+        return Curves(grid, rows, curves.unit, curves.what)
+
+    return [(signal, on_grid(curves)) for signal, curves in found if len(curves.x)]
+
+
+@dataclass(frozen=True)
+class Group:
+    panel: str
+    level: str
+    x: Array
+    rows: Array  # one for each subject, trial or repetition: whichever is the widest that there are several of
+    members: list[str]  # whose each row is, where rows are subjects
+    what: str
+    unit: str
+
+    @property
+    def mean(self) -> Array:
+        """Not where most rows have ended: the few that remain would pass for the group."""
+        return np.where(np.isfinite(self.rows).mean(axis=0) > 0.5, mean_rows(self.rows), np.nan)
+
+
+def spread(rows: Array, kind: str) -> Array:
+    """Half a band's width: an SD, or the 95 % confidence of the mean."""
+    sd, count = sd_rows(rows), np.maximum(np.isfinite(rows).sum(axis=0), 2)
+    if kind == "ci":
+        return special.stdtrit(np.arange(1, count.max()), 0.975)[count - 2] * sd / np.sqrt(count)
+    return sd if kind == "sd" else np.full_like(sd, np.nan)
+
+
+def _group(run: Run, panel: str, level: str, found: Sequence[tuple[Signal, Curves]]) -> Group:
+    first = found[0][1]
+    subjects: dict[str, list[Array]] = {}
+    for signal, curves in found:
+        subjects.setdefault(signal.trial.subject, []).append(mean_rows(curves.rows))
+    if len(subjects) > 1:
+        rows = np.array([mean_rows(np.array(own)) for own in subjects.values()])
+        return Group(panel, level, first.x, rows, list(subjects), "subject", first.unit)
+    rows = np.concatenate([curves.rows for _, curves in found])
+    return Group(
+        panel,
+        level,
+        first.x,
+        cycles.to_average(run, rows) if first.what == "cycle" else rows,
+        [],
+        first.what,
+        first.unit,
+    )
+
+
+def compared_factor(run: Run) -> str:
+    return known_factor(run, run.recipe.compare.by or "condition", "compare.by")
+
+
+def groups(run: Run) -> list[Group]:
+    """The mean curve of each level in each panel."""
+    factor = compared_factor(run)
+    signals = [signal for signal in run.compared_signals() if signal.level(factor)]
+    if not signals:
+        raise LackingError(f"No channel has a {factor}. Set it on the Data page.", fix={"compare.by": ""})
+    cells: dict[tuple[str, str], list[tuple[Signal, Curves]]] = {}
+    for signal, curves in curves_of(run, signals, run.recipe.compare.curve):
+        cells.setdefault((panel_of(signal, factor), signal.level(factor)), []).append((signal, curves))
+    panels = list(dict.fromkeys(panel for panel, _ in cells))
+    levels = in_order(run.study, factor, (level for _, level in cells))
+    order = sorted(cells, key=lambda cell: (panels.index(cell[0]), levels.index(cell[1])))
+    return [_group(run, *cell, cells[cell]) for cell in order]
+
+
+def difference(first: Group, second: Group, kind: str) -> tuple[Array, Array, str]:
+    """Second minus first, its spread, and its n in words. Subjects who are in both are paired."""
+    shared = [member for member in first.members if member in second.members]
+    if len(shared) > 1:
+        rows = np.array(
+            [second.rows[second.members.index(each)] - first.rows[first.members.index(each)] for each in shared]
+        )
+        paired = Group(first.panel, "", first.x, rows, shared, "subject", first.unit)
+        return paired.mean, spread(paired.rows, kind), f"{len(shared)} pairs"
+    return (
+        second.mean - first.mean,
+        np.hypot(spread(first.rows, kind), spread(second.rows, kind)),
+        f"{len(second.rows)} and {len(first.rows)}",
+    )
+
+
+def group_rows(group: Group, kind: str) -> dict[str, Any]:
+    return {
+        "channel": group.panel,
+        "level": group.level,
+        "x": group.x,
+        "mean": group.mean,
+        "spread": spread(group.rows, kind),
+        "n": np.isfinite(group.rows).sum(axis=0),
+        "of": group.what,
+        "unit": group.unit,
+    }
+
+
+def mean_scalograms(run: Run, chosen: Signal) -> tuple[Array, dict[str, tuple[Array, str]]]:
+    """Frequencies, and for each level the mean scalogram of the chosen muscle with its n in words."""
+    factor, frequencies = compared_factor(run), scalograms.mean_energy(run, chosen)[0]
+    signals = [
+        each
+        for each in run.compared_signals()
+        if each.level(factor) and panel_of(each, factor) == panel_of(chosen, factor)
+    ]
+    if not signals:
+        raise LackingError(f"This channel has no {factor}. Set it on the Data page.", fix={"compare.by": ""})
+    cells: dict[str, dict[str, list[Array]]] = {}
+    for signal, (own, energy) in run.each(signals, lambda signal: scalograms.mean_energy(run, signal)):
+        rows = np.minimum(np.searchsorted(own, frequencies * 0.9999), len(own) - 1)  # another rate has another grid
+        cells.setdefault(signal.level(factor), {}).setdefault(signal.trial.subject, []).append(
+            energy[rows] * scale(run, signal).factor ** 2
+        )
+    return frequencies, {
+        level: (
+            np.mean([np.mean(own, axis=0) for own in subjects.values()], axis=0),
+            f"{len(subjects)} subject{'s' * (len(subjects) > 1)}",
+        )
+        for level, subjects in cells.items()
+    }

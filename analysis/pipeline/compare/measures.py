@@ -1,0 +1,95 @@
+"""The measures that can be tested, as one value for each trial, activation or cycle."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from analysis.model import Array
+from analysis.pipeline.activations import burst_measures
+from analysis.pipeline.coupling.coherence import summary_row
+from analysis.pipeline.data.signal_quality import warn_of_odd_sizes
+from analysis.pipeline.envelope import amplitude, stretch_measures
+from analysis.pipeline.envelope.normalization import scale
+from analysis.pipeline.gait import cycles
+from analysis.pipeline.run import Run, Signal
+from analysis.pipeline.spectrum.fatigue import fatigue_row
+from analysis.pipeline.spectrum.spectra import spectrum_row
+from analysis.pipeline.time_frequency.scalograms import frequency_row
+
+Rows = Callable[[Run, Signal], Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`columns` gives, for each unit that has this measure, where it is found. A trial's is the mean of the first."""
+
+    unit: str  # {} stands for the signal's own
+    columns: Mapping[str, tuple[Rows, str]]
+
+
+def _of_envelope(column: str, unit: str) -> Measure:
+    sources = {"trial": amplitude.outline, "activation": burst_measures.outline_rows, "cycle": cycles.level_rows}
+    return Measure(unit, {name: (rows, column) for name, rows in sources.items()})
+
+
+def _of_content(
+    column: str, unit: str, whole: Rows, parts: Callable[[Run, Signal, stretch_measures.Bounds], Any]
+) -> Measure:
+    return Measure(
+        unit,
+        {
+            "trial": (whole, column),
+            "activation": (lambda run, signal: parts(run, signal, burst_measures.bounds(run, signal)), column),
+            "cycle": (lambda run, signal: parts(run, signal, cycles.bounds(run, signal)), column),
+        },
+    )
+
+
+MEASURES = {
+    "rms": _of_content("rms", "{}", amplitude.size, stretch_measures.sizes),
+    "arv": _of_content("arv", "{}", amplitude.size, stretch_measures.sizes),
+    "iemg": _of_envelope("iemg", "{}·s"),
+    "peak": _of_envelope("peak", "{}"),
+    "peak-height": Measure("{}", {"activation": (burst_measures.outline_rows, "peak")}),
+    "fwhm": Measure("s", {"activation": (burst_measures.outline_rows, "fwhm_s")}),
+    "duration": Measure("s", {"activation": (burst_measures.outline_rows, "duration_s")}),
+    "mdf": _of_content("mdf_hz", "Hz", spectrum_row, stretch_measures.frequencies),
+    "mnf": _of_content("mnf_hz", "Hz", spectrum_row, stretch_measures.frequencies),
+    "mdf-slope": Measure("Hz/s", {"trial": (fatigue_row, "mdf_slope_hz_per_s")}),
+    "cycle-mean": Measure("{}", {"cycle": (cycles.level_rows, "mean")}),
+    "cycle-peak": Measure("{}", {"cycle": (cycles.level_rows, "peak")}),
+    "wavelet-frequency": Measure("Hz", {"trial": (frequency_row, "mean_frequency_hz")}),
+    "band-coherence": Measure("", {"trial": (summary_row, "band_coherence")}),
+}
+
+
+@dataclass(frozen=True)
+class Observed:
+    signal: Signal
+    values: Array
+    unit: str
+
+
+def observe(run: Run, signals: list[Signal], name: str, unit: str = "trial") -> list[Observed]:
+    """The measure of each signal that has it: one value for a trial, or one for each activation or cycle."""
+    measure = MEASURES[name]
+    rows, column = measure.columns.get(unit) or next(iter(measure.columns.values()))
+
+    def of(signal: Signal) -> Observed:
+        values = np.atleast_1d(rows(run, signal)[column]).astype(float)
+        values = values[np.isfinite(values)]
+        if not len(values):
+            run.inform("A recording has no value of this measure, and is left out.", about=signal)
+        elif len(values) > 1 and unit in ("trial", "subject"):
+            values = values.mean(keepdims=True)
+        own = scale(run, signal).unit if "{}" in measure.unit else ""
+        return Observed(signal, values, measure.unit.format(own or "a.u."))
+
+    found = [observed for _, observed in run.each(signals, of) if len(observed.values)]
+    if len({signal.trial.name for signal in signals}) > 1:
+        amplitude.warn_of_stretches(run)
+        if "{}" in measure.unit:
+            warn_of_odd_sizes(run, signals)
+    return found

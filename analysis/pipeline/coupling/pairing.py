@@ -1,0 +1,173 @@
+"""The two signals of a coupling analysis: chosen, re-referenced, brought to one rate, and filtered."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from scipy import signal as scipy_signal
+
+from analysis.errors import InputError, LackingError
+from analysis.methods import filters, stretches
+from analysis.methods.anatomy import scalp_position
+from analysis.model import Array
+from analysis.pipeline.envelope.conditioning import below_nyquist, usable_samples
+from analysis.pipeline.run import Run, Signal, stage
+
+_NEIGHBOURS = 4
+
+
+@dataclass(frozen=True)
+class Pair:
+    eeg: Signal
+    emg: Signal
+    references: tuple[Signal, ...]  # their mean is subtracted from the EEG
+
+    @property
+    def rate_hz(self) -> float:
+        return min(self.eeg.rate_hz, self.emg.rate_hz)
+
+
+def scalp(run: Run, emg: Signal) -> list[Signal]:
+    return [each for each in run.signals_of(emg.trial).values() if each.kind == "eeg" and not each.dropped]
+
+
+def _named(run: Run, beside: Signal, name: str, key: str) -> Signal:
+    signals = run.signals_of(beside.trial)
+    if name not in signals:
+        raise InputError(
+            f"This recording has no channel “{name}”. Choose one of: {', '.join(list(signals)[:40])}.", fix={key: ""}
+        )
+    return signals[name]
+
+
+def _references(run: Run, eeg: Signal) -> tuple[Signal, ...]:
+    method = run.recipe.coupling.reference
+    peers = [
+        each
+        for each in scalp(run, eeg)
+        if (each.rate_hz, each.length, each.unit) == (eeg.rate_hz, eeg.length, eeg.unit)
+    ]
+    if method == "none":
+        return ()
+    if len(peers) < 3 or eeg not in peers:
+        raise LackingError(
+            "Re-referencing needs at least three EEG channels, this one among them.", fix={"coupling.reference": "none"}
+        )
+    if method == "average":
+        return tuple(peers)
+    places = {each: np.array(place) for each in peers if (place := scalp_position(each.name))}
+    if eeg not in places or len(places) < 3:
+        raise LackingError(
+            "A Laplacian needs 10–20 names such as Cz. Rename the channels on the Data page.",
+            fix={"coupling.reference": "average"},
+        )
+    return tuple(
+        sorted(places, key=lambda each: float(np.linalg.norm(places[each] - places[eeg])))[1 : _NEIGHBOURS + 1]
+    )
+
+
+def is_one_sided(run: Run, pair: Pair) -> bool:
+    """Whether a Laplacian's neighbours lie to one side of its electrode, as at the edge of a montage."""
+    if run.recipe.coupling.reference != "laplacian":
+        return False
+    steps = np.array([scalp_position(each.name) for each in pair.references]) - np.array(scalp_position(pair.eeg.name))
+    angles = np.sort(np.arctan2(*steps.T))
+    return bool(np.diff(angles, append=angles[0] + 2 * np.pi).max() > 0.99 * np.pi)
+
+
+def pair_of(run: Run, signal: Signal, eeg: Signal | None = None) -> Pair:
+    settings = run.recipe.coupling
+    emg = _named(run, signal, settings.emg, "coupling.emg") if settings.emg else signal
+    if eeg is None and settings.eeg:
+        eeg = _named(run, signal, settings.eeg, "coupling.eeg")
+    eeg = eeg or min(
+        scalp(run, signal), key=lambda each: {"cz": 0, "c3": 1, "c4": 2}.get(each.name.casefold(), 3), default=None
+    )
+    if eeg is None:
+        raise LackingError(
+            "This recording has no EEG channel. If it has any second channel, choose that as the EEG, or pass --set "
+            "coupling.eeg=NAME."
+        )
+    if eeg is emg:
+        raise InputError(
+            "A channel is perfectly coherent with itself. Choose two different ones.", fix={"coupling.eeg": ""}
+        )
+    return Pair(eeg, emg, _references(run, eeg))
+
+
+def coupled_signals(run: Run) -> list[Signal]:
+    """The EMG side of every pair in the run."""
+    return run.varied(channels=[run.recipe.coupling.emg]).signals() if run.recipe.coupling.emg else run.signals()
+
+
+def _at_rate(samples: Array, gaps: Array, from_hz: float, to_hz: float) -> tuple[Array, Array]:
+    if from_hz == to_hz:
+        return samples, gaps
+    # A near ratio filters the aliases; interpolation then keeps the two clocks from drifting apart.
+    ratio = Fraction(to_hz / from_hz).limit_denominator(max(1000, round(from_hz / to_hz)))
+    near = scipy_signal.resample_poly(samples, ratio.numerator, ratio.denominator, padtype="mean")
+    places = np.arange(int(len(samples) / from_hz * to_hz)) * (from_hz * float(ratio) / to_hz)
+    return np.interp(places, np.arange(len(near)), near), (gaps * to_hz / from_hz).astype(int) + np.array([-1, 2])
+
+
+def _notched(run: Run, samples: Array, rate_hz: float) -> Array:
+    notch = run.recipe.notch
+    for centre in [] if notch.mains == "off" else float(notch.mains) * np.arange(1, notch.harmonics + 1):
+        if centre + notch.width < rate_hz / 2:
+            samples = filters.elliptic(
+                centre - notch.width / 2, centre + notch.width / 2, 14, rate_hz, stop=True
+            ).apply(samples)
+            run.describe(
+                f"For coupling, {notch.mains} Hz and its harmonics were removed by elliptic notches (order 14, zero "
+                "phase)."
+            )
+    return samples
+
+
+@stage("artefacts", "notch", "coupling")
+def eeg_samples(run: Run, signal: Signal, rate_hz: float, *references: Signal) -> Array:
+    settings, (samples, gaps) = run.recipe.coupling, usable_samples(run, signal)
+    for reference in references:
+        other, missing = usable_samples(run, reference)
+        samples, gaps = samples - other / len(references), np.r_[gaps, missing]
+    if references:
+        named = (
+            "the average of all channels" if settings.reference == "average" else "its nearest neighbours (a Laplacian)"
+        )
+        run.describe(f"The EEG was referenced to {named}.")
+    samples, gaps = _at_rate(_notched(run, samples - samples.mean(), signal.rate_hz), gaps, signal.rate_hz, rate_hz)
+    if settings.filters:
+        high = below_nyquist(run, "EEG low-pass", settings.eeg_high, rate_hz)
+        if settings.eeg_low >= high:
+            raise InputError("The EEG high-pass must be below its low-pass. Lower it.")
+        samples = filters.elliptic(settings.eeg_low, high, settings.eeg_order, rate_hz).apply(samples)
+        run.describe(
+            f"The EEG was band-passed at {settings.eeg_low:g}–{high:g} Hz (elliptic, order {settings.eeg_order}, "
+            "zero phase)."
+        )
+    return stretches.masked(samples, gaps)
+
+
+@stage("artefacts", "notch", "coupling")
+def emg_samples(run: Run, signal: Signal, rate_hz: float) -> Array:
+    settings, (samples, gaps) = run.recipe.coupling, usable_samples(run, signal)
+    samples = _notched(run, samples - samples.mean(), signal.rate_hz)
+    if settings.filters or settings.rectify:
+        low = below_nyquist(run, "EMG high-pass", settings.emg_low, signal.rate_hz)
+        samples = filters.elliptic(low, None, settings.emg_order, signal.rate_hz).apply(samples)
+        run.describe(
+            f"For coupling, the EMG was high-passed at {low:g} Hz (elliptic, order {settings.emg_order}, zero phase)."
+        )
+    run.describe(
+        f"For coherence the EMG, sampled at {signal.rate_hz:g} Hz, was {'' if settings.rectify else 'not '}rectified."
+    )
+    return stretches.masked(*_at_rate(np.abs(samples) if settings.rectify else samples, gaps, signal.rate_hz, rate_hz))
+
+
+def samples_of(run: Run, pair: Pair) -> tuple[Array, Array]:
+    """At the lower of the two rates, and of one length."""
+    if pair.eeg.rate_hz != pair.emg.rate_hz:
+        run.inform(f"The two rates differ, so the faster signal was resampled to {pair.rate_hz:g} Hz.")
+        run.describe(f"Both signals were brought to {pair.rate_hz:g} Hz.")
+    eeg, emg = eeg_samples(run, pair.eeg, pair.rate_hz, *pair.references), emg_samples(run, pair.emg, pair.rate_hz)
+    return eeg[: len(emg)], emg[: len(eeg)]

@@ -1,0 +1,51 @@
+"""The findings on every signal, with what only other recordings reveal: a file in another unit than it states."""
+
+import numpy as np
+
+from analysis.methods.amplitude import rms
+from analysis.methods.quality import Finding
+from analysis.pipeline.envelope.conditioning import quality
+from analysis.pipeline.envelope.normalization import common_scale
+from analysis.pipeline.run import Run, Signal, stage
+
+_APART = 200  # a wrong prefix is 1000 times; electrodes and tasks rarely differ by 100
+
+
+@stage(on_disk=True)
+def _roughness(run: Run, signal: Signal) -> float:
+    """A size that no setting changes, and that an offset or a drift does not inflate."""
+    return rms(np.diff(signal.samples()))
+
+
+def odd_sizes(run: Run, signals: list[Signal]) -> dict[Signal, Finding]:
+    """The signals that are out of all proportion to the same muscle in the other recordings."""
+    muscles: dict[tuple[str, str], dict[Signal, float]] = {}
+    quiet = run.varied(quiet=True)  # units that cannot be converted are only kept apart here
+    for signal in signals:
+        scaled = common_scale(quiet, signal)
+        if (size := _roughness(run, signal) * scaled.factor) > 0:
+            muscles.setdefault((signal.name, scaled.unit), {})[signal] = size
+    found = {}
+    for sizes in (own for own in muscles.values() if max(own.values()) > _APART * min(own.values())):
+        logs = np.log(list(sizes.values()))
+        for at, signal in enumerate(sizes):
+            if abs(apart := logs[at] - np.median(np.delete(logs, at))) > np.log(_APART):
+                found[signal] = Finding(
+                    "Odd size",
+                    f"The signal is over {_APART} times {'larger' if apart > 0 else 'smaller'} than the same muscle "
+                    "in the other recordings.",
+                    "Check its unit on the Data page.",
+                )
+    return found
+
+
+def warn_of_odd_sizes(run: Run, signals: list[Signal]) -> None:
+    for signal, finding in odd_sizes(run, signals).items():
+        run.warn(f"{finding.evidence} {finding.remedy}", about=signal)
+
+
+def all_findings(run: Run) -> list[tuple[Signal, tuple[Finding, ...]]]:
+    """Each signal's own findings, and those from its comparison with the others."""
+    checked = run.each(run.signals(), lambda signal: quality(run, signal), "Checking")
+    odd = odd_sizes(run, [signal for signal, _ in checked])
+    return [(signal, (*found, odd[signal]) if signal in odd else found) for signal, found in checked]

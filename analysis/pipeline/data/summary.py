@@ -1,0 +1,48 @@
+"""What a recording holds, as `myoscope info` tells it."""
+
+from typing import Any
+
+from analysis.methods.quality import findings
+from analysis.methods.stretches import present
+from analysis.model import Recording
+
+
+def summary(recording: Recording) -> dict[str, Any]:
+    channels = [
+        {
+            "name": channel.name,
+            "kind": channel.kind,
+            "unit": channel.unit,
+            "rate_hz": channel.rate_hz,
+            "n_samples": len(channel.samples),
+            "std": float(values.std()) if len(values := present(channel.samples)) else None,
+            "side": channel.side,
+        }
+        for channel in recording.channels
+    ]
+    return {
+        "channels": channels,
+        "markers": [marker.name for marker in recording.markers],
+        "events": [vars(event) for event in recording.events],
+        "notes": [
+            *recording.notes,
+            *(
+                f"{each.name}: {finding}"
+                for each in recording.channels
+                if each.kind == "emg"
+                for finding in findings(each.samples, each.rate_hz)
+            ),
+        ],
+    }
+
+
+def summary_text(found: dict[str, Any]) -> str:
+    width = max([7, *(len(channel["name"]) for channel in found["channels"])])
+    lines = [f"{'channel':{width}}  {'kind':10}  {'rate (Hz)':>9}  {'samples':>9}  {'SD':>9}  unit"]
+    lines += [
+        f"{each['name']:{width}}  {each['kind']:10}  {each['rate_hz']:9.6g}  {each['n_samples']:9}  "
+        f"{each['std'] or 0:9.3g}  {each['unit'] or 'not stated'}"
+        for each in found["channels"]
+    ]
+    lines.append(f"{len(found['markers'])} markers, {len(found['events'])} events")
+    return "\n".join([*lines, *(f"note: {note}" for note in found["notes"])])

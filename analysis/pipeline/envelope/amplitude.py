@@ -1,0 +1,201 @@
+"""Amplitude measures on the chosen interval, and cross-talk."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from analysis.errors import InputError, LackingError
+from analysis.methods import amplitude as measures
+from analysis.methods.stretches import present
+from analysis.model import Array
+from analysis.pipeline.envelope.conditioning import envelope, filtered
+from analysis.pipeline.envelope.normalization import Scale, scale
+from analysis.pipeline.run import Note, Run, Signal, stage
+
+REST_S = 0.5
+_CLEARED = {section: {f"{section}.start": None, f"{section}.end": None} for section in ("interval", "rest")}
+_SCALED = ("arv", "rms", "iemg", "peak", "peak_to_peak", "rise_slope")
+
+
+def span(signal: Signal, start_s: float | None, end_s: float | None, section: str = "interval") -> slice:
+    chosen = slice(signal.index(start_s or 0), signal.length if end_s is None else signal.index(end_s))
+    if chosen.stop - chosen.start < 8:
+        raise InputError(
+            f"The {section} holds too little of this recording, which lasts {signal.duration_s:.3g} s. Widen or "
+            "clear it.",
+            fix=_CLEARED[section],
+        )
+    return chosen
+
+
+def _stretch_in_words(start_s: float | None, end_s: float | None) -> str:
+    return f"from {start_s or 0:g} s to {'the end' if end_s is None else f'{end_s:g} s'}"
+
+
+def interval(run: Run, signal: Signal) -> slice:
+    chosen = run.recipe.interval
+    if chosen.start is not None or chosen.end is not None:
+        words = _stretch_in_words(chosen.start, chosen.end)
+        run.describe(f"Measures were taken {words}.")
+        run.inform(f"Each recording is measured only {words}.", _CLEARED["interval"], general=True)
+    return span(signal, chosen.start, chosen.end)
+
+
+def chosen_stretches(run: Run) -> list[Note]:
+    """The notes on a dragged interval or rest that has reached the run's results."""
+    return list(dict.fromkeys(note for note in run.notes if note.general and note.fix in _CLEARED.values()))
+
+
+def note_unused_interval(run: Run) -> None:
+    """Cycles, activations and scalograms ignore the interval, though it follows the user to their pages."""
+    chosen = run.recipe.interval
+    if (chosen.start, chosen.end) != (None, None) and all(note.fix != _CLEARED["interval"] for note in run.notes):
+        words = _stretch_in_words(chosen.start, chosen.end)
+        run.inform(f"The interval {words} does not apply here: the whole recording is used.", _CLEARED["interval"])
+
+
+def warn_of_stretches(run: Run) -> None:
+    """A stretch is dragged on one recording, and easily forgotten when all of them are compared."""
+    for note in chosen_stretches(run):
+        run.warn(note.text, note.fix, general=True)  # `digested` then drops the remark
+
+
+@stage(filtered, "rest")
+def rest_interval(run: Run, signal: Signal) -> tuple[int, int] | None:
+    chosen = run.recipe.rest
+    if chosen.start is None and chosen.end is None:
+        return measures.quietest(filtered(run, signal).samples, min(signal.index(REST_S), signal.length // 3))
+    given, words = span(signal, chosen.start, chosen.end, "rest"), _stretch_in_words(chosen.start, chosen.end)
+    run.inform(f"Each recording is taken to rest {words}.", _CLEARED["rest"], general=True)
+    if given.stop - given.start < signal.index(REST_S) - 1:
+        run.warn("The rest interval is under 0.5 s, so its level is uncertain. Drag a longer one.")
+    return given.start, given.stop
+
+
+def _error_against_truth(run: Run, signal: Signal, chosen: slice) -> dict[str, float]:
+    """RMS distance from the envelope that the planted activation would ideally give, in % of that one's RMS."""
+    truth, settings = signal.trial.load().truths.get(signal.name), run.recipe.envelope
+    if truth is None or not truth.activation[chosen].any():
+        return {}
+    arv = np.sqrt(2 / np.pi) / (2 if settings.rectifier == "half" else 1)  # of Gaussian noise with an SD of 1
+    step = max(1, signal.index(0.005))
+    ideal = truth.activation[chosen][::step] * {"moving-rms": 1, "hilbert": np.sqrt(np.pi / 2)}.get(
+        settings.method, arv
+    )
+    return {
+        "envelope_error_percent": 100
+        * measures.rms(envelope(run, signal)[chosen][::step] - ideal)
+        / measures.rms(ideal)
+    }
+
+
+def _present(run: Run, signal: Signal, values: Array) -> Array:
+    if not len(chosen := present(values[interval(run, signal)])):
+        raise InputError("Every sample in the interval is missing. Choose another.")
+    return chosen
+
+
+# Three stages, so that a test of RMS needs no envelope, and a new smoother leaves the others alone.
+@stage(filtered, "interval", on_disk=True)
+def _size(run: Run, signal: Signal) -> dict[str, float]:
+    samples = _present(run, signal, filtered(run, signal).samples)
+    return {"arv": float(np.abs(samples).mean()), "rms": measures.rms(samples)}
+
+
+@stage(_size, rest_interval, on_disk=True)
+def _spread(run: Run, signal: Signal) -> dict[str, float]:
+    whole, rest, rms = filtered(run, signal).samples, rest_interval(run, signal), _size(run, signal)["rms"]
+    samples, noise = _present(run, signal, whole), measures.rms(whole[slice(*rest)]) if rest else np.nan
+    return {
+        "peak_to_peak": float(np.ptp(samples)),
+        "snr_db": float(20 * np.log10(rms / noise)) if noise > 0 and rms > 0 else np.nan,
+        "kurtosis": measures.kurtosis(samples),
+    }
+
+
+@stage(envelope, "interval", on_disk=True)
+def _outline(run: Run, signal: Signal) -> dict[str, float]:
+    whole, chosen = envelope(run, signal), interval(run, signal)
+    return {
+        "iemg": measures.area(whole[chosen], signal.rate_hz),
+        "peak": float(_present(run, signal, whole).max()),
+        "rise_slope": measures.rise_slope(whole[chosen], signal.rate_hz),
+        **_error_against_truth(run, signal, chosen),
+    }
+
+
+def _scaled(scaled: Scale, row: dict[str, float]) -> dict[str, Any]:
+    return {
+        **{name: value * scaled.factor if name in _SCALED else value for name, value in row.items()},
+        "unit": scaled.unit,
+    }
+
+
+def size(run: Run, signal: Signal) -> dict[str, Any]:
+    """ARV and RMS alone."""
+    return _scaled(scale(run, signal), _size(run, signal))
+
+
+def outline(run: Run, signal: Signal) -> dict[str, Any]:
+    """The envelope's measures alone."""
+    return _scaled(scale(run, signal), _outline(run, signal))
+
+
+def amplitude(run: Run, signal: Signal) -> dict[str, Any]:
+    return _scaled(scale(run, signal), {**_size(run, signal), **_outline(run, signal), **_spread(run, signal)})
+
+
+def histogram(samples: Array) -> tuple[Array, Array, Array]:
+    """Bin edges, the percentage of samples in each, and that of the Gaussian with the same mean and SD."""
+    if not samples.any():
+        raise InputError("The channel is flat, so it has no distribution. Choose another.")
+    edges = samples.mean() + samples.std() * np.linspace(-5, 5, 82)
+    return (
+        edges,
+        100 * np.histogram(samples, edges)[0] / len(samples),
+        100 * np.diff(special.ndtr(np.linspace(-5, 5, 82))),
+    )
+
+
+def envelope_rows(run: Run, signal: Signal) -> dict[str, Array]:
+    return {
+        "time_s": np.arange(signal.length) / signal.rate_hz,
+        "envelope": envelope(run, signal) * scale(run, signal).factor,
+    }
+
+
+def partner(run: Run, signal: Signal) -> Signal:
+    """The second muscle of a pair: the chosen one, or else the next."""
+    signals = run.signals_of(signal.trial)
+    if wanted := run.recipe.pair.channel:
+        if wanted == signal.name or wanted not in signals:
+            raise InputError(
+                f"“{wanted}” is not another channel of this recording. Choose a different second muscle.",
+                fix={"pair.channel": ""},
+            )
+        return signals[wanted]
+    names = [name for name, each in signals.items() if each.kind == "emg" or each is signal]
+    if len(names) < 2:
+        raise LackingError("This needs two EMG channels, and the recording has one.")
+    return signals[names[(names.index(signal.name) + 1) % len(names)]]
+
+
+@stage(filtered, "interval", "pair")
+def cross_talk_curve(run: Run, signal: Signal, other: Signal) -> tuple[Array, Array]:
+    """Lags in ms, and the normalized cross-correlation at each."""
+    if other.rate_hz != signal.rate_hz:
+        raise InputError("The two channels have different sampling rates. Choose two with the same rate.")
+    first, second = (filtered(run, each).samples[interval(run, each)] for each in (signal, other))
+    if not all(present(samples).any() for samples in (first, second)):
+        raise InputError("One of the two channels is flat. Choose another.")
+    lags, correlation = measures.cross_correlation(first, second, signal.index(run.recipe.pair.max_lag / 1000))
+    run.inform("A high R may be volume conduction or a common drive to both muscles; correlation cannot tell which.")
+    return lags / signal.rate_hz * 1000, correlation
+
+
+def cross_talk(run: Run, signal: Signal) -> dict[str, Any]:
+    other = partner(run, signal)
+    lags, correlation = cross_talk_curve(run, signal, other)
+    best = np.abs(correlation).argmax()
+    return {"other": other.name, "r": correlation[best], "lag_ms": lags[best], "r_squared": correlation[best] ** 2}

@@ -1,0 +1,1 @@
+"""Gait cycles and their averages."""

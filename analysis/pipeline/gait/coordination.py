@@ -1,0 +1,94 @@
+"""How muscles work together over the cycle: on and off, co-contraction, and left against right."""
+
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import InputError, LackingError
+from analysis.methods import stretches
+from analysis.methods.gait import averaging
+from analysis.methods.stretches import mean_rows, sd_rows
+from analysis.model import Array
+from analysis.pipeline.activations.detectors import activations
+from analysis.pipeline.envelope.amplitude import partner
+from analysis.pipeline.envelope.normalization import scale
+from analysis.pipeline.gait.cycles import PERCENT, kept_outlines, outlines_of, spans_of
+from analysis.pipeline.gait.gait_events import strides_of
+from analysis.pipeline.run import Run, Signal
+
+
+def active_share(run: Run, signal: Signal) -> Array:
+    """At each % of the cycle, the share of cycles in which the detector has the muscle on."""
+    strides = strides_of(run, signal)
+    on = stretches.mask_of(
+        np.array([(each.start, each.end) for each in activations(run, signal).activations]), signal.length
+    )
+    outlines, kept = kept_outlines(run, signal, strides)
+    detected = averaging.interpolated(
+        on.astype(float), np.minimum(strides.spans_s[kept] * signal.rate_hz, signal.length - 1), len(PERCENT)
+    )
+    # In walking many muscles never fall to the noise, and a detector alone then has them on throughout.
+    level = run.recipe.averaging.on_level
+    run.describe(f"In a cycle, a muscle counted as on while detected and above {level:g} % of its mean cycle's peak.")
+    share = np.mean(detected * (outlines > level / 100 * np.nanmax(mean_rows(outlines))), axis=0)
+    if share.mean() > 0.9:
+        run.warn(
+            "The muscle is on for nearly the whole cycle. If that is background activity, raise “On above”.",
+            about=signal,
+        )
+    return share
+
+
+def on_off_rows(run: Run, signal: Signal) -> dict[str, Array]:
+    on, off = (stretches.runs(active_share(run, signal) >= 0.5) - np.array([0, 1])).T
+    return {"on_percent": PERCENT[on], "off_percent": PERCENT[off]}
+
+
+def pair_outlines(run: Run, signal: Signal) -> tuple[Signal, Array, Array]:
+    """The partner, and both envelopes over this muscle's cycles, on scales that can be compared."""
+    other, strides = partner(run, signal), strides_of(run, signal)
+    kept = kept_outlines(run, signal, strides)[1]
+    pair = [outlines_of(run, each, spans_of(strides))[0][kept] * scale(run, each).factor for each in (signal, other)]
+    if run.recipe.normalization.method == "none":
+        run.inform("Volts of two muscles cannot be compared, so each is scaled to the peak of its own mean cycle.")
+        pair = [100 * outlines / (np.nanmax(mean_rows(outlines)) or np.nan) for outlines in pair]
+    return other, pair[0], pair[1]
+
+
+def co_contraction_row(run: Run, signal: Signal) -> dict[str, Any]:
+    other, first, second = pair_outlines(run, signal)
+    indices = np.array([[averaging.co_contraction(*pair)] for pair in zip(first, second, strict=True)])
+    return {
+        "other": other.name,
+        "index_percent": mean_rows(indices)[0],
+        "index_sd_percent": sd_rows(indices)[0],
+        "n": len(indices),
+    }
+
+
+def opposite(run: Run, signal: Signal) -> Signal:
+    signals = run.signals_of(signal.trial).values()
+    found = (each for each in signals if each.muscle == signal.muscle and {each.side, signal.side} == {"left", "right"})
+    if not (other := next(found, None)):
+        raise LackingError(
+            f"The recording has {signal.name} on one side only. Sides and names can be set on the Data page."
+        )
+    return other
+
+
+def symmetry_row(run: Run, signal: Signal) -> dict[str, Any]:
+    """The other side's mean envelope, cut by this side's foot: its lag, and its likeness after that lag."""
+    other, strides = opposite(run, signal), strides_of(run, signal)
+    own, theirs = (
+        mean_rows(outlines_of(run, each, spans_of(strides))[0][strides.kept])[:-1] * scale(run, each).factor
+        for each in (signal, other)
+    )
+    own, theirs = np.nan_to_num(own), np.nan_to_num(theirs)
+    if not (np.ptp(own) and np.ptp(theirs)):
+        raise InputError("One side is flat, or has no cycle left. Choose another muscle.")
+    likeness = np.array([np.corrcoef(own, np.roll(theirs, -lag))[0, 1] for lag in range(len(own))])
+    # A muscle that bursts twice a stride fits about as well half a cycle on; then that is the lag meant.
+    best = int(likeness.argmax())
+    halfway = 35 + int(likeness[35:66].argmax())
+    lag = halfway if likeness[halfway] > max(0.5, likeness[best] - 0.15) else best
+    return {"other": other.name, "lag_percent": lag, "r": likeness[lag], "mean_ratio": own.mean() / theirs.mean()}

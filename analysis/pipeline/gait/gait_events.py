@@ -1,0 +1,308 @@
+"""Where a recording's gait cycles start and end, from whichever source it has."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from analysis import cache
+from analysis.errors import LackingError
+from analysis.formats.common.events import meaning
+from analysis.methods import stretches
+from analysis.methods.anatomy import words
+from analysis.methods.gait import contacts, markers
+from analysis.model import SIDES, Array, Correction, Recording, Trial
+from analysis.pipeline.run import Run, Signal
+from analysis.recipe.gait import SOURCES, Cycles
+
+_LONGEST_S = 10
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A signal that the cuts were taken from, for a student to check them against."""
+
+    name: str
+    unit: str
+    samples: Array
+    rate_hz: float
+    side: str = ""
+    phases: Array | None = None
+
+
+@dataclass(frozen=True)
+class GaitEvents:
+    """`starts` and `offs` are by side; "" where the source does not tell the foot."""
+
+    starts: dict[str, Array]
+    offs: dict[str, Array] = field(default_factory=dict)
+    evidence: tuple[Evidence, ...] = ()
+    unseen: Array = field(default_factory=lambda: np.empty((0, 2)))
+    source: str = ""
+    polarity_in_doubt: bool = False
+
+
+def _from_events(recording: Recording, _: Cycles) -> GaitEvents:
+    def times(kind: str) -> dict[str, Array]:
+        events = [event for event in recording.events if meaning(event.label) == kind]
+        found = {
+            side: np.array([event.time_s for event in events if event.side == side])
+            for side in {event.side for event in events}
+        }
+        # The file and a table beside it may both list an event.
+        return {side: each[np.diff(each, prepend=-np.inf) > 0.05] for side, each in sorted(found.items())}
+
+    return GaitEvents(times("strike"), times("off"))
+
+
+def _contacts(found: dict[str, tuple[Array, float, int]], evidence: list[Evidence]) -> GaitEvents:
+    """A contact under way at either end of the recording has no strike, or no off."""
+    starts = {side: spans[spans[:, 0] > 0, 0] / rate for side, (spans, rate, _) in found.items()}
+    offs = {side: spans[spans[:, 1] < length, 1] / rate for side, (spans, rate, length) in found.items()}
+    return GaitEvents(starts, offs, tuple(evidence))
+
+
+def _from_footswitch(recording: Recording, settings: Cycles) -> GaitEvents:
+    """A foot stands while any of its switches is pressed."""
+    standing: dict[str, tuple[Array, float]] = {}
+    evidence, doubt = [], False
+    for channel in (channel for channel in recording.channels if channel.kind == "footswitch"):
+        # A switch under the heel or the toe alone is pressed for less than half the cycle.
+        partial = settings.swing == "auto" and not {"heel", "toe", "meta"}.isdisjoint(words(channel.name))
+        phases, doubtful = contacts.quantize(
+            channel.samples,
+            channel.rate_hz,
+            median_s=settings.median / 1000,
+            swing="lowest" if partial else settings.swing,
+        )
+        before, rate = standing.get(channel.side, (np.zeros(len(phases), bool), channel.rate_hz))
+        if (phases != contacts.SWING).any() and len(before) == len(phases) and (partial or not before.any()):
+            standing[channel.side], doubt = (before | (phases != contacts.SWING), rate), doubt or doubtful
+            evidence.append(
+                Evidence(channel.name, channel.unit, channel.samples, channel.rate_hz, channel.side, phases)
+            )
+    found = {
+        side: (stretches.merged(stretches.runs(on), 0.15 * rate), rate, len(on))
+        for side, (on, rate) in standing.items()
+    }
+    return replace(_contacts(found, evidence), polarity_in_doubt=doubt)
+
+
+def _unseen(walk: markers.Walk) -> Array:
+    return stretches.at_least(stretches.runs(np.isnan(walk.path)), 0.3 * walk.rate_hz) / walk.rate_hz
+
+
+def _from_markers(recording: Recording, _: Cycles) -> GaitEvents:
+    walk = markers.walk_of(recording.markers)
+    evidence = tuple(
+        Evidence(
+            f"{side.capitalize()} {walk.landmark} ahead of the pelvis",
+            "",
+            walk.feet[side] - walk.pelvis,
+            walk.rate_hz,
+            side,
+        )
+        for side in SIDES
+    )
+    return GaitEvents(
+        {side: markers.strikes(walk, side) for side in SIDES},
+        {side: markers.toe_offs(walk, side) for side in SIDES},
+        evidence,
+        _unseen(walk),
+    )
+
+
+def _from_crossings(recording: Recording, _: Cycles) -> GaitEvents:
+    walk = markers.walk_of(recording.markers)
+    evidence = Evidence(f"Left {walk.landmark} ahead of the right", "", walk.path, walk.rate_hz)
+    return GaitEvents({side: markers.passes(walk, side) for side in SIDES}, {}, (evidence,), _unseen(walk))
+
+
+def _from_force(recording: Recording, _: Cycles) -> GaitEvents:
+    vertical = re.compile(r"(?<![a-z])f\w?z|force.*z|vert|grf", re.IGNORECASE)
+    forces = [channel for channel in recording.channels if channel.kind == "force"]
+    plates = [channel for channel in forces if vertical.search(channel.name)] or (forces if len(forces) < 3 else [])
+    stepped = [(plate, spans) for plate in plates if len(spans := contacts.loaded(plate.samples, plate.rate_hz))]
+    if not stepped:
+        return GaitEvents({})
+    rate, length = stepped[0][0].rate_hz, len(stepped[0][0].samples)
+    steps = np.array(sorted(span for _, spans in stepped for span in spans.tolist()))
+    steps = steps[np.diff(steps[:, 0], prepend=-np.inf) > 0.2 * rate]  # one foot across two plates
+    try:
+        walk = markers.walk_of(recording.markers)
+        ahead = np.interp(steps[:, 0] / rate, np.arange(len(walk.path)) / walk.rate_hz, walk.path)
+        by_side = {"left": steps[ahead > 0], "right": steps[ahead < 0]}  # the foot that lands is the one in front
+    except LackingError:
+        repeated = {plate.side: spans for plate, spans in stepped[::-1] if len(spans) > 1}
+        by_side = repeated or {"": steps[::2]}
+    evidence = [Evidence(plate.name, plate.unit, plate.samples, plate.rate_hz) for plate, _ in stepped[:4]]
+    return _contacts({side: (spans, rate, length) for side, spans in by_side.items()}, evidence)
+
+
+_FINDERS: dict[str, Callable[[Recording, Cycles], GaitEvents]] = {
+    "events": _from_events,
+    "footswitch": _from_footswitch,
+    "markers": _from_markers,
+    "heel-crossing": _from_crossings,
+    "force-plate": _from_force,
+}
+
+
+def _first_source(recording: Recording, settings: Cycles) -> GaitEvents | None:
+    end = max((channel.duration_s for channel in recording.channels), default=np.inf)
+    sides = {channel.side for channel in recording.channels if channel.kind == "emg"}
+    for source in SOURCES if settings.source == "auto" else [settings.source]:
+        try:
+            found = _FINDERS[source](recording, settings)
+        except LackingError:
+            continue
+        inside = {side: times[(times >= 0) & (times <= end)] for side, times in found.starts.items()}
+        if starts := {side: times for side, times in inside.items() if len(times) > 1}:
+            only = next(iter(sides)) if list(starts) == [""] and len(sides) == 1 else ""  # all muscles are of one leg
+            starts, offs = ({side or only: times for side, times in each.items()} for each in (starts, found.offs))
+            return replace(found, starts=starts, offs=offs, source=source)
+    return None
+
+
+def events_of(run: Run, trial: Trial) -> GaitEvents:
+    settings = run.recipe.cycles
+    found = cache.results.remember(
+        ("gait events", trial.key, run.fingerprint("cycles")), lambda: _first_source(trial.load(), settings)
+    )
+    if found is None and settings.source != "auto":
+        raise LackingError(
+            f"“{SOURCES[settings.source]}” gives no whole cycle in this recording. Choose another source.",
+            fix={"cycles.source": "auto"},
+        )
+    if found is None:
+        raise LackingError(
+            "This recording has no gait cycles: no foot-strike events, foot switch, foot markers or force plate. "
+            "You can list the strikes in a file NAME_events.csv, and add it together with the recording."
+        )
+    if found.source == "heel-crossing":
+        run.warn(
+            "These cycles start when one foot passes the other: in mid-swing, at about 80 % of the usual "
+            "heel-strike cycle.",
+            {"cycles.source": "markers"},
+            general=True,
+        )
+    if found.polarity_in_doubt:
+        run.warn(
+            "The foot switch is taken as inverted, with swing high, since stance is the longer part in walking. In "
+            "running it is not.",
+            {"cycles.swing": "lowest"},
+        )
+    if (
+        found.source == "events"
+        and len(found.starts) == 1
+        and np.median(np.diff(next(iter(found.starts.values())))) < 0.65
+    ):
+        run.warn("These cycles are short for strides. If the events are of both feet, give each its side.")
+    run.describe(f"Gait cycles were cut by: {SOURCES[found.source].lower()}.")
+    return found
+
+
+@dataclass(frozen=True)
+class Strides:
+    """One foot's cycles."""
+
+    side: str
+    spans_s: Array
+    stance_percent: Array
+    reasons: tuple[str, ...]  # why each is left out; empty for one that is kept
+    from_strike: bool
+
+    @cached_property
+    def kept(self) -> Array:
+        return np.array([not reason for reason in self.reasons], bool)
+
+
+def _strides(run: Run, drops: tuple[Correction, ...], found: GaitEvents, side: str) -> Strides:
+    spans = np.column_stack([found.starts[side][:-1], found.starts[side][1:]])
+    durations, offs = np.diff(spans).ravel(), np.r_[found.offs.get(side, []), np.inf]
+    following = offs[np.searchsorted(offs, spans[:, 0], "right")]
+    stance = np.where(following < spans[:, 1], 100 * (following - spans[:, 0]) / durations, np.nan)
+    usual = np.median(durations) if len(durations) > 2 else durations.min()
+    reasons = []
+    for (start, end), duration in zip(spans, durations, strict=True):
+        if sum(abs(edit.start_s - start) < 0.24 * duration for edit in drops) % 2:  # a second click brings it back
+            reasons.append("dropped by hand")
+        elif duration > _LONGEST_S or abs(duration / usual - 1) > run.recipe.cycles.tolerance / 100:
+            reasons.append(
+                f"it lasts {duration / usual:.1f} times the usual" if duration <= _LONGEST_S else "it lasts over 10 s"
+            )
+        else:
+            hidden = ((found.unseen[:, 0] < end) & (found.unseen[:, 1] > start)).any()
+            reasons.append("the markers are hidden in it" if hidden else "")
+    return Strides(side, spans, stance, tuple(reasons), found.source != "heel-crossing")
+
+
+def strides_by_side(run: Run, trial: Trial) -> dict[str, Strides]:
+    if (key := ("strides", trial.name)) not in run.memo:
+        found, wanted = events_of(run, trial), run.recipe.cycles.side
+        sides = [side for side in found.starts if wanted == "auto" or side in (wanted, "")]
+        if not sides:
+            raise LackingError(f"This recording has no whole cycle of the {wanted} foot.", fix={"cycles.side": "auto"})
+        drops = tuple(
+            edit
+            for edit in run.study.corrections
+            if edit.action == "drop-cycle" and edit.content_id == trial.content_id
+        )
+        run.memo[key] = cache.results.remember(
+            ("strides", trial.key, run.fingerprint("cycles"), drops),
+            lambda: {side: _strides(run, drops, found, side) for side in sides},
+        )
+    return run.memo[key]
+
+
+def strides_of(run: Run, signal: Signal) -> Strides:
+    """The cycles that cut this muscle: those of its own side, unless a foot is chosen."""
+    sides = strides_by_side(run, signal.trial)
+    chosen = sides.get(signal.side) or sides.get("") or sides.get("right") or sides["left"]
+    if run.recipe.cycles.side == "auto" and chosen.side and chosen.side != signal.side:
+        if signal.side:
+            raise LackingError(
+                f"This recording has no whole cycle of the {signal.side} foot, which this muscle belongs to.",
+                fix={"cycles.side": chosen.side},
+            )
+        if len(sides) > 1:
+            run.warn(
+                f"The muscle's side is not known, so the {chosen.side} foot cuts it. Set its side on the Data page.",
+                about=signal,
+            )
+    return chosen
+
+
+def cycle_rows(run: Run, trial: Trial) -> list[dict[str, Any]]:
+    return [
+        {
+            "side": strides.side,
+            "cycle": np.arange(len(strides.reasons)) + 1,
+            "start_s": strides.spans_s[:, 0],
+            "end_s": strides.spans_s[:, 1],
+            "kept": strides.kept,
+            "duration_s": np.diff(strides.spans_s).ravel(),
+            "stance_percent": strides.stance_percent,
+            "reason": np.array(strides.reasons, object),
+            "source": events_of(run, trial).source,
+        }
+        for strides in strides_by_side(run, trial).values()
+    ]
+
+
+def correction_for(run: Run, signal: Signal, tool: str, start: float, end: float) -> Correction:
+    place = signal.trial.content_id, signal.name
+    if tool == "drop-channel":
+        return Correction(tool, *place)
+    if tool == "artefact":
+        first, last = sorted(min(max(time, 0), signal.duration_s) for time in (start, end))
+        if not 0.002 < last - first < 0.95 * signal.duration_s:
+            raise LackingError("Drag across the stretch that the artefact covers. To lose it all, drop the channel.")
+        return Correction(tool, *place, first, last)
+    spans = strides_of(run, signal).spans_s
+    if not 1 <= round(start) <= len(spans):
+        raise LackingError(f"There is no cycle {start:g}. They are numbered from 1 to {len(spans)}.")
+    return Correction("drop-cycle", *place, *spans[round(start) - 1].tolist())

@@ -1,0 +1,127 @@
+"""Whole curves compared between the levels of a factor."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from analysis import cache
+from analysis.errors import InputError
+from analysis.methods import stretches
+from analysis.methods.statistics.curves import CurveTest, curve_test
+from analysis.model import Array
+from analysis.pipeline.compare.factors import panel_of
+from analysis.pipeline.compare.group_curves import curves_of
+from analysis.pipeline.compare.measures import Observed
+from analysis.pipeline.gait.gait_events import events_of
+from analysis.pipeline.hypothesis import significance
+from analysis.pipeline.hypothesis.design import Design, automatic_unit, design_of, factors_to_test, tested_signals
+from analysis.pipeline.run import Run
+from analysis.recipe.hypothesis import CURVES
+
+
+@dataclass(frozen=True)
+class CurveComparison:
+    channel: str
+    curve: str
+    x: Array
+    unit: str
+    design: Design
+    test: CurveTest
+    alpha: float
+
+    @property
+    def differing(self) -> Array:
+        """[start, end) index pairs."""
+        return stretches.runs(self.test.p <= self.alpha)
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One for each stretch that differs; without any, one that gives the curve's p."""
+        design, test = self.design, self.test
+        lead = {
+            "channel": self.channel,
+            "factor": design.factor,
+            "levels": " vs ".join(design.levels[::-1]),
+            "curve": self.curve,
+            "unit": design.unit,
+            "n": design.n,
+        }
+        spans = [(self.x[start], self.x[end - 1], slice(start, end)) for start, end in self.differing] or [
+            (np.nan, np.nan, slice(None))
+        ]
+        return [
+            {
+                **lead,
+                "start": start,
+                "end": end,
+                "statistic": test.statistic[part][np.nanargmax(np.abs(test.statistic[part]))],
+                "critical": test.critical,
+                "p": np.nanmin(test.p[part]),
+            }
+            for start, end, part in spans
+        ]
+
+
+def _curve_name(run: Run) -> str:
+    if run.recipe.test.curve != "auto":
+        return run.recipe.test.curve
+    try:
+        events_of(run.varied(quiet=True), run.trials(mvc=False)[0])
+    except InputError:
+        return "activation"
+    return "cycle"
+
+
+def _curve_comparison(
+    run: Run, name: str, x: Array, channel: str, observed: list[Observed], factor: str, unit: str
+) -> CurveComparison:
+    settings, design = run.recipe.test, design_of(run, observed, factor, unit)
+    sample = design.sample
+    if not np.isfinite(sample.values).all(axis=0).any():
+        raise InputError("No point of the curve has a value in every recording. Leave out those with long gaps.")
+    key = cache.digest(
+        *sample.key,
+        settings.shuffles,
+        settings.seed,
+        settings.alpha,
+    )
+    test = cache.results.remember(
+        ("curve test", key),
+        lambda: curve_test(sample, shuffles=settings.shuffles, seed=settings.seed, alpha=settings.alpha),
+    )
+    significance.caution(run, design, test.smallest_p if np.nanmax(np.abs(test.statistic)) else 0)
+    run.describe(
+        f"{CURVES[name]} curves were compared between levels of {factor} by a permutation test on the maximum "
+        f"{'t' if sample.levels == 2 else 'F'} "
+        f"({'exact' if test.exact else f'{settings.shuffles} shuffles'}), with the {unit} as unit (n = {design.n}, "
+        f"{design.scheme})."
+    )
+    return CurveComparison(channel, name, x, observed[0].unit, design, test, settings.alpha)
+
+
+def curve_comparisons(run: Run) -> list[CurveComparison]:
+    signals, name, tasks = tested_signals(run), _curve_name(run), []
+    found = curves_of(run, signals, name)
+    x, wanted = found[0][1].x, run.recipe.test.unit
+    inside = (
+        (x >= run.recipe.bandpass.low) & (x <= run.recipe.bandpass.high)
+        if name == "spectrum"
+        else np.ones(len(x), bool)
+    )
+    for factor in factors_to_test(run, signals):
+        unit = wanted if wanted in ("subject", "trial", name) else automatic_unit(signals, factor)
+        panels: dict[str, list[Observed]] = {}
+        for signal, curves in found:
+            rows = (curves.rows if unit == name else stretches.mean_rows(curves.rows)[None])[:, inside]
+            # Power is skewed; its logarithm is what a t statistic suits.
+            each = (
+                Observed(signal, 10 * np.log10(np.maximum(rows, 1e-300)), "dB")
+                if name == "spectrum"
+                else Observed(signal, rows, curves.unit)
+            )
+            panels.setdefault(panel_of(signal, factor), []).append(each)
+        tasks += [(channel, observed, factor, unit) for channel, observed in panels.items()]
+    return [
+        result
+        for _, result in run.each(tasks, lambda task: _curve_comparison(run, name, x[inside], *task), "Testing curves")
+    ]

@@ -1,0 +1,125 @@
+"""How a spectrum drifts with fatigue, epoch by epoch or burst by burst."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from analysis.errors import InputError
+from analysis.methods import spectrum
+from analysis.methods.amplitude import rms
+from analysis.model import Array
+from analysis.pipeline.activations.burst_measures import bounds
+from analysis.pipeline.envelope import stretch_measures
+from analysis.pipeline.envelope.amplitude import interval
+from analysis.pipeline.envelope.conditioning import filtered
+from analysis.pipeline.envelope.normalization import scale
+from analysis.pipeline.run import Run, Signal, stage
+
+_MOST_EPOCHS = 5000
+_FEW_POINTS = 8
+
+
+def _active(levels: Array) -> Array:
+    """Which rows of RMS levels are a contraction throughout. Without a clear rest, all are."""
+    known = levels[levels > 0]
+    if not len(known):
+        return np.zeros(len(levels), bool)
+    low, high = np.percentile(known, [2, 98])
+    along = np.log(known / low) / (np.log(high / low) or 1)
+    # A tiring muscle grows louder bit by bit; rest and contraction are two levels with little between.
+    rests = high > 6 * low or (high > 2 * low and np.mean((along > 0.35) & (along < 0.6)) < 0.12)
+    return np.asarray((levels > (max(np.sqrt(low * high), 0.12 * high) if rests else 0)).all(axis=1))
+
+
+@stage(filtered, "interval", on_disk=True)
+def _epochs(run: Run, signal: Signal, epoch_s: float) -> dict[str, Array]:
+    chosen = interval(run, signal)
+    samples = filtered(run, signal).samples[chosen]
+    length = max(8, round(epoch_s * signal.rate_hz), len(samples) // _MOST_EPOCHS)
+    epochs = samples[: len(samples) // length * length].reshape(-1, length)
+    run.describe(
+        f"MDF, MNF and RMS were computed in epochs of {length / signal.rate_hz:.3g} s, and a line was fitted to each."
+    )
+    mdf, mnf = spectrum.stretch_frequencies(epochs, signal.rate_hz).T
+    quarters = np.array([[rms(quarter) for quarter in np.array_split(epoch, 4)] for epoch in epochs]).reshape(-1, 4)
+    return {
+        "time_s": (chosen.start + (np.arange(len(epochs)) + 0.5) * length) / signal.rate_hz,
+        "mdf_hz": mdf,
+        "mnf_hz": mnf,
+        "rms": np.sqrt(np.mean(quarters**2, axis=1)),
+        "active": _active(quarters),
+    }
+
+
+def epoch_rows(run: Run, signal: Signal) -> dict[str, Any]:
+    settings, scaled = run.recipe.fatigue, scale(run, signal)
+    if settings.over == "epoch":
+        rows = _epochs(run, signal, settings.epoch)
+        rows = {**rows, "rms": rows["rms"] * scaled.factor}
+    else:
+        own, chosen = bounds(run, signal), interval(run, signal)
+        own = tuple(pair for pair in own if chosen.start <= sum(pair) / 2 < chosen.stop)
+        rows = {"time_s": np.reshape(own, (-1, 2)).mean(axis=1) / signal.rate_hz}
+        rows |= {
+            **stretch_measures.frequencies(run, signal, own),
+            "rms": stretch_measures.sizes(run, signal, own)["rms"],
+        }
+        rows["active"] = rows["rms"] > 0.12 * np.nanmax(rows["rms"], initial=0)  # a twitch is no repetition
+        run.describe("MDF, MNF and RMS were computed for each burst, and a line was fitted to each.")
+    if settings.active_only:
+        run.describe("Only stretches of activity were fitted.")
+    elif not rows["active"].all():
+        run.warn(
+            "Rest is in the fit. Its noise has a high MDF, which can hide or flip the slope.",
+            {"fatigue.active_only": True},
+        )
+    fitted = (rows["active"] | (not settings.active_only)) & np.isfinite(rows["mdf_hz"] + rows["rms"])
+    return {**rows, "fitted": fitted, "unit": scaled.unit}
+
+
+@dataclass(frozen=True)
+class Trend:
+    slope: float
+    intercept: float
+    reach: float  # of the slope's 95 % interval
+
+
+def trend(rows: dict[str, Any], column: str) -> Trend:
+    time, values = rows["time_s"][rows["fitted"]], rows[column][rows["fitted"]]
+    if len(time) < 3:
+        raise InputError(
+            f"A slope needs three points of activity, and there are {len(time)}. Shorten the epoch, or use a longer "
+            "recording."
+        )
+    centred = time - time.mean()
+    slope = np.sum(centred * values) / np.sum(centred**2)
+    residual = np.sum((values - values.mean() - slope * centred) ** 2) / (len(time) - 2)
+    return Trend(
+        slope,
+        values.mean() - slope * time.mean(),
+        special.stdtrit(len(time) - 2, 0.975) * np.sqrt(residual / np.sum(centred**2)),
+    )
+
+
+def fatigue_row(run: Run, signal: Signal) -> dict[str, Any]:
+    rows = epoch_rows(run, signal)
+    mdf, time = trend(rows, "mdf_hz"), rows["time_s"][rows["fitted"]]
+    if len(time) < _FEW_POINTS:
+        run.warn(
+            f"The slope rests on under {_FEW_POINTS} points, too few to tell fatigue from a change of effort. Use a "
+            "longer contraction.",
+            about=signal,
+        )
+    return {
+        "mdf_slope_hz_per_s": mdf.slope,
+        "mdf_slope_low_hz_per_s": mdf.slope - mdf.reach,
+        "mdf_slope_high_hz_per_s": mdf.slope + mdf.reach,
+        "mdf_start_hz": mdf.intercept + mdf.slope * time[0],
+        "mdf_end_hz": mdf.intercept + mdf.slope * time[-1],
+        "mnf_slope_hz_per_s": trend(rows, "mnf_hz").slope,
+        "rms_slope": trend(rows, "rms").slope,
+        "unit": rows["unit"],
+        "points": len(time),
+    }

@@ -1,0 +1,115 @@
+"""The spectrum of a signal."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.methods import spectrum, stretches
+from analysis.methods.spectrum import Spectrum
+from analysis.model import Array
+from analysis.pipeline.envelope.amplitude import interval
+from analysis.pipeline.envelope.conditioning import filtered, usable_samples
+from analysis.pipeline.envelope.normalization import scale
+from analysis.pipeline.run import Run, Signal, stage
+from analysis.recipe.spectrum import ESTIMATORS, WINDOWS
+
+_MOST_PADDING = 16
+
+
+def _samples(run: Run, signal: Signal, raw: bool) -> Array:
+    whole = stretches.masked(*usable_samples(run, signal)) if raw else filtered(run, signal).samples
+    return whole[interval(run, signal)]
+
+
+def _length(run: Run, signal: Signal, samples: Array) -> int:
+    settings = run.recipe.spectrum
+    longest = int(np.diff(stretches.runs(np.isfinite(samples))).max(initial=0))
+    if longest < 16:
+        raise InputError("The stretch is too short, or too full of gaps, for a spectrum. Choose a longer one.")
+    if settings.method == "periodogram":
+        return longest
+    if settings.length is None:
+        return min(longest, max(16, round(signal.rate_hz * (2 if settings.method == "multitaper" else 0.5))))
+    if settings.length > longest:
+        run.warn("The segment is longer than the signal, so the whole signal is one segment. Shorten it to average.")
+    return min(settings.length, longest)
+
+
+@stage(filtered, "interval", "spectrum", on_disk=True)
+def _estimate(run: Run, signal: Signal, raw: bool) -> Spectrum:
+    settings, samples = run.recipe.spectrum, _samples(run, signal, raw)
+    length = _length(run, signal, samples)
+    points = min(max(settings.points or 0, length), max(_MOST_PADDING * length, 4096))
+    if settings.points and settings.points != points and settings.method != "periodogram":
+        run.inform(
+            f"The FFT has {points} points: no fewer than the segment, and no more than {_MOST_PADDING} times as many."
+        )
+    overlap = settings.overlap if settings.method in ("welch", "multitaper") else 0
+    sizes: dict[str, Any] = {"length": length, "overlap": overlap, "points": points}
+    if settings.method == "multitaper":
+        found, taper = (
+            spectrum.multitaper(samples, signal.rate_hz, half_bandwidth=settings.bandwidth, **sizes),
+            f"NW = {settings.bandwidth:g}",
+        )
+    else:
+        found, taper = (
+            spectrum.welch(samples, signal.rate_hz, window=settings.window, **sizes),
+            f"{WINDOWS[settings.window]} window",
+        )
+    if raw == (settings.signal == "raw"):
+        segments = (
+            ""
+            if settings.method == "periodogram"
+            else f", segments of {length} samples, {overlap:.0%} overlap, {points}-point FFT"
+        )
+        run.describe(
+            f"Spectra of the {settings.signal} signal were estimated by the {ESTIMATORS[settings.method]} method "
+            f"({taper}{segments})."
+        )
+    return found
+
+
+@stage(filtered)
+def mains_in(run: Run, signal: Signal) -> tuple[int, float] | None:
+    """The hum in the first two minutes of the raw signal."""
+    samples = usable_samples(run, signal)[0][: signal.index(120)]
+    return spectrum.mains_peak(spectrum.by_the_hertz(samples, signal.rate_hz))
+
+
+def density(run: Run, signal: Signal, *, raw: bool | None = None) -> tuple[Spectrum, str]:
+    """The spectrum in the unit shown, and that unit."""
+    found, scaled = (
+        _estimate(run, signal, run.recipe.spectrum.signal == "raw" if raw is None else raw),
+        scale(run, signal),
+    )
+    hum = mains_in(run, signal)
+    if hum and run.recipe.notch.mains != str(hum[0]):
+        run.warn(
+            f"A peak at {hum[0]} Hz looks like mains hum. It pulls MDF and MNF towards it.",
+            {"notch.mains": str(hum[0])},
+            about=signal,
+        )
+    return replace(found, density=found.density * scaled.factor**2), f"{scaled.unit or 'a.u.'}²"
+
+
+def spectrum_row(run: Run, signal: Signal) -> dict[str, Any]:
+    found, unit = density(run, signal)
+    return {
+        "mnf_hz": found.mean_hz,
+        "mdf_hz": found.median_hz,
+        "total_power": found.total_power,
+        "unit": unit,
+        "resolution_hz": found.resolution_hz,
+        "segments": found.segments,
+    }
+
+
+def density_rows(run: Run, signal: Signal) -> dict[str, Any]:
+    found, unit = density(run, signal)
+    return {"frequency_hz": found.frequencies_hz, "density": found.density, "unit": f"{unit}/Hz"}
+
+
+def estimator_rows(run: Run, signal: Signal) -> list[dict[str, Any]]:
+    return [{"estimator": name, **spectrum_row(run.varied({"spectrum.method": name}), signal)} for name in ESTIMATORS]

@@ -1,0 +1,1 @@
+"""From files to a study, and what users keep."""

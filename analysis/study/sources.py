@@ -1,0 +1,113 @@
+"""Opens whatever names a study: a file, a folder, `example:NAME` or `study:ID`."""
+
+import os
+import shutil
+import tempfile
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from analysis import cache, paths
+from analysis.errors import InputError
+from analysis.formats import zip_kind
+from analysis.formats.common import limits
+from analysis.formats.common.companions import header_for
+from analysis.model import Recording, Study
+from analysis.simulate import open_example
+from analysis.study.entries import files_of, files_under, scan, trials_of
+from analysis.study.storage import archives
+from analysis.study.storage.documents import writing
+from analysis.study.storage.workspace import Workspace
+
+_ARCHIVES_KEPT = 4
+
+
+def linked_id(path: Path) -> str:
+    """Stands for a path in links, which must not carry the path itself."""
+    return "linked:" + cache.digest(str(path.resolve()))[:12]
+
+
+def _unpacked(archive: Path) -> Path:
+    """In the cache, which keeps the few that were used last."""
+    shelf = paths.cache_folder() / "archives"
+    if not (folder := shelf / cache.file_hash(archive)[:32]).exists():
+        with writing():
+            shelf.mkdir(parents=True, exist_ok=True, mode=0o700)
+            for old in sorted(shelf.iterdir(), key=lambda each: -each.stat().st_mtime)[_ARCHIVES_KEPT:]:
+                shutil.rmtree(old, ignore_errors=True)
+            with tempfile.TemporaryDirectory(dir=shelf) as draft:
+                try:
+                    archives.unpack(archive, Path(draft) / "all")
+                except InputError as error:
+                    raise InputError(f"{archive.name}: {error}") from None
+                with suppress(OSError):  # another worker was quicker, or the archive is empty
+                    (Path(draft) / "all").rename(folder)
+    with suppress(OSError):
+        os.utime(folder)
+    return folder
+
+
+def _listed(path: Path, rate_hz: float | None) -> tuple[Path, archives.Exported]:
+    """The folder that holds the files, and the study that they make."""
+    if not path.exists():
+        raise InputError(f"There is no file or folder {path}. Check the path, or try example:trunk.")
+    folder = path if path.is_dir() else _unpacked(path) if zip_kind(path) == "archive" else None
+    if folder and (exported := archives.exported_study(folder)):
+        return folder / "files", exported.model_copy(update={"problems": []})
+    files = files_under(folder) if folder else [(header_for(path) or path).name]
+    entries, problems = scan(folder or path.parent, files, sift=bool(folder))
+    if not entries:
+        raise InputError(" ".join(problems[:3]) or f"{path.name} holds no recording. Choose the exported signals.")
+    rate_hz = None if rate_hz is None else limits.check_rate(rate_hz)
+    entries = [replace(entry, rate_hz=rate_hz) for entry in entries]
+    return folder or path.parent, archives.Exported.model_construct(
+        name=path.resolve().name, description="", problems=problems, entries=entries, corrections=[]
+    )
+
+
+def open_path(path: Path, rate_hz: float | None = None) -> Study:
+    folder, listed = _listed(path, rate_hz)
+    trials, gone = trials_of(folder, listed.entries)
+    return Study(
+        linked_id(path),
+        listed.name,
+        trials,
+        tuple(listed.corrections),
+        description=listed.description,
+        problems=(*listed.problems, *gone),
+    )
+
+
+def store_copy(workspace: Workspace, path: Path, rate_hz: float | None = None) -> str:
+    """Store a file or folder as a study that can be edited, with the corrections made so far; gives its id."""
+    folder, listed = _listed(path, rate_hz)
+    corrections = [*listed.corrections, *workspace.corrections(linked_id(path))]
+    copy = listed.model_copy(update={"name": f"{listed.name} (copy)", "corrections": corrections})
+    return workspace.copy(folder, files_of(folder, listed.entries), copy)
+
+
+def open_study(source: str | Path, *, rate_hz: float | None = None) -> Study:
+    """Open recordings as a `Study` for `table`, with the corrections that were made by hand in the app.
+
+    `source` is a file, a folder, a zip, `example:NAME`, or the `study:ID` in the app's address. `rate_hz` is for files
+    that state no rate. Unreadable files are listed in `problems`; if none can be read, `InputError` says why.
+    """
+    workspace = Workspace(paths.home())
+    if str(source).startswith("example:"):
+        study = open_example(str(source))
+    elif str(source).startswith("study:"):
+        study = workspace.open(str(source))
+    else:
+        study = open_path(Path(source), rate_hz)
+    return replace(study, corrections=(*study.corrections, *workspace.corrections(study.id)))
+
+
+def read_recording(source: str | Path, *, rate_hz: float | None = None) -> Recording:
+    """The first `Recording` of a source, unfiltered: its `channels`, `events`, `markers` and the reader's `notes`.
+
+    It takes what `open_study` takes. Each channel has a `name`, `samples`, a `rate_hz`, a `unit` and a `kind`.
+    """
+    trials = open_study(source, rate_hz=rate_hz).trials
+    recording = trials[0].load()
+    more = (f"This is the first of {len(trials)} recordings in it.",) if len(trials) > 1 else ()
+    return replace(recording, notes=(*recording.notes, *more))

@@ -1,0 +1,47 @@
+"""Fits files that are added later into a study, as if they had been there from the start."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from analysis.errors import InputError
+from analysis.study.entries import Entry, trials_of
+from analysis.study.storage.edits import channel_names
+
+
+def _names_if_readable(folder: Path, entry: Entry) -> list[str]:
+    try:
+        return channel_names(folder, entry)
+    except InputError:
+        return []  # a stored file that has gone must not keep others out
+
+
+def _shared_settings(alike: Sequence[Entry]) -> dict[str, dict[str, Any]]:
+    """The corrections of channels on which all of these entries agree."""
+    shared = {
+        channel: {
+            field: value
+            for field, value in own.items()
+            if all(other.channels.get(channel, {}).get(field) == value for other in alike)
+        }
+        for entry in alike[:1]
+        for channel, own in entry.channels.items()
+    }
+    return {channel: own for channel, own in shared.items() if own}
+
+
+def joined(folder: Path, stored: Sequence[Entry], source: Path, arriving: Sequence[Entry]) -> list[Entry]:
+    """Those that the study does not hold yet, with the channel settings of all files that have their channels."""
+    held = {trial.content_id for trial in trials_of(folder, stored)[0]}
+    new = [entry for entry in arriving if all(each.content_id not in held for each in trials_of(source, [entry])[0])]
+    if not any(entry.channels for entry in stored):
+        return new
+    layouts = [(entry, _names_if_readable(folder, entry)) for entry in stored]
+
+    def settled(entry: Entry) -> Entry:
+        own = _names_if_readable(source, entry)
+        shared = _shared_settings([other for other, names in layouts if names == own])
+        return replace(entry, channels={**shared, **entry.channels})
+
+    return [settled(entry) for entry in new]

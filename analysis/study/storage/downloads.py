@@ -1,0 +1,70 @@
+"""Downloads a public data set from its pinned commit. This is the only outside request that Myoscope makes."""
+
+import csv
+import hashlib
+import http.client
+import io
+import json
+import os
+import urllib.error
+import urllib.parse
+import urllib.request
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from analysis import paths
+from analysis.errors import InputError
+from analysis.progress import track
+from analysis.study.storage.workspace import Workspace
+
+_HOST = "https://raw.githubusercontent.com"
+
+
+@cache
+def catalogue() -> dict[str, dict[str, Any]]:
+    return json.loads((paths.DATA / "catalogue.json").read_text(encoding="utf-8"))
+
+
+def _verified(address: str, file: dict[str, Any]) -> Iterator[bytes]:
+    """The file's bytes. It fails before its end if they are not the catalogued ones, so that nothing is kept."""
+    digest = hashlib.sha256()
+    try:
+        with urllib.request.urlopen(address, timeout=20) as response:
+            for _ in track(range(file["bytes"] // 2**16 + 2), f"Downloading {file['name']}"):
+                digest.update(chunk := response.read(2**16))
+                yield chunk
+    except urllib.error.HTTPError as error:
+        error.close()
+        raise InputError(f"The source answered {error.code} for {file['name']}. Try again later.") from None
+    except (OSError, http.client.HTTPException):
+        raise InputError(
+            "The download failed: this computer seems to be offline. The simulated examples need no connection."
+        ) from None
+    if digest.hexdigest() != file["sha256"]:
+        raise InputError(
+            f"{file['name']} arrived changed or incomplete: its checksum is wrong. Nothing was kept; try again."
+        )
+
+
+def download(name: str, workspace: Workspace, token: str) -> str:
+    """Store the set as a study, and give its id. `MYOSCOPE_MIRROR` stands in for the source's host."""
+    if name not in catalogue():
+        raise InputError("That data set is not in the catalogue. Reload the page.")
+    entry, host = catalogue()[name], os.environ.get("MYOSCOPE_MIRROR", _HOST).rstrip("/")
+    table = io.StringIO()
+    writer = csv.writer(table)
+    writer.writerow(["file", "subject", "condition"])
+    try:
+        for file in track(entry["files"], "Downloading"):
+            address = f"{host}/{entry['repository']}/{entry['commit']}/{urllib.parse.quote(file['path'])}"
+            workspace.receive(token, file["name"], _verified(address, file))
+            writer.writerow([file["name"], file["subject"], file["condition"]])
+        workspace.receive(token, "study.csv", [table.getvalue().encode()])
+        return workspace.store(
+            token,
+            entry["title"],
+            description=f"{entry['description']} Data: {entry['credit']}; licence {entry['licence']}.",
+        )
+    finally:
+        workspace.discard(token)

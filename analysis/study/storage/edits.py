@@ -1,0 +1,118 @@
+"""Changes to a study's table and import settings. Each takes the entries and gives new ones."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.formats.common import limits
+from analysis.formats.common.channel_kinds import tidy_unit
+from analysis.model import KINDS, SIDES, Recording
+from analysis.study.entries import Entry, corrected, recordings_in
+from analysis.study.study_table import RESERVED, factor_name
+
+
+def as_read(folder: Path, entry: Entry) -> Recording:
+    """Before the user's corrections, and with NaN for a rate that the file does not state."""
+    return next(recording for recording in recordings_in(folder / entry.file) if recording.part == entry.part)
+
+
+def channel_names(folder: Path, entry: Entry) -> list[str]:
+    """As in the file. Files with the same names share their channel settings."""
+    return [each.name for each in as_read(folder, entry).channels]
+
+
+def _tidy(value: object) -> str:
+    return " ".join(str(value or "").split())[:120]
+
+
+def parse_rate(value: object) -> float:
+    if match := re.fullmatch(r"(?i)([1-9]\d?)[.,](\d{3}) ?(hz)?", _tidy(value)):
+        raise InputError(f"“{_tidy(value)}” could mean two rates. Type it without a separator: {match[1]}{match[2]}.")
+    try:
+        return limits.check_rate(float(_tidy(value).casefold().removesuffix("hz").replace(",", ".")))
+    except ValueError:
+        raise InputError(f"“{_tidy(value)}” is not a sampling rate. Type samples per second, such as 2000.") from None
+
+
+def relabelled(entries: Sequence[Entry], titles: Sequence[str], column: str, value: object) -> list[Entry]:
+    """One cell of the study table. `column` is subject, condition, mvc, or a factor."""
+    if column in ("subject", "condition") and not _tidy(value):
+        raise InputError(f"Every recording needs a {column}. Type a name.")
+    others = (
+        getattr(entry, column) if column in ("subject", "condition") else entry.factors.get(column, "")
+        for entry in entries
+        if entry.title not in titles
+    )
+    label = next(
+        (other for other in others if other.casefold() == _tidy(value).casefold()), _tidy(value)
+    )  # `Fast` joins `fast`
+
+    def change(entry: Entry) -> Entry:
+        if column == "mvc":
+            named = entry.condition.casefold() == "mvc" and not value
+            return replace(entry, mvc=bool(value), condition="unlabelled" if named else entry.condition)
+        if column in ("subject", "condition"):
+            return replace(entry, **{column: label})  # type: ignore[arg-type]
+        return replace(entry, factors={**entry.factors, column: label})
+
+    return [change(entry) if entry.title in titles else entry for entry in entries]
+
+
+def with_factor(entries: Sequence[Entry], name: str) -> list[Entry]:
+    if not _tidy(name) or _tidy(name).casefold() in RESERVED:
+        raise InputError("Type a name for the factor that is not already a column, such as “load”.")
+    return [
+        replace(entry, factors={**entry.factors, factor_name(name): entry.factors.get(factor_name(name), "")})
+        for entry in entries
+    ]
+
+
+def without(entries: Sequence[Entry], titles: Sequence[str]) -> list[Entry]:
+    if not 0 < len(titles) < len(entries):
+        raise InputError("Tick the rows to remove, and leave at least one. To remove them all, delete the study.")
+    return [entry for entry in entries if entry.title not in titles]
+
+
+def with_rate(entries: Sequence[Entry], rate: object, folder: Path) -> list[Entry]:
+    return [replace(entry, rate_hz=parse_rate(rate)) if _lacks_rate(folder, entry) else entry for entry in entries]
+
+
+def _lacks_rate(folder: Path, entry: Entry) -> bool:
+    channels = [corrected(channel, entry) for channel in as_read(folder, entry).channels]
+    return any(np.isnan(channel.rate_hz) for channel in channels) and not any(
+        channel.rate_hz > 0 and channel.kind == "emg" for channel in channels
+    )
+
+
+def checked(field: str, value: object) -> Any:
+    if field == "rate_hz":
+        return parse_rate(value)
+    allowed = {"kind": KINDS, "side": (*SIDES, "")}.get(field)
+    if field not in ("name", "unit", "kind", "side") or (allowed and _tidy(value) not in allowed):
+        raise InputError(f"A channel's {field} cannot be “{_tidy(value)}”. Pick a value from the list.")
+    return tidy_unit(_tidy(value)) if field == "unit" else _tidy(value)
+
+
+def with_channel_set(
+    entries: Sequence[Entry], folder: Path, title: str, channel: str, field: str, value: object, *, alike: bool
+) -> list[Entry]:
+    """Correct one channel of one file, or of all files that have the same channels."""
+    value = checked(field, value)
+
+    model = channel_names(folder, next(entry for entry in entries if entry.title == title))
+    result = []
+    for entry in entries:
+        if entry.title == title or (alike and channel_names(folder, entry) == model):
+            entry = replace(
+                entry, channels={**entry.channels, channel: {**entry.channels.get(channel, {}), field: value}}
+            )
+            shown = [entry.channels.get(name, {}).get("name", name) for name in model]
+            if "" in shown or len(set(shown)) < len(shown):
+                raise InputError("Each channel needs a name of its own. Type another.")
+        result.append(entry)
+    return result

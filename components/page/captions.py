@@ -1,0 +1,61 @@
+"""What stands beside a plot, on the page and in the report alike."""
+
+import textwrap
+from typing import Any
+
+from analysis.errors import InputError
+from analysis.pipeline.run import Note, digested
+from analysis.pipeline.tables import parts_of
+from components.page.selection import Selection
+from components.page.table import table_html
+from components.page.view import Source, View
+from components.plots.traces import plain
+
+
+def notes_of(selection: Selection) -> list[Note]:
+    here = f"{selection.trial.name}, {selection.signal.name}" if "signal" in vars(selection) else ""
+    left_out = len(selection.study.problems)
+    problems = (
+        [Note("warning", f"{left_out} file(s) are not in this study. The Data page says why.")] if left_out else []
+    )
+    return [*selection.complaints, *digested(selection.run.notes, here=here), *problems]
+
+
+def table_of(selection: Selection, source: Source, *, most: int = 60, widest: int = 99) -> str:
+    try:
+        return table_html(
+            source.table, parts_of(selection.run_for(source, quiet=True), source.table), most=most, widest=widest
+        )
+    except InputError:
+        return ""  # such as for a dropped channel, which the plot still shows
+
+
+def labelled(figure: dict[str, Any], selection: Selection, summary: str = "") -> dict[str, Any]:
+    """A figure that leaves the app carries what the app shows beside it: that it is simulated, pinned or swept."""
+    layout, font = figure["layout"], figure["layout"]["xaxis"]["tickfont"]
+    lines = textwrap.wrap(summary, 90)
+    layout["margin"]["b"] += 1.4 * font["size"] * len(lines)
+    for text, x, side in (
+        ("<br>".join(map(plain, lines)), 0, "left"),
+        ("Simulated data" * selection.study.simulated, 1, "right"),
+    ):
+        if text:
+            place = {"xref": "paper", "yref": "paper", "x": x, "y": 0, "xanchor": side, "yanchor": "bottom"}
+            layout["annotations"].append(
+                {
+                    "text": text,
+                    **place,
+                    "align": side,
+                    "yshift": -layout["margin"]["b"],
+                    "showarrow": False,
+                    "font": font,
+                }
+            )
+    return figure
+
+
+def about(selection: Selection, view: View) -> str:
+    """The study, and the recording and muscle where the view is of only one."""
+    source = view.sources[0]
+    own = [*source.recordings] * (len(source.recordings) == 1) + [*source.channels] * (len(source.channels) == 1)
+    return " · ".join([selection.study.name, *own])

@@ -1,0 +1,83 @@
+"""The studies that a visitor may open: the examples, the sources on its command line, and their own."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import flask
+
+from analysis import paths
+from analysis.errors import InputError
+from analysis.model import Study
+from analysis.simulate import examples, open_example
+from analysis.study.entries import with_emg
+from analysis.study.sources import linked_id, open_path, store_copy
+from analysis.study.storage.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Library:
+    sources: Sequence[str] = ()
+    rate_hz: float | None = None
+    classroom: bool = False
+    quota_bytes: int = 500 * 2**20
+    channels: Sequence[str] = ()  # to analyse as the EMG, whatever their kind
+
+    def workspace(self) -> Workspace:
+        if not self.classroom:
+            return Workspace(paths.home())
+        # Hashed, so that a listing of the folder does not give away anyone's cookie.
+        visitor = hashlib.sha256(flask.g.visitor.encode()).hexdigest()[:24]
+        return Workspace(paths.home() / "visitors" / visitor, self.quota_bytes)
+
+    def _linked(self) -> dict[str, str]:
+        return {
+            source if source.startswith(("example:", "study:")) else linked_id(Path(source)): source
+            for source in self.sources
+        }
+
+    def first_study(self) -> str:
+        return next(iter(self._linked()), "")
+
+    def studies(self) -> dict[str, str]:
+        """Every study that this visitor may open, by id."""
+        linked = {
+            key: Path(source).resolve().name for key, source in self._linked().items() if key.startswith("linked:")
+        }
+        shared = Workspace(paths.home()).names() if self.classroom else {}
+        offered = {key: name for key, name in shared.items() if key in self.sources}
+        simulated = {key: f"{definition['title']} (simulated)" for key, definition in examples().items()}
+        return {**linked, **offered, **self.workspace().names(), **simulated}
+
+    def source_of(self, study_id: str) -> str:
+        """What `open_study` takes for this study. A visitor is never told a path on the server."""
+        if self.classroom:
+            return study_id if study_id.startswith("example:") else ""
+        return str(Path(self._linked()[study_id]).resolve()) if study_id.startswith("linked:") else study_id
+
+    def owns(self, study_id: str) -> bool:
+        """Whether this visitor may change the study."""
+        return study_id in self.workspace().names()
+
+    def may_copy(self, study_id: str) -> bool:
+        """Not in a classroom: a copy can be exported, and the teacher's files may name people."""
+        return not self.classroom and study_id.startswith("linked:") and study_id in self._linked()
+
+    def copy(self, study_id: str) -> str:
+        if not self.may_copy(study_id):
+            raise InputError("This study cannot be copied. Drop your own files to make one.")
+        return store_copy(self.workspace(), Path(self._linked()[study_id]), self.rate_hz)
+
+    def open(self, study_id: str) -> Study:
+        """Only ids are accepted here: nothing that a browser sends is ever taken as a path."""
+        workspace = self.workspace()
+        if study_id.startswith("example:"):
+            study = open_example(study_id)
+        elif study_id.startswith("linked:") and study_id in self._linked():
+            study = open_path(Path(self._linked()[study_id]), self.rate_hz)
+        else:
+            study = (Workspace(paths.home()) if study_id in self.sources else workspace).open(study_id)
+        if self.channels:
+            study = replace(study, trials=tuple(with_emg(trial, self.channels) for trial in study.trials))
+        return replace(study, corrections=(*study.corrections, *workspace.corrections(study_id)))

@@ -1,0 +1,55 @@
+"""Key numbers, notes and tables as HTML. As plain markup they paint far sooner than as Dash components."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from analysis.pipeline.run import Note
+from analysis.recipe import PARAMETERS
+from components.page.links import link_values
+from components.page.view import Number
+from components.plots.formatting import quantity, without_flags
+
+TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+    autoescape=True,
+    trim_blocks=True,
+    auto_reload=False,
+)
+
+
+def part(name: str, *arguments: object, file: str = "parts.html") -> str:
+    """One macro of a template."""
+    return str(getattr(TEMPLATES.get_template(file).module, name)(*arguments))
+
+
+def shown(number: Number) -> str:
+    return number.text or quantity(number.value, number.unit)
+
+
+def numbers_html(numbers: Sequence[Number]) -> str:
+    return part("numbers", [{"label": each.label, "text": shown(each), "detail": each.detail} for each in numbers])
+
+
+def fix_label(fix: Mapping[str, Any]) -> str:
+    key, value = next(iter(fix.items()))
+    parameter = PARAMETERS[key]
+    if value is None or value == "":
+        return "Clear it"
+    return f"Set “{parameter.label}” to {parameter.show(value)}"
+
+
+def notes_html(notes: Sequence[Note], *, live: bool = True) -> str:
+    items = [
+        {
+            **vars(note),
+            "text": without_flags(note.text),
+            "fix": link_values(note.fix),
+            "fix_label": note.fix and fix_label(note.fix),
+        }
+        for note in notes
+        if note.level != "method"
+    ]
+    return part("notes", items, live)

@@ -1,0 +1,167 @@
+"""Turns a link's query into what a tab works with: the study, the recipe and the selected signal."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from analysis.errors import InputError, LackingError
+from analysis.model import Array, Trial
+from analysis.pipeline.run import Note, Run, Signal
+from analysis.recipe import PARAMETERS, Recipe, make_recipe
+from analysis.recipe.presets import PRESETS
+from components.page.library import Library
+from components.page.view import Source
+from components.plots.theme import Colour
+
+Items = TypeVar("Items", list[Any], Array)
+VIEW_KEYS = frozenset(
+    {
+        "study",
+        "subject",
+        "condition",
+        "recording",
+        "channel",
+        "preset",
+        "tab",
+        "zoom",
+        "pin",
+        "sweep",
+        "sweep.from",
+        "sweep.to",
+        "sweep.steps",
+        "sweep.number",
+    }
+)
+
+
+def recipe_from(query: Mapping[str, str]) -> tuple[str, Recipe, list[str]]:
+    """The preset, the recipe, and a complaint for each value that had to be ignored."""
+    preset, complaints = query.get("preset", "standard"), []
+    if preset not in PRESETS:
+        complaints.append(f"There is no preset “{preset[:40]}”, so Standard is used.")
+        preset = "standard"
+    recipe = make_recipe(preset)
+    for key, value in query.items():
+        if key not in VIEW_KEYS:
+            try:
+                recipe = recipe.changed({key: value})
+            except InputError as error:
+                known = key in PARAMETERS
+                complaints.append(
+                    f"{error} The preset's value is used."
+                    if known
+                    else f"The link's “{key[:40]}” is not a setting, and is ignored."
+                )
+    return preset, recipe, complaints
+
+
+class Selection:
+    def __init__(self, library: Library, query: Mapping[str, str], example: str) -> None:
+        self.library, self.query = library, dict(query)
+        self.preset, recipe, complaints = recipe_from(query)
+        wanted = query.get("study") or library.first_study() or example
+        try:
+            study = library.open(wanted)
+        except InputError as error:
+            complaints.append(f"{error} A simulated example is shown instead.")
+            study = library.open(example)
+        self.run = Run(study, recipe)
+        self.study, self.recipe = self.run.study, recipe
+        if query.get("zoom") and not self.zoom:
+            complaints.append(f"The link's zoom “{query['zoom'][:40]}” is not two rising numbers, and is ignored.")
+        self.complaints = [Note("warning", complaint) for complaint in complaints[:5]]
+
+    def stand_in(self, missing: str, instead: str) -> None:
+        """Say that the link names something that is not there. It is a remark, since a choice outlives a page."""
+        self.complaints.append(Note("info", f"{missing}, so {instead} is selected."))
+
+    def tab_among(self, labels: Mapping[str, str]) -> str:
+        """The name of the link's tab, or else of the first."""
+        first = next(iter(labels))
+        if (wanted := self.query.get("tab") or first) in labels:
+            return wanted
+        self.stand_in(f"This page has no tab “{wanted[:60]}”", labels[first])
+        return first
+
+    @cached_property
+    def trial(self) -> Trial:
+        trials = sorted(self.study.trials, key=lambda trial: trial.is_mvc)
+        if not trials:
+            raise LackingError("This study has no recording. Add files on the Data page.")
+        missing = []
+        for key in filter(self.query.get, ("recording", "subject", "condition")):
+            wanted = self.query[key]
+            found = [trial for trial in trials if {"recording": trial.name, **trial.labels}[key] == wanted]
+            if found and key == "recording":
+                return found[0]
+            if not found:
+                missing.append(f"{key} “{wanted[:60]}”")
+            trials = found or trials
+        if missing:
+            self.stand_in(f"There is no {' or '.join(missing)} here", trials[0].name)
+        return trials[0]
+
+    @cached_property
+    def muscles(self) -> list[Signal]:
+        return [signal for signal in self.run.signals_of(self.trial).values() if signal.kind == "emg"]
+
+    @cached_property
+    def signal(self) -> Signal:
+        wanted = self.query.get("channel")
+        if chosen := self.run.signals_of(self.trial).get(wanted or ""):
+            return chosen
+        if not self.muscles:
+            raise LackingError(
+                "This recording has no EMG channel. If one is mislabelled, set its kind on the Data page."
+            )
+        alive = (
+            signal
+            for signal in self.muscles
+            if not signal.dropped and np.nan_to_num(np.diff(signal.samples()[:50_000])).any()
+        )
+        first = next(alive, self.muscles[0])
+        if wanted:
+            self.stand_in(f"This recording has no channel “{wanted[:60]}”", first.name)
+        return first
+
+    @property
+    def subject_recordings(self) -> list[str]:
+        return [trial.name for trial in self.study.trials if trial.subject == self.trial.subject]
+
+    def channels_for(self, factor: str) -> list[str]:
+        """The selected muscle, with those that the factor sets against it. Empty means all."""
+        if factor == "side":
+            return [each.name for each in self.muscles if each.muscle == self.signal.muscle]
+        return [] if factor in ("muscle", "channel") else [self.signal.name]
+
+    @cached_property
+    def zoom(self) -> tuple[float, float] | None:
+        try:
+            start, end = map(float, self.query.get("zoom", "").split(","))
+        except ValueError:
+            return None
+        return (start, end) if -1e9 < start < end < 1e9 else None
+
+    @property
+    def colour(self) -> Colour:
+        """Of the selected condition."""
+        return self.colour_of("condition", self.trial.condition)
+
+    def colour_of(self, factor: str, level: str) -> int:
+        levels = [signal.name for signal in self.muscles] if factor == "channel" else self.study.levels(factor)
+        return levels.index(level) if level in levels else len(levels)
+
+    def first(self, items: Items, most: int, what: str, remedy: str = "") -> Items:
+        """As many as a plot has room for, with a note if that leaves some out."""
+        if len(items) > most:
+            self.run.inform(f"Only the first {most:,} of {len(items):,} {what} are drawn. {remedy}".strip())
+        return items[:most]
+
+    def source(self, table: str, **scope: object) -> Source:
+        """The table for the selected signal, unless `scope` widens it."""
+        return Source(table, **{"recordings": [self.trial.name], "channels": [self.signal.name], **scope})  # type: ignore[arg-type]
+
+    def run_for(self, source: Source, *, quiet: bool = False) -> Run:
+        return self.run.varied(source.settings, recordings=source.recordings, channels=source.channels, quiet=quiet)

@@ -1,0 +1,93 @@
+"""The one skeleton of all pages: navigation, the selection bar, controls at the side, and the plot card."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import dcc, html
+
+from analysis.recipe import PARAMETERS, make_recipe
+from analysis.recipe.presets import PRESETS
+from components.page.controls import attributes, select
+from components.page.links import link_value, link_values
+from components.page.markup import part
+from components.page.navigation import Page
+from components.plots.drawing import CONFIG
+
+_BLANK = {"xaxis": {"visible": False}, "yaxis": {"visible": False}, "paper_bgcolor": "#0000", "plot_bgcolor": "#0000"}
+# Elements that assets/0-state.js fills with the macro of the same name in templates/chrome.html.
+_CHROME = ("side-tools", "stage-head", "card-head", "drawer-head", "slide-bar", "overlays")
+_STORES = ("place", "folds", "request", "frame", "data-request", "data-outcome", "lesson-request")
+
+
+def _chrome(name: str) -> html.Div:
+    return html.Div(id=name, className=name)
+
+
+def _picker(key: str, choices: dict[str, str] | None = None) -> html.Label:
+    return html.Label([key.capitalize(), select(key, choices or {})], className="picker", **attributes(data_picker=key))
+
+
+def _selection_bar() -> html.Div:
+    pickers = [_picker(key) for key in ("study", "subject", "condition", "recording", "channel")]
+    badge = html.Span("Simulated data", className="badge-simulated", hidden=True)
+    return html.Div([*pickers, badge], className="selection", role="group", **attributes(aria_label="Selection"))
+
+
+def _workbench() -> html.Div:
+    preset = _picker("preset", {name: preset.title for name, preset in PRESETS.items()})
+    head = html.Div([html.H1(id="title"), preset, _chrome("side-tools")], className="side-head")
+    side = html.Aside([head, html.Div(id="controls")], className="side", **attributes(aria_label="Controls"))
+    graph = dcc.Graph(
+        id="plot", config=CONFIG, responsive=True, figure={"data": [], "layout": _BLANK}, className="plot-fill"
+    )
+    card = html.Section([_chrome("card-head"), html.Div(graph, id="plot-area", role="img")], className="plot-card")
+    stage = html.Div([_chrome("stage-head"), card], className="stage")
+    return html.Div(
+        [side, html.Div([stage, html.Div(id="table", tabIndex=0)], className="results")], className="workbench"
+    )
+
+
+def _specification(pages: Sequence[Page], prefix: str) -> dict[str, Any]:
+    """What the browser needs to know, to act without asking the server."""
+    chrome = {name: part(name.replace("-", "_"), file="chrome.html") for name in _CHROME}
+    return {
+        "prefix": prefix,
+        "chrome": {**chrome, "top": part("top", pages, prefix, file="chrome.html")},
+        "titles": {page.path: page.title for page in pages},
+        "presets": {name: link_values(make_recipe(name).settings()) for name in PRESETS},
+        "parameters": {
+            key: {
+                "label": each.label,
+                "kind": each.kind,
+                "slider": each.slider,
+                "when": {other: [*map(link_value, values)] for other, values in each.when.items()},
+            }
+            for key, each in PARAMETERS.items()
+        },
+    }
+
+
+def shell(pages: Sequence[Page], prefix: str) -> html.Div:
+    drawer = [_chrome("drawer-head"), html.Div(id="lesson"), html.Div(id="drawer-body")]
+    main = html.Main(
+        [
+            _workbench(),
+            html.Div(id="data-page"),
+            html.Aside(drawer, id="drawer", **attributes(aria_labelledby="drawer-title")),
+        ]
+    )
+    stores = [
+        dcc.Store(id="specification", data=_specification(pages, prefix)),
+        *(dcc.Store(id=name) for name in _STORES),
+    ]
+    return html.Div(
+        [
+            html.Header(id="top", className="top"),
+            _selection_bar(),
+            _chrome("slide-bar"),
+            main,
+            _chrome("overlays"),
+            *stores,
+        ],
+        className="app",
+    )

@@ -1,0 +1,129 @@
+"""A result table for reading: headings in words, values rounded. Downloads keep every digit."""
+
+import re
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from analysis.pipeline.tables import Rows, length_of
+from components.page.markup import part
+from components.plots.formatting import p_value, readable_unit, rounded
+
+_UNITS = {"hz_per_s": "Hz/s", "s": "s", "ms": "ms", "hz": "Hz", "db": "dB", "percent": "%", "deg": "°"}
+_CAPITALS = re.compile(r"\b(arv|rms|snr|mdf|mnf|fwhm|sd|eeg|emg|f1)\b")
+_IN_SIGNAL_UNITS = {
+    "arv": "",
+    "rms": "",
+    "peak": "",
+    "peak_to_peak": "",
+    "height": "",
+    "half_level": "",
+    "mean": "",
+    "sd": "",
+    "spread": "",
+    "iemg": "·s",
+    "total_power": "",
+    "density": "",
+    "rms_slope": "/s",
+    "rise_slope": "/s",
+    "difference": "",
+    "difference_low": "",
+    "difference_high": "",
+}
+_NAMES = {
+    "iemg": "iEMG",
+    "peak_percent": "Peak’s place in the cycle",
+    "p": "p",
+    "p_t": "p, t test",
+    "p_rank": "p, rank test",
+    "p_permutation": "p, permutation",
+    "p_adjusted": "p, adjusted",
+    "r_squared": "R²",
+    "n": "n",
+    "difference_low": "95 % from",
+    "difference_high": "95 % to",
+}
+_CAPTIONED = {"recording", "subject", "condition", "channel", "other", "eeg", "levels", "side", "test", "design"}
+_HIDDEN = {"half_left_s", "half_right_s", "half_level"}
+
+
+def _heading(column: str, unit: str) -> str:
+    suffix = next((suffix for suffix in _UNITS if column.endswith("_" + suffix)), "")
+    words = _CAPITALS.sub(lambda match: match[0].upper(), column.removesuffix("_" + suffix).replace("_", " "))
+    name, unit = _NAMES.get(column, words[:1].upper() + words[1:]), unit or _UNITS.get(suffix, "")
+    return f"{name} ({unit})" if unit else name
+
+
+def _cell(column: str, value: Any, factor: float) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, str):
+        return value
+    if column in ("p", "smallest_p") or column.startswith("p_"):
+        return p_value(value)
+    if column.endswith("_s") and not column.endswith("_per_s"):
+        return f"{value:.3f}" if np.isfinite(value) else "not measurable" if column == "fwhm_s" else "–"
+    return rounded(value * factor)
+
+
+def table_html(name: str, parts: Sequence[Rows], *, most: int = 60, widest: int = 99) -> str:
+    """Labels that every row shares move to the caption."""
+    total = sum(map(length_of, parts))
+    every = (
+        {key: value[at] if isinstance(value, np.ndarray) else value for key, value in each.items()}
+        for each in parts
+        for at in range(length_of(each))
+    )
+    if not (rows := list(islice(every, most))):
+        return ""
+    columns = [key for key in dict.fromkeys(key for row in rows for key in row) if key not in _HIDDEN]
+    constant = {
+        key: parts[0][key]
+        for key in columns
+        if isinstance(parts[0].get(key), str)
+        and all(isinstance(each.get(key), str) and each[key] == parts[0][key] for each in parts)
+    }
+    unit = constant.pop("measure_unit" if "measure_unit" in columns else "unit", None)
+    columns = [
+        key for key in columns if key not in constant and not (unit is not None and key in ("unit", "measure_unit"))
+    ]
+    columns = [
+        key
+        for key in columns
+        if key == "fwhm_s" or any(row.get(key) not in ("", None) and row[key] == row[key] for row in rows)
+    ][:widest]
+    scaled = [key for key in columns if unit and key in _IN_SIGNAL_UNITS]
+    size = np.nanmax([0, *(abs(row.get(key, 0)) for row in rows for key in scaled[:1])])
+    factor, unit = readable_unit(size, unit or "")
+    count = f"first {len(rows)} of {total:,} rows" if total > len(rows) else ""
+    return part(
+        "table",
+        {
+            "caption": " · ".join(
+                filter(
+                    None,
+                    [
+                        name.replace("-", " ").capitalize(),
+                        *(
+                            level
+                            for key, level in constant.items()
+                            if key in _CAPTIONED and not (key in ("subject", "condition") and "recording" in constant)
+                        ),
+                        count,
+                    ],
+                )
+            ),
+            "columns": [
+                (
+                    _heading(key, unit + _IN_SIGNAL_UNITS[key] if key in scaled else ""),
+                    not isinstance(rows[0].get(key), str),
+                )
+                for key in columns
+            ],
+            "rows": [
+                [_cell(key, row.get(key, np.nan), factor if key in scaled else 1) for key in columns] for row in rows
+            ],
+        },
+    )

@@ -1,0 +1,77 @@
+"""What a tab gives: a figure, and all that stands around it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from components.plots.figure import Figure, Panel
+
+
+@dataclass(frozen=True)
+class Number:
+    """A key number. `text` is shown in place of the value where plain rounding will not do."""
+
+    label: str
+    value: float = float("nan")
+    unit: str = ""
+    detail: str = ""
+    text: str = ""
+    against_truth: bool = False  # an error that only simulated data can give
+
+
+@dataclass(frozen=True)
+class Source:
+    """The pipeline table that holds a view's numbers, and its scope. Empty means the whole study."""
+
+    table: str
+    recordings: Sequence[str] = ()
+    channels: Sequence[str] = ()
+    settings: Mapping[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Tool:
+    """What dragging on the plot does: set two keys, or else make a stored correction."""
+
+    name: str
+    label: str
+    hint: str
+    keys: tuple[str, str] | None = None
+    picks: bool = False  # it acts on the clicked curve, not on a stretch of x
+    instant: bool = False  # it acts when its button is pressed
+
+
+@dataclass(frozen=True)
+class Link:
+    label: str
+    settings: Mapping[str, object]
+    path: str = ""
+    quiet: bool = False
+
+
+@dataclass
+class View:
+    figure: Figure
+    numbers: Sequence[Number] = ()
+    sources: Sequence[Source] = ()  # the first is shown under the plot; all can be downloaded
+    sentence: str = ""
+    tools: Sequence[Tool] = ()
+    links: Sequence[Link] = ()
+    strip: str = ""  # HTML: what is pinned or swept
+    summary: str = ""  # the same in words
+
+    @property
+    def panels(self) -> list[Panel]:
+        return [panel for row in self.figure for panel in row]
+
+
+CONDITIONING = ("bandpass", "notch", "ecg")
+ENVELOPE = (*CONDITIONING, "envelope", "normalization")
+INTERVAL = Tool("interval", "Interval", "Drag across the stretch to measure.", ("interval.start", "interval.end"))
+REST = Tool("rest", "Rest", "Drag across a stretch without activity.", ("rest.start", "rest.end"))
+UNDO = Tool("undo", "Undo edit", "Take back the latest manual edit of this channel.", instant=True)
+
+
+def steps(key: str, at: int, count: int) -> list[Link]:
+    """Previous and Next for a setting that counts from 1, and now shows item `at` of `count`, counted from 0."""
+    both = (("← Previous", at, at > 0), ("Next →", at + 2, at + 1 < count))
+    return [Link(label, {key: number, "zoom": ""}, quiet=True) for label, number, exists in both if exists]

@@ -1,0 +1,1 @@
+"""Panels and traces, and how they become a Plotly figure."""

@@ -1,0 +1,229 @@
+"""Lays panels out as one Plotly figure. Plain dicts, since `make_subplots` alone costs 100 ms."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from components.plots.arrangement import LONGEST_TICK, continues, is_grid, least_height, margins_of, places
+from components.plots.figure import Axis, Figure, Panel
+from components.plots.formatting import readable_unit
+from components.plots.theme import Theme
+from components.plots.traces import Zoom, drawn, marked, plain
+
+FONT = 'Inter, system-ui, -apple-system, "Segoe UI", Roboto, sans-serif'
+# Plotly would otherwise offer to send the data to a cloud service.
+CONFIG: Any = {
+    "showSendToCloud": False,
+    "displaylogo": False,
+    "displayModeBar": False,
+    "doubleClick": "autosize",
+    "showTips": False,
+    "showAxisDragHandles": False,
+}
+_ROUND = np.outer(10.0 ** np.arange(4), [1, 2, 5]).ravel()
+USUAL_PIXELS = (1050, 500)
+
+
+def zoom_axis(figure: Figure) -> Axis:
+    """The axis whose zoom is kept in the link, and refined by the server."""
+    return figure[0][0].x
+
+
+def shows_data(figure: Figure, zoom: tuple[float, float]) -> bool:
+    """Whether the zoom overlaps anything that is drawn along its axis."""
+    for trace in (trace for row in figure for panel in row if panel.x == zoom_axis(figure) for trace in panel.traces):
+        x = trace.x[0] + np.array([0, len(trace.y) / trace.x[1]]) if trace.kind == "signal" else np.asarray(trace.x)
+        if (x <= zoom[1]).any() and (x >= zoom[0]).any():
+            return True
+    return False
+
+
+def _shown_units(panels: list[Panel]) -> dict[str, tuple[float, str]]:
+    """One prefix for each unit in the figure, so that no axis reads 0.00004 V."""
+    largest: dict[str, float] = {}
+    for panel in panels:
+        for trace in panel.traces:
+            for axis, values in ((panel.y, trace.y), (panel.x, trace.x)):
+                if axis.unit.startswith(("V", "mV", "uV")) and trace.kind in ("signal", "line", "points", "bars"):
+                    some = np.abs(values[:: len(values) // 5000 + 1]) * trace.factor
+                    largest[axis.unit] = max(largest.get(axis.unit, 0), some[np.isfinite(some)].max(initial=0))
+    return {unit: readable_unit(size, unit) for unit, size in largest.items()}
+
+
+def _shortened(text: str, room: int) -> str:
+    """The end stays: it tells medialis from lateralis."""
+    end = room // 3
+    return text if len(text) <= room else f"{text[: room - 1 - end]}…{text[-end:]}"
+
+
+def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) -> dict[str, Any]:
+    title = f"{axis.label} ({unit})" if axis.label and unit else axis.label or unit
+    result: dict[str, Any] = {
+        "type": "log" if axis.log else "linear",
+        "showticklabels": labelled,
+        "zeroline": False,
+        "ticks": "",
+        "gridcolor": theme.colour("grid"),
+        "linecolor": theme.colour("faint"),
+        "exponentformat": "power",
+        "tickfont": {"size": 11 * theme.size, "color": theme.colour("muted")},
+        "ticklabelstandoff": 3,
+        "minexponent": 4,
+        "ticklabeloverflow": "allow",  # else Plotly measures all of an axis's labels once for each of them
+    }
+    if titled and title:
+        result["title"] = {"text": plain(title), "standoff": 6, "font": {"size": 12 * theme.size}}
+    if axis.log:
+        result |= {"minorloglabels": "complete", "tickformat": ".5~g", "dtick": "D2"}
+    if axis.range:
+        result["range"] = [float(edge) for edge in (np.log10(axis.range) if axis.log else axis.range)]
+    if axis.whole:
+        result["tickformat"] = ",d"
+        result |= {"dtick": 1} if axis.range and abs(axis.range[1] - axis.range[0]) < 9 else {}
+    if axis.from_zero:
+        result["rangemode"] = "tozero"
+    if axis.ticks is not None:
+        result |= {
+            "tickvals": list(range(len(axis.ticks))),
+            "ticktext": [plain(_shortened(tick, LONGEST_TICK)) for tick in axis.ticks],
+            "showgrid": False,
+        }
+        result.setdefault("range", [-0.6, len(axis.ticks) - 0.4])
+    return result
+
+
+def _log_step(panel: Panel, pixels: float) -> int | str:
+    """Ticks at 1, 2 and 5 where there is room, else at decades. Plotly's own choice overprints."""
+    values = np.concatenate(
+        [[], *(trace.y[:: len(trace.y) // 2000 + 1] for trace in panel.traces if trace.kind != "band")]
+    )
+    values = np.array(panel.y.range) if panel.y.range else values[values > 0]
+    decade = pixels / max(np.log10(values.max() / values.min()), 0.5) if len(values) else pixels
+    return "D2" if decade > 48 else int(np.ceil(20 / decade))
+
+
+def _in_decades(panel: Panel) -> Panel:
+    """A log axis as a linear one of logarithms. On a true log axis Plotly paints a heat map cell by cell."""
+    traces = [replace(trace, y=np.log10(trace.y), more={**trace.more, "true_y": trace.y}) for trace in panel.traces]
+    low, high = np.log10(panel.y.range or (1, 1000))
+    return replace(panel, y=replace(panel.y, log=False, range=(low, high)), traces=traces)
+
+
+def draw(
+    figure: Figure, theme: Theme, *, zoom: Zoom = None, revision: str = "", pixels: tuple[float, float] = USUAL_PIXELS
+) -> dict[str, Any]:
+    """`pixels` is roughly the size on screen: Plotly spaces panels by fractions, but labels need pixels."""
+    margins = margins_of(figure, pixels[0] / theme.size)
+    width = pixels[0] / theme.size - margins["l"] - margins["r"]
+    height = max(pixels[1] / theme.size, least_height(figure)) - margins["t"] - margins["b"]
+    panels = [panel for row in figure for panel in row]
+    units = _shown_units(panels)
+    data: list[dict[str, Any]] = []
+    layout: dict[str, Any] = {"shapes": [], "annotations": []}
+    leaders: list[tuple[object, str]] = []
+    in_legend, zoomed = {""}, []
+    for number, (row, column, across, up) in enumerate(places(figure, width, height), 1):
+        panel, suffix = figure[row][column], str(number) if number > 1 else ""
+        decades = panel.y.log and any(trace.kind == "heat" for trace in panel.traces)
+        panel = _in_decades(panel) if decades else panel
+        (x_scale, x_unit), (y_scale, y_unit) = (
+            units.get(axis.unit) or readable_unit(np.nan, axis.unit) for axis in (panel.x, panel.y)
+        )
+        own_zoom = zoom if panel.x == zoom_axis(figure) else None
+        last, shown = not continues(figure, row, column), replace(panel.x, range=None) if own_zoom else panel.x
+        x = _axis(shown, x_unit, theme, titled=last, labelled=last) | {
+            "domain": across,
+            "anchor": f"y{suffix}",
+            "showline": True,
+        }
+        leftmost = column == 0 or not is_grid(figure) or panel.y.unit != figure[row][column - 1].y.unit
+        y: dict[str, Any] = _axis(panel.y, y_unit, theme, titled=leftmost, labelled=True) | {
+            "domain": up,
+            "anchor": f"x{suffix}",
+        }
+        if (up[1] - up[0]) < 0.3 and panel.y.ticks is None:
+            y["nticks"] = 5
+        if decades:
+            y |= {"tickvals": np.log10(_ROUND).tolist(), "ticktext": [f"{value:g}" for value in _ROUND]}
+        if panel.y.log:
+            y["dtick"] = _log_step(panel, (up[1] - up[0]) * height)
+        if panel.y.range:
+            y["range"] = [edge + np.log10(y_scale) if panel.y.log else edge * y_scale for edge in y["range"]]
+        if "title" in y and len(y["title"]["text"]) * 6.2 > (up[1] - up[0]) * height + 8:
+            y["title"]["text"] = y["title"]["text"].replace(" (", "<br>(")
+        if panel.x == zoom_axis(figure):
+            zoomed.append(f"x{suffix}")
+            y["fixedrange"] = panel.x.unit == "s"  # a drag along time then zooms time alone
+        if own_zoom:
+            x["range"] = [
+                float(edge)
+                for edge in (np.log10(np.maximum(own_zoom, 1e-9)) if panel.x.log else np.multiply(own_zoom, x_scale))
+            ]
+        x["autorange"], y["autorange"] = "range" not in x, "range" not in y
+        for settings, identity, name in ((x, panel.x, f"x{suffix}"), (y, panel.y.shared or None, f"y{suffix}")):
+            if leader := next((known for other, known in leaders if identity is not None and other == identity), None):
+                settings["matches"] = leader
+            leaders.append((identity, name))
+        layout[f"xaxis{suffix}"], layout[f"yaxis{suffix}"] = x, y
+        points = max(500, int(2000 * (across[1] - across[0])))
+        for trace in panel.traces:
+            item: dict[str, Any] = drawn(trace, panel, theme, (x_scale, y_scale), own_zoom, points) | {
+                "xaxis": f"x{suffix}",
+                "yaxis": f"y{suffix}",
+            }
+            if trace.kind != "heat" and (item["hovertemplate"] or "").startswith("%{x"):
+                item["hovertemplate"] = (
+                    item["hovertemplate"]
+                    .replace(", ", f" {plain(x_unit)}, ")
+                    .replace("<extra>", f" {plain(y_unit)}<extra>")
+                )
+            if trace.kind == "heat":
+                item["colorbar"] |= {"y": up[0], "yanchor": "bottom", "len": up[1] - up[0], "tickfont": x["tickfont"]}
+                item.setdefault("showscale", column == len(figure[row]) - 1)
+            else:
+                item["showlegend"] = trace.name not in in_legend
+                in_legend.add(trace.name)
+            data.append(item)
+        for mark in panel.marks:
+            shapes, words = marked(mark, panel, suffix, theme, y_scale, own_zoom)
+            layout["shapes"] += shapes
+            layout["annotations"] += words
+        if panel.title:
+            room = int((across[1] - across[0]) * width / 6.1 + 3)
+            title = _shortened(panel.title, room)
+            layout["annotations"].append(
+                {
+                    "text": plain(title),
+                    "x": across[0],
+                    "y": up[1],
+                    "xref": "paper",
+                    "yref": "paper",
+                    "xanchor": "left",
+                    "yanchor": "bottom",
+                    "showarrow": False,
+                    "font": {"size": 12 * theme.size, "weight": 600},
+                }
+            )
+    layout |= {
+        "font": {"family": FONT, "size": 12 * theme.size, "color": theme.colour("ink")},
+        "paper_bgcolor": theme.colour("paper"),
+        "plot_bgcolor": theme.colour("paper"),
+        "margin": {**{side: size * theme.size for side, size in margins.items()}, "autoexpand": False},
+        "showlegend": len(in_legend) > 1,
+        "hovermode": "closest",
+        "barmode": "overlay",
+        "uirevision": revision or None,
+        "legend": {
+            "orientation": "h",
+            "x": 1,
+            "xanchor": "right",
+            "y": 1,
+            "yref": "container",
+            "yanchor": "top",
+            "tracegroupgap": 0,
+        },
+        "hoverlabel": {"namelength": -1},
+        "meta": {"zoomed": zoomed, "scale": units.get(zoom_axis(figure).unit, (1.0,))[0]},
+    }
+    return {"data": data, "layout": layout}

@@ -1,0 +1,61 @@
+"""Numbers as people read them: rounded to what the data supports, in a handy unit."""
+
+import math
+import re
+
+from analysis.formats.common.channel_kinds import VOLTS
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def readable_unit(size: float, unit: str) -> tuple[float, str]:
+    """The factor and the unit in which a value of this size reads best. Only voltages change."""
+    match = re.fullmatch(r"([mu]?V)(²?)(.*)", unit)
+    if not match or not math.isfinite(size):
+        return 1.0, unit.replace("ADC counts", "counts")
+    power = 2 if match[2] else 1
+    volts = abs(size) ** (1 / power) * VOLTS[match[1]]
+    best = match[1] if not volts else "V" if volts >= 1 else "mV" if volts >= 2e-3 else "uV"
+    return (VOLTS[match[1]] / VOLTS[best]) ** power, best.replace("u", "µ") + match[2] + match[3]
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    if not math.isfinite(value):
+        return "–"
+    size = abs(value)
+    if size == 0 or (value == int(value) and size < 1e7):
+        text = str(int(value))
+    elif 1e-4 <= size < 1e7:
+        text = f"{value:.{max(0, digits - 1 - math.floor(math.log10(size)))}f}"
+    else:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        text = f"{mantissa}×10{str(int(exponent)).translate(_RAISED)}"
+    return text.replace("-", "−")
+
+
+def quantity(value: float, unit: str, *, like: float | None = None) -> str:
+    """`like` is a value whose unit this one should share."""
+    factor, unit = readable_unit(value if like is None else like, unit)
+    return f"{rounded(value * factor)} {unit}".strip() if math.isfinite(value) else "–"
+
+
+def p_value(p: float) -> str:
+    if not math.isfinite(p):
+        return "–"
+    if abs(p - 0.05) < 0.0005:  # rounding would hide on which side it lies
+        return f"{p:.4g}"
+    return "< 0.0001" if p < 1e-4 else f"{p:.2f}" if p >= 0.1 else f"{p:.3f}" if p >= 0.001 else f"{p:.4f}"
+
+
+def p_phrase(p: float, *, at_most: bool = False) -> str:
+    """`at_most` is for the smallest p that the shuffles can give: the true one may be far smaller."""
+    return f"p {text}" if (text := p_value(p)).startswith("<") else f"p {'≤' if at_most else '='} {text}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def without_flags(message: str) -> str:
+    """A remedy's command-line form means nothing to someone in a browser."""
+    return re.sub(r", or pass --[a-z]+( \S+=[A-Z]+)?", "", message)

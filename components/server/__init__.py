@@ -1,0 +1,1 @@
+"""Callbacks and routes, and who may call them."""

@@ -1,0 +1,152 @@
+"""Answers one request from the browser: builds the tab's view, and everything that stands around its plot."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+from urllib.parse import urlencode
+
+from analysis.errors import InputError, LackingError
+from analysis.progress import Cancelled
+from analysis.recipe import PARAMETERS
+from components.page.captions import about, notes_of
+from components.page.links import link_values
+from components.page.markup import fix_label, notes_html, numbers_html, part
+from components.page.navigation import Visit
+from components.page.view import Link, View
+from components.plots.arrangement import least_height
+from components.plots.drawing import draw, shows_data
+from components.plots.formatting import without_flags
+from components.plots.theme import Theme
+from components.tools.explore import explored
+
+_log = logging.getLogger(__name__)
+
+
+def _named(names: Any, blank: str | None = None) -> list[list[str]]:
+    return ([["", blank]] if blank else []) + [[name, name] for name in dict.fromkeys(names)]
+
+
+def pickers(visit: Visit) -> dict[str, Any]:
+    """The choices and values of the selection bar, and of controls that list the study's own names."""
+    study = visit.study
+    options: dict[str, Any] = {"study": list(visit.library.studies().items())}
+    values = {"study": study.id}
+    names: dict[str, list[str]] = {
+        "factors": [*study.factors, "subject", "muscle", "side"],
+        "subjects": study.levels("subject"),
+    }
+    try:
+        trial = visit.trial
+        own = [other for other in study.trials if other.subject == trial.subject]
+        options["subject"] = _named(names["subjects"])
+        options["condition"] = _named(other.condition for other in own)
+        options["recording"] = _named(other.name for other in own if other.condition == trial.condition)
+        values |= {"subject": trial.subject, "condition": trial.condition, "recording": trial.name}
+        names["channels"] = list(visit.run.signals_of(trial))
+        names["emg"] = [signal.name for signal in visit.muscles]
+        values["channel"] = visit.signal.name
+        options["channel"] = _named([*names["emg"], visit.signal.name])
+    except InputError:
+        pass  # the view gives the reason
+    factor = visit.recipe.test.factor
+    names["levels"] = names.get("emg", []) if factor == "muscle" else study.levels(factor)
+    for key, parameter in PARAMETERS.items():
+        if parameter.names:
+            options[key] = _named(names.get(parameter.names, []), parameter.blank)
+    for key in ("subject", "condition", "recording", "channel"):
+        options.setdefault(key, [])
+    return {"options": options, "values": values, "simulated": study.simulated}
+
+
+def _downloads(visit: Visit, view: View) -> list[tuple[str, str]]:
+    def address(index: int, **more: str) -> str:
+        return "api/table?" + urlencode(
+            {"view": urlencode(visit.query), "path": visit.page.path, "source": index, **more}
+        )
+
+    links = [(f"CSV: {source.table}", address(index)) for index, source in enumerate(view.sources)]
+    if view.sources and (view.sources[0].recordings or view.sources[0].channels):
+        links.append((f"CSV: {view.sources[0].table}, whole study", address(0, whole="1")))
+    return links
+
+
+def _spanned(visit: Visit, view: View) -> list[str]:
+    """The lists of the selection bar whose choice the view goes beyond."""
+    chosen = view.sources[0].recordings
+    labels = [
+        {"recording": each.name, **each.labels} for each in visit.study.trials if each.name in chosen or not chosen
+    ]
+    return [key for key in ("subject", "condition", "recording") if len({each[key] for each in labels}) > 1]
+
+
+def _spelled(links: Any) -> list[Link]:
+    return [replace(link, settings=link_values(link.settings)) for link in links]
+
+
+def _refusal(visit: Visit, error: InputError) -> str:
+    links = [Link(fix_label(error.fix), error.fix)] if error.fix else []
+    example = visit.page.example(visit.preset)
+    if isinstance(error, LackingError) and visit.study.id != example:
+        links.append(Link("Open an example that has it", {"study": example}))
+    if "Data page" in str(error):
+        links.append(Link("Go to the Data page", {}, "/"))
+    return part("refusal", without_flags(str(error)), _spelled(links))
+
+
+def answer(
+    visit: Visit, theme: Theme, room: tuple[float, float] = (1090, 680)
+) -> tuple[dict[str, Any] | None, dict[str, Any]]:
+    """The figure, or None when there is a refusal in its place; and the frame around it. `room` is in pixels."""
+    html: dict[str, str] = {"tabs": part("tabs", visit.page.tabs)}
+    frame: dict[str, Any] = {"html": html, "tab": visit.tab.name, "tools": []}
+    figure = None
+    try:
+        view = explored(visit)
+        if visit.zoom and not shows_data(view.figure, visit.zoom):
+            visit.run.warn("The zoom lies outside the data. Double-click the plot to zoom out.")
+        place = [
+            visit.page.path,
+            visit.tab.name,
+            visit.study.id,
+            visit.trial.name,
+            visit.query.get("channel"),
+        ]
+        axes = [(panel.x.log, panel.y.log, panel.y.unit) for row in view.figure for panel in row]
+        lines = min(len([note for note in notes_of(visit) if note.level != "method"]), 3) + len(view.sentence) / 170
+        pixels = room[0] - 40, room[1] - (180 + 26 * lines + 36 * bool(view.strip)) * theme.size**0.5
+        figure = draw(
+            view.figure, theme, zoom=visit.zoom, pixels=pixels, revision=str([place, axes, visit.zoom is None])
+        )
+        html |= {
+            "explore": view.strip,
+            "numbers": numbers_html(view.numbers),
+            "tools": part("tools", view.tools, _spelled(view.links)),
+            "downloads": part("downloads", _downloads(visit, view)),
+        }
+        frame |= {
+            "tools": [asdict(tool) for tool in view.tools],
+            "height": least_height(view.figure),
+            "source": asdict(view.sources[0]),
+            "sentence": view.sentence,
+            "about": about(visit, view),
+            "spanned": _spanned(visit, view),
+        }
+    except InputError as error:
+        html["refusal"] = _refusal(visit, error)
+    except Cancelled:
+        raise
+    except Exception:
+        _log.exception("The view failed")
+        figure = None
+        message = (
+            "Myoscope could not compute this view from these data and settings. Undo the last change, or choose "
+            "another recording."
+        )
+        html["refusal"] = _refusal(visit, InputError(message))
+    html["notes"] = notes_html(notes_of(visit))
+    return figure, frame | pickers(visit)
+
+
+def theme_of(request: Mapping[str, Any]) -> Theme:
+    return Theme(bool(request.get("dark")), min(max(float(request.get("size", 1)), 1), 2))

@@ -1,0 +1,1 @@
+"""What works on any view: pin, sweep, compare, report, lessons and script."""

@@ -1,0 +1,164 @@
+"""The comparison that every page offers: its own curve by condition, subject, muscle or side."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analysis.errors import LackingError
+from analysis.pipeline.compare import group_curves
+from analysis.pipeline.compare.group_curves import Group
+from analysis.pipeline.compare.measures import observe
+from analysis.pipeline.envelope.amplitude import chosen_stretches
+from analysis.recipe.hypothesis import MEASURES
+from components.page.selection import Selection
+from components.page.view import Link, Number, Source, View
+from components.plots.figure import Axis, Figure, Panel, grid
+from components.plots.formatting import counted, quantity
+from components.plots.theme import dash_for
+
+CONTROLS = ("compare.by", "compare.layout", "compare.scope", "compare.muscles", "compare.spread")
+_MOST_PANELS = 32
+
+
+@dataclass(frozen=True)
+class Compared:
+    curve: str
+    measure: str  # summed up beside the plot, and tested by "Test this difference"
+    x: Axis
+    y: Axis
+    all_muscles: bool = False
+    decorate: Callable[[Panel], object] | None = None
+
+
+def scope(selection: Selection, compared: Compared) -> Source:
+    settings, factor = selection.recipe.compare, group_curves.compared_factor(selection.run)
+    own = settings.scope == "subject" and factor != "subject"
+    every = settings.muscles == "all" or (settings.muscles == "auto" and compared.all_muscles)
+    return Source(
+        "comparison",
+        selection.subject_recordings if own else [],
+        [] if every else selection.channels_for(factor),
+        {"compare.curve": compared.curve},
+    )
+
+
+def _curve(panel: Panel, group: Group, colour: int, spread: str, name: str) -> None:
+    panel.band(group.x, group.mean, group_curves.spread(group.rows, spread), colour)
+    panel.line(group.x, group.mean, colour, name=name, dash=dash_for(colour), width=2, main=True)
+
+
+def _log_range(groups: list[Group], x: Axis) -> tuple[float, float] | None:
+    """Six decades at most: a filter's stop band would take up twenty."""
+    shown = np.concatenate([group.mean[group.x <= (x.range[1] if x.range else np.inf)] for group in groups])
+    shown = shown[shown > 0]
+    return (max(shown.min() / 2, shown.max() * 1e-6), 3 * shown.max()) if len(shown) else None
+
+
+def _figure(selection: Selection, compared: Compared, groups: list[Group], factor: str) -> Figure:
+    settings = selection.recipe.compare
+    by_panel: dict[str, list[Group]] = {}
+    names = {}
+    for group in groups:
+        by_panel.setdefault(group.panel, []).append(group)
+        counts = [len(other.rows) for other in groups if other.level == group.level]
+        fewest = f"{min(counts)}–" if min(counts) < max(counts) else ""
+        names[group.level] = f"{group.level} ({fewest}{counted(max(counts), group.what)})"
+    rows: Figure = []
+    for title, own in by_panel.items():
+        # Percentages compare across muscles; volts depend on the electrode, so each muscle keeps its scale.
+        y = replace(compared.y, unit=own[0].unit, shared="all" if own[0].unit == "%" else title)
+        if y.log:
+            y = replace(y, range=_log_range(own, compared.x))
+        if settings.layout == "side-by-side":
+            rows.append(
+                [Panel(compared.x, y, f"{title}: {group.level}" if len(by_panel) > 1 else group.level) for group in own]
+            )
+            for panel, group in zip(rows[-1], own, strict=True):
+                _curve(panel, group, selection.colour_of(factor, group.level), settings.spread, names[group.level])
+        elif settings.layout == "difference":
+            panel = Panel(
+                compared.x, replace(y, label="Difference", log=False, from_zero=False, range=None), title
+            ).level(0, "muted")
+            for group in own[1:]:
+                mean, reach, count = group_curves.difference(own[0], group, settings.spread)
+                colour, name = selection.colour_of(factor, group.level), f"{group.level} − {own[0].level} ({count})"
+                panel.band(group.x, mean, reach, colour).line(group.x, mean, colour, name=name, width=2, main=True)
+            rows += [[panel]] if own[1:] else []
+        else:
+            rows.append([Panel(compared.x, y, title)])
+            for group in own:
+                _curve(
+                    rows[-1][0], group, selection.colour_of(factor, group.level), settings.spread, names[group.level]
+                )
+    panels = [panel for row in rows for panel in row]
+    if not panels:
+        raise LackingError(
+            f"A difference needs two levels of {factor}, and there is one.", fix={"compare.layout": "overlay"}
+        )
+    panels = selection.first(panels, _MOST_PANELS, "panels", "Choose one muscle to see the others.")
+    for panel in panels if compared.decorate else []:
+        compared.decorate(panel)  # type: ignore[misc]
+    return grid(panels, len(rows[0]) if 1 < len(rows[0]) <= 6 and len(rows) > 1 else None)
+
+
+def _numbers(selection: Selection, compared: Compared, source: Source, factor: str) -> list[Number]:
+    """The measure's mean for each level, in the selected muscle; each subject counts once."""
+    run, chosen = selection.run_for(source, quiet=True), selection.signal
+    same = {"channel": lambda _: True, "side": lambda each: each.muscle == chosen.muscle}.get(
+        factor, lambda each: each.name == chosen.name
+    )
+    signals = [each for each in run.compared_signals() if same(each) and each.level(factor)]
+    levels: dict[str, dict[str, list[float]]] = {}
+    observed = observe(run, signals, compared.measure)
+    selection.run.notes += chosen_stretches(run)
+    for each in observed:
+        levels.setdefault(each.signal.level(factor), {}).setdefault(each.signal.trial.subject, []).append(
+            each.values[0]
+        )
+    numbers = []
+    for level, subjects in list(levels.items())[:6]:
+        values = np.array(
+            [np.mean(own) for own in subjects.values()] if len(subjects) > 1 else next(iter(subjects.values()))
+        )
+        detail = f"SD {quantity(values.std(ddof=1), observed[0].unit, like=values.mean())}, " if len(values) > 1 else ""
+        detail = detail.replace(", ", " over ") + counted(len(values), "subject" if len(subjects) > 1 else "trial")
+        numbers.append(Number(level, values.mean(), observed[0].unit, detail))
+    about = "" if factor == "channel" else chosen.muscle if factor == "side" else chosen.name
+    return [*numbers, Number("Mean of", text=MEASURES[compared.measure], detail=about)] if numbers else []
+
+
+def link_to_test(selection: Selection, measure: str, factor: str, subject: str = "") -> Link:
+    """It clears the levels and the subject that an earlier test may have left in the link."""
+    settings = {
+        "test.measure": measure,
+        "test.factor": "muscle" if factor == "channel" else factor,
+        "test.first": "",
+        "test.second": "",
+        "test.subject": subject,
+        "study": selection.study.id,
+        "channel": selection.signal.name,
+    }
+    return Link("Test this difference", settings, "/tests")
+
+
+def summed_up(selection: Selection, compared: Compared, figure: Figure, levels: int, *sources: str) -> View:
+    """A comparison's figure with its numbers and its link. `sources` names further tables; the first is shown."""
+    factor, source = group_curves.compared_factor(selection.run), scope(selection, compared)
+    test = link_to_test(selection, compared.measure, factor, selection.trial.subject if source.recordings else "")
+    if levels < 2:
+        selection.run.inform(
+            f"There is only one {factor} here, so nothing to compare it with. Add or label recordings on the Data page."
+        )
+    return View(
+        figure,
+        _numbers(selection, compared, source, factor),
+        [*(replace(source, table=table) for table in sources), source],
+        links=[test] if levels > 1 else [],
+    )
+
+
+def compare_view(selection: Selection, compared: Compared, *sources: str) -> View:
+    groups = group_curves.groups(selection.run_for(scope(selection, compared)))
+    figure = _figure(selection, compared, groups, group_curves.compared_factor(selection.run))
+    return summed_up(selection, compared, figure, len({group.level for group in groups}), *sources)

@@ -1,0 +1,20 @@
+"""Pinning and sweeping. Both only rebuild the tab's own view under other settings, so every tab has them."""
+
+from analysis.errors import InputError
+from analysis.pipeline.envelope.amplitude import note_unused_interval
+from components.page.navigation import Visit
+from components.page.view import View
+from components.tools.pin import with_pin
+from components.tools.sweep import swept
+
+
+def explored(visit: Visit) -> View:
+    """The tab's view, with the link's sweep or pin applied."""
+    view = visit.view()
+    note_unused_interval(visit.run)
+    if visit.query.get("sweep"):
+        try:
+            return swept(visit, view)
+        except InputError as error:
+            visit.run.warn(f"There is no sweep: {error}")
+    return with_pin(visit, view) if visit.query.get("pin") else view

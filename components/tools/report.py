@@ -1,0 +1,147 @@
+"""The report: kept views as one HTML file that opens offline."""
+
+import datetime
+import importlib.resources
+from collections.abc import Sequence
+from typing import Any
+
+import analysis
+from analysis import paths
+from analysis.errors import InputError
+from analysis.pipeline.methods_paragraph import methods_paragraph
+from analysis.pipeline.run import Run
+from analysis.progress import track
+from analysis.recipe import Recipe, make_recipe
+from analysis.study.storage.report_views import KeptView
+from components.page.captions import about, labelled, notes_of, table_of
+from components.page.links import link_values
+from components.page.markup import TEMPLATES, notes_html, numbers_html
+from components.page.navigation import Site, Visit
+from components.plots.arrangement import least_height
+from components.plots.drawing import CONFIG, draw
+from components.plots.theme import Theme
+from components.tools.explore import explored
+
+_WIDTH = 900  # pixels; printing scales this to the page
+# What `myoscope report` shows, as far as the data allows.
+_STANDARD_VIEWS = (
+    ("/envelope", "chain"),
+    ("/envelope", "compare"),
+    ("/spectrum", "spectrum"),
+    ("/activations", "detect"),
+    ("/gait", "compare"),
+    ("/time-frequency", "scalogram"),
+    ("/coupling", "coherence"),
+    ("/tests", "result"),
+    ("/tests", "muscles"),
+)
+
+
+def view_of(visit: Visit) -> KeptView:
+    """With the study and the signal spelled out, since what a page opens by default can change."""
+    query = {
+        **visit.query,
+        "study": visit.study.id,
+        "recording": visit.trial.name,
+        "channel": visit.signal.name,
+    }
+    return KeptView(visit.page.path, query, f"{visit.page.title}: {visit.tab.label}")
+
+
+def visit_of(site: Site, view: KeptView) -> Visit:
+    visit = site.visit(view.path, view.query)
+    if visit.study.id != view.query["study"] or visit.trial.name != view.query["recording"]:
+        raise InputError("Its study or its recording is no longer here.")
+    if visit.signal.name != view.query["channel"]:  # its caption must not stand under another muscle
+        raise InputError(f"Its channel “{view.query['channel']}” is no longer here.")
+    return visit
+
+
+def what_is_gone(site: Site, view: KeptView) -> str:
+    """Why a kept view can no longer be shown, if it cannot."""
+    try:
+        visit_of(site, view)
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def standard_views(site: Site, recipe: Recipe, preset: str, recordings: Sequence[str]) -> list[KeptView]:
+    study = site.library.open(site.library.first_study())
+    chosen = Run(study, recipe, recordings=recordings).trials()
+    query = {
+        "preset": preset,
+        **link_values(recipe.differences(make_recipe(preset))),
+        **({"recording": chosen[0].name} if recordings else {}),
+    }
+    views, refusals = [], []
+    for path, tab in _STANDARD_VIEWS:
+        try:
+            visit = site.visit(path, {**query, "tab": tab})
+            visit.view()
+            if tab != "compare" or path == "/gait" or len(study.trials) > 1:
+                views.append(view_of(visit))
+        except InputError as error:
+            refusals.append(error)
+    if not views:
+        raise refusals[0]
+    return views
+
+
+def _section(visit: Visit) -> dict[str, Any]:
+    view = explored(visit)
+    height = max(480, least_height(view.figure))
+    figure = labelled(draw(view.figure, Theme(), zoom=visit.zoom, pixels=(_WIDTH, height)), visit)
+    figure["layout"] |= {"width": _WIDTH, "height": height}
+    return {
+        "subject": about(visit, view),
+        "simulated": visit.study.simulated,
+        "figure": {**figure, "config": CONFIG},
+        "numbers": numbers_html(view.numbers),
+        "sentence": f"{view.sentence} {view.summary}".strip(),
+        "notes": notes_html(notes_of(visit), live=False),
+        "table": table_of(visit, view.sources[0], most=24, widest=12),
+    }
+
+
+def report_html(site: Site, views: Sequence[KeptView]) -> str:
+    if not views:
+        raise InputError("The report is empty. Press “Add to report” above a plot first.")
+    sections, studies = [], {}
+    alike: dict[tuple[str, Recipe], list[tuple[int, Visit]]] = {}
+    for number, view in enumerate(track(views, "Making the report"), 1):
+        sections.append({"title": view.title, "caption": view.caption})
+        try:
+            sections[-1] |= _section(visit := visit_of(site, view))
+        except InputError as error:
+            sections[-1]["refusal"] = str(error)
+            continue
+        studies[visit.study.id] = visit.study
+        alike.setdefault((visit.study.id, visit.recipe), []).append((number, visit))
+    methods = []
+    for group in alike.values():
+        first = group[0][1]
+        changed = [
+            f"{key}={value}" for key, value in link_values(first.recipe.differences(make_recipe(first.preset))).items()
+        ]
+        methods.append(
+            {
+                "figures": [number for number, _ in group],
+                "simulated": first.study.simulated,
+                "settings": ", ".join([f"preset {first.preset}", *changed]),
+                "text": methods_paragraph([visit.run for _, visit in group]),
+            }
+        )
+    return TEMPLATES.get_template("report.html").render(
+        title="EMG report: " + ", ".join(study.name for study in studies.values()),
+        version=analysis.__version__,
+        date=datetime.date.today().isoformat(),
+        sections=sections,
+        methods=methods,
+        studies=studies.values(),
+        width=_WIDTH,
+        style=(paths.ASSETS / "base.css").read_text(encoding="utf-8"),
+        plotly=importlib.resources.files("plotly")
+        .joinpath("package_data", "plotly.min.js")
+        .read_text(encoding="utf-8"),
+    )

@@ -1,0 +1,131 @@
+"""Sweeping: the tab's own view at several values of one setting."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.progress import track
+from analysis.recipe import PARAMETERS, parameter
+from components.page.links import link_value
+from components.page.markup import part
+from components.page.navigation import Visit
+from components.page.view import View
+from components.plots.figure import Axis, Panel
+
+_MOST_STEPS = 12
+
+
+def _values(visit: Visit, key: str) -> list[float]:
+    declared, current = parameter(key), visit.recipe.settings()[key]
+    if declared.kind not in ("number", "integer"):
+        raise InputError(f"{declared.label} is not a number, so it cannot be swept.")
+    usual = declared.slider or (
+        (current / 2, current * 2) if current else (declared.limits[0] + 1, declared.limits[0] + 6)
+    )
+    low, high = (
+        declared.parse(
+            key,
+            visit.query.get(f"sweep.{end}")
+            or round(min(default, declared.limits[1]), 6 if declared.kind == "number" else 0),
+        )
+        for end, default in zip(("from", "to"), usual, strict=False)
+    )
+    steps = visit.query.get("sweep.steps") or "6"
+    count = min(max(int(steps), 2), _MOST_STEPS) if steps.isdecimal() and len(steps) < 9 else 6
+    if steps != str(count):
+        visit.run.inform(f"A sweep has 2 to {_MOST_STEPS} steps, so {count} are used.")
+    values = (np.geomspace if low > 0 and high >= 20 * low else np.linspace)(low, high, count)
+    return sorted({round(value) if declared.kind == "integer" else float(f"{value:.3g}") for value in values})
+
+
+def _family(visit: Visit, views: Sequence[tuple[float, View]], key: str, followed: str) -> list[Panel]:
+    """The selected muscle's main curve at each value. Of several conditions, that of the `followed` number."""
+
+    def main_panel(view: View) -> Panel | None:
+        panels = [panel for panel in view.panels if any(trace.main for trace in panel.traces)]
+        return next((panel for panel in panels if panel.title == visit.signal.name), panels[0] if panels else None)
+
+    found = [(value, panel) for value, view in views if (panel := main_panel(view))]
+    if not found:
+        return []
+    family = replace(found[0][1], traces=[], marks=[], height=1.7, width=1)
+    if len({panel.title for _, panel in found}) > 1:  # it states a result, which holds for one value only
+        family.title = visit.signal.name
+    for at, (value, panel) in enumerate(found):
+        mains = [trace for trace in panel.traces if trace.main]
+        # The colours now stand for values, so only one condition is followed.
+        lead = next((trace for trace in mains if trace.name.startswith(f"{followed} (")), mains[0])
+        own = [trace for trace in mains if trace.colour == lead.colour]
+        family.traces += [
+            replace(
+                trace,
+                colour=at / max(1, len(found) - 1),
+                name=PARAMETERS[key].show(value),
+                more={**trace.more, "rank": at},
+                width=min(trace.width, 1.6 if trace.kind != "points" else 6),
+            )
+            for trace in own
+        ]
+        if len(own) < len(mains):
+            family.title = f"{panel.title}: {lead.name}".strip(": ")
+    family.traces.sort(key=lambda trace: -np.nansum(np.abs(np.diff(trace.y))))  # a ragged curve would hide the rest
+    if all(trace.kind != "signal" for trace in family.traces):  # peaks and widths need the signal that they lie on
+        family.traces[:0] = [
+            replace(trace, colour="faint", width=1)
+            for trace in found[len(found) // 2][1].traces
+            if trace.kind == "signal"
+        ]
+    return [family]
+
+
+def swept(visit: Visit, view: View) -> View:
+    key = visit.query["sweep"]
+    values, declared, views = _values(visit, key), PARAMETERS[key], []
+    for value in track(values, "Sweeping"):
+        other = visit.having({key: link_value(value)})
+        try:
+            views.append((value, other.view()))
+        except InputError as error:
+            visit.run.inform(f"At {declared.show(value)} there is no result: {error}")
+    numbers = {number.label: number for number in view.numbers if np.isfinite(number.value)}
+    now, points = visit.recipe.settings()[key], dict(views)
+    if now is not None and values[0] < now < values[-1]:  # or the line would pass the shown number by
+        points = dict(sorted({**points, now: view}.items()))
+    series = {
+        label: np.array(
+            [next((each.value for each in other.numbers if each.label == label), np.nan) for other in points.values()],
+            float,
+        )
+        for label in numbers
+    }
+
+    def variation(label: str) -> float:
+        known = series[label][np.isfinite(series[label])]
+        return float(np.ptp(known) / (np.abs(known).max() or 1)) if len(known) else 0.0
+
+    choices = [label for label in numbers if not numbers[label].against_truth]
+    chosen = (
+        wanted
+        if (wanted := visit.query.get("sweep.number")) in choices
+        else next((label for label in choices if variation(label) > 0.02), next(iter(choices), ""))
+    )
+    x, at = Axis(declared.label, declared.unit, log=0 < 20 * values[0] <= values[-1]), list(points)
+    trends = []
+    for label in (label for label in numbers if label == chosen or numbers[label].against_truth):
+        trend = (
+            Panel(x, Axis(unit=numbers[label].unit), label)
+            .line(at, series[label], "tint")
+            .points(at, series[label], "tint")
+        )
+        trends.append(trend.upright(now or np.nan, "muted", "Now"))
+    figure = [row for row in (_family(visit, views, key, chosen), trends) if row] or view.figure
+    strip = part("sweep", declared, link_value(values[0]), link_value(values[-1]), len(values), choices, chosen)
+    return replace(
+        view,
+        figure=figure,
+        tools=(),
+        strip=strip,
+        summary=f"{declared.label} is swept from {declared.show(values[0])} to {declared.show(values[-1])}.",
+    )
