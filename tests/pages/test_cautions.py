@@ -109,13 +109,13 @@ def test_the_offered_setting_leaves_the_thirty_curls():
 def test_a_sweep_passes_through_the_shown_number():
     view = explored(
         select("/envelope", {"sweep": "envelope.cutoff", "envelope.cutoff": "7.5", "sweep.number": "Envelope peak"})
-    ).view
+    )
     line, peak = view.figure[-1][0].traces[0], next(each for each in view.numbers if each.label == "Envelope peak")
     assert line.y[list(line.x).index(7.5)] == peak.value
 
 
 def test_drift_does_not_set_the_scale_of_the_filtered_spectrum():
-    panel = explored(select("/spectrum", {}, real("signals/ecg_contaminated.mat"))).view.figure[1][0]
+    panel = explored(select("/spectrum", {}, real("signals/ecg_contaminated.mat"))).figure[1][0]
     raw, result = (np.nanmax(trace.y) for trace in panel.traces[:2])
     assert result < panel.y.range[1] < 2 * result < raw
 
@@ -199,7 +199,7 @@ def test_a_sweep_is_not_titled_with_the_result_of_one_step():
 
 def test_a_sweep_draws_the_condition_whose_number_it_follows():
     query = {"study": "example:walking", "sweep": "envelope.cutoff", "sweep.steps": "2", "sweep.number": "brisk"}
-    assert explored(select("/gait", query)).view.figure[0][0].title.endswith("brisk (16 subjects)")
+    assert explored(select("/gait", query)).figure[0][0].title.endswith("brisk (16 subjects)")
 
 
 def test_a_pin_leaves_the_muscles_name_under_the_numbers():
@@ -218,14 +218,14 @@ def test_a_least_distance_longer_than_the_stride_is_warned_of_and_its_button_fin
 
 def test_after_a_laplacian_the_real_artefact_is_gone_from_the_inner_electrode():
     query = {"tab": "scalp", "coupling.reference": "laplacian"}
-    view = explored(select("/coupling", query, real("signals/eeg_emg_dorsiflexions.mat"))).view
+    view = explored(select("/coupling", query, real("signals/eeg_emg_dorsiflexions.mat")))
     assert [panel.title for row in view.figure for panel in row if "edge" not in panel.title] == ["Cz"]
     assert (view.numbers[-1].label, view.numbers[-1].value) == ("Away from the edge", 0)
 
 
 @pytest.mark.parametrize(("lag", "name"), [("sliding", "Sliding the uncut EEG"), ("cut", "Both cut to the burst")])
 def test_the_lag_of_a_burst_is_where_a_drawn_curve_peaks(lag, name):
-    view = explored(select("/coupling", {"tab": "burst", "correlation.lag": lag})).view
+    view = explored(select("/coupling", {"tab": "burst", "correlation.lag": lag}))
     curve = next(trace for trace in view.figure[1][0].traces if trace.name == name)
     assert view.numbers[-1].value == pytest.approx(curve.x[curve.y.argmax()])
 

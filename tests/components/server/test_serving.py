@@ -77,7 +77,7 @@ def test_the_teachers_study_is_shared_unchangeable_and_has_no_path(lab, tmp_path
     )
     assert first.post(f"/api/upload/{TOKEN}", query_string={"into": shared}).status_code == 400
     with pytest.raises(InputError, match="cannot be copied"):
-        first.application.config["SITE"].copy(shared)
+        first.application.config["SITE"].library.copy(shared)
     assert os.listdir(tmp_path / "lab") == ["S1_walk.csv"]
     assert view(first, study=str(tmp_path / "b.csv"))["values"]["study"] == "example:trunk"
     assert (
@@ -111,8 +111,8 @@ def test_killing_a_process_that_is_saving_loses_nothing(home, client, tmp_path):
     content = write_csv(tmp_path / "a.csv", TA=emg()).read_bytes()
     study = upload(client, content).json["study"]
     saving = (
-        "from pathlib import Path; from analysis import places; from analysis.storage.workspace import Workspace\n"
-        f"workspace, content = Workspace(places.home()), Path({str(tmp_path / 'a.csv')!r}).read_bytes()\n"
+        "from pathlib import Path; from analysis import paths; from analysis.study.storage.workspace import Workspace\n"
+        f"workspace, content = Workspace(paths.home()), Path({str(tmp_path / 'a.csv')!r}).read_bytes()\n"
         "for at in range(2000):\n"
         f"    workspace.rename({study!r}, f'Name {{at}}'); workspace.receive('b' * 16, 'a.csv', [content])\n"
         f"    workspace.store('b' * 16, 'New', into={study!r} if at % 2 else ''); print(flush=True)"

@@ -59,7 +59,7 @@ def with_kept_view(client, tmp_path):
     )
     study = client.post("/api/upload/" + "a" * 16).json["study"]
     client.post("/api/kept", query_string={"path": "/envelope", "view": f"study={study}&channel=GM"})
-    return client.application.config["SITE"].workspace(), study
+    return client.application.config["SITE"].library.workspace(), study
 
 
 def test_a_kept_view_whose_study_has_gone_says_so(client, tmp_path):
