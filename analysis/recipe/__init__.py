@@ -135,7 +135,8 @@ def parse_recipe(content: bytes) -> tuple[str, Recipe]:
         raise InputError("This is not a Myoscope recipe. Use a file made with “Save recipe”.") from None
     if version > FORMAT:
         raise InputError(f"This recipe has format {version}, from a newer Myoscope. Update Myoscope to open it.")
-    return preset, make_recipe(preset, settings)
+    former = {key: each.formerly for key, each in PARAMETERS.items() if each.formerly is not None}
+    return preset, make_recipe(preset, {**former, **settings})
 
 
 def load_recipe(path: str | Path) -> Recipe:

@@ -32,6 +32,7 @@ class Parameter:
     blank: str = ""  # what an empty value means; empty when a value is required
     when: When = field(default_factory=dict)
     internal: bool = False  # a page sets it, so it has no control
+    formerly: object = None  # the value that does what was done before this setting existed, if the default does not
 
     def parse(self, key: str, value: object) -> Any:
         """The typed value of what came from a link, a flag or a file."""

@@ -1,5 +1,8 @@
+from dataclasses import replace
+
 import pytest
 
+import analysis
 from analysis import InputError, Recipe, load_recipe, make_recipe
 from analysis.recipe import PARAMETERS, recipe_text
 from analysis.recipe.presets import PRESETS
@@ -43,3 +46,11 @@ def test_declarations_are_consistent():
             assert parameter.limits[0] <= parameter.slider[0] < parameter.slider[1] <= parameter.limits[1], key
         for other, values in parameter.when.items():
             assert [PARAMETERS[other].parse(other, value) for value in values] == list(values), key
+
+
+def test_a_recipe_saved_before_a_setting_existed_gets_its_former_value(tmp_path, monkeypatch):
+    monkeypatch.setitem(PARAMETERS, "envelope.order", replace(PARAMETERS["envelope.order"], formerly=5))
+    (path := tmp_path / "recipe.json").write_text('{"format": 1, "settings": {}}')
+    assert analysis.load_recipe(path).envelope.order == 5
+    path.write_text('{"format": 1, "settings": {"envelope.order": 3}}')
+    assert analysis.load_recipe(path).envelope.order == 3
