@@ -1,15 +1,19 @@
 """Lets a caller watch and cancel long work, without the work knowing who listens."""
 
+import io
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from pathlib import Path
+from threading import Lock
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 Listener = Callable[[float, str], None]
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
-_span: ContextVar[tuple[float, float]] = ContextVar("span", default=(0.0, 1.0))
+_WHOLE = (0.0, 1.0, "Working")
+_step: ContextVar[tuple[float, float, str]] = ContextVar("step", default=_WHOLE)  # its start, width and label
 
 
 class Cancelled(Exception):
@@ -18,24 +22,48 @@ class Cancelled(Exception):
 
 @contextmanager
 def watched(listener: Listener) -> Iterator[None]:
-    tokens = _listener.set(listener), _span.set((0.0, 1.0))
+    tokens = _listener.set(listener), _step.set(_WHOLE)
     try:
         yield
     finally:
         _listener.reset(tokens[0])
-        _span.reset(tokens[1])
+        _step.reset(tokens[1])
+
+
+def checkpoint() -> None:
+    """A place where the work may be cancelled."""
+    if listener := _listener.get():
+        start, _, label = _step.get()
+        listener(start, label)
 
 
 def track(items: Sequence[T], label: str) -> Iterator[T]:
     """Yield the items, reporting the fraction done. A nested loop shares out its parent's step."""
-    listener = _listener.get()
-    if listener is None:
-        yield from items
-        return
-    start, width = _span.get()
+    start, width, _ = outer = _step.get()
     for done, item in enumerate(items):
-        step = width / len(items)
-        listener(start + done * step, label)
-        _span.set((start + done * step, step))
+        _step.set((start + done * width / len(items), width / len(items), label))
+        checkpoint()
         yield item
-    _span.set((start, width))
+    _step.set(outer)
+
+
+@contextmanager
+def holding(lock: Lock) -> Iterator[None]:
+    """Waiting for another's work can be cancelled too."""
+    while not lock.acquire(timeout=0.2):
+        checkpoint()
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+class _CancellableFile(io.FileIO):
+    def readinto(self, buffer: Any) -> int | None:
+        checkpoint()
+        return super().readinto(buffer)
+
+
+def reading(path: Path) -> io.BufferedReader:
+    """The file's bytes, for a library that reads them a piece at a time, and so can be cancelled between two."""
+    return io.BufferedReader(_CancellableFile(path))

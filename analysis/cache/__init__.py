@@ -17,10 +17,11 @@ from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 import diskcache
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 from analysis import paths
 from analysis.cache.serialization import arrays_in, pack, unpack
+from analysis.progress import checkpoint, holding, reading
 
 T = TypeVar("T")
 DISK_BYTES = 4 * 2**30
@@ -97,17 +98,26 @@ class _Disk:
         lock = paths.cache_folder() / f"{key}.lock"
         with ExitStack() as stack:
             with suppress(OSError):
-                stack.callback(self._remove, lock)
-                stack.enter_context(FileLock(lock))
+                stack.enter_context(self._taken(lock))
             if (value := self.get(key, _MISSING)) is _MISSING:
                 value = compute()
                 self.put(key, value)
         return value
 
     @staticmethod
-    def _remove(path: Path) -> None:
-        with suppress(OSError):
-            path.unlink()
+    @contextmanager
+    def _taken(path: Path) -> Iterator[None]:
+        lock = FileLock(path)
+        while not lock.is_locked:
+            checkpoint()
+            with suppress(Timeout):
+                lock.acquire(timeout=0.2)
+        try:
+            yield
+        finally:
+            lock.release()
+            with suppress(OSError):
+                path.unlink()
 
 
 disk = _Disk()
@@ -129,7 +139,8 @@ class Memory:
                 self._entries.move_to_end(key)
                 return self._entries[key][0]
             turn = self._busy.setdefault(key, threading.Lock())
-        with turn:
+        with holding(turn):
+            checkpoint()
             if (entry := self._entries.get(key)) is not None:
                 return entry[0]
             value = disk.remember(digest(code_version(), key), compute) if on_disk else compute()
@@ -162,7 +173,7 @@ def file_hash(path: Path) -> str:
     """SHA-256 of the bytes, remembered for as long as the file is untouched."""
 
     def compute() -> str:
-        with path.open("rb") as stream:
+        with reading(path) as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()
 
     status = path.stat()

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis.progress import checkpoint
 from components.plots.arrangement import LONGEST_TICK, continues, is_grid, least_height, margins_of, places
 from components.plots.figure import Axis, Figure, Panel
 from components.plots.formatting import readable_unit
@@ -168,6 +169,7 @@ def draw(
         layout[f"xaxis{suffix}"], layout[f"yaxis{suffix}"] = x, y
         points = max(500, int(2000 * (across[1] - across[0])))
         for trace in panel.traces:
+            checkpoint()
             item: dict[str, Any] = drawn(trace, panel, theme, (x_scale, y_scale), own_zoom, points) | {
                 "xaxis": f"x{suffix}",
                 "yaxis": f"y{suffix}",

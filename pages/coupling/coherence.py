@@ -214,18 +214,17 @@ def over_time(selection: Selection) -> View:
     heat.heat(
         times,
         frequencies[shown],
-        np.array([each.found.coherence[shown] for each in results]).T,
+        np.array([(each.found.coherence * (each.found.coherence > each.limit))[shown] for each in results]).T,
         "Coherence",
-        zmin=min(results[0].limit, 0.99),
+        zmin=min(*(each.limit for each in results), 0.99),
         zmax=1,
     )
     band = np.array([each.found.coherence[each.in_band].mean() for each in results])
-    chance = 1 / results[0].found.effective_segments
     line = Panel(TIME, Axis("Band mean", from_zero=True)).line(times, band, selection.colour, main=True)
-    line.line(times[[0, -1]], [chance] * 2, "mark", name="Mean by chance", dash="dash", width=1.3)
+    line.line(times, [1 / each.segments for each in results], "mark", name="Mean by chance", dash="dash", width=1.3)
     numbers = [
         Number("Highest band mean", band.max(), detail=f"at {times[band.argmax()]:.0f} s"),
-        Number("Limit for one bin", results[0].limit),
+        Number("Limit for one bin", float(np.median([each.limit for each in results])), detail="median over time"),
         Number("Segments at a time", results[0].found.segments),
     ]
     return View(stacked(heat, line), numbers, [source_of(selection, "coherence-over-time")], tools=[INTERVAL])

@@ -11,12 +11,15 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
 
 from analysis.cache.serialization import pack, unpack
 from analysis.errors import InputError
 from analysis.model import Recording
+from analysis.progress import Cancelled, checkpoint, holding
 
 _MEMORY_BYTES = 8 * 2**30
 
@@ -25,7 +28,7 @@ def run_reader(reader: str, path: Path) -> list[Recording]:
     """Whatever a library raises on a damaged file becomes a message."""
     try:
         return list(importlib.import_module(f"analysis.formats.readers.{reader}").read(path))
-    except InputError:
+    except (InputError, Cancelled):
         raise
     except ImportError as error:
         raise InputError(f"Reading it needs the package {error.name}. Install Myoscope again.") from error
@@ -50,8 +53,23 @@ class _Worker:
                 self._process.communicate()
             self._process = None
 
+    def _answer(self, process: "subprocess.Popen[str]", seconds: float) -> str:
+        """Empty if the process dies, or takes longer than that."""
+        assert process.stdout
+        deadline = time.monotonic() + seconds
+        with ThreadPoolExecutor(1) as pool:
+            line = pool.submit(process.stdout.readline)
+            try:
+                while wait([line], 0.2).not_done and time.monotonic() < deadline:
+                    checkpoint()
+            finally:
+                if not line.done():
+                    process.kill()
+                    process.wait()
+        return line.result()
+
     def read(self, reader: str, path: Path) -> list[Recording]:
-        with self._turn, tempfile.TemporaryDirectory(prefix="myoscope") as folder:
+        with holding(self._turn), tempfile.TemporaryDirectory(prefix="myoscope") as folder:
             if self._process is None or self._process.poll() is not None:
                 self.stop()
                 root = str(Path(__file__).resolve().parents[3])
@@ -65,16 +83,10 @@ class _Worker:
                     env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
                 )
             process, result, size = self._process, Path(folder) / "result", path.stat().st_size
-            assert process.stdin and process.stdout
-            deadline = threading.Timer(20 + size / 2**21, process.kill)
-            deadline.start()
-            try:
+            assert process.stdin
+            with suppress(OSError):
                 print(json.dumps([reader, str(path.absolute()), str(result)]), file=process.stdin, flush=True)
-                answer = process.stdout.readline()
-            except OSError:
-                answer = ""
-            finally:
-                deadline.cancel()
+            answer = self._answer(process, 20 + size / 2**21)
             if not answer or size > 2**26:  # a large file leaves the process large
                 self.stop()
             if not answer:

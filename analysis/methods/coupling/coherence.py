@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, signal, special
+from scipy import fft, ndimage, optimize, signal, special
 
 from analysis.methods import spectrum, stretches
 from analysis.model import Array
@@ -11,6 +11,7 @@ from analysis.progress import track
 
 BANDS = (("δ", 0.5, 4), ("θ", 4, 8), ("α", 8, 13), ("β", 13, 26), ("γ", 26, 45))
 _LONGEST_DELAY_S = 0.1
+_POOLED_BINS = 11
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Coherence:
     segments: int
     effective_segments: float
     bin_overlap: float  # how many neighbouring bins amount to one independent bin
+    joint_power: Array  # mean |X|²|Y|² over mean |X|² · mean |Y|²: 1 unless both grow louder in the same segments
+    joint_variance: Array  # what chance alone gives that ratio
 
     @property
     def coherence(self) -> Array:
@@ -53,10 +56,15 @@ def welch(first: Array, second: Array, rate_hz: float, starts: Array, taper: Arr
     Their coherence, |Pxy|² / (Pxx·Pyy), runs from 0 for unrelated signals to 1 (Carter, Knapp and Nuttall 1973).
     """
     points = len(taper)
-    sums = np.zeros((3, points // 2 + 1), complex)
+    sums, fourths = np.zeros((3, points // 2 + 1), complex), np.zeros((3, points // 2 + 1))
     for batch in track(spectrum.batches(starts, points), "Averaging spectra"):
         x, y = (spectrum.transforms(samples, batch, taper, points) for samples in (first, second))
         sums += [np.einsum("ij,ij->j", left.conj(), right) for left, right in ((x, x), (y, y), (x, y))]
+        u, v = np.abs(x) ** 2, np.abs(y) ** 2
+        fourths += [np.einsum("ij,ij->j", left, right) for left, right in ((u, u), (v, v), (u, v))]
+    products = sums.real[[0, 1, 0]] * sums.real[[0, 1, 1]]
+    first_spread, second_spread, joint = len(starts) * fourths / np.where(products > 0, products, np.inf)
+    effective = effective_segments(starts, taper)
     own, other, cross = spectrum.one_sided(sums / len(starts), taper, points, rate_hz)
     overlap = points * np.sum(taper**4) / np.sum(taper**2) ** 2
     return Coherence(
@@ -65,9 +73,34 @@ def welch(first: Array, second: Array, rate_hz: float, starts: Array, taper: Arr
         other.real,
         cross,
         len(starts),
-        effective_segments(starts, taper),
+        effective,
         overlap,
+        joint,
+        (first_spread - 1) * (second_spread - 1) / max(effective - 1, 1),
     )
+
+
+def independent_segments(found: Coherence, in_band: Array) -> Array:
+    """What the segments are worth in each bin of the band, allowing for their unequal power.
+
+    Unrelated signals with the powers a and b in each segment have the mean coherence Σab / (Σa·Σb), which is 1/N only
+    if one of them is steady. N is lowered by that ratio, unless chance alone explains it.
+    """
+    count, near = found.effective_segments, ndimage.binary_dilation(in_band, iterations=_POOLED_BINS // 2)
+    # True coupling raises the joint power too, by the factor 1 + coherence.
+    joint = (found.joint_power / (1 + np.maximum(found.coherence - limit(count), 0)))[near]
+    variance = found.joint_variance[near] * found.bin_overlap
+    local, local_variance = (ndimage.uniform_filter1d(each, _POOLED_BINS) for each in (joint, variance))
+    overall = (joint.mean() - 1) ** 2 > 2.5**2 * variance.mean() / len(joint)
+    uneven = overall or ((local - 1) ** 2 > 4**2 * local_variance / _POOLED_BINS).any()
+    return np.maximum(count / np.maximum(local[in_band[near]], 0.2), 1.01) if uneven else np.full(in_band.sum(), count)
+
+
+def common_limit(segments: Array, alpha: float) -> float:
+    """The one level that the share `alpha` of these bins exceed by chance, when each has its own N."""
+    if not np.ptp(segments) or limit(segments.min(), alpha) > 1 - 1e-9:
+        return limit(segments.min(), alpha)
+    return float(optimize.brentq(lambda level: np.mean((1 - level) ** (segments - 1)) - alpha, 0, 1))
 
 
 def at_one_frequency(samples: Array, starts: Array, taper: Array, cycles_per_sample: float) -> Array:
@@ -89,7 +122,7 @@ class Delay:
     line: Array
 
 
-def delay(found: Coherence, significant: Array) -> Delay | None:
+def delay(found: Coherence, significant: Array, segments: float) -> Delay | None:
     """The delay −(dφ/df) / 2π from the phase φ over runs of significant bins; None with fewer than four.
 
     Each bin weighs 2N·C / (1 − C), the inverse of its phase's variance at coherence C (Halliday et al. 1995).
@@ -99,7 +132,7 @@ def delay(found: Coherence, significant: Array) -> Delay | None:
         return None
     frequencies, phases = found.frequencies_hz[used], np.angle(found.cross_density[used])
     coherence = np.minimum(found.coherence[used], 1 - 1e-9)
-    weights = 2 * found.effective_segments * coherence / (1 - coherence)
+    weights = 2 * segments * coherence / (1 - coherence)
     # A search first: unwrapping fails across the gap between two bands.
     tried = np.arange(-_LONGEST_DELAY_S, _LONGEST_DELAY_S, min(1e-3, 0.1 / np.ptp(frequencies)))
     fits = np.exp(1j * (phases + 2 * np.pi * tried[:, None] * frequencies)) @ weights

@@ -122,6 +122,11 @@ def curves_of(run: Run, signals: list[Signal], name: str) -> list[tuple[Signal, 
     return [(signal, on_grid(curves)) for signal, curves in found if len(curves.x)]
 
 
+def _mean(rows: Array, what: str) -> Array:
+    """Only where every row has a value, or it would jump as each one ends. A cycle's artefact is left out, though."""
+    return mean_rows(rows) if what == "cycle" else rows.mean(axis=0)
+
+
 @dataclass(frozen=True)
 class Group:
     panel: str
@@ -134,8 +139,7 @@ class Group:
 
     @property
     def mean(self) -> Array:
-        """Not where most rows have ended: the few that remain would pass for the group."""
-        return np.where(np.isfinite(self.rows).mean(axis=0) > 0.5, mean_rows(self.rows), np.nan)
+        return _mean(self.rows, self.what)
 
 
 def spread(rows: Array, kind: str) -> Array:
@@ -150,9 +154,9 @@ def _group(run: Run, panel: str, level: str, found: Sequence[tuple[Signal, Curve
     first = found[0][1]
     subjects: dict[str, list[Array]] = {}
     for signal, curves in found:
-        subjects.setdefault(signal.trial.subject, []).append(mean_rows(curves.rows))
+        subjects.setdefault(signal.trial.subject, []).append(_mean(curves.rows, curves.what))
     if len(subjects) > 1:
-        rows = np.array([mean_rows(np.array(own)) for own in subjects.values()])
+        rows = np.array([_mean(np.array(own), first.what) for own in subjects.values()])
         return Group(panel, level, first.x, rows, list(subjects), "subject", first.unit)
     rows = np.concatenate([curves.rows for _, curves in found])
     return Group(
@@ -182,7 +186,10 @@ def groups(run: Run) -> list[Group]:
     panels = list(dict.fromkeys(panel for panel, _ in cells))
     levels = in_order(run.study, factor, (level for _, level in cells))
     order = sorted(cells, key=lambda cell: (panels.index(cell[0]), levels.index(cell[1])))
-    return [_group(run, *cell, cells[cell]) for cell in order]
+    found = [_group(run, *cell, cells[cell]) for cell in order]
+    if run.recipe.compare.curve == "envelope" and any(np.isnan(group.mean).mean() > 0.02 for group in found):
+        run.inform("A mean is drawn only where all of its recordings have data, so it stops with the shortest.")
+    return found
 
 
 def difference(first: Group, second: Group, kind: str) -> tuple[Array, Array, str]:
@@ -207,7 +214,7 @@ def group_rows(group: Group, kind: str) -> dict[str, Any]:
         "level": group.level,
         "x": group.x,
         "mean": group.mean,
-        "spread": spread(group.rows, kind),
+        "spread": np.where(np.isnan(group.mean), np.nan, spread(group.rows, kind)),
         "n": np.isfinite(group.rows).sum(axis=0),
         "of": group.what,
         "unit": group.unit,

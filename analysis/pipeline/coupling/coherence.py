@@ -66,6 +66,7 @@ class Judged:
     in_band: Array
     limit: float
     band_limit: float
+    segments: float  # what they are worth, after overlap and unequal power
 
     @property
     def peak(self) -> int:
@@ -88,20 +89,24 @@ def judged(run: Run, found: Coherence, band: tuple[float, float] | None = None) 
             f"No frequency bin lies between {low:g} and {high:g} Hz. Widen the band, or lengthen the segment.",
             fix={"coherence.low": None, "coherence.high": None},
         )
-    whole = coherence.limit(found.effective_segments, settings.alpha / in_band.sum())
-    count = found.segments if settings.limit == "plain" else found.effective_segments
-    if count > 1.02 * found.effective_segments:
+    worth = coherence.independent_segments(found, in_band)
+    one, whole = (coherence.common_limit(worth, settings.alpha / bins) for bins in (1, in_band.sum()))
+    count = float(1 / np.mean(1 / worth))
+    if count < found.effective_segments / 1.2:
+        run.inform("Both signals grow louder at the same times, so few segments dominate, and chance is higher.")
+    if settings.limit == "plain" and found.segments > 1.02 * count:
         run.warn(
-            "This limit counts overlapping segments as independent, so too many bins pass it by chance.",
+            "This limit counts all segments as independent and equal, so too many bins pass it by chance.",
             {"coherence.limit": "effective"},
         )
     how = {
-        "effective": "Welch's effective number of segments",
+        "effective": "Welch's effective number of segments, allowing for their unequal power",
         "plain": "the plain number of segments",
         "band": "the effective number of segments, for the whole band",
     }
     run.describe(f"The {settings.alpha:g} chance limit of coherence was computed from {how[settings.limit]}.")
-    return Judged(found, in_band, whole if settings.limit == "band" else coherence.limit(count, settings.alpha), whole)
+    chosen = {"effective": one, "band": whole, "plain": coherence.limit(found.segments, settings.alpha)}
+    return Judged(found, in_band, chosen[settings.limit], whole, count)
 
 
 @stage(_welch)
@@ -201,7 +206,7 @@ def peak_rows(run: Run, signal: Signal) -> dict[str, Any]:
 
 
 def delay_of(result: Judged) -> coherence.Delay | None:
-    return coherence.delay(result.found, result.significant) if result.coupled else None
+    return coherence.delay(result.found, result.significant, result.segments) if result.coupled else None
 
 
 def _summary(result: Judged) -> dict[str, Any]:
@@ -216,7 +221,7 @@ def _summary(result: Judged) -> dict[str, Any]:
         "band_limit": result.band_limit,
         "above_percent": 100 * result.significant.sum() / result.in_band.sum(),
         "segments": found.segments,
-        "effective_segments": found.effective_segments,
+        "effective_segments": result.segments,
         "delay_ms": middle,
         "delay_low_ms": middle - reach,
         "delay_high_ms": middle + reach,
@@ -291,7 +296,7 @@ def time_rows(run: Run, signal: Signal) -> dict[str, Array]:
     return {
         "time_s": times,
         "band_coherence": np.array([each.found.coherence[each.in_band].mean() for each in results]),
-        "chance": np.array([1 / each.found.effective_segments for each in results]),
+        "chance": np.array([1 / each.segments for each in results]),
     }
 
 

@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -16,6 +17,7 @@ from analysis.formats.common import limits
 from analysis.formats.common.decoding import cells, code_page_note, open_text
 from analysis.formats.readers.text.layout import MISSING, Layout, cell_type, find_layout, to_number
 from analysis.model import Array
+from analysis.progress import reading
 
 _HEAD_LINES = 700
 
@@ -32,10 +34,10 @@ class Block:
 def _frame(source: Path | IO[str], layout: Layout, **options: Any) -> pd.DataFrame:
     spellings = {form for word in MISSING for form in (word, word.upper(), word.title())} | {"NaN"}
     columns = range(layout.width)
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), reading(source) if isinstance(source, Path) else nullcontext(source) as stream:
         warnings.simplefilter("error", pd.errors.ParserWarning)  # it would drop surplus cells
         return pd.read_csv(
-            source,
+            stream,
             sep=r"\s+" if layout.delimiter == " " else layout.delimiter,
             decimal=layout.decimal,
             header=None,

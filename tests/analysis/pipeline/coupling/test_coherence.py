@@ -124,3 +124,20 @@ def test_hum_that_stands_out_only_in_the_eeg_is_warned_of():
     with pytest.warns(analysis.ResultWarning, match="Coherence near 50 Hz is the power line's"):
         found = table("coherence", real("signals/eeg_emg_dorsiflexions.mat"))
     assert found[found.frequency_hz.between(49, 51)].coherence.max() > 0.3
+
+
+@pytest.mark.parametrize("louder", [0.6, 1.5, 3])
+def test_signals_that_only_grow_louder_together_are_at_chance(louder):
+    on, coupled, above = np.arange(24_000) % 4000 < 1200, [], []
+    for seed in range(120):
+        first, second = noise(len(on), seed)
+        row = table("coupling", pair(first * np.where(on, louder, 1), second * np.where(on, 1, 0.05))).iloc[0]
+        coupled.append(row.coupled), above.append(row.above_percent)
+    assert np.mean(coupled) <= 0.09
+    assert np.mean(above) == pytest.approx(5, abs=1)
+
+
+def test_true_coupling_during_bursts_is_still_found():
+    on, (first, second) = np.arange(40_000) % 4000 < 1200, noise(40_000)
+    found = table("coupling", pair(first * np.where(on, 1.5, 1), (second + 0.6 * first) * np.where(on, 1, 0.05)))
+    assert found.coupled[0]
