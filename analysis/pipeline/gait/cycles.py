@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.methods.amplitude import variance_ratio
 from analysis.methods.gait import averaging
 from analysis.methods.stretches import mean_rows, sd_rows
 from analysis.model import Array
@@ -58,6 +59,11 @@ class Cut:
     unit: str
 
 
+def _share_no_pattern(outlines: Array) -> bool:
+    """A steady muscle has no pattern either, and needs no warning."""
+    return len(outlines) >= 8 and variance_ratio(outlines) > 0.9 and np.nanstd(outlines) > 0.7 * np.nanmean(outlines)
+
+
 def _kept(run: Run, signal: Signal, strides: Strides) -> tuple[Array, tuple[str, ...]]:
     outlines, flags = outlines_of(run, signal, spans_of(strides))
     flagged, kept = (
@@ -74,6 +80,12 @@ def _kept(run: Run, signal: Signal, strides: Strides) -> tuple[Array, tuple[str,
         else:
             run.warn(f"{words} Check for an artefact.", {"averaging.outliers": "drop"}, about=signal)
     kept &= ~(flagged & drop)
+    if _share_no_pattern(outlines[kept & ~flagged]):
+        run.warn(
+            "The muscle bursts, but at no fixed place in the cycle, so its mean is a blur. Check that the gait events "
+            "belong to this recording, and are on its clock.",
+            about=signal,
+        )
     reasons = {
         reason if reason == "dropped by hand" else "irregular or outlying"
         for reason, keep in zip(strides.reasons, kept, strict=True)

@@ -52,8 +52,8 @@ def _from_events(recording: Recording, _: Cycles) -> GaitEvents:
             side: np.array([event.time_s for event in events if event.side == side])
             for side in {event.side for event in events}
         }
-        # The file and a table beside it may both list an event.
-        return {side: each[np.diff(each, prepend=-np.inf) > 0.05] for side, each in sorted(found.items())}
+        # The file and a table beside it may both list an event, and a switch may bounce.
+        return {side: each[np.diff(each, prepend=-np.inf) > 0.22] for side, each in sorted(found.items())}
 
     return GaitEvents(times("strike"), times("off"))
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import special, stats
 
 from analysis.errors import InputError
 from analysis.methods import spectrum
@@ -53,6 +53,46 @@ def _epochs(run: Run, signal: Signal, epoch_s: float) -> dict[str, Array]:
     }
 
 
+def _far_from_line(time: Array, values: Array) -> Array:
+    """Each point's distance from a line that outliers cannot tilt, in robust SDs."""
+    step = len(time) // 500 + 1
+    residuals = values - stats.theilslopes(values[::step], time[::step]).slope * time
+    residuals -= np.median(residuals)
+    return residuals / (stats.median_abs_deviation(residuals, scale="normal") or np.inf)
+
+
+def _without_artefacts(run: Run, signal: Signal, rows: dict[str, Any], fitted: Array) -> Array:
+    """A tug on the cable makes one epoch both loud and low, and two of them can double or cancel a slope."""
+    if fitted.sum() < _FEW_POINTS:
+        return fitted
+    time, spoilt = rows["time_s"][fitted], np.zeros_like(fitted)
+    low, loud = (_far_from_line(time, rows[column][fitted]) for column in ("mdf_hz", "rms"))
+    spoilt[fitted] = (low < -4) & (loud > 3)
+    if spoilt.any():
+        run.inform(
+            f"{spoilt.sum()} point(s) are far louder and lower than the rest, like artefacts, and are not fitted.",
+            about=signal,
+        )
+        run.describe(
+            "Points over 4 robust SD below the trend in MDF, and 3 above it in RMS, were left out as artefacts."
+        )
+    return fitted & ~spoilt
+
+
+def _warn_of_noise(run: Run, signal: Signal, rows: dict[str, Any]) -> None:
+    """Noise raises the MDF by its share of the power, so a share that changes is a slope of its own."""
+    resting, sizes = rows["rms"][~rows["active"]], rows["rms"][rows["fitted"]]
+    if not rows["active"][rows["fitted"]].all() or not (resting > 0).any():
+        return
+    first, *_, last = (np.min(resting[resting > 0]) ** 2 / np.median(part) ** 2 for part in np.array_split(sizes, 3))
+    if abs(first - last) > 0.05:
+        run.warn(
+            "The contraction is weak against the noise, and changes in strength. That alone moves the MDF, so the "
+            "slope is not that of fatigue only. Fit a steady stretch.",
+            about=signal,
+        )
+
+
 def epoch_rows(run: Run, signal: Signal) -> dict[str, Any]:
     settings, scaled = run.recipe.fatigue, scale(run, signal)
     if settings.over == "epoch":
@@ -76,6 +116,8 @@ def epoch_rows(run: Run, signal: Signal) -> dict[str, Any]:
             {"fatigue.active_only": True},
         )
     fitted = (rows["active"] | (not settings.active_only)) & np.isfinite(rows["mdf_hz"] + rows["rms"])
+    if settings.active_only:
+        fitted = _without_artefacts(run, signal, rows, fitted)
     return {**rows, "fitted": fitted, "unit": scaled.unit}
 
 
@@ -106,6 +148,7 @@ def trend(rows: dict[str, Any], column: str) -> Trend:
 def fatigue_row(run: Run, signal: Signal) -> dict[str, Any]:
     rows = epoch_rows(run, signal)
     mdf, time = trend(rows, "mdf_hz"), rows["time_s"][rows["fitted"]]
+    _warn_of_noise(run, signal, rows)
     if len(time) < _FEW_POINTS:
         run.warn(
             f"The slope rests on under {_FEW_POINTS} points, too few to tell fatigue from a change of effort. Use a "
