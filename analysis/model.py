@@ -33,6 +33,7 @@ class Channel:
     kind: str = ""
     side: str = ""
     reason: str = ""  # why it has this kind
+    gain: float | None = None  # the amplifier's, if the user gave it; the samples are already divided by it
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "samples", _read_only(self.samples))

@@ -8,10 +8,12 @@ from analysis.pipeline.envelope.normalization import common_scale, scale
 from components.page.navigation import Tab
 from components.page.selection import Selection
 from components.page.signal_panels import filtered_panel, mark_interval, truth_error
-from components.page.view import ENVELOPE, INTERVAL, Number, View
+from components.page.view import ENVELOPE, INTERVAL, UNDO, Number, Tool, View
 from components.plots.figure import TIME, Axis, Panel, stacked
 from components.plots.formatting import rounded
 from components.tools import compare
+
+_MARK = Tool("artefact", "Mark artefact", "Drag across the stretch of this channel that should not count.")
 
 
 def _chain(selection: Selection) -> View:
@@ -30,17 +32,23 @@ def _chain(selection: Selection) -> View:
     last = Panel(TIME, Axis("Envelope", scaled.unit, from_zero=True), height=1.7)
     last.signal(outline, rate, selection.colour, factor=scaled.factor, width=2, main=True)
     mark_interval(selection, *panels, last)
+    for panel in (*panels, last):
+        panel.shade(signal.artefacts, "mark")
+    of_mvc = selection.recipe.normalization.method == "mvc"
     numbers = [
         Number("RMS", row["rms"], scaled.unit),
         Number("ARV", row["arv"], scaled.unit),
-        Number("Envelope peak", row["peak"], scaled.unit),
+        Number("Envelope peak", row["peak"], scaled.unit, "of the MVC's own peak" if of_mvc else ""),
         Number("iEMG", row["iemg"], f"{scaled.unit or 'a.u.'}·s"),
         Number("Peak to peak", row["peak_to_peak"], scaled.unit),
         Number("SNR", row["snr_db"], "dB"),
         *truth_error(selection),
     ]
     return View(
-        stacked(*panels, last), numbers, [selection.source("amplitude"), selection.source("envelope")], tools=[INTERVAL]
+        stacked(*panels, last),
+        numbers,
+        [selection.source("amplitude"), selection.source("envelope")],
+        tools=[INTERVAL, _MARK, UNDO],
     )
 
 
@@ -102,13 +110,14 @@ def _histogram(selection: Selection) -> View:
         edges, shares, selection.colour, opacity=0.7, name="Samples"
     )
     bars.line((edges[1:] + edges[:-1]) / 2, gaussian, name="Fitted Gaussian", main=True)
+    plain = amplitude.size(run.varied({"normalization.method": "none"}, quiet=True), signal)
     if row["kurtosis"] > 4:
         run.inform(
             "Rest and activity together make a sharp peak. Choose Interval and drag across one steady contraction."
         )
     numbers = [
         Number("Kurtosis", row["kurtosis"], detail="Gaussian: 3"),
-        Number("ARV / RMS", row["arv"] / (row["rms"] or np.nan), detail="Gaussian: 0.798"),
+        Number("ARV / RMS", plain["arv"] / (plain["rms"] or np.nan), detail="Gaussian: 0.798"),
         Number("RMS", row["rms"], row["unit"]),
     ]
     return View(stacked(strip, bars), numbers, [selection.source("amplitude")], tools=[INTERVAL])

@@ -41,17 +41,57 @@ def highest_mean(envelope: Array, length: int) -> float:
     return float((sums[length:] - sums[:-length])[whole].max() / length) if whole.any() else np.nan
 
 
-def is_rectified(samples: Array, rate_hz: float) -> bool:
-    """Whether gap-free samples are already rectified or an envelope.
+def _is_folded(samples: Array, rate_hz: float) -> bool:
+    """Rectified EMG falls back to one floor all the time, and its fast part is skewed upwards."""
+    length = max(10, round(0.05 * rate_hz))
+    blocks = samples[: len(samples) // length * length].reshape(-1, length)
+    lows, highs = blocks.min(axis=1), blocks.max(axis=1)
+    floor, fast = np.median(lows), samples - moving_average(samples, length)
+    steady = floor - np.percentile(lows, 1) < 0.05 * (np.percentile(highs, 99) - floor)
+    return bool(steady and np.mean(fast**2 * fast) > 0.5 * np.mean(fast**2) ** 1.5)
 
-    Raw ADC counts are never negative either, but lie symmetrically about an offset and vary quickly.
+
+def _is_slow(samples: Array, rate_hz: float) -> bool:
+    """Whether the power lies below 20 Hz, with no EMG above it, as there would be on top of a drift."""
+    length = round(rate_hz / 4)
+    if len(samples) < 2 * length:
+        return bool(np.diff(samples).std() * rate_hz / (2 * np.pi) < 15 * samples.std())
+    frames = np.lib.stride_tricks.sliding_window_view(samples, length)[:: length // 2]
+    frequencies, power = signal.periodogram(frames, rate_hz, "hann")
+
+    def band(low_hz: float, high_hz: float) -> Array:
+        return power[:, (frequencies >= low_hz) & (frequencies <= high_hz)]
+
+    fast = band(20, rate_hz).sum(axis=1) * frequencies[1]
+    if fast.mean() > 0.5 * samples.var():
+        return False
+    # An envelope's spectrum only falls, to the flat noise of its sensor. Medians see past heartbeats and hum.
+    middle = band(min(55, 0.3 * rate_hz), 130)
+    for average in (np.mean, np.median):
+        level = np.median(average(middle, axis=0))
+        dip = min(average(band(low, low + 8)) for low in (16, 24, 32))
+        humped = rate_hz >= 700 and level > 3 * np.median(average(band(290, 350), axis=0))
+        if level > (0.6 if humped else 1.2 + 4 / np.sqrt(len(frames))) * dip:
+            return False
+    # Where an envelope ripples most it is also highest, whereas raw bursts swing about the level of the rest.
+    quiet, loud = fast <= np.percentile(fast, 25), fast >= np.percentile(fast, 90)
+    ripple, levels = np.sqrt(np.median(fast[loud])), frames.mean(axis=1)
+    bursty = ripple > 4 * np.sqrt(np.median(fast[quiet])) and ripple > 0.1 * samples.std()
+    return not (bursty and np.median(levels[loud]) - np.median(levels[quiet]) < ripple)
+
+
+def is_rectified(samples: Array, rate_hz: float) -> bool:
+    """Whether gap-free samples are already rectified or an envelope, judged by where their power lies.
+
+    Both are positive, but for a filter's undershoot. So are raw ADC counts, which have their power in the EMG band,
+    or the spectrum or the bursts of EMG there on top of a drift.
     """
-    if (
-        len(samples) < rate_hz / 10 or samples.min() < -0.05 * samples.max()
-    ):  # a low-passed envelope undershoots a little
+    if len(samples) < max(10, rate_hz / 10) or samples.min() < -0.3 * samples.max():
         return False
-    low, middle, high = np.percentile(samples[:: max(1, len(samples) // 50_000)], [1, 50, 99])
-    if low >= 0.7 * high:
+    if np.minimum(samples, 0).sum() < -0.1 * samples.sum() or samples.min() == samples.max():
         return False
-    slow = np.diff(samples).std() * rate_hz / (2 * np.pi) < 15 * samples.std()
-    return bool(slow or high - middle > 2 * (middle - low))
+    if rate_hz < 90:  # there is no EMG band to look in
+        return True
+    if len(samples) > (length := round(60 * rate_hz)):  # the liveliest minute, as the first may be all rest
+        samples = max((samples[at : at + length] for at in range(0, len(samples) - length // 2, length)), key=np.var)
+    return _is_folded(samples, rate_hz) or _is_slow(samples, rate_hz)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.methods import ecg, spectrum, stretches
+from analysis.methods import ecg, faults, mains, spectrum, stretches
 from analysis.methods.envelope import is_rectified
 from analysis.methods.filters import butterworth, usable_cutoff
 from analysis.methods.spectrum import looks_like_muscle
@@ -22,18 +22,9 @@ def swing(filtered: Array, rate_hz: float) -> float:
     return float(np.sqrt(power[-2] / power[len(power) // 50 + 1])) if power[len(power) // 50 + 1] else np.inf
 
 
-def is_only_noise(raw: Array, filtered: Array, rate_hz: float) -> bool:
-    return swing(filtered, rate_hz) < 1.9 and rate_hz >= 700 and not looks_like_muscle(raw, rate_hz)
-
-
-def clipped_share(samples: Array) -> float:
-    """The share of samples at the highest or lowest value, if the signal stays there as only a clipped one does."""
-    at_rail = (samples == samples.max()) | (samples == samples.min())
-    share = np.count_nonzero(at_rail) / len(samples)
-    if share < 2e-4 or np.count_nonzero(at_rail) < 5:
-        return 0.0
-    held = np.count_nonzero(at_rail[1:] & (samples[1:] == samples[:-1]))
-    return float(share) if held > 2 else 0.0
+def is_only_noise(raw: Array, filtered: Array, rate_hz: float, *, hummed: bool = False) -> bool:
+    """What is left of a `hummed` signal after the subtraction is less steady than plain noise."""
+    return swing(filtered, rate_hz) < (3 if hummed else 1.9) and rate_hz >= 700 and not looks_like_muscle(raw, rate_hz)
 
 
 @dataclass(frozen=True)
@@ -46,13 +37,19 @@ class Finding:
         return f"{self.name}: {self.evidence} {self.remedy}"
 
 
-def _interference(samples: Array, rate_hz: float) -> Iterator[Finding]:
+def _interference(samples: Array, rate_hz: float, hum: mains.Hum | None) -> Iterator[Finding]:
     found = spectrum.by_the_hertz(samples, rate_hz)
-    if hum := spectrum.mains_peak(found):
+    if hum and hum.matters:
         yield Finding(
             "Mains hum",
-            f"The line at {hum[0]} Hz stands {hum[1]:.0f} times above its neighbours.",
-            f"Set the mains notch to {hum[0]} Hz.",
+            f"The lines of {hum.nominal_hz} Hz hold {hum.share_at_rest:.0%} of the power in the quietest stretches.",
+            "It is subtracted while the mains notch is Automatic. Next time, check the reference electrode.",
+        )
+    elif line := spectrum.mains_peak(found):
+        yield Finding(
+            "Mains hum",
+            f"The line at {line[0]} Hz stands {line[1]:.0f} times above its neighbours.",
+            f"Set the mains notch to {line[0]} Hz.",
         )
     slow = found.density[found.frequencies_hz < 15].sum() / (found.density.sum() or 1)
     if len(beats := ecg.find_beats(samples, rate_hz)):
@@ -70,8 +67,8 @@ def _interference(samples: Array, rate_hz: float) -> Iterator[Finding]:
         )
 
 
-def findings(raw: Array, rate_hz: float) -> list[Finding]:
-    """Empty for a good channel. Interference is judged on the first two minutes."""
+def findings(raw: Array, rate_hz: float, volts: float = 0.0) -> list[Finding]:
+    """Empty for a good channel. `volts` is its unit, if a voltage. Interference is judged on the first two minutes."""
     (samples, gaps), found = stretches.bridged(raw), []
     if len(gaps):
         evidence = f"{np.diff(gaps).sum()} sample(s) are missing, in {len(gaps)} place(s)."
@@ -89,16 +86,29 @@ def findings(raw: Array, rate_hz: float) -> list[Finding]:
                 "Record at 1000 Hz or more.",
             )
         )
-    if is_rectified(samples, rate_hz):
+    rectified = is_rectified(samples, rate_hz)
+    if faults.is_amplified(loudest := volts * faults.loudest(samples, rate_hz, rectified=rectified)):
+        found.append(
+            Finding(
+                "Amplified",
+                f"Its RMS reaches {1000 * loudest:.0f} mV, and a muscle gives at most 2 or 3 mV at the skin.",
+                "Enter the amplifier's gain under Channels, or check the unit there.",
+            )
+        )
+    if rectified:
         return [
             *found,
             Finding(
                 "Already rectified",
-                "It is never negative.",
+                "It is positive, and its power lies below the band of raw EMG.",
                 "It is not band-passed again; for spectra, export the raw signal.",
             ),
         ]
-    if share := clipped_share(samples):
+    if len(still := faults.dropouts(raw, rate_hz)):
+        evidence = f"It stands exactly still for {np.diff(still).sum() / rate_hz:.3g} s, in {len(still)} place(s)."
+        found.append(Finding("Dropouts", evidence, "Check the wireless link and the cable."))
+        samples = stretches.bridged(stretches.masked(raw, still))[0]
+    if share := faults.clipped_share(samples):
         found.append(
             Finding(
                 "Clipped",
@@ -109,7 +119,19 @@ def findings(raw: Array, rate_hz: float) -> list[Finding]:
     if rate_hz < 100 or len(samples) < rate_hz / 2:
         return found
     samples = samples - samples.mean()
-    if is_only_noise(samples, butterworth(20.0, usable_cutoff(450.0, rate_hz), 4, rate_hz).apply(samples), rate_hz):
+    hum = mains.find_hum(samples, rate_hz)
+    clean = samples - mains.fitted_hum(samples, rate_hz, hum, 7)[0] if hum and hum.matters else samples
+    passed = butterworth(20.0, usable_cutoff(450.0, rate_hz), 4, rate_hz).apply(clean)
+    if faults.is_coarse(samples, passed):
+        found.append(
+            Finding("Coarse steps", "Its RMS is under one step of the converter.", "Record again with more gain.")
+        )
+    if len(spikes := faults.spikes(passed, rate_hz)):
+        evidence = f"{len(spikes)} spike(s) tower over the rest, the first at {spikes[0] / rate_hz:.2f} s."
+        found.append(
+            Finding("Spikes", evidence, "Mark them as artefacts on the Envelope page, unless they are evoked.")
+        )
+    if is_only_noise(clean, passed, rate_hz, hummed=clean is not samples):
         found.append(
             Finding(
                 "Noise only",
@@ -117,4 +139,4 @@ def findings(raw: Array, rate_hz: float) -> list[Finding]:
                 "Check the electrode, unless this is a rest trial.",
             )
         )
-    return [*found, *_interference(samples[: round(120 * rate_hz)], rate_hz)]
+    return [*found, *_interference(samples[: round(120 * rate_hz)], rate_hz, hum)]

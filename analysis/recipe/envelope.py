@@ -10,10 +10,19 @@ class Notch(Section):
     """Mains hum"""
 
     mains: str = choice(
-        "Mains notch", {"off": "Off", "50": "50 Hz", "60": "60 Hz"}, "Removes hum, and a little muscle signal."
+        "Mains notch",
+        {"auto": "Automatic", "off": "Off", "50": "50 Hz", "60": "60 Hz"},
+        "Automatic subtracts hum where there is any. A fixed notch also takes a little muscle signal.",
+        formerly="off",
     )
     harmonics: int = integer(
-        7, "Harmonics", "", (1, 20), (1, 10, 1), "How many multiples of the mains to notch.", when=_NOTCHED
+        7,
+        "Harmonics",
+        "",
+        (1, 20),
+        (1, 10, 1),
+        "How many multiples of the mains to remove.",
+        when={"notch.mains": ("auto", "50", "60")},
     )
     width: float = number(
         2, "Notch width", "Hz", (0.2, 10), (0.5, 6, 0.5), "A narrower notch rings for longer.", when=_NOTCHED
@@ -126,6 +135,9 @@ class Normalization(Section):
         (100, 2000, 50),
         "The highest mean over this long is 100 %.",
         when={"normalization.method": ("mvc",)},
+    )
+    gain: float = number(
+        1, "Amplifier gain", "×", (0.001, 1e6), None, "Voltages are divided by it, unless a channel has its own."
     )
 
 

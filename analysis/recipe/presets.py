@@ -9,9 +9,14 @@ class Preset:
     values: dict[str, object]
 
 
+def _protocol(title: str, values: dict[str, object]) -> Preset:
+    """No published protocol subtracts hum."""
+    return Preset(title, {"notch.mains": "off", **values})
+
+
 PRESETS = {
     "standard": Preset("Standard", {}),
-    "trunk-lab": Preset(
+    "trunk-lab": _protocol(
         "Trunk lab",
         {
             "bandpass.low": 30,
@@ -34,7 +39,7 @@ PRESETS = {
             "test.shuffles": 1000,
         },
     ),
-    "textbook": Preset(
+    "textbook": _protocol(
         "Textbook",
         {
             "bandpass.low": 10,
@@ -43,7 +48,7 @@ PRESETS = {
             "activations.method": "double-threshold",
         },
     ),
-    "cycle-model": Preset(
+    "cycle-model": _protocol(
         "Cycle model",
         {
             "bandpass.low": 1,
@@ -56,8 +61,8 @@ PRESETS = {
             "averaging.method": "correlated",
         },
     ),
-    "gait-wavelet": Preset(
+    "gait-wavelet": _protocol(
         "Gait wavelet", {"activations.method": "wavelet", "denoise.noise": "finest", "wavelet.calibration": "nominal"}
     ),
-    "corticomuscular": Preset("Corticomuscular", {"coupling.filters": True, "test.measure": "band-coherence"}),
+    "corticomuscular": _protocol("Corticomuscular", {"coupling.filters": True, "test.measure": "band-coherence"}),
 }

@@ -106,6 +106,8 @@ def corrected(channel: Channel, entry: Entry) -> Channel:
     changes = dict(entry.channels.get(channel.name, {}))
     if "kind" in changes:
         changes["reason"] = "you set it"
+    if changes.get("gain"):
+        changes["samples"] = channel.samples / changes["gain"]
     if np.isnan(channel.rate_hz) and entry.rate_hz:
         changes.setdefault("rate_hz", entry.rate_hz)
     return replace(channel, **changes) if changes else channel

@@ -85,6 +85,7 @@ def channel_grid(rows: list[dict[str, Any]], editable: bool) -> dag.AgGrid:
         _column("kind", "Kind", editable, **among(KINDS)),
         _column("side", "Side", editable, **among(("", *SIDES))),
         _column("unit", "Unit", editable, flex=0.7),
+        _column("gain", "Gain", editable, flex=0.55, headerTooltip="The amplifier's. Amplitudes are divided by it."),
         _column("rate_hz", "Rate (Hz)", editable, flex=0.7),
         _column("length", "Length", flex=0.6),
         _column("finding", "Quality", flex=1.2, tooltipField="why", cellClassRules=_BADGE),

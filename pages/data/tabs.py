@@ -10,8 +10,7 @@ from dash import dcc, html
 
 from analysis.errors import InputError
 from analysis.model import DOUBT, Channel, Recording, Trial
-from analysis.pipeline.data.signal_quality import all_findings
-from analysis.pipeline.envelope.conditioning import quality
+from analysis.pipeline.data.signal_quality import all_findings, quality
 from analysis.study.entries import Entry, corrected
 from analysis.study.storage.downloads import catalogue
 from analysis.study.storage.edits import as_read
@@ -93,6 +92,7 @@ def channels_tab(selection: Selection, entries: Sequence[Entry] | None, theme: T
             "kind": channel.kind,
             "side": channel.side,
             "unit": channel.unit,
+            "gain": f"{channel.gain:.7g}" if channel.gain else "",
             "rate_hz": "" if np.isnan(channel.rate_hz) else f"{channel.rate_hz:.7g}",
             "reason": channel.reason,
             **_badge(selection, channel),
@@ -150,7 +150,7 @@ def quality_tab(selection: Selection) -> html.Div:
     good = sum(not found for _, found in checked)
     words = (
         f"Good: {good} of {counted(len(checked), 'EMG signal')}. Each is "
-        "checked for flatness, noise, clipping, hum, ECG, movement, gaps, rectification, rate and size."
+        "checked for flatness, noise, clipping, hum, ECG, movement, spikes, gaps, rectification, rate and size."
     )
     return html.Div(
         [html.Div(words, className="sheet-bar quiet"), *([quality_grid(rows)] if rows else [])], className="sheet"

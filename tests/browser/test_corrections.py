@@ -32,8 +32,11 @@ def test_drag_correct_and_undo(app, command):
 
 
 def test_the_notch_is_one_click_away(app):
-    app.open("/spectrum?study=example:generator&generator.mains=60").press("Set “Mains notch” to 50 Hz")
-    assert (app.box("notch.mains").input_value(), app.text("#notes").strip()) == ("50", "")
+    app.open("/spectrum?study=example:generator&generator.mains=60&notch.mains=off").press(
+        "Set “Mains notch” to Automatic"
+    )
+    assert app.box("notch.mains").input_value() == "auto"
+    assert app.text("#notes").strip() == "Mains hum at 50 Hz was found and subtracted."
 
 
 def test_click_a_cycle_to_drop_it_and_drag_an_artefact(app):

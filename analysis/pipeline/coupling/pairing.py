@@ -7,10 +7,12 @@ import numpy as np
 from scipy import signal as scipy_signal
 
 from analysis.errors import InputError, LackingError
-from analysis.methods import filters, stretches
+from analysis.methods import filters, mains, stretches
 from analysis.methods.anatomy import scalp_position
 from analysis.model import Array
-from analysis.pipeline.envelope.conditioning import below_nyquist, usable_samples
+from analysis.pipeline.envelope import hum
+from analysis.pipeline.envelope.conditioning import below_nyquist
+from analysis.pipeline.envelope.inspection import usable_samples, warn_of_clipping
 from analysis.pipeline.run import Run, Signal, stage
 
 _NEIGHBOURS = 4
@@ -110,9 +112,11 @@ def _at_rate(samples: Array, gaps: Array, from_hz: float, to_hz: float) -> tuple
     return np.interp(places, np.arange(len(near)), near), (gaps * to_hz / from_hz).astype(int) + np.array([-1, 2])
 
 
-def _notched(run: Run, samples: Array, rate_hz: float) -> Array:
+def notched(run: Run, samples: Array, gaps: Array, rate_hz: float) -> Array:
     notch = run.recipe.notch
-    for centre in [] if notch.mains == "off" else float(notch.mains) * np.arange(1, notch.harmonics + 1):
+    if notch.mains == "auto" and (found := mains.find_hum(stretches.masked(samples, gaps), rate_hz)):
+        return hum.subtracted(run, samples, gaps, rate_hz, found)
+    for centre in [] if notch.mains in ("auto", "off") else float(notch.mains) * np.arange(1, notch.harmonics + 1):
         if centre + notch.width < rate_hz / 2:
             samples = filters.elliptic(
                 centre - notch.width / 2, centre + notch.width / 2, 14, rate_hz, stop=True
@@ -135,7 +139,9 @@ def eeg_samples(run: Run, signal: Signal, rate_hz: float, *references: Signal) -
             "the average of all channels" if settings.reference == "average" else "its nearest neighbours (a Laplacian)"
         )
         run.describe(f"The EEG was referenced to {named}.")
-    samples, gaps = _at_rate(_notched(run, samples - samples.mean(), signal.rate_hz), gaps, signal.rate_hz, rate_hz)
+    samples, gaps = _at_rate(
+        notched(run, samples - samples.mean(), gaps, signal.rate_hz), gaps, signal.rate_hz, rate_hz
+    )
     if settings.filters:
         high = below_nyquist(run, "EEG low-pass", settings.eeg_high, rate_hz)
         if settings.eeg_low >= high:
@@ -151,7 +157,8 @@ def eeg_samples(run: Run, signal: Signal, rate_hz: float, *references: Signal) -
 @stage("artefacts", "notch", "coupling")
 def emg_samples(run: Run, signal: Signal, rate_hz: float) -> Array:
     settings, (samples, gaps) = run.recipe.coupling, usable_samples(run, signal)
-    samples = _notched(run, samples - samples.mean(), signal.rate_hz)
+    warn_of_clipping(run, samples)
+    samples = notched(run, samples - samples.mean(), gaps, signal.rate_hz)
     if settings.filters or settings.rectify:
         low = below_nyquist(run, "EMG high-pass", settings.emg_low, signal.rate_hz)
         samples = filters.elliptic(low, None, settings.emg_order, signal.rate_hz).apply(samples)

@@ -2,13 +2,22 @@
 
 import numpy as np
 
+from analysis.formats.common.channel_kinds import VOLTS
 from analysis.methods.amplitude import rms
-from analysis.methods.quality import Finding
-from analysis.pipeline.envelope.conditioning import quality
-from analysis.pipeline.envelope.normalization import common_scale
+from analysis.methods.quality import Finding, findings
+from analysis.pipeline.envelope.normalization import common_scale, gain_of
 from analysis.pipeline.run import Run, Signal, stage
 
 _APART = 200  # a wrong prefix is 1000 times; electrodes and tasks rarely differ by 100
+
+
+@stage(on_disk=True)
+def _findings(run: Run, signal: Signal, volts: float) -> tuple[Finding, ...]:
+    return tuple(findings(signal.samples(), signal.rate_hz, volts))
+
+
+def quality(run: Run, signal: Signal) -> tuple[Finding, ...]:
+    return _findings(run, signal, VOLTS.get(signal.unit, 0) / gain_of(run, signal))
 
 
 @stage(on_disk=True)

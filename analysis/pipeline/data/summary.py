@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from analysis.formats.common.channel_kinds import VOLTS
 from analysis.methods.quality import findings
 from analysis.methods.stretches import present
 from analysis.model import Recording
@@ -30,7 +31,7 @@ def summary(recording: Recording) -> dict[str, Any]:
                 f"{each.name}: {finding}"
                 for each in recording.channels
                 if each.kind == "emg"
-                for finding in findings(each.samples, each.rate_hz)
+                for finding in findings(each.samples, each.rate_hz, VOLTS.get(each.unit, 0))
             ),
         ],
     }

@@ -10,12 +10,19 @@ from analysis.methods import amplitude as measures
 from analysis.methods.stretches import present
 from analysis.model import Array
 from analysis.pipeline.envelope.conditioning import envelope, filtered
-from analysis.pipeline.envelope.normalization import Scale, scale
+from analysis.pipeline.envelope.normalization import Kind, scale
 from analysis.pipeline.run import Note, Run, Signal, stage
 
 REST_S = 0.5
 _CLEARED = {section: {f"{section}.start": None, f"{section}.end": None} for section in ("interval", "rest")}
-_SCALED = ("arv", "rms", "iemg", "peak", "peak_to_peak", "rise_slope")
+_KINDS: dict[str, Kind] = {
+    "arv": "arv",
+    "rms": "rms",
+    "iemg": "envelope",
+    "peak": "peak",
+    "peak_to_peak": "peak_to_peak",
+    "rise_slope": "envelope",
+}
 
 
 def span(signal: Signal, start_s: float | None, end_s: float | None, section: str = "interval") -> slice:
@@ -125,25 +132,26 @@ def _outline(run: Run, signal: Signal) -> dict[str, float]:
     }
 
 
-def _scaled(scaled: Scale, row: dict[str, float]) -> dict[str, Any]:
+def _scaled(run: Run, signal: Signal, row: dict[str, float]) -> dict[str, Any]:
+    scales = {name: scale(run, signal, _KINDS[name]) for name in row if name in _KINDS}
     return {
-        **{name: value * scaled.factor if name in _SCALED else value for name, value in row.items()},
-        "unit": scaled.unit,
+        **{name: value * scales[name].factor if name in scales else value for name, value in row.items()},
+        "unit": next(iter(scales.values())).unit,
     }
 
 
 def size(run: Run, signal: Signal) -> dict[str, Any]:
     """ARV and RMS alone."""
-    return _scaled(scale(run, signal), _size(run, signal))
+    return _scaled(run, signal, _size(run, signal))
 
 
 def outline(run: Run, signal: Signal) -> dict[str, Any]:
     """The envelope's measures alone."""
-    return _scaled(scale(run, signal), _outline(run, signal))
+    return _scaled(run, signal, _outline(run, signal))
 
 
 def amplitude(run: Run, signal: Signal) -> dict[str, Any]:
-    return _scaled(scale(run, signal), {**_size(run, signal), **_outline(run, signal), **_spread(run, signal)})
+    return _scaled(run, signal, {**_size(run, signal), **_outline(run, signal), **_spread(run, signal)})
 
 
 def histogram(samples: Array) -> tuple[Array, Array, Array]:

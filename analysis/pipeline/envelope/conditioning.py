@@ -5,14 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.methods import ecg, filters, stretches
+from analysis.methods import ecg, faults, filters, stretches
 from analysis.methods import envelope as smoothers
-from analysis.methods.quality import Finding, clipped_share, findings, is_only_noise
-from analysis.model import DOUBT, Array
+from analysis.methods.quality import is_only_noise
+from analysis.model import Array
+from analysis.pipeline.envelope.inspection import Inspected, inspected, usable_samples
 from analysis.pipeline.run import Run, Signal, stage
 
-_SHORTEST = 16
 _MUCH_ECG = 0.05
+_MUCH_MOVEMENT = 0.15
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ def conditioning_filters(run: Run, rate_hz: float) -> list[filters.Filter]:
     notch, band = run.recipe.notch, run.recipe.bandpass
     zero_phase = band.phase == "zero"
     chain = []
-    if notch.mains != "off":
+    if notch.mains in ("50", "60"):
         multiples = (float(notch.mains) * harmonic for harmonic in range(1, notch.harmonics + 1))
         if centres := tuple(centre for centre in multiples if centre + notch.width < rate_hz / 2):
             chain.append(filters.notches(centres, notch.width, rate_hz, zero_phase=zero_phase))
@@ -86,87 +87,48 @@ def _without_beats(run: Run, samples: Array, rate_hz: float) -> Array:
     return ecg.subtract_beats(samples, beats, rate_hz)
 
 
-def _without_dead_ends(samples: Array) -> Array:
-    """Zeros before or after a signal that sits on an offset, as ADC counts do, are no samples but a huge step."""
-    if not len(samples) or (samples[0] and samples[-1]) or not samples.any():
-        return samples
-    first, last = np.flatnonzero(samples)[[0, -1]]
-    live = stretches.present(samples[first : last + 1])
-    if not len(live) or np.percentile(live, 1) < 0.3 * np.median(live) or live.min() <= 0:
-        return samples
-    return stretches.masked(samples, np.array([[0, first], [last + 1, len(samples)]]))
-
-
-def usable_samples(run: Run, signal: Signal) -> tuple[Array, Array]:
-    """Gap-free samples, and the gaps. Marked artefacts are gaps, or set to the signal's zero."""
-    samples = _without_dead_ends(signal.samples())
-    for note in signal.trial.load().notes:
-        if note.startswith(DOUBT):
-            run.warn(note.removeprefix(DOUBT))
-    if len(stretches.present(samples)) < _SHORTEST:
-        raise InputError(f"The channel has under {_SHORTEST} samples, too few to filter. Export a longer stretch.")
-    if (missing := len(samples) - len(stretches.present(samples))) > 0:
-        run.warn(f"{missing} sample(s) are missing. They are bridged for filtering, and left out of every result.")
-    if signal.artefacts:
-        marked = stretches.mask_of(np.array([[*map(signal.index, span)] for span in signal.artefacts]), len(samples))
-        rest = stretches.present(samples[~marked])
-        if len(rest) < _SHORTEST:
-            raise InputError("The whole channel is marked as an artefact. Undo the mark.")
-        zero = run.recipe.artefacts.handling == "zero"
-        samples = np.where(marked, rest.mean() if zero else np.nan, samples)
-        run.describe(f"Stretches marked by hand as artefacts were {'set to zero' if zero else 'left out'}.")
-        if zero:
-            run.warn("Artefacts are set to zero, which pulls averages down there.", {"artefacts.handling": "omit"})
-    return stretches.bridged(samples)
-
-
-@dataclass(frozen=True)
-class _Inspected:
-    holds: str  # nothing, rectified or raw
-    mean: float
-    gaps: Array
-    beats: Array  # in the first minute
-
-
-@stage("artefacts")
-def _inspected(run: Run, signal: Signal, holds: str) -> _Inspected:
-    """What no filter changes, so that a filter's slider need not find it out again."""
-    samples, gaps = usable_samples(run, signal)
-    run.describe(f"EMG was sampled at {signal.rate_hz:g} Hz.")
-    if samples.min() == samples.max():
-        run.warn("The channel is flat: it holds no signal. Check the electrode, or leave the channel out.")
-        holds = "nothing"
-    elif holds == "rectified" or (holds == "auto" and smoothers.is_rectified(samples, signal.rate_hz)):
+def _warn_of_what_passed(run: Run, signal: Signal, found: Inspected, samples: Array, passed: Array) -> None:
+    """The faults whose weight depends on the filters."""
+    rate_hz = signal.rate_hz
+    if run.recipe.ecg.method != "template" and ecg.power_share(passed, found.beats, rate_hz) > _MUCH_ECG:
         run.warn(
-            "The channel is already rectified or an envelope, so it is not band-passed. Its spectrum is not that of "
-            "EMG.",
-            {"bandpass.input": "raw"},
+            f"Heartbeats make up over {100 * _MUCH_ECG:g} % of the power. They raise the amplitude, lower the median "
+            "frequency, and pass for activations.",
+            {"ecg.method": "template"},
         )
-        run.describe("Channels that were already rectified were not band-passed.")
-        holds = "rectified"
-    else:
-        holds = "raw"
-        if signal.rate_hz < 900:
+    elif is_only_noise(samples, passed, rate_hz, hummed=found.without_hum is not None):
+        run.warn(
+            "There is no sign of muscle activity: the signal is steady, and lacks the spectrum of EMG. Check the "
+            "electrode, or drop the channel."
+        )
+    elif found.spectrum and not len(found.beats):
+        frequencies, low = found.spectrum.frequencies_hz, run.recipe.bandpass.low
+        gain = np.prod([each.gain(frequencies) for each in conditioning_filters(run, rate_hz)], axis=0)
+        if faults.slow_share(frequencies, found.spectrum.density, gain) > _MUCH_MOVEMENT:
             run.warn(
-                f"At {signal.rate_hz:g} Hz part of the EMG band is lost, so amplitudes and frequencies read low. "
-                "Record at 1000 Hz or more."
+                "Drift or movement artefact gets through the high-pass. It raises the amplitude, and lowers the median "
+                "frequency. If it is brief, mark it as an artefact on the Envelope page.",
+                {"bandpass.low": 20 if low < 20 else low + 10},
             )
-        if share := clipped_share(samples):
-            run.warn(
-                f"The signal is clipped ({share:.2%} of its samples), so peaks read low and the spectrum high. Record "
-                "again with less gain."
-            )
-    mean = float(samples.mean())
-    beats = ecg.find_beats(samples[: signal.index(60) if holds == "raw" else 0] - mean, signal.rate_hz)
-    return _Inspected(holds, mean, gaps, beats)
+    if len(spikes := faults.spikes(passed, rate_hz)):
+        run.warn(
+            f"{len(spikes)} spike(s) tower over the rest, the first at {spikes[0] / rate_hz:.2f} s. They inflate peaks "
+            "and RMS. Unless they are evoked, mark them as artefacts on the Envelope page."
+        )
+    if faults.is_coarse(signal.samples(), passed):
+        run.warn(
+            "The signal is smaller than one step of the converter, so its amplitude and spectrum are largely rounding. "
+            "Record again with more gain."
+        )
 
 
-@stage(_inspected, "notch", "ecg", "bandpass")
+@stage(inspected, "ecg", "bandpass")
 def filtered(run: Run, signal: Signal) -> Filtered:
-    found = _inspected(run, signal, run.recipe.bandpass.input)
+    found = inspected(run, signal, run.recipe.bandpass.input)
     if found.holds == "nothing":
         return Filtered(np.zeros(signal.length), found.gaps)
-    samples = usable_samples(run, signal)[0] if len(found.gaps) or signal.artefacts else signal.samples()
+    if (samples := found.without_hum) is None:
+        samples = usable_samples(run, signal)[0] if len(found.gaps) or signal.artefacts else signal.samples()
     if found.holds == "rectified":
         return Filtered(samples, found.gaps, was_rectified=True)
     samples = samples - found.mean
@@ -176,18 +138,16 @@ def filtered(run: Run, signal: Signal) -> Filtered:
     if run.recipe.ecg.method == "template":
         samples = _without_beats(run, samples, signal.rate_hz)
     passed = bandpass.apply(samples)
-    if run.recipe.ecg.method != "template" and ecg.power_share(passed, found.beats, signal.rate_hz) > _MUCH_ECG:
-        run.warn(
-            f"Heartbeats make up over {100 * _MUCH_ECG:g} % of the power. They raise the amplitude, lower the median "
-            "frequency, and pass for activations.",
-            {"ecg.method": "template"},
-        )
-    elif is_only_noise(samples, passed, signal.rate_hz):
-        run.warn(
-            "There is no sign of muscle activity: the signal is steady, and lacks the spectrum of EMG. Check the "
-            "electrode, or drop the channel."
-        )
+    _warn_of_what_passed(run, signal, found, samples, passed)
     return Filtered(passed, found.gaps)
+
+
+def warn_of_an_envelopes_spectrum(run: Run, signal: Signal) -> None:
+    if inspected(run, signal, run.recipe.bandpass.input).holds == "rectified":
+        run.warn(
+            "The frequencies of a rectified signal or an envelope are not those of EMG. Export the raw signal.",
+            about=signal,
+        )
 
 
 @stage(filtered)
@@ -270,8 +230,3 @@ def valid_samples(run: Run, signal: Signal) -> Array:
     raw = signal.samples()
     still = stretches.at_least(stretches.runs(raw[1:] == raw[:-1]), max(8, 0.05 * signal.rate_hz)) + np.array([0, 1])
     return ~stretches.mask_of(np.r_[still, filtered(run, signal).gaps], signal.length)
-
-
-@stage(on_disk=True)
-def quality(run: Run, signal: Signal) -> tuple[Finding, ...]:
-    return tuple(findings(signal.samples(), signal.rate_hz))

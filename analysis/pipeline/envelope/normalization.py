@@ -4,20 +4,31 @@ Stages work in the signal's own unit and the scale is applied last, so relabelli
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from analysis.errors import InputError, LackingError
 from analysis.formats.common.channel_kinds import VOLTS
-from analysis.methods.envelope import highest_mean
+from analysis.methods import faults, stretches
+from analysis.methods.envelope import highest_mean, is_rectified, moving_average
 from analysis.methods.stretches import present
-from analysis.pipeline.envelope.conditioning import envelope
+from analysis.model import Array
+from analysis.pipeline.envelope.conditioning import envelope, envelope_filter, filtered, window_length
 from analysis.pipeline.run import Run, Signal, stage
 
+# A measure is set against a reference of its own kind: an RMS over a mean rectified value would read 25 % high.
+Kind = Literal["envelope", "peak", "arv", "rms", "peak_to_peak"]
 _REFERENCES = {
     "subject-max": "the envelope's maximum over all of that subject's trials",
     "subject-mean": "the envelope's mean over that subject's trials",
     "trial-peak": "each trial's own peak",
+}
+_OWN_KIND = {
+    "peak": "The envelope's peak was set against the peak of the MVC trial.",
+    "arv": "The reference for ARV was taken in the same way from the full-wave rectified signal.",
+    "rms": "The reference for RMS and power was taken in the same way from the squared signal.",
+    "peak_to_peak": "The reference for peak-to-peak amplitude was a peak-to-peak amplitude.",
 }
 
 
@@ -27,19 +38,75 @@ class Scale:
     unit: str
 
 
-@stage(envelope, on_disk=True)
-def _levels(run: Run, signal: Signal) -> tuple[float, float]:
-    values = present(envelope(run, signal))
-    return (float(values.max()), float(values.mean())) if len(values) else (0.0, 0.0)
+def _course(run: Run, signal: Signal, kind: Kind) -> Array:
+    """What a measure of this kind averages."""
+    if kind in ("envelope", "peak"):
+        return envelope(run, signal)
+    samples = filtered(run, signal).samples
+    return samples**2 if kind == "rms" else np.abs(samples)
+
+
+def _as_amplitude(value: float, kind: Kind) -> float:
+    return float(np.sqrt(max(value, 0)) if kind == "rms" else value)
 
 
 @stage(envelope, on_disk=True)
-def _sustained(run: Run, signal: Signal, window_ms: float) -> float:
-    return float(np.nan_to_num(highest_mean(envelope(run, signal), round(window_ms * signal.rate_hz / 1000))))
+def _highest(run: Run, signal: Signal, kind: Kind) -> float:
+    """The top of the course, smoothed as the envelope is."""
+    if kind == "peak_to_peak":
+        return float(np.ptp(values)) if len(values := present(filtered(run, signal).samples)) else 0.0
+    course, rate = _course(run, signal, kind), signal.rate_hz
+    if kind in ("arv", "rms"):
+        whole, gaps = stretches.bridged(course)
+        if run.recipe.envelope.method.startswith("moving"):
+            course = stretches.masked(moving_average(whole, window_length(run, rate)), gaps)
+        else:
+            course = stretches.masked(envelope_filter(run, rate).apply(whole, level=True), gaps)
+    return _as_amplitude(present(course).max(initial=0), kind)
 
 
-def common_scale(run: Run, signal: Signal) -> Scale:
-    """To the unit of the study's first EMG channel, so that a file in V compares with one in mV."""
+@stage(envelope, on_disk=True)
+def _mean(run: Run, signal: Signal, kind: Kind) -> float:
+    if kind == "peak_to_peak":
+        return _highest(run, signal, kind)
+    return _as_amplitude(values.mean(), kind) if len(values := present(_course(run, signal, kind))) else 0.0
+
+
+@stage(envelope, on_disk=True)
+def _sustained(run: Run, signal: Signal, kind: Kind, window_ms: float) -> float:
+    if kind in ("peak", "peak_to_peak"):
+        return _highest(run, signal, kind)
+    length = round(window_ms * signal.rate_hz / 1000)
+    return _as_amplitude(np.nan_to_num(highest_mean(_course(run, signal, kind), length)), kind)
+
+
+@stage(on_disk=True)
+def _as_recorded(run: Run, signal: Signal) -> tuple[float, float]:
+    """The channel's own gain, or 0, and the RMS of its loudest stretch."""
+    samples, rate = stretches.bridged(signal.samples())[0], signal.rate_hz
+    gain = signal.trial.load().channel(signal.name).gain or 0.0
+    return gain, faults.loudest(samples, rate, rectified=is_rectified(samples, rate))
+
+
+def gain_of(run: Run, signal: Signal) -> float:
+    """What the samples must still be divided by."""
+    gain = run.recipe.normalization.gain
+    return gain if gain != 1 and signal.unit in VOLTS and not _as_recorded(run, signal)[0] else 1.0
+
+
+def _note_gain(run: Run, signal: Signal) -> None:
+    (own, loudest), gain = _as_recorded(run, signal), gain_of(run, signal)
+    if (own or gain) != 1:
+        run.describe(f"Amplitudes were divided by the amplifier's gain of {own or gain:g}.")
+    if signal.kind == "emg" and faults.is_amplified(loudest * VOLTS.get(signal.unit, 0) / gain):
+        run.inform(
+            "No muscle gives so many volts at the skin: they are an amplifier's output, or the unit is wrong. Enter "
+            "the gain under Normalization, or for each channel on the Data page.",
+            about=signal,
+        )
+
+
+def _converted(run: Run, signal: Signal) -> Scale:
     if "unit" not in run.memo:
         run.memo["unit"] = None
         for trial in run.study.trials:
@@ -52,17 +119,23 @@ def common_scale(run: Run, signal: Signal) -> Scale:
                 break
     unit = run.memo["unit"]
     if unit in VOLTS and signal.unit in VOLTS:
-        return Scale(VOLTS[signal.unit] / VOLTS[unit], unit)
+        return Scale(VOLTS[signal.unit] / VOLTS[unit] / gain_of(run, signal), unit)
     if unit is not None and unit != signal.unit and signal.kind == "emg":
         run.warn(
             f"The study mixes the units “{unit or 'none'}” and “{signal.unit or 'none'}”, which cannot be compared. "
             "Set the units on the Data page.",
             about=signal,
         )
-    return Scale(1.0, signal.unit)
+    return Scale(1 / gain_of(run, signal), signal.unit)
 
 
-def _reference(run: Run, signal: Signal) -> float:
+def common_scale(run: Run, signal: Signal) -> Scale:
+    """To the unit of the study's first EMG channel, so that a file in V compares with one in mV."""
+    _note_gain(run, signal)
+    return _converted(run, signal)
+
+
+def _reference(run: Run, signal: Signal, kind: Kind) -> float:
     """100 % for this subject and muscle, in the common unit."""
     settings = run.recipe.normalization
     trials = [trial for trial in run.study.trials if trial.subject == signal.trial.subject]
@@ -88,33 +161,53 @@ def _reference(run: Run, signal: Signal) -> float:
 
     def level(peer: Signal) -> float:
         if settings.method == "mvc":
-            return _sustained(run, peer, settings.mvc_window) * common_scale(run, peer).factor
-        return _levels(run, peer)[settings.method == "subject-mean"] * common_scale(run, peer).factor
+            return _sustained(run, peer, kind, settings.mvc_window) * _converted(run, peer).factor
+        return (_mean if settings.method == "subject-mean" else _highest)(run, peer, kind) * _converted(
+            run, peer
+        ).factor
 
-    levels = run.each(peers, level, "Finding the reference")
-    if settings.method == "subject-mean":
-        return float(np.average([value for _, value in levels], weights=[peer.duration_s for peer, _ in levels]))
-    return max(value for _, value in levels)
+    found = run.each(peers, level, "Finding the reference")
+    levels = np.array([value for _, value in found])
+    if settings.method != "subject-mean":
+        return float(levels.max())
+    weights = [peer.duration_s for peer, _ in found]
+    return _as_amplitude(np.average(levels**2 if kind == "rms" else levels, weights=weights), kind)
 
 
-def scale(run: Run, signal: Signal) -> Scale:
-    settings, common = run.recipe.normalization, common_scale(run, signal)
+def _remembered(run: Run, signal: Signal, kind: Kind) -> float:
+    if (key := ("reference", signal.trial.subject, signal.name, kind)) not in run.memo:
+        run.memo[key] = _reference(run, signal, kind)
+    return float(run.memo[key])
+
+
+def scale(run: Run, signal: Signal, kind: Kind = "envelope") -> Scale:
+    """For a measure of this kind. Whatever is read off the envelope is `envelope`, and power is `rms` squared."""
+    settings = run.recipe.normalization
     if settings.method == "none":
-        return common
+        return common_scale(run, signal)
+    if kind == "peak" and settings.method != "mvc":
+        kind = "envelope"
+    factor = _converted(run, signal).factor
     if settings.method == "trial-peak":
         run.warn(
             "Every trial now peaks at 100 %, which erases any difference in amplitude between conditions.",
             {"normalization.method": "subject-max"},
         )
-        reference = _levels(run, signal)[0] * common.factor
+        reference = _highest(run, signal, kind) * factor
     else:
-        if (key := ("reference", signal.trial.subject, signal.name)) not in run.memo:
-            run.memo[key] = _reference(run, signal)
-        reference = run.memo[key]
+        reference = _remembered(run, signal, kind)
     if not reference > 0:
         raise InputError("The channel is flat, so there is nothing to normalize it to. Check the electrode.")
     named = _REFERENCES.get(settings.method, f"the highest {settings.mvc_window:g} ms mean of that subject's MVC trial")
     run.describe(f"For each muscle, amplitudes are percentages of {named}.")
-    if settings.method == "mvc" and not signal.trial.is_mvc and _levels(run, signal)[0] * common.factor > reference:
-        run.warn("The envelope exceeds 100 % MVC. The MVC trial may not have been maximal; check it.", about=signal)
-    return Scale(100 * common.factor / reference, "%")
+    if kind in _OWN_KIND:
+        run.describe(_OWN_KIND[kind])
+    if settings.method == "mvc" and not signal.trial.is_mvc:
+        held = _sustained(run, signal, "envelope", settings.mvc_window) * factor
+        if held > _remembered(run, signal, "envelope"):
+            run.warn(
+                f"The envelope exceeds 100 % MVC over {settings.mvc_window:g} ms. The MVC trial may not have been "
+                "maximal; check it.",
+                about=signal,
+            )
+    return Scale(100 * factor / reference, "%")

@@ -25,11 +25,15 @@ def _sizes(run: Run, signal: Signal, bounds: Bounds) -> Array:
 
 @stage(filtered)
 def _frequencies(run: Run, signal: Signal, bounds: Bounds) -> Array:
+    if filtered(run, signal).was_rectified:
+        run.inform("An envelope has none of the frequencies of EMG, so MDF and MNF are left empty.")
+        return np.full((len(bounds), 2), np.nan)
     return spectrum.stretch_frequencies(_pieces(run, signal, bounds), signal.rate_hz)
 
 
 def sizes(run: Run, signal: Signal, bounds: Bounds) -> dict[str, Array]:
-    return dict(zip(("rms", "arv"), _sizes(run, signal, bounds).T * scale(run, signal).factor, strict=True))
+    rms, arv = _sizes(run, signal, bounds).T
+    return {"rms": rms * scale(run, signal, "rms").factor, "arv": arv * scale(run, signal, "arv").factor}
 
 
 def frequencies(run: Run, signal: Signal, bounds: Bounds) -> dict[str, Array]:

@@ -10,7 +10,8 @@ from analysis.methods import spectrum, stretches
 from analysis.methods.spectrum import Spectrum
 from analysis.model import Array
 from analysis.pipeline.envelope.amplitude import interval
-from analysis.pipeline.envelope.conditioning import filtered, usable_samples
+from analysis.pipeline.envelope.conditioning import filtered, warn_of_an_envelopes_spectrum
+from analysis.pipeline.envelope.inspection import usable_samples
 from analysis.pipeline.envelope.normalization import scale
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.recipe.spectrum import ESTIMATORS, WINDOWS
@@ -80,15 +81,13 @@ def mains_in(run: Run, signal: Signal) -> tuple[int, float] | None:
 
 def density(run: Run, signal: Signal, *, raw: bool | None = None) -> tuple[Spectrum, str]:
     """The spectrum in the unit shown, and that unit."""
-    found, scaled = (
-        _estimate(run, signal, run.recipe.spectrum.signal == "raw" if raw is None else raw),
-        scale(run, signal),
-    )
-    hum = mains_in(run, signal)
-    if hum and run.recipe.notch.mains != str(hum[0]):
+    chosen_raw = run.recipe.spectrum.signal == "raw"
+    found, scaled = _estimate(run, signal, chosen_raw if raw is None else raw), scale(run, signal, "rms")
+    warn_of_an_envelopes_spectrum(run, signal)
+    if chosen_raw and run.recipe.notch.mains != "off" and mains_in(run, signal):
         run.warn(
-            f"A peak at {hum[0]} Hz looks like mains hum. It pulls MDF and MNF towards it.",
-            {"notch.mains": str(hum[0])},
+            "The raw signal still has its mains hum, which pulls MDF and MNF towards it.",
+            {"spectrum.signal": "filtered"},
             about=signal,
         )
     return replace(found, density=found.density * scaled.factor**2), f"{scaled.unit or 'a.u.'}²"

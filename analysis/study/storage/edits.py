@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -37,6 +38,18 @@ def parse_rate(value: object) -> float:
         return limits.check_rate(float(_tidy(value).casefold().removesuffix("hz").replace(",", ".")))
     except ValueError:
         raise InputError(f"“{_tidy(value)}” is not a sampling rate. Type samples per second, such as 2000.") from None
+
+
+def parse_gain(value: object) -> float | None:
+    """None for an empty cell."""
+    if value is None or not (text := str(value).strip().casefold().strip("x× ")):
+        return None
+    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
+        raise InputError(f"“{text}” could mean two gains. Type it without a separator: {re.sub('[.,]', '', text)}.")
+    with suppress(ValueError):
+        if 0.001 <= (gain := float(text.replace(",", "."))) <= 1e6:
+            return gain
+    raise InputError(f"“{_tidy(value)}” is not a gain. Type how many times the amplifier enlarges, such as 1000.")
 
 
 def relabelled(entries: Sequence[Entry], titles: Sequence[str], column: str, value: object) -> list[Entry]:
@@ -92,6 +105,8 @@ def _lacks_rate(folder: Path, entry: Entry) -> bool:
 def checked(field: str, value: object) -> Any:
     if field == "rate_hz":
         return parse_rate(value)
+    if field == "gain":
+        return parse_gain(value)
     allowed = {"kind": KINDS, "side": (*SIDES, "")}.get(field)
     if field not in ("name", "unit", "kind", "side") or (allowed and _tidy(value) not in allowed):
         raise InputError(f"A channel's {field} cannot be “{_tidy(value)}”. Pick a value from the list.")

@@ -58,9 +58,12 @@ def test_an_interval_and_a_gap():
 
 @pytest.mark.parametrize("mains", [50, 60, None])
 def test_hum_is_pointed_out_with_its_notch(mains):
-    run, one = run_of(trial(emg(20) + (0.5 * np.sin(2 * np.pi * mains * np.arange(20_000) / 1000) if mains else 0)))
+    run, one = run_of(
+        trial(emg(20) + (0.5 * np.sin(2 * np.pi * mains * np.arange(20_000) / 1000) if mains else 0)),
+        {"notch.mains": "off"},
+    )
     spectra.density(run, one)
-    assert [note.fix for note in run.notes if note.fix] == ([{"notch.mains": str(mains)}] if mains else [])
+    assert [note.fix for note in set(run.notes) if note.fix] == ([{"notch.mains": "auto"}] if mains else [])
 
 
 @pytest.mark.parametrize("over", ["epoch", "burst"])
