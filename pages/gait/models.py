@@ -35,7 +35,8 @@ def resampling(selection: Selection) -> View:
     at = min(selection.recipe.averaging.cycle, len(found.kept)) - 1
     start, end = found.strides.spans_s[at]
     original = (
-        conditioning.filtered(run, signal).samples[signal.index(start) : signal.index(end)] * scale(run, signal).factor
+        conditioning.filtered(run, signal).samples[signal.index(start) : signal.index(end)]
+        * scale(run, signal, "rms").factor
     )
     panels: list[Panel] = []
     numbers = [Number(f"Cycle {at + 1}", len(original), "samples")]

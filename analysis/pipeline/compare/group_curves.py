@@ -81,7 +81,7 @@ def _cycles(run: Run, signals: list[Signal]) -> Reader:
 
 def _wavelet_spectra(run: Run, signals: list[Signal]) -> Reader:
     def read(signal: Signal) -> Curves:
-        (frequencies, energy), scaled = scalograms.mean_energy(run, signal), scale(run, signal)
+        (frequencies, energy), scaled = scalograms.mean_energy(run, signal), scale(run, signal, "rms")
         return Curves(frequencies, energy.mean(axis=1)[None] * scaled.factor**2, f"{scaled.unit or 'a.u.'}²")
 
     return read
@@ -235,7 +235,7 @@ def mean_scalograms(run: Run, chosen: Signal) -> tuple[Array, dict[str, tuple[Ar
     for signal, (own, energy) in run.each(signals, lambda signal: scalograms.mean_energy(run, signal)):
         rows = np.minimum(np.searchsorted(own, frequencies * 0.9999), len(own) - 1)  # another rate has another grid
         cells.setdefault(signal.level(factor), {}).setdefault(signal.trial.subject, []).append(
-            energy[rows] * scale(run, signal).factor ** 2
+            energy[rows] * scale(run, signal, "rms").factor ** 2
         )
     return frequencies, {
         level: (

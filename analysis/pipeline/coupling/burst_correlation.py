@@ -12,7 +12,7 @@ from analysis.pipeline.activations.detectors import activations
 from analysis.pipeline.coupling import pairing
 from analysis.pipeline.coupling.coherence import band_of
 from analysis.pipeline.coupling.pairing import Pair, pair_of
-from analysis.pipeline.envelope.conditioning import usable_samples
+from analysis.pipeline.envelope.inspection import usable_samples, warn_of_clipping
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.progress import track
 
@@ -41,7 +41,10 @@ def _envelopes(
         return np.interp(time * signal.rate_hz, np.arange(len(values)), values)
 
     brain = stretches.bridged(pairing.eeg_samples(run, eeg, eeg.rate_hz, *references))
-    return outline(eeg, brain, bands[0], bands[1]), outline(emg, usable_samples(run, emg), bands[2], bands[3]), rate
+    samples, gaps = usable_samples(run, emg)
+    warn_of_clipping(run, samples)
+    muscle = pairing.notched(run, samples, gaps, emg.rate_hz), gaps
+    return outline(eeg, brain, bands[0], bands[1]), outline(emg, muscle, bands[2], bands[3]), rate
 
 
 def _bands(run: Run) -> tuple[float, ...]:

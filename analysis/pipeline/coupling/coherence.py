@@ -132,10 +132,14 @@ def _across_scalp(run: Run, emg: Signal, rate_hz: float, frequency_hz: float, *c
 def of_pair(run: Run, pair: Pair, *, check_scalp: bool = True) -> Judged:
     result = judged(run, _welch(run, pair.emg, pair.eeg, *pair.references))
     for each in (pair.emg, pair.eeg) if check_scalp else ():
-        if (hum := mains_in(run, each)) and run.recipe.notch.mains != str(hum[0]):
+        if (
+            (hum := mains_in(run, each))
+            and run.recipe.notch.mains != str(hum[0])
+            and not pairing.hum_is_subtracted(run, each)
+        ):
             run.warn(
                 f"There is mains hum. Coherence near {hum[0]} Hz is the power line's, not the brain's.",
-                {"notch.mains": str(hum[0])},
+                {"notch.mains": str(hum[0]) if run.recipe.notch.mains == "auto" else "auto"},
                 about=each,
             )
     channels = [each for each in pairing.scalp(run, pair.emg) if each.rate_hz == pair.eeg.rate_hz]

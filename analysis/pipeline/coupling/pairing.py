@@ -112,6 +112,13 @@ def _at_rate(samples: Array, gaps: Array, from_hz: float, to_hz: float) -> tuple
     return np.interp(places, np.arange(len(near)), near), (gaps * to_hz / from_hz).astype(int) + np.array([-1, 2])
 
 
+@stage("artefacts", "notch")
+def hum_is_subtracted(run: Run, signal: Signal) -> bool:
+    return run.recipe.notch.mains == "auto" and bool(
+        mains.find_hum(stretches.masked(*usable_samples(run, signal)), signal.rate_hz)
+    )
+
+
 def notched(run: Run, samples: Array, gaps: Array, rate_hz: float) -> Array:
     notch = run.recipe.notch
     if notch.mains == "auto" and (found := mains.find_hum(stretches.masked(samples, gaps), rate_hz)):

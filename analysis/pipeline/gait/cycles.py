@@ -96,8 +96,9 @@ def _kept(run: Run, signal: Signal, strides: Strides) -> tuple[Array, tuple[str,
 
 
 def cut(run: Run, signal: Signal, strides: Strides | None = None) -> Cut:
-    settings, strides, scaled = run.recipe.averaging, strides or strides_of(run, signal), scale(run, signal)
+    settings, strides = run.recipe.averaging, strides or strides_of(run, signal)
     raw, by_fourier = settings.signal == "raw", settings.resampling == "fourier"
+    scaled = scale(run, signal, "rms" if raw else "envelope")
     points = settings.points or (1000 if raw or by_fourier else len(PERCENT))
     if (raw, by_fourier, points) == (False, False, len(PERCENT)):
         cycles, lost = outlines_of(run, signal, spans_of(strides))[0], np.full(len(strides.reasons), np.nan)

@@ -13,7 +13,7 @@ from analysis.model import Array
 from analysis.pipeline.activations.burst_measures import bounds
 from analysis.pipeline.envelope import stretch_measures
 from analysis.pipeline.envelope.amplitude import interval
-from analysis.pipeline.envelope.conditioning import filtered
+from analysis.pipeline.envelope.conditioning import filtered, warn_of_an_envelopes_spectrum
 from analysis.pipeline.envelope.normalization import scale
 from analysis.pipeline.run import Run, Signal, stage
 
@@ -94,7 +94,8 @@ def _warn_of_noise(run: Run, signal: Signal, rows: dict[str, Any]) -> None:
 
 
 def epoch_rows(run: Run, signal: Signal) -> dict[str, Any]:
-    settings, scaled = run.recipe.fatigue, scale(run, signal)
+    settings, scaled = run.recipe.fatigue, scale(run, signal, "rms")
+    warn_of_an_envelopes_spectrum(run, signal)
     if settings.over == "epoch":
         rows = _epochs(run, signal, settings.epoch)
         rows = {**rows, "rms": rows["rms"] * scaled.factor}

@@ -19,6 +19,7 @@ from analysis.pipeline.activations.wavelet_detector import (
     prepared,
     windows,
 )
+from analysis.pipeline.envelope.conditioning import warn_of_an_envelopes_spectrum
 from analysis.pipeline.gait.gait_events import strides_of
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.progress import track
@@ -128,6 +129,7 @@ def _mean_energy(run: Run, signal: Signal, spans: Spans, wavelet: str, scales: t
 
 def mean_energy(run: Run, signal: Signal) -> tuple[Array, Array]:
     """Rising frequencies, and the mean scalogram over the strides, in the signal's own unit²."""
+    warn_of_an_envelopes_spectrum(run, signal)
     grid = grid_of(run, prepared(run, signal).rate_hz, logarithmic=40)
     return grid.frequencies_hz[::-1], _mean_energy(
         run, signal, stretches_of(run, signal).spans, grid.wavelet, grid.scales

@@ -122,8 +122,10 @@ def test_the_real_shared_artefact_is_warned_of_and_a_laplacian_removes_it():
 
 def test_hum_that_stands_out_only_in_the_eeg_is_warned_of():
     with pytest.warns(analysis.ResultWarning, match="Coherence near 50 Hz is the power line's"):
-        found = table("coherence", real("signals/eeg_emg_dorsiflexions.mat"))
+        found = table("coherence", real("signals/eeg_emg_dorsiflexions.mat"), {"notch.mains": "off"})
     assert found[found.frequency_hz.between(49, 51)].coherence.max() > 0.3
+    found = table("coherence", real("signals/eeg_emg_dorsiflexions.mat"))
+    assert found[found.frequency_hz.between(49.6, 50.3)].coherence.max() < found.limit[0]
 
 
 @pytest.mark.parametrize("louder", [0.6, 1.5, 3])
