@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.errors import LackingError
+from analysis.model import Array
 from analysis.pipeline.compare import group_curves
 from analysis.pipeline.compare.group_curves import Group
 from analysis.pipeline.compare.measures import observe
@@ -43,9 +44,10 @@ def scope(selection: Selection, compared: Compared) -> Source:
     )
 
 
-def _curve(panel: Panel, group: Group, colour: int, spread: str, name: str) -> None:
-    panel.band(group.x, group.mean, group_curves.spread(group.rows, spread), colour)
-    panel.line(group.x, group.mean, colour, name=name, dash=dash_for(colour), width=2, main=True)
+def _curve(panel: Panel, x: Array, mean: Array, reach: Array, colour: int, name: str) -> None:
+    shown = slice(np.flatnonzero(np.isfinite(mean)).max(initial=0) + 1)  # or the axis would run on past the mean's end
+    panel.band(x[shown], mean[shown], reach[shown], colour)
+    panel.line(x[shown], mean[shown], colour, name=name, dash=dash_for(colour), width=2, main=True)
 
 
 def _log_range(groups: list[Group], x: Axis) -> tuple[float, float] | None:
@@ -64,6 +66,11 @@ def _figure(selection: Selection, compared: Compared, groups: list[Group], facto
         counts = [len(other.rows) for other in groups if other.level == group.level]
         fewest = f"{min(counts)}–" if min(counts) < max(counts) else ""
         names[group.level] = f"{group.level} ({fewest}{counted(max(counts), group.what)})"
+
+    def level_curve(panel: Panel, group: Group) -> None:
+        reach, colour = group_curves.spread(group.rows, settings.spread), selection.colour_of(factor, group.level)
+        _curve(panel, group.x, group.mean, reach, colour, names[group.level])
+
     rows: Figure = []
     for title, own in by_panel.items():
         # Percentages compare across muscles; volts depend on the electrode, so each muscle keeps its scale.
@@ -75,7 +82,7 @@ def _figure(selection: Selection, compared: Compared, groups: list[Group], facto
                 [Panel(compared.x, y, f"{title}: {group.level}" if len(by_panel) > 1 else group.level) for group in own]
             )
             for panel, group in zip(rows[-1], own, strict=True):
-                _curve(panel, group, selection.colour_of(factor, group.level), settings.spread, names[group.level])
+                level_curve(panel, group)
         elif settings.layout == "difference":
             panel = Panel(
                 compared.x, replace(y, label="Difference", log=False, from_zero=False, range=None), title
@@ -83,14 +90,12 @@ def _figure(selection: Selection, compared: Compared, groups: list[Group], facto
             for group in own[1:]:
                 mean, reach, count = group_curves.difference(own[0], group, settings.spread)
                 colour, name = selection.colour_of(factor, group.level), f"{group.level} − {own[0].level} ({count})"
-                panel.band(group.x, mean, reach, colour).line(group.x, mean, colour, name=name, width=2, main=True)
+                _curve(panel, group.x, mean, reach, colour, name)
             rows += [[panel]] if own[1:] else []
         else:
             rows.append([Panel(compared.x, y, title)])
             for group in own:
-                _curve(
-                    rows[-1][0], group, selection.colour_of(factor, group.level), settings.spread, names[group.level]
-                )
+                level_curve(rows[-1][0], group)
     panels = [panel for row in rows for panel in row]
     if not panels:
         raise LackingError(
