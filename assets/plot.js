@@ -82,6 +82,9 @@
   });
 
   function picked({ points: [point] }) {
+    // The ring on a candidate that was set aside takes it back without a tool being chosen.
+    const restore = !active && point.data.name?.startsWith("Set aside") && tools.find((tool) => tool.name === "restore");
+    if (restore) return apply(restore, point.x, point.x);
     const number = point.data.type === "heatmap" ? point.y : point.customdata;
     if (active?.picks && Number.isFinite(number)) apply(active, Math.round(number), Math.round(number));
   }

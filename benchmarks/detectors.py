@@ -8,7 +8,7 @@ import neurokit2
 import numpy as np
 from biosppy.signals import emg as biosppy_emg
 
-from analysis.methods.activations import onsets
+from analysis.methods.activations import adaptive, onsets
 from analysis.methods.filters import butterworth
 from analysis.model import Array
 from analysis.simulate.signals import burst_times, bursts, carrier
@@ -19,7 +19,7 @@ RATE = 1000
 
 def myoscope(samples: Array) -> Array:
     filtered = butterworth(20.0, 450.0, 4, RATE).apply(samples - samples.mean())
-    return onsets.adaptive(filtered, RATE).bursts[:, 0]
+    return adaptive.detect(filtered, RATE, recorded=samples).bursts[:, 0]
 
 
 def neurokit(samples: Array) -> Array:

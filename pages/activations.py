@@ -23,6 +23,7 @@ _EDITS = (
     Tool("delete", "Delete", "Click an activation, or drag across several."),
     UNDO,
 )
+_RESTORE = Tool("restore", "Take back", "Click a grey stretch that was set aside, to count it.")
 
 
 def _median(values: np.ndarray) -> float:
@@ -37,6 +38,8 @@ def _detector_panel(selection: Selection, found: detectors.Found) -> Panel:
         own.unit,
         own.factor,
     )
+    if method == "adaptive" and conditioning.filtered(selection.run, selection.signal).was_rectified:
+        label = "Smoothed"
     if label is None:
         label, unit, factor = "Energy", f"{own.unit}²" if own.unit else "", factor**2
     floor = detection.threshold / 30 if detection.threshold > 0 else detection.trace.max() / 300 or 1e-12
@@ -44,6 +47,23 @@ def _detector_panel(selection: Selection, found: detectors.Found) -> Panel:
         np.maximum(detection.trace, floor), detection.trace_rate_hz, factor=factor
     )
     return panel.level(detection.threshold * factor, text="Threshold")
+
+
+def _draw_set_aside(selection: Selection, found: detectors.Found, panels: list[Panel]) -> None:
+    """Grey stretches, each with a ring on the envelope, which `assets/plot.js` knows by its name."""
+    run, signal = selection.run, selection.signal
+    outline = conditioning.envelope(run, signal)
+    tops = np.array([start + np.argmax(np.nan_to_num(outline[start:end])) for start, end in found.set_aside])
+    for panel in panels:
+        panel.shade(np.divide(found.set_aside, signal.rate_hz), "muted", opacity=0.1)
+    panels[-1].points(
+        tops / signal.rate_hz,
+        outline[tops] * scale(run, signal).factor,
+        "muted",
+        name="Set aside: click to count",
+        width=8 if len(tops) < 100 else 5,
+        more={"symbol": "circle-open"},
+    )
 
 
 def _detect(selection: Selection) -> View:
@@ -80,8 +100,12 @@ def _detect(selection: Selection) -> View:
         panel.shade(spans[~rows["manual"]]).shade(
             spans[rows["manual"]], "manual", "Manual" if panel is emg else "", 0.28
         )
+    if found.set_aside:
+        _draw_set_aside(selection, found, panels)
+        tools.insert(-1, _RESTORE)
+    others = {"manual": rows["manual"].sum(), "set aside": len(found.set_aside)}
     numbers = [
-        Number("Activations", len(spans), detail=f"{rows['manual'].sum()} manual" if rows["manual"].any() else ""),
+        Number("Activations", len(spans), detail=", ".join(f"{n} {kind}" for kind, n in others.items() if n)),
         Number("Median peak", _median(rows["peak"]), scaled.unit),
         Number("Median FWHM", _median(rows["fwhm_s"]), "s"),
     ]
@@ -199,6 +223,7 @@ def _detectors(selection: Selection) -> View:
 
 _DETECTOR = (
     "activations.method",
+    "onsets.count",
     "onsets.factor",
     "onsets.gap",
     "onsets.shortest",

@@ -52,6 +52,13 @@ class Onsets(Section):
     shortest: float = number(
         60, "Shortest burst", "ms", (1, 5000), (10, 400, 5), "Briefer ones are dropped.", when=_ADAPTIVE
     )
+    count: str = choice(
+        "Count",
+        {"efforts": "Efforts", "all": "Every burst"},
+        "Efforts: the pieces of one are joined, and twitches are set aside.",
+        when=_ADAPTIVE,
+        formerly="all",
+    )
     k: float = number(
         1.96,
         "Above rest by",

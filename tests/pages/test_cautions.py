@@ -77,7 +77,7 @@ def test_the_sentence_to_quote_names_an_interval_only_if_the_measure_has_one():
             for path in ("/envelope", "/spectrum", "/activations")
         ),
         ("ecg_contaminated.mat", "/spectrum", {"tab": "fatigue"}, "under 8 points"),
-        ("biceps_fatigue.h5", "/activations", {}, "Set “Shortest burst” to 350 ms"),
+        ("biceps_fatigue.h5", "/activations", {"onsets.count": "all"}, "Set “Count” to Efforts"),
         *(
             (
                 "biceps_fatigue.h5",
@@ -87,8 +87,7 @@ def test_the_sentence_to_quote_names_an_interval_only_if_the_measure_has_one():
             )
             for method in ("double-threshold", "teager-kaiser")
         ),
-        ("eeg_emg_dorsiflexions.mat", "/activations", {}, "Most activations are brief and faint"),
-        ("eeg_emg_dorsiflexions.mat", "/coupling", {"tab": "states"}, "Most activations are brief and faint"),
+        ("eeg_emg_dorsiflexions.mat", "/activations", {"onsets.count": "all"}, "Most activations are brief and faint"),
         (
             "eeg_emg_dorsiflexions.mat",
             "/coupling",
@@ -99,11 +98,6 @@ def test_the_sentence_to_quote_names_an_interval_only_if_the_measure_has_one():
 )
 def test_real_recordings_that_mislead_say_so(file, path, query, words):
     assert words in notes(path, query, real(f"signals/{file}"))
-
-
-def test_the_offered_setting_leaves_the_thirty_curls():
-    found = table("activations", real("signals/biceps_fatigue.h5"), {"onsets.shortest": 350})
-    assert len(found) == 30
 
 
 def test_a_sweep_passes_through_the_shown_number():

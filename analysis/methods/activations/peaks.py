@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
+from scipy import ndimage, signal
 
-from analysis.methods.stretches import runs_reaching
+from analysis.methods.stretches import bridged, masked, runs_reaching
 from analysis.model import Array
 
 
@@ -35,6 +35,14 @@ def separate_rises(envelope: Array, threshold: float) -> Array:
     return runs_reaching(envelope > threshold / 2, envelope > threshold)[:, 0]
 
 
+def _first_not_above(curve: Array, level: float) -> int:
+    """0 if there is none. The search widens, since thousands of narrow peaks may each have a window of a minute."""
+    for reach in (2048, len(curve)):
+        if at := int(np.argmin(curve[:reach] > level)):
+            return at
+    return 0
+
+
 def half_width(curve: Array, peak: int, *, from_baseline: bool = False, total: bool = False) -> Width:
     """The full width at half maximum around the index `peak`, in samples: 2.3548 σ for a Gaussian.
 
@@ -43,18 +51,42 @@ def half_width(curve: Array, peak: int, *, from_baseline: bool = False, total: b
     """
     base = float(np.nanmin(curve)) if from_baseline else 0.0
     level = float(base + (curve[peak] - base) / 2)
-    outside = np.flatnonzero(~(curve > level))
-    before, after = outside[outside < peak], outside[outside > peak]
-    if not (curve[peak] > level and len(before) and len(after)):
+    before, after = _first_not_above(curve[peak::-1], level), _first_not_above(curve[peak:], level)
+    if not (before and after):
         return Width(np.nan, np.nan, np.nan, level)
 
     def crossing(index: Array) -> Array:
         return index + (level - curve[index]) / (curve[index + 1] - curve[index])
 
-    left, right = float(crossing(before[-1])), float(crossing(after[0] - 1))
+    left, right = float(crossing(np.array(peak - before))), float(crossing(np.array(peak + after - 1)))
     if not total:
         return Width(left, right, right - left, level)
     if curve[0] > level or curve[-1] > level or np.isnan(curve).any():
         return Width(left, right, np.nan, level)
     crossings = crossing(np.flatnonzero(np.diff(curve > level)))
     return Width(crossings[0], crossings[-1], float(np.sum(crossings[1::2] - crossings[::2])), level)
+
+
+def held_width(curve: Array, own: slice, *, from_baseline: bool = False, total: bool = False) -> Width:
+    """`half_width` for a sustained effort that lies in `own`, whose tallest ripple is not its height.
+
+    The curve is averaged over an eighth of the effort's length, which leaves a rectangle's width as it is and widens a
+    Gaussian by about 2 %. A dip ends the main lobe only if it falls below a third of the height.
+    """
+    filled, gaps = bridged(curve)
+    # Flanks that rest against an end of the curve keep their crossing.
+    size = min((own.stop - own.start) // 8, 2 * max(own.start, 1), 2 * max(len(curve) - own.stop, 1)) | 1
+    calm = masked(ndimage.uniform_filter1d(filled, size), gaps)
+    top = ndimage.uniform_filter1d(filled[own], (own.stop - own.start) // 8 | 1)
+    base = float(np.nanmin(curve)) if from_baseline else 0.0
+    peak, height = own.start + int(np.argmax(top)), top.max() - base
+    level = base + height / 2
+    lobes = runs_reaching(calm > base + height / 3, np.arange(len(curve)) == peak)
+    if not len(lobes) or not len(above := lobes[0, 0] + np.flatnonzero(calm[slice(*lobes[0])] > level)):
+        return Width(np.nan, np.nan, np.nan, level)
+    shaped = np.minimum(calm, base + height)
+    if not total:
+        shaped[above[0] + 1 : above[-1]] = base + height
+    shaped[peak] = base + height
+    width = half_width(shaped - base, peak, total=total)
+    return Width(width.left, width.right, width.width, level)

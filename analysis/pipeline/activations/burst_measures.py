@@ -15,25 +15,37 @@ from analysis.pipeline.envelope import stretch_measures
 from analysis.pipeline.envelope.conditioning import envelope
 from analysis.pipeline.envelope.normalization import scale
 from analysis.pipeline.run import Run, Signal, stage
+from analysis.progress import track
 from analysis.recipe.activations import DETECTORS
 
 _SCALED = ("peak", "half_level", "iemg")
 _COLUMNS = ("onset_s", "offset_s", "duration_s", "peak_time_s", "fwhm_s", "half_left_s", "half_right_s", *_SCALED)
+_SUSTAINED_S = 1.0
+_BATCH = 500  # windows that are cut at once
 _POINTS = 701  # of an aligned window; an envelope has no detail that needs more
 
 
-def width_of(run: Run, curve: Array, peak: int) -> peaks.Width:
+def _width(run: Run, curve: Array, peak: int, own: slice, rate_hz: float) -> peaks.Width:
+    """The peaks protocol measures the peak itself, however long the effort."""
     settings = run.recipe.fwhm
-    return peaks.half_width(curve, peak, from_baseline=settings.base == "baseline", total=settings.extent == "total")
+    how = {"from_baseline": settings.base == "baseline", "total": settings.extent == "total"}
+    if run.recipe.activations.method == "peaks" or own.stop - own.start < _SUSTAINED_S * rate_hz:
+        return peaks.half_width(curve, peak, **how)
+    run.describe(
+        f"For the FWHM of activations of {_SUSTAINED_S:g} s or more, the envelope was averaged over an eighth of their "
+        "length."
+    )
+    return peaks.held_width(curve, own, **how)
 
 
-@stage(envelope, "fwhm")
+@stage(envelope, "fwhm", "activations")
 def _measured(run: Run, signal: Signal, found: tuple[Activation, ...]) -> dict[str, Array]:
     outline, rate = envelope(run, signal), signal.rate_hz
     rows = []
-    for each in found:
+    for each in track(found, "Measuring activations"):
         first, last = each.reach
-        width, own = width_of(run, outline[first:last], each.peak - first), slice(each.start, each.end)
+        own = slice(each.start, each.end)
+        width = _width(run, outline[first:last], each.peak - first, slice(each.start - first, each.end - first), rate)
         times = (
             each.start,
             each.end,
@@ -74,7 +86,10 @@ def bounds(run: Run, signal: Signal) -> stretch_measures.Bounds:
 @stage(envelope)
 def _rise_slopes(run: Run, signal: Signal, own: stretch_measures.Bounds) -> Array:
     outline = envelope(run, signal)
-    return np.array([amplitude.rise_slope(outline[start:end], signal.rate_hz) for start, end in own], float)
+    return np.array(
+        [amplitude.rise_slope(outline[start:end], signal.rate_hz) for start, end in track(own, "Measuring rises")],
+        float,
+    )
 
 
 def activation_rows(run: Run, signal: Signal) -> dict[str, Any]:
@@ -121,25 +136,38 @@ def window_s(run: Run, signals: list[Signal]) -> float:
     return float(f"{max(0.1, 2 * np.median(lengths)):.2g}") if lengths else 1.0
 
 
+def _is_sustained(each: Activation, signal: Signal) -> bool:
+    return each.end - each.start >= _SUSTAINED_S * signal.rate_hz
+
+
 def aligned(run: Run, signal: Signal, length_s: float) -> Aligned:
     """Peak windows that pass an end are dropped, as the protocol has it; bursts keep the part that exists."""
     found, scaled = activations(run, signal).activations, scale(run, signal)
     on_peak, by_peaks = run.recipe.alignment.on == "peak", run.recipe.activations.method == "peaks"
     time = np.linspace(0, length_s, _POINTS) - length_s * (0.5 if on_peak else 0.25)
-    places = np.array([each.peak if on_peak else each.start for each in found])[:, None] + time * signal.rate_hz
-    inside = (places >= 0) & (places <= signal.length - 1)
-    cut = ~inside.all(axis=1)
+    centres, offsets = np.array([each.peak if on_peak else each.start for each in found]), time * signal.rate_hz
+    cut = (centres + offsets[0] < 0) | (centres + offsets[-1] > signal.length - 1)
     if by_peaks and cut.any():
         run.inform(f"{cut.sum()} window(s) pass an end of the recording and are left out of the mean.", about=signal)
-        places, inside = places[~cut], inside[~cut]
+        centres = centres[~cut]
     elif cut.sum() > len(cut) / 5:
         run.inform(
             "Some activations lie near an end of the recording. The mean has a step where each stops.", about=signal
         )
-    if not len(places):
+    held = [(each.peak - each.start) / (each.end - each.start) for each in found if _is_sustained(each, signal)]
+    if on_peak and not by_peaks and len(held) > max(1, len(found) / 2) and np.std(held) > 0.2:
+        run.inform(
+            "The peaks fall anywhere in these efforts, so aligning on them blurs the mean. Align on the onset.",
+            about=signal,
+        )
+    if not len(centres):
         raise InputError("There is no whole activation to average. Lower the threshold, or shorten the window.")
-    windows = stretches.at_places(envelope(run, signal), places)
-    return Aligned(time, np.where(inside, windows, np.nan) * scaled.factor, scaled.unit)
+    outline, windows = envelope(run, signal), np.empty((len(centres), _POINTS))
+    for first in track(range(0, len(centres), _BATCH), "Aligning activations"):
+        places = centres[first : first + _BATCH, None] + offsets
+        inside = (places >= 0) & (places <= signal.length - 1)
+        windows[first : first + _BATCH] = np.where(inside, stretches.at_places(outline, places) * scaled.factor, np.nan)
+    return Aligned(time, windows, scaled.unit)
 
 
 @dataclass(frozen=True)
@@ -168,10 +196,11 @@ def mean_activations(run: Run) -> list[MeanActivation]:
     for signal, shape in run.each(signals, lambda signal: aligned(run, signal, length)):
         cells.setdefault((signal.trial.subject, signal.trial.condition, signal.name), []).append(shape)
     result = []
-    for cell, shapes in cells.items():
+    for cell, shapes in track(list(cells.items()), "Averaging activations"):
         time, windows = shapes[0].time_s, np.concatenate([shape.windows for shape in shapes])
         mean, step = mean_rows(windows), time[1] - time[0]
-        width = width_of(run, mean, int(np.nanargmax(mean)))
+        # The window is twice the typical burst, which begins a quarter of the way in.
+        width = _width(run, mean, int(np.nanargmax(mean)), slice(_POINTS // 4, 3 * _POINTS // 4), 1 / step)
         timed = peaks.Width(time[0] + width.left * step, time[0] + width.right * step, width.width * step, width.level)
         labels = dict(zip(("subject", "condition", "channel"), cell, strict=True))
         result.append(MeanActivation(labels, Aligned(time, windows, shapes[0].unit), mean, timed))

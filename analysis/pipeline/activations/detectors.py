@@ -2,18 +2,20 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from analysis.errors import InputError
 from analysis.methods import stretches
-from analysis.methods.activations import onsets, peaks
+from analysis.methods.activations import adaptive, efforts, humps, onsets, peaks
 from analysis.methods.spectrum import looks_like_muscle
 from analysis.model import Array, Correction
 from analysis.pipeline.activations import wavelet_detector
 from analysis.pipeline.envelope.amplitude import rest_interval
 from analysis.pipeline.envelope.conditioning import envelope, filtered, valid_samples
 from analysis.pipeline.run import Run, Signal, stage
+from analysis.progress import track
 from analysis.recipe import PARAMETERS
 
 _FAINT = 0.15
@@ -34,6 +36,7 @@ class Activation:
 class Found:
     activations: tuple[Activation, ...]
     detection: onsets.Detection
+    set_aside: tuple[tuple[int, int], ...] = ()  # candidates that do not count, until one is taken back
 
 
 def overrides(text: str, key: str) -> dict[str, float]:
@@ -54,33 +57,57 @@ def _warn_of_twitches(run: Run, found: onsets.Detection, rate_hz: float) -> None
         heights = np.sqrt(heights)  # its trace is an energy
     lengths_ms = np.diff(found.bursts).ravel() / rate_hz * 1000
     # The usual height is that at which half of all activity happens, however many twitches there are.
-    order = np.argsort(heights)
-    activity = np.cumsum((heights * lengths_ms)[order])
-    faint = heights < _FAINT * heights[order[np.searchsorted(activity, activity[-1] / 2)]]
+    faint = heights < _FAINT * efforts.weighted_median(heights, heights * lengths_ms)
     if faint.sum() <= max(1, len(faint) / 10) or 2 * lengths_ms[faint].max() >= np.median(lengths_ms[~faint]):
         return
-    limit = int(lengths_ms[faint].max() // 10 + 1) * 10
     words = (
         f"{'Most' if faint.mean() > 0.5 else 'Several'} activations are brief and faint, under {100 * _FAINT:g} % of "
         "the usual height, and count in every mean."
     )
-    if method == "adaptive" and limit < min(lengths_ms[~faint].min(), PARAMETERS["onsets.shortest"].limits[1]):
-        run.warn(words, {"onsets.shortest": limit})
+    if method == "adaptive":
+        run.warn(words, {"onsets.count": "efforts"})
     else:
         run.warn(f"{words} To leave them out, raise the threshold or delete them.")
+
+
+def _settings(run: Run) -> dict[str, Any]:
+    settings = run.recipe.onsets
+    return {
+        "factor": settings.factor,
+        "gap_s": settings.gap / 1000,
+        "shortest_s": settings.shortest / 1000,
+        "only_efforts": settings.count == "efforts",
+    }
+
+
+def _describe_count(run: Run) -> None:
+    if run.recipe.onsets.count == "efforts":
+        run.describe(
+            "Each candidate was held against the recording's usual effort: the pieces of one effort were joined, and "
+            "those that were faint and either brief or indistinct, were set aside."
+        )
+
+
+def _humps(run: Run, signal: Signal, samples: Array, _valid: Array) -> onsets.Detection:
+    run.describe(
+        "In channels that were envelopes already, activations were the humps above a moving baseline that were parted "
+        "by a fall to under half, from a tenth of their height on."
+    )
+    _describe_count(run)
+    return humps.detect(samples, signal.rate_hz, **_settings(run))
 
 
 def _adaptive(run: Run, signal: Signal, samples: Array, valid: Array) -> onsets.Detection:
     settings, rate = run.recipe.onsets, signal.rate_hz
     gap_s = settings.gap / 1000
-    found = onsets.adaptive(
-        samples, rate, factor=settings.factor, gap_s=gap_s, shortest_s=settings.shortest / 1000, valid=valid
-    )
+    recorded = None if filtered(run, signal).was_rectified else stretches.bridged(signal.samples())[0]
+    found = adaptive.detect(samples, rate, valid=valid, recorded=recorded, **_settings(run))
     run.describe(
         f"Bursts were detected adaptively: the 50 ms power had to exceed {settings.factor:g} times the noise floor, "
         f"edges were moved to the change point of the variance, gaps under {settings.gap:g} ms were merged, and bursts "
         f"under {settings.shortest:g} ms dropped."
     )
+    _describe_count(run)
     if len(found.bursts):
         if found.trace.max() < 2 * found.threshold and np.diff(found.bursts).sum() < 0.1 * len(samples):
             run.warn(
@@ -127,7 +154,8 @@ def _thresholded(run: Run, signal: Signal, samples: Array, valid: Array) -> onse
 @stage(valid_samples, rest_interval, wavelet_detector.boxes, "activations", "onsets", on_disk=True)
 def detection(run: Run, signal: Signal) -> onsets.Detection:
     source, method = filtered(run, signal), run.recipe.activations.method
-    detector = _adaptive if method == "adaptive" else _thresholded
+    smooth = source.was_rectified and humps.is_smooth(source.bridged, signal.rate_hz)
+    detector = _thresholded if method != "adaptive" else _humps if smooth else _adaptive
     found = (
         wavelet_detector.detect(run, signal)
         if method == "wavelet"
@@ -135,7 +163,7 @@ def detection(run: Run, signal: Signal) -> onsets.Detection:
     )
     if not len(found.bursts):
         run.warn("No muscle activity stands out from the noise. Check the electrode, or lower the threshold.")
-    else:
+    elif method != "adaptive" or run.recipe.onsets.count == "all":
         _warn_of_twitches(run, found, signal.rate_hz)
     return found
 
@@ -147,7 +175,7 @@ def _around_bursts(bursts: list[tuple[int, int]], outline: Array) -> list[Activa
         Activation(
             start, end, start + int(np.nanargmax(outline[start:end])), (min(ends[at], start), max(starts[at + 1], end))
         )
-        for at, (start, end) in enumerate(bursts)
+        for at, (start, end) in enumerate(track(bursts, "Finding peaks"))
         if np.isfinite(outline[start:end]).any()
     ]
 
@@ -155,7 +183,8 @@ def _around_bursts(bursts: list[tuple[int, int]], outline: Array) -> list[Activa
 @stage(envelope, detection)
 def _bursts(run: Run, signal: Signal) -> Found:
     found = detection(run, signal)
-    return Found(tuple(_around_bursts(found.bursts.tolist(), envelope(run, signal))), found)
+    aside = tuple((start, end) for start, end in found.set_aside.tolist())
+    return Found(tuple(_around_bursts(found.bursts.tolist(), envelope(run, signal))), found, aside)
 
 
 @stage(envelope, "peaks")
@@ -184,7 +213,7 @@ def _peaks(run: Run, signal: Signal, k: float, distance_s: float) -> Found:
             else None,
         )
     half, found = round(settings.window * signal.rate_hz / 2), []
-    for peak in indices.tolist():
+    for peak in track(indices.tolist(), "Measuring peaks"):
         first, last = max(0, peak - half), min(signal.length, peak + half + 1)
         width = peaks.half_width(outline[first:last], peak - first)
         start = first + (int(width.left) if np.isfinite(width.left) else 0)
@@ -234,7 +263,13 @@ def activations(run: Run, signal: Signal) -> Found:
         corrected = _corrected(corrected, edit, signal, envelope(run, signal))
     run.inform(f"{len(edits)} manual correction(s) of activations apply.", about=signal)
     run.describe(f"In {signal.trial.name}, {signal.name}, activations were corrected by hand ({len(edits)} edit(s)).")
-    return Found(tuple(corrected), found.detection)
+    added = np.array([(each.start, each.end) for each in corrected if each.manual], int).reshape(-1, 2)
+    aside = [
+        (start, end)
+        for start, end in found.set_aside
+        if (np.minimum(added[:, 1], end) - np.maximum(added[:, 0], start)).max(initial=0) < (end - start) / 2
+    ]
+    return Found(tuple(corrected), found.detection, tuple(aside))
 
 
 def _clear_of(spans: list[tuple[float, float]], start: float, end: float) -> tuple[float, float]:
@@ -247,12 +282,24 @@ def _clear_of(spans: list[tuple[float, float]], start: float, end: float) -> tup
     return start, end
 
 
+def _taken_back(run: Run, signal: Signal, start: float, end: float) -> tuple[float, float]:
+    """The set-aside candidate nearest to a click. A twitch may be narrower than a pixel, so a near miss counts."""
+    aside = np.array(activations(run, signal).set_aside).reshape(-1, 2) / signal.rate_hz
+    away = np.maximum(aside[:, 0] - (start + end) / 2, (start + end) / 2 - aside[:, 1])
+    if away.min(initial=np.inf) > max((end - start) / 2, signal.duration_s / 200):
+        raise InputError("Nothing was set aside there. Click inside a grey stretch, or use Add.")
+    on, off = aside[away.argmin()].tolist()
+    return on, off
+
+
 def correction_for(run: Run, signal: Signal, tool: str, from_s: float, to_s: float) -> Correction:
-    """What a drag means: add that stretch, delete what is there, or move the nearest edge or the whole."""
+    """What a drag means: add that stretch, take it back, delete what is there, or move an edge or the whole."""
     place = signal.trial.content_id, signal.name
     start, end = sorted(min(max(time, 0), signal.duration_s) for time in (from_s, to_s))
     spans = [(each.start / signal.rate_hz, each.end / signal.rate_hz) for each in activations(run, signal).activations]
-    if tool == "add":
+    if tool == "restore":
+        start, end = _taken_back(run, signal, start, end)
+    if tool in ("add", "restore"):
         start, end = _clear_of(spans, start, end)
         if end - start < 0.005:
             raise InputError("Drag across the stretch that the activation covers.")

@@ -20,9 +20,10 @@ from analysis.pipeline.run import Run, Signal
 def active_share(run: Run, signal: Signal) -> Array:
     """At each % of the cycle, the share of cycles in which the detector has the muscle on."""
     strides = strides_of(run, signal)
-    on = stretches.mask_of(
-        np.array([(each.start, each.end) for each in activations(run, signal).activations]), signal.length
-    )
+    found = activations(run, signal)
+    # A brief, weak burst that comes in every stride is part of the pattern, so what was set aside is on too.
+    spans = [*((each.start, each.end) for each in found.activations), *found.set_aside]
+    on = stretches.mask_of(np.array(spans), signal.length)
     outlines, kept = kept_outlines(run, signal, strides)
     detected = averaging.interpolated(
         on.astype(float), np.minimum(strides.spans_s[kept] * signal.rate_hz, signal.length - 1), len(PERCENT)

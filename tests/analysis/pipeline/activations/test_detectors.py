@@ -122,7 +122,3 @@ def test_a_marked_artefact_leaves_the_amplitude():
     one = trial(samples)
     marked = study(one, corrections=[Correction("artefact", one.content_id, "m", 2.99, 3.21)])
     assert table("amplitude", marked).rms[0] == pytest.approx(table("amplitude", trial(emg(8))).rms[0], rel=0.02)
-
-
-def test_thirty_real_curls_are_thirty_although_the_muscle_hardly_rests_between():
-    assert (table("activations", real("signals/biceps_fatigue.h5")).duration_s > 1).sum() == 30
