@@ -54,9 +54,10 @@ def _baseline(trace: Array, width: float) -> Array:
 
 
 def _reach(flank: Array, rest: float) -> int:
-    """How far a hump reaches down a flank that runs from its top to a valley, or to an end that may lie above `rest`."""
+    """How far a hump reaches down a flank from its top to a valley, or to an end that may lie above `rest`."""
     flank = flank - min(rest, flank.min())
-    level = np.median(flank[: np.argmin(flank > _EDGE * flank[0]) or None])  # a hold is lower than its top
+    # A hold is lower than its top.
+    level = max(np.median(flank[: np.argmin(flank > _EDGE * flank[0]) or None]), 0.4 * flank[0])
     end = int(np.argmin(flank > _EDGE * level)) or len(flank)
     if level <= 0:
         return 1
@@ -67,9 +68,11 @@ def _reach(flank: Array, rest: float) -> int:
 
 
 def _humps(excess: Array, least: float) -> tuple[Array, Array]:
-    """Start and end of each hump that is parted from higher ones by a fall to under half, and its height."""
+    """Start and end of each hump that is parted from higher ones by a deep fall, and its height."""
     at, shape = signal.find_peaks(np.r_[0, excess, 0], prominence=least)
-    at = at[shape["prominences"] > 0.55 * excess[at - 1]] - 1
+    tops = excess[at - 1]
+    # A low one must fall further, or it is a shoulder of an effort that fades.
+    at = at[shape["prominences"] > np.where(tops < 0.45 * excess.max(), 0.75, 0.6) * tops] - 1
     # Of equal tops, as on a clipped plateau, each is given the whole prominence.
     at = at[[not n or excess[at[n - 1] : top].min() < 0.5 * excess[top] for n, top in enumerate(at)]]
     valleys = [first + int(np.argmin(excess[first:last])) for first, last in pairwise(at)]
@@ -167,7 +170,10 @@ def detect(
     pairs, heights, distinct, major = pairs[seen], heights[seen], distinct[seen], major[seen]
     minor = np.zeros(len(pairs), bool)
     if only_efforts and len(pairs):
-        minor = efforts.minor(heights, np.diff(pairs).ravel() / rate, heights / ripple, distinct) | ~(major | distinct)
+        # Smoothing widens a twitch, so lengths are those of a block with the same area and energy.
+        own = [np.maximum(trace[start:end] - baseline[start:end] - middle, 1e-6 * usual) for start, end in pairs]
+        lengths_s = np.array([each.sum() ** 2 / (each @ each) for each in own]) / rate
+        minor = efforts.minor(heights, lengths_s, heights / ripple, distinct) | ~(major | distinct)
     # Humps that touch are parted by a valley, so only a gap that was asked for joins them.
     kept = stretches.merged(pairs[~minor], gap_s * rate) if gap_s > 0.05 else pairs[~minor]
     bursts, aside = (np.minimum(each * step, len(samples)) for each in (kept, pairs[minor]))

@@ -2,16 +2,13 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.methods import stretches
-from analysis.methods.activations import adaptive, efforts, humps, onsets, peaks
-from analysis.methods.spectrum import looks_like_muscle
+from analysis.methods.activations import efforts, onsets, peaks
 from analysis.model import Array, Correction
-from analysis.pipeline.activations import wavelet_detector
+from analysis.pipeline.activations import adaptive_detector, wavelet_detector
 from analysis.pipeline.envelope.amplitude import rest_interval
 from analysis.pipeline.envelope.conditioning import envelope, filtered, valid_samples
 from analysis.pipeline.run import Run, Signal, stage
@@ -58,7 +55,9 @@ def _warn_of_twitches(run: Run, found: onsets.Detection, rate_hz: float) -> None
     lengths_ms = np.diff(found.bursts).ravel() / rate_hz * 1000
     # The usual height is that at which half of all activity happens, however many twitches there are.
     faint = heights < _FAINT * efforts.weighted_median(heights, heights * lengths_ms)
-    if faint.sum() <= max(1, len(faint) / 10) or 2 * lengths_ms[faint].max() >= np.median(lengths_ms[~faint]):
+    if faint.sum() <= max(1, len(faint) / 10):
+        return
+    if 2 * np.percentile(lengths_ms[faint], 90) >= np.median(lengths_ms[~faint]):
         return
     words = (
         f"{'Most' if faint.mean() > 0.5 else 'Several'} activations are brief and faint, under {100 * _FAINT:g} % of "
@@ -70,64 +69,8 @@ def _warn_of_twitches(run: Run, found: onsets.Detection, rate_hz: float) -> None
         run.warn(f"{words} To leave them out, raise the threshold or delete them.")
 
 
-def _settings(run: Run) -> dict[str, Any]:
-    settings = run.recipe.onsets
-    return {
-        "factor": settings.factor,
-        "gap_s": settings.gap / 1000,
-        "shortest_s": settings.shortest / 1000,
-        "only_efforts": settings.count == "efforts",
-    }
-
-
-def _describe_count(run: Run) -> None:
-    if run.recipe.onsets.count == "efforts":
-        run.describe(
-            "Each candidate was held against the recording's usual effort: the pieces of one effort were joined, and "
-            "those that were faint and either brief or indistinct, were set aside."
-        )
-
-
-def _humps(run: Run, signal: Signal, samples: Array, _valid: Array) -> onsets.Detection:
-    run.describe(
-        "In channels that were envelopes already, activations were the humps above a moving baseline that were parted "
-        "by a fall to under half, from a tenth of their height on."
-    )
-    _describe_count(run)
-    return humps.detect(samples, signal.rate_hz, **_settings(run))
-
-
-def _adaptive(run: Run, signal: Signal, samples: Array, valid: Array) -> onsets.Detection:
-    settings, rate = run.recipe.onsets, signal.rate_hz
-    gap_s = settings.gap / 1000
-    recorded = None if filtered(run, signal).was_rectified else stretches.bridged(signal.samples())[0]
-    found = adaptive.detect(samples, rate, valid=valid, recorded=recorded, **_settings(run))
-    run.describe(
-        f"Bursts were detected adaptively: the 50 ms power had to exceed {settings.factor:g} times the noise floor, "
-        f"edges were moved to the change point of the variance, gaps under {settings.gap:g} ms were merged, and bursts "
-        f"under {settings.shortest:g} ms dropped."
-    )
-    _describe_count(run)
-    if len(found.bursts):
-        if found.trace.max() < 2 * found.threshold and np.diff(found.bursts).sum() < 0.1 * len(samples):
-            run.warn(
-                "These activations barely stand out. If the muscle never rests, they are only its strongest moments."
-            )
-        return found
-    live = stretches.merged(stretches.runs(valid), max(gap_s * rate, 2))
-    if len(live) and not len(filtered(run, signal).gaps) and (len(live) > 1 or not (valid[0] or valid[-1])):
-        return onsets.Detection(live, found.trace, found.trace_rate_hz, np.nan)  # bursts on exact silence
-    steady = not (found.trace > 1.5 * found.threshold).any() and settings.factor < 10
-    if steady and looks_like_muscle(signal.samples()[valid], rate):
-        run.warn(
-            "The signal has the spectrum of EMG but never rests, so it is one activation. Its true onset is not in "
-            "the recording."
-        )
-        return onsets.Detection(live, found.trace, found.trace_rate_hz, np.nan)
-    return found
-
-
-def _thresholded(run: Run, signal: Signal, samples: Array, valid: Array) -> onsets.Detection:
+def _thresholded(run: Run, signal: Signal) -> onsets.Detection:
+    samples, valid = filtered(run, signal).bridged, valid_samples(run, signal)
     settings, rest = run.recipe.onsets, rest_interval(run, signal)
     if rest is None:
         raise InputError(
@@ -153,14 +96,9 @@ def _thresholded(run: Run, signal: Signal, samples: Array, valid: Array) -> onse
 
 @stage(valid_samples, rest_interval, wavelet_detector.boxes, "activations", "onsets", on_disk=True)
 def detection(run: Run, signal: Signal) -> onsets.Detection:
-    source, method = filtered(run, signal), run.recipe.activations.method
-    smooth = source.was_rectified and humps.is_smooth(source.bridged, signal.rate_hz)
-    detector = _thresholded if method != "adaptive" else _humps if smooth else _adaptive
-    found = (
-        wavelet_detector.detect(run, signal)
-        if method == "wavelet"
-        else detector(run, signal, source.bridged, valid_samples(run, signal))
-    )
+    method = run.recipe.activations.method
+    detect = {"adaptive": adaptive_detector.detect, "wavelet": wavelet_detector.detect}.get(method, _thresholded)
+    found = detect(run, signal)
     if not len(found.bursts):
         run.warn("No muscle activity stands out from the noise. Check the electrode, or lower the threshold.")
     elif method != "adaptive" or run.recipe.onsets.count == "all":

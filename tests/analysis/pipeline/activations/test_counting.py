@@ -2,9 +2,13 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import ndimage
 
 import analysis
 from analysis import InputError
+from analysis.methods.activations import adaptive, humps
 from analysis.pipeline.activations.detectors import activations, correction_for
 from analysis.simulate import scenes
 from tests.support import emg, real, run_of, said, study, table, trial
@@ -29,7 +33,7 @@ def test_every_scene_is_counted_and_timed(name, seed):
     assert np.median(errors_of(scene), axis=0).max() <= scene.within_s
 
 
-@pytest.mark.parametrize("hum", [0, 1e-4, 0.03, 0.3])
+@pytest.mark.parametrize("hum", [0, 1e-4, 0.03, 0.3, 3])
 @pytest.mark.parametrize("snr", [30, 46])
 def test_no_onset_is_moved_by_a_filters_ringing(snr, hum):
     assert errors_of(scenes.abrupt(np.random.default_rng(snr), snr, hum))[:, 0].max() <= 0.02
@@ -82,3 +86,36 @@ def test_a_click_takes_a_candidate_back():
     np.testing.assert_allclose(spans_of(corrected)[1], TWITCH, atol=0.03)
     assert list(table("activations", corrected).manual) == [False, True, False, False]
     assert not activations(*run_of(corrected)).set_aside
+
+
+@pytest.mark.parametrize(("file", "count"), [("signals/biceps_fatigue.h5", 30), ("formats/opensignals.h5", 9)])
+@pytest.mark.parametrize("rate", [10, 100])
+def test_the_rms_trace_of_a_real_recording_has_the_same_count(file, count, rate):
+    samples = run_of(real(file))[1].samples()
+    trace = np.sqrt(ndimage.uniform_filter1d((samples - samples.mean()) ** 2, 100))
+    assert len(spans_of(trial(trace[:: 1000 // rate], rate))) == count
+
+
+@pytest.mark.parametrize(("spans", "expected"), [(None, []), ([(0.5, 59.5)], [(0.5, 59.5)])])
+def test_a_steady_envelope_has_no_humps_and_a_long_hold_is_one(spans, expected):
+    trace = np.sqrt(ndimage.uniform_filter1d(emg(60, spans=spans, noise=0.05) ** 2, 100))[::20]
+    np.testing.assert_allclose(humps.detect(trace, 50).bursts / 50, np.reshape(expected, (-1, 2)), atol=1)
+
+
+@settings(max_examples=150, derandomize=True, deadline=None)
+@given(
+    st.lists(st.tuples(st.integers(1, 700), st.sampled_from([0, 1e-3, 0.05, 1, 30])), min_size=1, max_size=10),
+    st.sampled_from([10, 250, 1000, 4000]),
+    st.booleans(),
+)
+def test_candidates_are_ordered_and_apart_whatever_the_signal(pieces, rate, only_efforts):
+    level = np.r_[np.repeat([height for _, height in pieces], [length for length, _ in pieces]), np.zeros(16)]
+    samples = level * np.random.default_rng(0).standard_normal(len(level))
+    for found in (
+        adaptive.detect(samples, rate, recorded=samples, only_efforts=only_efforts),
+        humps.detect(level, rate, only_efforts=only_efforts),
+        humps.detect(np.abs(samples), rate, only_efforts=only_efforts),
+    ):
+        for pairs in (found.bursts, found.set_aside):
+            assert (np.diff(pairs) > 0).all()
+            assert (np.diff(np.r_[0, pairs.ravel(), len(level)]) >= 0).all()
