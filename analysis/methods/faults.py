@@ -70,20 +70,24 @@ def is_coarse(samples: Array, filtered: Array) -> bool:
 def spikes(filtered: Array, rate_hz: float) -> Array:
     """The indices of rare spikes, a few milliseconds wide, that are over three times as tall as anything else."""
     length, half = round(0.1 * rate_hz), max(2, round(0.003 * rate_hz))
-    if rate_hz < 400 or len(filtered) < 10 * length:
-        return np.empty(0, int)
-    blocks = filtered[: len(filtered) // length * length].reshape(-1, length)
-    heights = np.maximum(blocks.max(axis=1), -blocks.min(axis=1))
+
+    def is_narrow(at: int) -> bool:
+        core, around = (np.sum(filtered[max(0, at - reach) : at + reach + 1] ** 2) for reach in (half, 8 * half))
+        return bool(core > 0.75 * around)
+
+    none, extremes = np.empty(0, int), (filtered.argmax(), filtered.argmin())
+    if rate_hz < 400 or len(filtered) < 10 * length or not any(is_narrow(int(at)) for at in extremes):
+        return none
+    sizes = np.abs(filtered[: len(filtered) // length * length]).reshape(-1, length)
+    tops = np.arange(len(sizes)) * length + sizes.argmax(axis=1)
     found: list[int] = []
-    for block in np.argsort(-heights)[: min(200, len(heights) // 5)]:
-        at = block * length + int(np.abs(blocks[block]).argmax())
+    for at in tops[np.argsort(-np.abs(filtered[tops]))[: min(200, len(tops) // 5)]].tolist():
         if any(abs(at - other) < length // 2 for other in found):
             continue
-        core, around = (np.sum(filtered[max(0, at - reach) : at + reach + 1] ** 2) for reach in (half, 8 * half))
-        if core < 0.75 * around:
-            return np.sort([each for each in found if abs(filtered[each]) > 3 * heights[block]]).astype(int)
+        if not is_narrow(at):
+            return np.sort([each for each in found if abs(filtered[each]) > 3 * abs(filtered[at])]).astype(int)
         found.append(at)
-    return np.empty(0, int)  # so many are motor units firing
+    return none  # so many are motor units firing
 
 
 def loudest(samples: Array, rate_hz: float, *, rectified: bool) -> float:
@@ -103,13 +107,11 @@ def is_amplified(loudest_v: float) -> bool:
     return loudest_v > _MOST_AT_THE_SKIN_V
 
 
-def slow_share(frequencies_hz: Array, density: Array, gain: Array) -> float:
-    """The share of the filtered power that is movement: what lies under 30 Hz above the level of the band beyond.
+def slow_excess(frequencies_hz: Array, density: Array) -> Array:
+    """The part of a raw spectrum that is drift or movement: what lies under 30 Hz, far above the band beyond.
 
     A muscle's own spectrum falls away towards 0 Hz, so it has no such excess.
     """
     beyond = density[(frequencies_hz >= 30) & (frequencies_hz <= 80)]
-    if not len(beyond) or not (total := np.sum(density * gain**2)):
-        return 0.0
-    excess = np.maximum(density - 3 * np.percentile(beyond, 80), 0) * gain**2
-    return float(excess[frequencies_hz < 30].sum() / total)
+    level = 3 * np.percentile(beyond, 80) if len(beyond) else np.inf
+    return np.where(frequencies_hz < 30, np.maximum(density - level, 0), 0)

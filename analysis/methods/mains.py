@@ -17,9 +17,10 @@ from analysis.progress import track
 _HOP_S = 0.1  # frames are Hann windows of twice this, which have nulls from 10 Hz off their centre
 _BESIDE_HZ = (-20, -10, 10, 20)
 _OFF_NOMINAL_HZ = 0.6  # the grid keeps within 0.2 Hz; the recorder's clock adds to that
-_SEGMENT, _MOST_SEGMENTS, _FEWEST_FRAMES = 40, 12, 5
+_SEGMENT, _MOST_SEGMENTS, _FEWEST_FRAMES = 40, 8, 5
 _WANDER_HZ = 0.03  # of the frequency, in a second
 _AGILITIES = (0.01, 0.05, 0.25, 1.0)  # the relative changes of amplitude in a second that are tried
+_BATCH = 2**18  # samples at once, which bounds the memory
 _NEGLIGIBLE = 0.02  # of the power at rest
 
 
@@ -30,6 +31,7 @@ class Hum:
     clearest: int  # the harmonic that stands out most
     share: float  # of the power in 30–200 Hz
     share_at_rest: float
+    is_tone: bool  # one strong line that may well be a test signal, such as a sine of 100 Hz
 
     @property
     def matters(self) -> bool:
@@ -59,9 +61,8 @@ def _weights(beside: Array, line: Array) -> Array:
     """One over the noise under a line, from the frequencies beside it in three frames; 0 in gaps and in silence."""
     noise = np.mean(np.abs(beside) ** 2, axis=-1)
     live = noise + np.abs(line) ** 2 > 1e-18 * np.fmax.reduce(noise + np.abs(line) ** 2, axis=None)
-    padded = np.pad(np.where(live, noise, 0), 1, "edge")
-    counts = np.convolve(np.pad(live, 1, "edge"), np.ones(3), "valid")
-    noise = np.convolve(padded, np.ones(3), "valid") / np.maximum(counts, 1)
+    totals, counts = (np.convolve(each, np.ones(3), "same") for each in (np.where(live, noise, 0), live))
+    noise = totals / np.maximum(counts, 1)
     return np.where(live, 1 / np.where(live, noise + 1e-7 * np.abs(line) ** 2, 1), 0)
 
 
@@ -73,7 +74,7 @@ def find_hum(samples: Array, rate_hz: float) -> Hum | None:
     """The hum in raw samples, whose gaps are NaN; None unless a line is really there.
 
     Near 50 and 60 Hz and their next two harmonics, a periodogram is taken with each frame weighted by how quiet it is.
-    It is averaged over up to twelve stretches of 4 s, spread through the recording.
+    It is averaged over up to eight stretches of 4 s, spread through the recording.
     """
     if not _fits_under_nyquist(50, rate_hz) or len(samples) < (_FEWEST_FRAMES + 1) * _hop(rate_hz):
         return None
@@ -108,7 +109,9 @@ def find_hum(samples: Array, rate_hz: float) -> Hum | None:
     nominal = max(lines, key=lambda each: max(lines[each]))
     (_, offset, clearest, _), power = max(lines[nominal]), sum(line[3] for line in lines[nominal])
     share, at_rest = (min(1.0, float(power / whole)) for whole in (powers.mean(), np.percentile(powers, 10)))
-    return Hum(nominal, float(nominal + offset), clearest, share, at_rest) if at_rest > _NEGLIGIBLE else None
+    orders = [order for _, _, order, own in lines[nominal] if own > 1e-4 * power]
+    is_tone = len(orders) == 1 and share > (0.99999 if orders == [1] else 0.2)
+    return Hum(nominal, float(nominal + offset), clearest, share, at_rest, is_tone) if at_rest > _NEGLIGIBLE else None
 
 
 def _smoothed(values: Array, weights: Array, stiffness: float, order: int) -> tuple[Array, float]:
@@ -143,6 +146,18 @@ def _phase(line: Array, weights: Array, harmonic: int) -> Array:
     return phase / harmonic
 
 
+def _waveform(length: int, hop: int, cycles_a_sample: float, phase: Array, amplitudes: dict[int, Array]) -> Array:
+    # Frame k is centred on sample (k + 1)·hop, and the phase runs on at its last pace to both ends.
+    centres, phase = np.arange(len(phase) + 3) * hop, np.pad(phase, (1, 2), "reflect", reflect_type="odd")
+    waveform = np.zeros(length)
+    for start in track(range(0, length, _BATCH), "Subtracting hum"):
+        index = np.arange(start, min(start + _BATCH, length))
+        turn = np.exp(1j * (np.interp(index, centres, phase) + 2 * np.pi * cycles_a_sample * index))
+        for order, amplitude in amplitudes.items():
+            waveform[start : start + _BATCH] += (np.interp(index, centres[1:-2], amplitude) * turn**order).real
+    return waveform
+
+
 def fitted_hum(samples: Array, rate_hz: float, hum: Hum, harmonics: int) -> tuple[Array, Array]:
     """The hum's waveform in samples whose gaps are NaN, with up to so many `harmonics`; and when it jumps, in s.
 
@@ -156,28 +171,23 @@ def fitted_hum(samples: Array, rate_hz: float, hum: Hum, harmonics: int) -> tupl
         if order == hum.clearest or _fits_under_nyquist(order * hum.frequency_hz, rate_hz)
     ]
     frequencies = (np.array(orders)[:, None] * hum.frequency_hz + np.array([0, *_BESIDE_HZ])).ravel()
-    batches = np.array_split(np.arange(len(frames)), frames.size // 2**21 + 1)
+    batches = np.array_split(np.arange(len(frames)), frames.size // _BATCH + 1)
     phasors = np.concatenate(
         [_phasors(frames[places], places, rate_hz, frequencies) for places in track(batches, "Measuring hum")]
     ).reshape(len(frames), len(orders), -1)
     lines = {order: np.nan_to_num(phasors[:, at, 0]) for at, order in enumerate(orders)}
     weights = {order: _weights(phasors[:, at, 1:], lines[order]) for at, order in enumerate(orders)}
     phase = _phase(lines[hum.clearest], weights[hum.clearest], hum.clearest)
-    # Frame k is centred on sample (k + 1)·hop, and the phase runs on at its last pace to both ends.
-    centres = np.arange(-1, len(frames) + 2) * hop + hop
-    index = np.arange(len(samples))
-    angle = np.interp(index, centres, np.pad(phase, (1, 2), "reflect", reflect_type="odd"))
-    turn = np.exp(1j * (angle + 2 * np.pi * hum.frequency_hz / rate_hz * index))
-    waveform, jumps = np.zeros(len(samples)), np.empty(0)
-    for order in track([each for each in orders if each <= harmonics and weights[each].any()], "Removing hum"):
+    amplitudes, jumps = {}, np.empty(0)
+    for order in (each for each in orders if each <= harmonics and weights[each].any()):
         line, own = lines[order] * np.exp(-1j * order * phase), weights[order]
         power = _line_power(line, own)
         fits = (_smoothed(line, own, 1 / (agility**2 * power * _HOP_S), 1) for agility in _AGILITIES)
         amplitude = min(fits, key=lambda fit: fit[1])[0]
         if order == hum.clearest or np.sum(own * np.abs(amplitude) ** 2) > 15 + 0.05 * len(line):
-            waveform += (np.interp(index, centres[1:-2], amplitude) * turn**order).real
+            amplitudes[order] = amplitude
         if order == hum.clearest:
             steps = np.abs(amplitude[3:] - amplitude[:-3]) ** 2
             sudden = (steps > 0.5 * power) & (steps * np.minimum(own[3:], own[:-3]) > 50)
             jumps = (merged(runs(sudden), 3).mean(axis=1) + 2) * hop / rate_hz
-    return waveform, jumps
+    return _waveform(len(samples), hop, hum.frequency_hz / rate_hz, phase, amplitudes), jumps

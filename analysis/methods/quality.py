@@ -120,6 +120,7 @@ def findings(raw: Array, rate_hz: float, volts: float = 0.0) -> list[Finding]:
         return found
     samples = samples - samples.mean()
     hum = mains.find_hum(samples, rate_hz)
+    hum = None if hum and hum.is_tone else hum
     clean = samples - mains.fitted_hum(samples, rate_hz, hum, 7)[0] if hum and hum.matters else samples
     passed = butterworth(20.0, usable_cutoff(450.0, rate_hz), 4, rate_hz).apply(clean)
     if faults.is_coarse(samples, passed):

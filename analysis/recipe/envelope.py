@@ -12,7 +12,7 @@ class Notch(Section):
     mains: str = choice(
         "Mains notch",
         {"auto": "Automatic", "off": "Off", "50": "50 Hz", "60": "60 Hz"},
-        "Automatic subtracts hum where there is any. A fixed notch also takes a little muscle signal.",
+        "Automatic spares the muscle signal.",
         formerly="off",
     )
     harmonics: int = integer(

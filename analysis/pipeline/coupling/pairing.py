@@ -114,14 +114,17 @@ def _at_rate(samples: Array, gaps: Array, from_hz: float, to_hz: float) -> tuple
 
 @stage("artefacts", "notch")
 def hum_is_subtracted(run: Run, signal: Signal) -> bool:
-    return run.recipe.notch.mains == "auto" and bool(
-        mains.find_hum(stretches.masked(*usable_samples(run, signal)), signal.rate_hz)
-    )
+    found = mains.find_hum(stretches.masked(*usable_samples(run, signal)), signal.rate_hz)
+    return run.recipe.notch.mains == "auto" and found is not None and not found.is_tone
 
 
 def notched(run: Run, samples: Array, gaps: Array, rate_hz: float) -> Array:
     notch = run.recipe.notch
-    if notch.mains == "auto" and (found := mains.find_hum(stretches.masked(samples, gaps), rate_hz)):
+    if (
+        notch.mains == "auto"
+        and (found := mains.find_hum(stretches.masked(samples, gaps), rate_hz))
+        and not found.is_tone
+    ):
         return hum.subtracted(run, samples, gaps, rate_hz, found)
     for centre in [] if notch.mains in ("auto", "off") else float(notch.mains) * np.arange(1, notch.harmonics + 1):
         if centre + notch.width < rate_hz / 2:

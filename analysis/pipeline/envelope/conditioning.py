@@ -8,6 +8,7 @@ from analysis.errors import InputError
 from analysis.methods import ecg, faults, filters, stretches
 from analysis.methods import envelope as smoothers
 from analysis.methods.quality import is_only_noise
+from analysis.methods.spectrum import Spectrum
 from analysis.model import Array
 from analysis.pipeline.envelope.inspection import Inspected, inspected, usable_samples
 from analysis.pipeline.run import Run, Signal, stage
@@ -87,6 +88,13 @@ def _without_beats(run: Run, samples: Array, rate_hz: float) -> Array:
     return ecg.subtract_beats(samples, beats, rate_hz)
 
 
+def _is_much_movement(run: Run, raw: Spectrum, rate_hz: float) -> bool:
+    if not (excess := faults.slow_excess(raw.frequencies_hz, raw.density)).any():
+        return False
+    gain = np.prod([each.gain(raw.frequencies_hz) for each in conditioning_filters(run, rate_hz)], axis=0)
+    return bool(excess @ gain**2 > _MUCH_MOVEMENT * (raw.density @ gain**2))
+
+
 def _warn_of_what_passed(run: Run, signal: Signal, found: Inspected, samples: Array, passed: Array) -> None:
     """The faults whose weight depends on the filters."""
     rate_hz = signal.rate_hz
@@ -101,15 +109,12 @@ def _warn_of_what_passed(run: Run, signal: Signal, found: Inspected, samples: Ar
             "There is no sign of muscle activity: the signal is steady, and lacks the spectrum of EMG. Check the "
             "electrode, or drop the channel."
         )
-    elif found.spectrum and not len(found.beats):
-        frequencies, low = found.spectrum.frequencies_hz, run.recipe.bandpass.low
-        gain = np.prod([each.gain(frequencies) for each in conditioning_filters(run, rate_hz)], axis=0)
-        if faults.slow_share(frequencies, found.spectrum.density, gain) > _MUCH_MOVEMENT:
-            run.warn(
-                "Drift or movement artefact gets through the high-pass. It raises the amplitude, and lowers the median "
-                "frequency. If it is brief, mark it as an artefact on the Envelope page.",
-                {"bandpass.low": 20 if low < 20 else low + 10},
-            )
+    elif found.spectrum and not len(found.beats) and _is_much_movement(run, found.spectrum, rate_hz):
+        run.warn(
+            "Drift or movement artefact gets through the high-pass. It raises the amplitude, and lowers the median "
+            "frequency. If it is brief, mark it as an artefact on the Envelope page.",
+            {"bandpass.low": max(20, run.recipe.bandpass.low + 10)},
+        )
     if len(spikes := faults.spikes(passed, rate_hz)):
         run.warn(
             f"{len(spikes)} spike(s) tower over the rest, the first at {spikes[0] / rate_hz:.2f} s. They inflate peaks "

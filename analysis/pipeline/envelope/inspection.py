@@ -121,7 +121,7 @@ def inspected(run: Run, signal: Signal, given: str) -> Inspected:
     if found.holds == "rectified":
         return found
     lines = mains.find_hum(stretches.masked(samples, gaps), rate)
-    if lines and notch == "auto":
+    if lines and notch == "auto" and not lines.is_tone:
         samples = hum.subtracted(run, samples, gaps, rate, lines)
         found = replace(found, without_hum=samples)
     head = samples[: signal.index(_JUDGED_S)] - found.mean

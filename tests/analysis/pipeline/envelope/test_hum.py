@@ -108,3 +108,15 @@ def test_real_hum_leaves_no_line(file):
     run, signal = run_of(real(f"formats/{file}"))
     assert np.nanstd(filtered(run, signal).samples) < 0.75 * table("amplitude", real(f"formats/{file}"), OFF).rms[0]
     assert not any("hum" in text for text, _ in warned(run))
+
+
+@pytest.mark.parametrize(("frequency", "noise"), [(50, 0), (60, 0), (100, 0), (100, 0.1), (120, 0.1), (150, 0)])
+def test_a_test_tone_is_kept(frequency, noise):
+    tone = np.sin(2 * np.pi * frequency * np.arange(5000) / 1000) + noise * emg(5)
+    assert table("amplitude", trial(tone)).rms[0] == pytest.approx(0.5**0.5, rel=0.02)
+
+
+def test_no_hum_is_put_into_silence():
+    samples = BURSTS + 0.5 * hum(27_000)
+    samples[:10_000] = 0
+    assert np.abs(passed(samples)[:9500]).max() < 1e-3

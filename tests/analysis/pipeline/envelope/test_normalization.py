@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 
 import analysis
+from analysis import paths
 from analysis.model import Event
 from analysis.pipeline.envelope import amplitude
 from analysis.study.entries import Entry, corrected
-from analysis.study.storage.edits import checked
-from tests.support import emg, real, run_of, said, study, table, trial
+from analysis.study.sources import store_copy
+from analysis.study.storage.edits import checked, with_channel_set
+from analysis.study.storage.workspace import Workspace
+from tests.support import emg, real, run_of, said, study, table, trial, write_csv
 
 SMOOTHERS = [
     {},
@@ -89,3 +92,17 @@ def test_a_bad_gain_is_refused(typed):
 
 def test_a_stored_gain_is_valid_again_and_an_empty_one_is_none():
     assert [checked("gain", each) for each in (1.125, 1000.0, "", None)] == [1.125, 1000, None, None]
+
+
+def test_a_gain_is_stored_for_like_files_and_survives_an_export(tmp_path):
+    for name in "ab":
+        write_csv(tmp_path / "files" / f"{name}.csv", **{"biceps (V)": emg(seed=ord(name))})
+    workspace = Workspace(paths.home())
+    stored = store_copy(workspace, tmp_path / "files")
+    folder = workspace.folder(stored) / "files"
+    workspace.update(stored, lambda old: with_channel_set(old, folder, "a.csv", "biceps", "gain", "2000", alike=True))
+    with (tmp_path / "study.zip").open("wb") as stream:
+        workspace.export(stored, stream)
+    for source in (stored, tmp_path / "study.zip"):
+        np.testing.assert_allclose(table("amplitude", source).rms, table("amplitude", tmp_path / "files").rms / 2000)
+        assert set(table("quality", source).finding) == {"Good"}
