@@ -57,7 +57,7 @@ def _is_slow(samples: Array, rate_hz: float) -> bool:
     if len(samples) < 2 * length:
         return bool(np.diff(samples).std() * rate_hz / (2 * np.pi) < 15 * samples.std())
     frames = np.lib.stride_tricks.sliding_window_view(samples, length)[:: length // 2]
-    frequencies, power = signal.periodogram(frames, rate_hz, "hann")
+    frequencies, power = signal.periodogram(frames, rate_hz, "hann", detrend="linear")
 
     def band(low_hz: float, high_hz: float) -> Array:
         return power[:, (frequencies >= low_hz) & (frequencies <= high_hz)]
@@ -73,11 +73,16 @@ def _is_slow(samples: Array, rate_hz: float) -> bool:
         humped = rate_hz >= 700 and level > 3 * np.median(average(band(290, 350), axis=0))
         if level > (0.6 if humped else 1.2 + 4 / np.sqrt(len(frames))) * dip:
             return False
-    # Where an envelope ripples most it is also highest, whereas raw bursts swing about the level of the rest.
+    if np.percentile(samples, 5) < 0.1 * samples.max():  # it rests on zero, as no drift does
+        return True
     quiet, loud = fast <= np.percentile(fast, 25), fast >= np.percentile(fast, 90)
-    ripple, levels = np.sqrt(np.median(fast[loud])), frames.mean(axis=1)
-    bursty = ripple > 4 * np.sqrt(np.median(fast[quiet])) and ripple > 0.1 * samples.std()
-    return not (bursty and np.median(levels[loud]) - np.median(levels[quiet]) < ripple)
+    ripple, levels = np.median(fast[loud]), frames.mean(axis=1)
+    if ripple <= 4 * np.median(fast[quiet]):  # a sensor's noise has no bursts
+        return True
+    # Raw bursts are mostly fast; heartbeats are not, but leave the level where it was.
+    mostly_fast = ripple > np.median(band(0, 19.9)[loud].sum(axis=1)) * frequencies[1]
+    flat = np.median(levels[loud]) - np.median(levels[quiet]) < np.sqrt(ripple) and ripple > 0.002 * samples.var()
+    return not (mostly_fast or flat)
 
 
 def is_rectified(samples: Array, rate_hz: float) -> bool:
@@ -86,9 +91,10 @@ def is_rectified(samples: Array, rate_hz: float) -> bool:
     Both are positive, but for a filter's undershoot. So are raw ADC counts, which have their power in the EMG band,
     or the spectrum or the bursts of EMG there on top of a drift.
     """
-    if len(samples) < max(10, rate_hz / 10) or samples.min() < -0.3 * samples.max():
+    if len(samples) < max(10, rate_hz / 10):
         return False
-    if np.minimum(samples, 0).sum() < -0.1 * samples.sum() or samples.min() == samples.max():
+    some = samples[:: len(samples) // 20_000 + 1]
+    if np.minimum(some, 0).sum() < -0.15 * some.sum() or samples.min() == samples.max():
         return False
     if rate_hz < 90:  # there is no EMG band to look in
         return True

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from scipy import signal as scipy_signal
 
+from analysis import read_recording
 from analysis.methods.envelope import is_rectified, moving_rms
 from analysis.methods.faults import clipped_share
 from analysis.pipeline.envelope import amplitude
 from analysis.pipeline.spectrum import spectra
 from analysis.simulate.signals import bursts, heartbeats
-from tests.support import emg, run_of, said, trial
+from tests.support import emg, real, run_of, said, trial
 
 SPANS = [(start, start + 1.2) for start in range(1, 19, 3)]
 GOOD, STEADY, TIME = emg(20, spans=SPANS, noise=0.03), emg(20), np.arange(20_000) / 1000
@@ -75,6 +76,15 @@ def test_an_envelope_keeps_its_level_with_a_remark(name):
 @pytest.mark.parametrize("name", RAW)
 def test_raw_emg_on_an_offset_stays_raw(name):
     assert not is_rectified(*RAW[name])
+
+
+@pytest.mark.parametrize("file", ["gait/overground.c3d", "signals/eeg_emg_dorsiflexions.mat", "gait/13_muscles.csv"])
+def test_real_emg_on_a_drift_is_told_from_its_own_envelope(file):
+    for channel in (each for each in read_recording(real(file)).channels if each.kind == "emg"):
+        raw, rate = channel.samples - channel.samples.mean(), channel.rate_hz
+        drift = raw.std() * (90 + 20 * np.sin(np.arange(len(raw)) / rate / 2))
+        assert not is_rectified(raw + drift, rate)
+        assert is_rectified(moving_rms(np.diff(raw), round(rate / 20)), rate)
 
 
 def test_an_envelope_is_warned_of_in_a_spectrum_or_if_called_raw():
