@@ -8,7 +8,6 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.methods import amplitude, stretches
 from analysis.methods.activations import onsets, peaks
-from analysis.methods.stretches import mean_rows
 from analysis.model import Array
 from analysis.pipeline.activations.detectors import Activation, Found, activations, detected
 from analysis.pipeline.envelope import stretch_measures
@@ -141,7 +140,7 @@ def _is_sustained(each: Activation, signal: Signal) -> bool:
 
 
 def aligned(run: Run, signal: Signal, length_s: float) -> Aligned:
-    """Peak windows that pass an end are dropped, as the protocol has it; bursts keep the part that exists."""
+    """Peak windows that pass an end are dropped, as the protocol has it; so are those of bursts, if they are few."""
     found, scaled = activations(run, signal).activations, scale(run, signal)
     on_peak, by_peaks = run.recipe.alignment.on == "peak", run.recipe.activations.method == "peaks"
     time = np.linspace(0, length_s, _POINTS) - length_s * (0.5 if on_peak else 0.25)
@@ -150,10 +149,6 @@ def aligned(run: Run, signal: Signal, length_s: float) -> Aligned:
     if by_peaks and cut.any():
         run.inform(f"{cut.sum()} window(s) pass an end of the recording and are left out of the mean.", about=signal)
         centres = centres[~cut]
-    elif cut.sum() > len(cut) / 5:
-        run.inform(
-            "Some activations lie near an end of the recording. The mean has a step where each stops.", about=signal
-        )
     held = [(each.peak - each.start) / (each.end - each.start) for each in found if _is_sustained(each, signal)]
     if on_peak and not by_peaks and len(held) > max(1, len(found) / 2) and np.std(held) > 0.2:
         run.inform(
@@ -167,6 +162,12 @@ def aligned(run: Run, signal: Signal, length_s: float) -> Aligned:
         places = centres[first : first + _BATCH, None] + offsets
         inside = (places >= 0) & (places <= signal.length - 1)
         windows[first : first + _BATCH] = np.where(inside, stretches.at_places(outline, places) * scaled.factor, np.nan)
+    whole = np.isfinite(windows).all(axis=1)
+    if 0.5 < whole.mean() < 1:
+        run.inform("Activations beside an end or a gap are left out of the mean.", about=signal)
+        windows = windows[whole]
+    elif not whole.all():
+        run.inform("The mean is drawn only where all of its activations have data.", about=signal)
     return Aligned(time, windows, scaled.unit)
 
 
@@ -198,7 +199,7 @@ def mean_activations(run: Run) -> list[MeanActivation]:
     result = []
     for cell, shapes in track(list(cells.items()), "Averaging activations"):
         time, windows = shapes[0].time_s, np.concatenate([shape.windows for shape in shapes])
-        mean, step = mean_rows(windows), time[1] - time[0]
+        mean, step = windows.mean(axis=0), time[1] - time[0]
         # The window is twice the typical burst, which begins a quarter of the way in.
         width = _width(run, mean, int(np.nanargmax(mean)), slice(_POINTS // 4, 3 * _POINTS // 4), 1 / step)
         timed = peaks.Width(time[0] + width.left * step, time[0] + width.right * step, width.width * step, width.level)

@@ -18,3 +18,10 @@ def test_a_mean_stops_with_its_shortest_recording(subjects):
 def test_the_real_walkers_are_averaged_only_where_all_eighteen_are():
     found = table("comparison", real("walking_speed"), channels=["R_soleus"]).dropna(subset="mean")
     assert set(found.n) == {18}
+
+
+def test_a_burst_at_the_very_end_makes_no_step_in_the_mean_activation():
+    spans = [(1, 1.6), (3, 3.6), (5, 5.6), (7.35, 7.95)]
+    source = trial(emg(8, spans=spans, heights=[1, 1, 1, 5]))
+    found = table("comparison", source, {"compare.curve": "activation"})
+    assert (set(found.n), found["mean"].isna().sum()) == ({3}, 0)
