@@ -81,10 +81,19 @@
     apply(active, start, end);
   });
 
+  // Plotly may report the curve under a ring instead of the ring.
+  function ringAt({ x, y, xaxis, yaxis }) {
+    const rings = plot()._fullData.find((trace) => trace.name?.startsWith("Set aside") && trace.yaxis === yaxis._id);
+    if (!rings) return undefined;
+    const away = Array.from(rings.x, (at, n) => Math.hypot(xaxis.d2p(at) - xaxis.d2p(x), yaxis.d2p(rings.y[n]) - yaxis.d2p(y)));
+    const nearest = Math.min(...away);
+    return nearest < 8 ? rings.x[away.indexOf(nearest)] : undefined;
+  }
+
   function picked({ points: [point] }) {
     // The ring on a candidate that was set aside takes it back without a tool being chosen.
-    const restore = !active && point.data.name?.startsWith("Set aside") && tools.find((tool) => tool.name === "restore");
-    if (restore) return apply(restore, point.x, point.x);
+    const restore = !active && tools.find((tool) => tool.name === "restore"), ring = restore ? ringAt(point) : undefined;
+    if (ring !== undefined) return apply(restore, ring, ring);
     const number = point.data.type === "heatmap" ? point.y : point.customdata;
     if (active?.picks && Number.isFinite(number)) apply(active, Math.round(number), Math.round(number));
   }

@@ -84,3 +84,17 @@ def test_edits_stay_in_one_file_for_as_long_as_the_switch_is_off(app, tmp_path):
         expect(unit(row, "uV")).to_have_text("Saved for 1 recording.")
     app.page.get_by_label("Apply my changes to all files").check()
     expect(unit(0, "mV")).to_have_text("Saved for 3 recordings.")
+
+
+def test_a_click_on_its_ring_takes_a_candidate_back(home, visit, tmp_path):
+    samples = emg(15, spans=[(1, 4), (6, 9), (11, 14), (4.8, 5)], heights=[1, 1, 1, 0.2], noise=0.02)
+    with served(home, write_csv(tmp_path / "holds.csv", **{"biceps (mV)": samples})) as (address, _):
+        app = visit(address).open("/activations")
+        assert "1 set aside" in app.text("#numbers")
+        ring = app.plot("_fullData.filter((each) => each.name.startsWith('Set aside')).map((t) => [t.x[0], t.y[0]])")[0]
+        app.page.mouse.click(*app.point(*ring, panel=3), delay=50)
+        expect(app.page.locator("#numbers")).to_contain_text("1 manual")
+        assert (app.settled().numbers()["Activations"], "set aside" in app.text("#numbers")) == ("4", False)
+        assert app.press("Undo edit").numbers()["Activations"] == "3"
+        assert app.press("Take back").drag(4.9, 4.9).numbers()["Activations"] == "4"
+        app.page.close()

@@ -92,6 +92,17 @@ def _merged(pairs: Array, ticks: Array, tick_s: float, gap_s: float) -> Array:
     return efforts.linked(pairs, join)
 
 
+def _long_enough(lengths_s: Array, strengths: Array, shortest_s: float) -> Array:
+    """A burst briefer than a window still fills one, so a limit that low spares those that are the usual kind."""
+    long = lengths_s >= shortest_s - 1e-9
+    if shortest_s > (_HOPS + 1) * _HOP_S:
+        return long
+    sharp, energies = ~long & (strengths > 8) & (lengths_s > 0.014), strengths * lengths_s
+    if energies[sharp].sum() > energies[long].sum():  # M waves
+        return long | sharp
+    return long | (lengths_s > 0.6 * np.median(lengths_s[long])) if long.sum() >= 10 else long  # a fast tremor
+
+
 def _windowed(ticks: Array, per_hop: int) -> Array:
     return np.maximum(ndimage.uniform_filter1d(ticks, per_hop * _HOPS)[::per_hop], 0)
 
@@ -145,11 +156,7 @@ def detect(
     lengths = np.diff(pairs).ravel()
     ratios = np.array([ticks[start:end].mean() for start, end in pairs])
     evident = (ratios > 1) & (lengths / (per_hop * _HOPS) / spread**2 * (ratios - 1 - np.log(ratios)) > _EVIDENCE)
-    long = lengths * tick_s >= shortest_s - 1e-9
-    # A response as brief as an M wave fills a whole window. It counts where such responses are most of the activity.
-    sharp = ~long & (ratios > 8 * high) & (lengths * tick_s > 0.014) & (shortest_s <= (_HOPS + 1) * _HOP_S)
-    evoked = (ratios * lengths)[sharp].sum() > (ratios * lengths)[long].sum()
-    pairs, aside = pairs[evident & (long | (sharp & evoked))], none
+    pairs, aside = pairs[evident & _long_enough(lengths * tick_s, ratios / high, shortest_s)], none
     if only_efforts and len(pairs):
         pairs = efforts.joined(pairs, ticks, tick_s)
         minor = efforts.minor_bursts(pairs, ticks, tick_s)

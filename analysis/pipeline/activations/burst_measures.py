@@ -11,7 +11,7 @@ from analysis.methods.activations import onsets, peaks
 from analysis.model import Array
 from analysis.pipeline.activations.detectors import Activation, Found, activations, detected
 from analysis.pipeline.envelope import stretch_measures
-from analysis.pipeline.envelope.conditioning import envelope
+from analysis.pipeline.envelope.conditioning import envelope, filtered
 from analysis.pipeline.envelope.normalization import scale
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.progress import track
@@ -65,6 +65,12 @@ def _measured(run: Run, signal: Signal, found: tuple[Activation, ...]) -> dict[s
     columns = dict(zip(_COLUMNS, np.array(rows).reshape(-1, len(_COLUMNS)).T, strict=True))
     if np.isnan(columns["fwhm_s"]).any():
         run.inform("Where the envelope does not fall to half on both sides, FWHM is not measurable and is left empty.")
+    from_zero = len(found) and run.recipe.fwhm.base == "zero" and filtered(run, signal).was_rectified
+    if from_zero and np.nanpercentile(outline, 1) > 0.3 * np.median(columns["peak"]):
+        run.warn(
+            "The envelope rests far above zero, so half its height lies too low and FWHM reads wide.",
+            {"fwhm.base": "baseline"},
+        )
     return columns
 
 

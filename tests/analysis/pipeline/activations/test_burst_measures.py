@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from analysis.methods.activations import peaks
-from analysis.pipeline.activations.burst_measures import mean_activations
+from analysis.pipeline.activations.burst_measures import mean_activations, outline_rows
 from analysis.simulate.signals import bursts, carrier
 from tests.support import run_of, said, table, trial
 
@@ -50,3 +50,13 @@ def test_a_held_width_keeps_the_closed_forms():
     widths = [peaks.held_width(twin, slice(1000, 4000), total=total).width for total in (False, True)]
     assert widths == pytest.approx([1000, 2000], rel=0.03)
     assert np.isnan(peaks.held_width(twin[1500:], slice(0, 2500), total=True).width)
+
+
+def test_an_envelope_on_an_offset_is_told_to_measure_from_its_baseline():
+    bump = np.exp(-0.5 * ((TIME[::20] % 6 - 3) / 0.5) ** 2)[:1200]
+    for offset, base, warned in ((0, "zero", False), (0.7, "zero", True), (0.7, "baseline", False)):
+        run, signal = run_of(trial(bump + offset, 50), {"fwhm.base": base})
+        widths = outline_rows(run, signal)["fwhm_s"]
+        assert len(widths) == 4
+        assert ("far above zero" in said(run)) == warned
+        assert np.allclose(widths, 2.3548 * 0.5, rtol=0.05) != warned

@@ -119,3 +119,8 @@ def test_candidates_are_ordered_and_apart_whatever_the_signal(pieces, rate, only
         for pairs in (found.bursts, found.set_aside):
             assert (np.diff(pairs) > 0).all()
             assert (np.diff(np.r_[0, pairs.ravel(), len(level)]) >= 0).all()
+
+
+def test_a_tremor_whose_beats_are_about_the_shortest_burst_loses_none():
+    starts = 1 + np.arange(40) / 8
+    assert len(spans_of(trial(emg(7, spans=np.column_stack([starts, starts + 0.06]), noise=0.05)))) == 40
