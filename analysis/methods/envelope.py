@@ -81,8 +81,9 @@ def _is_slow(samples: Array, rate_hz: float) -> bool:
         return True
     # Raw bursts are mostly fast; heartbeats are not, but leave the level where it was.
     mostly_fast = ripple > np.median(band(0, 19.9)[loud].sum(axis=1)) * frequencies[1]
-    flat = np.median(levels[loud]) - np.median(levels[quiet]) < np.sqrt(ripple) and ripple > 0.002 * samples.var()
-    return not (mostly_fast or flat)
+    spiky = ripple > max(16 * np.median(fast[quiet]), 0.002 * samples.var())
+    flat = np.median(levels[loud]) - np.median(levels[quiet]) < np.sqrt(ripple)
+    return not (mostly_fast or (spiky and flat))
 
 
 def is_rectified(samples: Array, rate_hz: float) -> bool:
