@@ -52,7 +52,7 @@ def _is_folded(samples: Array, rate_hz: float) -> bool:
 
 
 def _is_slow(samples: Array, rate_hz: float) -> bool:
-    """Whether the power lies below 20 Hz, with no EMG above it, as there would be on top of a drift."""
+    """Whether the power lies below the EMG band, with no EMG in it, as there would be on top of a drift."""
     length = round(rate_hz / 4)
     if len(samples) < 2 * length:
         return bool(np.diff(samples).std() * rate_hz / (2 * np.pi) < 15 * samples.std())
@@ -63,7 +63,8 @@ def _is_slow(samples: Array, rate_hz: float) -> bool:
         return power[:, (frequencies >= low_hz) & (frequencies <= high_hz)]
 
     fast = band(20, rate_hz).sum(axis=1) * frequencies[1]
-    if fast.mean() > 0.5 * samples.var():
+    faster = band(36, rate_hz).sum(axis=1) * frequencies[1]  # beyond the ripple of a light smoother
+    if faster.mean() > 0.35 * samples.var():
         return False
     # An envelope's spectrum only falls, to the flat noise of its sensor. Medians see past heartbeats and hum.
     middle = band(min(55, 0.3 * rate_hz), 130)
@@ -80,7 +81,7 @@ def _is_slow(samples: Array, rate_hz: float) -> bool:
     if ripple <= 4 * np.median(fast[quiet]):  # a sensor's noise has no bursts
         return True
     # Raw bursts are mostly fast; heartbeats are not, but leave the level where it was.
-    mostly_fast = ripple > np.median(band(0, 19.9)[loud].sum(axis=1)) * frequencies[1]
+    mostly_fast = np.median(faster[loud]) > 0.7 * np.median(band(0, 19.9)[loud].sum(axis=1)) * frequencies[1]
     spiky = ripple > max(16 * np.median(fast[quiet]), 0.002 * samples.var())
     flat = np.median(levels[loud]) - np.median(levels[quiet]) < np.sqrt(ripple)
     return not (mostly_fast or (spiky and flat))

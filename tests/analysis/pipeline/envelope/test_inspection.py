@@ -45,6 +45,7 @@ ENVELOPES = {
     "sensor on an offset": (np.round(300 + 200 * smoothed(GOOD, 5) + 3 * NOISE), 1000),
     "sensor with hum": (1 + smoothed(GOOD, 5) + 0.05 * np.sin(100 * np.pi * TIME), 1000),
     "moving RMS": (moving_rms(GOOD, 50), 1000),
+    "lightly smoothed": (smoothed(STEADY, 40, 2), 1000),
     "steady moving RMS": (moving_rms(STEADY, 100), 1000),
     "at 100 Hz": (smoothed(GOOD, 5)[::10] + 2, 100),
     "steady at 200 Hz": (smoothed(STEADY, 5)[::5] + 2, 200),
