@@ -83,6 +83,8 @@ class Recording:
     part: str = ""
     clock_start_s: float = 0.0  # the first sample's time on the file's own clock
     truths: Mapping[str, Truth] = field(default_factory=dict)
+    events_rate_hz: float | None = None  # where events are placed by their rows: the rate that was used, 1 if unknown
+    formerly: tuple["Recording", ...] = ()  # as the first readers divided and named it, which stored studies go by
 
     def channel(self, name: str) -> Channel:
         for channel in self.channels:

@@ -13,6 +13,7 @@ from analysis.errors import InputError
 from analysis.formats.common import limits
 from analysis.formats.common.channel_kinds import described
 from analysis.formats.common.companions import companions
+from analysis.formats.common.events import with_coded_events
 from analysis.formats.common.isolation import damaged, read_apart, run_reader
 from analysis.model import Recording
 
@@ -98,9 +99,10 @@ def _finished(recording: Recording) -> Recording:
     for channel in channels:
         if not np.isnan(channel.rate_hz):
             limits.check_rate(channel.rate_hz)
-    events = tuple(sorted(event for event in recording.events if np.isfinite(event.time_s)))
     with np.errstate(all="ignore"):  # damaged bytes can be any number
-        return replace(recording, channels=described(channels), events=events)
+        recording = with_coded_events(replace(recording, channels=described(channels)))
+    events = tuple(sorted(event for event in recording.events if np.isfinite(event.time_s)))
+    return replace(recording, events=events, formerly=tuple(map(_finished, recording.formerly)))
 
 
 def read_file(path: Path, *, compressed: bool = False) -> tuple[Recording, ...]:

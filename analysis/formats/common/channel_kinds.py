@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from analysis.methods.anatomy import names_a_muscle, scalp_position, side_and_muscle, words
 from analysis.methods.stretches import present
-from analysis.model import Channel
+from analysis.model import Array, Channel
 
 COUNTS = "ADC counts"
 _VOLTAGES = {
@@ -18,12 +19,15 @@ _VOLTAGES = {
 }
 VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
 _NEUTRAL_UNITS = {"", "adc counts", "counts", "adc", "a.u.", "au", "%", "%mvc", "% mvc", "bits", "lsb", "full scale"}
+_FORCE_UNIT = re.compile(r"k?N|N[.·* -]?mm?|(?i:newtons?|kg[fs]?|kilograms?|lb[fs]?|pounds?|psi|kpa|kgf?/m\^?2)")
+COMPANION = "it is computed from another EMG channel"
+_COMPUTED = {"integrated", "integral", "iemg", "rms"}
 _BY_NAME = (
     ("footswitch", r"foot ?sw|\bfsw?\b|\bfsr\b|baso|heel ?sw|foot ?contact|\bswitch\b"),
     (
         "other",
         r"\b(acc|accel\w*|gyro\w*|mag [xyz]|magnet\w*|imu|ecg|ekg|eog|eda|"
-        r"gsr|trig|trigger|sync\w*|angle|gonio\w*|truth|groundtruth|stim\w*)\b",
+        r"gsr|trig|trigger|sync\w*|angle|gonio\w*|truth|groundtruth|stim\w*|sampl\w* (rate|freq\w*))\b",
     ),
     ("force", r"\b(force|moment|torque|dynamometer|load ?cell)\b|^[fm] ?\d? ?[xyz] ?\d?$"),
 )
@@ -32,6 +36,8 @@ _PERHAPS_OTHER = (
     r"\b(mag|resp\w*|temp|temperature|marker\w*|event\w*|pressure|flow|battery|status|"
     r"digital|di|activity|label|class|xyz|pos|position|velocity)\b"
 )
+# These may also name the task during which EMG was recorded.
+_PERHAPS_FORCE = r"\b((hand)?grip|clench|squeeze|dyn[ao]\w*|dinam\w*|load|strength|kraft|fuerza|forza|for[cç]a)\b"
 
 
 def tidy_unit(unit: str) -> str:
@@ -39,11 +45,27 @@ def tidy_unit(unit: str) -> str:
     return _VOLTAGES.get(unit.casefold(), "" if unit.casefold() in ("n/a", "none", "unknown", "*", "-") else unit)
 
 
+def hold_length(signals: Sequence[Array]) -> float:
+    """For about how many rows a logger repeats the values of a slower sensor; 0 if it does not."""
+    if any(np.mean(np.abs(np.diff(values[:2000])) > 0) > 0.5 for values in signals):
+        return 0
+    jumps = np.abs(np.diff([values[:100_000] for values in signals]))
+    runs = np.diff(np.flatnonzero((jumps > 0).any(axis=0)))
+    if len(runs) < 50 or not 2 <= runs.mean() <= 30 or np.percentile(runs, 95) > 5 * runs.mean():
+        return 0
+    # A slow or faint signal also repeats itself, but then moves by its last digit.
+    sizes = (row[row > 0] for row in jumps)
+    return float(runs.mean()) if any(len(each) and each.mean() > 2 * each.min() for each in sizes) else 0
+
+
 def _by_signal(channel: Channel) -> tuple[str, str]:
     samples = present(channel.samples[:2_000_000])
     if len(samples) < 2 or not np.ptp(samples):
         return "other", "it never changes"
     steps = np.diff(samples)
+    if hold_length([samples]) and len(np.unique(fresh := samples[1:][steps != 0])) > 8:
+        if np.diff(fresh).std() > fresh.std():  # one value says little of the next, unlike an angle's
+            return "emg", "it varies like EMG, with each sample held"
     if (np.mean(steps == 0) > 0.9 and np.mean(samples == 0) < 0.9) or len(np.unique(samples[:200_000])) <= 2:
         return "other", "it only steps between levels"
     if np.mean(np.abs(samples - (samples.max() + samples.min()) / 2) > 0.49 * np.ptp(samples)) > 0.6:
@@ -62,8 +84,10 @@ def _kind(channel: Channel, on_scalp: bool) -> tuple[str, str]:
     if channel.kind:
         return channel.kind, channel.reason or "the file says so"
     spaced = " ".join(words(channel.name))
-    if channel.unit in ("N", "kN", "Nm", "Nmm", "N.m", "N.mm", "kgf", "lbf"):
+    if _FORCE_UNIT.fullmatch(channel.unit) and not re.search(r"\b(blood|bp|air\w*|resp\w*|baro\w*)\b", spaced):
         return "force", f"its unit is {channel.unit}"
+    if channel.unit.casefold() in ("deg", "degree", "degrees", "°", "rad"):  # `FX` is then a flexion, and no force
+        return "other", f"its unit is {channel.unit}"
     for kind, pattern in _BY_NAME:
         if re.search(pattern, spaced) and (kind == "footswitch" or not re.search(r"emg( \d+)?$", spaced)):
             return kind, "its name"
@@ -73,6 +97,8 @@ def _kind(channel: Channel, on_scalp: bool) -> tuple[str, str]:
         return "eeg", "its name"
     if "emg" in spaced or names_a_muscle(channel.name):
         return "emg", "its name"
+    if re.search(_PERHAPS_FORCE, spaced) and _by_signal(channel)[0] != "emg":
+        return "force", "its name"
     return ("other", "its name") if re.search(_PERHAPS_OTHER, spaced) else _by_signal(channel)
 
 
@@ -81,6 +107,25 @@ def _on_scalp(channels: tuple[Channel, ...]) -> bool:
     names = {channel.name.casefold() for channel in channels if scalp_position(channel.name)}
     numbered = any(re.fullmatch(r"[cfpt]0?1|l[1-5]|t1[12]", channel.name.casefold()) for channel in channels)
     return any("z" in name for name in names) or not numbered
+
+
+def _muscle_words(name: str) -> set[str]:
+    """Without what only says how it was processed, such as `RMS` or `(30 - 500 Hz)`."""
+    return set(words(re.sub(r"\(.*Hz\)", "", name))) - _COMPUTED - {"emg", "raw"}
+
+
+def _without_companions(channels: list[Channel], stated: list[bool]) -> tuple[Channel, ...]:
+    """`Integrated EMG` or `Biceps RMS` beside the signal that it was computed from is no second muscle."""
+    raw = [_muscle_words(each.name) for each in channels if each.kind == "emg" and _COMPUTED.isdisjoint(words(each.name))]
+    return tuple(
+        replace(channel, kind="other", reason=COMPANION)
+        if channel.kind == "emg"
+        and not is_stated
+        and _COMPUTED.intersection(words(channel.name))
+        and any(_muscle_words(channel.name) <= source for source in raw)
+        else channel
+        for channel, is_stated in zip(channels, stated, strict=True)
+    )
 
 
 def described(channels: tuple[Channel, ...]) -> tuple[Channel, ...]:
@@ -104,4 +149,4 @@ def described(channels: tuple[Channel, ...]) -> tuple[Channel, ...]:
             name = f"{channel.name} ({taken[channel.name]})"
         taken[name] += 1
         result.append(replace(channel, name=name, kind=kind, reason=reason, side=side))
-    return tuple(result)
+    return _without_companions(result, [bool(channel.kind) for channel in channels])

@@ -1,12 +1,15 @@
 """Columns of numbers become channels: finds the clock among them, the rate, and the dropped samples."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from analysis.errors import InputError
 from analysis.formats.common import limits
+from analysis.formats.common.channel_kinds import hold_length
+from analysis.formats.common.events import gait_event
 from analysis.methods.anatomy import words
 from analysis.model import DOUBT, Array, Channel, Recording
 
@@ -24,6 +27,7 @@ _COUNTER = re.compile(
     r"( (index|number|no|nr|count|counter|id))?$"
 )
 _SLOWEST_HZ = 20  # an unlabelled clock that ticks more slowly is more likely in ms, or a counter
+TAKEN_AS_MS = "states no unit, and was read as a clock in ms"
 
 
 @dataclass
@@ -34,6 +38,7 @@ class Column:
     rate_hz: float = np.nan
     kind: str = ""
     label: str = ""  # what to call it when it has no name
+    former_name: str | None = None  # what the first readers called it, if that differs
 
 
 @dataclass
@@ -43,6 +48,7 @@ class Clock:
     rows: slice | None = None  # those that the time column reaches
     slots: Array | None = None  # where each of those belongs, when samples were dropped
     notes: list[str] = field(default_factory=list)
+    hold: float = 0  # for how many rows each value is repeated, if the logger is faster than its sensor
 
 
 def has_values(values: Array) -> bool:
@@ -77,6 +83,14 @@ def _role(column: Column, outermost: bool) -> str:
     return "signal"
 
 
+def _hold(signals: list[Column]) -> float:
+    """Of the table as a whole: one column that changes at every row shows that the logger keeps pace."""
+    if not signals or len({len(column.values) for column in signals}) > 1 or len(signals[0].values) < 100:
+        return 0
+    with np.errstate(all="ignore"):
+        return hold_length([column.values for column in signals])
+
+
 def _step(times: Array, clock: Clock) -> float:
     """The mean step. Where whole samples are missing, the clock learns which."""
     steps = np.diff(times)
@@ -89,6 +103,10 @@ def _step(times: Array, clock: Clock) -> float:
     if steps.max() < 1.2 * steps.min():  # an even clock, as nearly all are
         return _fitted_step(np.arange(len(times), dtype=float), times)
     smallest = steps[steps > 0].min()
+    if clock.hold and steps.all() and np.mean(steps < 1.2 * smallest) > 0.6 and np.ptp(times) < 20 * smallest * len(times):
+        clock.slots = np.r_[0, np.cumsum(np.rint(steps / np.median(steps)))].astype(int)
+        clock.notes.append("The time column skips ticks. As samples are held, only skips that outlast one are gaps.")
+        return _fitted_step(clock.slots.astype(float), times)
     usual = steps[steps <= 2.01 * max(smallest, np.median(steps))]
     # Rounded to few digits, an even clock ticks by 0, 1 or 2 of its last digit.
     rounded = (usual == 0).any() or np.mean(np.abs(usual - 2 * smallest) < 0.01 * smallest) > 0.05
@@ -119,8 +137,8 @@ def _fitted_step(slots: Array, times: Array) -> float:
     return float(slots @ (times - times[0]) / (slots @ slots))
 
 
-def _clock(column: Column, stated_hz: float) -> Clock:
-    clock = Clock(stated_hz)
+def _clock(column: Column, stated_hz: float, hold: float) -> Clock:
+    clock = Clock(stated_hz, hold=hold)
     times = column.values
     if not times[-1] > 0:  # a shorter column, left empty or padded with zeros
         end = np.flatnonzero(np.nan_to_num(times)).max(initial=-1) + 1
@@ -140,6 +158,10 @@ def _clock(column: Column, stated_hz: float) -> Clock:
     if seconds is None and 1 / step >= _SLOWEST_HZ:
         seconds = 1.0
         clock.notes.append(f"“{called}” states no unit, and was read as time in seconds.")
+    if seconds is None and not stated_hz > 0 and hold and clock.slots is not None and 0.99 < step < 10:
+        # A count of rows would skip none, and neither seconds nor µs give a rate that a logger has.
+        seconds = 1e-3
+        clock.notes.append(f"{DOUBT}“{called}” {TAKEN_AS_MS}, which gives {1000 / step:.4g} rows a second.")
     if seconds is None:
         if not stated_hz > 0:
             clock.notes.append(
@@ -168,6 +190,9 @@ def _samples(values: Array, clock: Clock) -> Array:
         limits.check_size(1, int(clock.slots[-1]))
         spread = np.full(clock.slots[-1] + 1, np.nan)
         spread[clock.slots] = values
+        if clock.hold:
+            lasts = np.diff(clock.slots, append=len(spread))
+            spread = np.where(np.repeat(lasts <= 2 * clock.hold, lasts), np.repeat(values, lasts), spread)
         values = spread
     if len(values) and np.isnan(values[-1]):  # a shorter column
         values = values[: np.flatnonzero(np.isfinite(values)).max(initial=-1) + 1]
@@ -185,8 +210,11 @@ def _delayed(channel: Channel, by_s: float) -> Channel:
     return replace(channel, samples=np.r_[np.full(round(by_s * channel.rate_hz), np.nan), channel.samples])
 
 
-def recording_of(columns: list[Column], *, part: str = "") -> Recording:
-    """Each signal follows the time column before it, or the only one there is. An unknown rate stays NaN."""
+def recording_of(columns: list[Column], *, part: str = "", remarks: Sequence[tuple[int, str]] = ()) -> Recording:
+    """Each signal follows the time column before it, or the only one there is. An unknown rate stays NaN.
+
+    `remarks` are the texts that stand in rows, and become events on the first signal's clock.
+    """
     columns = [column for column in columns if has_values(column.values)]
     has_clock = any(is_time_name(column.name) for column in columns)
     roles = [
@@ -196,6 +224,7 @@ def recording_of(columns: list[Column], *, part: str = "") -> Recording:
     timers = [index for index, role in enumerate(roles) if role == "time"]
     clocks: dict[tuple[int, str], Clock] = {}
     channels, starts = [], []
+    hold = _hold([column for column, role in zip(columns, roles, strict=True) if role == "signal"])
     for index, column in enumerate(columns):
         if roles[index] != "signal":
             continue
@@ -205,7 +234,7 @@ def recording_of(columns: list[Column], *, part: str = "") -> Recording:
             while timer - 1 in timers:  # of neighbouring clocks, the first is the table's own
                 timer -= 1
             if (key := (timer, str(column.rate_hz))) not in clocks:
-                clocks[key] = _clock(columns[timer], column.rate_hz)
+                clocks[key] = _clock(columns[timer], column.rate_hz, hold)
             clock = clocks[key]
         samples = _samples(column.values, clock)
         channels.append(Channel(column.name or column.label, samples, clock.rate_hz, column.unit, column.kind))
@@ -217,4 +246,19 @@ def recording_of(columns: list[Column], *, part: str = "") -> Recording:
         column.name or column.label for column, role in zip(columns, roles, strict=True) if role == "counter"
     ]:
         notes.append(f"Read as a counter, not as a signal or as time: {', '.join(counters)}.")
-    return Recording(tuple(channels), notes=tuple(dict.fromkeys(notes)), part=part, clock_start_s=start)
+    rate = channels[0].rate_hz if channels and channels[0].rate_hz > 0 else 1.0
+    first = next(iter(clocks.values()), Clock())
+    if hold and first.slots is not None:
+        notes.append(
+            f"{DOUBT}Each sample is held for about {hold:.0f} rows, so the sensor is that much slower than the clock. "
+            "Its spectrum is not the muscle's, and a band-pass lowers its amplitude."
+        )
+    slots = first.slots
+    events = tuple(
+        gait_event(round(float((row if slots is None else slots[row]) / rate + first.start_s - start), 9), text)
+        for row, text in remarks
+        if slots is None or row < len(slots)
+    )
+    return Recording(
+        tuple(channels), events=events, notes=tuple(dict.fromkeys(notes)), part=part, clock_start_s=start, events_rate_hz=rate
+    )

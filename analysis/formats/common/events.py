@@ -1,14 +1,15 @@
-"""Gait events under their many names, and the event table that may lie beside a recording."""
+"""Events: which of them are gait events, those that a channel holds as codes, and the files that list them."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.formats.common.decoding import header_key, read_records
+from analysis.formats.common.decoding import header_key, open_text, read_records
 from analysis.methods.anatomy import side_and_muscle, words
-from analysis.model import Event
+from analysis.model import Array, Event, Recording
 
 _STRIKE = (
     r"strikes?|touch ?downs?|initial contacts?|heel contacts?|foot on|\b[lr]?(hs|ic|fs|td)\b|^([lr] ?|left |right )?on$"
@@ -16,20 +17,62 @@ _STRIKE = (
 _OFF = r"(foot|toe|lift) ?offs?|^([lr] ?|left |right )?(to|fo|off)( \w+)?$"
 _TIME = r"(event )?(time|onset|t|latency)( (s|sec|seconds|ms|msec|frames?|samples?))?"
 
+_SURELY_GAIT = r"(heel|foot|toe) ?(strike|contact|off)|touch ?down|initial contact"
+# Beside any other word, `strike`, `off` and `to` are plain English: `hammer strike`, `off balance`, `to failure`.
+_GAIT_WORD = re.compile(
+    r"[lr]?(hs|ic|fs|td|to|fo|on|off)|strikes?|(lift)?offs?|lift|foot|leg|[lr]t?|left|right|ipsi\w*|contra\w*|\d+|"
+    r"gait|events?|times?|t|m?s|m?sec|seconds|frames?|samples?|ind\w*|idx|locs?|fp|plate|auto|manual|all"
+)
+MARKER_COLUMN = re.compile(r"((event|user) )?(mark(er)?s?|events?|comments?|notes?|annotations?|trig(ger)?s?)( \w+)?")
+_DIGITAL_INPUT = re.compile(r"di|digital( in(put)?)?( \d+)?|i [12]")
+SIDECARS = ("_events.csv", "-events.txt", ".atr")  # after a recording's stem
+
 
 def meaning(label: str) -> str:
     """`strike`, `off`, or empty for any other event."""
     spaced = " ".join(words(label))
     if re.search(r"\b(stim\w*|light\w*|eyes?|trig\w*|emg|go)\b", spaced):
         return ""
+    if not re.search(_SURELY_GAIT, spaced) and not all(map(_GAIT_WORD.fullmatch, spaced.split())):
+        return ""
     return "strike" if re.search(_STRIKE, spaced) else "off" if re.search(_OFF, spaced) else ""
 
 
 def gait_event(time_s: float, label: str, side: str = "") -> Event:
-    """The side comes from `side`, or else from a label such as `LHS` or `Right heel strike`."""
-    label = label.strip()
+    """The side comes from `side`, or else from a gait event's label, such as `LHS`; `2 reps left` has none."""
+    label = "".join(filter(str.isprintable, " ".join(label.split())))[:200] or "marker"
     short = re.fullmatch(r"([lr])(hs|ic|fs|to|fo|on|off|heel ?strikes?|foot ?\w+|toe ?offs?)\d*", label.casefold())
-    return Event(time_s, label, side_and_muscle(side)[0] or side_and_muscle(short[1] if short else label)[0])
+    own = side_and_muscle(short[1] if short else label)[0] if short or meaning(label) else ""
+    return Event(time_s, label, side_and_muscle(side)[0] or own)
+
+
+def code_events(codes: Array, rate_hz: float, name: str = "", idle: float = 0) -> list[Event]:
+    """An event wherever whole numbers change to another than `idle`; none if they change as often as a signal."""
+    codes = np.where(np.isnan(codes), idle, codes)
+    starts = np.flatnonzero((np.diff(codes, prepend=idle) != 0) & (codes != idle) & ((codes != 0) | bool(name)))
+    if len(starts) > max(5, len(codes) / 20) or (codes[starts] % 1).any():
+        return []
+    return [Event(float(at / rate_hz), name or f"{codes[at]:.0f}") for at in starts]
+
+
+def button_events(levels: Array, rate_hz: float, name: str) -> list[Event]:
+    """A digital input may rest at either level: it is the one at which it starts."""
+    return code_events(levels, rate_hz, name, levels[0]) if np.isin(levels, (0, 1)).all() else []
+
+
+def with_coded_events(recording: Recording) -> Recording:
+    """Adds the events of marker channels and digital inputs, which stay channels too."""
+    events = list(recording.events)
+    for channel in recording.channels:
+        name = " ".join(words(channel.name))
+        rate = channel.rate_hz if channel.rate_hz > 0 else recording.events_rate_hz
+        if channel.kind != "other" or not rate:
+            continue
+        if _DIGITAL_INPUT.fullmatch(name):
+            events += button_events(channel.samples, rate, channel.name)
+        elif MARKER_COLUMN.fullmatch(name):
+            events += code_events(channel.samples, rate)
+    return replace(recording, events=tuple(events))
 
 
 def _seconds(cell: str, heading: str, line: int, path: Path) -> float:
@@ -63,12 +106,12 @@ def read_event_table(path: Path, clock_start_s: float) -> tuple[Event, ...]:
 
     time, label, side = (
         column(_TIME),
-        column("label", "event", "name", "description", "type"),
+        column("label", "event", "name", "description", "(trial )?type", MARKER_COLUMN.pattern, "text|condition"),
         column("side|context|foot|leg"),
     )
     wide = [at for at, cell in enumerate(header) if meaning(cell) and (time is None or label is None)]
     if not wide and label is None:
-        raise InputError(f"{path.name} does not say what its events are. Add a column “label”, with “Foot Strike”.")
+        raise InputError(f"{path.name} does not say what its events are. Add a column “label” with their names.")
     events = []
     for line, row in rows:
         if (
@@ -85,3 +128,33 @@ def read_event_table(path: Path, clock_start_s: float) -> tuple[Event, ...]:
                 when = round(_seconds(row[at], header[at], line, path) - clock_start_s, 6)
                 events.append(gait_event(when, name, "" if side is None else row[side]))
     return tuple(events)
+
+
+def _read_spike_recorder(path: Path) -> tuple[Event, ...]:
+    """Backyard Brains' rows of label and seconds. Labels that start with `_ch` or `_neuron` are sorted spikes."""
+    events = []
+    with open_text(path) as stream:
+        for line, text in enumerate(stream.read(2**24).splitlines(), 1):
+            if text.strip(" \t,") and not text.lstrip().startswith(("#", "_ch", "_neuron")):
+                label, _, time = text.strip(" \t,").rpartition("\t" if "\t" in text.strip() else ",")
+                events.append(gait_event(_seconds(time, "", line, path), label.strip().removesuffix(",")))
+    return tuple(events)
+
+
+def _read_wfdb_annotations(path: Path) -> tuple[Event, ...]:
+    """Each is called by its note, or else by its symbol."""
+    import wfdb
+
+    try:
+        found = wfdb.rdann(str(path.absolute().with_suffix("")), path.suffix[1:])
+        rows = zip(found.sample, found.aux_note, found.symbol, strict=True)
+        return tuple(gait_event(float(at / found.fs), note.strip("\0") or str(symbol)) for at, note, symbol in rows)
+    except Exception as error:  # whatever the library makes of damaged bytes
+        raise InputError(f"{path.name} is damaged, or holds no annotations. Copy it again, or remove it.") from error
+
+
+def read_sidecar(path: Path, clock_start_s: float) -> tuple[Event, ...]:
+    """The events in a file that lies beside a recording."""
+    if path.suffix.casefold() == ".csv":
+        return read_event_table(path, clock_start_s)
+    return _read_wfdb_annotations(path) if path.suffix.casefold() == ".atr" else _read_spike_recorder(path)

@@ -16,7 +16,7 @@ from analysis.formats.common import limits
 from analysis.formats.common.columns import Column, is_time_name, recording_of
 from analysis.formats.common.events import gait_event, meaning
 from analysis.formats.common.rates import OTHER_RATES
-from analysis.formats.common.tree_dialects import plain_tree
+from analysis.formats.common.tree_dialects import labchart_comments, plain_tree
 from analysis.methods.anatomy import words
 from analysis.model import Array, Event, Recording
 
@@ -199,7 +199,7 @@ def _trials(node: Any, name: str, scopes: tuple[dict[str, Any], ...]) -> Iterato
 
 
 def recordings_of(tree: dict[str, Any]) -> list[Recording]:
-    tree = plain_tree(tree)
+    comments, tree = labchart_comments(tree), plain_tree(tree)
     trials = list(_trials(tree, "", ()))
     recordings = [_recording(cell, "column", scopes, part) for part, cell, scopes in trials]
     recordings = [recording for recording in recordings or [_recording(tree, "", (), "")] if recording.channels]
@@ -208,4 +208,4 @@ def recordings_of(tree: dict[str, Any]) -> list[Recording]:
             "It holds no array of one or two dimensions that is long enough to be a signal. Save each trial as a "
             "plain matrix."
         )
-    return recordings
+    return [replace(each, events=(*each.events, *comments.get(each.part, ()))) for each in recordings]

@@ -5,6 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from analysis.formats.common.events import gait_event
+from analysis.model import Event
+
 _TRIAL = re.compile(r"(trial|rep|run|take|session|subject|subj|sub|s|p)_?\d+", re.IGNORECASE)
 
 
@@ -32,6 +35,20 @@ def _labchart(tree: dict[str, Any]) -> dict[str, Any]:
         for block in range(starts.shape[1])
     ]
     return blocks[0] if len(blocks) == 1 else {"block": _cells(blocks)}
+
+
+def labchart_comments(tree: dict[str, Any]) -> dict[str, list[Event]]:
+    """By part. A row of `com` is a comment's channel, block, tick, type, and row in `comtext`."""
+    if not {"com", "comtext", "tickrate", "datastart"} <= set(tree) or np.size(tree["com"]) % 5:
+        return {}
+    texts, ticks_hz = np.ravel(tree["comtext"]), np.ravel(tree["tickrate"])
+    found: dict[str, list[Event]] = {}
+    for _, block, tick, _, text in np.reshape(tree["com"], (-1, 5)):
+        if 1 <= block <= len(ticks_hz):
+            label = str(texts[int(text) - 1]) if 1 <= text <= len(texts) else ""
+            part = f"block{{{int(block)}}}" if len(ticks_hz) > 1 else ""
+            found.setdefault(part, []).append(gait_event(float(tick / ticks_hz[int(block) - 1]), label))
+    return found
 
 
 def plain_tree(tree: dict[str, Any]) -> dict[str, Any]:

@@ -19,7 +19,6 @@ def read(path: Path) -> list[Recording]:
         )
         for info, samples in zip(raw.info["chs"], raw.get_data(), strict=True)
     )
-    events = tuple(
-        gait_event(float(each["onset"]), str(each["description"]).partition("/")[2]) for each in raw.annotations
-    )
+    marks = [(float(each["onset"]), *str(each["description"]).partition("/")) for each in raw.annotations]
+    events = tuple(gait_event(time, text or kind) for time, kind, _, text in marks)
     return [Recording(channels, events=events)]

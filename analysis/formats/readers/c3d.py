@@ -35,6 +35,24 @@ def _events(parameters: Any, start_s: float) -> tuple[Event, ...]:
     return tuple(gait_event(round(float(time) - start_s, 6), label, side) for time, label, side in rows)
 
 
+def _header_events(path: Path, start_s: float) -> list[Event]:
+    """The header has room for 18 events, with labels of four letters, or of two in the oldest files."""
+    with path.open("rb") as stream:
+        head = stream.read(512)
+        stream.seek((head[0] - 1) * 512 + 3)
+        processor = stream.read(1)
+    order = ">" if processor == b"V" else "<"
+    key, count = struct.unpack(order + "2H", head[298:302])
+    times = np.frombuffer(head[304:376], order + "f4")
+    if processor == b"U":  # DEC's floats have their halves swapped, and are four times as large
+        times = times.view("<u2").reshape(-1, 2)[:, ::-1].copy().view("<f4").ravel() / 4
+    size = 4 if key == 12345 else 2
+    return [
+        gait_event(round(float(times[at]) - start_s, 6), head[396 + size * at :][:size].decode("latin-1").strip("\0"))
+        for at in range(count if count <= 18 else 0)
+    ]
+
+
 def _check_length(path: Path) -> None:
     """ezc3d reads a cut file without a word, as a shorter trial."""
     with path.open("rb") as stream:
@@ -73,4 +91,7 @@ def read(path: Path) -> list[Recording]:
         if name not in derived
     )
     start_s = header["points"]["first_frame"] / frame_rate if frame_rate else 0.0
-    return [Recording(channels, markers, _events(parameters, start_s), clock_start_s=start_s)]
+    listed = _events(parameters, start_s)
+    # Some programs write an event in both places.
+    more = [new for new in _header_events(path, start_s) if all(abs(new.time_s - old.time_s) > 0.02 for old in listed)]
+    return [Recording(channels, markers, (*listed, *more), clock_start_s=start_s)]

@@ -7,7 +7,7 @@ import edfio
 
 from analysis.errors import InputError
 from analysis.formats.common import limits
-from analysis.formats.common.events import gait_event
+from analysis.formats.common.events import code_events, gait_event
 from analysis.model import DOUBT, Channel, Recording
 
 
@@ -24,5 +24,8 @@ def read(path: Path) -> list[Recording]:
         Channel(item.label, item.data, float(item.sampling_frequency), item.physical_dimension) for item in file.signals
     )
     events = tuple(gait_event(float(note.onset), note.text) for note in file.annotations)
+    for item in file.signals:
+        if is_bdf and item.label.casefold() == "status":  # the upper byte is the amplifier's own state
+            events += tuple(code_events(item.digital & 0xFFFF, item.sampling_frequency, idle=item.digital[0] & 0xFFFF))
     notes = (f"{DOUBT}The file is not as long as its header says; it may have been cut off.",) if caught else ()
     return [Recording(channels, events=events, notes=notes)]

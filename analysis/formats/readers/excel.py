@@ -18,6 +18,12 @@ def _cell(value: object) -> str:
     return "" if value is None else " ".join(str(value).replace('"', "'").split())
 
 
+def _on_sheet(recording: Recording, number: int) -> Recording:
+    """Sheets are numbered, since they are often named after people."""
+    formerly = tuple(_on_sheet(former, number) for former in recording.formerly)
+    return replace(recording, part=f"sheet {number} {recording.part}".strip(), formerly=formerly)
+
+
 def read(path: Path) -> list[Recording]:
     with zipfile.ZipFile(path) as archive:
         limits.check_expanded(sum(member.file_size for member in archive.infolist()))
@@ -35,9 +41,8 @@ def read(path: Path) -> list[Recording]:
         raise InputError(
             "No sheet holds a table of numbers. If its cells are formulas, open it in Excel and save it once."
         )
-    # Sheets are numbered, since they are often named after people.
     return [
-        replace(recording, part=f"sheet {number} {recording.part}".strip() if len(sheets) > 1 else recording.part)
+        _on_sheet(recording, number) if len(sheets) > 1 else recording
         for number, recordings in enumerate(sheets, 1)
         for recording in recordings
     ]

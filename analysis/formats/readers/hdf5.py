@@ -1,5 +1,6 @@
 """HDF5, through h5py: MATLAB 7.3, OpenSignals, and any other tree of arrays."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +9,9 @@ import numpy as np
 
 from analysis.formats.common import limits
 from analysis.formats.common.channel_kinds import COUNTS
+from analysis.formats.common.events import button_events
 from analysis.formats.common.tree import recordings_of
-from analysis.model import Recording
+from analysis.model import Event, Recording
 
 _DEEPEST = 12
 _OPENSIGNALS_EXTRAS = {"support", "digital", "events", "plugin", "nSeq"}  # previews and bookkeeping
@@ -49,6 +51,11 @@ class _Walk:
             attributes["unit"] = COUNTS
         return {**attributes, node.name.rsplit("/", 1)[-1]: data} if attributes else data
 
+    def digital_inputs(self) -> dict[str, Any]:
+        devices = {key: self.file[key] for key in self._children(self.file) if isinstance(self.file[key], h5py.Group)}
+        groups = {key: device["digital"] for key, device in devices.items() if "digital" in self._children(device)}
+        return {key: {name: self._dataset(group[name], 0) for name in self._children(group)} for key, group in groups.items()}
+
     @staticmethod
     def _struct_array(node: h5py.Group, children: dict[str, Any]) -> Any:
         """MATLAB stores an array of structs as a struct of unclassed reference arrays."""
@@ -79,6 +86,22 @@ class _Walk:
         return data.T if matlab_class else _text(data)
 
 
+def _buttons(tree: dict[str, Any], rate_hz: float) -> tuple[Event, ...]:
+    """Of the digital inputs of OpenSignals' devices."""
+    return tuple(
+        event
+        for device in tree.values()
+        for name, levels in device.items()
+        if isinstance(levels, np.ndarray) and levels.size
+        for event in button_events(levels.ravel().astype(float), rate_hz, name.replace("_", " "))
+    )
+
+
 def read(path: Path) -> list[Recording]:
     with h5py.File(path, "r") as file:
-        return recordings_of(_Walk(file).value(file))
+        walk = _Walk(file)
+        recordings = recordings_of(walk.value(file))
+        if not walk.opensignals:
+            return recordings
+        inputs = walk.digital_inputs()
+        return [replace(each, events=each.events + _buttons(inputs, each.channels[0].rate_hz)) for each in recordings]

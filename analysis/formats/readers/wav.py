@@ -1,5 +1,6 @@
 """WAV, through SciPy. Integers stay the counts that they are: the file holds no calibration."""
 
+import struct
 import warnings
 from pathlib import Path
 
@@ -7,7 +8,31 @@ from scipy.io import wavfile
 
 from analysis.formats.common import limits
 from analysis.formats.common.channel_kinds import COUNTS
-from analysis.model import DOUBT, Channel, Recording
+from analysis.formats.common.decoding import encoding_of
+from analysis.formats.common.events import gait_event
+from analysis.model import DOUBT, Channel, Event, Recording
+
+
+def _cue_points(path: Path, rate_hz: float) -> tuple[Event, ...]:
+    """The `cue ` chunk gives each point's sample, and `labl` chunks in a list their names."""
+    places: dict[int, int] = {}
+    labels: dict[int, str] = {}
+    with path.open("rb") as stream:
+        stream.seek(12)
+        while len(head := stream.read(8)) == 8 and any(head):
+            name, size = struct.unpack("<4sI", head)
+            if name == b"LIST":  # its own chunks follow its type
+                stream.seek(4, 1)
+                continue
+            end = stream.tell() + size + size % 2
+            body = stream.read(min(size, 2**22)) if name in (b"cue ", b"labl") else b""
+            if name == b"cue ":
+                places |= dict(struct.iter_unpack("<I16xI", body[4 : 4 + (len(body) - 4) // 24 * 24]))
+            elif name == b"labl":
+                text = body[4:].split(b"\0")[0]
+                labels[int.from_bytes(body[:4], "little")] = text.decode(encoding_of(text), "replace")
+            stream.seek(end)
+    return tuple(gait_event(sample / rate_hz, labels.get(cue) or f"cue {cue}") for cue, sample in places.items())
 
 
 def read(path: Path) -> list[Recording]:
@@ -25,6 +50,7 @@ def read(path: Path) -> list[Recording]:
     return [
         Recording(
             tuple(Channel(f"channel {at}", column, float(rate), unit) for at, column in enumerate(columns, 1)),
+            events=_cue_points(path, rate),
             notes=notes,
         )
     ]

@@ -1,4 +1,4 @@
-"""Lab Streaming Layer's XDF, through pyxdf. Numeric streams are channels; text streams are events."""
+"""Lab Streaming Layer's XDF, through pyxdf. Sampled streams are channels; text and marker streams are events."""
 
 import logging
 from pathlib import Path
@@ -17,6 +17,17 @@ def _first(node: Any, *keys: str) -> Any:
     for key in keys:
         node = (node.get(key) or [None])[0] if isinstance(node, dict) else None
     return node
+
+
+def _labels(stream: Any) -> list[str]:
+    """One for each time stamp of a stream of texts, or of codes that come at no fixed rate; else none."""
+    series, info = stream["time_series"], stream["info"]
+    if isinstance(series, list):
+        return [str(texts[0]) for texts in series]
+    marks = any(word in f"{_first(info, 'type')} {_first(info, 'name')}".casefold() for word in ("mark", "event", "trig"))
+    if float(_first(info, "nominal_srate")) > 0 or not (marks or (series.shape[1] == 1 and not (series % 1).any())):
+        return []
+    return [f"{code:.10g}" for code in series[:, 0]]
 
 
 def read(path: Path) -> list[Recording]:
@@ -61,9 +72,8 @@ def read(path: Path) -> list[Recording]:
     if not all(stream.get("footer") for stream in streams):
         notes.append(f"{DOUBT}A stream has no end mark; the file may have been cut off.")
     events = tuple(
-        gait_event(float(time - start), str(labels[0]))
+        gait_event(float(time - start), label)
         for stream in streams
-        if isinstance(stream["time_series"], list)
-        for time, labels in zip(stream["time_stamps"], stream["time_series"], strict=True)
+        for time, label in zip(stream["time_stamps"], _labels(stream), strict=False)
     )
     return [Recording(tuple(channels), events=events, notes=tuple(notes))]

@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any
@@ -14,7 +14,8 @@ import pandas as pd
 
 from analysis.errors import InputError
 from analysis.formats.common import limits
-from analysis.formats.common.decoding import cells, code_page_note, open_text
+from analysis.formats.common.decoding import cells, code_page_note, header_key, open_text
+from analysis.formats.common.events import MARKER_COLUMN
 from analysis.formats.readers.text.layout import MISSING, Layout, cell_type, find_layout, to_number
 from analysis.model import Array
 from analysis.progress import reading
@@ -29,6 +30,7 @@ class Block:
     numbers: dict[int, Array]
     texts: dict[int, pd.Series]
     notes: list[str] = field(default_factory=list)
+    remarks: dict[int, dict[int, str]] = field(default_factory=dict)  # text outside `texts`, by column and row
 
 
 def _frame(source: Path | IO[str], layout: Layout, **options: Any) -> pd.DataFrame:
@@ -79,10 +81,28 @@ def _by_place(line: str, full: str, width: int) -> list[str]:
     return row
 
 
-def _body(lines: list[str], start: int, layout: Layout, notes: list[str]) -> tuple[list[str], int]:
-    """The rows of the block that starts at `start`, without their comments; and the line after it."""
+def _take_remarks(row: list[str], layout: Layout, markers: frozenset[int]) -> dict[int, str]:
+    """Takes the text out of a row of numbers' marker columns, and from behind its last column."""
+    types = [cell_type(cell, layout.decimal) for cell in row[: layout.width]]
+    found = {at: row[at] for at, kind in enumerate(types) if kind == "t" and at in markers}
+    if "n" not in types or len(layout.misfits(row)) > len(found):
+        return {}
+    for at in found:
+        row[at] = "nan"
+    if behind := [cell for cell in row[layout.width :] if cell_type(cell, layout.decimal) != "e"]:
+        found[layout.width] = (", " if layout.delimiter == "," else " ").join(behind)
+    return found
+
+
+def _body(
+    lines: list[str], start: int, layout: Layout, notes: list[str], remarks: dict[int, dict[int, str]]
+) -> tuple[list[str], int]:
+    """The rows of the block that starts at `start`, and the line after it. Their comments go to `remarks`."""
     rows: list[str] = []
     names = next((line for line in reversed(lines[:start]) if line.strip(" \t,;")), None)
+    headings = enumerate(cells(names or "", layout.delimiter))
+    named = {at for at, name in headings if MARKER_COLUMN.fullmatch(header_key(name))}
+    markers = (layout.empty_columns | named) - layout.text_columns
     # Most lines hold nothing but numbers, and need no closer look.
     number = rf" *+(?:[-+]?\d++(?:[{layout.decimal}]\d*+)?(?:[eE][-+]?\d++)?)? *+"
     plain = re.compile(
@@ -100,6 +120,8 @@ def _body(lines: list[str], start: int, layout: Layout, notes: list[str]) -> tup
         if not any(row):
             blanks.append(len(rows))
             continue
+        for column, text in _take_remarks(row, layout, markers).items():
+            remarks.setdefault(column, {})[len(rows)] = text
         if not (misfits := layout.misfits(row)) and any(cell_type(cell, layout.decimal) != "t" for cell in row):
             if any(cell_type(cell, layout.decimal) == "n" for cell in row[layout.width : layout.width + 1]):
                 raise InputError(
@@ -112,6 +134,8 @@ def _body(lines: list[str], start: int, layout: Layout, notes: list[str]) -> tup
             )
             continue
         following = [cells(line, layout.delimiter) for line in lines[index + 1 : index + 6] if line.strip(" \t,;")]
+        for later in following:
+            _take_remarks(later, layout, markers)
         if not following or any(layout.misfits(later) for later in following[:2]):
             end = index
             break
@@ -152,8 +176,9 @@ def blocks_of_lines(lines: list[str]) -> list[Block]:
         limits.check_size(layout.width // 3, 0)
         notes: list[str] = []
         first = start + layout.first_row
-        rows, end = _body(lines, first, layout, notes)
-        blocks.append(_block(lines[start:first], layout, _frame_of_rows(rows, layout), notes))
+        remarks: dict[int, dict[int, str]] = {}
+        rows, end = _body(lines, first, layout, notes, remarks)
+        blocks.append(replace(_block(lines[start:first], layout, _frame_of_rows(rows, layout), notes), remarks=remarks))
         start = end
     if blocks and (left := sum(bool(line.strip(" \t,;")) for line in lines[start:])):
         blocks[-1].notes.append(f"{left} line(s) of text after the numbers were left out, from line {start + 1}.")

@@ -16,6 +16,9 @@ from analysis.formats.readers.text.layout import to_number
 from analysis.model import Event, Marker, Recording
 
 _DELSYS = re.compile(r"Label: (.*?) Sampling frequency: (\S+) .*?Unit: (\S*) ?Domain", re.IGNORECASE)
+_BIOMETRICS = re.compile(
+    r"\W*Channel \w+: '(?P<name>.*)', (?P<count>\d+) values(?:, engineering units: (?P<unit>[^,]*))?", re.IGNORECASE
+)
 _VICON_BLOCKS = {"devices", "trajectories", "model outputs", "joints", "segments", "analog"}
 
 
@@ -107,6 +110,18 @@ def _biopac(block: Block, columns: list[Column]) -> None:
         columns[:] = [replace(column, values=column.values[1:]) for column in signals]
 
 
+def _biometrics(block: Block, columns: list[Column]) -> None:
+    """A line for each channel. Only a slower channel's says to which rate it was brought, which is the table's."""
+    stated = [match for line in block.header if (match := _BIOMETRICS.match(line))]
+    if not stated:
+        return
+    rates = set(re.findall(r"to (\d+) samples per second", "\n".join(block.header), re.IGNORECASE))
+    for column, match in zip(columns, stated, strict=False):
+        column.former_name, column.name, column.unit = column.name, match["name"], (match["unit"] or "").strip('". \t;')
+    for column in columns if len(rates) == 1 else ():
+        column.rate_hz = float(*rates)
+
+
 def _counts(block: Block, columns: list[Column]) -> None:
     """BioSPPy's `Labels:=`, and the integer counts that it and Motion Analysis store."""
     header = "\n".join(block.header)
@@ -144,7 +159,7 @@ def _vicon(block: Block, columns: list[Column]) -> None:
 
 
 def adapt(block: Block, columns: list[Column]) -> list[Column]:
-    for dialect in (_delsys, _noraxon, _opensignals, _labchart, _openbci, _biopac, _counts, _vicon):
+    for dialect in (_delsys, _noraxon, _opensignals, _labchart, _openbci, _biopac, _biometrics, _counts, _vicon):
         dialect(block, columns)
     return columns
 
@@ -173,5 +188,5 @@ def joined_vicon(blocks: list[Block], recordings: list[Recording]) -> Recording:
     )
     start_s = float((frames[0] - 1) / frame_rate)
     return replace(
-        main, markers=tuple(markers), events=_vicon_events(blocks[0], start_s), part="", clock_start_s=start_s
+        main, markers=tuple(markers), events=_vicon_events(blocks[0], start_s), events_rate_hz=None, formerly=(), part="", clock_start_s=start_s
     )

@@ -19,6 +19,7 @@ _UNIT = re.compile(
     r"[(\[]?([mµμuk]?v|(milli|micro)?volts?|m?s|sec|seconds|counts|n|n\.?mm?|mm|m|g|deg|°|°/s|deg/s|rad|%|hz|a\.u\.|mm/s²?)[)\]]?",
     re.IGNORECASE,
 )
+_LAB_UNIT = re.compile(r"[(\[]?(kgf?|lb[fs]?|kn|newtons?|psi|kpa|degrees?)[)\]]?", re.IGNORECASE)
 _NAME_WITH_UNIT = re.compile(
     r"(.+?)\s*(?:[(\[]([^\d()\[\]]{0,14}|\w+\(s\))[)\]]|[_,/ ]\s*([mµμu]V|V|ms))", re.IGNORECASE
 )
@@ -101,7 +102,7 @@ def _rows_by_meaning(block: Block) -> dict[str, list[str]]:
 
 
 def _all_units(filled: list[str]) -> bool:
-    known = [bool(_UNIT.fullmatch(cell)) for cell in filled]
+    known = [bool(_UNIT.fullmatch(cell) or _LAB_UNIT.fullmatch(cell)) for cell in filled]
     return sum(known) >= 0.6 * len(known) and (len(filled) > 1 or tidy_unit(filled[0]) in VOLTS)
 
 
@@ -166,9 +167,12 @@ def columns_of(block: Block) -> list[Column]:
             continue
         if device and repeats[cell("names", index)] > 1 and not (is_time_name(name) and unit):
             name = f"{device}: {name}"
+        former = None
+        if (match := _NAME_WITH_UNIT.fullmatch(name)) and _LAB_UNIT.fullmatch(match[2] or ""):
+            former, name, unit = name, match[1], match[2]
         unit = cell("units", index).strip("*") or unit or ("" if is_time_name(name) else common)
         own = to_number(re.sub(r"(?i) ?hz", "", cell("rates", index)).replace(",", "."), ".")
-        columns.append(Column(name, block.numbers[index], unit, own if own > 0 else rate, label=f"column {index + 1}"))
+        columns.append(Column(name, block.numbers[index], unit, own if own > 0 else rate, label=f"column {index + 1}", former_name=former))
     _refuse_misshapen(block, rows.get("names", []), columns)
     return columns
 

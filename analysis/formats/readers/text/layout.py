@@ -43,6 +43,7 @@ class Layout:
     first_row: int
     width: int
     text_columns: frozenset[int]  # dates, comments and the like
+    empty_columns: frozenset[int] = frozenset()  # so far; a marker may come later
 
     def misfits(self, row: list[str]) -> list[str]:
         """Cells that hold text where the table has numbers."""
@@ -156,6 +157,7 @@ def _locate(lines: list[str], delimiter: str, decimal: str) -> Layout | None:
                 above if _is_spoilt(rows[above][1], usual, decimal) else index,
                 max(width, usual),
                 text,
+                frozenset(column for column in range(max(width, usual)) if not counts[column, "n"]) - text,
             )
     return None
 
