@@ -79,12 +79,14 @@ class Recording:
     channels: tuple[Channel, ...]
     markers: tuple[Marker, ...] = ()
     events: tuple[Event, ...] = ()
+    # Where events were placed by their rows: the rate that was used for it, or 1 if the file states none.
+    events_rate_hz: float | None = field(default=None, kw_only=True)
+    # The same data as the first readers divided and named them, where that differs. Stored studies go by it.
+    formerly: tuple["Recording", ...] = field(default=(), kw_only=True)
     notes: tuple[str, ...] = ()
     part: str = ""
     clock_start_s: float = 0.0  # the first sample's time on the file's own clock
     truths: Mapping[str, Truth] = field(default_factory=dict)
-    events_rate_hz: float | None = None  # where events are placed by their rows: the rate that was used, 1 if unknown
-    formerly: tuple["Recording", ...] = ()  # as the first readers divided and named it, which stored studies go by
 
     def channel(self, name: str) -> Channel:
         for channel in self.channels:

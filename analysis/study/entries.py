@@ -14,11 +14,13 @@ from analysis import cache
 from analysis.errors import InputError, MissingRateError
 from analysis.formats import read_file
 from analysis.formats.common import limits
+from analysis.formats.common.columns import TAKEN_AS_MS
 from analysis.formats.common.companions import companions, header_for
-from analysis.formats.common.events import read_event_table
+from analysis.formats.common.events import SIDECARS, read_sidecar
 from analysis.model import DOUBT, Channel, Recording, Trial
 from analysis.progress import track
 from analysis.study.labels import labels_beside
+from analysis.study.parts import READERS, part_of
 from analysis.study.study_table import read_study_table
 
 ADDED = "added-"  # starts the folder of files whose names the study had already
@@ -57,16 +59,22 @@ class Entry:
     channels: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     mvc: bool = False  # apart from the condition, so that unticking it loses nothing
     rate_hz: float | None = None  # for channels that state none
+    readers: int = 1  # the edition whose names of parts and channels it uses
 
     @property
     def title(self) -> str:
         return f"{self.file} {self.part}".strip()
 
 
-def _events_of(path: Path) -> Path | None:
+def _beside(path: Path, suffix: str) -> Path | None:
     """In any letter case, as on the Windows machine that the folder may come from."""
-    wanted = f"{path.stem}_events.csv".casefold()
+    wanted = f"{path.stem}{suffix}".casefold()
     return next((path.with_name(name) for name in os.listdir(path.parent) if name.casefold() == wanted), None)
+
+
+def _events_of(path: Path) -> list[Path]:
+    endings = (ending for ending in SIDECARS if ending != ".atr" or path.suffix.casefold() == ".hea")
+    return [found for ending in endings if (found := _beside(path, ending))]
 
 
 def content_id(path: Path) -> str:
@@ -87,19 +95,20 @@ def recordings_in(path: Path) -> tuple[Recording, ...]:
         raise InputError(f"It cannot be opened ({error.strerror}). Check the path.") from None
 
 
-def _parts(path: Path) -> tuple[tuple[str, ...], str]:
-    """The file's parts, or why it cannot be read."""
+def _parts(path: Path) -> tuple[tuple[str, ...], tuple[str, ...], str]:
+    """The file's parts and its former parts, or why it cannot be read."""
 
-    def look() -> tuple[tuple[str, ...], str]:
+    def look() -> tuple[tuple[str, ...], tuple[str, ...], str]:
         try:
-            return tuple(recording.part for recording in recordings_in(path)), ""
+            found = recordings_in(path)
         except InputError as error:
-            return (), str(error)
+            return (), (), str(error)
+        return tuple(each.part for each in found), tuple(old.part for each in found for old in each.formerly), ""
 
     try:
         return cache.results.remember(("parts", content_id(path), path.suffix.casefold()), look)
     except OSError as error:
-        return (), f"It cannot be opened ({error.strerror}). Check that it is there."
+        return (), (), f"It cannot be opened ({error.strerror}). Check that it is there."
 
 
 def corrected(channel: Channel, entry: Entry) -> Channel:
@@ -113,13 +122,23 @@ def corrected(channel: Channel, entry: Entry) -> Channel:
     return replace(channel, **changes) if changes else channel
 
 
-def _load(path: Path, entry: Entry, events: Path | None) -> Recording:
+def as_read(folder: Path, entry: Entry) -> Recording:
+    """Before the user's corrections, and with NaN for a rate that the file does not state."""
     try:
-        found = next((recording for recording in recordings_in(path) if recording.part == entry.part), None)
+        found = part_of(recordings_in(folder / entry.file), entry.part, entry.readers)
     except InputError as error:
         raise InputError(f"{entry.file}: {error}") from None
     if found is None:
         raise InputError(f"{entry.file} no longer holds the part “{entry.part}”. Add the file again.")
+    if entry.rate_hz and any(TAKEN_AS_MS in note for note in found.notes):  # a typed rate outranks an inferred one
+        notes = tuple(note for note in found.notes if TAKEN_AS_MS not in note and not note.startswith("The rate, "))
+        channels = tuple(replace(channel, rate_hz=np.nan) for channel in found.channels)
+        return replace(found, channels=channels, notes=notes)
+    return found
+
+
+def _load(folder: Path, entry: Entry, sidecars: Sequence[Path]) -> Recording:
+    found = as_read(folder, entry)
     channels = [corrected(channel, entry) for channel in found.channels]
     timed = tuple(channel for channel in channels if channel.rate_hz > 0)
     notes = list(found.notes)
@@ -135,8 +154,12 @@ def _load(path: Path, entry: Entry, events: Path | None) -> Recording:
         notes.append(f"{DOUBT}The file states its own rate, so the given {entry.rate_hz:g} Hz was not used.")
     if not any(channel.kind == "emg" for channel in timed):
         notes.append("This file has no EMG channel.")
-    listed = read_event_table(events, found.clock_start_s) if events else ()
-    return replace(found, channels=timed, events=tuple(sorted({*found.events, *listed})), notes=tuple(notes))
+    events = set(found.events)
+    if found.events_rate_hz and timed:  # events that stand in rows follow a rate that the user gave
+        scale = found.events_rate_hz / timed[0].rate_hz
+        events = {replace(event, time_s=round(event.time_s * scale, 9)) for event in events}
+    events.update(event for path in sidecars for event in read_sidecar(path, found.clock_start_s))
+    return replace(found, channels=timed, events=tuple(sorted(events)), notes=tuple(notes), formerly=())
 
 
 def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...], tuple[str, ...]]:
@@ -147,14 +170,15 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
         path = folder / entry.file
         try:
             events = _events_of(path)
+            tables = [(each.relative_to(folder).as_posix(), cache.file_hash(each)) for each in events]
             content = content_id(path) + (f"#{entry.part}" if entry.part else "")
-            table = (events.relative_to(folder).as_posix(), cache.file_hash(events)) if events else None
-            key = cache.digest(content, entry.rate_hz, entry.channels, table and table[1])
+            table = tables[0] if tables else None
+            key = cache.digest(content, entry.rate_hz, entry.channels, entry.readers, *(each[1] for each in tables))
         except OSError as error:
             problems.append(f"{entry.file}: It cannot be opened ({error.strerror}). Add it again.")
             continue
         name = stem if stems.count(stem) == 1 else entry.title
-        load = partial(_load, path, entry, events)
+        load = partial(_load, folder, entry, events)
         trials.append(
             Trial(
                 name,
@@ -188,7 +212,7 @@ def renamed_channels(folder: Path, before: Sequence[Entry], after: Sequence[Entr
 def files_of(folder: Path, entries: Sequence[Entry]) -> list[str]:
     """The entries' files, with the data files that they name and their event tables."""
     paths = [folder / entry.file for entry in entries]
-    paths += [other for path in paths for other in (*companions(path), _events_of(path)) if other]
+    paths += [other for path in paths for other in (*companions(path), *_events_of(path)) if other]
     return list(dict.fromkeys(path.relative_to(folder).as_posix() for path in paths))
 
 
@@ -223,7 +247,7 @@ def _is_recording(file: str) -> bool:
     return not (
         path.suffix in _NOT_RECORDINGS
         or path.name == "study.csv"
-        or path.name.endswith("_events.csv")
+        or path.name.endswith(SIDECARS)
         or path.stem in ("readme", "license", "licence")
     )
 
@@ -246,13 +270,15 @@ def scan(
         wanted = [file for file in wanted if file not in beside]
     entries = []
     for entry in track([*listed, *(Entry(file) for file in wanted)], "Reading files"):
-        parts, problem = _parts(folder / entry.file)
+        parts, former, problem = _parts(folder / entry.file)
+        if entry.part and entry.part not in parts and entry.part in former:
+            parts = former
         if not problem and entry.part and entry.part not in parts:
             problem = f"It has no part “{entry.part}”. Use one of: {', '.join(parts)}."
         if problem:
             problems.append(f"{entry.file}: {problem}")
         else:
-            entries += [replace(entry, part=part) for part in parts if entry.part in ("", part)]
+            entries += [replace(entry, part=part, readers=READERS) for part in parts if entry.part in ("", part)]
     known = {
         (re.sub(f"^{ADDED}[0-9a-f]+/", "", each.file), each.part): (each.subject, each.condition) for each in joining
     }

@@ -88,7 +88,8 @@ def _head(selection: Selection, owned: bool) -> list[Any]:
                 href=f"api/export?study={study.id}",
                 download="",
                 className="btn btn-sm btn-quiet",
-                title="Save the whole study as one file. Drop that file on any Myoscope to open it.",
+                title="Save the whole study as one file. Drop that file on any Myoscope to open it. It holds your "
+                "files unchanged, so their headers, comments and markers may name people.",
             ),
             dcc.ConfirmDialogProvider(
                 html.Button(

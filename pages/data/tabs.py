@@ -11,9 +11,8 @@ from dash import dcc, html
 from analysis.errors import InputError
 from analysis.model import DOUBT, Channel, Recording, Trial
 from analysis.pipeline.data.signal_quality import all_findings, quality
-from analysis.study.entries import Entry, corrected
+from analysis.study.entries import Entry, as_read, corrected
 from analysis.study.storage.downloads import catalogue
-from analysis.study.storage.edits import as_read
 from components.page.controls import attributes
 from components.page.selection import Selection
 from components.plots.arrangement import least_height

@@ -58,17 +58,25 @@ def hold_length(signals: Sequence[Array]) -> float:
     return float(runs.mean()) if any(len(each) and each.mean() > 2 * each.min() for each in sizes) else 0
 
 
+def _is_held_emg(samples: Array) -> bool:
+    """It has many levels, and one says little of the next, unlike an angle's."""
+    if not hold_length([samples]):
+        return False
+    fresh = samples[1:][np.diff(samples) != 0]
+    return bool(len(np.unique(fresh)) > 8 and np.diff(fresh).std() > fresh.std())
+
+
 def _by_signal(channel: Channel) -> tuple[str, str]:
     samples = present(channel.samples[:2_000_000])
     if len(samples) < 2 or not np.ptp(samples):
         return "other", "it never changes"
     steps = np.diff(samples)
-    if hold_length([samples]) and len(np.unique(fresh := samples[1:][steps != 0])) > 8:
-        if np.diff(fresh).std() > fresh.std():  # one value says little of the next, unlike an angle's
-            return "emg", "it varies like EMG, with each sample held"
+    railed = np.mean(np.abs(samples - (samples.max() + samples.min()) / 2) > 0.49 * np.ptp(samples)) > 0.6
+    if not railed and _is_held_emg(samples):
+        return "emg", "it varies like EMG, with each sample held"
     if (np.mean(steps == 0) > 0.9 and np.mean(samples == 0) < 0.9) or len(np.unique(samples[:200_000])) <= 2:
         return "other", "it only steps between levels"
-    if np.mean(np.abs(samples - (samples.max() + samples.min()) / 2) > 0.49 * np.ptp(samples)) > 0.6:
+    if railed:
         return "other", "it swings from rail to rail, like a sync pulse or a loose input"
     if (steps > 0).all():
         return "other", "it only rises, like a clock"
@@ -116,7 +124,9 @@ def _muscle_words(name: str) -> set[str]:
 
 def _without_companions(channels: list[Channel], stated: list[bool]) -> tuple[Channel, ...]:
     """`Integrated EMG` or `Biceps RMS` beside the signal that it was computed from is no second muscle."""
-    raw = [_muscle_words(each.name) for each in channels if each.kind == "emg" and _COMPUTED.isdisjoint(words(each.name))]
+    raw = [
+        _muscle_words(each.name) for each in channels if each.kind == "emg" and _COMPUTED.isdisjoint(words(each.name))
+    ]
     return tuple(
         replace(channel, kind="other", reason=COMPANION)
         if channel.kind == "emg"

@@ -103,7 +103,12 @@ def _step(times: Array, clock: Clock) -> float:
     if steps.max() < 1.2 * steps.min():  # an even clock, as nearly all are
         return _fitted_step(np.arange(len(times), dtype=float), times)
     smallest = steps[steps > 0].min()
-    if clock.hold and steps.all() and np.mean(steps < 1.2 * smallest) > 0.6 and np.ptp(times) < 20 * smallest * len(times):
+    if (
+        clock.hold
+        and steps.all()
+        and np.mean(steps < 1.2 * smallest) > 0.6
+        and np.ptp(times) < 20 * smallest * len(times)
+    ):
         clock.slots = np.r_[0, np.cumsum(np.rint(steps / np.median(steps)))].astype(int)
         clock.notes.append("The time column skips ticks. As samples are held, only skips that outlast one are gaps.")
         return _fitted_step(clock.slots.astype(float), times)
@@ -260,5 +265,10 @@ def recording_of(columns: list[Column], *, part: str = "", remarks: Sequence[tup
         if slots is None or row < len(slots)
     )
     return Recording(
-        tuple(channels), events=events, notes=tuple(dict.fromkeys(notes)), part=part, clock_start_s=start, events_rate_hz=rate
+        tuple(channels),
+        events=events,
+        notes=tuple(dict.fromkeys(notes)),
+        part=part,
+        clock_start_s=start,
+        events_rate_hz=rate,
     )

@@ -20,7 +20,9 @@ def read(path: Path) -> list[Recording]:
         Channel(each.name, each.data, float(each.samples_per_second), each.units) for each in file.channels
     )
     events = tuple(
-        gait_event(marker.sample_index / file.samples_per_second, marker.text or (marker.type if marker.type_code else ""))
+        gait_event(
+            marker.sample_index / file.samples_per_second, marker.text or (marker.type if marker.type_code else "")
+        )
         for marker in file.event_markers or []
     )
     joins = [f"{event.time_s:.3g} s" for event in events if event.label.startswith("Segment") and event.time_s > 0]

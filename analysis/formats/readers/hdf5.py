@@ -54,7 +54,10 @@ class _Walk:
     def digital_inputs(self) -> dict[str, Any]:
         devices = {key: self.file[key] for key in self._children(self.file) if isinstance(self.file[key], h5py.Group)}
         groups = {key: device["digital"] for key, device in devices.items() if "digital" in self._children(device)}
-        return {key: {name: self._dataset(group[name], 0) for name in self._children(group)} for key, group in groups.items()}
+        return {
+            key: {name: self._dataset(group[name], 0) for name in self._children(group)}
+            for key, group in groups.items()
+        }
 
     @staticmethod
     def _struct_array(node: h5py.Group, children: dict[str, Any]) -> Any:

@@ -24,7 +24,9 @@ def _labels(stream: Any) -> list[str]:
     series, info = stream["time_series"], stream["info"]
     if isinstance(series, list):
         return [str(texts[0]) for texts in series]
-    marks = any(word in f"{_first(info, 'type')} {_first(info, 'name')}".casefold() for word in ("mark", "event", "trig"))
+    marks = any(
+        word in f"{_first(info, 'type')} {_first(info, 'name')}".casefold() for word in ("mark", "event", "trig")
+    )
     if float(_first(info, "nominal_srate")) > 0 or not (marks or (series.shape[1] == 1 and not (series % 1).any())):
         return []
     return [f"{code:.10g}" for code in series[:, 0]]

@@ -7,6 +7,7 @@ from typing import Any
 
 from analysis.errors import InputError
 from analysis.study.entries import Entry, trials_of
+from analysis.study.parts import READERS
 from analysis.study.storage.edits import channel_names
 
 
@@ -35,12 +36,16 @@ def joined(folder: Path, stored: Sequence[Entry], source: Path, arriving: Sequen
     """Those that the study does not hold yet, with the channel settings of all files that have their channels."""
     held = {trial.content_id for trial in trials_of(folder, stored)[0]}
     new = [entry for entry in arriving if all(each.content_id not in held for each in trials_of(source, [entry])[0])]
-    if not any(entry.channels for entry in stored):
+    if not any(entry.channels or entry.readers < READERS for entry in stored):
         return new
     layouts = [(entry, _names_if_readable(folder, entry)) for entry in stored]
 
     def settled(entry: Entry) -> Entry:
         own = _names_if_readable(source, entry)
+        earlier = replace(entry, readers=1)
+        former = _names_if_readable(source, earlier)
+        if not entry.part and any(other.readers < READERS and names == former for other, names in layouts):
+            entry, own = earlier, former  # one muscle must have one name throughout the study
         shared = _shared_settings([other for other, names in layouts if names == own])
         return replace(entry, channels={**shared, **entry.channels})
 

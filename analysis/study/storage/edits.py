@@ -12,14 +12,9 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.formats.common import limits
 from analysis.formats.common.channel_kinds import tidy_unit
-from analysis.model import KINDS, SIDES, Recording
-from analysis.study.entries import Entry, corrected, recordings_in
+from analysis.model import KINDS, SIDES
+from analysis.study.entries import Entry, as_read, corrected
 from analysis.study.study_table import RESERVED, factor_name
-
-
-def as_read(folder: Path, entry: Entry) -> Recording:
-    """Before the user's corrections, and with NaN for a rate that the file does not state."""
-    return next(recording for recording in recordings_in(folder / entry.file) if recording.part == entry.part)
 
 
 def channel_names(folder: Path, entry: Entry) -> list[str]:

@@ -188,5 +188,11 @@ def joined_vicon(blocks: list[Block], recordings: list[Recording]) -> Recording:
     )
     start_s = float((frames[0] - 1) / frame_rate)
     return replace(
-        main, markers=tuple(markers), events=_vicon_events(blocks[0], start_s), events_rate_hz=None, formerly=(), part="", clock_start_s=start_s
+        main,
+        markers=tuple(markers),
+        events=_vicon_events(blocks[0], start_s),
+        events_rate_hz=None,
+        formerly=(),
+        part="",
+        clock_start_s=start_s,
     )

@@ -172,7 +172,16 @@ def columns_of(block: Block) -> list[Column]:
             former, name, unit = name, match[1], match[2]
         unit = cell("units", index).strip("*") or unit or ("" if is_time_name(name) else common)
         own = to_number(re.sub(r"(?i) ?hz", "", cell("rates", index)).replace(",", "."), ".")
-        columns.append(Column(name, block.numbers[index], unit, own if own > 0 else rate, label=f"column {index + 1}", former_name=former))
+        columns.append(
+            Column(
+                name,
+                block.numbers[index],
+                unit,
+                own if own > 0 else rate,
+                label=f"column {index + 1}",
+                former_name=former,
+            )
+        )
     _refuse_misshapen(block, rows.get("names", []), columns)
     return columns
 
