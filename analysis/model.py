@@ -1,7 +1,7 @@
 """The immutable data model: channels make a recording, and recordings with their labels make a study."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,7 @@ Array = NDArray[Any]
 KINDS = ("emg", "eeg", "footswitch", "force", "other")
 DOUBT = "Check: "  # starts a reader's note that must also stand beside every result
 SIDES = ("left", "right")
+ALL = ""  # in place of a content id: every recording of the study
 
 
 def _read_only(values: Array) -> Array:
@@ -64,6 +65,16 @@ class Event:
     side: str = ""
 
 
+@dataclass(frozen=True)
+class Segment:
+    """A named stretch of a recording, counted from its first sample."""
+
+    start_s: float
+    end_s: float
+    label: str
+    factors: Mapping[str, str] = field(default_factory=dict)
+
+
 @dataclass(frozen=True, eq=False)
 class Truth:
     """What the simulator planted in a channel: the muscle signal's SD at each sample, and its bursts."""
@@ -87,6 +98,7 @@ class Recording:
     part: str = ""
     clock_start_s: float = 0.0  # the first sample's time on the file's own clock
     truths: Mapping[str, Truth] = field(default_factory=dict)
+    segments: tuple[Segment, ...] = ()  # that a simulator planted
 
     def channel(self, name: str) -> Channel:
         for channel in self.channels:
@@ -109,6 +121,10 @@ class Trial:
     factors: Mapping[str, str] = field(default_factory=dict)
     origin: str = ""  # its file and part
     event_table: tuple[str, str] | None = None  # the name and SHA-256 of a file of events beside it
+    marked: Callable[[], tuple[Segment, ...]] = field(default=tuple, repr=False)  # its segments, by hand or in a file
+    events_key: str = ""  # changes when events are edited by hand, which no filter needs to know
+    whole: "Trial | None" = None  # if this trial is a segment: the recording that it is cut from
+    segment: Segment | None = None
 
     @property
     def is_mvc(self) -> bool:
@@ -130,6 +146,32 @@ class Correction:
     end_s: float = 0.0
     replaces_s: float | None = None  # an instant in the activation that this one was moved from
 
+    def shifted(self, by_s: float) -> "Correction":
+        moved = None if self.replaces_s is None else self.replaces_s + by_s
+        return replace(self, start_s=self.start_s + by_s, end_s=self.end_s + by_s, replaces_s=moved)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """A channel reads (sample − zero) × gain. `point` is the latest (sample, true value) that it was made from."""
+
+    zero: float = 0.0
+    gain: float = 1.0
+    unit: str = ""
+    point: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What was marked on the Chart page: for one recording, or in the last two fields, for all."""
+
+    segments: tuple[Segment, ...] | None = None
+    added_events: tuple[Event, ...] = ()
+    removed_events: tuple[Event, ...] = ()
+    zeros: Mapping[str, float] = field(default_factory=dict)
+    calibrations: Mapping[str, Calibration] = field(default_factory=dict)
+    differences: tuple[tuple[str, str], ...] = ()
+
 
 @dataclass(frozen=True, eq=False)
 class Study:
@@ -142,6 +184,7 @@ class Study:
     simulated: bool = False
     description: str = ""
     problems: tuple[str, ...] = ()  # files that were left out, and why
+    marks: Mapping[str, Marks] = field(default_factory=dict)  # by content id, or ALL
 
     @cached_property
     def factors(self) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ window.Myoscope = (() => {
   let lastKeys = "", lastChange = 0, unwritten = null, writeTimer;
 
   M.el = (id) => document.getElementById(id);
+  M.plot = () => document.querySelector("#plot .js-plotly-plot");
   M.all = (selector, root = document) => [...root.querySelectorAll(selector)];
   M.setProps = (id, props) => window.dash_clientside.set_props(id, props);
   M.token = () => [...crypto.getRandomValues(new Uint8Array(10))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
@@ -29,8 +30,9 @@ window.Myoscope = (() => {
     if (path !== M.path) drop((key) => key === "tab");
     if (path !== M.path || differs("tab")) drop((key) => key.startsWith("sweep"));
     if (path !== M.path || ["tab", ...SELECTION].some(differs)) drop((key) => key === "zoom");
-    if (otherStudy) drop((key) => SELECTION.includes(key) || key === "pin" || M.spec.parameters[key]?.kind === "name" || /^(interval|rest)\./.test(key));
-    if ("preset" in changes) drop((key) => M.isSetting(key) && M.spec.parameters[key].kind !== "name");
+    if (SELECTION.slice(1, 4).some(differs)) drop((key) => key === "chart.start" || key === "chart.end");
+    if (otherStudy) drop((key) => SELECTION.includes(key) || key === "pin" || M.spec.parameters[key]?.kind === "name" || /^(interval|rest|segments|chart)\./.test(key));
+    if ("preset" in changes) drop((key) => M.isSetting(key) && M.spec.parameters[key].kind !== "name" && !/^(segments|chart)\./.test(key));
     Object.assign(query, changes);
     drop((key) => query[key] === null || (query[key] === "" && !M.isSetting(key)) || (M.isSetting(key) && query[key] === M.preset(query)[key]));
     if (query.preset === "standard") delete query.preset;

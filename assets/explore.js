@@ -33,6 +33,11 @@
       window.prompt("Copy this:", text); // browsers have no clipboard for a page that came over plain http
     }
   };
+  // Numbers take this computer's decimal mark, or a spreadsheet would read 1.5 as a date.
+  M.actions["copy-sheet"] = ({ dataset: { cells } }) => {
+    const cell = (value) => (typeof value === "number" ? value.toLocaleString(undefined, { useGrouping: false, maximumSignificantDigits: 6 }).replace("−", "-") : value ?? "");
+    M.copy(JSON.parse(cells).map((row) => row.map(cell).join("\t")).join("\n"), "The table is copied. Paste it into a spreadsheet.");
+  };
   // With the study spelled out, since the receiver's default may be another.
   M.actions["copy-link"] = () => M.copy(location.origin + M.address(M.path, { study: M.shown.study, ...M.query }), "The link is copied.");
   M.actions["open-link"] = ({ dataset: { address } }) => {

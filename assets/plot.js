@@ -1,8 +1,8 @@
 // What happens on the plot: zooming, dragging with a tool, and export.
 ((M) => {
   const SIZES = { slide: [1280, 720, 1.5], journal: [680, 460, 3.125] }; // 180 mm at 300 dpi
-  let tools = [], active = null, drag = null;
-  const plot = () => document.querySelector("#plot .js-plotly-plot");
+  let tools = [], active = null, drag = null, asked = null;
+  const plot = M.plot;
 
   function zoomed(change) {
     const { zoomed: axes, scale } = plot().layout.meta || { zoomed: [] };
@@ -17,12 +17,33 @@
   M.actions.unzoom = () => M.set({ zoom: null }, { replace: true });
   M.onChange.push(() => document.body.classList.toggle("zoomed", "zoom" in M.query));
 
-  async function apply(tool, start, end) {
+  async function apply(tool, start, end, more = {}) {
     if (tool.keys) {
       const [low, high] = [start, end].sort((a, b) => a - b).map((value) => String(+Math.max(0, value).toFixed(3)));
       return M.set({ [tool.keys[0]]: start === end ? null : low, [tool.keys[1]]: start === end ? null : high });
     }
-    if (await M.ask("api/edit?" + M.viewArguments({ tool: tool.name, start, end }), { method: "POST" })) M.refresh();
+    const outcome = await (await M.ask("api/edit?" + M.viewArguments({ tool: tool.name, start, end, ...more }), { method: "POST" }))?.json();
+    if (!outcome) return false;
+    if (outcome.message) M.toast(outcome.message);
+    const before = M.address(M.path, M.query);
+    M.set(outcome.set ?? {});
+    if (M.address(M.path, M.query) === before) M.refresh();
+    return true;
+  }
+  M.actions.difference = (button) => {
+    const pair = button.dataset.pair ?? JSON.stringify(M.all("select", button.parentNode).map((list) => list.value));
+    apply({ name: "difference" }, 0, 0, { text: pair });
+  };
+
+  // A tool that needs a name keeps its stretch on show until that is typed.
+  const forget = () => (asked?.band.remove(), (asked = null));
+  M.onChange.push(forget);
+  function ask(start, end, panel, band) {
+    forget();
+    asked = { panel, band };
+    const boxes = M.all("#gesture input[type=number]"), times = active.clicks ? [end] : [start, end].sort((a, b) => a - b);
+    boxes.forEach((box, at) => (box.value = +times[at].toFixed(3)));
+    M.all("#gesture input[type=text]")[0].focus({ preventScroll: true });
   }
 
   function choose(name) {
@@ -32,24 +53,33 @@
     const form = M.el("gesture");
     if (form.dataset.for === (active?.hint ?? "")) return;
     form.dataset.for = active?.hint ?? "";
+    forget();
     // The same edit can be typed, for those who do not use a mouse.
-    const boxes = active?.picks ? ["Number"] : ["From", "To"];
+    const boxes = active?.picks ? ["Number"] : active?.clicks ? ["At"] : ["From", "To"];
     form.innerHTML = !active ? "" : `<form><span></span>${boxes.map((box) => `<label>${box} <input type="number" step="any" required
-      class="form-control form-control-sm"></label>`).join("")}<button class="btn btn-sm btn-quiet">Apply</button></form>`;
+      class="form-control form-control-sm"></label>`).join("")}${active.asks && `<label>${active.asks} <input type="text" required
+      autocomplete="off" class="form-control form-control-sm"></label>`}<button class="btn btn-sm btn-quiet">Apply</button></form>`;
     if (active) form.querySelector("span").textContent = active.hint;
   }
 
-  document.addEventListener("submit", (event) => {
+  document.addEventListener("submit", async (event) => {
     if (!event.target.closest("#gesture")) return;
     event.preventDefault();
-    const values = M.all("input", event.target).map((input) => +input.value);
-    apply(active, values[0], values.at(-1));
+    const form = event.target, values = M.all("input[type=number]", form).map((input) => +input.value);
+    const more = { text: form.querySelector("[type=text]")?.value ?? "", panel: asked?.panel ?? "" };
+    if ((await apply(active, values[0], values.at(-1), more)) && more.text) form.reset();
   });
   document.addEventListener("click", (event) => {
     const name = event.target.closest(".tool")?.dataset.tool, tool = tools.find((each) => each.name === name);
     if (tool?.instant) apply(tool, 0, 0);
     else if (name !== undefined) choose(name);
   });
+
+  function stripsBox() {
+    const boxes = M.all("#plot .nsewdrag").map((strip) => strip.getBoundingClientRect());
+    const top = Math.min(...boxes.map((box) => box.top)), bottom = Math.max(...boxes.map((box) => box.bottom));
+    return new DOMRect(boxes[0].left, top, boxes[0].width, bottom - top);
+  }
 
   // A tool takes the drag before Plotly sees it. Plotly's own selection would lose the drag's direction.
   document.addEventListener("pointerdown", (event) => {
@@ -59,10 +89,10 @@
     if (!plot().layout.meta.zoomed.includes(name)) return;
     event.stopPropagation();
     event.preventDefault();
-    const box = event.target.getBoundingClientRect(), band = document.createElement("div");
+    const box = (plot().layout.meta.cursor && active.name !== "calibrate" ? stripsBox() : event.target.getBoundingClientRect()), band = document.createElement("div");
     band.className = "drag-band";
     Object.assign(band.style, { top: `${box.top}px`, height: `${box.height}px` });
-    drag = { box, band: document.body.appendChild(band), from: event.clientX, axis: plot()._fullLayout["xaxis" + name.slice(1)] };
+    drag = { box, band: document.body.appendChild(band), from: event.clientX, panel: (+name.slice(1) || 1) - 1, axis: plot()._fullLayout["xaxis" + name.slice(1)] };
   }, true);
   document.addEventListener("touchstart", (event) => drag && event.stopPropagation(), true);
   const release = () => (drag?.band.remove(), (drag = null));
@@ -77,8 +107,14 @@
     if (!drag) return;
     const to = Math.abs(event.clientX - drag.from) < 3 ? drag.from : within(event.clientX);
     const [start, end] = [drag.from, to].map((x) => drag.axis.p2d(x - drag.box.left));
+    const { panel, band } = drag;
+    if (active.asks) {
+      Object.assign(band.style, { left: `${Math.min(to, drag.from)}px`, width: `${Math.max(2, Math.abs(to - drag.from))}px` });
+      drag = null;
+      return ask(start, end, panel, band);
+    }
     release();
-    apply(active, start, end);
+    apply(active, start, end, { panel });
   });
 
   // Plotly may report the curve under a ring instead of the ring.

@@ -40,7 +40,7 @@
     current = null;
     report(null, null);
     const stored = await response?.json();
-    if (stored) M.set({ study: stored.study, tab: null }, { path: "/" });
+    if (stored) M.set({ study: stored.study, tab: null }, { path: stored.path ?? "/" });
     if (stored?.message) M.toast(stored.message);
     M.refresh();
   }

@@ -85,13 +85,14 @@
   window.dash_clientside.myoscope.frameArrived = (frame) => {
     if (frame.job !== latest) return;
     shown = asked;
-    for (const name of ["tabs", "numbers", "tools", "notes", "refusal", "downloads", "explore"]) fill(name, frame.html[name]);
+    for (const name of ["tabs", "numbers", "tools", "notes", "refusal", "downloads", "explore", "chooser", "sheet"]) fill(name, frame.html[name]);
     // The table is below the fold, and must not hold up the plot.
     clearTimeout(tableTimer);
     M.el("table").classList.add("stale");
     tableTimer = setTimeout(() => showTable(frame), 200);
     M.el("sentence").textContent = frame.sentence || "";
     M.el("plot-area").style.minHeight = `${frame.height || 300}px`;
+    document.body.classList.toggle("with-sheet", !!frame.html.sheet);
     document.body.classList.toggle("refused", !!frame.html.refusal);
     for (const tab of M.all(".view-tab")) tab.setAttribute("aria-current", tab.dataset.tab === frame.tab);
     M.el("plot-area").setAttribute("aria-label", `Plot: ${M.all(".view-tab[aria-current=true]")[0]?.textContent}. Its numbers are in the table below.`);

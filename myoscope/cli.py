@@ -52,12 +52,12 @@ def _info(arguments: argparse.Namespace) -> None:
 
 
 def _table(arguments: argparse.Namespace) -> None:
-    from analysis.pipeline.run import Run
+    from analysis.pipeline.chart.segments import start_run
     from analysis.pipeline.tables import csv_chunks, parts_of, remarks
 
     recipe = _recipe(arguments)
     study = analysis.open_study(arguments.source, rate_hz=arguments.rate)
-    run = Run(study, recipe, recordings=arguments.recording, channels=arguments.channel)
+    run = start_run(study, recipe, recordings=arguments.recording, channels=arguments.channel)
     parts = parts_of(run, arguments.name)
     for level, text in remarks(run):
         print(f"{'warning' if level == 'warning' else 'note'}: {text}", file=sys.stderr)
@@ -65,7 +65,7 @@ def _table(arguments: argparse.Namespace) -> None:
 
 
 def _report(arguments: argparse.Namespace) -> None:
-    from analysis.pipeline.run import Run
+    from analysis.pipeline.chart.segments import start_run
     from analysis.study.storage.documents import writing
     from analysis.study.storage.report_views import kept_views
     from components.page.library import Library
@@ -74,7 +74,7 @@ def _report(arguments: argparse.Namespace) -> None:
     from pages import PAGES
 
     recipe, study = _recipe(arguments), analysis.open_study(arguments.source, rate_hz=arguments.rate)
-    Run(study, recipe, channels=arguments.channel).signals()  # refuses an unknown channel
+    start_run(study, recipe, channels=arguments.channel).signals()  # refuses an unknown channel
     site = Site(PAGES, Library([arguments.source], arguments.rate, channels=arguments.channel))
     if arguments.kept:
         views = [view for view in kept_views(site.library.workspace()) if view.query["study"] == study.id]

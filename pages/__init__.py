@@ -1,10 +1,11 @@
 """The pages, in the order of the navigation."""
 
 from components.page.navigation import Page
-from pages import activations, coupling, envelope, gait, hypothesis, spectrum, time_frequency
+from pages import activations, chart, coupling, envelope, gait, hypothesis, spectrum, time_frequency
 
 PAGES = (
     Page("/", "Data", "Data", (), {"": "example:trunk"}),
+    Page("/chart", "Chart", "Chart", chart.TABS, {"": "example:generator"}),
     Page("/envelope", "Envelope", "Envelope & Normalization", envelope.TABS, {"": "example:trunk"}),
     Page("/spectrum", "Spectrum", "Spectrum", spectrum.TABS, {"": "example:fatigue", "trunk-lab": "example:trunk"}),
     Page(

@@ -218,7 +218,9 @@ def _detectors(selection: Selection) -> View:
     emg = filtered_panel(selection)
     if rest := rest_interval(run, signal):
         emg.shade([np.divide(rest, signal.rate_hz)], "muted", "Rest", 0.25)
-    return View(stacked(emg, chart), numbers, [selection.source("detectors")], tools=[REST])
+    return View(
+        stacked(emg, chart), numbers, [selection.source("detectors")], tools=[REST] if signal is signal.whole else []
+    )
 
 
 _DETECTOR = (

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from analysis.formats.common.events import meaning
 from analysis.methods.stretches import present
 from analysis.pipeline.envelope import amplitude, conditioning, filter_response
 from analysis.pipeline.envelope.normalization import common_scale, scale
@@ -53,7 +54,7 @@ def _chain(selection: Selection) -> View:
 
 
 def _compare(selection: Selection) -> View:
-    if selection.trial.load().events or selection.trial.load().markers:
+    if any(meaning(event.label) for event in selection.trial.load().events) or selection.trial.load().markers:
         selection.run.inform(
             "These means are by the clock, so unaligned movements blur. For walking, the Gait page aligns them by "
             "cycle."

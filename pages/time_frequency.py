@@ -13,7 +13,7 @@ from analysis.pipeline.compare import group_curves
 from analysis.pipeline.envelope.normalization import common_scale
 from analysis.pipeline.time_frequency import scalograms
 from analysis.recipe.time_frequency import WAVELETS
-from components.page.gait_axis import cycle_axis, mark_phases
+from components.page.gait_axis import GAIT_CYCLE, cycle_axis, mark_phases
 from components.page.navigation import Tab
 from components.page.selection import Selection
 from components.page.view import CONDITIONING, Link, Number, Source, View, steps
@@ -58,7 +58,7 @@ def _stride(selection: Selection) -> _Stride:
     return _Stride(
         parts,
         parts.spans[at],
-        cycle_axis(parts.from_strike) if in_percent else Axis(TIME.label, "s", range=parts.spans[at]),
+        cycle_axis(parts.source) if in_percent else Axis(TIME.label, "s", range=parts.spans[at]),
         at,
     )
 
@@ -160,7 +160,7 @@ def _mean(selection: Selection) -> View:
     source = compare.scope(selection, _WAVELET_SPECTRUM)
     parts = scalograms.stretches_of(selection.run, selection.signal)
     frequencies, means = group_curves.mean_scalograms(selection.run_for(source), selection.signal)
-    x = cycle_axis(parts.from_strike) if parts.are_cycles else Axis("Position in the stretch", "%", range=(0, 100))
+    x = cycle_axis(parts.source) if parts.are_cycles else Axis("Position in the stretch", "%", range=(0, 100))
     across, peak = np.arange(scalograms.MEAN_POINTS) + 0.5, max(energy.max() for energy, _ in means.values()) or 1
     shown = selection.first(list(means.items()), 4, "mean scalograms", "The Compare tab has them all.")
     rows = [
@@ -194,11 +194,11 @@ def _groups(selection: Selection) -> View:
     source = selection.source("wavelet-groups", recordings=selection.subject_recordings if own else [])
     found = scalograms.group_rows(selection.run_for(source))
     rows = sorted([row for row in found if row["strides_percent"] >= 5][:8], key=lambda row: -row["on_percent"])
-    from_strike = scalograms.stretches_of(selection.run, selection.signal).from_strike
-    published = published_activations(selection.signal.name) if from_strike else None
+    cut_by = scalograms.stretches_of(selection.run, selection.signal).source
+    published = published_activations(selection.signal.name) if cycle_axis(cut_by) == GAIT_CYCLE else None
     ticks = ["Published"] * bool(published) + [f"{row['strides_percent']:.0f} % of strides" for row in rows]
     y = Axis(ticks=ticks, range=(-0.6, len(ticks) * 1.08))
-    timing = mark_phases(Panel(cycle_axis(from_strike), y, "On and off, mean and SD", width=3))
+    timing = mark_phases(Panel(cycle_axis(cut_by), y, "On and off, mean and SD", width=3))
     band = Panel(Axis("Frequency", "Hz", log=True), Axis(ticks=[""] * len(ticks), range=y.range), "Lowest to highest")
     if published:
         timing.ranges(published[0], 0, "ink", name="Published, main", width=18).ranges(

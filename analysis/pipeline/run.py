@@ -3,7 +3,7 @@
 import copy
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, wraps
 from types import SimpleNamespace
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
@@ -11,28 +11,16 @@ from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 from analysis import cache
 from analysis.errors import InputError, LackingError
 from analysis.methods.anatomy import side_and_muscle
-from analysis.model import Array, Correction, Study, Trial
+from analysis.model import Array, Correction, Segment, Study, Trial
+from analysis.pipeline.notes import Note
 from analysis.progress import track
 from analysis.recipe import Recipe
 from analysis.simulate import GENERATOR, generated
+from analysis.study.marks import with_marks
 
 T = TypeVar("T")
 P = ParamSpec("P")
 _WORTH_DISK = 200_000  # samples; a shorter signal is recomputed faster than it is stored
-
-
-@dataclass(frozen=True)
-class Note:
-    """A warning, a remark, or a sentence for the methods paragraph. `fix` holds settings that would help."""
-
-    level: str  # warning, info or method
-    text: str
-    fix: Mapping[str, object] = field(default_factory=dict, hash=False)
-    where: str = ""
-    general: bool = False  # it follows from the settings, not from any one signal
-
-    def at(self, where: str) -> "Note":
-        return replace(self, where=where)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +35,22 @@ class Signal:
     rate_hz: float
     length: int
     edits: tuple[Correction, ...]
+    cut_from: "Signal | None" = None  # for a segment: the same channel of the whole recording
+    first: int = 0  # and where in that it begins
+
+    @property
+    def whole(self) -> "Signal":
+        return self.cut_from or self
+
+    def own_part(self, values: Array) -> Array:
+        """This segment's part of values that span the whole recording, at whatever rate."""
+        ratio = len(values) / self.whole.length
+        return values[round(self.first * ratio) : round((self.first + self.length) * ratio)]
+
+    def own_pairs(self, pairs: Array) -> Array:
+        """Those of the whole recording's [start, end) pairs that reach into this segment, in its own samples."""
+        own = (pairs - self.first).clip(0, self.length)
+        return own[own[:, 1] > own[:, 0]]
 
     @cached_property
     def artefacts(self) -> tuple[tuple[float, float], ...]:
@@ -54,7 +58,7 @@ class Signal:
 
     @cached_property
     def key(self) -> tuple[object, ...]:
-        return self.trial.key, self.name, self.artefacts
+        return self.trial.key, self.name, self.whole.artefacts
 
     @property
     def dropped(self) -> bool:
@@ -78,7 +82,7 @@ class Signal:
         return self.side if factor == "side" else self.labels.get(factor, "")
 
     def samples(self) -> Array:
-        return self.trial.load().channel(self.name).samples
+        return self.whole.trial.load().channel(self.name).samples[self.first : self.first + self.length]
 
     def index(self, time_s: float) -> int:
         return min(max(round(time_s * self.rate_hz), 0), self.length)
@@ -90,7 +94,7 @@ class Run:
     def __init__(
         self, study: Study, recipe: Recipe, *, recordings: Sequence[str] = (), channels: Sequence[str] = ()
     ) -> None:
-        self.study = _under(study, recipe)
+        self.whole_study = self.study = _under(study, recipe)  # `chart.segments.start_run` cuts the second
         self.recipe = recipe
         self.recordings = tuple(recordings)
         self.channels = tuple(channels)
@@ -115,11 +119,19 @@ class Run:
         if settings:
             other.recipe, other._fingerprints = self.recipe.changed(settings), {}
             if other.recipe.generator != self.recipe.generator:
-                other.study, other._signals = _under(self.study, other.recipe), {}
+                other.whole_study = other.study = _under(self.whole_study, other.recipe)
+                other._signals = {}
         if settings or quiet:
             other.memo = {}
         if quiet:
             other.notes, other.counts = [], {}
+        return other
+
+    def uncut(self) -> "Run":
+        """The same run on the whole recordings."""
+        wholes = {trial.name: trial.whole.name for trial in self.study.trials if trial.whole}
+        other = self.varied(recordings=[wholes.get(name, name) for name in self.recordings])
+        other.study, other.memo = self.whole_study, {}
         return other
 
     def warn(
@@ -145,6 +157,19 @@ class Run:
             self._fingerprints[section] = getattr(self.recipe, section).model_dump_json()
         return self._fingerprints[section]
 
+    def corrections_of(self, trial: Trial) -> list[Correction]:
+        """They are stored on the whole recording's clock, so that they outlive any segment."""
+        edits = [edit for edit in self.whole_study.corrections if edit.content_id == trial.content_id]
+        if not (part := trial.segment):
+            return edits
+        return [
+            edit.shifted(-part.start_s)
+            for edit in edits
+            if edit.action == "drop-channel"
+            or (edit.start_s < part.end_s and edit.end_s > part.start_s)
+            or part.start_s <= (edit.replaces_s or -1) < part.end_s
+        ]
+
     def signals_of(self, trial: Trial) -> dict[str, Signal]:
         """Every channel of the trial, of any kind."""
 
@@ -154,19 +179,31 @@ class Run:
                 (each.name, each.kind, each.side, each.unit, each.rate_hz, len(each.samples)) for each in channels
             )
 
+        def part(whole: Signal, segment: Segment) -> Signal:
+            first, last = whole.index(segment.start_s), whole.index(segment.end_s)
+            return replace(whole, trial=trial, length=last - first, cut_from=whole, first=first)
+
         if trial.name not in self._signals:
-            edits = [edit for edit in self.study.corrections if edit.content_id == trial.content_id]
+            if trial.whole and trial.segment:
+                signals = [part(whole, trial.segment) for whole in self.signals_of(trial.whole).values()]
+            else:
+                rows = cache.results.remember(("outline", trial.key), outline)
+                signals = [Signal(trial, *row, edits=()) for row in rows]  # type: ignore[misc]
+            edits = self.corrections_of(trial)
             self._signals[trial.name] = {
-                row[0]: Signal(trial, *row, tuple(edit for edit in edits if edit.channel == row[0]))  # type: ignore[call-arg]
-                for row in cache.results.remember(("outline", trial.key), outline)
+                each.name: replace(each, edits=tuple(edit for edit in edits if edit.channel == each.name))
+                for each in signals
+                if each.length
             }
         return self._signals[trial.name]
 
     def trials(self, *, mvc: bool = True) -> list[Trial]:
-        known = [trial.name for trial in self.study.trials]
+        """A recording's name stands for all of its segments."""
+        known = list(dict.fromkeys(trial.name for trial in (*self.whole_study.trials, *self.study.trials)))
         if unknown := [name for name in self.recordings if name not in known]:
             raise InputError(f"There is no recording “{unknown[0]}”. Choose one of: {', '.join(known[:12])}.")
-        chosen = [trial for trial in self.study.trials if not self.recordings or trial.name in self.recordings]
+        wanted = set(self.recordings or known)
+        chosen = [trial for trial in self.study.trials if {trial.name, (trial.whole or trial).name} & wanted]
         return [trial for trial in chosen if mvc or not trial.is_mvc]
 
     def signals(self, *, mvc: bool = True) -> list[Signal]:
@@ -204,41 +241,59 @@ class Run:
 
     def each(self, items: Sequence[Any], work: Callable[[Any], T], label: str = "Analysing") -> list[tuple[Any, T]]:
         """Each trial or signal with its result. One that is refused is reported and does not stop the others."""
-        done, refused = [], []
-        for item in track(items, label):
+        done, refused = {}, []
+        # The segments of one signal come together, while its filtered whole is in memory.
+        alike: dict[object, list[int]] = {}
+        for at, item in enumerate(items):
+            alike.setdefault(item.whole if isinstance(item, Signal) else at, []).append(at)
+        for at in track([at for group in alike.values() for at in group], label):
             try:
-                done.append((item, work(item)))
+                done[at] = work(items[at])
             except InputError as error:
-                refused.append((item, error))
+                refused.append((items[at], error))
         if refused and not done:
             raise refused[0][1]
         for item, refusal in refused:
             self.notes.append(Note("warning", f"Left out: {refusal}", refusal.fix, _place(item)))
-        return done
+        return [(items[at], done[at]) for at in sorted(done)]
 
 
 def _under(study: Study, recipe: Recipe) -> Study:
     """The signal generator is the one study that the recipe makes."""
-    return replace(generated(recipe.generator), corrections=study.corrections) if study.id == GENERATOR else study
+    if study.id != GENERATOR:
+        return study
+    return with_marks(replace(generated(recipe.generator), corrections=study.corrections, marks=study.marks))
 
 
 def _place(item: object) -> str:
     return f"{item.trial.name}, {item.name}" if isinstance(item, Signal) else getattr(item, "name", "")
 
 
+def unchanged(_: Signal, result: T) -> T:
+    """The `cut` of what holds for a whole recording, and so for each of its segments."""
+    return result
+
+
 def stage(
-    *uses: Any, on_disk: bool = False
+    *uses: Any, on_disk: bool = False, cut: Callable[[Signal, Any], Any] | None = None
 ) -> Callable[[Callable[Concatenate[Run, Signal, P], T]], Callable[Concatenate[Run, Signal, P], T]]:
     """Cache a step on one signal, keyed by its content, its arguments, and the recipe sections that it `uses`.
 
     Name a section, or an earlier stage for all of that one's. The step sees no other section and no study, so
     it cannot depend on something that its key leaves out. Its notes are cached with its result.
+
+    For a segment, a step with `cut` runs on the whole recording, so that no filter meets an edge; `cut` then takes the
+    segment's part of that result.
     """
     sections = tuple(sorted({name for use in uses for name in ([use] if isinstance(use, str) else use.sections)}))
 
     def decorate(step: Callable[Concatenate[Run, Signal, P], T]) -> Callable[Concatenate[Run, Signal, P], T]:
         @wraps(step)
         def cached(run: Run, signal: Signal, /, *args: P.args, **kwargs: P.kwargs) -> T:
+            if cut and signal.cut_from:
+                wholes: Any = [arg.whole if isinstance(arg, Signal) else arg for arg in args]
+                return cut(signal, cached(run, signal.cut_from, *wholes, **kwargs))
+
             def compute() -> tuple[T, tuple[Note, ...]]:
                 inner = copy.copy(run)
                 inner.recipe = cast(Recipe, SimpleNamespace(**{name: getattr(run.recipe, name) for name in sections}))
@@ -248,7 +303,7 @@ def stage(
 
             arguments = tuple(arg.key if isinstance(arg, Signal) else arg for arg in (*args, *kwargs.items()))
             key = (step.__module__, step.__name__, signal.key, arguments, *map(run.fingerprint, sections))
-            result, notes = cache.results.remember(key, compute, on_disk=on_disk and signal.length >= _WORTH_DISK)
+            result, notes = cache.results.remember(key, compute, on_disk=on_disk and signal.whole.length >= _WORTH_DISK)
             run.notes += [note if note.general else note.at(_place(signal)) for note in notes]
             return result
 
@@ -256,21 +311,3 @@ def stage(
         return cached
 
     return decorate
-
-
-def digested(notes: Sequence[Note], *, here: str = "") -> list[Note]:
-    """Each note once, warnings first, saying where it applies unless that is only `here`."""
-    groups: dict[tuple[str, str], tuple[Note, dict[str, None]]] = {}
-    for note in notes:
-        groups.setdefault((note.level, note.text), (note, {}))[1][note.where] = None
-    result = []
-    for note, where in groups.values():
-        if note.level == "info" and ("warning", note.text) in groups:
-            continue
-        places = [place for place in where if place]
-        listed = "; ".join(places[:2]) + (f"; and {len(places) - 2} more" if len(places) > 2 else "")
-        result.append(note.at("" if places == [here] else listed))
-    # The last step's warnings concern the result most directly.
-    return [note for note in result[::-1] if note.level == "warning"] + [
-        note for note in result if note.level != "warning"
-    ]

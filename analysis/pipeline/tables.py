@@ -11,8 +11,10 @@ import pandas as pd
 
 from analysis.errors import InputError
 from analysis.methods.quality import Finding
-from analysis.model import Study
+from analysis.model import Array, Study
 from analysis.pipeline.activations import burst_measures
+from analysis.pipeline.chart import segment_measures
+from analysis.pipeline.chart.segments import start_run
 from analysis.pipeline.compare import group_curves
 from analysis.pipeline.coupling import burst_correlation, coherence, pairing
 from analysis.pipeline.data.signal_quality import all_findings
@@ -20,7 +22,8 @@ from analysis.pipeline.envelope import amplitude, filter_response
 from analysis.pipeline.envelope.conditioning import filtered
 from analysis.pipeline.gait import coordination, cycle_models, cycles, gait_events
 from analysis.pipeline.hypothesis import curve_tests, robustness, significance
-from analysis.pipeline.run import Run, Signal, digested
+from analysis.pipeline.notes import digested
+from analysis.pipeline.run import Run, Signal
 from analysis.pipeline.spectrum import fatigue, spectra
 from analysis.pipeline.time_frequency import scalograms
 from analysis.recipe import Recipe
@@ -76,6 +79,8 @@ TABLES: dict[str, Table] = {
     "envelope": _per_signal(amplitude.envelope_rows),
     "amplitude": _per_signal(amplitude.amplitude),
     "quality": _quality,
+    "events": segment_measures.event_rows,
+    "segments": segment_measures.segment_rows,
     "filters": _per_signal(filter_response.filter_rows),
     "cross-talk": _per_signal(amplitude.cross_talk),
     "spectrum": _per_signal(spectra.spectrum_row),
@@ -157,6 +162,10 @@ def inert(text: Any) -> Any:
     )
 
 
+def _inert_column(values: Array) -> Array:
+    return np.array([inert(value) for value in values], object) if values.dtype == object else values
+
+
 def csv_chunks(parts: Sequence[Rows]) -> Iterator[str]:
     """The table as CSV, a piece at a time, since an envelope can have millions of rows."""
     columns = list(dict.fromkeys(name for part in parts for name in part))
@@ -164,7 +173,7 @@ def csv_chunks(parts: Sequence[Rows]) -> Iterator[str]:
     for part in parts:
         for start in range(0, length_of(part), 100_000):
             piece = {
-                name: value[start : start + 100_000] if isinstance(value, np.ndarray) else inert(value)
+                name: _inert_column(value[start : start + 100_000]) if isinstance(value, np.ndarray) else inert(value)
                 for name, value in part.items()
             }
             yield frame_of([piece]).reindex(columns=columns).to_csv(index=False, header=False, lineterminator="\n")
@@ -194,7 +203,7 @@ def table(
     `recipe` holds the settings, by default the standard ones. `recordings` and `channels` narrow the rows; named
     channels are analysed as EMG whatever their kind. docs/methods.md has the formulas. The names are:
     """
-    run = Run(study, recipe or Recipe(), recordings=recordings, channels=channels)
+    run = start_run(study, recipe or Recipe(), recordings=recordings, channels=channels)
     frame = frame_of(parts_of(run, name))
     for level, text in remarks(run):
         if level == "warning":

@@ -20,6 +20,8 @@ from analysis.recipe import Recipe
 # Those of a whole study. Tables with a row for every sample are left to CSV.
 STUDY_TABLES = (
     "quality",
+    "events",
+    "segments",
     "amplitude",
     "spectrum",
     "fatigue",

@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import keyword
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 
 from analysis.errors import InputError
 from analysis.recipe.activations import Activations, Alignment, Fwhm, Onsets, Peaks
+from analysis.recipe.chart import Chart, Segments, Sheet
 from analysis.recipe.coupling import Coherence, Correlation, Coupling, Sines
 from analysis.recipe.envelope import Artefacts, Bandpass, Ecg, Envelope, Interval, Normalization, Notch, Pair, Rest
 from analysis.recipe.fields import Parameter, Section
@@ -54,6 +56,9 @@ class Recipe(Section):
     compare: Compare = Compare()
     test: Test = Test()
     generator: Generator = Generator()
+    segments: Segments = Segments()
+    chart: Chart = Chart()
+    sheet: Sheet = Sheet()
 
     def changed(self, settings: Mapping[str, object]) -> "Recipe":
         """A copy with the given keys set. Values may be text, as in a link."""
@@ -61,12 +66,13 @@ class Recipe(Section):
         for key, value in settings.items():
             parsed = parameter(key).parse(key, value)
             section, name = key.split(".")
+            name += "_" * keyword.iskeyword(name)
             sections[section] = sections.get(section, getattr(self, section)).model_copy(update={name: parsed})
         return self.model_copy(update=sections)
 
     def settings(self) -> dict[str, Any]:
         """Every key with its value."""
-        return {f"{name}.{key}": value for name, section in self for key, value in section}
+        return {f"{name}.{key}".rstrip("_"): value for name, section in self for key, value in section}
 
     def differences(self, other: "Recipe") -> dict[str, Any]:
         """The settings in which this recipe departs from the other."""
@@ -75,7 +81,7 @@ class Recipe(Section):
 
 
 PARAMETERS: dict[str, Parameter] = {
-    f"{name}.{key}": next(item for item in field.metadata if isinstance(item, Parameter))
+    f"{name}.{key}".rstrip("_"): next(item for item in field.metadata if isinstance(item, Parameter))
     for name, section in Recipe()
     for key, field in type(section).model_fields.items()
 }

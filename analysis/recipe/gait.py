@@ -8,6 +8,7 @@ SOURCES = {
     "markers": "Heel strikes in the markers",
     "heel-crossing": "Heel crossings",
     "force-plate": "Force plate",
+    "segments": "Each segment",
 }
 _SWITCH = {"cycles.source": ("auto", "footswitch")}
 

@@ -11,7 +11,7 @@ import numpy as np
 from analysis import cache as caches
 from analysis import paths
 from analysis.errors import InputError
-from analysis.model import Recording, Study, Trial
+from analysis.model import Recording, Segment, Study, Trial
 from analysis.recipe.generator import Generator
 
 GENERATOR = "example:generator"
@@ -31,6 +31,11 @@ def _load(key: str, model: Any, definition: dict[str, Any], labels: dict[str, st
     return caches.recordings.remember(key, make)
 
 
+def _planted(trial: Trial) -> tuple[Segment, ...]:
+    """For an example with `segmented = true`. The others need not be made just to find that they have none."""
+    return trial.load().segments
+
+
 def simulated_study(study_id: str, definition: dict[str, Any]) -> Study:
     """`definition["model"]` names the module whose `design` lists the trials and whose `record` makes one."""
     model = importlib.import_module(f"{__name__}.{definition['model']}")
@@ -42,7 +47,8 @@ def simulated_study(study_id: str, definition: dict[str, Any]) -> Study:
         content = f"{study_id}#{labels['name']}"
         if settings := definition.get("settings"):  # corrections belong to the bursts that they were made on
             content += f"#{settings['seed']}#{settings['bursts']}"
-        trials.append(Trial(labels["name"], labels["subject"], labels["condition"], content, key, load, factors))
+        trial = Trial(labels["name"], labels["subject"], labels["condition"], content, key, load, factors)
+        trials.append(replace(trial, marked=partial(_planted, trial)) if definition.get("segmented") else trial)
     name = f"{definition['title']} (simulated)"
     return Study(study_id, name, tuple(trials), simulated=True, description=definition["description"])
 

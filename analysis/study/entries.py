@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -17,8 +17,9 @@ from analysis.formats.common import limits
 from analysis.formats.common.columns import TAKEN_AS_MS
 from analysis.formats.common.companions import companions, header_for
 from analysis.formats.common.events import SIDECARS, read_sidecar
-from analysis.model import DOUBT, Channel, Recording, Trial
+from analysis.model import DOUBT, Channel, Recording, Segment, Trial
 from analysis.progress import track
+from analysis.study import segments
 from analysis.study.labels import labels_beside
 from analysis.study.parts import READERS, part_of
 from analysis.study.study_table import read_study_table
@@ -75,6 +76,12 @@ def _beside(path: Path, suffix: str) -> Path | None:
 def _events_of(path: Path) -> list[Path]:
     endings = (ending for ending in SIDECARS if ending != ".atr" or path.suffix.casefold() == ".hea")
     return [found for ending in endings if (found := _beside(path, ending))]
+
+
+def _listed_segments(table: Path, key: str, load: Callable[[], Recording]) -> tuple[Segment, ...]:
+    return cache.results.remember(
+        ("segment table", key, cache.file_hash(table)), lambda: segments.read_segment_table(table, load().clock_start_s)
+    )
 
 
 def content_id(path: Path) -> str:
@@ -190,6 +197,7 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
                 entry.factors,
                 entry.title,
                 table,
+                partial(_listed_segments, listed, key, load) if (listed := _beside(path, segments.SUFFIX)) else tuple,
             )
         )
     return tuple(trials), tuple(problems)
@@ -210,9 +218,14 @@ def renamed_channels(folder: Path, before: Sequence[Entry], after: Sequence[Entr
 
 
 def files_of(folder: Path, entries: Sequence[Entry]) -> list[str]:
-    """The entries' files, with the data files that they name and their event tables."""
+    """The entries' files, with the data files that they name and their tables of events and segments."""
     paths = [folder / entry.file for entry in entries]
-    paths += [other for path in paths for other in (*companions(path), *_events_of(path)) if other]
+    paths += [
+        other
+        for path in paths
+        for other in (*companions(path), *_events_of(path), _beside(path, segments.SUFFIX))
+        if other
+    ]
     return list(dict.fromkeys(path.relative_to(folder).as_posix() for path in paths))
 
 
@@ -247,7 +260,7 @@ def _is_recording(file: str) -> bool:
     return not (
         path.suffix in _NOT_RECORDINGS
         or path.name == "study.csv"
-        or path.name.endswith(SIDECARS)
+        or path.name.endswith((*SIDECARS, segments.SUFFIX))
         or path.stem in ("readme", "license", "licence")
     )
 

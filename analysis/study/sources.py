@@ -61,7 +61,7 @@ def _listed(path: Path, rate_hz: float | None) -> tuple[Path, archives.Exported]
     rate_hz = None if rate_hz is None else limits.check_rate(rate_hz)
     entries = [replace(entry, rate_hz=rate_hz) for entry in entries]
     return folder or path.parent, archives.Exported.model_construct(
-        name=path.resolve().name, description="", problems=problems, entries=entries, corrections=[]
+        name=path.resolve().name, description="", problems=problems, entries=entries, corrections=[], marks={}
     )
 
 
@@ -75,6 +75,7 @@ def open_path(path: Path, rate_hz: float | None = None) -> Study:
         tuple(listed.corrections),
         description=listed.description,
         problems=(*listed.problems, *gone),
+        marks=listed.marks,
     )
 
 
@@ -82,7 +83,8 @@ def store_copy(workspace: Workspace, path: Path, rate_hz: float | None = None) -
     """Store a file or folder as a study that can be edited, with the corrections made so far; gives its id."""
     folder, listed = _listed(path, rate_hz)
     corrections = [*listed.corrections, *workspace.corrections(linked_id(path))]
-    copy = listed.model_copy(update={"name": f"{listed.name} (copy)", "corrections": corrections})
+    marks = listed.marks | workspace.marks(linked_id(path))
+    copy = listed.model_copy(update={"name": f"{listed.name} (copy)", "corrections": corrections, "marks": marks})
     return workspace.copy(folder, files_of(folder, listed.entries), copy)
 
 
@@ -99,7 +101,7 @@ def open_study(source: str | Path, *, rate_hz: float | None = None) -> Study:
         study = workspace.open(str(source))
     else:
         study = open_path(Path(source), rate_hz)
-    return replace(study, corrections=(*study.corrections, *workspace.corrections(study.id)))
+    return workspace.edited(study)
 
 
 def read_recording(source: str | Path, *, rate_hz: float | None = None) -> Recording:

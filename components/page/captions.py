@@ -4,7 +4,7 @@ import textwrap
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.pipeline.run import Note, digested
+from analysis.pipeline.notes import Note, digested
 from analysis.pipeline.tables import parts_of
 from components.page.selection import Selection
 from components.page.table import table_html

@@ -1,7 +1,7 @@
 """Controls, built from the recipe's declarations. assets/controls.js keeps them and the link in step."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -81,7 +81,7 @@ def control(key: str) -> html.Div:
     return html.Div(children, className="control", **attributes(data_key=key, **always))
 
 
-def control_panel(first: Sequence[str], folded: Sequence[str]) -> tuple[list[Any], dict[str, list[html.Div]]]:
+def control_panel(first: Sequence[str], folded: Iterable[str]) -> tuple[list[Any], dict[str, list[html.Div]]]:
     """The keys that matter most, then the rest of each section folded away; and what each fold holds.
 
     A fold is filled only when it is opened: every mounted component slows every redraw.

@@ -12,6 +12,7 @@ from analysis.errors import InputError
 from analysis.model import Study
 from analysis.simulate import examples, open_example
 from analysis.study.entries import with_emg
+from analysis.study.marks import with_differences
 from analysis.study.sources import linked_id, open_path, store_copy
 from analysis.study.storage.workspace import Workspace
 
@@ -78,6 +79,8 @@ class Library:
             study = open_path(Path(self._linked()[study_id]), self.rate_hz)
         else:
             study = (Workspace(paths.home()) if study_id in self.sources else workspace).open(study_id)
+        study = workspace.edited(study)
         if self.channels:
-            study = replace(study, trials=tuple(with_emg(trial, self.channels) for trial in study.trials))
-        return replace(study, corrections=(*study.corrections, *workspace.corrections(study_id)))
+            trials = with_differences(study, self.channels).trials
+            study = replace(study, trials=tuple(with_emg(trial, self.channels) for trial in trials))
+        return study

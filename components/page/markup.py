@@ -6,7 +6,7 @@ from typing import Any
 
 import jinja2
 
-from analysis.pipeline.run import Note
+from analysis.pipeline.notes import Note
 from analysis.recipe import PARAMETERS
 from components.page.links import link_values
 from components.page.view import Number

@@ -9,7 +9,7 @@ from analysis.model import Correction
 from analysis.pipeline.run import Run, Signal
 from components.page.library import Library
 from components.page.selection import Selection
-from components.page.view import View
+from components.page.view import Gesture, View
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,8 @@ class Tab:
     controls: Sequence[str]  # keys that matter first
     folded: Sequence[str] = ()  # recipe sections
     edit: Callable[[Run, Signal, str, float, float], Correction] | None = None  # from a tool, a start and an end
+    mark: Callable[[Selection, Gesture], Mapping[str, object]] | None = None  # in place of that; gives what to show
+    whole: bool = False  # it shows a recording with its segments, not one segment
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,12 @@ class Visit(Selection):
     """A selection on a page, which knows its tab and so can build its view."""
 
     def __init__(self, library: Library, page: Page, query: Mapping[str, str]) -> None:
-        super().__init__(library, query, page.example(query.get("preset", "")))
+        whole = (
+            next((tab for tab in page.tabs if tab.name == query.get("tab")), page.tabs[0]).whole if page.tabs else True
+        )
+        if not page.tabs:  # the Data page is about the files, whatever cuts them
+            query = {**query, "segments.from": "none"}
+        super().__init__(library, query, page.example(query.get("preset", "")), whole=whole)
         self.page = page
 
     def having(self, changes: Mapping[str, str]) -> "Visit":

@@ -1,5 +1,6 @@
 """Turns a link's query into what a tab works with: the study, the recipe and the selected signal."""
 
+import copy
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, TypeVar
@@ -8,7 +9,9 @@ import numpy as np
 
 from analysis.errors import InputError, LackingError
 from analysis.model import Array, Trial
-from analysis.pipeline.run import Note, Run, Signal
+from analysis.pipeline.chart.segments import cut_up
+from analysis.pipeline.notes import Note
+from analysis.pipeline.run import Run, Signal
 from analysis.recipe import PARAMETERS, Recipe, make_recipe
 from analysis.recipe.presets import PRESETS
 from components.page.library import Library
@@ -58,7 +61,8 @@ def recipe_from(query: Mapping[str, str]) -> tuple[str, Recipe, list[str]]:
 
 
 class Selection:
-    def __init__(self, library: Library, query: Mapping[str, str], example: str) -> None:
+    def __init__(self, library: Library, query: Mapping[str, str], example: str, *, whole: bool = False) -> None:
+        """With `whole`, the study and the trial are uncut, though the run and its tables still have the segments."""
         self.library, self.query = library, dict(query)
         self.preset, recipe, complaints = recipe_from(query)
         wanted = query.get("study") or library.first_study() or example
@@ -68,7 +72,11 @@ class Selection:
             complaints.append(f"{error} A simulated example is shown instead.")
             study = library.open(example)
         self.run = Run(study, recipe)
-        self.study, self.recipe = self.run.study, recipe
+        try:
+            cut_up(self.run)
+        except InputError as error:
+            self.run.warn(f"Whole recordings are shown. {error}", error.fix)
+        self.study, self.recipe = self.run.whole_study if whole else self.run.study, recipe
         if query.get("zoom") and not self.zoom:
             complaints.append(f"The link's zoom “{query['zoom'][:40]}” is not two rising numbers, and is ignored.")
         self.complaints = [Note("warning", complaint) for complaint in complaints[:5]]
@@ -85,6 +93,17 @@ class Selection:
         self.stand_in(f"This page has no tab “{wanted[:60]}”", labels[first])
         return first
 
+    def _kin(self, trial: Trial, key: str) -> list[str]:
+        """A link that names a recording finds its segments, and one that names a segment finds its recording."""
+        kin = [trial.whole] if trial.whole else [each for each in self.run.study.trials if each.whole is trial]
+        return [{"recording": each.name, **each.labels}[key] for each in kin]
+
+    def varied(self, settings: Mapping[str, object]) -> "Selection":
+        other = copy.copy(self)
+        other.run = self.run.varied(settings)
+        other.recipe = other.run.recipe
+        return other
+
     @cached_property
     def trial(self) -> Trial:
         trials = sorted(self.study.trials, key=lambda trial: trial.is_mvc)
@@ -94,6 +113,7 @@ class Selection:
         for key in filter(self.query.get, ("recording", "subject", "condition")):
             wanted = self.query[key]
             found = [trial for trial in trials if {"recording": trial.name, **trial.labels}[key] == wanted]
+            found = found or [trial for trial in trials if wanted in self._kin(trial, key)]
             if found and key == "recording":
                 return found[0]
             if not found:

@@ -36,7 +36,9 @@ def _selection_bar() -> html.Div:
 def _workbench() -> html.Div:
     preset = _picker("preset", {name: preset.title for name, preset in PRESETS.items()})
     head = html.Div([html.H1(id="title"), preset, _chrome("side-tools")], className="side-head")
-    side = html.Aside([head, html.Div(id="controls")], className="side", **attributes(aria_label="Controls"))
+    side = html.Aside(
+        [head, html.Div(id="controls"), html.Div(id="chooser")], className="side", **attributes(aria_label="Controls")
+    )
     graph = dcc.Graph(
         id="plot", config=CONFIG, responsive=True, figure={"data": [], "layout": _BLANK}, className="plot-fill"
     )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from analysis.recipe import PARAMETERS
 from components.plots.figure import Figure, Panel
 
 
@@ -38,6 +39,19 @@ class Tool:
     keys: tuple[str, str] | None = None
     picks: bool = False  # it acts on the clicked curve, not on a stretch of x
     instant: bool = False  # it acts when its button is pressed
+    asks: str = ""  # what must be typed after the drag, such as a name
+    clicks: bool = False  # it needs one time, not two
+
+
+@dataclass(frozen=True)
+class Gesture:
+    """One use of a tool. `panel` counts from 0, and is None where the times were typed."""
+
+    tool: str
+    start: float
+    end: float
+    text: str = ""
+    panel: int | None = None
 
 
 @dataclass(frozen=True)
@@ -56,6 +70,8 @@ class View:
     sentence: str = ""
     tools: Sequence[Tool] = ()
     links: Sequence[Link] = ()
+    side: str = ""  # HTML: choices that depend on the data, under the controls
+    sheet: str = ""  # HTML: a table that is the main result, above the plot
     strip: str = ""  # HTML: what is pinned or swept
     summary: str = ""  # the same in words
 
@@ -66,6 +82,7 @@ class View:
 
 CONDITIONING = ("bandpass", "notch", "ecg")
 ENVELOPE = (*CONDITIONING, "envelope", "normalization")
+SEGMENTS = tuple(key for key in PARAMETERS if key.startswith("segments."))
 INTERVAL = Tool("interval", "Interval", "Drag across the stretch to measure.", ("interval.start", "interval.end"))
 REST = Tool("rest", "Rest", "Drag across a stretch without activity.", ("rest.start", "rest.end"))
 UNDO = Tool("undo", "Undo edit", "Take back the latest manual edit of this channel.", instant=True)

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from components.plots.figure import Figure
+from components.plots.figure import Figure, Panel
 
 _ROW_PIXELS = 92  # below this a panel cannot be read, and the card grows instead
 
 
+_STRIP_PIXELS = 64
+_LANE_PIXELS = 21
 LONGEST_TICK = 34  # characters
 
 
@@ -14,8 +16,10 @@ def least_height(figure: Figure) -> int:
     """In pixels."""
     extra = 0 if is_grid(figure) else 40 * any(len(row) > 1 for row in figure)
     return max(
-        300,
-        len(figure) * (_ROW_PIXELS + extra),
+        150 if figure[-1][0].compact else 300,
+        sum(
+            _LANE_PIXELS if row[0].lane else _STRIP_PIXELS if row[0].compact else _ROW_PIXELS + extra for row in figure
+        ),
         *(20 * len(panel.y.ticks or ()) + 90 for row in figure for panel in row),
     )
 
@@ -47,14 +51,20 @@ def is_grid(figure: Figure) -> bool:
     )
 
 
+def _is_titled(panel: Panel) -> bool:
+    return bool(panel.title) and not panel.inset
+
+
 def places(figure: Figure, width: float, height: float) -> list[tuple[int, int, list[float], list[float]]]:
     gaps = []
     for row, panels in enumerate(figure):
-        titled = row + 1 < len(figure) and any(panel.title for panel in figure[row + 1])
+        titled = row + 1 < len(figure) and any(_is_titled(panel) for panel in figure[row + 1])
         labelled = not is_grid(figure) and not all(continues(figure, row, column) for column in range(len(panels)))
-        gaps.append((9 + 17 * titled + 40 * labelled) / height)
+        gaps.append(((2 if panels[0].lane else 9) + 17 * titled + 40 * labelled) / height)
+    lanes, weights = sum(row[0].lane for row in figure), sum(row[0].height for row in figure if not row[0].lane)
+    lane = _LANE_PIXELS * weights / max(height * (1 - sum(gaps[:-1])) - lanes * _LANE_PIXELS, 50)
     places = []
-    for row, (top, bottom) in enumerate(_domains([panels[0].height for panels in figure], gaps)):
+    for row, (top, bottom) in enumerate(_domains([lane if row[0].lane else row[0].height for row in figure], gaps)):
         widths = [panel.width for panel in (figure[0] if is_grid(figure) else figure[row])]
         gap = (48 if is_grid(figure) and len({panel.y.unit for each in figure for panel in each}) == 1 else 78) / width
         for column, across in enumerate(_domains(widths, [gap] * len(widths))[: len(figure[row])]):
@@ -78,6 +88,6 @@ def margins_of(figure: Figure, width: float) -> dict[str, float]:
     return {
         "l": max(72, 16 + 6.2 * min(names, LONGEST_TICK)),
         "r": 76 if any(trace.kind == "heat" for trace in traces) else 18,
-        "t": 8 + 18 * any(panel.title for panel in figure[0]) + (7 + 19 * min(lines, 6)) * bool(lines),
+        "t": 8 + 18 * any(map(_is_titled, figure[0])) + (7 + 19 * min(lines, 6)) * bool(lines),
         "b": 80 if slanted else 44,
     }

@@ -9,6 +9,7 @@ from analysis.progress import checkpoint
 from components.plots.arrangement import LONGEST_TICK, continues, is_grid, least_height, margins_of, places
 from components.plots.figure import Axis, Figure, Panel
 from components.plots.formatting import readable_unit
+from components.plots.labels import names_of, shortened, title_of
 from components.plots.theme import Theme
 from components.plots.traces import Zoom, drawn, marked, plain
 
@@ -52,12 +53,6 @@ def _shown_units(panels: list[Panel]) -> dict[str, tuple[float, str]]:
     return {unit: readable_unit(size, unit) for unit, size in largest.items()}
 
 
-def _shortened(text: str, room: int) -> str:
-    """The end stays: it tells medialis from lateralis."""
-    end = room // 3
-    return text if len(text) <= room else f"{text[: room - 1 - end]}…{text[-end:]}"
-
-
 def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) -> dict[str, Any]:
     title = f"{axis.label} ({unit})" if axis.label and unit else axis.label or unit
     result: dict[str, Any] = {
@@ -87,7 +82,7 @@ def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) 
     if axis.ticks is not None:
         result |= {
             "tickvals": list(range(len(axis.ticks))),
-            "ticktext": [plain(_shortened(tick, LONGEST_TICK)) for tick in axis.ticks],
+            "ticktext": [plain(shortened(tick, LONGEST_TICK)) for tick in axis.ticks],
             "showgrid": False,
         }
         result.setdefault("range", [-0.6, len(axis.ticks) - 0.4])
@@ -145,6 +140,10 @@ def draw(
         }
         if (up[1] - up[0]) < 0.3 and panel.y.ticks is None:
             y["nticks"] = 5
+        if panel.compact:
+            y["nticks"] = 4 if (up[1] - up[0]) * height < 100 else 6
+        if panel.lane:
+            x, y = x | {"showgrid": False, "showline": False}, y | {"visible": False}
         if decades:
             y |= {"tickvals": np.log10(_ROUND).tolist(), "ticktext": [f"{value:g}" for value in _ROUND]}
         if panel.y.log:
@@ -180,6 +179,8 @@ def draw(
                     .replace(", ", f" {plain(x_unit)}, ")
                     .replace("<extra>", f" {plain(y_unit)}<extra>")
                 )
+            if panel.compact:  # assets/cursor.js reads all strips at once
+                item |= {"hoverinfo": "skip", "hovertemplate": None, "meta": y_unit}
             if trace.kind == "heat":
                 item["colorbar"] |= {"y": up[0], "yanchor": "bottom", "len": up[1] - up[0], "tickfont": x["tickfont"]}
                 item.setdefault("showscale", column == len(figure[row]) - 1)
@@ -188,25 +189,15 @@ def draw(
                 in_legend.add(trace.name)
             data.append(item)
         for mark in panel.marks:
+            if mark.kind == "names":
+                room = (across[1] - across[0]) * width
+                layout["annotations"] += names_of(mark, suffix, own_zoom or panel.extent, room, theme)
+                continue
             shapes, words = marked(mark, panel, suffix, theme, y_scale, own_zoom)
             layout["shapes"] += shapes
             layout["annotations"] += words
         if panel.title:
-            room = int((across[1] - across[0]) * width / 6.1 + 3)
-            title = _shortened(panel.title, room)
-            layout["annotations"].append(
-                {
-                    "text": plain(title),
-                    "x": across[0],
-                    "y": up[1],
-                    "xref": "paper",
-                    "yref": "paper",
-                    "xanchor": "left",
-                    "yanchor": "bottom",
-                    "showarrow": False,
-                    "font": {"size": 12 * theme.size, "weight": 600},
-                }
-            )
+            layout["annotations"].append(title_of(panel, across, up, width, theme))
     layout |= {
         "font": {"family": FONT, "size": 12 * theme.size, "color": theme.colour("ink")},
         "paper_bgcolor": theme.colour("paper"),
@@ -226,6 +217,10 @@ def draw(
             "tracegroupgap": 0,
         },
         "hoverlabel": {"namelength": -1},
-        "meta": {"zoomed": zoomed, "scale": units.get(zoom_axis(figure).unit, (1.0,))[0]},
+        "meta": {
+            "cursor": any(panel.compact for panel in panels),
+            "zoomed": zoomed,
+            "scale": units.get(zoom_axis(figure).unit, (1.0,))[0],
+        },
     }
     return {"data": data, "layout": layout}

@@ -49,12 +49,13 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class Mark:
-    kind: str  # spans, uprights, level or label
+    kind: str  # spans, uprights, level, label or names
     at: Any
     colour: Colour
     text: str = ""
     opacity: float = 1.0
     dash: str = "dot"
+    names: Sequence[str] = ()
 
 
 @dataclass(eq=False)
@@ -66,6 +67,20 @@ class Panel:
     width: float = 1.0
     traces: list[Trace] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
+    compact: bool = False  # one of a chart's strips, which a cursor reads together
+    inset: bool = False  # its title stands inside it
+    lane: bool = False  # a thin row of names, with no y axis
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        """Of the x axis, before any zoom."""
+        edges = [
+            (each.x[0], each.x[0] + len(each.y) / each.x[1]) if each.kind == "signal" else each.x
+            for each in self.traces
+        ]
+        known = np.concatenate([[], *edges])
+        known = known[np.isfinite(known)]
+        return self.x.range or ((known.min(), known.max()) if len(known) else (0, 1))
 
     def _add(self, *fields: Any, **style: Any) -> "Panel":
         self.traces.append(Trace(*fields, **style))
@@ -121,6 +136,11 @@ class Panel:
     def label(self, x: float, text: str, colour: Colour = "muted") -> "Panel":
         """Words at the top of the panel, centred on x."""
         self.marks.append(Mark("label", x, colour, text))
+        return self
+
+    def name(self, spans: Any, names: Sequence[str], colour: Colour = "ink") -> "Panel":
+        """Words at the top, as far as each has room: inside its span, or after it if that is an instant."""
+        self.marks.append(Mark("names", np.reshape(np.asarray(spans, float), (-1, 2)), colour, names=names))
         return self
 
 

@@ -39,7 +39,7 @@ def register(app: Dash, site: Site) -> None:
         if not (tabs := next((page.tabs for page in site.pages if page.path == place["path"]), ())):
             return [], {}
         tab = next((tab for tab in tabs if tab.name == place.get("tab")), tabs[0])
-        return control_panel(tab.controls, ("generator", *tab.folded))
+        return control_panel(tab.controls, dict.fromkeys(("generator", *tab.folded, "segments")))
 
     @app.callback(Output("lesson", "children"), Input("lesson-request", "data"), prevent_initial_call=True)
     def show_lesson(path: str | None) -> list[Any]:

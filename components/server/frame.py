@@ -33,7 +33,7 @@ def pickers(visit: Visit) -> dict[str, Any]:
     options: dict[str, Any] = {"study": list(visit.library.studies().items())}
     values = {"study": study.id}
     names: dict[str, list[str]] = {
-        "factors": [*study.factors, "subject", "muscle", "side"],
+        "factors": [*visit.run.study.factors, "subject", "muscle", "side"],
         "subjects": study.levels("subject"),
     }
     try:
@@ -115,18 +115,21 @@ def answer(
         axes = [(panel.x.log, panel.y.log, panel.y.unit) for row in view.figure for panel in row]
         lines = min(len([note for note in notes_of(visit) if note.level != "method"]), 3) + len(view.sentence) / 170
         pixels = room[0] - 40, room[1] - (180 + 26 * lines + 36 * bool(view.strip)) * theme.size**0.5
+        pixels = (pixels[0], 170) if view.sheet else pixels
         figure = draw(
             view.figure, theme, zoom=visit.zoom, pixels=pixels, revision=str([place, axes, visit.zoom is None])
         )
         html |= {
             "explore": view.strip,
+            "chooser": view.side,
+            "sheet": view.sheet,
             "numbers": numbers_html(view.numbers),
             "tools": part("tools", view.tools, _spelled(view.links)),
             "downloads": part("downloads", _downloads(visit, view)),
         }
         frame |= {
             "tools": [asdict(tool) for tool in view.tools],
-            "height": least_height(view.figure),
+            "height": 170 if view.sheet else least_height(view.figure),
             "source": asdict(view.sources[0]),
             "sentence": view.sentence,
             "about": about(visit, view),

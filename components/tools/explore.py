@@ -2,6 +2,7 @@
 
 from analysis.errors import InputError
 from analysis.pipeline.envelope.amplitude import note_unused_interval
+from components.page.events import with_events
 from components.page.navigation import Visit
 from components.page.view import View
 from components.tools.pin import with_pin
@@ -10,7 +11,7 @@ from components.tools.sweep import swept
 
 def explored(visit: Visit) -> View:
     """The tab's view, with the link's sweep or pin applied."""
-    view = visit.view()
+    view = with_events(visit, visit.view())
     note_unused_interval(visit.run)
     if visit.query.get("sweep"):
         try:

@@ -8,8 +8,8 @@ from typing import Any
 import analysis
 from analysis import paths
 from analysis.errors import InputError
+from analysis.pipeline.chart.segments import start_run
 from analysis.pipeline.methods_paragraph import methods_paragraph
-from analysis.pipeline.run import Run
 from analysis.progress import track
 from analysis.recipe import Recipe, make_recipe
 from analysis.study.storage.report_views import KeptView
@@ -25,6 +25,8 @@ from components.tools.explore import explored
 _WIDTH = 900  # pixels; printing scales this to the page
 # What `myoscope report` shows, as far as the data allows.
 _STANDARD_VIEWS = (
+    ("/chart", "chart"),
+    ("/chart", "table"),
     ("/envelope", "chain"),
     ("/envelope", "compare"),
     ("/spectrum", "spectrum"),
@@ -50,6 +52,8 @@ def view_of(visit: Visit) -> KeptView:
 
 def visit_of(site: Site, view: KeptView) -> Visit:
     visit = site.visit(view.path, view.query)
+    if visit.trial.whole and visit.trial.whole.name == view.query["recording"]:  # it was kept before it was cut
+        visit = visit.having({"segments.from": "none"})
     if visit.study.id != view.query["study"] or visit.trial.name != view.query["recording"]:
         raise InputError("Its study or its recording is no longer here.")
     if visit.signal.name != view.query["channel"]:  # its caption must not stand under another muscle
@@ -68,7 +72,7 @@ def what_is_gone(site: Site, view: KeptView) -> str:
 
 def standard_views(site: Site, recipe: Recipe, preset: str, recordings: Sequence[str]) -> list[KeptView]:
     study = site.library.open(site.library.first_study())
-    chosen = Run(study, recipe, recordings=recordings).trials()
+    chosen = start_run(study, recipe, recordings=recordings).trials()
     query = {
         "preset": preset,
         **link_values(recipe.differences(make_recipe(preset))),
@@ -78,8 +82,10 @@ def standard_views(site: Site, recipe: Recipe, preset: str, recordings: Sequence
     for path, tab in _STANDARD_VIEWS:
         try:
             visit = site.visit(path, {**query, "tab": tab})
+            if tab == "table" and not any(trial.segment for trial in visit.run.study.trials):
+                continue
             visit.view()
-            if tab != "compare" or path == "/gait" or len(study.trials) > 1:
+            if tab != "compare" or path == "/gait" or len(visit.study.trials) > 1:
                 views.append(view_of(visit))
         except InputError as error:
             refusals.append(error)
@@ -90,7 +96,7 @@ def standard_views(site: Site, recipe: Recipe, preset: str, recordings: Sequence
 
 def _section(visit: Visit) -> dict[str, Any]:
     view = explored(visit)
-    height = max(480, least_height(view.figure))
+    height = 220 if view.sheet else max(480, least_height(view.figure))
     figure = labelled(draw(view.figure, Theme(), zoom=visit.zoom, pixels=(_WIDTH, height)), visit)
     figure["layout"] |= {"width": _WIDTH, "height": height}
     return {
@@ -100,7 +106,8 @@ def _section(visit: Visit) -> dict[str, Any]:
         "numbers": numbers_html(view.numbers),
         "sentence": f"{view.sentence} {view.summary}".strip(),
         "notes": notes_html(notes_of(visit), live=False),
-        "table": table_of(visit, view.sources[0], most=24, widest=12),
+        "sheet": view.sheet,
+        "table": "" if view.sheet else table_of(visit, view.sources[0], most=24, widest=12),
     }
 
 
@@ -116,7 +123,7 @@ def report_html(site: Site, views: Sequence[KeptView]) -> str:
         except InputError as error:
             sections[-1]["refusal"] = str(error)
             continue
-        studies[visit.study.id] = visit.study
+        studies[visit.study.id] = visit.run.whole_study
         alike.setdefault((visit.study.id, visit.recipe), []).append((number, visit))
     methods = []
     for group in alike.values():

@@ -50,7 +50,7 @@ def _family(visit: Visit, views: Sequence[tuple[float, View]], key: str, followe
     found = [(value, panel) for value, view in views if (panel := main_panel(view))]
     if not found:
         return []
-    family = replace(found[0][1], traces=[], marks=[], height=1.7, width=1)
+    family = replace(found[0][1], traces=[], marks=[], height=1.7, width=1, compact=False, inset=False)
     if len({panel.title for _, panel in found}) > 1:  # it states a result, which holds for one value only
         family.title = visit.signal.name
     for at, (value, panel) in enumerate(found):

@@ -7,7 +7,7 @@ from dash import dcc, html
 
 from analysis.errors import InputError, MissingRateError
 from analysis.model import Study
-from analysis.pipeline.run import digested
+from analysis.pipeline.notes import digested
 from analysis.recipe.presets import PRESETS
 from analysis.simulate import examples
 from components.page.controls import attributes, icon_button, link_button
@@ -71,7 +71,7 @@ def _head(selection: Selection, owned: bool) -> list[Any]:
     study = selection.study
     name: Any = html.H2(study.name.removesuffix(" (simulated)") if study.simulated else study.name)
     example = examples().get(study.id, {})
-    page = example.get("page", "/envelope")
+    page = example.get("page", "/chart")
     buttons: list[Any] = [link_button("Analyse", {"study": study.id}, "btn btn-sm btn-accent", path=page)]
     if preset := example.get("preset"):
         label = f"Analyse with the {PRESETS[preset].title} preset"

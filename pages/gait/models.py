@@ -44,7 +44,7 @@ def resampling(selection: Selection) -> View:
         resampled, lost = averaging.fourier(original, points)
         top = points / (end - start) / 2
         panel = Panel(
-            cycle_axis(found.strides.from_strike),
+            cycle_axis(found.strides.source),
             Axis("EMG", found.unit, shared="all"),
             f"{points} points: nothing above {top:.0f} Hz",
         )
@@ -69,7 +69,7 @@ def correlated(selection: Selection) -> View:
         raise LackingError("Aligning needs two cycles of one subject and condition, and there is one.")
     shift = cycles.max_shift(selection.run, len(model.percent))
     found, row = averaging.correlated(model.cycles, shift), cycle_models.gain_row(selection.run, model)
-    x, y = cycle_axis(model.from_strike), Axis("EMG", model.unit, shared="all")
+    x, y = cycle_axis(model.source), Axis("EMG", model.unit, shared="all")
     plain = Panel(x, y, f"Arithmetic average of {len(model.cycles)} cycles").line(
         model.percent, mean_rows(model.cycles), "muted", width=1.2
     )
@@ -113,7 +113,7 @@ def bands(selection: Selection) -> View:
     source, model = _model(selection, "cycle-bands")
     run = selection.run_for(source)
     rows, mean = cycle_models.band_rows(run, model), mean_rows(cycles.to_average(run, model.cycles))
-    x, y = cycle_axis(model.from_strike), Axis("", model.unit, shared="all")
+    x, y = cycle_axis(model.source), Axis("", model.unit, shared="all")
     panels = [
         Panel(x, y, f"{selection.recipe.averaging.method.capitalize()} average").line(
             model.percent, mean, "ink", width=1.1

@@ -8,7 +8,7 @@ from analysis.methods.stretches import mean_rows, runs
 from analysis.model import SIDES
 from analysis.pipeline.gait import coordination, cycles, gait_events
 from analysis.recipe.gait import SOURCES
-from components.page.gait_axis import mark_phases, mark_swing, selected_cycle_axis
+from components.page.gait_axis import GAIT_CYCLE, mark_phases, mark_swing, selected_cycle_axis
 from components.page.selection import Selection
 from components.page.view import Number, Source, View
 from components.plots.distribution import add_mean
@@ -29,7 +29,7 @@ def averages(selection: Selection) -> View:
         numbers=[
             *view.numbers,
             Number(
-                "Cut by", text=SOURCES[source], detail="textbook swing is shaded" if source != "heel-crossing" else ""
+                "Cut by", text=SOURCES[source], detail="textbook swing is shaded" if compared.x == GAIT_CYCLE else ""
             ),
         ],
     )

@@ -8,7 +8,7 @@ from analysis.methods.stretches import mean_rows, present
 from analysis.model import SIDES
 from analysis.pipeline.gait import cycles, gait_events
 from analysis.recipe.gait import SOURCES
-from components.page.gait_axis import cycle_axis, mark_phases
+from components.page.gait_axis import GAIT_CYCLE, cycle_axis, mark_phases
 from components.page.selection import Selection
 from components.page.signal_panels import filtered_panel
 from components.page.view import UNDO, Number, Source, Tool, View
@@ -29,6 +29,8 @@ def _channel_tool(selection: Selection) -> Tool:
 def _timing(strides: gait_events.Strides) -> list[Number]:
     durations, stance = np.diff(strides.spans_s[strides.kept]), present(strides.stance_percent[strides.kept])
     stride = durations.mean() if len(durations) else np.nan
+    if strides.source == "segments":
+        return [Number("Duration", stride, "s")]
     return [
         Number("Stride time", stride, "s", f"SD {1000 * durations.std(ddof=1):.0f} ms" if len(durations) > 1 else ""),
         Number("Cadence", 120 / stride, "steps/min"),
@@ -39,11 +41,9 @@ def _timing(strides: gait_events.Strides) -> list[Number]:
 def cycles_view(selection: Selection) -> View:
     run = selection.run
     found = cycles.cut(run, selection.signal)
-    x, numbers = cycle_axis(found.strides.from_strike), np.arange(len(found.kept)) + 1
+    x, numbers = cycle_axis(found.strides.source), np.arange(len(found.kept)) + 1
     label = "EMG" if selection.recipe.averaging.signal == "raw" else "Envelope"
-    lines = mark_phases(
-        Panel(x, Axis(label, found.unit), "Over the textbook phases of walking" * found.strides.from_strike, 2)
-    )
+    lines = mark_phases(Panel(x, Axis(label, found.unit), "Over the textbook phases of walking" * (x == GAIT_CYCLE), 2))
     flagged = np.array([bool(flag) for flag in found.flags])
     every = max(1, len(numbers) * len(found.percent) // (_MOST_LINES * 101))
     for chosen, colour, name, dash in (

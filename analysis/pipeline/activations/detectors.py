@@ -1,7 +1,7 @@
 """Finds activations with the chosen detector, and lays the user's corrections over them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,18 @@ class Found:
     activations: tuple[Activation, ...]
     detection: onsets.Detection
     set_aside: tuple[tuple[int, int], ...] = ()  # candidates that do not count, until one is taken back
+
+
+def _part_of(signal: Signal, whole: onsets.Detection) -> onsets.Detection:
+    """The noise is judged on the whole recording. The tail of a neighbouring burst is no activation of a segment."""
+    inside = np.diff((whole.bursts - signal.first).clip(0, signal.length)).ravel()
+    own = whole.bursts[inside >= np.minimum(np.diff(whole.bursts).ravel(), signal.length) / 2]
+    return replace(
+        whole,
+        bursts=signal.own_pairs(own),
+        trace=signal.own_part(whole.trace),
+        set_aside=signal.own_pairs(whole.set_aside),
+    )
 
 
 def overrides(text: str, key: str) -> dict[str, float]:
@@ -94,7 +106,7 @@ def _thresholded(run: Run, signal: Signal) -> onsets.Detection:
     )
 
 
-@stage(valid_samples, rest_interval, wavelet_detector.boxes, "activations", "onsets", on_disk=True)
+@stage(valid_samples, rest_interval, wavelet_detector.boxes, "activations", "onsets", on_disk=True, cut=_part_of)
 def detection(run: Run, signal: Signal) -> onsets.Detection:
     method = run.recipe.activations.method
     detect = {"adaptive": adaptive_detector.detect, "wavelet": wavelet_detector.detect}.get(method, _thresholded)

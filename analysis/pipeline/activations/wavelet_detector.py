@@ -1,6 +1,6 @@
 """The denoised signal, and the activations in its scalogram."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import signal as scipy_signal
@@ -35,7 +35,12 @@ class Prepared:
         return min(round(time_s * self.rate_hz), len(self.after))
 
 
-@stage(valid_samples, rest_interval, "denoise")
+def _part_of(signal: Signal, whole: Prepared) -> Prepared:
+    before, after, levels = map(signal.own_part, (whole.before, whole.after, whole.levels))
+    return replace(whole, before=before, after=after, levels=levels if len(levels) else whole.levels[:1])
+
+
+@stage(valid_samples, rest_interval, "denoise", cut=_part_of)
 def prepared(run: Run, signal: Signal) -> Prepared:
     settings, samples, valid = run.recipe.denoise, filtered(run, signal).bridged, valid_samples(run, signal)
     down = int(np.ceil(signal.rate_hz / _FASTEST_HZ))

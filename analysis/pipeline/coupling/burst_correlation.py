@@ -28,7 +28,7 @@ def eeg_band(run: Run) -> tuple[float, float]:
     return low, high
 
 
-@stage(pairing.eeg_samples, on_disk=True)
+@stage(pairing.eeg_samples, on_disk=True, cut=lambda emg, found: (*map(emg.own_part, found[:2]), found[2]))
 def _envelopes(
     run: Run, emg: Signal, bands: tuple[float, ...], eeg: Signal, *references: Signal
 ) -> tuple[Array, Array, float]:

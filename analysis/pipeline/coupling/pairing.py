@@ -13,7 +13,7 @@ from analysis.model import Array
 from analysis.pipeline.envelope import hum
 from analysis.pipeline.envelope.conditioning import below_nyquist
 from analysis.pipeline.envelope.inspection import usable_samples, warn_of_clipping
-from analysis.pipeline.run import Run, Signal, stage
+from analysis.pipeline.run import Run, Signal, stage, unchanged
 
 _NEIGHBOURS = 4
 
@@ -112,7 +112,7 @@ def _at_rate(samples: Array, gaps: Array, from_hz: float, to_hz: float) -> tuple
     return np.interp(places, np.arange(len(near)), near), (gaps * to_hz / from_hz).astype(int) + np.array([-1, 2])
 
 
-@stage("artefacts", "notch")
+@stage("artefacts", "notch", cut=unchanged)
 def hum_is_subtracted(run: Run, signal: Signal) -> bool:
     found = mains.find_hum(stretches.masked(*usable_samples(run, signal)), signal.rate_hz)
     return run.recipe.notch.mains == "auto" and found is not None and not found.is_tone
@@ -138,7 +138,7 @@ def notched(run: Run, samples: Array, gaps: Array, rate_hz: float) -> Array:
     return samples
 
 
-@stage("artefacts", "notch", "coupling")
+@stage("artefacts", "notch", "coupling", cut=Signal.own_part)
 def eeg_samples(run: Run, signal: Signal, rate_hz: float, *references: Signal) -> Array:
     settings, (samples, gaps) = run.recipe.coupling, usable_samples(run, signal)
     for reference in references:
@@ -164,7 +164,7 @@ def eeg_samples(run: Run, signal: Signal, rate_hz: float, *references: Signal) -
     return stretches.masked(samples, gaps)
 
 
-@stage("artefacts", "notch", "coupling")
+@stage("artefacts", "notch", "coupling", cut=Signal.own_part)
 def emg_samples(run: Run, signal: Signal, rate_hz: float) -> Array:
     settings, (samples, gaps) = run.recipe.coupling, usable_samples(run, signal)
     warn_of_clipping(run, samples)

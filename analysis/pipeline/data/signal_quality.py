@@ -6,12 +6,12 @@ from analysis.formats.common.channel_kinds import VOLTS
 from analysis.methods.amplitude import rms
 from analysis.methods.quality import Finding, findings
 from analysis.pipeline.envelope.normalization import common_scale, gain_of
-from analysis.pipeline.run import Run, Signal, stage
+from analysis.pipeline.run import Run, Signal, stage, unchanged
 
 _APART = 200  # a wrong prefix is 1000 times; electrodes and tasks rarely differ by 100
 
 
-@stage(on_disk=True)
+@stage(on_disk=True, cut=unchanged)
 def _findings(run: Run, signal: Signal, volts: float) -> tuple[Finding, ...]:
     return tuple(findings(signal.samples(), signal.rate_hz, volts))
 
@@ -20,7 +20,7 @@ def quality(run: Run, signal: Signal) -> tuple[Finding, ...]:
     return _findings(run, signal, VOLTS.get(signal.unit, 0) / gain_of(run, signal))
 
 
-@stage(on_disk=True)
+@stage(on_disk=True, cut=unchanged)
 def _roughness(run: Run, signal: Signal) -> float:
     """A size that no setting changes, and that an offset or a drift does not inflate."""
     return rms(np.diff(signal.samples()))

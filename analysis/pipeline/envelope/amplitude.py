@@ -11,7 +11,8 @@ from analysis.methods.stretches import present
 from analysis.model import Array
 from analysis.pipeline.envelope.conditioning import envelope, filtered
 from analysis.pipeline.envelope.normalization import Kind, scale
-from analysis.pipeline.run import Note, Run, Signal, stage
+from analysis.pipeline.notes import Note
+from analysis.pipeline.run import Run, Signal, stage
 
 REST_S = 0.5
 _CLEARED = {section: {f"{section}.start": None, f"{section}.end": None} for section in ("interval", "rest")}
@@ -68,8 +69,9 @@ def warn_of_stretches(run: Run) -> None:
         run.warn(note.text, note.fix, general=True)  # `digested` then drops the remark
 
 
-@stage(filtered, "rest")
+@stage(filtered, "rest", cut=lambda *_: None)
 def rest_interval(run: Run, signal: Signal) -> tuple[int, int] | None:
+    """A rest belongs to a whole recording, so a segment has none of its own."""
     chosen = run.recipe.rest
     if chosen.start is None and chosen.end is None:
         return measures.quietest(filtered(run, signal).samples, min(signal.index(REST_S), signal.length // 3))
@@ -112,8 +114,9 @@ def _size(run: Run, signal: Signal) -> dict[str, float]:
 
 @stage(_size, rest_interval, on_disk=True)
 def _spread(run: Run, signal: Signal) -> dict[str, float]:
-    whole, rest, rms = filtered(run, signal).samples, rest_interval(run, signal), _size(run, signal)["rms"]
-    samples, noise = _present(run, signal, whole), measures.rms(whole[slice(*rest)]) if rest else np.nan
+    rest, rms = rest_interval(run, signal.whole), _size(run, signal)["rms"]
+    samples = _present(run, signal, filtered(run, signal).samples)
+    noise = measures.rms(filtered(run, signal.whole).samples[slice(*rest)]) if rest else np.nan
     return {
         "peak_to_peak": float(np.ptp(samples)),
         "snr_db": float(20 * np.log10(rms / noise)) if noise > 0 and rms > 0 else np.nan,

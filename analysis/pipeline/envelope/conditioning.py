@@ -28,6 +28,10 @@ class Filtered:
         return stretches.masked(self.bridged, self.gaps)
 
 
+def _part_of(signal: Signal, whole: Filtered) -> Filtered:
+    return Filtered(signal.own_part(whole.bridged), signal.own_pairs(whole.gaps), whole.was_rectified)
+
+
 def passes(order: int, zero_phase: bool) -> str:
     if zero_phase:
         return f"order {order}, run forwards and backwards for zero phase; effective order {2 * order}"
@@ -127,7 +131,7 @@ def _warn_of_what_passed(run: Run, signal: Signal, found: Inspected, samples: Ar
         )
 
 
-@stage(inspected, "ecg", "bandpass")
+@stage(inspected, "ecg", "bandpass", cut=_part_of)
 def filtered(run: Run, signal: Signal) -> Filtered:
     found = inspected(run, signal, run.recipe.bandpass.input)
     if found.holds == "nothing":
@@ -155,7 +159,7 @@ def warn_of_an_envelopes_spectrum(run: Run, signal: Signal) -> None:
         )
 
 
-@stage(filtered)
+@stage(filtered, cut=Signal.own_part)
 def _magnitude(run: Run, signal: Signal) -> Array:
     return smoothers.hilbert_magnitude(filtered(run, signal).bridged)
 
@@ -193,7 +197,7 @@ def envelope_delay_s(run: Run, rate_hz: float) -> float:
     return float(envelope_filter(run, rate_hz).delay_s(np.zeros(1))[0])
 
 
-@stage(filtered, "envelope")
+@stage(filtered, "envelope", cut=Signal.own_part)
 def envelope(run: Run, signal: Signal) -> Array:
     source, settings, rate = filtered(run, signal), run.recipe.envelope, signal.rate_hz
     outline = _rectified(run, signal)
@@ -229,7 +233,7 @@ def envelope(run: Run, signal: Signal) -> Array:
     return stretches.masked(outline, source.gaps, reach)
 
 
-@stage(filtered)
+@stage(filtered, cut=Signal.own_part)
 def valid_samples(run: Run, signal: Signal) -> Array:
     """False in gaps and in digital silence, such as the zeros before a device starts."""
     raw = signal.samples()

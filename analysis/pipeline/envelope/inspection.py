@@ -10,7 +10,7 @@ from analysis.methods import envelope as smoothers
 from analysis.methods.spectrum import Spectrum
 from analysis.model import DOUBT, Array
 from analysis.pipeline.envelope import hum
-from analysis.pipeline.run import Run, Signal, stage
+from analysis.pipeline.run import Run, Signal, stage, unchanged
 
 _SHORTEST = 16
 _MOST_DROPPED = 0.25
@@ -109,7 +109,7 @@ def _holds(run: Run, samples: Array, rate_hz: float, given: str) -> str:
     return "raw"
 
 
-@stage("artefacts", "notch")
+@stage("artefacts", "notch", cut=unchanged)
 def inspected(run: Run, signal: Signal, given: str) -> Inspected:
     """What no filter changes, so that a filter's slider need not find it out again. `given` is `bandpass.input`."""
     (samples, gaps), rate, notch = usable_samples(run, signal), signal.rate_hz, run.recipe.notch.mains

@@ -15,7 +15,7 @@ from analysis.methods.envelope import highest_mean, is_rectified, moving_average
 from analysis.methods.stretches import present
 from analysis.model import Array
 from analysis.pipeline.envelope.conditioning import envelope, envelope_filter, filtered, window_length
-from analysis.pipeline.run import Run, Signal, stage
+from analysis.pipeline.run import Run, Signal, stage, unchanged
 
 # A measure is set against a reference of its own kind: an RMS over a mean rectified value would read 25 % high.
 Kind = Literal["envelope", "peak", "arv", "rms", "peak_to_peak"]
@@ -80,7 +80,7 @@ def _sustained(run: Run, signal: Signal, kind: Kind, window_ms: float) -> float:
     return _as_amplitude(np.nan_to_num(highest_mean(_course(run, signal, kind), length)), kind)
 
 
-@stage(on_disk=True)
+@stage(on_disk=True, cut=unchanged)
 def _as_recorded(run: Run, signal: Signal) -> tuple[float, float]:
     """The channel's own gain, or 0, and the RMS of its loudest stretch."""
     samples, rate = stretches.bridged(signal.samples())[0], signal.rate_hz

@@ -26,7 +26,7 @@ class Model:
     duration_s: float
     lost: float
     unit: str
-    from_strike: bool
+    source: str  # of the cuts
 
 
 def models(run: Run) -> list[Model]:
@@ -44,7 +44,7 @@ def models(run: Run) -> list[Model]:
             float(np.concatenate([np.diff(each.strides.spans_s[each.kept]) for each in cuts]).mean()),
             float(np.concatenate([each.lost[each.kept] for each in cuts]).mean()),
             cuts[0].unit,
-            cuts[0].strides.from_strike,
+            cuts[0].strides.source,
         )
         for cell, cuts in cells.items()
     ]

@@ -154,7 +154,7 @@ _FINDERS: dict[str, Callable[[Recording, Cycles], GaitEvents]] = {
 def _first_source(recording: Recording, settings: Cycles) -> GaitEvents | None:
     end = max((channel.duration_s for channel in recording.channels), default=np.inf)
     sides = {channel.side for channel in recording.channels if channel.kind == "emg"}
-    for source in SOURCES if settings.source == "auto" else [settings.source]:
+    for source in (name for name in _FINDERS if settings.source in ("auto", name)):
         try:
             found = _FINDERS[source](recording, settings)
         except LackingError:
@@ -170,8 +170,12 @@ def _first_source(recording: Recording, settings: Cycles) -> GaitEvents | None:
 def events_of(run: Run, trial: Trial) -> GaitEvents:
     settings = run.recipe.cycles
     found = cache.results.remember(
-        ("gait events", trial.key, run.fingerprint("cycles")), lambda: _first_source(trial.load(), settings)
+        ("gait events", trial.key, trial.events_key, run.fingerprint("cycles")),
+        lambda: _first_source(trial.load(), settings),
     )
+    if found is None and trial.segment and settings.source in ("auto", "segments"):
+        run.describe("Each segment was one repetition.")
+        return GaitEvents({"": np.array([0, trial.segment.end_s - trial.segment.start_s])}, source="segments")
     if found is None and settings.source != "auto":
         raise LackingError(
             f"“{SOURCES[settings.source]}” gives no whole cycle in this recording. Choose another source.",
@@ -180,7 +184,8 @@ def events_of(run: Run, trial: Trial) -> GaitEvents:
     if found is None:
         raise LackingError(
             "This recording has no gait cycles: no foot-strike events, foot switch, foot markers or force plate. "
-            "You can list the strikes in a file NAME_events.csv, and add it together with the recording."
+            "You can list the strikes in a file NAME_events.csv, and add it together with the recording. "
+            "For other repetitions, mark segments on the Chart page."
         )
     if found.source == "heel-crossing":
         run.warn(
@@ -213,7 +218,7 @@ class Strides:
     spans_s: Array
     stance_percent: Array
     reasons: tuple[str, ...]  # why each is left out; empty for one that is kept
-    from_strike: bool
+    source: str
 
     @cached_property
     def kept(self) -> Array:
@@ -230,14 +235,16 @@ def _strides(run: Run, drops: tuple[Correction, ...], found: GaitEvents, side: s
     for (start, end), duration in zip(spans, durations, strict=True):
         if sum(abs(edit.start_s - start) < 0.24 * duration for edit in drops) % 2:  # a second click brings it back
             reasons.append("dropped by hand")
-        elif duration > _LONGEST_S or abs(duration / usual - 1) > run.recipe.cycles.tolerance / 100:
+        elif (duration > _LONGEST_S and found.source != "segments") or abs(
+            duration / usual - 1
+        ) > run.recipe.cycles.tolerance / 100:
             reasons.append(
                 f"it lasts {duration / usual:.1f} times the usual" if duration <= _LONGEST_S else "it lasts over 10 s"
             )
         else:
             hidden = ((found.unseen[:, 0] < end) & (found.unseen[:, 1] > start)).any()
             reasons.append("the markers are hidden in it" if hidden else "")
-    return Strides(side, spans, stance, tuple(reasons), found.source != "heel-crossing")
+    return Strides(side, spans, stance, tuple(reasons), found.source)
 
 
 def strides_by_side(run: Run, trial: Trial) -> dict[str, Strides]:
@@ -246,13 +253,9 @@ def strides_by_side(run: Run, trial: Trial) -> dict[str, Strides]:
         sides = [side for side in found.starts if wanted == "auto" or side in (wanted, "")]
         if not sides:
             raise LackingError(f"This recording has no whole cycle of the {wanted} foot.", fix={"cycles.side": "auto"})
-        drops = tuple(
-            edit
-            for edit in run.study.corrections
-            if edit.action == "drop-cycle" and edit.content_id == trial.content_id
-        )
+        drops = tuple(edit for edit in run.corrections_of(trial) if edit.action == "drop-cycle")
         run.memo[key] = cache.results.remember(
-            ("strides", trial.key, run.fingerprint("cycles"), drops),
+            ("strides", trial.key, trial.events_key, run.fingerprint("cycles"), drops),
             lambda: {side: _strides(run, drops, found, side) for side in sides},
         )
     return run.memo[key]

@@ -36,9 +36,10 @@ def tested_signals(run: Run) -> list[Signal]:
         raise InputError(f"The study has no subject “{subject}”. Choose another.", fix={"test.subject": ""})
     if not run.trials(mvc=False):
         raise LackingError("The study holds only MVC trials. Add the trials that you want to compare.")
-    seen: dict[str, str] = {}
+    seen: dict[object, str] = {}
     for trial in run.trials(mvc=False):
-        if (twin := seen.setdefault(trial.content_id, trial.name)) != trial.name:
+        span = trial.segment and (trial.segment.start_s, trial.segment.end_s)
+        if (twin := seen.setdefault((trial.content_id, span), trial.name)) != trial.name:
             run.warn(
                 f"“{twin}” and “{trial.name}” hold the same data, which counts twice. Remove one on the Data page."
             )

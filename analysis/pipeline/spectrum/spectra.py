@@ -13,7 +13,7 @@ from analysis.pipeline.envelope.amplitude import interval
 from analysis.pipeline.envelope.conditioning import filtered, warn_of_an_envelopes_spectrum
 from analysis.pipeline.envelope.inspection import usable_samples
 from analysis.pipeline.envelope.normalization import scale
-from analysis.pipeline.run import Run, Signal, stage
+from analysis.pipeline.run import Run, Signal, stage, unchanged
 from analysis.recipe.spectrum import ESTIMATORS, WINDOWS
 
 _MOST_PADDING = 16
@@ -72,7 +72,7 @@ def _estimate(run: Run, signal: Signal, raw: bool) -> Spectrum:
     return found
 
 
-@stage(filtered)
+@stage(filtered, cut=unchanged)
 def mains_in(run: Run, signal: Signal) -> tuple[int, float] | None:
     """The hum in the first two minutes of the raw signal."""
     samples = usable_samples(run, signal)[0][: signal.index(120)]

@@ -34,7 +34,7 @@ class Stretches:
     spans: Spans
     numbers: Array
     are_cycles: bool
-    from_strike: bool = True
+    source: str = ""
 
 
 def stretches_of(run: Run, signal: Signal) -> Stretches:
@@ -44,13 +44,17 @@ def stretches_of(run: Run, signal: Signal) -> Stretches:
         if run.recipe.cycles.source != "auto":
             raise
     else:
-        usable = strides.kept & (strides.spans_s[:, 1] <= signal.duration_s)
+        usable = (
+            strides.kept
+            & (strides.spans_s[:, 1] <= signal.duration_s + 1 / signal.rate_hz)
+            & (np.diff(strides.spans_s).ravel() <= 10)
+        )
         if usable.any():
             return Stretches(
                 tuple(map(tuple, strides.spans_s[usable].tolist())),
                 np.flatnonzero(usable) + 1,
                 True,
-                strides.from_strike,
+                strides.source,
             )
     spans = windows(run, signal)
     run.inform(f"There are no gait cycles, so the recording is taken {spans[0][1]:.2g} s at a time.")

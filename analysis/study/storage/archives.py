@@ -14,12 +14,13 @@ import pydantic
 from analysis.errors import InputError
 from analysis.formats.common import limits
 from analysis.formats.common.isolation import damaged
-from analysis.model import Correction
+from analysis.model import Correction, Marks
 from analysis.study.entries import Entry, files_under
 from analysis.study.storage.documents import FORMAT, read_document, writing
 from analysis.study.storage.edits import checked
 
 MANIFEST = "myoscope-study.json"
+MARKS = pydantic.TypeAdapter(dict[str, Marks])
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
@@ -74,6 +75,7 @@ class Exported(pydantic.BaseModel):
     problems: list[str] = []
     entries: list[Entry]
     corrections: list[Correction] = []
+    marks: dict[str, Marks] = {}
 
 
 def exported_study(folder: Path) -> Exported | None:

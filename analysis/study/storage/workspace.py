@@ -2,7 +2,7 @@
 
 studies/ID/study.json   the study table and import settings
 studies/ID/files/       the files, byte for byte as they came
-corrections/KEY.json    manual edits, for a stored study, a folder or an example alike
+corrections/KEY.json    manual edits and marks, for a stored study, a folder or an example alike
 incoming/TOKEN/         an upload under way
 """
 
@@ -11,7 +11,7 @@ import re
 import secrets
 import shutil
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -21,15 +21,24 @@ from analysis import cache
 from analysis.errors import InputError
 from analysis.formats import zip_kind
 from analysis.formats.common import limits
-from analysis.model import Correction, Study
+from analysis.model import ALL, Correction, Marks, Study
 from analysis.progress import track
 from analysis.study.entries import ADDED, Entry, files_under, renamed_channels, scan, trials_of
+from analysis.study.marks import with_marks
 from analysis.study.storage import archives
 from analysis.study.storage.added_files import joined
 from analysis.study.storage.archives import safe_path
 from analysis.study.storage.documents import editing, read_document, write_document, writing
 
 _ABANDONED_S = 24 * 3600
+_UNDONE = 50  # marks that can be taken back
+
+
+def _rename_in(marks: dict[str, Any] | None, names: Mapping[str, str]) -> None:
+    if marks:
+        marks["differences"] = [[names.get(name, name) for name in pair] for pair in marks["differences"]]
+        for kind in ("zeros", "calibrations"):
+            marks[kind] = {names.get(name, name): value for name, value in marks[kind].items()}
 
 
 @dataclass(frozen=True)
@@ -84,11 +93,14 @@ class Workspace:
             self._follow(study_id, names)
 
     def _follow(self, study_id: str, names: dict[tuple[str, str], str]) -> None:
-        """Corrections and kept views go by a channel's name, so they follow one that is renamed."""
-        if self.corrections(study_id):
+        """Corrections, marks and kept views go by a channel's name, so they follow one that is renamed."""
+        if self._corrections(study_id).exists():
             with editing(self._corrections(study_id)) as document:
-                for edit in document["edits"]:
+                for edit in document.get("edits", []):
                     edit["channel"] = names.get((edit["content_id"], edit["channel"]), edit["channel"])
+                for step in (document.get("marks", {}), *document.get("earlier", [])):
+                    for content, own in step.items():
+                        _rename_in(own, {old: new for (owner, old), new in names.items() if content in (owner, ALL)})
         if self.report.exists():
             contents = {trial.name: trial.content_id for trial in self.open(study_id).trials}
             with editing(self.report) as document:
@@ -174,9 +186,14 @@ class Workspace:
 
     def _import(self, folder: Path, exported: archives.Exported) -> str:
         (folder / archives.MANIFEST).unlink(missing_ok=True)
-        study_id = self._adopt(folder, {**exported.model_dump(exclude={"corrections"}), "created": time.time()})
+        study_id = self._adopt(
+            folder, {**exported.model_dump(exclude={"corrections", "marks"}), "created": time.time()}
+        )
         if exported.corrections:
             self.correct(study_id, *exported.corrections)
+        if exported.marks:
+            with editing(self._corrections(study_id)) as document:
+                document["marks"] = archives.MARKS.dump_python(exported.marks)
         return study_id
 
     def copy(self, folder: Path, files: Sequence[str], study: archives.Exported) -> str:
@@ -195,8 +212,9 @@ class Workspace:
     def export(self, study_id: str, stream: IO[bytes]) -> None:
         """The whole study as one zip file, which `store` takes back."""
         folder = self.folder(study_id)
+        document = {**read_document(folder / "study.json"), "marks": archives.MARKS.dump_python(self.marks(study_id))}
         with writing():
-            archives.export(stream, read_document(folder / "study.json"), folder / "files", self.corrections(study_id))
+            archives.export(stream, document, folder / "files", self.corrections(study_id))
 
     def _adopt(self, upload: Path, document: dict[str, Any]) -> str:
         write_document(upload / "study.json", document)
@@ -233,9 +251,12 @@ class Workspace:
     def corrections(self, study_id: str) -> tuple[Correction, ...]:
         return tuple(Correction(**edit) for edit in read_document(self._corrections(study_id)).get("edits", []))
 
-    def correct(self, study_id: str, *corrections: Correction) -> None:
+    def _check_room(self) -> None:
         if self.room() <= 0:
             raise InputError("Your storage on this server is full. Delete a study first.")
+
+    def correct(self, study_id: str, *corrections: Correction) -> None:
+        self._check_room()
         with editing(self._corrections(study_id)) as document:
             document.setdefault("edits", []).extend(asdict(correction) for correction in corrections)
 
@@ -248,3 +269,26 @@ class Workspace:
             ]
             if own:
                 del edits[own[-1]]
+
+    def marks(self, study_id: str) -> dict[str, Marks]:
+        return archives.MARKS.validate_python(read_document(self._corrections(study_id)).get("marks", {}))
+
+    def mark(self, study_id: str, changes: Mapping[str, Marks]) -> None:
+        """Replace the marks of some recordings, as one step that can be undone."""
+        self._check_room()
+        with editing(self._corrections(study_id)) as document:
+            marks = document.setdefault("marks", {})
+            document["earlier"] = [*document.get("earlier", [])[-_UNDONE:], {key: marks.get(key) for key in changes}]
+            marks |= archives.MARKS.dump_python(dict(changes))
+
+    def undo_mark(self, study_id: str) -> None:
+        with editing(self._corrections(study_id)) as document:
+            if not document.get("earlier"):
+                raise InputError("There is no mark left to undo.")
+            marks = document["marks"] | document["earlier"].pop()
+            document["marks"] = {key: own for key, own in marks.items() if own is not None}
+
+    def edited(self, study: Study) -> Study:
+        """The study with all that this user has corrected and marked in it."""
+        corrections, marks = (*study.corrections, *self.corrections(study.id)), {**study.marks, **self.marks(study.id)}
+        return with_marks(replace(study, corrections=corrections, marks=marks))

@@ -9,7 +9,9 @@ import flask
 from werkzeug.wsgi import wrap_file
 
 from analysis.errors import InputError
+from analysis.model import Study
 from analysis.study.storage import downloads
+from components.page.view import Gesture
 from components.plots.formatting import counted
 from components.server import jobs
 from components.server.routes.common import api, attachment, selected, site
@@ -22,6 +24,15 @@ def upload(token: str) -> dict[str, Any]:
     return {}
 
 
+def _landing(study: Study) -> str:
+    """One good file opens on the Chart. Several have labels to check, and a bad one a question to answer."""
+    try:
+        ready = len({trial.content_id.partition("#")[0] for trial in study.trials}) == 1 and not study.problems
+        return "/chart" if ready and any(each.kind == "emg" for each in study.trials[0].load().channels) else "/"
+    except InputError:
+        return "/"
+
+
 @api.post("/api/upload/<token>")
 def finish_upload(token: str) -> dict[str, str]:
     workspace, into = site().library.workspace(), flask.request.args.get("into", "")
@@ -29,7 +40,7 @@ def finish_upload(token: str) -> dict[str, str]:
     with jobs.running(token):
         study = workspace.store(token, flask.request.args.get("name") or "Study", into=into)
     if not into:
-        return {"study": study}
+        return {"study": study, "path": _landing(workspace.open(study))}
     if added := len(workspace.entries(into)) - before:
         words = f"{counted(added, 'recording')} added, with the channel settings of the others. Check the labels."
     else:
@@ -68,15 +79,19 @@ def export_study() -> flask.Response:
 
 @api.post("/api/edit")
 def edit() -> dict[str, Any]:
-    selection, arguments = selected(), flask.request.args
-    start, end = (arguments.get(name, math.nan, float) for name in ("start", "end"))
-    if arguments.get("tool") == "undo":
-        site().library.workspace().undo_correction(
-            selection.study.id, selection.trial.content_id, selection.signal.name
-        )
-    elif selection.tab.edit and math.isfinite(start + end):
-        correction = selection.tab.edit(selection.run, selection.signal, arguments.get("tool", ""), start, end)
-        site().library.workspace().correct(selection.study.id, correction)
-    else:
+    visit, arguments, workspace = selected(), flask.request.args, site().library.workspace()
+    tool, (start, end) = arguments.get("tool", ""), (arguments.get(name, math.nan, float) for name in ("start", "end"))
+    if tool != "undo" and not (math.isfinite(start + end) and (visit.tab.mark or visit.tab.edit)):
         raise InputError("Type a number in each box, or drag on the plot.")
+    if visit.tab.mark:
+        return dict(
+            visit.tab.mark(
+                visit, Gesture(tool, start, end, arguments.get("text", ""), arguments.get("panel", None, int))
+            )
+        )
+    if tool == "undo":
+        workspace.undo_correction(visit.study.id, visit.trial.content_id, visit.signal.name)
+    elif visit.tab.edit:
+        correction, part = visit.tab.edit(visit.run, visit.signal, tool, start, end), visit.trial.segment
+        workspace.correct(visit.study.id, correction.shifted(part.start_s if part else 0))
     return {}

@@ -1,0 +1,250 @@
+"""Finds each recording's segments by the recipe's rule, and starts a run in which they act as recordings."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import cycle, pairwise
+
+import numpy as np
+
+from analysis.errors import InputError, LackingError
+from analysis.methods import segments as finders
+from analysis.methods.stretches import present
+from analysis.model import Array, Segment, Study, Trial
+from analysis.pipeline.activations.detectors import activations
+from analysis.pipeline.run import Run, Signal, stage
+from analysis.recipe import Recipe
+from analysis.study.marks import with_differences
+from analysis.study.segments import cut_into, named
+
+MOST_SEGMENTS = 2000  # in one recording
+SHORTEST_S = 0.01
+
+
+def duration_of(run: Run, trial: Trial) -> float:
+    return max((signal.duration_s for signal in run.signals_of(trial).values()), default=0)
+
+
+def _listed(text: str) -> list[str]:
+    return [word.strip() for word in re.split(r";|,(?!\d)|(?<!\d),", text) if word.strip()]
+
+
+@stage()
+def behaviour(run: Run, signal: Signal) -> str:
+    """Of a channel that is not EMG: `still`, `labels` if it steps between a few whole numbers, or else `varies`."""
+    samples = present(signal.samples())
+    if not len(samples) or not np.ptp(samples):
+        return "still"
+    steps = np.diff(samples)
+    few = np.count_nonzero(steps) < len(samples) / 20 and len(levels := np.unique(samples)) <= 30
+    return "labels" if few and (len(levels) <= 3 or (levels == levels.round()).all()) else "varies"
+
+
+def others(run: Run, trial: Trial, kind: str) -> list[Signal]:
+    """The channels beside the EMG that behave in this way, force first."""
+    found = [each for each in run.signals_of(trial).values() if each.kind in ("force", "other")]
+    found.sort(key=lambda each: (each.kind != "force", each.unit not in ("deg", "°", "rad")))
+    return [each for each in found if behaviour(run, each) == kind]
+
+
+def _muscles(run: Run, trial: Trial) -> list[Signal]:
+    return [each for each in run.signals_of(trial).values() if each.kind == "emg" and not each.dropped]
+
+
+def _channel(run: Run, trial: Trial, candidates: Sequence[Signal], what: str) -> Signal:
+    signals, wanted = run.signals_of(trial), run.recipe.segments.channel
+    if wanted and wanted not in signals:
+        raise InputError(
+            f"There is no channel “{wanted}” to find segments in. Choose another.", fix={"segments.channel": ""}
+        )
+    if not wanted and not candidates:
+        raise LackingError(f"There is no {what} to find segments in. Choose a channel, or another rule.")
+    return signals[wanted] if wanted else candidates[0]
+
+
+def _in_turn(run: Run, spans_s: Array, labels: Sequence[str]) -> list[Segment]:
+    names = cycle(_listed(run.recipe.segments.names) or labels)
+    return [named(start, end, next(names)) for start, end in spans_s.tolist()]
+
+
+def _from_events(run: Run, trial: Trial) -> list[Segment]:
+    settings, events = run.recipe.segments, trial.load().events
+    times = np.r_[[event.time_s for event in events], np.inf]
+    only = [label.casefold() for label in _listed(settings.only)]
+    until = f"lasted {settings.length:g} s" if settings.length else "ran to the next"
+    run.describe(
+        f"A segment began {f'{settings.delay:g} s after' if settings.delay else 'at'} each event, and {until}."
+    )
+    return [
+        named(
+            start := event.time_s + settings.delay,
+            start + settings.length if settings.length else times[np.searchsorted(times, event.time_s, "right")],
+            event.label,
+        )
+        for event in events
+        if not only or event.label.casefold() in only
+    ]
+
+
+@stage()
+def _label_runs(run: Run, signal: Signal) -> tuple[Array, Array]:
+    return finders.label_runs(signal.samples())
+
+
+def _from_labels(run: Run, trial: Trial) -> list[Segment]:
+    signal, only = _channel(run, trial, others(run, trial, "labels"), "label column"), _listed(run.recipe.segments.only)
+    pairs, values = _label_runs(run, signal)
+    if len(values) > MOST_SEGMENTS:
+        raise InputError(
+            f"“{signal.name}” changes too often to be a label column. Choose another channel.",
+            fix={"segments.channel": ""},
+        )
+    if not only and not values.all():
+        run.inform(
+            f"Where “{signal.name}” is 0, it counts as unlabelled. To keep that too, list it under “Only these labels”."
+        )
+    run.describe(f"Each run of one value of “{signal.name}” was a segment.")
+    return [
+        Segment(start, end, f"{value:.10g}")
+        for (start, end), value in zip((pairs / signal.rate_hz).tolist(), values, strict=True)
+        if (f"{value:.10g}" in only if only else value)
+    ]
+
+
+@stage(on_disk=True)
+def _exertions(run: Run, signal: Signal) -> Array:
+    return finders.exertions(signal.samples(), signal.rate_hz)
+
+
+def _bursts_s(run: Run, signal: Signal) -> Array:
+    if signal.kind != "emg":
+        return _exertions(run, signal) / signal.rate_hz
+    found = activations(own := run.varied(quiet=True), signal).activations
+    run.notes += [note for note in own.notes if note.level != "info"]
+    return np.array([(each.start, each.end) for each in found]).reshape(-1, 2) / signal.rate_hz
+
+
+def _from_bursts(run: Run, trial: Trial) -> list[Segment]:
+    signal = _channel(run, trial, _muscles(run, trial), "EMG channel")
+    run.describe(f"Each burst of “{signal.name}” was a segment.")
+    return _in_turn(run, _bursts_s(run, signal), ["burst"])
+
+
+@stage(on_disk=True)
+def _phases(run: Run, signal: Signal, speed: float | None) -> tuple[Array, Array, float]:
+    return finders.phases(signal.samples(), signal.rate_hz, speed)
+
+
+def _from_phases(run: Run, trial: Trial) -> list[Segment]:
+    settings = run.recipe.segments
+    angles_first = sorted(others(run, trial, "varies"), key=lambda each: each.unit not in ("deg", "°", "rad"))
+    signal = _channel(run, trial, angles_first, "angle or force")
+    if signal.kind == "emg":
+        raise InputError(
+            "Phases are found in an angle or a force, not in EMG. Choose one.", fix={"segments.channel": ""}
+        )
+    *both, speed = _phases(run, signal, settings.speed)
+    limit = f"{speed:g} {signal.unit}/s" if settings.speed else "15 % of its top speed"
+    run.describe(f"Segments were the phases in which “{signal.name}”, low-passed at 3 Hz, moved faster than {limit}.")
+    names = [*_listed(settings.names), *("rising", "falling")[len(_listed(settings.names)) :]]
+    return [
+        named(start, end, name)
+        for pairs, name in zip(both, names, strict=False)
+        for start, end in (pairs / signal.rate_hz).tolist()
+    ]
+
+
+def _from_windows(run: Run, trial: Trial) -> list[Segment]:
+    settings, start, end = run.recipe.segments, 0.0, duration_of(run, trial)
+    if settings.within == "activity":
+        bursts = np.concatenate([np.empty((0, 2)), *(_bursts_s(run, each) for each in _muscles(run, trial))])
+        if not len(bursts):
+            return []
+        start, end = bursts.min(), bursts.max()
+    what = "recording's activity" if settings.within == "activity" else "recording"
+    if settings.window == "parts":
+        run.describe(f"Each {what} was cut into {settings.parts} equal segments.")
+        edges = np.linspace(start, end, settings.parts + 1)
+        return _in_turn(run, np.array([*pairwise(edges)]), [f"part {at + 1}" for at in range(settings.parts)])
+    ends = {"first": (start, start + settings.seconds), "last": (end - settings.seconds, end)}
+    spans = {f"{name} {settings.seconds:g} s": span for name, span in ends.items() if settings.window in (name, "ends")}
+    if end - start < settings.seconds:
+        raise InputError(f"It lasts under {settings.seconds:g} s, the length of the window. Shorten the window.")
+    if end - start < settings.seconds * len(spans):
+        run.warn("The first and the last window overlap, so they differ too little. Shorten them.")
+    run.describe(f"The segments were the {' and the '.join(spans)} of each {what}.")
+    return _in_turn(run, np.array([*spans.values()]), [*spans])
+
+
+_RULES: dict[str, Callable[[Run, Trial], list[Segment]]] = {
+    "events": _from_events,
+    "labels": _from_labels,
+    "bursts": _from_bursts,
+    "phases": _from_phases,
+    "windows": _from_windows,
+}
+
+
+def segments_of(run: Run, trial: Trial) -> list[Segment]:
+    """In order, and inside the recording. No rule cuts an MVC trial, which is a reference as a whole."""
+    settings = run.recipe.segments
+    by_rule = settings.from_ in _RULES and not trial.is_mvc
+    if not (found := _RULES[settings.from_](run, trial) if by_rule else list(trial.marked())):
+        return []
+    if len(found) > MOST_SEGMENTS:
+        raise InputError(f"That gives over {MOST_SEGMENTS} segments. Choose fewer, or another rule.")
+    trim = (1 - settings.middle / 100) / 2 if by_rule and settings.from_ != "windows" else 0
+    if trim:
+        run.describe(f"The middle {settings.middle:g} % of each segment was kept.")
+    inside, duration = [], duration_of(run, trial)
+    for each in found:
+        start, end = max(each.start_s, 0), min(each.end_s, duration)
+        if (end - start) * (1 - 2 * trim) >= SHORTEST_S:
+            start, end = (round(float(time), 6) for time in (start + trim * (end - start), end - trim * (end - start)))
+            inside.append(replace(each, start_s=start, end_s=end))
+    if len(inside) < len(found):
+        run.warn(
+            f"{len(found) - len(inside)} segment(s) of {trial.name} are empty or lie outside it, and are left out."
+        )
+    return sorted(inside, key=lambda each: (each.start_s, each.end_s))
+
+
+def _cut(run: Run) -> Study:
+    study, rule = run.study, run.recipe.segments.from_
+    try:
+        found = {
+            trial.name: own
+            for trial, own in run.each(study.trials, lambda trial: segments_of(run, trial), "Finding segments")
+            if own
+        }
+    except InputError as error:
+        if rule != "marked":
+            raise
+        raise InputError(str(error), fix={"segments.from": "none"}) from None
+    if not found:
+        if rule != "marked":
+            raise LackingError(
+                "This rule finds no segment here. Choose another, or mark them on the Chart page.",
+                fix={"segments.from": "marked"},
+            )
+        return study
+    bare = [trial.name for trial in study.trials if trial.name not in found and not trial.is_mvc]
+    if bare:
+        fate = "count as a whole" if rule == "marked" else "are left out"
+        run.warn(f"{len(bare)} recording(s), such as {bare[0]}, have no segment and {fate}.")
+    if rule == "marked":
+        run.describe("Segments were marked in the recordings.")
+    run.describe("Recordings were filtered whole, and then cut.")
+    return cut_into(study, found if rule == "marked" else {**dict.fromkeys(bare, ()), **found})
+
+
+def cut_up(run: Run) -> Run:
+    """Puts the segments in the place of their recordings. If that is refused, the run is left as it was."""
+    if run.recipe.segments.from_ != "none":
+        run.study, run.memo = _cut(run), {}
+    return run
+
+
+def start_run(study: Study, recipe: Recipe, *, recordings: Sequence[str] = (), channels: Sequence[str] = ()) -> Run:
+    """A run in which segments act as recordings, and “A - B” among the channels is a difference."""
+    return cut_up(Run(with_differences(study, channels), recipe, recordings=recordings, channels=channels))

@@ -1,0 +1,36 @@
+"""Warnings, remarks and methods sentences, which travel with a result."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+
+@dataclass(frozen=True)
+class Note:
+    """A warning, a remark, or a sentence for the methods paragraph. `fix` holds settings that would help."""
+
+    level: str  # warning, info or method
+    text: str
+    fix: Mapping[str, object] = field(default_factory=dict, hash=False)
+    where: str = ""
+    general: bool = False  # it follows from the settings, not from any one signal
+
+    def at(self, where: str) -> "Note":
+        return replace(self, where=where)
+
+
+def digested(notes: Sequence[Note], *, here: str = "") -> list[Note]:
+    """Each note once, warnings first, saying where it applies unless that is only `here`."""
+    groups: dict[tuple[str, str], tuple[Note, dict[str, None]]] = {}
+    for note in notes:
+        groups.setdefault((note.level, note.text), (note, {}))[1][note.where] = None
+    result = []
+    for note, where in groups.values():
+        if note.level == "info" and ("warning", note.text) in groups:
+            continue
+        places = [place for place in where if place]
+        listed = "; ".join(places[:2]) + (f"; and {len(places) - 2} more" if len(places) > 2 else "")
+        result.append(note.at("" if places == [here] else listed))
+    # The last step's warnings concern the result most directly.
+    return [note for note in result[::-1] if note.level == "warning"] + [
+        note for note in result if note.level != "warning"
+    ]

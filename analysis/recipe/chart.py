@@ -1,0 +1,120 @@
+"""Parameters of segments, and of the Chart page."""
+
+from analysis.recipe.fields import Section, choice, instant, integer, number, text
+
+RULES = {
+    "marked": "Marked by hand",
+    "events": "Events and comments",
+    "labels": "A label column",
+    "bursts": "Bursts",
+    "phases": "Rising and falling phases",
+    "windows": "Windows of time",
+    "none": "Nothing: whole recordings",
+}
+
+
+def _for(*rules: str) -> dict[str, tuple[object, ...]]:
+    return {"segments.from": rules}
+
+
+class Segments(Section):
+    """Segments"""
+
+    from_: str = choice("Segments from", RULES, "Each acts as a recording, everywhere.")
+    channel: str = text(
+        "In channel",
+        "Automatic",
+        "The one that the rule reads.",
+        names="channels",
+        when=_for("labels", "bursts", "phases"),
+    )
+    only: str = text("Only these labels", "All", "With commas between.", when=_for("events", "labels"))
+    delay: float = number(
+        0, "Start after", "s", (-600, 600), (-2, 5, 0.1), "Counted from each event.", when=_for("events")
+    )
+    length: float | None = number(
+        None, "Length", "s", (0.01, 1e5), None, "Left empty, up to the next event.", blank="next", when=_for("events")
+    )
+    speed: float | None = number(
+        None, "Moving above", "/s", (1e-9, 1e9), None, "In the channel's unit.", blank="auto", when=_for("phases")
+    )
+    window: str = choice(
+        "Take",
+        {"ends": "The first and the last", "first": "The first", "last": "The last", "parts": "Equal parts"},
+        "The same for every recording.",
+        when=_for("windows"),
+    )
+    within: str = choice(
+        "Of",
+        {"recording": "The recording", "activity": "Its activity"},
+        "Activity runs from the first onset to the last offset.",
+        when=_for("windows"),
+    )
+    seconds: float = number(
+        5,
+        "Window length",
+        "s",
+        (0.01, 1e5),
+        (0.5, 30, 0.5),
+        "Of each.",
+        when={**_for("windows"), "segments.window": ("ends", "first", "last")},
+    )
+    parts: int = integer(
+        3,
+        "Parts",
+        "",
+        (1, 500),
+        (2, 12, 1),
+        "All of one length.",
+        when={**_for("windows"), "segments.window": ("parts",)},
+    )
+    names: str = text(
+        "Name them",
+        "light, medium, strong",
+        "In turn. For phases: rising, then falling.",
+        when=_for("bursts", "phases", "windows"),
+    )
+    middle: float = number(
+        100,
+        "Keep the middle",
+        "%",
+        (1, 100),
+        (10, 100, 5),
+        "Leaves out the rise and the release.",
+        when=_for("events", "labels", "bursts", "phases"),
+    )
+
+
+class Chart(Section):
+    """Chart"""
+
+    emg: str = choice(
+        "Draw EMG", {"raw": "As recorded", "envelope": "As its envelope"}, "Measures always use the filtered signal."
+    )
+    channels: str = text(
+        "Channels", "Automatic", "Their places in the recording, from 1, with commas between.", internal=True
+    )
+    start: float | None = instant("Measure from", "none", "Set by dragging.", internal=True)
+    end: float | None = instant("Measure to", "none", "Set by dragging.", internal=True)
+
+
+class Sheet(Section):
+    """Table of segments"""
+
+    emg: str = choice(
+        "For EMG",
+        {
+            "rms": "RMS",
+            "arv": "ARV",
+            "iemg": "iEMG",
+            "max": "Envelope peak",
+            "peak_to_peak": "Peak to peak",
+            "mdf_hz": "MDF",
+        },
+        "The table below has them all.",
+    )
+    other: str = choice(
+        "For force and angle",
+        {"mean": "Mean", "max": "Maximum", "min": "Minimum", "time_to_half_s": "Time to half"},
+        "These are never filtered.",
+    )

@@ -1,0 +1,107 @@
+"""Segments as trials of their own, and `NAME_segments.csv`."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from analysis import cache
+from analysis.errors import InputError
+from analysis.formats.common.decoding import header_key, read_records
+from analysis.model import Recording, Segment, Study, Trial, Truth
+from analysis.study.study_table import factor_name
+
+FACTOR = "segment"  # holds the label, where the recordings' own conditions differ
+SUFFIX = "_segments.csv"
+_START, _END = (rf"({words})( time)?( (s|sec|seconds|ms))?" for words in ("start|from|onset", "end|to|stop|offset"))
+
+
+def named(start_s: float, end_s: float, text: str) -> Segment:
+    """“curl, load: 2 kg” is the label curl, with a factor. Without a label, the levels serve as one."""
+    words, factors = [], {}
+    for part in re.split(r";|,(?!\d)", " ".join(text.split())[:200]):
+        if match := re.fullmatch(r"\s*([^\W\d][^:]*?)\s*:\s*(\S.*?)\s*", part):
+            factors[factor_name(match[1])] = match[2]
+        elif part.strip():
+            words.append(part.strip())
+    return Segment(start_s, end_s, ", ".join(words or factors.values()) or "unnamed", factors)
+
+
+def _cut(trial: Trial, segment: Segment) -> Recording:
+    whole, start, end = trial.load(), segment.start_s, segment.end_s
+
+    def part(rate_hz: float) -> slice:
+        return slice(round(start * rate_hz), round(end * rate_hz))
+
+    def truth(name: str, planted: Truth) -> Truth:
+        bursts = np.clip(planted.bursts_s, start, end) - start
+        return Truth(planted.activation[part(whole.channel(name).rate_hz)], bursts[bursts[:, 1] > bursts[:, 0]])
+
+    return replace(
+        whole,
+        channels=tuple(replace(each, samples=each.samples[part(each.rate_hz)]) for each in whole.channels),
+        markers=tuple(replace(each, positions=each.positions[part(each.rate_hz)]) for each in whole.markers),
+        events=tuple(replace(each, time_s=each.time_s - start) for each in whole.events if start <= each.time_s <= end),
+        truths={name: truth(name, planted) for name, planted in whole.truths.items()},
+        clock_start_s=whole.clock_start_s + start,
+        segments=(),
+    )
+
+
+def cut_into(study: Study, segments: Mapping[str, Sequence[Segment]]) -> Study:
+    """The study with each trial that `segments` names replaced by its segments."""
+    keep_conditions = len({trial.condition for trial in study.trials if not trial.is_mvc}) > 1
+    spellings: dict[str, str] = {}  # `Rest` and `rest` are one condition
+    trials = []
+    for trial in study.trials:
+        if trial.name not in segments:
+            trials.append(trial)
+        total, seen = Counter(each.label.casefold() for each in segments.get(trial.name, ())), Counter[str]()
+        for segment in segments.get(trial.name, ()):
+            label = spellings.setdefault(same := segment.label.casefold(), segment.label)
+            seen[same] += 1
+            mvc = trial.is_mvc or same == "mvc"
+            trials.append(
+                replace(
+                    trial,
+                    name=f"{trial.name} · {label}" + (f" #{seen[same]}" if total[same] > 1 else ""),
+                    condition="MVC" if mvc else trial.condition if keep_conditions else label,
+                    factors={**trial.factors, **({FACTOR: label} if keep_conditions else {}), **segment.factors},
+                    key=cache.digest(trial.key, segment.start_s, segment.end_s),
+                    load=partial(_cut, trial, segment),
+                    marked=tuple,
+                    whole=trial,
+                    segment=replace(segment, label=label),
+                )
+            )
+    return replace(study, trials=tuple(trials))
+
+
+def read_segment_table(path: Path, clock_start_s: float) -> tuple[Segment, ...]:
+    """Times are on the recording's own clock; if they all lie before its start, they count from its first sample."""
+    header, rows = read_records(path, _START) or ([], [])
+    keys = [header_key(cell) for cell in header]
+    start, end, label = (
+        next((at for at, key in enumerate(keys) if re.fullmatch(pattern, key)), None)
+        for pattern in (_START, _END, "label|name|segment|condition")
+    )
+    if start is None or end is None or label is None:
+        raise InputError(f"{path.name} needs the columns start_s, end_s and label. Give it that header.")
+    found = []
+    for line, row in rows:
+        try:
+            times = [
+                float(row[at].replace(",", ".")) / (1000 if keys[at].endswith(" ms") else 1) for at in (start, end)
+            ]
+        except ValueError:
+            times = [np.nan, np.nan]
+        if not (-np.inf < times[0] < times[1] < np.inf and row[label]):
+            raise InputError(f"Line {line} of {path.name} needs a start, a later end, and a label. Correct that row.")
+        others = (at for at in range(len(header)) if header[at] and row[at] and at not in (start, end, label))
+        found.append(Segment(times[0], times[1], row[label], {factor_name(header[at]): row[at] for at in others}))
+    zero = 0 if all(each.end_s <= clock_start_s for each in found) else clock_start_s
+    return tuple(replace(each, start_s=each.start_s - zero, end_s=each.end_s - zero) for each in found)

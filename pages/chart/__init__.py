@@ -1,0 +1,33 @@
+"""Chart: a recording with its events and segments, and what gets handed in."""
+
+from components.page.navigation import Tab
+from components.page.view import ENVELOPE, SEGMENTS
+from components.tools import compare
+from pages.chart import marking, repetitions, sheet, strips
+
+TABS = (
+    Tab(
+        "chart",
+        "Chart",
+        strips.chart,
+        ("chart.emg", *SEGMENTS),
+        (*ENVELOPE, "activations", "onsets"),
+        mark=marking.mark,
+        whole=True,
+    ),
+    Tab(
+        "table",
+        "Table",
+        sheet.sheet,
+        ("sheet.emg", "sheet.other", "normalization.method", "compare.scope"),
+        ("segments", *ENVELOPE),
+        whole=True,
+    ),
+    Tab(
+        "repetitions",
+        "Repetitions",
+        repetitions.repetitions,
+        ("envelope.cutoff", "normalization.method", *compare.CONTROLS),
+        ("segments", *ENVELOPE),
+    ),
+)

@@ -1,0 +1,95 @@
+"""What the Chart's tools do. Each change is stored at once, as one step that Undo takes back."""
+
+import json
+from dataclasses import replace
+
+from analysis.errors import InputError
+from analysis.model import Event, Segment
+from analysis.pipeline.chart import marking
+from analysis.pipeline.chart.segments import cut_up, duration_of
+from components.page.selection import Selection
+from components.page.view import Gesture
+from pages.chart.strips import lanes, shown_signals
+
+_BY_HAND = {"set": {"segments.from": None}}
+
+
+def _picked(selection: Selection, gesture: Gesture) -> Event | Segment:
+    """In a lane, what that lane holds. On a strip, an event's line comes before the segment around it."""
+    run, trial, rows = selection.run, selection.trial, lanes(selection)
+    start, end = selection.zoom or (0, duration_of(run, trial))
+    lane, reach = rows[gesture.panel] if gesture.panel in range(len(rows)) else "", (end - start) / 120  # type: ignore[index]
+    segment = marking.segment_at(marking.segments_in(run, trial), gesture.start, reach)
+    event = marking.event_at(trial, gesture.start, reach)
+    if lane == "events" and not event:  # its name stands after its line
+        event = marking.event_at(trial, gesture.start - 5 * reach, 5 * reach)
+    if not (found := {"segments": segment, "events": event}.get(lane, event or segment)):
+        raise InputError("There is no segment or event there. Click on one, or on its name.")
+    return found
+
+
+def _changed(item: Event | Segment, gesture: Gesture) -> Event | Segment | None:
+    if gesture.tool == "delete":
+        return None
+    if isinstance(item, Event):
+        if gesture.tool == "rename":
+            return replace(new := marking.event_named(item.time_s, gesture.text), side=new.side or item.side)
+        near = abs(gesture.start - item.time_s) < abs(gesture.end - gesture.start) / 4
+        return replace(item, time_s=gesture.end if near else item.time_s + gesture.end - gesture.start)
+    if gesture.tool == "rename":
+        renamed = marking.segment_named(item.start_s, item.end_s, gesture.text)
+        return replace(renamed, factors={**item.factors, **renamed.factors})
+    return marking.moved(item, gesture.start, gesture.end)
+
+
+def _calibration(selection: Selection, gesture: Gesture) -> tuple[marking.Changes, str]:
+    signals = shown_signals(selection)
+    at = -1 if gesture.panel is None else gesture.panel - len(lanes(selection))
+    chosen = [each for each in (signals[at : at + 1] if at >= 0 else signals) if each.kind != "emg"]
+    if len(chosen) != 1:
+        raise InputError("Drag on the strip of the force or the angle. The gain of EMG is set on the Data page.")
+    start, end = sorted((gesture.start, gesture.end))
+    return marking.calibrated(selection.run, chosen[0], start, end, gesture.text)
+
+
+def _pair(text: str) -> tuple[str, str]:
+    try:
+        first, second = json.loads(text)
+    except (ValueError, TypeError):
+        raise InputError("Choose two channels.") from None
+    return str(first), str(second)
+
+
+def mark(selection: Selection, gesture: Gesture) -> dict[str, object]:
+    run, trial, workspace, tool = selection.run, selection.trial, selection.library.workspace(), gesture.tool
+    rule, outcome = selection.recipe.segments.from_, dict[str, object]()
+    old: Event | Segment | None = None
+    new: Event | Segment | None = None
+    if tool == "undo":
+        workspace.undo_mark(selection.study.id)
+        return {}
+    if tool in ("move", "rename", "delete"):
+        new = _changed(old := _picked(selection, gesture), gesture)
+    elif tool == "event":
+        new = marking.event_named(gesture.end, gesture.text)
+    elif tool == "segment":
+        new = marking.segment_named(min(gesture.start, gesture.end), max(gesture.start, gesture.end), gesture.text)
+    if isinstance(old or new, Event):
+        steps = [marking.with_event(run, trial, old, new)]  # type: ignore[arg-type]
+    elif old or new or tool == "keep":
+        by_rule = rule != "marked" and run.study is not run.whole_study
+        if rule != "marked" and not by_rule:  # none are on show, and those that were marked must not be lost
+            run = cut_up(run.varied({"segments.from": "marked"}))
+        steps = [marking.kept(run)] if by_rule else []
+        steps += [marking.with_segment(run, trial, old, new)] if tool != "keep" else []  # type: ignore[arg-type]
+        outcome = _BY_HAND | {"message": "The rule's segments are now stored with the study." * by_rule}
+    elif tool == "calibrate":
+        changes, outcome["message"] = _calibration(selection, gesture)
+        steps = [changes]
+    elif tool == "difference":
+        steps, outcome["set"] = [marking.with_difference(run, trial, *_pair(gesture.text))], {"chart.channels": None}
+    else:
+        raise InputError("That tool is not known here. Reload the page.")
+    for step in steps:
+        workspace.mark(selection.study.id, step)
+    return outcome

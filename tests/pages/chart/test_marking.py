@@ -1,0 +1,132 @@
+"""The Chart's tools, through the route that the browser calls."""
+
+import json
+from urllib.parse import urlencode
+
+import numpy as np
+import pytest
+
+import analysis
+from analysis.study.storage import edits
+from analysis.study.storage.workspace import Workspace
+from tests.support import asked, emg, table, upload, write_csv
+
+
+@pytest.fixture
+def stored(client, tmp_path):
+    volts = np.repeat([0.5, 0.5, 1.5, 2.5, 0.5, 0.5], 1000) + 0.001 * emg(6, seed=3)
+    path = write_csv(
+        tmp_path / "a.csv",
+        **{"EMG (mV)": emg(6, spans=[(1, 2), (4, 5)]), "EMG 2 (mV)": emg(6, seed=1), "Force (V)": volts},
+    )
+    answer = upload(client, path.read_bytes()).json
+    assert answer["path"] == "/chart"
+    return answer["study"]
+
+
+@pytest.fixture
+def use(client, stored):
+    def gesture(tool, start=0, end=0, text="", path="/chart", panel="", **query):
+        arguments = {
+            "path": path,
+            "view": urlencode({"study": stored, **query}),
+            "tool": tool,
+            "start": start,
+            "end": end,
+        }
+        return client.post("/api/edit", query_string={**arguments, "text": text, "panel": panel}).json
+
+    return gesture
+
+
+def spans(source):
+    return table("segments", source, channels=["EMG"])[["start_s", "end_s", "label"]].to_numpy().tolist()
+
+
+def test_segments_are_added_moved_renamed_deleted_and_undone(use, stored):
+    use("segment", 2, 1, "light"), use("segment", 4, 5, "heavy, load: 2 kg")
+    use("move", 1.05, 0.5), use("move", 4.5, 4.75), use("rename", 4.5, 4.5, "strong")
+    assert spans(stored) == [[0.5, 2, "light"], [4.25, 5.25, "strong"]]
+    assert table("amplitude", stored).load.iloc[-1] == "2 kg"
+    use("delete", 1, 1)
+    assert len(spans(stored)) == 1
+    for _ in range(4):
+        use("undo")
+    assert spans(stored) == [[1, 2, "light"], [4, 5, "heavy"]]
+    assert "no segment or event there" in use("delete", 3, 3)["error"]
+    assert "Type a name" in use("segment", 1, 2, " ")["error"]
+
+
+def test_correcting_a_rules_segment_keeps_the_rest(use, stored):
+    assert use("rename", 4.5, 4.5, "second", **{"segments.from": "bursts"})["set"] == {"segments.from": None}
+    assert [label for *_, label in spans(stored)] == ["burst", "second"]
+    use("undo")
+    assert [label for *_, label in spans(stored)] == ["burst", "burst"]
+
+
+def test_events_are_edited_drawn_elsewhere_and_cut_gait_cycles(use, stored, client):
+    for time in (1, 2.1, 3):
+        use("event", time, time, "Right Foot Strike")
+    assert list(table("cycles", stored).start_s) == [1, 2.1]
+    use("move", 2.1, 2), use("rename", 3, 3, "=stop")
+    assert list(table("cycles", stored).end_s) == [2]
+    assert table("events", stored)[["time_s", "label"]].to_numpy().tolist()[1:] == [
+        [2, "Right Foot Strike"],
+        [3, "=stop"],
+    ]
+    assert "'=stop" in client.get("/api/table", query_string={"path": "/chart", "view": f"study={stored}"}).text
+    figure = client.get(
+        "/api/figure", query_string={"path": "/envelope", "view": f"study={stored}", "width": 1000}
+    ).json
+    assert "=stop" in [each["text"] for each in figure["layout"]["annotations"]]
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [[(0, 1.9, "0"), (2.1, 2.9, "10 kg")], [(3.1, 3.9, "20 kg"), (2.1, 2.9, "10")], [(0, 1, "×10 kg"), (0, 1, "0")]],
+)
+def test_a_force_is_calibrated_by_two_points_or_by_a_zero_and_a_gain(use, stored, steps):
+    for step in steps:
+        assert "message" in use("calibrate", *step)
+    force = analysis.read_recording(stored).channel("Force")
+    assert (force.unit, force.kind) == ("kg", "force")
+    np.testing.assert_allclose(force.samples[[500, 2500, 3500]], [0, 10, 20], atol=0.1)
+
+
+def test_marks_follow_a_renamed_channel_and_travel_in_the_export(use, stored, home, client, tmp_path):
+    use("segment", 1, 2, "light"), use("calibrate", 0, 1, "×10 N"), use("difference", text=json.dumps(["EMG", "EMG 2"]))
+    workspace = Workspace(home)
+    folder = workspace.folder(stored) / "files"
+    workspace.update(
+        stored, lambda rows: edits.with_channel_set(rows, folder, "a.csv", "Force", "name", "Grip", alike=True)
+    )
+    expected = table("segments", stored)
+    assert (list(expected.channel), expected["mean"][2]) == (
+        ["EMG", "EMG 2", "Grip", "EMG - EMG 2"],
+        pytest.approx(5, abs=0.01),
+    )
+    (path := tmp_path / "export.zip").write_bytes(client.get("/api/export", query_string={"study": stored}).data)
+    for source in (path, upload(client, path.read_bytes(), "export.zip").json["study"]):
+        assert table("segments", source).equals(expected)
+
+
+def test_an_edit_made_in_a_segment_holds_in_its_recording(use, stored):
+    use("segment", 3.5, 5.5, "heavy"), use("delete", 1, 1, path="/activations")
+    assert list(table("activations", stored, {"segments.from": "none"}, channels=["EMG"]).onset_s.round()) == [1]
+
+
+def test_a_view_that_was_kept_before_the_cut_still_shows_its_recording(use, stored, client):
+    client.post("/api/kept", query_string={"path": "/envelope", "view": f"study={stored}"})
+    use("segment", 1, 2, "light")
+    assert client.get("/api/kept").json["views"][0]["gone"] == ""
+    assert asked(client, "/envelope", {"study": stored, "recording": "a"})["values"]["recording"] == "a · light"
+    assert asked(client, "/chart", {"study": stored, "recording": "a · light"})["values"]["recording"] == "a"
+
+
+def test_a_measured_stretch_of_a_long_recording_reads_as_its_segment_does(client, tmp_path):
+    study = upload(client, write_csv(tmp_path / "b.csv", TA=emg(150)).read_bytes()).json["study"]
+    expected = table("amplitude", study, {"interval.start": 70, "interval.end": 72}).rms[0]
+    assert (
+        f">{expected:.3g}<"
+        in asked(client, "/chart", {"study": study, "chart.start": "70", "chart.end": "72"})["html"]["numbers"]
+    )
