@@ -74,7 +74,7 @@ def _beside(path: Path, suffix: str) -> Path | None:
 
 
 def _events_of(path: Path) -> list[Path]:
-    endings = (ending for ending in SIDECARS if ending != ".atr" or path.suffix.casefold() == ".hea")
+    endings = (ending for ending, beside in SIDECARS.items() if beside in ("", path.suffix.casefold()))
     return [found for ending in endings if (found := _beside(path, ending))]
 
 

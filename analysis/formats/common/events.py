@@ -25,7 +25,8 @@ _GAIT_WORD = re.compile(
 )
 MARKER_COLUMN = re.compile(r"((event|user) )?(mark(er)?s?|events?|comments?|notes?|annotations?|trig(ger)?s?)( \w+)?")
 _DIGITAL_INPUT = re.compile(r"di|digital( in(put)?)?( \d+)?|i [12]")
-SIDECARS = ("_events.csv", "-events.txt", ".atr")  # after a recording's stem
+# What follows a recording's stem in the name of its events' file, and the only suffix that it goes with, if any.
+SIDECARS = {"_events.csv": "", "-events.txt": ".wav", ".atr": ".hea"}
 
 
 def meaning(label: str) -> str:

@@ -65,6 +65,19 @@ def test_labchart_comments_of_every_form_stay_with_their_block(tmp_path):
     assert [[(each.name, len(each.samples)) for each in one.channels] for one in found] == [[("Biceps", 1000)]] * 2
 
 
+def test_an_early_comment_does_not_shift_the_names_of_an_export_without_times(tmp_path):
+    rows = (f"{x:.4f}\t{2 * x:.4f}" + "\t#* go " * (at == 3) for at, x in enumerate(emg(1)))
+    (tmp_path / "a.txt").write_text("\n".join(["Interval=\t0.001 s", "ChannelTitle=\tBiceps\tTriceps", *rows]))
+    assert [each.name for each in read_recording(tmp_path / "a.txt").channels] == ["Biceps", "Triceps"]
+    assert events(tmp_path / "a.txt") == [(0.003, "go")]
+
+
+def test_labels_with_numbers_and_spaces_stay_one_cell(tmp_path):
+    rows = (f"{at / 1000}\t{x:.4f}\t{10 + at // 500} kg" for at, x in enumerate(emg(1)))
+    (tmp_path / "a.txt").write_text("\n".join(["time (s)\tBiceps\tload", *rows]))
+    assert events(tmp_path / "a.txt") == [(0, "10 kg"), (0.5, "11 kg")]
+
+
 def test_labchart_comments_in_matlab_count_ticks_from_their_block(tmp_path):
     export = {
         "data": emg(4),

@@ -49,6 +49,12 @@ def test_held_samples_are_emg_and_their_labels_keep_their_times():
     assert any(note.startswith("Check") and "clock in ms" in note for note in recording.notes)
 
 
+def test_held_samples_keep_their_amplitude_under_the_high_pass_that_the_warning_names():
+    segment = reference("gestures")["segments"][1]
+    found = rms(real("labs/gestures.txt"), "channel1", segment["from_s"], segment["to_s"], {"bandpass.low": 1})
+    assert 1e6 * found == pytest.approx(segment["rms_channel1_uV"], rel=0.05)
+
+
 def test_a_typed_rate_outranks_a_clock_that_was_only_taken_for_ms():
     recording = read_recording(real("labs/gestures.txt"), rate_hz=500)
     assert recording.channels[0].rate_hz == 500

@@ -78,6 +78,8 @@ def _notation(lines: list[str]) -> tuple[str, str]:
         delimiter, decimal = notation
         total = 0.0
         for line in sample:
+            if delimiter == " " and "\t" in line:  # the number in a label such as `2 books` is no vote for spaces
+                line = "\t".join(cell for cell in line[:4000].split("\t") if not re.search(r"[^\W\deE]", cell))
             row = cells(line[:4000], delimiter)
             numbers = sum(len(cell) + 1 for cell in row if _PLAIN[decimal].fullmatch(cell))
             grouped = sum(len(cell) + 1 for cell in row if _NUMBER[decimal].fullmatch(cell)) - numbers
@@ -130,7 +132,8 @@ def _is_spoilt(row: list[str], width: int, decimal: str) -> bool:
 
 
 def _locate(lines: list[str], delimiter: str, decimal: str) -> Layout | None:
-    rows = [(index, cells(line, delimiter)) for index, line in enumerate(lines)]
+    # A LabChart comment is no column, even in the first rows.
+    rows = [(index, cells(re.sub(r"(?<=\d)\t#(\*|\d+) .*", "", line), delimiter)) for index, line in enumerate(lines)]
     typed = [(index, "".join(cell_type(cell, decimal) for cell in row)) for index, row in rows]
     typed = [(index, types) for index, types in typed if types.strip("e")]
     for position, (index, types) in enumerate(typed):
