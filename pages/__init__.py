@@ -5,7 +5,7 @@ from pages import activations, chart, coupling, envelope, gait, hypothesis, spec
 
 PAGES = (
     Page("/", "Data", "Data", (), {"": "example:trunk"}),
-    Page("/chart", "Chart", "Chart", chart.TABS, {"": "example:generator"}),
+    Page("/chart", "Chart", "Chart", chart.TABS, {"": "example:grip"}),
     Page("/envelope", "Envelope", "Envelope & Normalization", envelope.TABS, {"": "example:trunk"}),
     Page("/spectrum", "Spectrum", "Spectrum", spectrum.TABS, {"": "example:fatigue", "trunk-lab": "example:trunk"}),
     Page(

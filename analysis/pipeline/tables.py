@@ -13,7 +13,7 @@ from analysis.errors import InputError
 from analysis.methods.quality import Finding
 from analysis.model import Array, Study
 from analysis.pipeline.activations import burst_measures
-from analysis.pipeline.chart import segment_measures
+from analysis.pipeline.chart import relation, segment_measures, summary
 from analysis.pipeline.chart.segments import start_run
 from analysis.pipeline.compare import group_curves
 from analysis.pipeline.coupling import burst_correlation, coherence, pairing
@@ -81,6 +81,10 @@ TABLES: dict[str, Table] = {
     "quality": _quality,
     "events": segment_measures.event_rows,
     "segments": segment_measures.segment_rows,
+    "summary": lambda run: [row for each in summary.summaries(run) for row in each.rows()],
+    "relation": lambda run: relation.relation(run).rows(),
+    "relation-points": lambda run: relation.relation(run).point_rows(),
+    "relation-slopes": relation.slope_rows,
     "filters": _per_signal(filter_response.filter_rows),
     "cross-talk": _per_signal(amplitude.cross_talk),
     "spectrum": _per_signal(spectra.spectrum_row),

@@ -22,6 +22,8 @@ STUDY_TABLES = (
     "quality",
     "events",
     "segments",
+    "summary",
+    "relation",
     "amplitude",
     "spectrum",
     "fatigue",

@@ -14,6 +14,7 @@ from analysis.recipe.chart import Chart, Segments, Sheet
 from analysis.recipe.coupling import Coherence, Correlation, Coupling, Sines
 from analysis.recipe.envelope import Artefacts, Bandpass, Ecg, Envelope, Interval, Normalization, Notch, Pair, Rest
 from analysis.recipe.fields import Parameter, Section
+from analysis.recipe.figures import Relation, Summary
 from analysis.recipe.gait import Averaging, Cycles
 from analysis.recipe.generator import Generator
 from analysis.recipe.hypothesis import Compare, Test
@@ -53,6 +54,8 @@ class Recipe(Section):
     coherence: Coherence = Coherence()
     correlation: Correlation = Correlation()
     sines: Sines = Sines()
+    summary: Summary = Summary()
+    relation: Relation = Relation()
     compare: Compare = Compare()
     test: Test = Test()
     generator: Generator = Generator()

@@ -4,32 +4,15 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy import fft
 
-from analysis.methods.spectrum import median_frequency
-from analysis.model import Array, Channel, Recording, Truth
-from analysis.simulate.signals import bursts, emg_spectrum
+from analysis.model import Channel, Recording, Truth
+from analysis.simulate.signals import bursts, sliding_carrier
 
 
 def design(definition: dict[str, Any]) -> Iterator[dict[str, str]]:
     for subject in range(1, definition["subjects"] + 1):
         for condition in definition["conditions"]:
             yield {"name": f"S{subject} {condition}", "subject": f"S{subject}", "condition": condition}
-
-
-def _sliding_carrier(rng: np.random.Generator, medians_hz: Array, rate_hz: float) -> Array:
-    """Unit-variance EMG with the given MDF in 20–450 Hz at each sample: half-second blocks, cross-faded."""
-    half = round(rate_hz / 4)
-    count = len(medians_hz) // half + 2
-    bins, stretches = fft.rfftfreq(2 * half, 1 / rate_hz), np.linspace(0.3, 1.5, 40)
-    medians = median_frequency(bins, emg_spectrum(bins / stretches[:, None]) * ((bins > 20) & (bins < 450)))
-    wanted = medians_hz[np.minimum(np.arange(count) * half, len(medians_hz) - 1)]
-    power = emg_spectrum(bins / np.interp(wanted, medians, stretches)[:, None])
-    blocks = fft.irfft(
-        fft.rfft(rng.standard_normal((count, 2 * half))) * np.sqrt(power / power.mean(axis=1, keepdims=True))
-    )
-    blocks *= np.sin(np.pi * (np.arange(2 * half) + 0.5) / (2 * half))
-    return (blocks[:-1, half:] + blocks[1:, :half]).ravel()[: len(medians_hz)]
 
 
 def record(definition: dict[str, Any], labels: dict[str, str], rng: np.random.Generator) -> Recording:
@@ -41,6 +24,6 @@ def record(definition: dict[str, Any], labels: dict[str, str], rng: np.random.Ge
     fall = hold["mdf_slope_hz_per_s"] * held
     # As fibres tire, more are recruited: the amplitude rises while the spectrum falls.
     activation = bursts(len(time), rate, span, [gain * hold["level"]], 0.6 / hold["duration_s"]) * (1 - fall / start_hz)
-    samples = activation * _sliding_carrier(rng, start_hz + fall, rate) + 0.008 * rng.standard_normal(len(time))
+    samples = activation * sliding_carrier(rng, start_hz + fall, rate) + 0.008 * rng.standard_normal(len(time))
     channel = Channel("biceps", samples, rate, "mV", "emg", reason="it is simulated")
     return Recording((channel,), truths={"biceps": Truth(activation, span)})

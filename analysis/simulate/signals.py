@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
+from analysis.methods.spectrum import median_frequency
 from analysis.model import Array
 
 
@@ -28,6 +29,21 @@ def frequencies(length: int, rate_hz: float) -> Array:
 def carrier(rng: np.random.Generator, length: int, rate_hz: float, stretch: float = 1.0) -> Array:
     """The interference pattern of a steady contraction, at unit variance."""
     return shaped_noise(rng, length, emg_spectrum(frequencies(length, rate_hz), stretch))
+
+
+def sliding_carrier(rng: np.random.Generator, medians_hz: Array, rate_hz: float) -> Array:
+    """Unit-variance EMG with the given MDF in 20–450 Hz at each sample: half-second blocks, cross-faded."""
+    half = round(rate_hz / 4)
+    count = len(medians_hz) // half + 2
+    bins, stretches = fft.rfftfreq(2 * half, 1 / rate_hz), np.linspace(0.3, 1.5, 40)
+    medians = median_frequency(bins, emg_spectrum(bins / stretches[:, None]) * ((bins > 20) & (bins < 450)))
+    wanted = medians_hz[np.minimum(np.arange(count) * half, len(medians_hz) - 1)]
+    power = emg_spectrum(bins / np.interp(wanted, medians, stretches)[:, None])
+    blocks = fft.irfft(
+        fft.rfft(rng.standard_normal((count, 2 * half))) * np.sqrt(power / power.mean(axis=1, keepdims=True))
+    )
+    blocks *= np.sin(np.pi * (np.arange(2 * half) + 0.5) / (2 * half))
+    return (blocks[:-1, half:] + blocks[1:, :half]).ravel()[: len(medians_hz)]
 
 
 def bursts(length: int, rate_hz: float, spans_s: Array, heights: Sequence[float] | Array, taper: float = 0.1) -> Array:

@@ -28,6 +28,7 @@ _IN_SIGNAL_UNITS = {
     "density": "",
     "rms_slope": "/s",
     "rise_slope": "/s",
+    "intercept": "",
     "difference": "",
     "difference_low": "",
     "difference_high": "",
@@ -40,12 +41,18 @@ _NAMES = {
     "p_rank": "p, rank test",
     "p_permutation": "p, permutation",
     "p_adjusted": "p, adjusted",
+    "r": "r",
+    "slope_low": "95 % from",
+    "slope_high": "95 % to",
+    "x": "x",
+    "over": "Counting",
     "r_squared": "R²",
     "n": "n",
     "difference_low": "95 % from",
     "difference_high": "95 % to",
 }
 _CAPTIONED = {"recording", "subject", "condition", "channel", "other", "eeg", "levels", "side", "test", "design"}
+_SLOPES = ("slope", "slope_low", "slope_high")  # in `slope_unit`
 _HIDDEN = {"half_left_s", "half_right_s", "half_level"}
 
 
@@ -97,6 +104,10 @@ def table_html(name: str, parts: Sequence[Rows], *, most: int = 60, widest: int 
     scaled = [key for key in columns if unit and key in _IN_SIGNAL_UNITS]
     size = np.nanmax([0, *(abs(row.get(key, 0)) for row in rows for key in scaled[:1])])
     factor, unit = readable_unit(size, unit or "")
+    scales = {key: (factor, unit + _IN_SIGNAL_UNITS[key]) for key in scaled}
+    if "slope_unit" in constant:
+        steepest = max(abs(row["slope"]) for row in rows)
+        scales |= dict.fromkeys(_SLOPES, readable_unit(steepest, constant["slope_unit"]))
     count = f"first {len(rows)} of {total:,} rows" if total > len(rows) else ""
     return part(
         "table",
@@ -117,13 +128,14 @@ def table_html(name: str, parts: Sequence[Rows], *, most: int = 60, widest: int 
             ),
             "columns": [
                 (
-                    _heading(key, unit + _IN_SIGNAL_UNITS[key] if key in scaled else ""),
+                    _heading(key, scales[key][1] if key in scales else ""),
                     not isinstance(rows[0].get(key), str),
                 )
                 for key in columns
             ],
             "rows": [
-                [_cell(key, row.get(key, np.nan), factor if key in scaled else 1) for key in columns] for row in rows
+                [_cell(key, row.get(key, np.nan), scales[key][0] if key in scales else 1) for key in columns]
+                for row in rows
             ],
         },
     )

@@ -9,6 +9,7 @@ _ROW_PIXELS = 92  # below this a panel cannot be read, and the card grows instea
 
 _STRIP_PIXELS = 64
 _LANE_PIXELS = 21
+HEADING_PIXELS = 26
 LONGEST_TICK = 34  # characters
 
 
@@ -88,6 +89,9 @@ def margins_of(figure: Figure, width: float) -> dict[str, float]:
     return {
         "l": max(72, 16 + 6.2 * min(names, LONGEST_TICK)),
         "r": 76 if any(trace.kind == "heat" for trace in traces) else 18,
-        "t": 8 + 18 * any(map(_is_titled, figure[0])) + (7 + 19 * min(lines, 6)) * bool(lines),
+        "t": 8
+        + HEADING_PIXELS * bool(figure[0][0].heading)
+        + 18 * any(map(_is_titled, figure[0]))
+        + (7 + 19 * min(lines, 6)) * bool(lines),
         "b": 80 if slanted else 44,
     }

@@ -35,3 +35,10 @@ def add_mean(panel: Panel, x: Array, rows: Array, spread: str, colour: Colour, n
     panel.band(x, mean, group_curves.spread(rows, spread), colour).line(
         x, mean, colour, name=name, width=width, main=True
     )
+
+
+def add_whiskers(panel: Panel, x: Array, middle: Array, reach: Array, cap: float, colour: Colour = "ink") -> None:
+    """Error bars, with caps `cap` to either side. Where `reach` is NaN there is none."""
+    if (known := np.isfinite(reach)).any():
+        across = x[known, None] + cap * np.array([-1, 1, 0, 0, -1, 1])
+        panel.lines(across, middle[known, None] + reach[known, None] * np.repeat([-1, 1], 3), colour, width=1.4)

@@ -6,10 +6,18 @@ from typing import Any
 import numpy as np
 
 from analysis.progress import checkpoint
-from components.plots.arrangement import LONGEST_TICK, continues, is_grid, least_height, margins_of, places
+from components.plots.arrangement import (
+    HEADING_PIXELS,
+    LONGEST_TICK,
+    continues,
+    is_grid,
+    least_height,
+    margins_of,
+    places,
+)
 from components.plots.figure import Axis, Figure, Panel
 from components.plots.formatting import readable_unit
-from components.plots.labels import names_of, shortened, title_of
+from components.plots.labels import heading_of, names_of, shortened, title_of
 from components.plots.theme import Theme
 from components.plots.traces import Zoom, drawn, marked, plain
 
@@ -223,4 +231,7 @@ def draw(
             "scale": units.get(zoom_axis(figure).unit, (1.0,))[0],
         },
     }
+    if heading := figure[0][0].heading:
+        layout["title"] = heading_of(heading, width, theme)
+        layout["legend"]["y"] = 1 - HEADING_PIXELS / (height + margins["t"] + margins["b"])
     return {"data": data, "layout": layout}

@@ -67,6 +67,7 @@ class Panel:
     width: float = 1.0
     traces: list[Trace] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
+    heading: str = ""  # the first panel's is the title of the whole figure
     compact: bool = False  # one of a chart's strips, which a cursor reads together
     inset: bool = False  # its title stands inside it
     lane: bool = False  # a thin row of names, with no y axis

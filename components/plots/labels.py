@@ -34,6 +34,20 @@ def title_of(panel: Panel, across: list[float], up: list[float], width: float, t
     }
 
 
+def heading_of(text: str, width: float, theme: Theme) -> dict[str, Any]:
+    """The figure's title. A long one gets smaller type before it loses words."""
+    size = float(np.clip(width / len(text) / 0.6, 9, 14))
+    return {
+        "text": plain(shortened(text, int(width / 5.2))),
+        "font": {"size": size * theme.size, "weight": 600},
+        "xref": "paper",
+        "x": 0,
+        "y": 1,
+        "yanchor": "top",
+        "pad": {"t": 8 * theme.size},
+    }
+
+
 def names_of(mark: Mark, suffix: str, shown: tuple[float, float], pixels: float, theme: Theme) -> list[dict[str, Any]]:
     """`shown` is the stretch of the x axis on screen, which is `pixels` wide."""
     letter, found, free = _LETTER_PIXELS * (shown[1] - shown[0]) / pixels, [], -np.inf

@@ -39,8 +39,8 @@ def _signal(trace: Trace, zoom: Zoom, points: int) -> tuple[dict[str, Any], Arra
     return {"x0": start_s + (first + (step - 1) / 2) / rate, "dx": step / rate}, values
 
 
-def _band(trace: Trace, panel: Panel, scale: float) -> dict[str, Any]:
-    x, (low, high) = trace.x, trace.y
+def _band(trace: Trace, panel: Panel, across: float, scale: float) -> dict[str, Any]:
+    x, (low, high) = trace.x * across, trace.y
     if not panel.x.log:
         x, low, high = (block_means(values, 700) for values in (x, low, high))
     if panel.y.log:
@@ -113,7 +113,7 @@ def drawn(
     if trace.kind == "band":
         return {
             **result,
-            **_band(trace, panel, up),
+            **_band(trace, panel, across, up),
             "fill": "toself",
             "fillcolor": colour,
             "line": {"width": 0},

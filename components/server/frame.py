@@ -7,8 +7,11 @@ from typing import Any
 from urllib.parse import urlencode
 
 from analysis.errors import InputError, LackingError
+from analysis.pipeline.chart.readings import sensors
+from analysis.pipeline.chart.relation_points import numeric_factors
 from analysis.progress import Cancelled
 from analysis.recipe import PARAMETERS
+from analysis.recipe.figures import NO_FACTOR
 from components.page.captions import about, notes_of
 from components.page.links import link_values
 from components.page.markup import fix_label, notes_html, numbers_html, part
@@ -34,6 +37,7 @@ def pickers(visit: Visit) -> dict[str, Any]:
     values = {"study": study.id}
     names: dict[str, list[str]] = {
         "factors": [*visit.run.study.factors, "subject", "muscle", "side"],
+        "groupings": [NO_FACTOR, *visit.run.study.factors, "subject", "muscle", "side"],
         "subjects": study.levels("subject"),
     }
     try:
@@ -44,6 +48,8 @@ def pickers(visit: Visit) -> dict[str, Any]:
         options["recording"] = _named(other.name for other in own if other.condition == trial.condition)
         values |= {"subject": trial.subject, "condition": trial.condition, "recording": trial.name}
         names["channels"] = list(visit.run.signals_of(trial))
+        names["sensors"] = [signal.name for signal in sensors(visit.run.signals_of(trial).values())]
+        names["quantities"] = [*names["sensors"], *numeric_factors(visit.run), *(each.name for each in visit.muscles)]
         names["emg"] = [signal.name for signal in visit.muscles]
         values["channel"] = visit.signal.name
         options["channel"] = _named([*names["emg"], visit.signal.name])

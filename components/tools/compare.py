@@ -10,6 +10,7 @@ from analysis.model import Array
 from analysis.pipeline.compare import group_curves
 from analysis.pipeline.compare.group_curves import Group
 from analysis.pipeline.compare.measures import observe
+from analysis.pipeline.compare.weighting import weighted_cells
 from analysis.pipeline.envelope.amplitude import chosen_stretches
 from analysis.recipe.hypothesis import MEASURES
 from components.page.selection import Selection
@@ -114,21 +115,13 @@ def _numbers(selection: Selection, compared: Compared, source: Source, factor: s
         factor, lambda each: each.name == chosen.name
     )
     signals = [each for each in run.compared_signals() if same(each) and each.level(factor)]
-    levels: dict[str, dict[str, list[float]]] = {}
     observed = observe(run, signals, compared.measure)
     selection.run.notes += chosen_stretches(run)
-    for each in observed:
-        levels.setdefault(each.signal.level(factor), {}).setdefault(each.signal.trial.subject, []).append(
-            each.values[0]
-        )
     numbers = []
-    for level, subjects in list(levels.items())[:6]:
-        values = np.array(
-            [np.mean(own) for own in subjects.values()] if len(subjects) > 1 else next(iter(subjects.values()))
-        )
-        detail = f"SD {quantity(values.std(ddof=1), observed[0].unit, like=values.mean())}, " if len(values) > 1 else ""
-        detail = detail.replace(", ", " over ") + counted(len(values), "subject" if len(subjects) > 1 else "trial")
-        numbers.append(Number(level, values.mean(), observed[0].unit, detail))
+    for (level,), cell in list(weighted_cells(run, observed, [factor]).items())[:6]:
+        detail = f"SD {quantity(cell.sd, observed[0].unit, like=cell.mean)} over " if len(cell.values) > 1 else ""
+        detail += counted(len(cell.values), "subject" if cell.of_subjects else "trial")
+        numbers.append(Number(level, cell.mean, observed[0].unit, detail))
     about = "" if factor == "channel" else chosen.muscle if factor == "side" else chosen.name
     return [*numbers, Number("Mean of", text=MEASURES[compared.measure], detail=about)] if numbers else []
 
@@ -145,6 +138,18 @@ def link_to_test(selection: Selection, measure: str, factor: str, subject: str =
         "channel": selection.signal.name,
     }
     return Link("Test this difference", settings, "/tests")
+
+
+def link_to_relation(selection: Selection, measure: str, factor: str, subject: str = "") -> Link:
+    settings = {
+        "tab": "relation",
+        "relation.measure": measure,
+        "relation.x": factor,
+        "relation.by": "",
+        "relation.subject": subject,
+        "study": selection.study.id,
+    }
+    return Link("Fit a line to these levels", settings, "/chart")
 
 
 def summed_up(selection: Selection, compared: Compared, figure: Figure, levels: int, *sources: str) -> View:

@@ -27,6 +27,8 @@ _WIDTH = 900  # pixels; printing scales this to the page
 _STANDARD_VIEWS = (
     ("/chart", "chart"),
     ("/chart", "table"),
+    ("/chart", "summary"),
+    ("/chart", "relation"),
     ("/envelope", "chain"),
     ("/envelope", "compare"),
     ("/spectrum", "spectrum"),
@@ -82,7 +84,7 @@ def standard_views(site: Site, recipe: Recipe, preset: str, recordings: Sequence
     for path, tab in _STANDARD_VIEWS:
         try:
             visit = site.visit(path, {**query, "tab": tab})
-            if tab == "table" and not any(trial.segment for trial in visit.run.study.trials):
+            if tab in ("table", "summary", "relation") and not any(trial.segment for trial in visit.run.study.trials):
                 continue
             visit.view()
             if tab != "compare" or path == "/gait" or len(visit.study.trials) > 1:

@@ -3,7 +3,7 @@
 from components.page.navigation import Tab
 from components.page.view import ENVELOPE, SEGMENTS
 from components.tools import compare
-from pages.chart import marking, repetitions, sheet, strips
+from pages.chart import marking, relation, repetitions, sheet, strips, summary
 
 TABS = (
     Tab(
@@ -23,6 +23,8 @@ TABS = (
         ("segments", *ENVELOPE),
         whole=True,
     ),
+    summary.TAB,
+    relation.TAB,
     Tab(
         "repetitions",
         "Repetitions",

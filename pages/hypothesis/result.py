@@ -6,15 +6,17 @@ import numpy as np
 
 from analysis.methods.statistics.classical import by_level
 from analysis.pipeline.compare.factors import panel_of
+from analysis.pipeline.compare.numeric_levels import in_numeric_order, numbers_in
 from analysis.pipeline.envelope.amplitude import chosen_stretches
 from analysis.pipeline.hypothesis import significance
 from analysis.pipeline.hypothesis.significance import Comparison
 from analysis.recipe.hypothesis import MEASURES
 from components.page.selection import Selection
-from components.page.view import Number, Source, View
+from components.page.view import Link, Number, Source, View
 from components.plots.distribution import add_points, jitter
 from components.plots.figure import Axis, Panel, grid
 from components.plots.formatting import counted, p_phrase, quantity, rounded
+from components.tools.compare import link_to_relation
 
 ONE_FACTOR = "Choose another under “Between levels of”."
 
@@ -30,14 +32,15 @@ def _own(selection: Selection, results: Sequence[Comparison]) -> list[Comparison
 def data_panel(selection: Selection, result: Comparison, title: str, shared: str = "") -> Panel:
     design = result.design
     label = MEASURES[result.measure].replace("Activation ", "").replace("Gait ", "")
-    panel = Panel(
-        Axis(ticks=design.levels), Axis(label[0].upper() + label[1:], result.measure_unit, shared=shared), title
-    )
+    shown = in_numeric_order(design.levels)
+    panel = Panel(Axis(ticks=shown), Axis(label[0].upper() + label[1:], result.measure_unit, shared=shared), title)
     groups, order = by_level(design.sample), np.argsort(design.sample.strata, kind="stable")
+    codes = [design.levels.index(level) for level in shown]
+    groups = [groups[code] for code in codes]
     if design.sample.paired:
         panel.lines(np.arange(len(groups)) + jitter(len(groups[0]))[:, None], np.column_stack(groups), "faint", width=1)
-    for at, (level, values) in enumerate(zip(design.levels, groups, strict=True)):
-        labels = [design.subjects[row] for row in order if design.sample.groups[row] == at]
+    for at, (level, values) in enumerate(zip(shown, groups, strict=True)):
+        labels = [design.subjects[row] for row in order if design.sample.groups[row] == codes[at]]
         add_points(panel, at, values, selection.colour_of(design.factor, level), labels)
     return panel
 
@@ -139,6 +142,19 @@ def _explain_interval(selection: Selection, result: Comparison) -> None:
         )
 
 
+def _links_to_relation(selection: Selection, results: Sequence[Comparison]) -> list[Link]:
+    """A test treats 2.5, 5 and 10 kg as three names; a line uses their sizes."""
+    factors = (
+        each.design.factor
+        for each in results
+        if each.design.factor in selection.study.factors
+        and (numbers := numbers_in(each.design.levels))
+        and not numbers.only_count
+    )
+    settings = selection.recipe.test
+    return [link_to_relation(selection, settings.measure, each, settings.subject) for each in factors][:1]
+
+
 def one_muscle(selection: Selection) -> View:
     own = selection.first(_own(selection, significance.comparisons(selection.run)), 3, "factors", ONE_FACTOR)
     figure = [
@@ -158,7 +174,7 @@ def one_muscle(selection: Selection) -> View:
         _explain_interval(selection, result)
     limits = dict.fromkeys(note.text for note in chosen_stretches(selection.run))
     words = " ".join([*(sentence(result, selection.recipe.test.alpha) for result in own), *limits])
-    return View(figure, _numbers(own[0]), [Source("tests")], words)
+    return View(figure, _numbers(own[0]), [Source("tests")], words, links=_links_to_relation(selection, own))
 
 
 def all_muscles(selection: Selection) -> View:
@@ -178,4 +194,4 @@ def all_muscles(selection: Selection) -> View:
             detail=f"{rounded(alpha * len(results), 2)} expected by chance",
         ),
     ]
-    return View(grid(panels), numbers, [Source("tests")])
+    return View(grid(panels), numbers, [Source("tests")], links=_links_to_relation(selection, results))

@@ -1,0 +1,220 @@
+"""A measure against a channel or a numeric factor: a line for each subject and arm or muscle, and their slopes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import LackingError
+from analysis.methods.statistics.regression import Estimate, Line, difference_of, fit_line, mean_of
+from analysis.model import Array
+from analysis.pipeline.chart.readings import LABELS, labelled_row, one_unit
+from analysis.pipeline.chart.relation_points import Point, Quantity, points_of
+from analysis.pipeline.compare.factors import WITHIN_RECORDING, known_factor
+from analysis.pipeline.run import Run
+from analysis.recipe.figures import NO_FACTOR
+
+Series = tuple[str, ...]  # a channel, and a level of each factor that has lines of its own
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    subject: str
+    series: Series
+    points: list[Point]
+
+    @cached_property
+    def x(self) -> Array:
+        return np.array([point.x for point in self.points])
+
+    @cached_property
+    def y(self) -> Array:
+        return np.array([point.y for point in self.points])
+
+    @cached_property
+    def line(self) -> Line:
+        return fit_line(self.x, self.y)
+
+
+@dataclass(frozen=True)
+class SlopeTest:
+    """The subjects' mean slope in one series; or, with a `baseline`, its difference from the slope in that one."""
+
+    series: Series
+    estimate: Estimate
+    n: int
+    test: str
+    baseline: Series | None = None
+
+
+def _per(unit: str, x_unit: str) -> str:
+    """“µV/book” for “books”; brackets keep “Hz/s/(km/h)” readable."""
+    single = x_unit.removesuffix("s") if len(x_unit) > 4 and x_unit.isalpha() else x_unit
+    return f"{unit or '1'}/{f'({single})' if '/' in single else single}" if x_unit else unit
+
+
+@dataclass(frozen=True)
+class Relation:
+    measure: str
+    unit: str
+    against: Quantity
+    factors: tuple[str, ...]  # that a series names, after its channel
+    fits: list[Fit]
+
+    @property
+    def slope_unit(self) -> str:
+        return _per(self.unit, self.against.unit)
+
+    @cached_property
+    def series(self) -> list[Series]:
+        return list(dict.fromkeys(fit.series for fit in self.fits))
+
+    def slopes(self, series: Series) -> dict[str, float]:
+        return {fit.subject: fit.line.slope.value for fit in self.fits if fit.series == series}
+
+    def _difference(self, first: Series, second: Series) -> list[SlopeTest]:
+        before, after = self.slopes(first), self.slopes(second)
+        if len(both := [subject for subject in before if subject in after]) > 1:
+            changes = np.array([after[subject] - before[subject] for subject in both])
+            return [SlopeTest(second, mean_of(changes), len(both), "paired t test", first)]
+        if both or min(len(before), len(after)) < 2:
+            return []
+        means = [mean_of(np.array(list(own.values()))) for own in (before, after)]
+        return [SlopeTest(second, difference_of(*means), len(before) + len(after), "Welch's t test", first)]
+
+    @cached_property
+    def tests(self) -> list[SlopeTest]:
+        """Each subject gives one slope. Two series of one muscle, such as its arms, are also set against each other."""
+        found = [
+            SlopeTest(series, mean_of(slopes), len(slopes), "one-sample t test")
+            for series in self.series
+            if len(slopes := np.array(list(self.slopes(series).values()))) > 1
+        ]
+        muscles: dict[str, dict[Series, None]] = {}
+        for fit in self.fits:
+            muscles.setdefault(fit.points[0].signal.muscle, {})[fit.series] = None
+        return found + [test for own in muscles.values() if len(own) == 2 for test in self._difference(*own)]
+
+    def _slope_columns(self, slope: Estimate) -> dict[str, float]:
+        return {"slope": slope.value, "slope_low": slope.low, "slope_high": slope.high}
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            labelled_row(
+                [point.signal for point in fit.points],
+                {
+                    "measure": self.measure,
+                    "x": fit.points[0].x_name,
+                    "n": len(fit.points),
+                    **self._slope_columns(fit.line.slope),
+                    "intercept": fit.line.intercept,
+                    "r": fit.line.r,
+                    "r_squared": fit.line.r**2,
+                    "p": fit.line.slope.p,
+                    "unit": self.unit,
+                    "x_unit": self.against.unit,
+                    "slope_unit": self.slope_unit,
+                },
+            )
+            for fit in self.fits
+        ]
+
+    def point_rows(self) -> list[dict[str, Any]]:
+        return [
+            labelled_row(
+                [point.signal],
+                {"x": point.x_name, "x_value": point.x, "x_unit": self.against.unit}
+                | {"measure": self.measure, "value": point.y, "unit": self.unit},
+            )
+            for fit in self.fits
+            for point in fit.points
+        ]
+
+    def test_rows(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "channel": test.series[0],
+                "line": ", ".join(test.series),
+                "minus": ", ".join(test.baseline or ()),
+                "n": test.n,
+                **self._slope_columns(test.estimate),
+                "slope_unit": self.slope_unit,
+                "p": test.estimate.p,
+                "test": test.test,
+            }
+            for test in self.tests
+        ]
+
+
+def _split(points: Sequence[Point], factors: Sequence[str]) -> dict[tuple[str, ...], list[Point]]:
+    parts: dict[tuple[str, ...], list[Point]] = {}
+    for point in points:
+        parts.setdefault(tuple(map(point.signal.level, factors)), []).append(point)
+    return parts
+
+
+def _span(points: Sequence[Point]) -> float:
+    return float(np.ptp([point.x for point in points]))
+
+
+def _line_factors(run: Run, points: list[Point], against: Quantity) -> tuple[str, ...]:
+    """By default those within whose levels x still spans most of its range: the arm, but not “light” and “hard”."""
+    if wanted := run.recipe.relation.by.casefold():
+        factor = "subject" if wanted == NO_FACTOR else known_factor(run, wanted, "relation.by")
+        return () if factor in ("subject", *WITHIN_RECORDING) else (factor,)
+    chosen: list[str] = []
+    for factor in sorted(run.study.factors, key=lambda factor: len(_split(points, [factor]))):
+        shares = [
+            _span(part) / _span(whole)
+            for whole in _split(points, ["subject", "channel", *chosen]).values()
+            if _span(whole) and len(parts := _split(whole, [factor])) > 1
+            for part in parts.values()
+        ]
+        if factor != against.factor and shares and np.median(shares) > 0.5:
+            chosen.append(factor)
+    return tuple(chosen)
+
+
+def _remedy(points: list[Point], against: Quantity) -> tuple[str, dict[str, str]]:
+    """For too few points. Most often the efforts of a recording have not been marked yet."""
+    if against.factor or any(point.signal.trial.whole for point in points):
+        return "Mark or record more levels, or check the subjects on the Data page.", {}
+    rule = "events" if points[0].signal.trial.load().events else "bursts"
+    return "A whole recording gives one point, so mark each effort as a segment.", {"segments.from": rule}
+
+
+def relation(run: Run) -> Relation:
+    """People are never pooled: what differs between them, such as the electrodes, would pass for a relation."""
+    (points, against), measure = points_of(run), run.recipe.relation.measure
+    factors = _line_factors(run, points, against)
+    every = [Fit(key[0], key[1:], own) for key, own in _split(points, ["subject", "channel", *factors]).items()]
+    if not (fits := [fit for fit in every if np.ptp(fit.x) > 1e-9 * np.abs(fit.x).max()]):
+        need = f"A line needs at least two different values of {against.name} from one person"
+        if run.recipe.relation.by and factors:
+            raise LackingError(f"{need}, and no {factors[0]} has them.", fix={"relation.by": ""})
+        remedy, fix = _remedy(points, against)
+        raise LackingError(f"{need}. {remedy}", fix=fix)
+    if lacking := [", ".join(filter(None, (fit.subject, *fit.series))) for fit in every if fit not in fits]:
+        run.warn(f"One value of {against.name} gives no line, so these are left out: {'; '.join(lacking[:4])}.")
+    if (fewest := min(len(fit.points) for fit in fits)) == 2:
+        remedy, fix = _remedy(points, against)
+        run.warn(f"A line always passes through two points, so it has no interval and no r. {remedy}", fix)
+    elif fewest == 3:
+        run.inform("With three points the slope's interval is very wide, however well they line up.")
+    unit = one_unit((point.unit for point in points), LABELS[measure])
+    found = Relation(measure, unit, against, factors, fits)
+    run.describe(
+        f"{LABELS[measure]} was fitted against {against.name} by least squares, separately for each "
+        f"{' and '.join(['subject', 'channel', *factors])}, with 95 % t intervals."
+        + " The subjects' slopes were then tested by two-sided t tests."
+        * bool(found.tests)
+    )
+    return found
+
+
+def slope_rows(run: Run) -> list[dict[str, Any]]:
+    if not (rows := relation(run).test_rows()):
+        raise LackingError("Slopes are tested across people, and one person has a line here. Add more subjects.")
+    return rows

@@ -1,0 +1,229 @@
+"""The Relation tab: any measure against a channel or a numeric factor, with a line for each subject and arm."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.methods.statistics.regression import Estimate
+from analysis.pipeline.chart.relation import Fit, Relation, Series, SlopeTest, relation
+from components.page.navigation import Tab
+from components.page.selection import Selection
+from components.page.view import Number, View
+from components.plots.distribution import add_whiskers
+from components.plots.figure import Axis, Figure, Panel, grid
+from components.plots.formatting import counted, p_phrase, quantity, readable_unit, rounded
+from components.plots.theme import dash_for
+from pages.chart.figures import FOLDED, capitalized, measure_axis, measure_in_words, source_of
+
+_MOST_PANELS = 6  # for more people than this, their slopes say more than a panel each
+_MOST_SAID = 3
+
+
+def _differing(found: Relation) -> list[int]:
+    """The parts of a series that tell it from the others."""
+    return [at for at, levels in enumerate(zip(*found.series, strict=True)) if len(set(levels)) > 1]
+
+
+def _name(found: Relation, series: Series) -> str:
+    return ", ".join(series[at] or "unlabelled" for at in _differing(found))
+
+
+def _colour(selection: Selection, found: Relation, series: Series) -> int:
+    differing = _differing(found)
+    if len(differing) == 1 and (at := differing[0]):
+        return selection.colour_of(found.factors[at - 1], series[at])
+    return found.series.index(series)
+
+
+def _channel(found: Relation) -> str:
+    signals = [fit.points[0].signal for fit in found.fits]
+    names, muscles = {each.name for each in signals}, {each.muscle for each in signals}
+    return names.pop() if len(names) == 1 else muscles.pop() if len(muscles) == 1 else "each muscle"
+
+
+def _amount(value: float, found: Relation, like: float) -> str:
+    return rounded(value * readable_unit(like, found.slope_unit)[0])
+
+
+def _interval(slope: Estimate, found: Relation) -> str:
+    return " to ".join(_amount(edge, found, slope.value) for edge in (slope.low, slope.high))
+
+
+def _r(value: float) -> str:
+    return f"{value:.3f}".replace("-", "−")
+
+
+def _equation(found: Relation, fit: Fit) -> str:
+    r = f", r = {_r(fit.line.r)}" if np.isfinite(fit.line.r) else ""
+    return f"slope {quantity(fit.line.slope.value, found.slope_unit)}{r}"
+
+
+def _title(found: Relation, subject: str) -> str:
+    """A person's two slopes, in the order of the legend."""
+    lines = [
+        fit.line for series in found.series for fit in found.fits if (fit.subject, fit.series) == (subject, series)
+    ]
+    if not len(lines) == len(found.series) == 2:
+        return subject
+    first, second = (line.slope.value for line in lines)
+    r = f", r = {_r(lines[0].r)} and {_r(lines[1].r)}" if np.isfinite([line.r for line in lines]).all() else ""
+    return f"{subject}: {_amount(first, found, second)} and {quantity(second, found.slope_unit)}{r}"
+
+
+def _add_fit(panel: Panel, found: Relation, fit: Fit, colour: int, name: str, *, crowded: bool = False) -> None:
+    x = np.linspace(fit.x.min(), fit.x.max(), 2 if crowded else 40)
+    if not crowded and len(fit.x) > 2:
+        panel.band(x, fit.line.at(x), fit.line.reach_at(x), colour)
+    style = {"width": 1.1, "opacity": 0.6} if crowded else {"width": 2}
+    panel.line(x, fit.line.at(x), colour, name=name, dash=dash_for(colour), main=True, **style)
+    labels = [point.signal.trial.name for point in fit.points]
+    panel.points(fit.x, fit.y, colour, width=4 if crowded else 8, opacity=0.85, more={"labels": labels})
+
+
+def _slope_panel(selection: Selection, found: Relation, subjects: list[str]) -> Panel:
+    x = Axis("Subject", ticks=subjects)
+    panel = Panel(x, Axis("Slope", found.slope_unit), "Slopes, with 95 % intervals").level(0, "muted")
+    for at, series in enumerate(found.series):
+        fits, colour = [fit for fit in found.fits if fit.series == series], _colour(selection, found, series)
+        places = np.array([subjects.index(fit.subject) for fit in fits]) + 0.6 * ((at + 0.5) / len(found.series) - 0.5)
+        slopes, reaches = np.transpose([(fit.line.slope.value, fit.line.slope.reach) for fit in fits])
+        add_whiskers(panel, places, slopes, reaches, 0.1, colour)
+        panel.points(places, slopes, colour, main=True, more={"labels": [fit.subject for fit in fits]})
+    return panel
+
+
+def _figure(selection: Selection, found: Relation) -> Figure:
+    """One panel for one person or one series; a panel each for a few people; and for a class, all lines and slopes."""
+    subjects = list(dict.fromkeys(fit.subject for fit in found.fits))
+    xs = np.concatenate([fit.x for fit in found.fits])
+    x = Axis(capitalized(found.against.label), found.against.unit, from_zero=bool(0 < 3 * xs.min() < xs.max()))
+    y = measure_axis(found.measure, found.unit, _channel(found), "all")
+    crowded = len(subjects) > _MOST_PANELS or len(found.series) > 8
+    apart = not crowded and len(subjects) > 1 and len(found.series) > 1
+    panels = {subject: Panel(x, y, _title(found, subject)) for subject in (subjects if apart else [""])}
+    for fit in found.fits:
+        colour, name = _colour(selection, found, fit.series), _name(found, fit.series)
+        if not (apart or crowded):
+            if len(subjects) > 1:
+                colour, name = subjects.index(fit.subject), fit.subject
+            name = f"{name} ({_equation(found, fit)})" if name else capitalized(_equation(found, fit))
+        _add_fit(panels[fit.subject if apart else ""], found, fit, colour, name, crowded=crowded)
+    figure = grid(list(panels.values()))
+    if crowded and len(subjects) > 1:
+        figure[0].append(_slope_panel(selection, found, subjects))
+    banded = not crowded and any(len(fit.x) > 2 for fit in found.fits)
+    figure[0][0].heading = (
+        f"{measure_in_words(found.measure, _channel(found))} against {found.against.name}"
+        + " (shaded: 95 % confidence)" * banded
+    )
+    return figure
+
+
+def _verdict(slope: Estimate) -> str:
+    if not slope.p < 0.05:
+        return "showed no detectable change"
+    return "rose" if slope.value > 0 else "fell"
+
+
+def _evidence(slope: Estimate, found: Relation) -> str:
+    interval = f", 95 % CI {_interval(slope, found)}" if np.isfinite(slope.reach) else ""
+    return quantity(slope.value, found.slope_unit) + interval
+
+
+def _of_one_person(found: Relation) -> str:
+    fits, start = found.fits, measure_in_words(found.measure, _channel(found))
+    if len(fits) > _MOST_SAID or any(len(fit.x) < 3 for fit in fits):
+        return ""
+    clauses = [
+        f"{_verdict(fit.line.slope)} with {found.against.name}{f' in {name}' if name else ''} (slope "
+        f"{_evidence(fit.line.slope, found)}; {counted(len(fit.x), 'point')}, {p_phrase(fit.line.slope.p)})"
+        for fit, name in ((fit, _name(found, fit.series)) for fit in fits)
+    ]
+    return f"{start} {', and '.join(clauses)}. This describes one person."
+
+
+def _difference(found: Relation, test: SlopeTest, baseline: Series) -> str:
+    slope, first, second = test.estimate, _name(found, baseline), _name(found, test.series)
+    verdict = (
+        f"was {'higher' if slope.value > 0 else 'lower'} in {second} than in"
+        if slope.p < 0.05
+        else f"showed no detectable difference between {second} and"
+    )
+    return f"The slope {verdict} {first} (difference {_evidence(slope, found)}; {test.test}, {p_phrase(slope.p)})."
+
+
+def _of_several(found: Relation) -> str:
+    own = [test for test in found.tests if not test.baseline]
+    start = "Each subject was fitted alone, and the slopes were tested."
+    if len(own) > _MOST_SAID:
+        return f"{start} The table “relation-slopes”, under Export, has each test; none is adjusted for the others."
+    clauses = [
+        f"{_verdict(test.estimate)} with {found.against.name}{f' in {name}' if name else ''} (mean slope "
+        f"{_evidence(test.estimate, found)}; t test, n = {test.n}, {p_phrase(test.estimate.p)})"
+        for test, name in ((test, _name(found, test.series)) for test in own)
+    ]
+    differences = [_difference(found, test, test.baseline) for test in found.tests if test.baseline]
+    return " ".join(
+        [start, f"{measure_in_words(found.measure, _channel(found))} {', and '.join(clauses)}.", *differences]
+    )
+
+
+def _slope_number(label: str, slope: Estimate, found: Relation) -> Number:
+    detail = f"95 %: {_interval(slope, found)}" if np.isfinite(slope.reach) else "no interval"
+    return Number(label, slope.value, found.slope_unit, detail)
+
+
+def _numbers(found: Relation) -> list[Number]:
+    if found.tests:
+        numbers = [
+            _slope_number(
+                "Difference of slopes" if test.baseline else f"Mean slope, {_name(found, test.series)}".strip(", "),
+                test.estimate,
+                found,
+            )
+            for test in found.tests
+            if not test.baseline or len(found.series) == 2
+        ][:5]
+        if rs := [fit.line.r for fit in found.fits if np.isfinite(fit.line.r)]:
+            numbers.append(Number("Median r", float(np.median(rs)), detail=f"{rounded(min(rs))} to {rounded(max(rs))}"))
+        return numbers
+    numbers, several = [], len({fit.subject for fit in found.fits}) > 1
+    for fit in found.fits[:6]:
+        name = "".join(f", {part}" for part in (fit.subject * several, _name(found, fit.series)) if part)
+        numbers.append(_slope_number(f"Slope{name}", fit.line.slope, found))
+        if len(found.fits) <= 3:
+            numbers.append(Number(f"r{name}", fit.line.r, detail=counted(len(fit.x), "point")))
+        if len(found.fits) == 1:
+            numbers.append(Number("Intercept", fit.line.intercept, found.unit, f"where {found.against.name} is 0"))
+    return numbers
+
+
+def relation_view(selection: Selection) -> View:
+    settings = selection.recipe.relation
+    source = source_of(selection, "relation", settings.measure, settings.by)
+    found = relation(selection.run_for(source))
+    alone = len({fit.subject for fit in found.fits}) == 1
+    tables = ["relation", "relation-points", *["relation-slopes"] * bool(found.tests)]
+    return View(
+        _figure(selection, found),
+        _numbers(found),
+        [replace(source, table=table) for table in tables],
+        _of_several(found) if found.tests else _of_one_person(found) if alone else "",
+    )
+
+
+TAB = Tab(
+    "relation",
+    "Relation",
+    relation_view,
+    (
+        "relation.measure",
+        "relation.channel",
+        "relation.x",
+        "relation.by",
+        "relation.subject",
+        "relation.without",
+        "normalization.method",
+    ),
+    ("relation", "segments", *FOLDED),
+)

@@ -1,0 +1,161 @@
+"""The Summary tab: any measure by condition, as dots or bars with the mean ± SD."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.model import Array
+from analysis.pipeline.chart.summary import Summary, summaries
+from analysis.pipeline.compare.numeric_levels import numbers_in
+from analysis.pipeline.compare.weighting import Cell
+from analysis.recipe.figures import CHANNEL_MEASURES
+from components.page.navigation import Tab
+from components.page.selection import Selection
+from components.page.view import Link, Number, View
+from components.plots.distribution import add_whiskers, jitter
+from components.plots.figure import Axis, Panel, grid
+from components.plots.formatting import counted, quantity
+from components.tools.compare import link_to_relation, link_to_test
+from pages.chart.figures import FOLDED, capitalized, measure_axis, measure_in_words, source_of
+
+_MOST_LEVELS, _MOST_NUMBERS = 60, 6
+
+
+def _word(factor: str) -> str:
+    return "muscle" if factor == "channel" else factor
+
+
+def _colour(selection: Selection, summary: Summary, level: str) -> int:
+    """Of the groups if there are any, else of the levels along the axis."""
+    factor = summary.factors[-1]
+    return summary.levels[-1].index(level) if factor == "channel" else selection.colour_of(factor, level)
+
+
+def _add_values(panel: Panel, cells: list[tuple[Cell, int]], centres: Array, width: float, name: str) -> None:
+    """Each cell's points around its centre. A person keeps one offset, and their points are joined."""
+    people = list(dict.fromkeys(who for cell, _ in cells if cell.of_subjects for who in cell.names))
+    offsets = dict(zip(people, width * jitter(len(people)), strict=True))
+    rows = [dict(zip(cell.names, cell.values, strict=True)) for cell, _ in cells]
+    ink, opacity = (cells[0][1], 0.3) if name else ("faint", 0.9)
+    for who in people:
+        if len(own := [at for at, row in enumerate(rows) if who in row]) > 1:
+            panel.line(centres[own] + offsets[who], [rows[at][who] for at in own], ink, width=1, opacity=opacity)
+    for centre, (cell, colour) in zip(centres, cells, strict=True):
+        x = centre + (np.array([offsets[who] for who in cell.names]) if people else width * jitter(len(cell.values)))
+        size = 8 if len(cell.values) < 20 else 6
+        panel.points(x, cell.values, colour, name=name, width=size, opacity=0.8, more={"labels": cell.names})
+
+
+def _add_series(panel: Panel, placed: dict[float, tuple[Cell, int]], width: float, name: str, *, bars: bool) -> None:
+    """One group's cells, each with its colour, by their place on the axis. The mean stands clear of the points."""
+    places, cells = np.array(list(placed)), list(placed.values())
+    means, sds, counts = np.transpose([(cell.mean, cell.sd, len(cell.values)) for cell, _ in cells])
+    aside = 0.21 * width * (counts > 1)
+    if len(places) == 2 and not name:
+        aside[0] *= -1  # the lines between two levels then cross neither mean
+    for place, (cell, colour) in placed.items() if bars else ():
+        panel.bars(place + width * np.array([-0.46, 0.46]), np.array([cell.mean]), colour, opacity=0.35)
+    middles = places if bars else places + aside
+    for middle, (cell, colour) in zip(middles, cells, strict=True):
+        reach = width * (0.46 if bars else 0.14)
+        # A sweep follows one colour: a group's, or with no groups that of all the means.
+        panel.line([middle - reach, middle + reach], [cell.mean] * 2, colour if name else "ink", width=2.5, main=True)
+    _add_values(panel, cells, places - aside, 0.9 * width, name)
+    add_whiskers(panel, middles, means, sds, 0.06 * width)
+
+
+def _panel(selection: Selection, summary: Summary, levels: list[str], *, titled: bool) -> Panel:
+    bars, grouped = selection.recipe.summary.style == "bars", len(summary.factors) > 1
+    signal = next(iter(summary.cells.values())).observed[0].signal
+    y = measure_axis(summary.measure, summary.unit, signal.muscle if titled else summary.channel, signal.muscle)
+    x = Axis(capitalized(_word(summary.factors[0])), ticks=levels)
+    panel = Panel(x, replace(y, from_zero=y.from_zero or bars), summary.channel * titled)
+    groups = summary.levels[1] if grouped else [""]
+    width = min(0.8 / len(groups), 0.2 * len(levels), 0.6)
+    for at, group in enumerate(groups):
+        shift = (at - (len(groups) - 1) / 2) * width
+        cells = {
+            levels.index(key[0]) + shift: (cell, _colour(selection, summary, key[-1]))
+            for key, cell in summary.cells.items()
+            if key[0] in levels and (not grouped or key[1] == group)
+        }
+        if cells:
+            _add_series(panel, cells, width, group, bars=bars)
+    return panel
+
+
+def _heading(found: list[Summary]) -> str:
+    first, counts = found[0], [len(cell.values) for each in found for cell in each.cells.values()]
+    channel = first.channel if len(found) == 1 else next(iter(first.cells.values())).observed[0].signal.muscle
+    words = f"{measure_in_words(first.measure, channel)} by {' and '.join(map(_word, first.factors))}"
+    if max(counts) == 1:
+        return words
+    fewest = f"{min(counts)}–" if min(counts) < max(counts) else ""
+    return f"{words} (mean ± SD of {fewest}{counted(max(counts), first.over)})"
+
+
+def _numbers(summary: Summary) -> list[Number]:
+    """Every cell if there is room, or else the highest of each group. The table has them all."""
+    cells = summary.cells
+    ranks = dict.fromkeys(cells, "")
+    if len(cells) > _MOST_NUMBERS:
+        rising = sorted(cells, key=lambda key: cells[key].mean)
+        ranks = {rising[0]: "lowest; "} if len(summary.factors) == 1 else {}
+        ranks |= dict.fromkeys({key[1:]: key for key in rising}.values(), "highest; ")
+        cells = {key: cell for key, cell in cells.items() if key in ranks}
+    numbers = []
+    for key, cell in list(cells.items())[:_MOST_NUMBERS]:
+        spread = f"SD {quantity(cell.sd, summary.unit, like=cell.mean)} over " if len(cell.values) > 1 else ""
+        numbers.append(
+            Number(
+                ", ".join(key), cell.mean, summary.unit, ranks[key] + spread + counted(len(cell.values), summary.over)
+            )
+        )
+    return numbers
+
+
+def _links(selection: Selection, summary: Summary) -> list[Link]:
+    subject, (by, *_) = selection.recipe.summary.subject, summary.factors
+    links: list[Link] = []
+    if summary.measure not in CHANNEL_MEASURES:
+        for factor, levels in zip(summary.factors, summary.levels, strict=True):
+            if len(levels) > 1:
+                link = link_to_test(selection, summary.measure, factor, subject)
+                links.append(replace(link, label=f"Test by {_word(factor)}", quiet=True) if links else link)
+    if by in selection.study.factors and (numbers := numbers_in(summary.levels[0])) and not numbers.only_count:
+        link = link_to_relation(selection, summary.measure, by, subject)
+        settings = {**link.settings, "relation.channel": selection.recipe.summary.channel}
+        links.append(replace(link, settings=settings, quiet=True))
+    return links
+
+
+def summary_view(selection: Selection) -> View:
+    settings = selection.recipe.summary
+    source = source_of(selection, "summary", settings.measure, settings.by, settings.groups)
+    found = selection.first(summaries(selection.run_for(source)), 8, "channels")
+    levels = list(dict.fromkeys(level for each in found for level in each.levels[0]))
+    levels = selection.first(levels, _MOST_LEVELS, "levels", "The table has them all.")
+    panels = [_panel(selection, each, levels, titled=len(found) > 1) for each in found]
+    panels[0].heading = _heading(found)
+    own = next((each for each in found if each.channel == selection.query.get("channel")), found[0])
+    if len(levels) == 1 and len(own.cells) == 1:
+        selection.run.inform("There is only one condition so far. Mark segments on the chart, or add recordings.")
+    numbers = _numbers(own) + [Number("Numbers of", text=own.channel)] * (len(found) > 1)
+    return View(grid(panels), numbers, [source], links=_links(selection, own))
+
+
+TAB = Tab(
+    "summary",
+    "Summary",
+    summary_view,
+    (
+        "summary.measure",
+        "summary.channel",
+        "summary.by",
+        "summary.groups",
+        "summary.style",
+        "summary.subject",
+        "normalization.method",
+    ),
+    ("segments", *FOLDED),
+)
