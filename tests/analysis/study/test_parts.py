@@ -68,3 +68,8 @@ def test_a_channel_stays_what_it_was_called_and_analysed_as(tmp_path, heading, k
     path = write_csv(tmp_path / "a.csv", Biceps=emg(2), **{heading: np.hanning(2000)})
     workspace, name = stored_earlier(tmp_path, path, {})
     assert workspace.open(name).trials[0].load().channel(heading).kind == kind
+
+
+def test_a_table_with_units_in_its_cells_still_opens(tmp_path):
+    workspace, name = stored_earlier(tmp_path, real("../awkward/units_in_cells.xlsx"), {})
+    assert len(workspace.open(name).trials[0].load().channel("column 3").samples) == 1500

@@ -67,6 +67,11 @@ def to_number(cell: str, decimal: str) -> float:
     return float(re.sub(rf"[^\deE+\-{decimal}]", "", cell.replace("−", "-")).replace(",", "."))
 
 
+def _is_label(cell: str) -> bool:
+    """It has words, and is no time or voltage with its unit."""
+    return bool(re.search(r"[^\W\deE]", re.sub(r"(?<=\d) +(m?s|[mµμu]?V)\b", "", cell)))
+
+
 def _notation(lines: list[str]) -> tuple[str, str]:
     """The delimiter and decimal mark under which most of the text is plain numbers."""
     sample = [line for line in lines if line.strip()]
@@ -79,7 +84,7 @@ def _notation(lines: list[str]) -> tuple[str, str]:
         total = 0.0
         for line in sample:
             if delimiter == " " and "\t" in line:  # the number in a label such as `2 books` is no vote for spaces
-                line = "\t".join(cell for cell in line[:4000].split("\t") if not re.search(r"[^\W\deE]", cell))
+                line = "\t".join(cell for cell in line[:4000].split("\t") if not _is_label(cell))
             row = cells(line[:4000], delimiter)
             numbers = sum(len(cell) + 1 for cell in row if _PLAIN[decimal].fullmatch(cell))
             grouped = sum(len(cell) + 1 for cell in row if _NUMBER[decimal].fullmatch(cell)) - numbers
