@@ -13,7 +13,7 @@ from benchmarks.visitor import Visitor
 from tests.browser.driver import served
 
 
-def _open_and_zoom(minutes: int) -> tuple[float, float, float, int]:
+def _open_and_zoom(minutes: int) -> tuple[float, float, float, int, list[float]]:
     home = Path(os.environ["MYOSCOPE_HOME"])
     path = write_edf(home / f"{minutes}.edf", minutes, 16)
     time.sleep(2)  # a file that was written just now is hashed at every use
@@ -24,7 +24,10 @@ def _open_and_zoom(minutes: int) -> tuple[float, float, float, int]:
         zooms = [visitor.view("/envelope", {"zoom": f"100,{100 + width}"}) for width in (200, 20, 2, 0.2)]
         for channel in range(2, 17):
             visitor.view("/envelope", {"channel": f"EMG {channel}"})
-    return opening, max(zooms), max(memory), visitor.largest_bytes
+        stretch, envelopes = {"chart.start": "200", "chart.end": "210"}, {"chart.emg": "envelope"}
+        views = ({}, {"zoom": "100,102"}, stretch, envelopes, {**envelopes, "zoom": "100,300"})
+        chart = [visitor.view("/chart", query) for query in views]
+    return opening, max(zooms), max(memory), visitor.largest_bytes, chart
 
 
 def measure() -> Iterator[Figure]:
@@ -36,3 +39,8 @@ def measure() -> Iterator[Figure]:
     yield Figure("peak memory, having opened every channel", whole[2], "MB")
     yield Figure("  against a tenth", whole[2] / tenth[2], "×", at_most=10)
     yield Figure("largest response", whole[3] / 1000, "kB")
+
+    names = ("all 16 channels", "zoomed", "a measured stretch", "as envelopes, the first time", "and zoomed")
+    for name, long, short in zip(names, whole[4], tenth[4], strict=True):
+        yield Figure(f"Chart: {name}", long, "s")
+        yield Figure("  against a tenth", long / short, "×", at_most=11)

@@ -1,6 +1,6 @@
 """Warnings, remarks and methods sentences, which travel with a result."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 
@@ -11,14 +11,14 @@ class Note:
     level: str  # warning, info or method
     text: str
     fix: Mapping[str, object] = field(default_factory=dict, hash=False)
-    where: str = ""
+    where: Collection[str] = ()
     general: bool = False  # it follows from the settings, not from any one signal
 
     def at(self, where: str) -> "Note":
         return replace(self, where=where)
 
 
-def digested(notes: Sequence[Note], *, here: str = "") -> list[Note]:
+def digested(notes: Sequence[Note], *, here: Collection[str] = ()) -> list[Note]:
     """Each note once, warnings first, saying where it applies unless that is only `here`."""
     groups: dict[tuple[str, str], tuple[Note, dict[str, None]]] = {}
     for note in notes:
@@ -29,7 +29,7 @@ def digested(notes: Sequence[Note], *, here: str = "") -> list[Note]:
             continue
         places = [place for place in where if place]
         listed = "; ".join(places[:2]) + (f"; and {len(places) - 2} more" if len(places) > 2 else "")
-        result.append(note.at("" if places == [here] else listed))
+        result.append(note.at("" if set(places) <= set(here) else listed))
     # The last step's warnings concern the result most directly.
     return [note for note in result[::-1] if note.level == "warning"] + [
         note for note in result if note.level != "warning"

@@ -20,6 +20,7 @@ from analysis.study.marks import with_marks
 
 T = TypeVar("T")
 P = ParamSpec("P")
+_WHOLE = "whole"  # stands for the place of a cached note that is about a segment's whole recording
 _WORTH_DISK = 200_000  # samples; a shorter signal is recomputed faster than it is stored
 
 
@@ -72,6 +73,10 @@ class Signal:
     def labels(self) -> dict[str, str]:
         """The columns that lead a table's row."""
         return {"recording": self.trial.name, **self.trial.labels, "channel": self.name}
+
+    @property
+    def place(self) -> str:
+        return f"{self.trial.name}, {self.name}"
 
     @property
     def muscle(self) -> str:
@@ -266,7 +271,7 @@ def _under(study: Study, recipe: Recipe) -> Study:
 
 
 def _place(item: object) -> str:
-    return f"{item.trial.name}, {item.name}" if isinstance(item, Signal) else getattr(item, "name", "")
+    return item.place if isinstance(item, Signal) else getattr(item, "name", "")
 
 
 def unchanged(_: Signal, result: T) -> T:
@@ -298,13 +303,16 @@ def stage(
                 inner = copy.copy(run)
                 inner.recipe = cast(Recipe, SimpleNamespace(**{name: getattr(run.recipe, name) for name in sections}))
                 inner.study, inner.notes = cast(Study, None), []
+                wider = signal.cut_from and signal.cut_from.place
                 result = step(inner, signal, *args, **kwargs)
-                return result, tuple(dict.fromkeys(note.at("") for note in inner.notes))
+                return result, tuple(dict.fromkeys(note.at(_WHOLE * (note.where == wider)) for note in inner.notes))
 
             arguments = tuple(arg.key if isinstance(arg, Signal) else arg for arg in (*args, *kwargs.items()))
             key = (step.__module__, step.__name__, signal.key, arguments, *map(run.fingerprint, sections))
             result, notes = cache.results.remember(key, compute, on_disk=on_disk and signal.whole.length >= _WORTH_DISK)
-            run.notes += [note if note.general else note.at(_place(signal)) for note in notes]
+            run.notes += [
+                note if note.general else note.at((signal.whole if note.where else signal).place) for note in notes
+            ]
             return result
 
         cached.sections = sections  # type: ignore[attr-defined]

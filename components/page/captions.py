@@ -13,7 +13,7 @@ from components.plots.traces import plain
 
 
 def notes_of(selection: Selection) -> list[Note]:
-    here = f"{selection.trial.name}, {selection.signal.name}" if "signal" in vars(selection) else ""
+    here = (selection.signal.place, selection.signal.whole.place) if "signal" in vars(selection) else ()
     left_out = len(selection.study.problems)
     problems = (
         [Note("warning", f"{left_out} file(s) are not in this study. The Data page says why.")] if left_out else []

@@ -149,7 +149,7 @@ def draw(
         if (up[1] - up[0]) < 0.3 and panel.y.ticks is None:
             y["nticks"] = 5
         if panel.compact:
-            y["nticks"] = 4 if (up[1] - up[0]) * height < 100 else 6
+            y["nticks"] = 5 if (up[1] - up[0]) * height < 100 else 6
         if panel.lane:
             x, y = x | {"showgrid": False, "showline": False}, y | {"visible": False}
         if decades:

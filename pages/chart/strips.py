@@ -8,7 +8,7 @@ from analysis.errors import InputError, LackingError
 from analysis.model import ALL, Marks
 from analysis.pipeline.chart import segment_measures
 from analysis.pipeline.chart.marking import segments_in
-from analysis.pipeline.chart.segments import behaviour, duration_of, others
+from analysis.pipeline.chart.segments import ANGLES, behaviour, duration_of, others
 from analysis.pipeline.envelope.normalization import common_scale, scale
 from analysis.pipeline.run import Signal
 from analysis.study.segments import FACTOR
@@ -131,9 +131,12 @@ def _offers(selection: Selection) -> list[Link]:
     run, trial = selection.run, selection.trial
     if selection.recipe.segments.from_ != "marked" or segments_in(run, trial):
         return []
-    if others(run, trial, "labels") and not trial.load().events:
-        return [Link("Cut by the labels", {"segments.from": "labels"})]
-    return [Link("Cut at the events", {"segments.from": "events"})] if trial.load().events else []
+    rules = {
+        "events": ("Cut at the events", trial.load().events),
+        "labels": ("Cut by the labels", others(run, trial, "labels")),
+        "phases": ("Cut by the angle", [each for each in others(run, trial, "varies") if each.unit in ANGLES]),
+    }
+    return [Link(label, {"segments.from": rule}) for rule, (label, having) in rules.items() if having][:1]
 
 
 def _chooser(selection: Selection, shown: list[Signal]) -> str:

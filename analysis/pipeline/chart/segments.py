@@ -19,6 +19,7 @@ from analysis.study.segments import cut_into, named
 
 MOST_SEGMENTS = 2000  # in one recording
 SHORTEST_S = 0.01
+ANGLES = ("deg", "°", "rad", "degrees")
 
 
 def duration_of(run: Run, trial: Trial) -> float:
@@ -43,7 +44,7 @@ def behaviour(run: Run, signal: Signal) -> str:
 def others(run: Run, trial: Trial, kind: str) -> list[Signal]:
     """The channels beside the EMG that behave in this way, force first."""
     found = [each for each in run.signals_of(trial).values() if each.kind in ("force", "other")]
-    found.sort(key=lambda each: (each.kind != "force", each.unit not in ("deg", "°", "rad")))
+    found.sort(key=lambda each: (each.kind != "force", each.unit not in ANGLES))
     return [each for each in found if behaviour(run, each) == kind]
 
 
@@ -137,7 +138,7 @@ def _phases(run: Run, signal: Signal, speed: float | None) -> tuple[Array, Array
 
 def _from_phases(run: Run, trial: Trial) -> list[Segment]:
     settings = run.recipe.segments
-    angles_first = sorted(others(run, trial, "varies"), key=lambda each: each.unit not in ("deg", "°", "rad"))
+    angles_first = sorted(others(run, trial, "varies"), key=lambda each: each.unit not in ANGLES)
     signal = _channel(run, trial, angles_first, "angle or force")
     if signal.kind == "emg":
         raise InputError(

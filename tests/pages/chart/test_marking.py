@@ -105,7 +105,8 @@ def test_marks_follow_a_renamed_channel_and_travel_in_the_export(use, stored, ho
         ["EMG", "EMG 2", "Grip", "EMG - EMG 2"],
         pytest.approx(5, abs=0.01),
     )
-    (path := tmp_path / "export.zip").write_bytes(client.get("/api/export", query_string={"study": stored}).data)
+    with client.get("/api/export", query_string={"study": stored}) as response:
+        (path := tmp_path / "export.zip").write_bytes(response.data)
     for source in (path, upload(client, path.read_bytes(), "export.zip").json["study"]):
         assert table("segments", source).equals(expected)
 

@@ -125,7 +125,8 @@ def test_every_table_works_on_segments_or_says_why_not(name):
         "segments.window": "parts",
         "segments.parts": 2,
         "test.shuffles": 100,
-        "generator.bursts": 6,
+        "generator.bursts": 8,
+        "fatigue.epoch": 0.2,
     }
     first = analysis.open_study("example:generator").trials[0].name
     try:
@@ -133,7 +134,7 @@ def test_every_table_works_on_segments_or_says_why_not(name):
             name, "example:generator", settings, recordings=[] if "test" in name else [first], channels=["muscle"]
         )
     except analysis.InputError:
-        assert name in ("symmetry", "relation") or name.startswith(("respons", "recruit", "conduct", "synerg"))
+        assert name in ("symmetry", "relation")
     else:
         assert "recording" not in found or found.empty or set(found.segment) <= {"part 1", "part 2"}
 
