@@ -11,7 +11,7 @@ class Note:
     level: str  # warning, info or method
     text: str
     fix: Mapping[str, object] = field(default_factory=dict, hash=False)
-    where: Collection[str] = ()
+    where: str = ""
     general: bool = False  # it follows from the settings, not from any one signal
 
     def at(self, where: str) -> "Note":
