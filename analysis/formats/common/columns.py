@@ -256,7 +256,7 @@ def recording_of(columns: list[Column], *, part: str = "", remarks: Sequence[tup
     if hold and first.slots is not None:
         notes.append(
             f"{DOUBT}Each sample is held for about {hold:.0f} rows, so the sensor is that much slower than the clock. "
-            "Its spectrum is not the muscle's, and the high-pass lowers its amplitude. Set that to 1 Hz to keep it."
+            "Its spectrum is not the muscle's."
         )
     slots = first.slots
     events = tuple(

@@ -141,6 +141,8 @@ def filtered(run: Run, signal: Signal) -> Filtered:
     if found.holds == "rectified":
         return Filtered(samples, found.gaps, was_rectified=True)
     samples = samples - found.mean
+    if found.holds == "held":
+        return Filtered(filters.butterworth(1.0, None, 2, signal.rate_hz).apply(samples, level=True), found.gaps)
     *earlier, bandpass = conditioning_filters(run, signal.rate_hz)
     for each in earlier:
         samples = each.apply(samples)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.formats.common.channel_kinds import hold_length
 from analysis.methods import ecg, faults, mains, spectrum, stretches
 from analysis.methods import envelope as smoothers
 from analysis.methods.spectrum import Spectrum
@@ -80,7 +81,7 @@ def warn_of_clipping(run: Run, samples: Array, *, rectified: bool = False) -> No
 
 @dataclass(frozen=True)
 class Inspected:
-    holds: str  # nothing, rectified or raw
+    holds: str  # nothing, rectified, held or raw
     mean: float
     gaps: Array
     beats: Array  # in the first minute
@@ -96,6 +97,10 @@ def _holds(run: Run, samples: Array, rate_hz: float, given: str) -> str:
         run.inform("The channel is already rectified or an envelope, so it is not band-passed.")
         run.describe("Channels that were already rectified were not band-passed.")
         return "rectified"
+    if given == "auto" and hold_length([samples]):
+        run.inform("The samples are held, which folds the muscle's power down to 0 Hz, so only drift is filtered out.")
+        run.describe("Channels with held samples were only high-passed, at 1 Hz (Butterworth, order 2, zero phase).")
+        return "held"
     if given == "raw" and smoothers.is_rectified(samples, rate_hz):
         run.warn(
             "The channel looks like an envelope, of which a band-pass leaves only the ripple.",
@@ -118,7 +123,7 @@ def inspected(run: Run, signal: Signal, given: str) -> Inspected:
     if found.holds == "nothing":
         return found
     warn_of_clipping(run, samples, rectified=found.holds == "rectified")
-    if found.holds == "rectified":
+    if found.holds != "raw":
         return found
     lines = mains.find_hum(stretches.masked(samples, gaps), rate)
     if lines and notch == "auto" and not lines.is_tone:

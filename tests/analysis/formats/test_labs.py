@@ -51,7 +51,7 @@ def test_held_samples_are_emg_and_their_labels_keep_their_times():
 
 def test_held_samples_keep_their_amplitude_under_the_high_pass_that_the_warning_names():
     segment = reference("gestures")["segments"][1]
-    found = rms(real("labs/gestures.txt"), "channel1", segment["from_s"], segment["to_s"], {"bandpass.low": 1})
+    found = rms(real("labs/gestures.txt"), "channel1", segment["from_s"], segment["to_s"], {})
     assert 1e6 * found == pytest.approx(segment["rms_channel1_uV"], rel=0.05)
 
 

@@ -74,6 +74,7 @@ def test_the_gestures_are_cut_by_their_label_column():
     np.testing.assert_allclose(
         found[["start_s", "end_s"]], [(each["from_s"], each["to_s"]) for each in expected], atol=0.02
     )
+    np.testing.assert_allclose(found.rms * 1e6, [each["rms_channel1_uV"] for each in expected], rtol=0.03)
 
 
 def test_labcharts_comments_cut_its_loads():
