@@ -13,7 +13,7 @@ from components.plots.distribution import add_whiskers
 from components.plots.figure import Axis, Figure, Panel, grid
 from components.plots.formatting import counted, p_phrase, quantity, readable_unit, rounded
 from components.plots.theme import dash_for
-from pages.chart.figures import FOLDED, capitalized, measure_axis, measure_in_words, source_of
+from pages.chart.figures import FOLDED, capitalized, is_swept, measure_axis, measure_in_words, source_of
 
 _MOST_PANELS = 6  # for more people than this, their slopes say more than a panel each
 _MOST_SAID = 3
@@ -50,7 +50,8 @@ def _interval(slope: Estimate, found: Relation) -> str:
 
 
 def _r(value: float) -> str:
-    return f"{value:.3f}".replace("-", "−")
+    """With a fourth digit where three would claim a perfect line."""
+    return f"{value:.{3 if abs(value) < 0.9995 else 4}f}".replace("-", "−")
 
 
 def _equation(found: Relation, fit: Fit) -> str:
@@ -99,19 +100,23 @@ def _figure(selection: Selection, found: Relation) -> Figure:
     x = Axis(capitalized(found.against.label), found.against.unit, from_zero=bool(0 < 3 * xs.min() < xs.max()))
     y = measure_axis(found.measure, found.unit, _channel(found), "all")
     crowded = len(subjects) > _MOST_PANELS or len(found.series) > 8
+    swept = is_swept(selection)
     apart = not crowded and len(subjects) > 1 and len(found.series) > 1
-    panels = {subject: Panel(x, y, _title(found, subject)) for subject in (subjects if apart else [""])}
+    panels = {
+        subject: Panel(x, y, subject if swept else _title(found, subject)) for subject in (subjects if apart else [""])
+    }
     for fit in found.fits:
         colour, name = _colour(selection, found, fit.series), _name(found, fit.series)
         if not (apart or crowded):
             if len(subjects) > 1:
                 colour, name = subjects.index(fit.subject), fit.subject
-            name = f"{name} ({_equation(found, fit)})" if name else capitalized(_equation(found, fit))
+            if not swept:
+                name = f"{name} ({_equation(found, fit)})" if name else capitalized(_equation(found, fit))
         _add_fit(panels[fit.subject if apart else ""], found, fit, colour, name, crowded=crowded)
     figure = grid(list(panels.values()))
     if crowded and len(subjects) > 1:
         figure[0].append(_slope_panel(selection, found, subjects))
-    banded = not crowded and any(len(fit.x) > 2 for fit in found.fits)
+    banded = not (crowded or swept) and any(len(fit.x) > 2 for fit in found.fits)
     figure[0][0].heading = (
         f"{measure_in_words(found.measure, _channel(found))} against {found.against.name}"
         + " (shaded: 95 % confidence)" * banded
@@ -173,6 +178,10 @@ def _slope_number(label: str, slope: Estimate, found: Relation) -> Number:
     return Number(label, slope.value, found.slope_unit, detail)
 
 
+def _r_number(label: str, r: float, detail: str) -> Number:
+    return Number(label, r, detail=detail, text=_r(r) if np.isfinite(r) else "")
+
+
 def _numbers(found: Relation) -> list[Number]:
     if found.tests:
         numbers = [
@@ -185,14 +194,14 @@ def _numbers(found: Relation) -> list[Number]:
             if not test.baseline or len(found.series) == 2
         ][:5]
         if rs := [fit.line.r for fit in found.fits if np.isfinite(fit.line.r)]:
-            numbers.append(Number("Median r", float(np.median(rs)), detail=f"{rounded(min(rs))} to {rounded(max(rs))}"))
+            numbers.append(_r_number("Median r", float(np.median(rs)), f"{_r(min(rs))} to {_r(max(rs))}"))
         return numbers
     numbers, several = [], len({fit.subject for fit in found.fits}) > 1
     for fit in found.fits[:6]:
         name = "".join(f", {part}" for part in (fit.subject * several, _name(found, fit.series)) if part)
         numbers.append(_slope_number(f"Slope{name}", fit.line.slope, found))
         if len(found.fits) <= 3:
-            numbers.append(Number(f"r{name}", fit.line.r, detail=counted(len(fit.x), "point")))
+            numbers.append(_r_number(f"r{name}", fit.line.r, counted(len(fit.x), "point")))
         if len(found.fits) == 1:
             numbers.append(Number("Intercept", fit.line.intercept, found.unit, f"where {found.against.name} is 0"))
     return numbers

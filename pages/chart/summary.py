@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.model import Array
+from analysis.pipeline.chart.readings import LABELS
 from analysis.pipeline.chart.summary import Summary, summaries
 from analysis.pipeline.compare.numeric_levels import numbers_in
 from analysis.pipeline.compare.weighting import Cell
@@ -16,7 +17,7 @@ from components.plots.distribution import add_whiskers, jitter
 from components.plots.figure import Axis, Panel, grid
 from components.plots.formatting import counted, quantity
 from components.tools.compare import link_to_relation, link_to_test
-from pages.chart.figures import FOLDED, capitalized, measure_axis, measure_in_words, source_of
+from pages.chart.figures import FOLDED, capitalized, is_swept, measure_axis, measure_in_words, source_of
 
 _MOST_LEVELS, _MOST_NUMBERS = 60, 6
 
@@ -59,8 +60,10 @@ def _add_series(panel: Panel, placed: dict[float, tuple[Cell, int]], width: floa
     for middle, (cell, colour) in zip(middles, cells, strict=True):
         reach = width * (0.46 if bars else 0.14)
         # A sweep follows one colour: a group's, or with no groups that of all the means.
-        panel.line([middle - reach, middle + reach], [cell.mean] * 2, colour if name else "ink", width=2.5, main=True)
-    _add_values(panel, cells, places - aside, 0.9 * width, name)
+        ink = colour if name else "ink"
+        panel.line([middle - reach, middle + reach], [cell.mean] * 2, ink, name=name, width=2.5, main=True)
+    if not bars or counts.max() > 1:
+        _add_values(panel, cells, places - aside, 0.9 * width, name)
     add_whiskers(panel, middles, means, sds, 0.06 * width)
 
 
@@ -84,11 +87,12 @@ def _panel(selection: Selection, summary: Summary, levels: list[str], *, titled:
     return panel
 
 
-def _heading(found: list[Summary]) -> str:
+def _heading(selection: Selection, found: list[Summary]) -> str:
     first, counts = found[0], [len(cell.values) for each in found for cell in each.cells.values()]
     channel = first.channel if len(found) == 1 else next(iter(first.cells.values())).observed[0].signal.muscle
-    words = f"{measure_in_words(first.measure, channel)} by {' and '.join(map(_word, first.factors))}"
-    if max(counts) == 1:
+    what = LABELS[first.measure] if "channel" in first.factors else measure_in_words(first.measure, channel)
+    words = f"{what} by {' and '.join(map(_word, first.factors))}"
+    if max(counts) == 1 or is_swept(selection):
         return words
     fewest = f"{min(counts)}–" if min(counts) < max(counts) else ""
     return f"{words} (mean ± SD of {fewest}{counted(max(counts), first.over)})"
@@ -117,7 +121,9 @@ def _numbers(summary: Summary) -> list[Number]:
 def _links(selection: Selection, summary: Summary) -> list[Link]:
     subject, (by, *_) = selection.recipe.summary.subject, summary.factors
     links: list[Link] = []
-    if summary.measure not in CHANNEL_MEASURES:
+    if summary.measure not in CHANNEL_MEASURES and sum(len(cell.values) for cell in summary.cells.values()) > len(
+        summary.levels[0]
+    ):
         for factor, levels in zip(summary.factors, summary.levels, strict=True):
             if len(levels) > 1:
                 link = link_to_test(selection, summary.measure, factor, subject)
@@ -136,7 +142,7 @@ def summary_view(selection: Selection) -> View:
     levels = list(dict.fromkeys(level for each in found for level in each.levels[0]))
     levels = selection.first(levels, _MOST_LEVELS, "levels", "The table has them all.")
     panels = [_panel(selection, each, levels, titled=len(found) > 1) for each in found]
-    panels[0].heading = _heading(found)
+    panels[0].heading = _heading(selection, found)
     own = next((each for each in found if each.channel == selection.query.get("channel")), found[0])
     if len(levels) == 1 and len(own.cells) == 1:
         selection.run.inform("There is only one condition so far. Mark segments on the chart, or add recordings.")

@@ -89,3 +89,13 @@ def test_real_extensions_stand_above_their_lowerings():
     low, high = sorted(select("/chart", query, real("labs/knee_extensions.txt")).view().numbers, key=lambda n: n.value)
     assert (0.010 < low.value < 0.014, 0.023 < high.value < 0.035) == (True, True)
     assert high.detail.endswith("4 segments")
+
+
+def test_a_measure_that_only_the_hold_has_is_compared_between_the_arms():
+    panel = select("/chart", {"tab": "summary", "summary.measure": "time-to-half"}).view().panels[0]
+    assert panel.x.ticks == ("dominant arm", "non-dominant arm")
+
+
+def test_a_sweep_states_no_slope_that_holds_for_one_value_only():
+    figure, _ = shown("/chart", {"tab": "relation", "sweep": "bandpass.low", "sweep.steps": "2"})
+    assert figure["layout"]["annotations"][0]["text"] == "S1: dominant arm"

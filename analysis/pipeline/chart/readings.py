@@ -67,7 +67,7 @@ def measured(run: Run, signals: list[Signal], measure: str) -> list[Observed]:
         if np.isfinite(row[column]):
             found.append(Observed(signal, np.array([row[column]]), "s" if column.endswith("_s") else row["unit"]))
         elif measure == "time-to-half":
-            run.inform("Where the channel never falls to half its maximum, there is no time to show.", about=signal)
+            run.inform(f"Where “{signal.name}” never falls to half its maximum, there is no time to show.")
         else:
             run.inform("A recording has no value of this measure, and is left out.", about=signal)
     warn_of_stretches(run)

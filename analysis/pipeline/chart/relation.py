@@ -202,7 +202,7 @@ def relation(run: Run) -> Relation:
         remedy, fix = _remedy(points, against)
         run.warn(f"A line always passes through two points, so it has no interval and no r. {remedy}", fix)
     elif fewest == 3:
-        run.inform("With three points the slope's interval is very wide, however well they line up.")
+        run.inform("With only three points, a high r says little. Judge the slope by its interval.")
     unit = one_unit((point.unit for point in points), LABELS[measure])
     found = Relation(measure, unit, against, factors, fits)
     run.describe(

@@ -68,19 +68,19 @@ def _factors(run: Run, signals: list[Signal]) -> tuple[str, ...]:
 
 def summaries(run: Run) -> list[Summary]:
     """One for each channel; or for each muscle, or for all together, where sides or muscles are what is compared."""
-    measure, signals = run.recipe.summary.measure, chosen_signals(run, run.recipe.summary)
-    factors = _factors(run, signals)
-    labelled = [each for each in signals if all(map(each.level, factors))]
-    if signals and not labelled:
+    measure = run.recipe.summary.measure
+    observed = readings(run, chosen_signals(run, run.recipe.summary), measure)
+    factors = _factors(run, [each.signal for each in observed])
+    if not (labelled := [each for each in observed if all(map(each.signal.level, factors))]):
         raise LackingError(
             f"Nothing here is labelled with a {' and a '.join(factors)}. Add that on the Data page.",
             fix={"summary.by": "", "summary.groups": ""},
         )
-    if len(labelled) < len(signals):
+    if len(labelled) < len(observed):
         run.inform(f"What has no {' or no '.join(factors)} is left out.")
     within = next((factor for factor in ("channel", "side") if factor in factors), "")
     panels: dict[str, list[Observed]] = {}
-    for each in readings(run, labelled, measure):
+    for each in labelled:
         panels.setdefault(panel_of(each.signal, within), []).append(each)
 
     def summary(channel: str) -> Summary:
@@ -91,7 +91,7 @@ def summaries(run: Run) -> list[Summary]:
         ]
         cells = weighted_cells(run, own, factors)
         order = sorted(cells, key=lambda key: [known.index(level) for known, level in zip(levels, key, strict=True)])
-        over = "subject" if cells[order[0]].of_subjects else repeat_noun(labelled)
+        over = "subject" if cells[order[0]].of_subjects else repeat_noun(each.signal for each in own)
         unit = one_unit((each.unit for each in own), f"“{channel}”")
         return Summary(channel, measure, unit, factors, levels, {key: cells[key] for key in order}, over)
 
