@@ -8,10 +8,12 @@ from pathlib import PurePosixPath
 ONLY_SUBJECT = "S1"
 _SUBJECT = re.compile(r"(?<![a-z\d])(?:sub(?:ject|j)?|participant|patient|pp|id|s|p)[-_ ]?\d+(?![\d])", re.IGNORECASE)
 _REPEAT = re.compile(r"(?<![a-z])(?:trial|rep|run|take|t|r)[-_ ]?\d+(?![a-z\d])|\(\d+\)", re.IGNORECASE)
+# A dot parts two words, except in an amount such as 2.5kg.
+_TOKEN = re.compile(r"[^\s/_.-]*\d\.\d+(?=[ _-]?(?:kg|g|lbs?|n|nm|kmh|%)(?![a-z]))[^\s/_.-]*|[^\s/_.-]+", re.IGNORECASE)
 
 
 def _tokens(text: str) -> list[str]:
-    return re.findall(r"[^\s/_.-]+", _REPEAT.sub(" ", text))
+    return _TOKEN.findall(_REPEAT.sub(" ", text))
 
 
 def propose_labels(files: list[tuple[str, str]]) -> list[tuple[str, str]]:
