@@ -207,7 +207,7 @@ def relation(run: Run) -> Relation:
     found = Relation(measure, unit, against, factors, fits)
     run.describe(
         f"{LABELS[measure]} was fitted against {against.name} by least squares, separately for each "
-        f"{' and '.join(['subject', 'channel', *factors])}, with 95 % t intervals."
+        f"{', '.join(['subject', *factors])} and channel, with 95 % t intervals."
         + " The subjects' slopes were then tested by two-sided t tests."
         * bool(found.tests)
     )
