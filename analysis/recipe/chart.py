@@ -70,7 +70,7 @@ class Segments(Section):
     )
     names: str = text(
         "Name them",
-        "light, medium, strong",
+        "such as: light, strong",
         "In turn. For phases: rising, then falling.",
         when=_for("bursts", "phases", "windows"),
     )

@@ -37,8 +37,7 @@ def _changed(item: Event | Segment, gesture: Gesture) -> Event | Segment | None:
         near = abs(gesture.start - item.time_s) < abs(gesture.end - gesture.start) / 4
         return replace(item, time_s=gesture.end if near else item.time_s + gesture.end - gesture.start)
     if gesture.tool == "rename":
-        renamed = marking.segment_named(item.start_s, item.end_s, gesture.text)
-        return replace(renamed, factors={**item.factors, **renamed.factors})
+        return marking.renamed(item, gesture.text)
     return marking.moved(item, gesture.start, gesture.end)
 
 

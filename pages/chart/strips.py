@@ -172,7 +172,7 @@ def chart(selection: Selection) -> View:
         Number(
             "Segments",
             len(segments),
-            detail=counted(len({each.label for each in segments}), "label") if segments else "drag to mark one",
+            detail=counted(len({each.label for each in segments}), "label") if segments else "press Segment, then drag",
         ),
     ]
     tools = [_MEASURE, *_MARKING, *[_CALIBRATE] * any(each.kind in ("force", "other") for each in signals), _UNDO]

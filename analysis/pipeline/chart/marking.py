@@ -52,6 +52,16 @@ def segment_named(start_s: float, end_s: float, text: str) -> Segment:
     return named(start_s, end_s, text)
 
 
+def renamed(segment: Segment, text: str) -> Segment:
+    """Its factors stay. Where the name was a factor's level, as “load: 2 kg” gives, the level follows the new name."""
+    new = segment_named(segment.start_s, segment.end_s, text)
+    factors = {
+        name: new.label if level == segment.label and not new.factors else level
+        for name, level in segment.factors.items()
+    }
+    return replace(new, factors=factors | dict(new.factors))
+
+
 def event_named(time_s: float, text: str) -> Event:
     if not (label := " ".join(text.split())[:200]):
         raise InputError("Type a name for the event.")
@@ -106,7 +116,7 @@ def calibrated(run: Run, signal: Signal, start_s: float, end_s: float, text: str
 
     def for_all(calibration: Calibration, words: str) -> tuple[Changes, str]:
         if not (np.isfinite(calibration.gain) and calibration.gain):
-            raise InputError("The channel reads the same there as at its other point. Drag where it differs.")
+            raise InputError("A gain of 0 would erase the channel. Type another, such as ×50 N.")
         changes = {ALL: replace(common, calibrations={**common.calibrations, name: calibration})}
         return changes, f"In every recording, {name} is now in {unit or 'the new scale'}, {words}."
 
@@ -116,13 +126,18 @@ def calibrated(run: Run, signal: Signal, start_s: float, end_s: float, text: str
     if not len(stretch):
         raise InputError("Drag across a steady stretch of that channel.")
     raw = float(stretch.mean()) / before.gain + zero
+    blur = max(2 * float(stretch.std()), 0.005 * float(np.ptp(present(signal.samples())))) / abs(before.gain)
+    # The same level again corrects the earlier point, and is not a second one.
+    point = before.point if before.point and abs(raw - before.point[0]) > blur and unit == before.unit else None
+    if point and name not in own.zeros and value != point[1] and (value or not before.zero):
+        gain = (value - point[1]) / (raw - point[0])
+        return for_all(Calibration(raw - value / gain, gain, unit, (raw, value)), "through your last two points")
     if not value:
         return {key: replace(own, zeros={**own.zeros, name: raw})}, f"{name} is zeroed in this recording."
-    if before.point and name not in own.zeros and unit == before.unit and value != before.point[1]:
-        gain = (value - before.point[1]) / (raw - before.point[0] or np.nan)
-        return for_all(Calibration(raw - value / gain, gain, unit, (raw, value)), "through your last two points")
+    if abs(raw - zero) <= blur:
+        raise InputError(f"{name} is unsteady there, or at its zero. Drag across a stretch where the load is steady.")
     how = "from its zero" if zero else "taking 0 as its zero. If it is not, give a second point"
-    return for_all(Calibration(zero, value / (raw - zero or np.nan), unit, (raw, value)), how)
+    return for_all(Calibration(zero, value / (raw - zero), unit, (raw, value)), how)
 
 
 def with_difference(run: Run, trial: Trial, first: str, second: str) -> Changes:

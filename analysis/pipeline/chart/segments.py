@@ -1,7 +1,7 @@
 """Finds each recording's segments by the recipe's rule, and starts a run in which they act as recordings."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from itertools import cycle, pairwise
 
@@ -26,8 +26,14 @@ def duration_of(run: Run, trial: Trial) -> float:
     return max((signal.duration_s for signal in run.signals_of(trial).values()), default=0)
 
 
-def _listed(text: str) -> list[str]:
-    return [word.strip() for word in re.split(r";|,(?!\d)|(?<!\d),", text) if word.strip()]
+def _listed(text: str, known: Collection[str] = ()) -> list[str]:
+    """“2,5 kg” is one word. “1,2,3” is three, and “1,2” is two if either is among the `known` labels."""
+    words = []
+    for word in map(str.strip, re.split(r";|,(?!\d)|(?<!\d),", text)):
+        parts = word.split(",")
+        several = len(parts) > 2 or any(part.casefold() in known for part in parts)
+        words += parts if several and word.casefold() not in known else [word]
+    return [word for word in words if word]
 
 
 @stage()
@@ -71,7 +77,7 @@ def _in_turn(run: Run, spans_s: Array, labels: Sequence[str]) -> list[Segment]:
 def _from_events(run: Run, trial: Trial) -> list[Segment]:
     settings, events = run.recipe.segments, trial.load().events
     times = np.r_[[event.time_s for event in events], np.inf]
-    only = [label.casefold() for label in _listed(settings.only)]
+    only = [label.casefold() for label in _listed(settings.only, {event.label.casefold() for event in events})]
     until = f"lasted {settings.length:g} s" if settings.length else "ran to the next"
     run.describe(
         f"A segment began {f'{settings.delay:g} s after' if settings.delay else 'at'} each event, and {until}."
@@ -93,13 +99,14 @@ def _label_runs(run: Run, signal: Signal) -> tuple[Array, Array]:
 
 
 def _from_labels(run: Run, trial: Trial) -> list[Segment]:
-    signal, only = _channel(run, trial, others(run, trial, "labels"), "label column"), _listed(run.recipe.segments.only)
+    signal = _channel(run, trial, others(run, trial, "labels"), "label column")
     pairs, values = _label_runs(run, signal)
     if len(values) > MOST_SEGMENTS:
         raise InputError(
             f"“{signal.name}” changes too often to be a label column. Choose another channel.",
             fix={"segments.channel": ""},
         )
+    only = _listed(run.recipe.segments.only, {f"{value:.10g}" for value in values})
     if not only and not values.all():
         run.inform(
             f"Where “{signal.name}” is 0, it counts as unlabelled. To keep that too, list it under “Only these labels”."

@@ -83,7 +83,13 @@ def test_events_are_edited_drawn_elsewhere_and_cut_gait_cycles(use, stored, clie
 
 @pytest.mark.parametrize(
     "steps",
-    [[(0, 1.9, "0"), (2.1, 2.9, "10 kg")], [(3.1, 3.9, "20 kg"), (2.1, 2.9, "10")], [(0, 1, "×10 kg"), (0, 1, "0")]],
+    [
+        [(0, 1.9, "0"), (2.1, 2.9, "10 kg")],
+        [(3.1, 3.9, "20 kg"), (2.1, 2.9, "10")],
+        [(0, 1, "×10 kg"), (0, 1, "0")],
+        [(3.1, 3.9, "20 kg"), (0, 1, "0")],
+        [(3.1, 3.9, "2 kg"), (3.2, 3.8, "20 kg"), (0, 1, "0")],
+    ],
 )
 def test_a_force_is_calibrated_by_two_points_or_by_a_zero_and_a_gain(use, stored, steps):
     for step in steps:
@@ -91,6 +97,24 @@ def test_a_force_is_calibrated_by_two_points_or_by_a_zero_and_a_gain(use, stored
     force = analysis.read_recording(stored).channel("Force")
     assert (force.unit, force.kind) == ("kg", "force")
     np.testing.assert_allclose(force.samples[[500, 2500, 3500]], [0, 10, 20], atol=0.1)
+
+
+def test_a_load_typed_at_the_zero_is_refused(use):
+    use("calibrate", 0, 1, "0")
+    assert "at its zero" in use("calibrate", 4.2, 5, "20 kg")["error"]
+
+
+def test_a_level_that_names_a_segment_follows_its_new_name(use, stored):
+    use("segment", 1, 2, "load: 2 kg"), use("rename", 1.5, 1.5, "3 kg")
+    assert set(table("amplitude", stored).load) == {"3 kg"}
+
+
+@pytest.mark.parametrize(("only", "found"), [("1,2", ["1", "2"]), ("1,2,7", ["1", "2"]), ("2,5", ["2,5"])])
+def test_labels_are_listed_without_spaces(use, stored, only, found):
+    for time, label in enumerate(["1", "2", "2,5", "3"], 1):
+        use("event", time, time, label)
+    settings = {"segments.from": "events", "segments.only": only}
+    assert list(table("segments", stored, settings, channels=["EMG"]).label) == found
 
 
 def test_marks_follow_a_renamed_channel_and_travel_in_the_export(use, stored, home, client, tmp_path):
