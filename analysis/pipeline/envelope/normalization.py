@@ -13,7 +13,7 @@ from analysis.formats.common.channel_kinds import VOLTS
 from analysis.methods import faults, stretches
 from analysis.methods.envelope import highest_mean, is_rectified, moving_average
 from analysis.methods.stretches import present
-from analysis.model import Array
+from analysis.model import Array, Trial
 from analysis.pipeline.envelope.conditioning import envelope, envelope_filter, filtered, window_length
 from analysis.pipeline.run import Run, Signal, stage, unchanged
 
@@ -135,12 +135,23 @@ def common_scale(run: Run, signal: Signal) -> Scale:
     return _converted(run, signal)
 
 
+def _own_mvcs(run: Run, trial: Trial) -> list[Trial]:
+    """Those marked in the same recording, which come first: another's may be of the other arm, or of another day."""
+    if run.recipe.normalization.method != "mvc":
+        return []
+    if "own MVCs" not in run.memo:
+        run.memo["own MVCs"] = [
+            each for each in run.study.trials if each.is_mvc and each.whole and not each.whole.is_mvc
+        ]
+    return [each for each in run.memo["own MVCs"] if each.whole is (trial.whole or trial)]
+
+
 def _reference(run: Run, signal: Signal, kind: Kind) -> float:
     """100 % for this subject and muscle, in the common unit."""
     settings = run.recipe.normalization
     trials = [trial for trial in run.study.trials if trial.subject == signal.trial.subject]
     if settings.method == "mvc":
-        trials = [trial for trial in trials if trial.is_mvc]
+        trials = _own_mvcs(run, signal.trial) or [trial for trial in trials if trial.is_mvc]
     elif settings.method == "subject-mean":
         trials = [trial for trial in trials if not trial.is_mvc] or trials
     outlines = run.each(trials, run.signals_of, "Reading")
@@ -155,7 +166,7 @@ def _reference(run: Run, signal: Signal, kind: Kind) -> float:
     if not peers:
         raise LackingError(
             f"Subject {signal.trial.subject} has no MVC trial with this muscle. Tick MVC for one on the Data page, "
-            "or choose another reference.",
+            "name a segment “MVC” on the Chart, or choose another reference.",
             fix={"normalization.method": "subject-max"},
         )
 
@@ -175,7 +186,8 @@ def _reference(run: Run, signal: Signal, kind: Kind) -> float:
 
 
 def _remembered(run: Run, signal: Signal, kind: Kind) -> float:
-    if (key := ("reference", signal.trial.subject, signal.name, kind)) not in run.memo:
+    own = tuple(each.name for each in _own_mvcs(run, signal.trial))
+    if (key := ("reference", signal.trial.subject, own, signal.name, kind)) not in run.memo:
         run.memo[key] = _reference(run, signal, kind)
     return float(run.memo[key])
 
@@ -200,6 +212,8 @@ def scale(run: Run, signal: Signal, kind: Kind = "envelope") -> Scale:
         raise InputError("The channel is flat, so there is nothing to normalize it to. Check the electrode.")
     named = _REFERENCES.get(settings.method, f"the highest {settings.mvc_window:g} ms mean of that subject's MVC trial")
     run.describe(f"For each muscle, amplitudes are percentages of {named}.")
+    if _own_mvcs(run, signal.trial):
+        run.describe("An MVC that was marked within a recording was that recording's reference.")
     if kind in _OWN_KIND:
         run.describe(_OWN_KIND[kind])
     if settings.method == "mvc" and not signal.trial.is_mvc:

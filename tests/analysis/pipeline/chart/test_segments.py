@@ -218,3 +218,13 @@ def test_a_difference_of_two_channels_cancels_what_they_share(tmp_path, command)
     alone = table("amplitude", trial(emg())).rms[0]
     assert table("amplitude", path, channels=["EMG a - EMG b"]).rms[0] == pytest.approx(alone, rel=1e-6)
     assert command("table", "amplitude", path, "--channel", "EMG a - EMG c")[0] == 2
+
+
+def test_each_arm_is_normalized_to_the_mvc_of_its_own_recording():
+    samples = emg(7, spans=SPANS)
+    arms = [
+        marked(trial(gain * samples, name=arm, condition=arm), (1.1, 1.9, "MVC"), (3.1, 3.9, "hold"))
+        for arm, gain in (("left", 1), ("right", 3))
+    ]
+    found = table("amplitude", study(*arms), {"normalization.method": "mvc"}).set_index("condition").rms
+    assert 80 < found["left"] == pytest.approx(found["right"])
