@@ -30,6 +30,6 @@
       const value = valuesOf(trace)[Math.round((time - trace.x0) / trace.dx)];
       return badge(Number.isFinite(value) ? `${+value.toPrecision(4)} ${trace.meta}` : "–", boxOf(trace).bottom - top - 20, flipped);
     });
-    cursor.replaceChildren(...readings, badge(`${time.toFixed(Math.max(2, Math.ceil(3 - Math.log10(to - from))))} s`, bottom - top + 2, flipped));
+    cursor.replaceChildren(...readings, badge(`${time.toFixed(Math.max(2, Math.ceil(3 - Math.log10(to - from))))} s`, Math.min(bottom + 2, innerHeight - 20) - top, flipped));
   });
 })(window.Myoscope);

@@ -8,7 +8,7 @@ from analysis.errors import InputError, LackingError
 from analysis.model import ALL, Marks
 from analysis.pipeline.chart import segment_measures
 from analysis.pipeline.chart.marking import segments_in
-from analysis.pipeline.chart.segments import ANGLES, behaviour, duration_of, others
+from analysis.pipeline.chart.segments import ANGLES, behaviour, duration_of, others, rule_channel
 from analysis.pipeline.envelope.normalization import common_scale, scale
 from analysis.pipeline.run import Signal
 from analysis.study.segments import FACTOR
@@ -33,7 +33,7 @@ _MARKING = (
 _CALIBRATE = Tool(
     "calibrate", "Calibrate", "Drag on a force or an angle, then type its true value there: 0, or 20 kg.", asks="Value"
 )
-_UNDO = Tool("undo", "Undo", "Take back the latest mark in this study.", instant=True)
+_UNDO = Tool("undo", "Undo mark", "Take back the latest mark in this study.", instant=True)
 
 
 def shown_signals(selection: Selection) -> list[Signal]:
@@ -126,6 +126,16 @@ def _measured(selection: Selection, signals: list[Signal], panels: list[Panel]) 
     return numbers[:6]
 
 
+def _counted_segments(selection: Selection) -> Number:
+    run, trial = selection.run, selection.trial
+    if not (segments := segments_in(run, trial)):
+        return Number("Segments", 0, detail="press Segment, then drag")
+    detail = counted(len({each.label.casefold() for each in segments}), "label")
+    if selection.recipe.segments.from_ in ("labels", "bursts", "phases") and not trial.is_mvc:
+        detail += f", found in {rule_channel(run, trial).name}"
+    return Number("Segments", len(segments), detail=detail)
+
+
 def _offers(selection: Selection) -> list[Link]:
     """The rule that this recording plainly asks for."""
     run, trial = selection.run, selection.trial
@@ -169,16 +179,18 @@ def chart(selection: Selection) -> View:
         Number("Length", duration_of(run, trial), "s", f"at {' and '.join(rounded(rate) for rate in rates[-2:])} Hz"),
         Number("Channels", len(signals), detail=f"of {total}" if total > len(signals) else ""),
         Number("Events", len(events)),
-        Number(
-            "Segments",
-            len(segments),
-            detail=counted(len({each.label for each in segments}), "label") if segments else "press Segment, then drag",
-        ),
+        _counted_segments(selection),
     ]
     tools = [_MEASURE, *_MARKING, *[_CALIBRATE] * any(each.kind in ("force", "other") for each in signals), _UNDO]
     if segments and selection.recipe.segments.from_ != "marked":
         tools.append(
             Tool("keep", "Keep these", "Store this rule's segments with the study, in every recording.", instant=True)
+        )
+    if selection.recipe.segments.from_ != "marked" and (hidden := len(trial.marked())):
+        run.inform(
+            f"This recording has {counted(hidden, 'stored segment')}, not shown now. "
+            + "Keeping or correcting the rule's segments replaces what is stored." * bool(segments),
+            {"segments.from": "marked"},
         )
     tables = ("segments", "events") if segments and not events else ("events", "segments")
     return View(

@@ -58,15 +58,25 @@ def _muscles(run: Run, trial: Trial) -> list[Signal]:
     return [each for each in run.signals_of(trial).values() if each.kind == "emg" and not each.dropped]
 
 
-def _channel(run: Run, trial: Trial, candidates: Sequence[Signal], what: str) -> Signal:
-    signals, wanted = run.signals_of(trial), run.recipe.segments.channel
+def rule_channel(run: Run, trial: Trial) -> Signal:
+    """The one in which labels, bursts or phases are found."""
+    signals, wanted, rule = run.signals_of(trial), run.recipe.segments.channel, run.recipe.segments.from_
     if wanted and wanted not in signals:
         raise InputError(
             f"There is no channel “{wanted}” to find segments in. Choose another.", fix={"segments.channel": ""}
         )
-    if not wanted and not candidates:
+    if wanted:
+        return signals[wanted]
+    if rule == "bursts":
+        candidates, what = _muscles(run, trial), "EMG channel"
+    elif rule == "labels":
+        candidates, what = others(run, trial, "labels"), "label column"
+    else:
+        candidates = sorted(others(run, trial, "varies"), key=lambda each: each.unit not in ANGLES)
+        what = "angle or force"
+    if not candidates:
         raise LackingError(f"There is no {what} to find segments in. Choose a channel, or another rule.")
-    return signals[wanted] if wanted else candidates[0]
+    return candidates[0]
 
 
 def _in_turn(run: Run, spans_s: Array, labels: Sequence[str]) -> list[Segment]:
@@ -99,7 +109,7 @@ def _label_runs(run: Run, signal: Signal) -> tuple[Array, Array]:
 
 
 def _from_labels(run: Run, trial: Trial) -> list[Segment]:
-    signal = _channel(run, trial, others(run, trial, "labels"), "label column")
+    signal = rule_channel(run, trial)
     pairs, values = _label_runs(run, signal)
     if len(values) > MOST_SEGMENTS:
         raise InputError(
@@ -133,7 +143,7 @@ def _bursts_s(run: Run, signal: Signal) -> Array:
 
 
 def _from_bursts(run: Run, trial: Trial) -> list[Segment]:
-    signal = _channel(run, trial, _muscles(run, trial), "EMG channel")
+    signal = rule_channel(run, trial)
     run.describe(f"Each burst of “{signal.name}” was a segment.")
     return _in_turn(run, _bursts_s(run, signal), ["burst"])
 
@@ -145,8 +155,7 @@ def _phases(run: Run, signal: Signal, speed: float | None) -> tuple[Array, Array
 
 def _from_phases(run: Run, trial: Trial) -> list[Segment]:
     settings = run.recipe.segments
-    angles_first = sorted(others(run, trial, "varies"), key=lambda each: each.unit not in ANGLES)
-    signal = _channel(run, trial, angles_first, "angle or force")
+    signal = rule_channel(run, trial)
     if signal.kind == "emg":
         raise InputError(
             "Phases are found in an angle or a force, not in EMG. Choose one.", fix={"segments.channel": ""}

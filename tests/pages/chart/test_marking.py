@@ -64,6 +64,16 @@ def test_correcting_a_rules_segment_keeps_the_rest(use, stored):
     assert [label for *_, label in spans(stored)] == ["burst", "burst"]
 
 
+def test_a_rule_says_that_it_hides_what_was_marked(use, stored, client):
+    def said(rule):
+        view = urlencode({"study": stored, "segments.from": rule})
+        return "1 stored segment" in str(asked(client, "/chart", view))
+
+    assert not said("bursts")
+    use("segment", 1, 2, "MVC")
+    assert (said("bursts"), said("marked")) == (True, False)
+
+
 def test_events_are_edited_drawn_elsewhere_and_cut_gait_cycles(use, stored, client):
     for time in (1, 2.1, 3):
         use("event", time, time, "Right Foot Strike")
