@@ -75,6 +75,16 @@
     else if (name !== undefined) choose(name);
   });
 
+  // With an editing tool in hand, Ctrl+Z takes back its edit, and not a setting.
+  document.addEventListener("keydown", (event) => {
+    const undo = tools.find((tool) => tool.name === "undo"), box = event.target;
+    if (!(event.ctrlKey || event.metaKey) || event.shiftKey || event.key.toLowerCase() !== "z") return;
+    if (!undo || !active || active.keys || box.closest(".control") || (box.matches("input, textarea") && box.value)) return;
+    event.stopPropagation();
+    event.preventDefault();
+    apply(undo, 0, 0);
+  }, true);
+
   function stripsBox() {
     const boxes = M.all("#plot .nsewdrag").map((strip) => strip.getBoundingClientRect());
     const top = Math.min(...boxes.map((box) => box.top)), bottom = Math.max(...boxes.map((box) => box.bottom));

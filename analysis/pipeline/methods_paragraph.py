@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 import analysis
+from analysis.model import Marks
 from analysis.pipeline.run import Run
 
 _EDITS = {
@@ -26,7 +27,18 @@ def methods_paragraph(runs: Sequence[Run]) -> str:
         sentences.append(
             f"Over {len(cycles)} signal{'s' * (len(cycles) > 1)}, {kept} of {total} cycles were kept{why}."
         )
+    marks = runs[0].study.marks.values()
+    sentences += [
+        f"“{name}” was calibrated with a gain of {each.gain:.4g}" + f", to read in {each.unit}" * bool(each.unit) + "."
+        for own in marks
+        for name, each in own.calibrations.items()
+    ]
+    zeroed = Counter(name for own in marks for name in own.zeros)
+    sentences += [f"“{name}” was zeroed in {count} recording{'s' * (count > 1)}." for name, count in zeroed.items()]
+    if events := sum(bool(own.added_events or own.removed_events) for own in marks):
+        sentences.append(f"Events were edited by hand in {events} recording{'s' * (events > 1)}.")
     edits = Counter(edit.action for edit in runs[0].study.corrections)
     listed = ", ".join(f"{count} {_EDITS.get(action, action)}" for action, count in edits.items())
-    sentences.append(f"Manual edits in the study: {listed}." if edits else "No manual edits were made.")
+    none = "No other manual edits were made." if any(own != Marks() for own in marks) else "No manual edits were made."
+    sentences.append(f"Manual edits in the study: {listed}." if edits else none)
     return " ".join([*sentences, f"The analysis used Myoscope {analysis.__version__}."])

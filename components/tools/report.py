@@ -49,7 +49,7 @@ def view_of(visit: Visit) -> KeptView:
         "recording": visit.trial.name,
         "channel": visit.signal.name,
     }
-    return KeptView(visit.page.path, query, f"{visit.page.title}: {visit.tab.label}")
+    return KeptView(visit.page.path, query, ": ".join(dict.fromkeys((visit.page.title, visit.tab.label))))
 
 
 def visit_of(site: Site, view: KeptView) -> Visit:

@@ -20,6 +20,9 @@ def repetitions(selection: Selection) -> View:
     settings = {"cycles.source": "segments"}
     if not selection.recipe.compare.by and FACTOR in selection.study.factors:
         settings["compare.by"] = FACTOR
+        selection.run.inform(
+            "Each colour is a segment's name, averaged over the conditions.", {"compare.by": "condition"}
+        )
     compared = compare.Compared(
         "cycle", "rms", cycle_axis("segments"), Axis("Envelope", from_zero=True), all_muscles=True
     )

@@ -28,7 +28,9 @@ def _columns(selection: Selection, rows: list[dict[str, Any]]) -> dict[tuple[str
             continue
         key, label = (settings.emg, PARAMETERS["sheet.emg"]) if emg else (settings.other, PARAMETERS["sheet.other"])
         written = {"mdf_hz": "Hz", "time_to_half_s": "s", "iemg": f"{unit or 'a.u.'}·s"}.get(key, unit)
-        factor, written = readable_unit(np.nanmax([0, *(abs(row.get(key, 0)) for row in alike)]), written)
+        factor, written = readable_unit(size := np.nanmax([0, *(abs(row.get(key, 0)) for row in alike)]), written)
+        if not written and 0 < size < 0.01:  # or else a column mixes 0.000242 with 6.10×10⁻⁵
+            factor, written = 1e6, "×10⁻⁶"
         name = label.show(key) if label.show(key)[1:] != label.show(key)[1:].lower() else label.show(key).lower()
         columns[channel, unit] = f"{channel}, {name}" + f" ({written})" * bool(written), key, factor
     return columns

@@ -20,7 +20,10 @@ def test_three_efforts_are_marked_by_dragging(app):
     for start, end, name in ((1.6, 2.6, "light"), (2.9, 3.9, "medium"), (4.3, 7.2, "strong")):
         app.drag(start, end).page.keyboard.type(f"{name}\n")
         app.settled()
-    assert app.numbers()["Segments"] == "3"
+    app.drag(8, 8.5).page.keyboard.type("slip\n")
+    assert app.settled().numbers()["Segments"] == "4"
+    app.page.keyboard.press("Control+z")
+    assert app.settled().numbers()["Segments"] == "3"
     app.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     app.press("Table").press("Copy for a spreadsheet")
     rows = [line.split("\t") for line in app.page.evaluate("navigator.clipboard.readText()").splitlines()]

@@ -66,8 +66,7 @@ def test_correcting_a_rules_segment_keeps_the_rest(use, stored):
 
 def test_a_rule_says_that_it_hides_what_was_marked(use, stored, client):
     def said(rule):
-        view = urlencode({"study": stored, "segments.from": rule})
-        return "1 stored segment" in str(asked(client, "/chart", view))
+        return "1 stored segment" in str(asked(client, "/chart", {"study": stored, "segments.from": rule}))
 
     assert not said("bursts")
     use("segment", 1, 2, "MVC")
@@ -107,6 +106,19 @@ def test_a_force_is_calibrated_by_two_points_or_by_a_zero_and_a_gain(use, stored
     force = analysis.read_recording(stored).channel("Force")
     assert (force.unit, force.kind) == ("kg", "force")
     np.testing.assert_allclose(force.samples[[500, 2500, 3500]], [0, 10, 20], atol=0.1)
+
+
+def test_the_report_states_what_was_changed_by_hand(use, stored, client):
+    use("calibrate", 0, 1, "×10 kg"), use("calibrate", 0, 1, "0"), use("event", 1, 1, "go")
+    client.post("/api/kept", query_string={"path": "/chart", "view": f"study={stored}"})
+    report = client.get("/api/report.html", query_string={"study": stored}).text
+    for words in (
+        "gain of 10, to read in kg",
+        "zeroed in 1 recording",
+        "Events were edited by hand",
+        "No other manual",
+    ):
+        assert words in report
 
 
 def test_a_load_typed_at_the_zero_is_refused(use):
