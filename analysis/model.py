@@ -137,7 +137,9 @@ class Trial:
 
 @dataclass(frozen=True)
 class Correction:
-    """A manual edit of one channel: activation, no-activation, artefact, drop-cycle or drop-channel."""
+    """A manual edit of one channel: activation, no-activation, artefact, drop-cycle, drop-channel,
+    drop-sweep or latency. For the last two, `start_s` is the stimulus, and `end_s` the onset.
+    """
 
     action: str
     content_id: str

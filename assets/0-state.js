@@ -31,8 +31,9 @@ window.Myoscope = (() => {
     if (path !== M.path || differs("tab")) drop((key) => key.startsWith("sweep"));
     if (path !== M.path || ["tab", ...SELECTION].some(differs)) drop((key) => key === "zoom");
     if (SELECTION.slice(1, 4).some(differs)) drop((key) => key === "chart.start" || key === "chart.end");
-    if (otherStudy) drop((key) => SELECTION.includes(key) || key === "pin" || M.spec.parameters[key]?.kind === "name" || /^(interval|rest|segments|chart)\./.test(key));
-    if ("preset" in changes) drop((key) => M.isSetting(key) && M.spec.parameters[key].kind !== "name" && !/^(segments|chart)\./.test(key));
+    if (SELECTION.slice(1).some(differs)) drop((key) => key === "response.sweep");
+    if (otherStudy) drop((key) => SELECTION.includes(key) || key === "pin" || M.spec.parameters[key]?.kind === "name" || /^(interval|rest|segments|chart|response|conduction)\./.test(key));
+    if ("preset" in changes) drop((key) => M.isSetting(key) && M.spec.parameters[key].kind !== "name" && !/^(segments|chart|response)\./.test(key));
     Object.assign(query, changes);
     drop((key) => query[key] === null || (query[key] === "" && !M.isSetting(key)) || (M.isSetting(key) && query[key] === M.preset(query)[key]));
     if (query.preset === "standard") delete query.preset;

@@ -102,7 +102,8 @@
     const box = (plot().layout.meta.cursor && active.name !== "calibrate" ? stripsBox() : event.target.getBoundingClientRect()), band = document.createElement("div");
     band.className = "drag-band";
     Object.assign(band.style, { top: `${box.top}px`, height: `${box.height}px` });
-    drag = { box, band: document.body.appendChild(band), from: event.clientX, panel: (+name.slice(1) || 1) - 1, axis: plot()._fullLayout["xaxis" + name.slice(1)] };
+    const [bottom, top] = plot().layout["yaxis" + name.slice(1)].range;
+    drag = { height: top + ((event.clientY - box.top) / box.height) * (bottom - top), box, band: document.body.appendChild(band), from: event.clientX, panel: (+name.slice(1) || 1) - 1, axis: plot()._fullLayout["xaxis" + name.slice(1)] };
   }, true);
   document.addEventListener("touchstart", (event) => drag && event.stopPropagation(), true);
   const release = () => (drag?.band.remove(), (drag = null));
@@ -117,14 +118,14 @@
     if (!drag) return;
     const to = Math.abs(event.clientX - drag.from) < 3 ? drag.from : within(event.clientX);
     const [start, end] = [drag.from, to].map((x) => drag.axis.p2d(x - drag.box.left));
-    const { panel, band } = drag;
+    const { panel, band, height } = drag;
     if (active.asks) {
       Object.assign(band.style, { left: `${Math.min(to, drag.from)}px`, width: `${Math.max(2, Math.abs(to - drag.from))}px` });
       drag = null;
       return ask(start, end, panel, band);
     }
     release();
-    apply(active, start, end, { panel });
+    apply(active, start, end, { panel, height });
   });
 
   // Plotly may report the curve under a ring instead of the ring.

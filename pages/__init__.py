@@ -1,7 +1,7 @@
 """The pages, in the order of the navigation."""
 
 from components.page.navigation import Page
-from pages import activations, chart, coupling, envelope, gait, hypothesis, spectrum, time_frequency
+from pages import activations, chart, coupling, envelope, gait, hypothesis, responses, spectrum, time_frequency
 
 PAGES = (
     Page("/", "Data", "Data", (), {"": "example:trunk"}),
@@ -15,6 +15,7 @@ PAGES = (
         activations.TABS,
         {"": "example:generator", "trunk-lab": "example:trunk"},
     ),
+    Page("/responses", "Responses", "Responses to a Stimulus", responses.TABS, {"": "example:reflexes"}),
     Page(
         "/gait",
         "Gait",

@@ -12,6 +12,8 @@ _EDITS = {
     "no-activation": "activation deletion(s)",
     "artefact": "artefact(s) marked",
     "drop-cycle": "cycle(s) dropped or restored",
+    "latency": "latency(ies) moved",
+    "drop-sweep": "sweep(s) rejected or restored",
     "drop-channel": "channel(s) dropped or restored",
 }
 
@@ -20,13 +22,13 @@ def methods_paragraph(runs: Sequence[Run]) -> str:
     """For runs of one study under one recipe."""
     sentences = list(dict.fromkeys(note.text for run in runs for note in run.notes if note.level == "method"))
     sentences.sort(key=lambda sentence: not sentence.startswith("EMG was sampled"))
-    if cycles := {place: counted for run in runs for place, counted in run.counts.get("cycles", {}).items()}:
-        kept, total = sum(each[0] for each in cycles.values()), sum(each[1] for each in cycles.values())
-        reasons = sorted(set.union(*(counted[2] for counted in cycles.values())))
-        why = f"; the others were {' or '.join(reasons)}" if reasons else ""
-        sentences.append(
-            f"Over {len(cycles)} signal{'s' * (len(cycles) > 1)}, {kept} of {total} cycles were kept{why}."
-        )
+    for what in ("cycles", "sweeps"):
+        if counts := {place: counted for run in runs for place, counted in run.counts.get(what, {}).items()}:
+            kept, total = sum(each[0] for each in counts.values()), sum(each[1] for each in counts.values())
+            reasons = sorted(set.union(*(counted[2] for counted in counts.values())))
+            why = f"; the others were {' or '.join(reasons)}" if reasons else ""
+            signals = f"{len(counts)} signal{'s' * (len(counts) > 1)}"
+            sentences.append(f"Over {signals}, {kept} of {total} {what} were kept{why}.")
     marks = runs[0].study.marks.values()
     sentences += [
         f"“{name}” was calibrated with a gain of {each.gain:.4g}" + f", to read in {each.unit}" * bool(each.unit) + "."

@@ -17,6 +17,7 @@ from analysis.progress import track
 from analysis.recipe import Recipe
 from analysis.simulate import GENERATOR, generated
 from analysis.study.marks import with_marks
+from analysis.study.sweeps import with_joined_columns
 
 T = TypeVar("T")
 P = ParamSpec("P")
@@ -264,10 +265,13 @@ class Run:
 
 
 def _under(study: Study, recipe: Recipe) -> Study:
-    """The signal generator is the one study that the recipe makes."""
-    if study.id != GENERATOR:
-        return study
-    return with_marks(replace(generated(recipe.generator), corrections=study.corrections, marks=study.marks))
+    """The recipe makes the signal generator's study, and says whether columns are sweeps."""
+    if study.id == GENERATOR:
+        study = with_marks(replace(generated(recipe.generator), corrections=study.corrections, marks=study.marks))
+    settings = recipe.response
+    if settings.trigger == "columns" or (settings.trigger == "auto" and settings.at is not None):
+        return with_joined_columns(study, always=settings.trigger == "columns")
+    return study
 
 
 def _place(item: object) -> str:

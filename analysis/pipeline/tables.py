@@ -23,6 +23,7 @@ from analysis.pipeline.envelope.conditioning import filtered
 from analysis.pipeline.gait import coordination, cycle_models, cycles, gait_events
 from analysis.pipeline.hypothesis import curve_tests, robustness, significance
 from analysis.pipeline.notes import digested
+from analysis.pipeline.responses import conduction, recruitment, sweep_measures
 from analysis.pipeline.run import Run, Signal
 from analysis.pipeline.spectrum import fatigue, spectra
 from analysis.pipeline.time_frequency import scalograms
@@ -119,6 +120,9 @@ TABLES: dict[str, Table] = {
     "electrodes": _per_pair(coherence.electrode_rows),
     "burst-correlation": _per_pair(burst_correlation.burst_rows),
     "sine-check": lambda run: [coherence.sine_row(run)],
+    "responses": sweep_measures.response_rows,
+    "recruitment": lambda run: [each.row() for each in recruitment.recruitments(run)],
+    "conduction": lambda run: [each.row() for each in conduction.conductions(run)],
     "comparison": lambda run: [
         group_curves.group_rows(group, run.recipe.compare.spread) for group in group_curves.groups(run)
     ],

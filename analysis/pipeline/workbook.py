@@ -37,6 +37,8 @@ STUDY_TABLES = (
     "coupling",
     "coherence",
     "burst-correlation",
+    "responses",
+    "recruitment",
     "tests",
     "curve-tests",
 )

@@ -19,6 +19,7 @@ from analysis.recipe.gait import Averaging, Cycles
 from analysis.recipe.generator import Generator
 from analysis.recipe.hypothesis import Compare, Test
 from analysis.recipe.presets import PRESETS
+from analysis.recipe.responses import Conduction, Response
 from analysis.recipe.spectrum import Axes, Fatigue, Spectrum
 from analysis.recipe.time_frequency import Denoise, Scalogram, Wavelet
 
@@ -62,6 +63,8 @@ class Recipe(Section):
     segments: Segments = Segments()
     chart: Chart = Chart()
     sheet: Sheet = Sheet()
+    response: Response = Response()
+    conduction: Conduction = Conduction()
 
     def changed(self, settings: Mapping[str, object]) -> "Recipe":
         """A copy with the given keys set. Values may be text, as in a link."""

@@ -17,6 +17,11 @@ MEASURES = {
     "cycle-peak": "Gait cycle peak",
     "wavelet-frequency": "Scalogram mean frequency",
     "band-coherence": "Band coherence",
+    "latency": "Response latency",
+    "response-size": "Response peak to peak",
+    "response-area": "Response area",
+    "m-size": "M wave peak to peak",
+    "emd": "Electromechanical delay",
 }
 CURVES = {
     "envelope": "Envelope",
@@ -25,6 +30,7 @@ CURVES = {
     "cycle": "Gait cycle",
     "wavelet": "Wavelet spectrum",
     "coherence": "Coherence",
+    "sweep": "Mean sweep",
 }
 _PERMUTATION = {"test.method": ("permutation",)}
 

@@ -11,9 +11,21 @@ from analysis.pipeline.tables import Rows, length_of
 from components.page.markup import part
 from components.plots.formatting import p_value, readable_unit, rounded
 
-_UNITS = {"hz_per_s": "Hz/s", "s": "s", "ms": "ms", "hz": "Hz", "db": "dB", "percent": "%", "deg": "°"}
-_CAPITALS = re.compile(r"\b(arv|rms|snr|mdf|mnf|fwhm|sd|eeg|emg|f1)\b")
+_UNITS = {
+    "m_per_s": "m/s",
+    "cm": "cm",
+    "hz_per_s": "Hz/s",
+    "s": "s",
+    "ms": "ms",
+    "hz": "Hz",
+    "db": "dB",
+    "percent": "%",
+    "deg": "°",
+}
+_CAPITALS = re.compile(r"\b(arv|rms|snr|mdf|mnf|fwhm|sd|eeg|emg|f1|emd|m|h)\b")
 _IN_SIGNAL_UNITS = {
+    "m_per_s": "m/s",
+    "cm": "cm",
     "arv": "",
     "rms": "",
     "peak": "",
@@ -24,6 +36,9 @@ _IN_SIGNAL_UNITS = {
     "sd": "",
     "spread": "",
     "iemg": "·s",
+    "area": "·ms",
+    "m_area": "·ms",
+    **dict.fromkeys(("m_peak_to_peak", "background_rms", "h_max", "m_max"), ""),
     "total_power": "",
     "density": "",
     "rms_slope": "/s",

@@ -52,6 +52,7 @@ class Gesture:
     end: float
     text: str = ""
     panel: int | None = None
+    height: float | None = None  # on that panel's y axis, where the drag began
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,9 @@ def pickers(visit: Visit) -> dict[str, Any]:
         "factors": [*visit.run.study.factors, "subject", "muscle", "side"],
         "groupings": [NO_FACTOR, *visit.run.study.factors, "subject", "muscle", "side"],
         "subjects": study.levels("subject"),
+        "conditions": list(
+            dict.fromkeys(each.segment.label if each.segment else each.condition for each in study.trials)
+        ),
     }
     try:
         trial = visit.trial

@@ -2,9 +2,10 @@
 
 from analysis.errors import InputError
 from analysis.pipeline.envelope.amplitude import note_unused_interval
+from analysis.pipeline.envelope.inspection import SWEEPS
 from components.page.events import with_events
 from components.page.navigation import Visit
-from components.page.view import View
+from components.page.view import Link, View
 from components.tools.pin import with_pin
 from components.tools.sweep import swept
 
@@ -13,6 +14,8 @@ def explored(visit: Visit) -> View:
     """The tab's view, with the link's sweep or pin applied."""
     view = with_events(visit, visit.view())
     note_unused_interval(visit.run)
+    if visit.page.path != "/responses" and any(note.text == SWEEPS for note in visit.run.notes):
+        view.links = [Link("Go to the Responses page", {"study": visit.study.id}, "/responses"), *view.links]
     if visit.query.get("sweep"):
         try:
             return swept(visit, view)

@@ -13,6 +13,7 @@ from analysis.pipeline.methods_paragraph import methods_paragraph
 from analysis.progress import track
 from analysis.recipe import Recipe, make_recipe
 from analysis.study.storage.report_views import KeptView
+from analysis.study.sweeps import looks_like_sweeps
 from components.page.captions import about, labelled, notes_of, table_of
 from components.page.links import link_values
 from components.page.markup import TEMPLATES, notes_html, numbers_html
@@ -33,6 +34,8 @@ _STANDARD_VIEWS = (
     ("/envelope", "compare"),
     ("/spectrum", "spectrum"),
     ("/activations", "detect"),
+    ("/responses", "sweeps"),
+    ("/responses", "recruitment"),
     ("/gait", "compare"),
     ("/time-frequency", "scalogram"),
     ("/coupling", "coherence"),
@@ -85,6 +88,10 @@ def standard_views(site: Site, recipe: Recipe, preset: str, recordings: Sequence
         try:
             visit = site.visit(path, {**query, "tab": tab})
             if tab in ("table", "summary", "relation") and not any(trial.segment for trial in visit.run.study.trials):
+                continue
+            if path == "/responses" and not (
+                looks_like_sweeps(visit.trial.load()) or recipe.response != Recipe().response
+            ):
                 continue
             visit.view()
             if tab != "compare" or path == "/gait" or len(visit.study.trials) > 1:

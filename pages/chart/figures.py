@@ -6,7 +6,7 @@ from components.page.selection import Selection
 from components.page.view import ENVELOPE, Source
 from components.plots.figure import Axis
 
-FOLDED = (*ENVELOPE, "interval", "activations", "onsets", "peaks", "spectrum", "fatigue")
+FOLDED = (*ENVELOPE, "interval", "activations", "onsets", "peaks", "spectrum", "fatigue", "response")
 _ADJECTIVES = ("mean", "min", "max")  # “Mean force”, but “Median frequency of biceps”
 # Sizes, whose zero means something. A frequency or an angle would only be flattened by it.
 _FROM_ZERO = ("rms", "arv", "iemg", "peak", "peak-height", "cycle-mean", "cycle-peak", "time-to-half")

@@ -7,9 +7,9 @@ import numpy as np
 from analysis.model import Array
 from analysis.pipeline.chart.readings import LABELS
 from analysis.pipeline.chart.summary import Summary, summaries
-from analysis.pipeline.compare.numeric_levels import numbers_in
 from analysis.pipeline.compare.weighting import Cell
 from analysis.recipe.figures import CHANNEL_MEASURES
+from analysis.study.numeric_levels import numbers_in
 from components.page.navigation import Tab
 from components.page.selection import Selection
 from components.page.view import Link, Number, View

@@ -14,6 +14,7 @@ _MAIN = (
     "bandpass.low",
 )
 _FOLDED = (
+    "response",
     "test",
     *ENVELOPE,
     "interval",

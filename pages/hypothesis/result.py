@@ -6,11 +6,11 @@ import numpy as np
 
 from analysis.methods.statistics.classical import by_level
 from analysis.pipeline.compare.factors import panel_of
-from analysis.pipeline.compare.numeric_levels import in_numeric_order, numbers_in
 from analysis.pipeline.envelope.amplitude import chosen_stretches
 from analysis.pipeline.hypothesis import significance
 from analysis.pipeline.hypothesis.significance import Comparison
 from analysis.recipe.hypothesis import MEASURES
+from analysis.study.numeric_levels import in_numeric_order, numbers_in
 from components.page.selection import Selection
 from components.page.view import Link, Number, Source, View
 from components.plots.distribution import add_points, jitter

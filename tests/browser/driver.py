@@ -125,5 +125,5 @@ class App:
         for step in ("dragEnter", "dragOver", "drop"):
             session.send("Input.dispatchDragEvent", {"type": step, "x": 130, "y": 130, "data": data})
         self.page.wait_for_url(lambda url: url != before and "study=study:" in url)
-        self.page.get_by_label("Study name").or_(self.page.locator("#chooser .chooser")).first.wait_for()
+        self.page.get_by_label("Study name").or_(self.page.locator("#numbers .number >> visible=true")).first.wait_for()
         return self.settled()

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
 from analysis.errors import InputError, LackingError
 from analysis.pipeline.chart.readings import (
     LABELS,
@@ -14,9 +16,11 @@ from analysis.pipeline.chart.readings import (
     readings,
     sensors,
 )
-from analysis.pipeline.compare.numeric_levels import numbers_in
+from analysis.pipeline.compare.measures import MEASURES
+from analysis.pipeline.responses.stimuli import stimuli_of, strength_of
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe.figures import CHANNEL_MEASURES
+from analysis.study.numeric_levels import numbers_in
 
 
 @dataclass(frozen=True)
@@ -107,9 +111,23 @@ def _against_factor(run: Run, signals: list[Signal], factor: str) -> tuple[list[
     return points, Quantity(name, name, numbers.unit, factor)
 
 
+def _against_strength(run: Run, signals: list[Signal]) -> tuple[list[Point], Quantity] | None:
+    """A sweep has the strength of its own stimulus, which no mean over its recording gives."""
+    found = [each for each in readings(run, signals, run.recipe.relation.measure) if np.isfinite(each.strength)]
+    first = found and strength_of(run, found[0].signal.trial, stimuli_of(run, found[0].signal.trial))
+    if not first or first.is_factor or run.recipe.relation.x not in ("", first.name):
+        return None
+    alike = [each for each in found if first.name == "stimulus" or first.name in run.signals_of(each.signal.trial)]
+    points = [Point(each.signal, float(each.strength), float(each.values[0]), first.name, each.unit) for each in alike]
+    return points, Quantity(first.name, first.name, first.unit)
+
+
 def points_of(run: Run) -> tuple[list[Point], Quantity]:
     """Against `relation.x`; by default against the force, or else the first factor whose levels are amounts."""
     signals, wanted = _kept(run, chosen_signals(run, run.recipe.relation)), run.recipe.relation.x
+    measure = MEASURES.get(run.recipe.relation.measure)
+    if measure and "sweep" in measure.columns and (of_sweeps := _against_strength(run, signals)):
+        return of_sweeps
     present = every_signal(run, list(dict.fromkeys(each.trial for each in signals)))
     if wanted:
         if partners := {each: other for each in signals if (other := run.signals_of(each.trial).get(wanted))}:

@@ -7,10 +7,10 @@ from analysis.errors import LackingError
 from analysis.pipeline.chart.readings import LABELS, chosen_signals, labelled_row, one_unit, readings, repeat_noun
 from analysis.pipeline.compare.factors import in_order, known_factor, panel_of
 from analysis.pipeline.compare.measures import Observed
-from analysis.pipeline.compare.numeric_levels import in_numeric_order
 from analysis.pipeline.compare.weighting import Cell, Levels, weighted_cells
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe.figures import NO_FACTOR
+from analysis.study.numeric_levels import in_numeric_order
 
 _MOST_GROUPS = 4  # that are set side by side unasked
 

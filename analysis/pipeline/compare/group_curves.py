@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from analysis.errors import LackingError
+from analysis.errors import InputError, LackingError
 from analysis.methods.decimation import block_means
 from analysis.methods.stretches import mean_rows, sd_rows
 from analysis.model import Array
@@ -16,8 +16,11 @@ from analysis.pipeline.compare.factors import in_order, known_factor, panel_of
 from analysis.pipeline.coupling import coherence, pairing
 from analysis.pipeline.data.signal_quality import warn_of_odd_sizes
 from analysis.pipeline.envelope.conditioning import envelope
-from analysis.pipeline.envelope.normalization import scale
+from analysis.pipeline.envelope.normalization import common_scale, scale
 from analysis.pipeline.gait import cycles
+from analysis.pipeline.responses.stimuli import stimuli_of
+from analysis.pipeline.responses.sweep_measures import sweep_rows
+from analysis.pipeline.responses.sweeps import M_WAVE, sweeps_of, windows_of
 from analysis.pipeline.run import Run, Signal
 from analysis.pipeline.spectrum import spectra
 from analysis.pipeline.time_frequency import scalograms
@@ -96,6 +99,21 @@ def _coherences(run: Run, signals: list[Signal]) -> Reader:
     return read
 
 
+def _sweeps(run: Run, signals: list[Signal]) -> Reader:
+    settings, until = run.recipe.response, 1.2 * windows_of(run)[0][1]
+
+    def read(signal: Signal) -> Curves:
+        found, scaled = sweeps_of(run, signal, stimuli_of(run, signal.trial), until), common_scale(run, signal)
+        rows = found.rows[sweep_rows(run, signal)["kept"]] * scaled.factor
+        if not len(rows):
+            raise InputError("Every sweep is rejected. Bring one back.")
+        rows = np.abs(rows) if settings.rectify or settings.kind == "voluntary" else rows
+        shown = found.time_ms >= M_WAVE[0]  # the artefact would set the scale
+        return Curves(block_means(found.time_ms[shown], 600), block_means(rows[:, shown], 600), scaled.unit, "sweep")
+
+    return read
+
+
 READERS: dict[str, Callable[[Run, list[Signal]], Reader]] = {
     "envelope": _envelopes,
     "activation": _activations,
@@ -103,13 +121,14 @@ READERS: dict[str, Callable[[Run, list[Signal]], Reader]] = {
     "cycle": _cycles,
     "coherence": _coherences,
     "wavelet": _wavelet_spectra,
+    "sweep": _sweeps,
 }
 
 
 def curves_of(run: Run, signals: list[Signal], name: str) -> list[tuple[Signal, Curves]]:
     """Each signal's curves on one grid: the longest."""
     found = run.each(signals, READERS[name](run, signals))
-    if name != "coherence":
+    if name not in ("coherence", "sweep"):
         warn_of_odd_sizes(run, signals)
     grid = max((curves.x for _, curves in found), key=lambda x: x[-1] if len(x) else 0)
 

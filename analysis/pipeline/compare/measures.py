@@ -13,6 +13,7 @@ from analysis.pipeline.data.signal_quality import warn_of_odd_sizes
 from analysis.pipeline.envelope import amplitude, stretch_measures
 from analysis.pipeline.envelope.normalization import scale
 from analysis.pipeline.gait import cycles
+from analysis.pipeline.responses.sweep_measures import kept_rows
 from analysis.pipeline.run import Run, Signal
 from analysis.pipeline.spectrum.fatigue import fatigue_row
 from analysis.pipeline.spectrum.spectra import spectrum_row
@@ -62,6 +63,11 @@ MEASURES = {
     "cycle-peak": Measure("{}", {"cycle": (cycles.level_rows, "peak")}),
     "wavelet-frequency": Measure("Hz", {"trial": (frequency_row, "mean_frequency_hz")}),
     "band-coherence": Measure("", {"trial": (summary_row, "band_coherence")}),
+    "latency": Measure("ms", {"sweep": (kept_rows, "latency_ms")}),
+    "response-size": Measure("{}", {"sweep": (kept_rows, "peak_to_peak")}),
+    "response-area": Measure("{}·ms", {"sweep": (kept_rows, "area")}),
+    "m-size": Measure("{}", {"sweep": (kept_rows, "m_peak_to_peak")}),
+    "emd": Measure("ms", {"sweep": (kept_rows, "emd_ms")}),
 }
 
 
@@ -70,11 +76,26 @@ class Observed:
     signal: Signal
     values: Array
     unit: str
+    strength: float = np.nan  # of a sweep's stimulus
+
+
+def _sweeps(run: Run, signals: list[Signal], name: str) -> list[Observed]:
+    """Each sweep is a trial of its own, however many share a recording."""
+    (rows, column), found = MEASURES[name].columns["sweep"], []
+    run = run.varied({"response.kind": "voluntary"}) if name == "emd" else run
+    for signal, own in run.each(signals, lambda signal: rows(run, signal)):
+        unit, known = MEASURES[name].unit.format(own["unit"] or "a.u."), np.isfinite(own[column])
+        if not known.all():
+            run.inform("Sweeps without a value of this measure are left out.", about=signal)
+        found += [Observed(signal, own[column][[at]], unit, own["strength"][at]) for at in np.flatnonzero(known)]
+    return found
 
 
 def observe(run: Run, signals: list[Signal], name: str, unit: str = "trial") -> list[Observed]:
     """The measure of each signal that has it: one value for a trial, or one for each activation or cycle."""
     measure = MEASURES[name]
+    if "sweep" in measure.columns:
+        return _sweeps(run, signals, name)
     rows, column = measure.columns.get(unit) or next(iter(measure.columns.values()))
 
     def of(signal: Signal) -> Observed:

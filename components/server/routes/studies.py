@@ -11,6 +11,7 @@ from werkzeug.wsgi import wrap_file
 from analysis.errors import InputError
 from analysis.model import Study
 from analysis.study.storage import downloads
+from analysis.study.sweeps import looks_like_sweeps
 from components.page.view import Gesture
 from components.plots.formatting import counted
 from components.server import jobs
@@ -25,9 +26,11 @@ def upload(token: str) -> dict[str, Any]:
 
 
 def _landing(study: Study) -> str:
-    """One good file opens on the Chart. Several have labels to check, and a bad one a question to answer."""
+    """One good file opens where it is best seen. Several have labels to check, and a bad one a question to answer."""
     try:
         ready = len({trial.content_id.partition("#")[0] for trial in study.trials}) == 1 and not study.problems
+        if ready and looks_like_sweeps(study.trials[0].load()):
+            return "/responses"
         return "/chart" if ready and any(each.kind == "emg" for each in study.trials[0].load().channels) else "/"
     except InputError:
         return "/"
@@ -84,9 +87,11 @@ def edit() -> dict[str, Any]:
     if tool != "undo" and not (math.isfinite(start + end) and (visit.tab.mark or visit.tab.edit)):
         raise InputError("Type a number in each box, or drag on the plot.")
     if visit.tab.mark:
+        given = arguments.get("height", math.nan, float)
+        height = given if math.isfinite(given) else None
         return dict(
             visit.tab.mark(
-                visit, Gesture(tool, start, end, arguments.get("text", ""), arguments.get("panel", None, int))
+                visit, Gesture(tool, start, end, arguments.get("text", ""), arguments.get("panel", None, int), height)
             )
         )
     if tool == "undo":

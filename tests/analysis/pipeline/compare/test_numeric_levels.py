@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from analysis.pipeline.compare.numeric_levels import in_numeric_order, numbers_in
+from analysis.study.numeric_levels import in_numeric_order, numbers_in
 
 
 @pytest.mark.parametrize(

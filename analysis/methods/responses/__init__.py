@@ -1,0 +1,1 @@
+"""Stimuli in a trigger channel, and the responses to them."""

@@ -1,0 +1,1 @@
+"""Reflexes, M waves, evoked potentials and reactions."""

@@ -1,0 +1,82 @@
+"""The size of a response against the strength of its stimulus."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import LackingError
+from analysis.model import Array
+from analysis.pipeline.responses.stimuli import Strength, stimuli_of, strength_of
+from analysis.pipeline.responses.sweep_measures import kept_rows
+from analysis.pipeline.run import Run, Signal
+
+
+@dataclass(frozen=True)
+class Recruitment:
+    """Of one subject, condition and muscle. The M sizes are NaN where there is only one window."""
+
+    labels: dict[str, str]
+    stimulus: Strength
+    sizes: Array
+    m_sizes: Array
+    unit: str
+
+    def means(self) -> tuple[Array, Array, Array]:
+        """The strengths, and each window's mean size there. Strengths within 1.5 % of the range are one."""
+        order = np.argsort(self.stimulus.values)
+        values = self.stimulus.values[order]
+        starts = [0]
+        for at, value in enumerate(values):
+            if value - values[starts[-1]] > 0.015 * np.ptp(values):
+                starts.append(at)
+        counts = np.diff(starts, append=len(values))
+        strengths, sizes, m_sizes = (
+            np.add.reduceat(each, starts) / counts for each in (values, self.sizes[order], self.m_sizes[order])
+        )
+        return strengths, sizes, m_sizes
+
+    def row(self) -> dict[str, Any]:
+        strengths, sizes, m_sizes = self.means()
+        return {
+            **self.labels,
+            "n": len(self.sizes),
+            "h_max": sizes.max(),
+            "strength_at_h_max": strengths[sizes.argmax()],
+            "strength_unit": self.stimulus.unit,
+            "m_max": m_sizes.max(),
+            "h_over_m": sizes.max() / (m_sizes.max() or np.nan),
+            "unit": self.unit,
+        }
+
+
+def recruitments(run: Run) -> list[Recruitment]:
+    def of(signal: Signal) -> tuple[Strength | None, dict[str, Any]]:
+        return strength_of(run, signal.trial, stimuli_of(run, signal.trial)), kept_rows(run, signal)
+
+    cells: dict[tuple[tuple[str, str], ...], list[tuple[Strength, dict[str, Any]]]] = {}
+    for signal, (strength, rows) in run.each(run.signals(), of):
+        if strength:
+            varied = ("recording", strength.name if strength.is_factor else "")
+            labels = tuple((key, level) for key, level in signal.labels.items() if key not in varied)
+            cells.setdefault(labels, []).append((strength, rows))
+    found = []
+    for labels, own in cells.items():
+        values, sizes, m_sizes = (
+            np.concatenate([rows[name] for _, rows in own]) for name in ("strength", "peak_to_peak", "m_peak_to_peak")
+        )
+        known = np.isfinite(values + sizes)
+        if known.sum() >= 3 and np.ptp(values[known]) > 0.1 * np.abs(values[known]).max():
+            stimulus = Strength(own[0][0].name, own[0][0].unit, values[known])
+            found.append(Recruitment(dict(labels), stimulus, sizes[known], m_sizes[known], own[0][1]["unit"]))
+    if not found:
+        raise LackingError(
+            "A recruitment curve needs stimuli of three or more strengths. Choose the channel that gives them under "
+            "“Stimulus strength”, or name the events or the conditions like “12 mA”."
+        )
+    for each in found:
+        m_sizes = each.means()[2]
+        if len(m_sizes) > 1 and m_sizes[-1] > 1.1 * m_sizes[-2]:
+            run.warn("The M wave still grows at the strongest stimulus, so M max reads low, and H max / M max high.")
+    run.describe("A maximum of a recruitment curve was the largest mean peak-to-peak size at any one strength.")
+    return found

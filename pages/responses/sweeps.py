@@ -1,0 +1,265 @@
+"""The Sweeps tab: the sweeps of one subject, condition and muscle, overlaid and stacked."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.methods.decimation import block_means, min_max
+from analysis.methods.stretches import mean_rows, present
+from analysis.model import Array, Correction
+from analysis.pipeline.envelope.normalization import common_scale
+from analysis.pipeline.responses.stimuli import stimuli_of
+from analysis.pipeline.responses.sweep_measures import force_beside, numbered_rows
+from analysis.pipeline.responses.sweeps import M_WAVE, Window, sweeps_of, windows_of
+from analysis.pipeline.run import Signal
+from components.page.selection import Selection
+from components.page.view import Gesture, Number, Source, Tool, View, steps
+from components.plots.distribution import add_whiskers
+from components.plots.figure import Axis, Panel
+from components.plots.formatting import counted, quantity
+
+_STACKED, _OVERLAID, _POINTS = 16, 40, 300
+_WINDOW = Tool(
+    "window", "Window", "Drag across the time in which the response lies.", ("response.start", "response.end")
+)
+_M_WINDOW = Tool("m-window", "M window", "Drag across the M wave.", ("response.m_start", "response.m_end"))
+_EDITS = (
+    Tool("latency", "Latency", "In the stack, drag a sweep's mark to where its response begins.", clicks=True),
+    Tool("drop-sweep", "Reject", "Click a sweep in the stack. Click it again to bring it back.", clicks=True),
+    Tool("undo", "Undo edit", "Take back the latest edit of these sweeps.", instant=True),
+)
+
+
+@dataclass(frozen=True)
+class Shown:
+    """All the sweeps on one time axis, in the unit shown; `columns` has the measures of each."""
+
+    time_ms: Array
+    rows: Array
+    signals: list[Signal]
+    columns: dict[str, Array]
+    unit: str
+
+
+def source_of(selection: Selection) -> Source:
+    trial = selection.trial
+    alike = [
+        each.name
+        for each in selection.study.trials
+        if (each.subject, each.condition) == (trial.subject, trial.condition)
+    ]
+    return selection.source("responses", recordings=alike)
+
+
+def gathered(selection: Selection, source: Source, until_ms: float) -> Shown:
+    run = selection.run_for(source)
+    found = numbered_rows(run)
+    cuts = [sweeps_of(run, signal, stimuli_of(run, signal.trial), until_ms) for signal, _ in found]
+    time = cuts[0].time_ms
+    rows = [
+        np.interp(time, cut.time_ms, row, np.nan, np.nan) * common_scale(run, signal).factor
+        for (signal, _), cut in zip(found, cuts, strict=True)
+        for row in cut.rows
+    ]
+    names = [
+        name
+        for name, values in found[0][1].items()
+        if isinstance(values, np.ndarray) and all(name in own for _, own in found)
+    ]
+    columns = {name: np.concatenate([own[name] for _, own in found]) for name in names}
+    return Shown(
+        time, np.array(rows), [signal for signal, own in found for _ in own["sweep"]], columns, found[0][1]["unit"]
+    )
+
+
+def time_axis(selection: Selection, end_ms: float) -> Axis:
+    cue = selection.recipe.response.kind == "voluntary"
+    return Axis(f"Time from the {'cue' if cue else 'stimulus'}", "ms", range=(-min(0.12 * end_ms, 100), end_ms))
+
+
+def value_range(time_ms: Array, rows: Array) -> tuple[float, float]:
+    """That of the responses, since the artefact may be twenty times as large."""
+    values = present(rows[:, (time_ms >= M_WAVE[0]) | (time_ms < -1)])
+    low, high = (values.min(), values.max()) if len(values) and np.ptp(values) else (-1, 1)
+    return low - 0.06 * (high - low), high + 0.14 * (high - low)
+
+
+def _thinned(x: Axis, time_ms: Array, rows: Array) -> tuple[Array, Array]:
+    shown = time_ms >= min(x.range or (0,))
+    parts = [min_max(row[shown], _POINTS) for row in rows]
+    places = (np.arange(len(parts[0][0])) + 0.5) * parts[0][1] - 0.5
+    return np.interp(places, np.arange(shown.sum()), time_ms[shown]), np.array([values for values, _ in parts])
+
+
+def _draw_measures(panel: Panel, shown: Shown, row: Array, at: int, window: Window, prefix: str = "") -> None:
+    """The area shaded, the peak-to-peak size as a bracket, and the latency as a line."""
+    inside, latency = (
+        (shown.time_ms >= window[0]) & (shown.time_ms <= window[1]),
+        shown.columns[f"{prefix}latency_ms"][at],
+    )
+    if shown.columns[f"{prefix}responded"][at] and len(values := present(row[inside])):
+        begun = inside & ~(shown.time_ms < latency)
+        panel.band(shown.time_ms[begun], row[begun] / 2, np.abs(row[begun]) / 2, "manual")
+        middle, width = np.array([(values.max() + values.min()) / 2]), 0.006 * (window[1] + 20)
+        add_whiskers(panel, np.array([window[1] - 2 * width]), middle, np.array([np.ptp(values) / 2]), width, "manual")
+        panel.points([latency], [0], "mark", name="Onset", more={"symbol": "triangle-up"}, width=10)
+
+
+def _overlay(selection: Selection, shown: Shown, rows: Array, x: Axis, at: int, windows: list[Window]) -> Panel:
+    kept, voluntary = rows[shown.columns["kept"]], selection.recipe.response.kind == "voluntary"
+    label = "Rectified EMG" if voluntary or selection.recipe.response.rectify else "EMG"
+    panel = Panel(
+        x,
+        Axis(label, shown.unit, range=value_range(shown.time_ms, np.r_[kept, rows[[at]]])),
+        "Overlaid",
+        width=1.35,
+        height=2.4,
+    )
+    noise, before = shown.columns["background_rms"][at], np.array([min(x.range or (0,)), 0])
+    panel.band(before, np.zeros(2), np.full(2, noise), "manual")
+    if len(kept) and not voluntary:
+        panel.lines(*_thinned(x, shown.time_ms, kept[:: len(kept) // _OVERLAID + 1]), name=counted(len(kept), "sweep"))
+    for window, prefix in zip(windows, ("", "m_"), strict=False):
+        _draw_measures(panel, shown, rows[at], at, window, prefix)
+    panel.line(shown.time_ms, rows[at], "manual", name=f"Sweep {at + 1}", width=0.8 if voluntary else 1.5)
+    if len(kept):
+        time, mean = (block_means(each, 150 if voluntary else 2000) for each in (shown.time_ms, mean_rows(kept)))
+        panel.line(time, mean, selection.colour, name="Mean", width=2.4, main=True)
+    return panel
+
+
+def _stack(selection: Selection, shown: Shown, rows: Array, x: Axis, at: int) -> Panel:
+    first = at // _STACKED * _STACKED
+    own, columns = np.arange(first, min(first + _STACKED, len(rows))), shown.columns
+    low, high = value_range(shown.time_ms, rows[own])
+    time, thin = _thinned(x, shown.time_ms, rows[own])
+    lifted = own[:, None] + 1 - np.clip(thin, low, high) / (high - low) * (1.5 if len(own) > 4 else 0.9)
+    title = f"Sweeps {first + 1} to {own[-1] + 1} of {len(rows)}" if len(rows) > _STACKED else "One by one"
+    panel = Panel(x, Axis("Sweep", range=(own[-1] + 1.8, first - 0.1), whole=True), title)
+    groups = (
+        (columns["kept"][own] & (own != at), "muted", ""),
+        (~columns["kept"][own], "faint", "Rejected"),
+        (columns["kept"][own] & (own == at), "manual", ""),
+    )
+    for chosen, colour, name in groups:
+        if chosen.any():
+            panel.lines(time, lifted[chosen], colour, name=name, width=1.1, dash="dot" if name else "solid")
+    for column, name, colour in (
+        ("latency_ms", "Onset", "mark"),
+        ("m_latency_ms", "Onset", "mark"),
+        ("force_latency_ms", "Onset of force", "ink"),
+    ):
+        if column in columns:
+            places = np.where(columns["kept"][own], columns[column][own], np.nan)
+            panel.points(places, own + 1, colour, name=name, more={"symbol": "triangle-up"}, width=7)
+    silent = own[columns["kept"][own] & ~columns["responded"][own]]
+    if len(silent):
+        panel.points(
+            np.full(len(silent), 0.97 * max(x.range or (0,))),
+            silent + 1,
+            "ink",
+            name="No response",
+            more={"symbol": "x-thin-open"},
+        )
+    return panel
+
+
+def _force_panel(selection: Selection, shown: Shown, x: Axis, at: int) -> list[list[Panel]]:
+    signal, stimulus_s = shown.signals[at], shown.columns["stimulus_s"][at]
+    if "emd_ms" not in shown.columns or not (
+        force := force_beside(selection.run, signal, stimuli_of(selection.run, signal.trial))
+    ):
+        return []
+    first, last = x.range or (0.0, 1.0)
+    time = np.linspace(first, last, 500)
+    values = np.interp((stimulus_s + time / 1000) * force.rate_hz, np.arange(force.length), force.samples())
+    panel = Panel(x, Axis(force.name, force.unit), f"Force in sweep {at + 1}", height=0.9).line(time, values, "ink")
+    onsets = [shown.columns[name][at] for name in ("latency_ms", "force_latency_ms")]
+    return [[panel.shade([onsets], "mark", "Delay")]]
+
+
+def _numbers(shown: Shown, at: int, voluntary: bool) -> list[Number]:
+    columns, kept = shown.columns, shown.columns["kept"]
+
+    def summed(label: str, column: str, unit: str, middle: Any = np.mean) -> Number:
+        values, own = present(columns[column][kept]), columns[column][at]
+        value = middle(values) if len(values) else np.nan
+        detail = quantity(own, unit, like=value) if np.isfinite(own) else "none"
+        return Number(label, value, unit, f"sweep {at + 1}: {detail}", "" if len(values) else "no response")
+
+    silent, rejected = int((kept & ~columns["responded"]).sum()), int((~kept).sum())
+    others = ", ".join(
+        f"{count} {words}" for count, words in ((silent, "with no response"), (rejected, "rejected")) if count
+    )
+    numbers = [
+        Number("Sweeps", len(kept), detail=others),
+        summed("Median reaction time" if voluntary else "Median latency", "latency_ms", "ms", np.median),
+    ]
+    if "emd_ms" in columns:
+        numbers.append(summed("Median electromechanical delay", "emd_ms", "ms", np.median))
+    if not voluntary:
+        numbers += [
+            summed("Mean peak to peak", "peak_to_peak", shown.unit),
+            summed("Mean area", "area", f"{shown.unit or 'a.u.'}·ms"),
+        ]
+    if "m_responded" in columns and columns["m_responded"].any():
+        numbers.append(summed("Mean M wave", "m_peak_to_peak", shown.unit))
+    return [*numbers, summed("Background RMS", "background_rms", shown.unit)]
+
+
+def _chosen(selection: Selection, shown: Shown) -> int:
+    """Until one is chosen, the largest response shows what is measured."""
+    if "response.sweep" in selection.query or len(shown.rows) > _STACKED:
+        return min(selection.recipe.response.sweep, len(shown.rows)) - 1
+    return int(np.argmax(np.nan_to_num(shown.columns["peak_to_peak"] * shown.columns["kept"])))
+
+
+def sweeps_view(selection: Selection) -> View:
+    settings, source, (window, second) = selection.recipe.response, source_of(selection), windows_of(selection.run)
+    shown, voluntary = gathered(selection, source, 1.15 * window[1]), settings.kind == "voluntary"
+    at, x = _chosen(selection, shown), time_axis(selection, min(1.15 * window[1], max(shown.time_ms[-1], 1)))
+    rows = np.abs(shown.rows) if settings.rectify or voluntary else shown.rows
+    typed = (settings.m_start, settings.m_end) != (None, None)
+    windows = [window, *([second] if second and (typed or shown.columns["m_responded"].any()) else [])]
+    panels = [
+        _overlay(selection, shown, rows, x, at, windows),
+        _stack(selection, shown, shown.rows if voluntary else rows, x, at),
+    ]
+    for panel in panels:
+        for span, name, colour in zip(windows, ("Window", "M window"), ("tint", "muted"), strict=False):
+            panel.shade([span], colour, name if panel is panels[0] else "", 0.08)
+        panel.upright(0, "muted")
+    if not voluntary and not any(shown.columns[name].any() for name in shown.columns if name.endswith("responded")):
+        selection.run.warn(
+            "No sweep has a response in the window. Drag the window to where it lies; or it may be a reaction.",
+            {"response.kind": "voluntary"},
+        )
+    return View(
+        [panels, *_force_panel(selection, shown, x, at)],
+        _numbers(shown, at, voluntary),
+        [source],
+        tools=[_WINDOW, *[_M_WINDOW] * (not voluntary), *_EDITS],
+        links=steps("response.sweep", at, len(rows)),
+    )
+
+
+def mark(selection: Selection, gesture: Gesture) -> dict[str, object]:
+    """In the stack, the height says which sweep is meant. Elsewhere it is the one that is drawn in front."""
+    workspace, study = selection.library.workspace(), selection.study
+    shown = gathered(selection, source_of(selection), windows_of(selection.run)[0][1])
+    if gesture.tool == "undo":
+        places = {(each.trial.content_id, each.name) for each in shown.signals}
+        if not (own := [edit for edit in workspace.corrections(study.id) if (edit.content_id, edit.channel) in places]):
+            raise InputError("These sweeps have no edit to undo.")
+        workspace.undo_correction(study.id, own[-1].content_id, own[-1].channel)
+        return {}
+    in_stack = gesture.panel == 1 and gesture.height is not None
+    at = min(max(round(gesture.height or 0), 1), len(shown.rows)) - 1 if in_stack else _chosen(selection, shown)
+    signal, stimulus_s = shown.signals[at], float(shown.columns["stimulus_s"][at])
+    if gesture.tool not in ("latency", "drop-sweep") or (gesture.tool == "latency" and gesture.end <= 0):
+        raise InputError("A response begins after its stimulus. Drag the mark to a later time.")
+    onset_s = stimulus_s + gesture.end / 1000 * (gesture.tool == "latency")
+    workspace.correct(study.id, Correction(gesture.tool, signal.trial.content_id, signal.name, stimulus_s, onset_s))
+    return {"set": {"response.sweep": str(at + 1)}}
