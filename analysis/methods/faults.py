@@ -115,3 +115,10 @@ def slow_excess(frequencies_hz: Array, density: Array) -> Array:
     beyond = density[(frequencies_hz >= 30) & (frequencies_hz <= 80)]
     level = 3 * np.percentile(beyond, 80) if len(beyond) else np.inf
     return np.where(frequencies_hz < 30, np.maximum(density - level, 0), 0)
+
+
+def stays_after_jumps(samples: Array) -> bool:
+    """Whether even large jumps are often followed by a repeat. Coarsely rounded EMG repeats itself only at rest."""
+    jumps = np.abs(np.diff(samples[:100_000]))
+    large = np.flatnonzero(jumps[:-1] > 2 * jumps[jumps > 0].min(initial=np.inf))
+    return bool(len(large) and np.mean(jumps[large + 1] == 0) > 0.4)

@@ -11,7 +11,7 @@ from tests.support import emg, real, write_csv
 def test_from_a_dropped_folder_to_a_tested_difference(app, command):
     app.open("/").drop(real("walking_speed"))
     assert "36 recordings, 18 subjects, 2 conditions" in app.text("#data-page")
-    app.press("Analyse").choose("channel", "R_vastus_medialis")
+    app.press("Analyse").press("Envelope").choose("channel", "R_vastus_medialis")
     assert app.plot("data.length") == 4
     app.press("Compare").press("Test this difference")
     assert "R_vastus_medialis was higher in fast than in preferred" in app.text("#sentence")

@@ -44,7 +44,8 @@ def test_a_student_drops_a_folder_compares_tests_and_downloads_the_report(app, t
             tmp_path / "lab" / f"S{subject}_{condition}.csv",
             **{"biceps (mV)": size * emg(3, spans=[(1, 2)], seed=subject)},
         )
-    app.open("/").drop(tmp_path / "lab").press("Analyse").press("Compare").choose("compare.layout", "difference")
+    app.open("/").drop(tmp_path / "lab").press("Analyse").press("Envelope").press("Compare")
+    app.choose("compare.layout", "difference")
     assert "light − heavy (7 pairs)" in app.text("#plot")
     app.press("Test this difference")
     assert app.numbers()["p"] == "0.016"
@@ -106,7 +107,7 @@ def test_names_stay_text_on_every_page_and_in_the_report(home, visit, tmp_path, 
         check()
         command("report", tmp_path, "-o", home / "r.html")
         app.page.goto((home / "r.html").as_uri())
-        assert all(name in app.page.locator("figure").nth(1).text_content() for name in NASTY)
+        assert all(name in app.page.locator("figure", has_text="Compare").first.text_content() for name in NASTY)
         check()
 
 

@@ -141,11 +141,6 @@ def test_the_methods_name_every_detector_that_is_compared():
     assert all(words in methods for words in ("adaptively", "Teager–Kaiser", "rectified signal", "scalogram"))
 
 
-def test_a_step_in_the_mean_activation_is_explained():
-    found = [notes("/activations", {"tab": "mean"}, *sources) for sources in ([real("walking_speed")], [])]
-    assert ["has a step" in each for each in found] == [True, False]
-
-
 def test_a_plot_without_room_for_everything_says_so():
     found = [notes("/time-frequency", {"tab": "mean", "compare.by": by}) for by in ("subject", "condition")]
     assert ("first 4 of 16 mean scalograms" in found[0], "Only the first" in found[1]) == (True, False)

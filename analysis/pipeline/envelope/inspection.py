@@ -102,7 +102,7 @@ def _holds(run: Run, samples: Array, rate_hz: float, given: str) -> str:
         run.inform("The channel is already rectified or an envelope, so it is not band-passed.")
         run.describe("Channels that were already rectified were not band-passed.")
         return "rectified"
-    if given == "auto" and hold_length([samples]):
+    if given == "auto" and hold_length([samples]) and faults.stays_after_jumps(samples):
         run.inform("The samples are held, which folds the muscle's power down to 0 Hz, so only drift is filtered out.")
         run.describe("Channels with held samples were only high-passed, at 1 Hz (Butterworth, order 2, zero phase).")
         return "held"

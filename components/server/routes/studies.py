@@ -28,7 +28,9 @@ def upload(token: str) -> dict[str, Any]:
 def _landing(study: Study) -> str:
     """One good file opens where it is best seen. Several have labels to check, and a bad one a question to answer."""
     try:
-        ready = len({trial.content_id.partition("#")[0] for trial in study.trials}) == 1 and not study.problems
+        parts = [trial.content_id for trial in study.trials]
+        one_file = len({part.partition("#")[0] for part in parts}) == 1 and len(set(parts)) == len(parts)
+        ready = one_file and not study.problems
         if ready and looks_like_sweeps(study.trials[0].load()):
             return "/responses"
         return "/chart" if ready and any(each.kind == "emg" for each in study.trials[0].load().channels) else "/"

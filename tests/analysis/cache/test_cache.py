@@ -44,7 +44,8 @@ def test_what_hits_and_what_misses(tmp_path, work):
     assert ran(path) == ["read", "inspect", "band", "smooth"]
     path = path.rename(tmp_path / "b.csv")
     assert ran(path) == []
-    assert ran(path, {"normalization.method": "subject-max"}) == []
+    assert ran(path, {"normalization.method": "subject-max"}) == ["smooth"] * 2  # references for ARV and RMS
+    assert ran(path, {"normalization.method": "trial-peak"}) == []
     assert ran(path, {"envelope.cutoff": 3}) == ["smooth"]
     assert ran(path, {"bandpass.low": 30}) == ["band", "smooth"]
     before = path.stat()

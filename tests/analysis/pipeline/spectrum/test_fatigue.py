@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from analysis.pipeline.spectrum import fatigue
-from analysis.simulate.fatigue import _sliding_carrier
+from analysis.simulate.signals import sliding_carrier
 from tests.support import run_of, said, trial
 
 TIME = np.arange(50_000) / 1000
@@ -12,7 +12,7 @@ TIME = np.arange(50_000) / 1000
 
 def slope(spoil):
     rng = np.random.default_rng(1)
-    hold = (np.abs(TIME - 25) < 20) * _sliding_carrier(rng, 100 - 0.5 * np.clip(TIME - 5, 0, 40), 1000)
+    hold = (np.abs(TIME - 25) < 20) * sliding_carrier(rng, 100 - 0.5 * np.clip(TIME - 5, 0, 40), 1000)
     run, signal = run_of(trial(0.1 * spoil(hold, rng.standard_normal(len(TIME)))))
     return fatigue.fatigue_row(run, signal)["mdf_slope_hz_per_s"], said(run)
 
