@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import signal
 
-from analysis.methods.stretches import present
+from analysis.methods.stretches import present, runs
 from analysis.model import Array
 
 
@@ -68,3 +68,20 @@ def cross_correlation(first: Array, second: Array, max_lag: int) -> tuple[Array,
     near = np.abs(lags) <= max_lag
     energy = np.sqrt(np.sum(first**2) * np.sum(second**2))
     return lags[near], signal.correlate(second, first, method="fft")[near] / (energy or np.nan)
+
+
+def active_share(samples: Array, rate_hz: float) -> float:
+    """The share of band-passed EMG that is not rest; 1 where no rest stands out.
+
+    Rest is under a fifth of the way from the quietest 100 ms to the loudest, and lasts a second or reaches an end:
+    the pauses of a rhythm such as walking belong to the activity.
+    """
+    step = max(1, round(0.1 * rate_hz))
+    blocks = samples[: len(samples) // step * step].reshape(-1, step)
+    if len(level := present(np.sqrt(np.einsum("ij,ij->i", blocks, blocks) / step))) < 10:
+        return 1.0
+    floor, top = np.percentile(level, [2, 98])
+    quiet = runs(level < floor + 0.2 * (top - floor))
+    length = quiet[:, 1] - quiet[:, 0]
+    rests = (length >= 10) | ((length >= 5) & ((quiet[:, 0] == 0) | (quiet[:, 1] == len(level))))
+    return 1 - float(length[rests].sum()) / len(level) if top > 4 * floor else 1.0

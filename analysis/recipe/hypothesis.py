@@ -64,6 +64,11 @@ class Test(Section):
     """Test options"""
 
     measure: str = choice("Measure", MEASURES, "The number that is compared.")
+    during: str = choice(
+        "Measure over",
+        {"whole": "The whole recording", "activity": "Activity only"},
+        "Rest dilutes an RMS or an ARV.",
+    )
     factor: str = text("Between levels of", "Every factor", "A column of the study table.", names="factors")
     unit: str = choice(
         "Unit of analysis",

@@ -8,6 +8,7 @@ import numpy as np
 from analysis.errors import LackingError
 from analysis.model import Array
 from analysis.pipeline.compare import group_curves
+from analysis.pipeline.compare.empty_comparisons import warn_of_empty_comparison
 from analysis.pipeline.compare.group_curves import Group
 from analysis.pipeline.compare.measures import observe
 from analysis.pipeline.compare.weighting import weighted_cells
@@ -116,7 +117,8 @@ def _numbers(selection: Selection, compared: Compared, source: Source, factor: s
     )
     signals = [each for each in run.compared_signals() if same(each) and each.level(factor)]
     observed = observe(run, signals, compared.measure)
-    selection.run.notes += chosen_stretches(run)
+    selection.run.notes += chosen_stretches(run) + [note for note in run.notes if "test.during" in note.fix]
+    warn_of_empty_comparison(selection.run, [each.signal for each in observed], compared.measure, factor)
     numbers = []
     for (level,), cell in list(weighted_cells(run, observed, [factor]).items())[:6]:
         detail = f"SD {quantity(cell.sd, observed[0].unit, like=cell.mean)} over " if len(cell.values) > 1 else ""

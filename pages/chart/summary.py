@@ -161,6 +161,7 @@ TAB = Tab(
         "summary.groups",
         "summary.style",
         "summary.subject",
+        "test.during",
         "normalization.method",
     ),
     ("segments", *FOLDED),

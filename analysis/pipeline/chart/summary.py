@@ -5,6 +5,7 @@ from typing import Any
 
 from analysis.errors import LackingError
 from analysis.pipeline.chart.readings import LABELS, chosen_signals, labelled_row, one_unit, readings, repeat_noun
+from analysis.pipeline.compare.empty_comparisons import warn_of_empty_comparison
 from analysis.pipeline.compare.factors import in_order, known_factor, panel_of
 from analysis.pipeline.compare.measures import Observed
 from analysis.pipeline.compare.weighting import Cell, Levels, weighted_cells
@@ -78,6 +79,7 @@ def summaries(run: Run) -> list[Summary]:
         )
     if len(labelled) < len(observed):
         run.inform(f"What has no {' or no '.join(factors)} is left out.")
+    warn_of_empty_comparison(run, [each.signal for each in labelled], measure, factors[0])
     within = next((factor for factor in ("channel", "side") if factor in factors), "")
     panels: dict[str, list[Observed]] = {}
     for each in labelled:

@@ -13,6 +13,8 @@ from analysis.methods.stretches import mean_rows, sd_rows
 from analysis.model import Array
 from analysis.pipeline.activations import burst_measures
 from analysis.pipeline.compare.factors import in_order, known_factor, panel_of
+from analysis.pipeline.compare.measures import Observed
+from analysis.pipeline.compare.weighting import subject_means
 from analysis.pipeline.coupling import coherence, pairing
 from analysis.pipeline.data.signal_quality import warn_of_odd_sizes
 from analysis.pipeline.envelope.conditioning import envelope
@@ -155,10 +157,11 @@ class Group:
     members: list[str]  # whose each row is, where rows are subjects
     what: str
     unit: str
+    weighted: Array | None = None  # one person's mean, where the rows do not all weigh the same
 
     @property
     def mean(self) -> Array:
-        return _mean(self.rows, self.what)
+        return _mean(self.rows, self.what) if self.weighted is None else self.weighted
 
 
 def spread(rows: Array, kind: str) -> Array:
@@ -171,22 +174,16 @@ def spread(rows: Array, kind: str) -> Array:
 
 def _group(run: Run, panel: str, level: str, found: Sequence[tuple[Signal, Curves]]) -> Group:
     first = found[0][1]
-    subjects: dict[str, list[Array]] = {}
-    for signal, curves in found:
-        subjects.setdefault(signal.trial.subject, []).append(_mean(curves.rows, curves.what))
+    means = [Observed(signal, _mean(curves.rows, curves.what)[None], first.unit) for signal, curves in found]
+    subjects = subject_means(run, means)
+    known = np.where(np.isnan(_mean(np.concatenate([each.values for each in means]), first.what)), np.nan, 1)
     if len(subjects) > 1:
-        rows = np.array([_mean(np.array(own), first.what) for own in subjects.values()])
+        rows = np.array(list(subjects.values())) * known
         return Group(panel, level, first.x, rows, list(subjects), "subject", first.unit)
     rows = np.concatenate([curves.rows for _, curves in found])
-    return Group(
-        panel,
-        level,
-        first.x,
-        cycles.to_average(run, rows) if first.what == "cycle" else rows,
-        [],
-        first.what,
-        first.unit,
-    )
+    if first.what == "cycle" and run.recipe.averaging.method != "arithmetic":
+        return Group(panel, level, first.x, cycles.to_average(run, rows), [], "cycle", first.unit)
+    return Group(panel, level, first.x, rows, [], first.what, first.unit, next(iter(subjects.values())) * known)
 
 
 def compared_factor(run: Run) -> str:

@@ -69,6 +69,7 @@ MEASURES = {
     "m-size": Measure("{}", {"sweep": (kept_rows, "m_peak_to_peak")}),
     "emd": Measure("ms", {"sweep": (kept_rows, "emd_ms")}),
 }
+DILUTED = ("rms", "arv", "mdf", "mnf")  # means over a whole recording, its rests included
 
 
 @dataclass(frozen=True)
@@ -91,15 +92,28 @@ def _sweeps(run: Run, signals: list[Signal], name: str) -> list[Observed]:
     return found
 
 
+def _while_active(run: Run, signal: Signal, name: str) -> Array:
+    """Each activation weighs as much as it lasts, as if the rests had been cut out."""
+    run.describe("Each recording's amplitude or frequency was taken over its detected activations only.")
+    run.inform("Each recording is measured during its activations only.", {"test.during": "whole"}, general=True)
+    rows, column = MEASURES[name].columns["activation"]
+    values, power = np.asarray(rows(run, signal)[column], float), 2 if name == "rms" else 1
+    lengths = np.array([end - start for start, end in burst_measures.bounds(run, signal)])[np.isfinite(values)]
+    if not lengths.sum():
+        return np.empty(0)
+    return np.array([np.average(values[np.isfinite(values)] ** power, weights=lengths) ** (1 / power)])
+
+
 def observe(run: Run, signals: list[Signal], name: str, unit: str = "trial") -> list[Observed]:
     """The measure of each signal that has it: one value for a trial, or one for each activation or cycle."""
     measure = MEASURES[name]
     if "sweep" in measure.columns:
         return _sweeps(run, signals, name)
     rows, column = measure.columns.get(unit) or next(iter(measure.columns.values()))
+    active = run.recipe.test.during == "activity" and name in DILUTED and unit in ("trial", "subject")
 
     def of(signal: Signal) -> Observed:
-        values = np.atleast_1d(rows(run, signal)[column]).astype(float)
+        values = _while_active(run, signal, name) if active else np.atleast_1d(rows(run, signal)[column]).astype(float)
         values = values[np.isfinite(values)]
         if not len(values):
             run.inform("A recording has no value of this measure, and is left out.", about=signal)

@@ -107,12 +107,20 @@ def _present(run: Run, signal: Signal, values: Array) -> Array:
 
 # Three stages, so that a test of RMS needs no envelope, and a new smoother leaves the others alone.
 @stage(filtered, "interval", on_disk=True)
-def _size(run: Run, signal: Signal) -> dict[str, float]:
+def _size_and_share(run: Run, signal: Signal) -> tuple[float, float, float]:
     samples = _present(run, signal, filtered(run, signal).samples)
-    return {"arv": float(np.abs(samples).mean()), "rms": measures.rms(samples)}
+    return float(np.abs(samples).mean()), measures.rms(samples), measures.active_share(samples, signal.rate_hz)
 
 
-@stage(_size, rest_interval, on_disk=True)
+def _size(run: Run, signal: Signal) -> dict[str, float]:
+    return dict(zip(("arv", "rms"), _size_and_share(run, signal), strict=False))
+
+
+def active_share(run: Run, signal: Signal) -> float:
+    return _size_and_share(run, signal)[2]
+
+
+@stage(_size_and_share, rest_interval, on_disk=True)
 def _spread(run: Run, signal: Signal) -> dict[str, float]:
     rest, rms = rest_interval(run, signal.whole), _size(run, signal)["rms"]
     samples = _present(run, signal, filtered(run, signal).samples)

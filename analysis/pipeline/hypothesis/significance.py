@@ -10,6 +10,7 @@ from analysis import cache
 from analysis.errors import InputError
 from analysis.methods.statistics import classical
 from analysis.methods.statistics.permutation import Permutation, permutation_test
+from analysis.pipeline.compare.empty_comparisons import warn_of_empty_comparison
 from analysis.pipeline.compare.factors import panel_of
 from analysis.pipeline.compare.measures import MEASURES, Observed, observe
 from analysis.pipeline.hypothesis.design import Design, automatic_unit, design_of, factors_to_test, tested_signals
@@ -155,6 +156,8 @@ def comparisons(run: Run) -> list[Comparison]:
         panels: dict[str, list[Observed]] = {}
         for each in observe(run, signals, settings.measure, unit):
             panels.setdefault(panel_of(each.signal, factor), []).append(each)
+        tested = [each.signal for own in panels.values() for each in own]
+        warn_of_empty_comparison(run, tested, settings.measure, factor, unit)
         tasks += [(channel, observed, factor, unit) for channel, observed in panels.items()]
     if not tasks:
         raise InputError(
