@@ -14,9 +14,11 @@ from analysis.errors import InputError
 from myoscope.serving import serve
 
 if TYPE_CHECKING:
+    from analysis.pipeline.run import Run
     from analysis.recipe import Recipe
 
 _SOURCE = "a file, a folder, example:NAME, or study:ID"
+_INCOMPLETE = 3  # the exit status when results were given, but some are missing
 
 
 def _recipe(arguments: argparse.Namespace) -> "Recipe":
@@ -51,7 +53,17 @@ def _info(arguments: argparse.Namespace) -> None:
     print(json.dumps(found, indent=1) if arguments.json else summary_text(found))
 
 
-def _table(arguments: argparse.Namespace) -> None:
+def _status(run: "Run") -> int:
+    """Names the recordings that gave no result, since a script may never read the warnings."""
+    from analysis.pipeline.data.completeness import missing_results
+
+    if missing := missing_results(run):
+        named = ", ".join(missing[:12]) + (f" and {len(missing) - 12} more" if len(missing) > 12 else "")
+        print(f"myoscope: Results are missing for {named}. The messages above say why.", file=sys.stderr)
+    return _INCOMPLETE if missing else 0
+
+
+def _table(arguments: argparse.Namespace) -> int:
     from analysis.pipeline.chart.segments import start_run
     from analysis.pipeline.tables import csv_chunks, parts_of, remarks
 
@@ -62,10 +74,12 @@ def _table(arguments: argparse.Namespace) -> None:
     for level, text in remarks(run):
         print(f"{'warning' if level == 'warning' else 'note'}: {text}", file=sys.stderr)
     sys.stdout.writelines(csv_chunks(parts))
+    return _status(run)
 
 
-def _report(arguments: argparse.Namespace) -> None:
+def _report(arguments: argparse.Namespace) -> int:
     from analysis.pipeline.chart.segments import start_run
+    from analysis.pipeline.tables import remarks
     from analysis.study.storage.documents import writing
     from analysis.study.storage.report_views import kept_views
     from components.page.library import Library
@@ -74,7 +88,8 @@ def _report(arguments: argparse.Namespace) -> None:
     from pages import PAGES
 
     recipe, study = _recipe(arguments), analysis.open_study(arguments.source, rate_hz=arguments.rate)
-    start_run(study, recipe, channels=arguments.channel).signals()  # refuses an unknown channel
+    run = start_run(study, recipe, channels=arguments.channel)
+    run.signals()  # refuses an unknown channel
     site = Site(PAGES, Library([arguments.source], arguments.rate, channels=arguments.channel))
     if arguments.kept:
         views = [view for view in kept_views(site.library.workspace()) if view.query["study"] == study.id]
@@ -83,6 +98,10 @@ def _report(arguments: argparse.Namespace) -> None:
     html = report_html(site, views)
     with writing():
         Path(arguments.output).write_text(html, encoding="utf-8")
+    for level, text in remarks(run):
+        if level == "warning":
+            print(f"warning: {text}", file=sys.stderr)
+    return _status(run)
 
 
 def _keys(_: argparse.Namespace) -> None:
@@ -153,7 +172,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8")  # Windows would use its code page in a pipe
     arguments = _parser().parse_args(words)
     try:
-        arguments.command(arguments)
+        return arguments.command(arguments) or 0
     except InputError as error:
         print(f"myoscope: {error}", file=sys.stderr)
         return 2

@@ -21,6 +21,7 @@ from analysis.study.sweeps import with_joined_columns
 
 T = TypeVar("T")
 P = ParamSpec("P")
+LEFT_OUT = "Left out: "  # starts the warning about a recording or signal that gave no result
 _WHOLE = "whole"  # stands for the place of a cached note that is about a segment's whole recording
 _WORTH_DISK = 200_000  # samples; a shorter signal is recomputed faster than it is stored
 
@@ -232,6 +233,11 @@ class Run:
             raise LackingError(
                 "There is no EMG channel here. If one is mislabelled, set its kind on the Data page, or pass --channel."
             )
+        if not self.channels:
+            having = {each.trial.name for each in chosen}
+            words = f"{LEFT_OUT}No channel is taken for EMG. If one is, set its kind on the Data page."
+            without = (each.whole.trial.name for each in present if each.trial.name not in having)
+            self.notes += [Note("warning", words, where=name) for name in dict.fromkeys(without)]
         if self.channels and (lacking := {each.trial.name for each in present} - {each.trial.name for each in chosen}):
             self.inform(f"{len(lacking)} recording(s), such as {min(lacking)}, have no channel “{self.channels[0]}”.")
         for signal in chosen:
@@ -260,7 +266,7 @@ class Run:
         if refused and not done:
             raise refused[0][1]
         for item, refusal in refused:
-            self.notes.append(Note("warning", f"Left out: {refusal}", refusal.fix, _place(item)))
+            self.notes.append(Note("warning", f"{LEFT_OUT}{refusal}", refusal.fix, _place(item)))
         return [(items[at], done[at]) for at in sorted(done)]
 
 

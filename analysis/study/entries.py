@@ -12,40 +12,20 @@ import numpy as np
 
 from analysis import cache
 from analysis.errors import InputError, MissingRateError
-from analysis.formats import read_file
 from analysis.formats.common import limits
 from analysis.formats.common.columns import TAKEN_AS_MS
-from analysis.formats.common.companions import companions, header_for
+from analysis.formats.common.companions import companions
 from analysis.formats.common.events import SIDECARS, read_sidecar
 from analysis.model import DOUBT, Channel, Recording, Segment, Trial
 from analysis.progress import track
-from analysis.study import segments
-from analysis.study.labels import labels_beside
+from analysis.study import bids, segments
+from analysis.study.contents import content_id, parts_in, recordings_in, sifted
+from analysis.study.labels import Labels, labels_beside
+from analysis.study.labels.vocabulary import folded
 from analysis.study.parts import READERS, part_of
 from analysis.study.study_table import read_study_table
 
 ADDED = "added-"  # starts the folder of files whose names the study had already
-_QUICK = {".edf", ".bdf", ".wav"}  # read faster from the file than from the cache
-_NOT_RECORDINGS = {
-    ".md",
-    ".pdf",
-    ".png",
-    ".jpg",
-    ".jpeg",
-    ".json",
-    ".html",
-    ".docx",
-    ".pptx",
-    ".py",
-    ".m",
-    ".r",
-    ".mp4",
-    ".avi",
-    ".ini",
-    ".db",
-    ".enf",
-    ".log",
-}
 
 
 @dataclass(frozen=True)
@@ -84,40 +64,6 @@ def _listed_segments(table: Path, key: str, load: Callable[[], Recording]) -> tu
     )
 
 
-def content_id(path: Path) -> str:
-    """The SHA-256 of a file; for a header with data files, a hash over them all."""
-    try:
-        others = companions(path)
-    except InputError:
-        others = []  # reading it will say what is wrong
-    return cache.digest(*map(cache.file_hash, [path, *others])) if others else cache.file_hash(path)
-
-
-def recordings_in(path: Path) -> tuple[Recording, ...]:
-    """The file as it is, parsed once."""
-    try:
-        key = ("file", content_id(path), path.suffix.casefold())
-        return cache.recordings.remember(key, partial(read_file, path), on_disk=path.suffix.casefold() not in _QUICK)
-    except OSError as error:
-        raise InputError(f"It cannot be opened ({error.strerror}). Check the path.") from None
-
-
-def _parts(path: Path) -> tuple[tuple[str, ...], tuple[str, ...], str]:
-    """The file's parts and its former parts, or why it cannot be read."""
-
-    def look() -> tuple[tuple[str, ...], tuple[str, ...], str]:
-        try:
-            found = recordings_in(path)
-        except InputError as error:
-            return (), (), str(error)
-        return tuple(each.part for each in found), tuple(old.part for each in found for old in each.formerly), ""
-
-    try:
-        return cache.results.remember(("parts", content_id(path), path.suffix.casefold()), look)
-    except OSError as error:
-        return (), (), f"It cannot be opened ({error.strerror}). Check that it is there."
-
-
 def corrected(channel: Channel, entry: Entry) -> Channel:
     changes = dict(entry.channels.get(channel.name, {}))
     if "kind" in changes:
@@ -133,6 +79,8 @@ def as_read(folder: Path, entry: Entry) -> Recording:
     """Before the user's corrections, and with NaN for a rate that the file does not state."""
     try:
         found = part_of(recordings_in(folder / entry.file), entry.part, entry.readers)
+        if found and (beside := bids.sidecars(folder, entry.file)):
+            found = bids.described(found, beside)
     except InputError as error:
         raise InputError(f"{entry.file}: {error}") from None
     if found is None:
@@ -178,14 +126,21 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
         try:
             events = _events_of(path)
             tables = [(each.relative_to(folder).as_posix(), cache.file_hash(each)) for each in events]
+            beside = bids.sidecars(folder, entry.file)
+            tables += [(each.relative_to(folder).as_posix(), cache.file_hash(each)) for each in beside.values()]
             content = content_id(path) + (f"#{entry.part}" if entry.part else "")
-            table = tables[0] if tables else None
+            table = next((each for each in tables if not each[0].endswith(("channels.tsv", ".json"))), None)
             key = cache.digest(content, entry.rate_hz, entry.channels, entry.readers, *(each[1] for each in tables))
         except OSError as error:
             problems.append(f"{entry.file}: It cannot be opened ({error.strerror}). Add it again.")
             continue
         name = stem if stems.count(stem) == 1 else entry.title
         load = partial(_load, folder, entry, events)
+        marked: Callable[[], tuple[Segment, ...]] = tuple
+        if listed := _beside(path, segments.SUFFIX):
+            marked = partial(_listed_segments, listed, key, load)
+        elif "events.tsv" in beside:
+            marked = partial(bids.segments, beside["events.tsv"])
         trials.append(
             Trial(
                 name,
@@ -197,7 +152,7 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
                 entry.factors,
                 entry.title,
                 table,
-                partial(_listed_segments, listed, key, load) if (listed := _beside(path, segments.SUFFIX)) else tuple,
+                marked,
             )
         )
     return tuple(trials), tuple(problems)
@@ -226,6 +181,7 @@ def files_of(folder: Path, entries: Sequence[Entry]) -> list[str]:
         for other in (*companions(path), *_events_of(path), _beside(path, segments.SUFFIX))
         if other
     ]
+    paths += [other for entry in entries for other in bids.sidecars(folder, entry.file).values()]
     return list(dict.fromkeys(path.relative_to(folder).as_posix() for path in paths))
 
 
@@ -255,24 +211,13 @@ def files_under(folder: Path) -> list[str]:
     return sorted(found)
 
 
-def _is_recording(file: str) -> bool:
-    path = PurePosixPath(file.casefold())
-    return not (
-        path.suffix in _NOT_RECORDINGS
-        or path.name == "study.csv"
-        or path.name.endswith((*SIDECARS, segments.SUFFIX))
-        or path.stem in ("readme", "license", "licence")
-    )
-
-
 def scan(
     folder: Path, files: Iterable[str], *, sift: bool = True, joining: Sequence[Entry] = ()
 ) -> tuple[list[Entry], list[str]]:
     """Entries for the given files, labelled by any `study.csv` among them, and why the others were left out."""
     files = list(files)
     listed: list[Entry] = []
-    problems: list[str] = []
-    wanted = [file for file in files if not sift or (_is_recording(file) and not header_for(folder / file))]
+    wanted, problems = sifted(folder, files) if sift else (files, [])
     for table in (PurePosixPath(file) for file in files if PurePosixPath(file).name.casefold() == "study.csv" and sift):
         beside = [file for file in wanted if PurePosixPath(file).is_relative_to(table.parent)]
         rows, absent = read_study_table(folder / table, table.parent, beside)
@@ -283,7 +228,7 @@ def scan(
         wanted = [file for file in wanted if file not in beside]
     entries = []
     for entry in track([*listed, *(Entry(file) for file in wanted)], "Reading files"):
-        parts, former, problem = _parts(folder / entry.file)
+        parts, former, problem = parts_in(folder / entry.file)
         if entry.part and entry.part not in parts and entry.part in former:
             parts = former
         if not problem and entry.part and entry.part not in parts:
@@ -292,11 +237,29 @@ def scan(
             problems.append(f"{entry.file}: {problem}")
         else:
             entries += [replace(entry, part=part, readers=READERS) for part in parts if entry.part in ("", part)]
+    return labelled(folder, entries, joining), sorted(problems, key=lambda problem: problem.startswith(DOUBT))
+
+
+def labelled(folder: Path, entries: Sequence[Entry], joining: Sequence[Entry]) -> list[Entry]:
+    """The entries, with proposals for the labels that they lack."""
     known = {
-        (re.sub(f"^{ADDED}[0-9a-f]+/", "", each.file), each.part): (each.subject, each.condition) for each in joining
+        (re.sub(f"^{ADDED}[0-9a-f]+/", "", each.file), each.part): Labels(
+            each.subject, each.condition, {**each.factors}
+        )
+        for each in joining
     }
-    proposed = labels_beside(known, [(entry.file, entry.part) for entry in entries])
-    return [
-        replace(entry, subject=entry.subject or subject, condition=entry.condition or condition)
-        for entry, (subject, condition) in zip(entries, proposed, strict=True)
-    ], problems
+    stated = bids.labels(folder, [entry.file for entry in entries])
+    subjects = {folded(each.subject): each.subject for each in joining}  # ANA is Ana
+    result = []
+    for entry, guess in zip(entries, labels_beside(known, [(each.file, each.part) for each in entries]), strict=True):
+        proposed = stated.get(entry.file, guess)
+        subject = entry.subject or proposed.subject
+        result.append(
+            replace(
+                entry,
+                subject=subjects.setdefault(folded(subject), subject),
+                condition=entry.condition or proposed.condition,
+                factors=entry.factors if entry.condition else {**proposed.factors, **entry.factors},
+            )
+        )
+    return result

@@ -6,6 +6,7 @@ from typing import Any
 from analysis.errors import InputError
 from analysis.pipeline.notes import Note, digested
 from analysis.pipeline.tables import parts_of
+from analysis.study import contents
 from components.page.selection import Selection
 from components.page.table import table_html
 from components.page.view import Source, View
@@ -14,7 +15,7 @@ from components.plots.traces import plain
 
 def notes_of(selection: Selection) -> list[Note]:
     here = (selection.signal.place, selection.signal.whole.place) if "signal" in vars(selection) else ()
-    left_out = len(selection.study.problems)
+    left_out = len(contents.left_out(selection.study.problems))
     problems = (
         [Note("warning", f"{left_out} file(s) are not in this study. The Data page says why.")] if left_out else []
     )

@@ -6,8 +6,9 @@ import dash_bootstrap_components as dbc
 from dash import dcc, html
 
 from analysis.errors import InputError, MissingRateError
-from analysis.model import Study
+from analysis.model import DOUBT, Study
 from analysis.pipeline.notes import digested
+from analysis.pipeline.run import LEFT_OUT
 from analysis.recipe.presets import PRESETS
 from analysis.simulate import examples
 from components.page.controls import attributes, icon_button, link_button
@@ -111,9 +112,11 @@ def _head(selection: Selection, owned: bool) -> list[Any]:
 
 def _rate_question(selection: Selection, owned: bool) -> list[Any]:
     refusals = []
+    without_emg: dict[str, None] = {}
     for trial in selection.study.trials:
         try:
-            selection.run.signals_of(trial)
+            if all(signal.kind != "emg" for signal in selection.run.signals_of(trial).values()):
+                without_emg[(trial.whole or trial).name] = None
         except InputError as error:
             refusals.append(error)
     remedy = "Choose “Edit a copy” to enter the rate" if selection.library.may_copy(selection.study.id) else _ENTER
@@ -122,6 +125,9 @@ def _rate_question(selection: Selection, owned: bool) -> list[Any]:
         for error in refusals
         if not (owned and isinstance(error, MissingRateError))
     ][:5]
+    if names := list(without_emg):
+        named = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+        notes.append(note_box(f"No channel of {named} is taken for EMG. If one is, set its kind under Channels."))
     if not owned or not (lacking := [error for error in refusals if isinstance(error, MissingRateError)]):
         return notes
     words = str(lacking[0]).partition(f" {_ENTER}")[0] + (
@@ -153,7 +159,10 @@ def layout(selection: Selection, theme: Theme) -> html.Div:
         body = note_box(str(error))
     warnings = [note for note in digested(selection.run.notes) if note.level == "warning"]
     problems: list[Any] = [note_box(note.text, note.level) for note in (*selection.complaints, *warnings)]
-    problems += [note_box(f"Left out: {problem}") for problem in study.problems]
+    problems += [
+        note_box(problem.removeprefix(DOUBT), "info") if problem.startswith(DOUBT) else note_box(f"{LEFT_OUT}{problem}")
+        for problem in study.problems
+    ]
     if len(problems) > 3:
         problems[2:] = [
             html.Details([html.Summary(f"{len(problems) - 2} more"), *problems[2:]], className="more-notes")

@@ -57,3 +57,17 @@ def test_a_refusal_exits_2_with_the_remedy(command, words, message):
     status, out, errors = command(*words.split())
     assert (status, out) == (2, "")
     assert message in errors
+
+
+def test_missing_results_are_named_and_change_the_exit_status(command, tmp_path):
+    write_csv(tmp_path / "S1.csv", TA=emg())
+    (tmp_path / "settings.json").write_text('{"gain": 1000}')
+    write_csv(tmp_path / "S2.log", TA=emg(seed=2))
+    status, out, errors = command("table", "amplitude", tmp_path)
+    assert (status, out.count("\n"), "settings.json" in errors) == (0, 3, True)
+    write_csv(tmp_path / "S3.csv", angle=emg(seed=3))
+    (tmp_path / "S4.csv").write_text("no numbers")
+    for more in ((), ("--channel", "TA")):
+        status, out, errors = command("table", "amplitude", tmp_path, *more)
+        assert (status, out.count("\n"), "Results are missing for S4.csv, S3." in errors) == (3, 3, True)
+    assert command("table", "amplitude", tmp_path, "--recording", "S1")[0] == 0

@@ -33,6 +33,14 @@ def safe_path(name: str) -> str:
     return "/".join(f"_{part}" if _DEVICE.fullmatch(part) else part for part in cleaned)
 
 
+def _name_of(member: zipfile.ZipInfo) -> str:
+    """macOS and Linux write names in UTF-8 without setting the flag that says so."""
+    try:
+        return member.filename if member.flag_bits & 0x800 else member.filename.encode("cp437").decode()
+    except UnicodeError:
+        return member.filename
+
+
 def unpack(archive: Path, folder: Path, *, room: float = float("inf")) -> None:
     """Every member becomes a plain file inside `folder`, whatever its name or mode says."""
     try:
@@ -44,7 +52,7 @@ def unpack(archive: Path, folder: Path, *, room: float = float("inf")) -> None:
             limits.check_expanded(size)
             if size > room:
                 raise InputError("Unpacked, it would overfill your storage on this server. Delete a study first.")
-            targets = [folder / safe_path(member.filename) for member in members]
+            targets = [folder / safe_path(_name_of(member)) for member in members]
             for member, target in zip(members, targets, strict=True):
                 with source.open(member) as stream, writing():
                     target.parent.mkdir(parents=True, exist_ok=True)
@@ -76,6 +84,17 @@ class Exported(pydantic.BaseModel):
     entries: list[Entry]
     corrections: list[Correction] = []
     marks: dict[str, Marks] = {}
+
+
+def stored_study(document: dict[str, Any]) -> Exported:
+    """What a `study.json` holds."""
+    try:
+        return Exported.model_validate(document)
+    except pydantic.ValidationError as error:
+        fault = error.errors()[0]
+        field = next(str(key) for key in fault["loc"][::-1] if isinstance(key, str))
+        cause = f"lacks the field “{field}”" if fault["type"] == "missing" else f"has a wrong value for “{field}”"
+        raise InputError(f"The stored file study.json {cause}. Restore it from an export or a backup.") from None
 
 
 def exported_study(folder: Path) -> Exported | None:

@@ -69,24 +69,23 @@ class Workspace:
         return {study_id: name for _, study_id, name in sorted(found)}
 
     def entries(self, study_id: str) -> list[Entry]:
-        return [Entry(**entry) for entry in read_document(self.folder(study_id) / "study.json")["entries"]]
+        return archives.stored_study(read_document(self.folder(study_id) / "study.json")).entries
 
     def open(self, study_id: str) -> Study:
         folder = self.folder(study_id)
-        document = read_document(folder / "study.json")
-        trials, gone = trials_of(folder / "files", [Entry(**entry) for entry in document["entries"]])
-        problems = (*document["problems"], *gone)
-        return Study(study_id, document["name"], trials, description=document["description"], problems=problems)
+        stored = archives.stored_study(read_document(folder / "study.json"))
+        trials, gone = trials_of(folder / "files", stored.entries)
+        return Study(study_id, stored.name, trials, description=stored.description, problems=(*stored.problems, *gone))
 
     def rename(self, study_id: str, name: str) -> None:
         with editing(self.folder(study_id) / "study.json") as document:
-            document["name"] = " ".join(name.split())[:120] or document["name"]
+            document["name"] = " ".join(name.split())[:120] or archives.stored_study(document).name
 
     def update(self, study_id: str, change: Callable[[list[Entry]], Sequence[Entry]]) -> None:
         """Change the study table."""
         folder = self.folder(study_id)
         with editing(folder / "study.json") as document:
-            before = [Entry(**entry) for entry in document["entries"]]
+            before = archives.stored_study(document).entries
             after = change(before)
             document["entries"] = [asdict(entry) for entry in after]
         if names := renamed_channels(folder / "files", before, after):
@@ -231,7 +230,7 @@ class Workspace:
     def _add(self, study_id: str, source: Path, entries: list[Entry], problems: list[str]) -> None:
         folder = self.folder(study_id)
         with editing(folder / "study.json") as document:
-            entries = joined(folder / "files", [Entry(**entry) for entry in document["entries"]], source, entries)
+            entries = joined(folder / "files", archives.stored_study(document).entries, source, entries)
             files = files_under(source)
             clash = any(
                 (stored := folder / "files" / file).exists() and not filecmp.cmp(stored, source / file, shallow=False)

@@ -10,6 +10,7 @@ from werkzeug.wsgi import wrap_file
 
 from analysis.errors import InputError
 from analysis.model import Study
+from analysis.study.contents import left_out
 from analysis.study.storage import downloads
 from analysis.study.sweeps import looks_like_sweeps
 from components.page.view import Gesture
@@ -30,7 +31,7 @@ def _landing(study: Study) -> str:
     try:
         parts = [trial.content_id for trial in study.trials]
         one_file = len({part.partition("#")[0] for part in parts}) == 1 and len(set(parts)) == len(parts)
-        ready = one_file and not study.problems
+        ready = one_file and not left_out(study.problems)
         if ready and looks_like_sweeps(study.trials[0].load()):
             return "/responses"
         return "/chart" if ready and any(each.kind == "emg" for each in study.trials[0].load().channels) else "/"

@@ -250,3 +250,11 @@ def test_a_rate_with_a_thousands_mark_is_asked_for_again():
     for text in ("1,500", "2.048 Hz"):
         with pytest.raises(InputError, match="two rates"):
             edits.parse_rate(text)
+
+
+@pytest.mark.parametrize("field", ["name", "entries", "file"])
+def test_a_stored_study_that_lacks_a_field_says_which(stored, field):
+    path = stored[0].folder(stored[1]) / "study.json"
+    path.write_text(path.read_text().replace(f'"{field}":', '"other":'))
+    with pytest.raises(InputError, match=f"lacks the field “{field}”"):
+        open_study(stored[1])

@@ -288,7 +288,7 @@ def test_a_study_table_cannot_reach_outside_its_folder(tmp_path):
         ),
         (["101/heavy.c3d", "101/light.c3d", "102/heavy.c3d"], [("101", "heavy"), ("101", "light"), ("102", "heavy")]),
         (["S1_2.5kg.csv", "S1_5kg.csv"], [("S1", "2.5kg"), ("S1", "5kg")]),
-        (["2.5 kg.csv", "5 kg.csv", "10 kg.csv"], [("S1", "2.5"), ("S1", "5"), ("S1", "10")]),
+        (["2.5 kg.csv", "5 kg.csv", "10 kg.csv"], [("S1", "2.5 kg"), ("S1", "5 kg"), ("S1", "10 kg")]),
         (["full.csv", "half.csv"], [("S1", "full"), ("S1", "half")]),
         (["fast_1.csv", "fast_2.csv", "slow_1.csv"], [("S1", "fast"), ("S1", "fast"), ("S1", "slow")]),
     ],

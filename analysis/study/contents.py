@@ -1,0 +1,93 @@
+"""Which of a folder's files are recordings, and what each of them holds."""
+
+import re
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+from analysis import cache
+from analysis.errors import InputError
+from analysis.formats import read_file
+from analysis.formats.common import limits
+from analysis.formats.common.companions import companions, header_for
+from analysis.formats.common.events import SIDECARS
+from analysis.model import DOUBT, Recording
+from analysis.study import bids, segments
+
+_QUICK = {".edf", ".bdf", ".wav"}  # read faster from the file than from the cache
+_NOT_RECORDINGS = re.compile(r"\.(md|pdf|png|jpe?g|gif|svg|html|docx?|pptx?|py|ipynb|ino|m|r|mp4|mov|avi|ini|db|enf)")
+_PERHAPS_RECORDINGS = (".json", ".log")  # as often settings, or a program's diary
+
+
+def content_id(path: Path) -> str:
+    """The SHA-256 of a file; for a header with data files, a hash over them all."""
+    try:
+        others = companions(path)
+    except InputError:
+        others = []  # reading it will say what is wrong
+    return cache.digest(*map(cache.file_hash, [path, *others])) if others else cache.file_hash(path)
+
+
+def recordings_in(path: Path) -> tuple[Recording, ...]:
+    """The file as it is, parsed once."""
+    try:
+        key = ("file", content_id(path), path.suffix.casefold())
+        return cache.recordings.remember(key, partial(read_file, path), on_disk=path.suffix.casefold() not in _QUICK)
+    except OSError as error:
+        raise InputError(f"It cannot be opened ({error.strerror}). Check the path.") from None
+
+
+def parts_in(path: Path) -> tuple[tuple[str, ...], tuple[str, ...], str]:
+    """The file's parts and its former parts, or why it cannot be read."""
+
+    def look() -> tuple[tuple[str, ...], tuple[str, ...], str]:
+        try:
+            found = recordings_in(path)
+        except InputError as error:
+            return (), (), str(error)
+        return tuple(each.part for each in found), tuple(old.part for each in found for old in each.formerly), ""
+
+    try:
+        if path.stat().st_size > limits.FILE_BYTES:  # before the time to hash it is spent
+            return (), (), "It is over 1 GB, which is the limit. Export a shorter stretch."
+        return cache.results.remember(("parts", content_id(path), path.suffix.casefold()), look)
+    except OSError as error:
+        return (), (), f"It cannot be opened ({error.strerror}). Check that it is there."
+
+
+def _is_recording(file: str) -> bool:
+    path = PurePosixPath(file.casefold())
+    return not (
+        _NOT_RECORDINGS.fullmatch(path.suffix)
+        or path.name == "study.csv"
+        or path.name.endswith((*SIDECARS, segments.SUFFIX))
+        or path.stem in ("readme", "license", "licence")
+    )
+
+
+def _holds_few_numbers(path: Path) -> bool:
+    try:
+        with path.open("rb") as stream:
+            return len(re.findall(rb"\d+(?:\.\d+)?", stream.read(2**16))) < 200
+    except OSError:
+        return False  # reading it will say what is wrong
+
+
+def sifted(folder: Path, files: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The files to read as recordings, and a word on those that might have been taken for some."""
+    wanted = [file for file in files if _is_recording(file) and not header_for(folder / file)]
+    passed = []
+    if any(bids.is_recording(file) and not bids.is_set_aside(file) for file in wanted):
+        wanted = [file for file in wanted if not bids.is_description(file)]
+        passed = list(filter(bids.is_set_aside, wanted))
+    passed += [
+        file for file in wanted if file.casefold().endswith(_PERHAPS_RECORDINGS) and _holds_few_numbers(folder / file)
+    ]
+    named = ", ".join(passed[:4]) + (f" and {len(passed) - 4} more" if len(passed) > 4 else "")
+    notices = [f"{DOUBT}Passed over, as not being recordings: {named}."] if passed else []
+    return [file for file in wanted if file not in passed], notices
+
+
+def left_out(problems: Sequence[str]) -> list[str]:
+    """Those of a study's problems that cost it a recording."""
+    return [problem for problem in problems if not problem.startswith(DOUBT)]

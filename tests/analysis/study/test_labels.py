@@ -1,0 +1,103 @@
+import unicodedata
+import zipfile
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from analysis import open_study
+from analysis.study.labels import SIDE, proposals
+from analysis.study.labels.name_parts import labels_from, parts_of
+from analysis.study.numeric_levels import numbers_in
+from tests.support import emg, write_csv
+
+
+def proposed(names):
+    return proposals([(f"{name}.csv", "") for name in names.split("|")])
+
+
+@pytest.mark.parametrize(
+    ("names", "subjects", "conditions"),
+    [
+        ("2 kg|2,5 kg|10 kg", "S1|S1|S1", "2 kg|2.5 kg|10 kg"),
+        ("baseline_1|baseline_2|fist_strong_1|fist_weak_1", "S1|S1|S1|S1", "baseline|baseline|fist strong|fist weak"),
+        ("baseline_001|baseline_002|wobble_001", "S1|S1|S1", "baseline|baseline|wobble"),
+        ("baseline_1|baseline_2", "S1|S1", "baseline|baseline"),
+        ("load_1|load_2", "S1|S1", "load 1|load 2"),
+        ("walk1|walk2|run1|run2", "S1|S1|S1|S1", "walk|walk|run|run"),
+        ("S1_walk_run1|S1_walk_run2|S1_hop_run1", "S1|S1|S1", "walk|walk|hop"),
+        ("10Agait - Sheet1|10Asitting - Sheet1|10Ngait - Sheet1", "10A|10A|10N", "gait|sitting|gait"),
+        ("1Walk|1Jump|2Walk", "1|1|2", "Walk|Jump|Walk"),
+        ("sujeto1|sujeto2", "sujeto1|sujeto2", "all|all"),
+        ("Proband 1/Ruhe|Proband 2/Last|被试3/Ruhe", "Proband 1|Proband 2|被试3", "Ruhe|Last|Ruhe"),
+        ("ANA_walk|Ana_hop|Ben_walk|Ben_HOP", "ANA|ANA|Ben|Ben", "walk|hop|walk|hop"),
+        ("walk_anna|walk_ben|squat_anna|squat_ben", "anna|ben|anna|ben", "walk|walk|squat|squat"),
+        ("fast_heavy|fast_light|slow_heavy", "S1|S1|S1", "fast heavy|fast light|slow heavy"),
+        ("2014014_C4_05|2014014_C5_01|2015007_C4_03", "2014014|2014014|2015007", "C4|C5|C4"),
+        ("rest_2024-03-01_10-15-00|grip_2024-03-02_11-00-07", "S1|S1", "rest|grip"),
+        ("hold 10 s 1|hold 20 s 1", "S1|S1", "10 s|20 s"),
+    ],
+)
+def test_labels_are_proposed_from_names(names, subjects, conditions):
+    found = proposed(names)
+    assert ("|".join(each.subject for each in found), "|".join(each.condition for each in found)) == (
+        subjects,
+        conditions,
+    )
+
+
+def test_sides_and_amounts_become_factors():
+    found = proposed("left_big_2.5cm|left_small_5cm|right_big_5cm")[0]
+    assert (found.subject, found.condition, found.factors) == ("S1", "big", {SIDE: "left", "length": "2.5cm"})
+    found = proposed("left 2 kg|left 4 kg|right 2 kg|right 4 kg|left MVC")
+    assert [each.factors for each in found[3:]] == [{SIDE: "right", "load": "4 kg"}, {SIDE: "left"}]
+    assert [(each.subject, each.condition) for each in found[3:]] == [("S1", "right 4 kg"), ("S1", "MVC")]
+
+
+@given(st.lists(st.text("aAsSN12²._- ,/%()é", max_size=12), max_size=5))
+def test_any_names_get_labels(names):
+    found = proposals([(f"{name}x.csv", "") for name in names])
+    assert [bool(each.subject and each.condition) for each in found] == [True] * len(names)
+
+
+def test_marked_parts_are_joined_as_they_stood():
+    parts = parts_of(["day 1/10Agait_2.5 kg", "day 1/10Ngait_5 kg"], finely=True)[0]
+    assert [part.text for part in parts] == ["day", "1", "10", "A", "gait", "2.5 kg"]
+    found = labels_from(parts, ["day", "day", "subject", "subject", "", "load"])
+    assert found == {"day": "day 1", "subject": "10A", "load": "2.5 kg"}
+
+
+def study(folder, table, *names, encoding="utf-8"):
+    for name in names:
+        write_csv(folder / name, TA=emg(1))
+    (folder / "study.csv").write_text(table, encoding=encoding)
+    return open_study(folder)
+
+
+@pytest.mark.parametrize("name", ["Müller.csv", "Nº1_50µs.csv"])
+def test_a_row_finds_its_file_however_the_letters_are_encoded(tmp_path, name):
+    found = study(tmp_path, f"file,subject,condition\n{name},A,b\n", unicodedata.normalize("NFD", name))
+    assert (len(found.trials), found.problems) == (1, ())
+
+
+def test_names_in_an_archive_without_the_utf8_flag(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "a.zip", "w") as archive:
+        archive.write(write_csv(tmp_path / "a.csv", TA=emg(1)), "M##ller.csv")
+    path.write_bytes(path.read_bytes().replace(b"M##ller", "Müller".encode()))
+    assert open_study(path).trials[0].name == "Müller"
+
+
+def test_case_decimal_commas_and_remarks(tmp_path):
+    table = "file;subject;condition;load;Observações;what\na;ANA;x;2,5;ok;she had to stop twice here\nb;Ana;x;5;;\n"
+    found = study(tmp_path, table, "a.csv", "b.csv")
+    assert (found.levels("subject"), found.factors) == (["ANA"], ("condition", "load"))
+    assert numbers_in(found.levels("load"))
+
+
+@pytest.mark.parametrize(
+    ("encoding", "file", "word"),
+    [("gbk", "a", "走"), ("gbk", "张三", "步行"), ("cp1251", "бег", "да"), ("cp932", "歩行", "速")],
+)
+def test_a_code_page_is_found_and_named(tmp_path, encoding, file, word):
+    found = study(tmp_path, f"file,subject,condition\n{file}.csv,A,{word}\n", f"{file}.csv", encoding=encoding)
+    assert (found.trials[0].condition, encoding in found.problems[0]) == (word, True)
