@@ -14,6 +14,7 @@ from analysis.formats.common import limits
 from analysis.formats.common.channel_kinds import described
 from analysis.formats.common.companions import companions
 from analysis.formats.common.events import with_coded_events
+from analysis.formats.common.header_text import with_micro
 from analysis.formats.common.isolation import damaged, read_apart, run_reader
 from analysis.model import Recording
 
@@ -94,7 +95,7 @@ def _unzipped(path: Path) -> tuple[Recording, ...]:
 
 
 def _finished(recording: Recording) -> Recording:
-    channels = tuple(channel for channel in recording.channels if len(channel.samples))
+    channels = tuple(replace(each, unit=with_micro(each.unit)) for each in recording.channels if len(each.samples))
     limits.check_size(len(channels), sum(len(channel.samples) for channel in channels))
     for channel in channels:
         if not np.isnan(channel.rate_hz):
@@ -107,11 +108,7 @@ def _finished(recording: Recording) -> Recording:
 
 def read_file(path: Path, *, compressed: bool = False) -> tuple[Recording, ...]:
     """Every recording in the file. A rate that the file does not state is NaN. Refusals leave out the file's name."""
-    size = path.stat().st_size
-    if size == 0:
-        raise InputError("It is empty. Copy or export it again.")
-    if size > limits.FILE_BYTES:
-        raise InputError(f"It has {size / 2**30:.1f} GB, and the limit is 1 GB. Export a shorter stretch.")
+    limits.check_file(path)
     if (reader := _reader(path)) == "gzip":
         if compressed:
             raise InputError("It is compressed twice. Unpack it first.")

@@ -22,6 +22,12 @@ from analysis.model import Recording
 from analysis.progress import Cancelled, checkpoint, holding
 
 _MEMORY_BYTES = 8 * 2**30
+_SECONDS = 30  # and one more for each MB
+_PACKAGES = {"matio": "mat-io", "nptdms": "npTDMS", "python_calamine": "python-calamine"}
+
+
+class InterruptedReadError(InputError):
+    """The fault may lie with this computer at this moment, and not with the file. It must not be remembered."""
 
 
 def run_reader(reader: str, path: Path) -> list[Recording]:
@@ -31,7 +37,15 @@ def run_reader(reader: str, path: Path) -> list[Recording]:
     except (InputError, Cancelled):
         raise
     except ImportError as error:
-        raise InputError(f"Reading it needs the package {error.name}. Install Myoscope again.") from error
+        package = (error.name or "").partition(".")[0]
+        raise InterruptedReadError(
+            f"Reading this format needs the package {_PACKAGES.get(package, package)}, which is missing or broken. "
+            "Other formats still open. Install Myoscope again, or export the recording as CSV."
+        ) from error
+    except MemoryError:
+        raise InterruptedReadError(
+            "There is not enough memory to read it. Close other programs and try again, or export a shorter stretch."
+        ) from None
     except Exception as error:
         raise damaged() from error
 
@@ -53,8 +67,8 @@ class _Worker:
                 self._process.communicate()
             self._process = None
 
-    def _answer(self, process: "subprocess.Popen[str]", seconds: float) -> str:
-        """Empty if the process dies, or takes longer than that."""
+    def _answer(self, process: "subprocess.Popen[str]", seconds: float) -> str | None:
+        """Empty if the process dies, and None if it takes longer than that."""
         assert process.stdout
         deadline = time.monotonic() + seconds
         with ThreadPoolExecutor(1) as pool:
@@ -63,10 +77,10 @@ class _Worker:
                 while wait([line], 0.2).not_done and time.monotonic() < deadline:
                     checkpoint()
             finally:
-                if not line.done():
+                if late := not line.done():
                     process.kill()
                     process.wait()
-        return line.result()
+        return None if late else line.result()
 
     def read(self, reader: str, path: Path) -> list[Recording]:
         with holding(self._turn), tempfile.TemporaryDirectory(prefix="myoscope") as folder:
@@ -86,13 +100,21 @@ class _Worker:
             assert process.stdin
             with suppress(OSError):
                 print(json.dumps([reader, str(path.absolute()), str(result)]), file=process.stdin, flush=True)
-            answer = self._answer(process, 20 + size / 2**21)
+            answer = self._answer(process, _SECONDS + size / 2**20)
             if not answer or size > 2**26:  # a large file leaves the process large
                 self.stop()
+            if answer is None:
+                raise InterruptedReadError(
+                    "Reading it took too long. Try again when the computer is less busy; if that fails too, the file "
+                    "may be damaged."
+                )
             if not answer:
-                raise damaged()
-            if refusal := json.loads(answer):
-                raise InputError(refusal)
+                raise InterruptedReadError(
+                    "Its reader stopped, perhaps for lack of memory. Try again; if that fails too, the file is damaged."
+                )
+            refusal, passing = json.loads(answer)
+            if refusal:
+                raise (InterruptedReadError if passing else InputError)(refusal)
             with result.open("rb") as stream:
                 return list(unpack(stream))
 
@@ -101,7 +123,7 @@ read_apart = _Worker().read
 
 
 def serve() -> None:
-    """The worker's side: a request a line in, a refusal or an empty text out."""
+    """The worker's side: a request a line in, and out a refusal, if any, and whether it may pass."""
     if sys.platform == "linux":
         import resource
 
@@ -111,12 +133,12 @@ def serve() -> None:
     os.dup2(2, 1)  # native libraries print
     for line in sys.stdin:
         reader, path, result = json.loads(line)
-        refusal = ""
+        refusal, passing = "", False
         try:
             with Path(result).open("wb") as stream:
                 pack(run_reader(reader, Path(path)), stream)
         except InputError as error:
-            refusal = str(error)
+            refusal, passing = str(error), isinstance(error, InterruptedReadError)
         except OSError:
-            refusal = "There is no room on the disk to read it. Free some space and try again."
-        print(json.dumps(refusal), file=answers, flush=True)
+            refusal, passing = "There is no room on the disk to read it. Free some space and try again.", True
+        print(json.dumps([refusal, passing]), file=answers, flush=True)

@@ -1,5 +1,7 @@
 """What a file may hold. Past these the refusal is quick, and comes before the memory is spent."""
 
+from pathlib import Path
+
 from analysis.errors import InputError
 
 FILE_BYTES = 2**30
@@ -8,6 +10,15 @@ SAMPLES = 250_000_000  # over all channels of a file: 2 GB as float64
 EXPANDED_BYTES = 2 * 2**30  # of an archive or a compressed file
 FILES = 2000  # in an archive or a study
 RATES_HZ = (0.01, 1e6)
+
+
+def check_file(path: Path) -> None:
+    """It asks only for the size, so it can come before the file is hashed."""
+    size = path.stat().st_size
+    if size == 0:
+        raise InputError("It is empty. Copy or export it again.")
+    if size > FILE_BYTES:
+        raise InputError(f"It has {size / 2**30:.1f} GB, and the limit is 1 GB. Export a shorter stretch.")
 
 
 def check_size(channels: int, samples: int) -> None:

@@ -22,10 +22,13 @@ def _labchart(tree: dict[str, Any]) -> dict[str, Any]:
     data, starts, ends, rates = np.ravel(tree["data"]), tree["datastart"], tree["dataend"], tree["samplerate"]
     titles, units = np.ravel(tree["titles"]), np.ravel(tree.get("unittext", ""))
     unit_of = tree.get("unittextmap", np.full(starts.shape, 1 if len(units) == 1 else -1))
+    # A 16-bit export holds counts: ADInstruments' rule is (data + scaleoffset) × scaleunits.
+    offsets, scales = tree.get("scaleoffset", np.zeros(starts.shape)), tree.get("scaleunits", np.ones(starts.shape))
     blocks = [
         {
             f"channel {at}": {
-                "data": data[int(starts[at, block]) - 1 : int(ends[at, block])],
+                "data": (data[int(starts[at, block]) - 1 : int(ends[at, block])].astype(float) + offsets[at, block])
+                * scales[at, block],
                 "label": str(titles[at]),
                 "fs": rates[at, block],
                 "unit": str(units[int(unit_of[at, block]) - 1]) if unit_of[at, block] > 0 else "",
@@ -51,13 +54,21 @@ def labchart_comments(tree: dict[str, Any]) -> dict[str, list[Event]]:
     return found
 
 
+def _spike2_waveform(channel: dict[str, Any]) -> dict[str, Any]:
+    """Exported as integers, a value is data × scale + offset. As floats it is scaled already, and has both too."""
+    values = channel["values"]
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iu" and "scale" in channel:
+        values = values * float(np.ravel(channel["scale"])[0]) + float(np.ravel(channel.get("offset", 0))[0])
+    return {**channel, "values": values, "fs": 1 / np.ravel(channel["interval"])}
+
+
 def plain_tree(tree: dict[str, Any]) -> dict[str, Any]:
     if {"data", "datastart", "dataend", "titles", "samplerate"} <= set(tree):
         return _labchart(tree)
     if "isi" in tree and str(tree.get("isi_units")).strip() == "ms":  # BIOPAC
         return {**tree, "fs": 1000 / np.ravel(tree["isi"])}
     spike2 = {key: each for key, each in tree.items() if isinstance(each, dict) and {"interval", "values"} <= set(each)}
-    tree = {**tree, **{key: {**each, "fs": 1 / np.ravel(each["interval"])} for key, each in spike2.items()}}
+    tree = {**tree, **{key: _spike2_waveform(each) for key, each in spike2.items()}}
     # `trial1`, `trial2`, … were recorded one after the other, not at once.
     trials = [key for key, each in tree.items() if isinstance(each, dict) and _TRIAL.fullmatch(key)]
     if len(trials) > 1:

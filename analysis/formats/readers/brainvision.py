@@ -1,24 +1,54 @@
-"""BrainVision, through MNE."""
+"""BrainVision. MNE reads the samples; it drops the times of pauses, and reads markers in this computer's encoding."""
 
+import re
+from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 
 import mne
 
 from analysis.formats.common import limits
+from analysis.formats.common.companions import header_lines, named_files
 from analysis.formats.common.events import gait_event
-from analysis.model import Channel, Recording
+from analysis.model import DOUBT, Channel, Recording
+
+
+def _entries(path: Path, key: str) -> dict[int, list[str]]:
+    """The fields of lines such as `Ch1=name,reference,resolution,unit`. Later sections use the same keys again."""
+    found: dict[int, list[str]] = {}
+    for line in header_lines(path, 2**26):
+        if match := re.match(rf"{key}(\d+)\s*=(.*)", line, re.IGNORECASE):
+            found.setdefault(int(match[1]), [each.replace(r"\1", ",") for each in match[2].split(",")] + [""] * 5)
+    return found
+
+
+def _pauses(starts: list[tuple[float, str]]) -> tuple[str, ...]:
+    """From each segment's place in the recording, and the time of day at which it began."""
+    found = []
+    for (before, began), (time, resumed) in pairwise(starts):
+        try:
+            first, second = (datetime.strptime(each.strip(), "%Y%m%d%H%M%S%f") for each in (began, resumed))
+            length = (second - first).total_seconds() - (time - before)
+        except ValueError:
+            length = 0
+        found.append(f"for {length:.4g} s at {time:.6g} s" if length > 0.001 else f"at {time:.6g} s")
+    more = f", and {len(found) - 8} more times" * (len(found) > 8)
+    return (f"{DOUBT}The recording was paused {', '.join(found[:8])}{more}. The stretches are joined.",) * bool(found)
 
 
 def read(path: Path) -> list[Recording]:
-    raw = mne.io.read_raw_brainvision(path, verbose="error")
+    files = named_files(path)
+    overrides = {"data_fname": files["datafile"].name, "marker_fname": False}
+    raw = mne.io.read_raw_brainvision(path, overrides=overrides, verbose="error")
     limits.check_size(len(raw.ch_names), int(raw.n_times) * len(raw.ch_names))
-    # MNE converts to volts by each channel's `range`; dividing by it gives back the unit in the file.
+    rate, listed = float(raw.info["sfreq"]), _entries(path, "Ch")
+    # MNE converts to volts by each channel's `range`; dividing by it gives back the unit in the file, or the default.
     channels = tuple(
-        Channel(
-            info["ch_name"], samples / info["range"], float(raw.info["sfreq"]), raw._orig_units.get(info["ch_name"], "")
-        )
-        for info, samples in zip(raw.info["chs"], raw.get_data(), strict=True)
+        Channel(info["ch_name"], samples / info["range"], rate, listed[at][3] or "µV")
+        for at, (info, samples) in enumerate(zip(raw.info["chs"], raw.get_data(), strict=True), 1)
     )
-    marks = [(float(each["onset"]), *str(each["description"]).partition("/")) for each in raw.annotations]
-    events = tuple(gait_event(time, text or kind) for time, kind, _, text in marks)
-    return [Recording(channels, events=events)]
+    rows = _entries(files["markerfile"], "Mk").values() if "markerfile" in files else []
+    marks = [(max(int(row[2]) - 1, 0) / rate, row[0], row[1], row[5]) for row in rows]
+    starts = {0.0: ""} | {time: date for time, kind, _, date in marks if kind == "New Segment"}
+    events = tuple(gait_event(time, text or kind) for time, kind, text, _ in marks if time or kind != "New Segment")
+    return [Recording(channels, events=events, notes=_pauses(sorted(starts.items())))]

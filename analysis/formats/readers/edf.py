@@ -8,12 +8,19 @@ import edfio
 from analysis.errors import InputError
 from analysis.formats.common import limits
 from analysis.formats.common.events import code_events, gait_event
+from analysis.formats.common.header_text import header_text
 from analysis.model import DOUBT, Channel, Recording
+
+
+def _text(field: str) -> str:
+    return header_text(field.encode("latin-1"))
 
 
 def read(path: Path) -> list[Recording]:
     with path.open("rb") as stream:
-        is_bdf = stream.read(1) == b"\xff"
+        head = stream.read(256)
+    is_bdf, count = head[0] == 0xFF, int(head[252:256])
+    limits.check_size(0, (path.stat().st_size - 256 * (count + 1)) // (3 if is_bdf else 2))  # a BDF is loaded whole
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         file = (edfio.read_bdf if is_bdf else edfio.read_edf)(path, header_encoding="latin-1")
@@ -21,7 +28,8 @@ def read(path: Path) -> list[Recording]:
     if not file.is_continuous:
         raise InputError("It is an interrupted recording (EDF+D). Export each stretch as a continuous file.")
     channels = tuple(
-        Channel(item.label, item.data, float(item.sampling_frequency), item.physical_dimension) for item in file.signals
+        Channel(_text(item.label), item.data, float(item.sampling_frequency), _text(item.physical_dimension))
+        for item in file.signals
     )
     events = tuple(gait_event(float(note.onset), note.text) for note in file.annotations)
     for item in file.signals:

@@ -10,6 +10,7 @@ import numpy as np
 from analysis.formats.common import limits
 from analysis.formats.common.channel_kinds import COUNTS
 from analysis.formats.common.events import button_events
+from analysis.formats.common.header_text import header_text
 from analysis.formats.common.tree import recordings_of
 from analysis.model import Event, Recording
 
@@ -19,7 +20,7 @@ _OPENSIGNALS_EXTRAS = {"support", "digital", "events", "plugin", "nSeq"}  # prev
 
 def _text(value: Any) -> Any:
     if isinstance(value, bytes):
-        return value.decode(errors="replace")
+        return header_text(value)
     if isinstance(value, np.ndarray) and value.dtype.kind in "SO":
         return np.array([_text(item) for item in value.ravel()], object)
     return value

@@ -6,6 +6,7 @@ import http.client
 import io
 import json
 import os
+import ssl
 import urllib.error
 import urllib.parse
 import urllib.request
@@ -26,6 +27,20 @@ def catalogue() -> dict[str, dict[str, Any]]:
     return json.loads((paths.DATA / "catalogue.json").read_text(encoding="utf-8"))
 
 
+def _cause(error: Exception) -> str:
+    reason = error.reason if isinstance(error, urllib.error.URLError) else error
+    if isinstance(reason, ssl.SSLCertVerificationError):
+        return (
+            "the source's certificate could not be verified. Check this computer's date, and sign in to the network "
+            "if it asks for that. On a Mac, run “Install Certificates.command” in Python's folder."
+        )
+    if isinstance(reason, ssl.SSLError):
+        return "no secure connection could be made. A proxy or a firewall may be in the way; try another network."
+    if isinstance(reason, http.client.HTTPException | ConnectionResetError):
+        return "the connection broke off. Try again."
+    return "this computer seems to be offline."
+
+
 def _verified(address: str, file: dict[str, Any]) -> Iterator[bytes]:
     """The file's bytes. It fails before its end if they are not the catalogued ones, so that nothing is kept."""
     digest = hashlib.sha256()
@@ -37,10 +52,8 @@ def _verified(address: str, file: dict[str, Any]) -> Iterator[bytes]:
     except urllib.error.HTTPError as error:
         error.close()
         raise InputError(f"The source answered {error.code} for {file['name']}. Try again later.") from None
-    except (OSError, http.client.HTTPException):
-        raise InputError(
-            "The download failed: this computer seems to be offline. The simulated examples need no connection."
-        ) from None
+    except (OSError, http.client.HTTPException) as error:
+        raise InputError(f"The download failed: {_cause(error)} The simulated examples need no connection.") from None
     if digest.hexdigest() != file["sha256"]:
         raise InputError(
             f"{file['name']} arrived changed or incomplete: its checksum is wrong. Nothing was kept; try again."

@@ -103,7 +103,7 @@ def measured(key, expected, recordings):
 def coherence(recording):
     one, other = (channel.samples for channel in recording.channels)
     length = min(len(one), len(other))
-    return signal.coherence(one[:length], other[:length], nperseg=500)[1].max()
+    return signal.coherence(one[:length], other[:length], nperseg=500)[1][16:29].mean()  # the planted band, in Hz
 
 
 def two_muscles(recording):
@@ -112,32 +112,13 @@ def two_muscles(recording):
 
 
 # What expected.json says in words.
-BINARY_NOT_YET = [
-    "epochs_3d_beside_times.mat",
-    "biopatrec_3d.mat",
-    "nested_lists.json",
-    "c3d_unsigned16.c3d",
-    "c3d_negative_offset.c3d",
-    "c3d_start_past_65535.c3d",
-    "c3d_latin1_unit.c3d",
-    "c3d_rate_59.94x20.c3d",
-    "c3d_70000_frames_cut.c3d",
-    "wfdb_micro.hea",
-    "edf_utf8_unit.edf",
-    "bv_paused.vhdr",
-    "bv_Müller.vhdr",
-    "xdf_drift.xdf",
-    "xdf_dropout.xdf",
-    "labchart_int16.mat",
-    "spike2_int16.mat",
-    "c3d_no_analog_rate.c3d",
-]
+BINARY_NOT_YET = ["epochs_3d_beside_times.mat", "biopatrec_3d.mat", "nested_lists.json"]
 IN_WORDS = {
     "c3d_70000_frames_cut.c3d": lambda found: "cut off" in doubts(found),
-    "bv_paused.vhdr": lambda found: "300 s at 2 s" in doubts(found),
+    "bv_paused.vhdr": lambda found: "298 s at 2 s" in doubts(found),
     "xdf_drift.xdf": lambda found: (
         coherence(found)
-        == pytest.approx(coherence(open_study(FOLDER / "xdf_same_clock.xdf").trials[0].load()), abs=0.05)
+        == pytest.approx(coherence(open_study(FOLDER / "xdf_same_clock.xdf").trials[0].load()), abs=0.03)
     ),
     "units_row.csv": two_muscles,
     "decimal_commas_as_text.xlsx": two_muscles,
