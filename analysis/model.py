@@ -94,6 +94,8 @@ class Recording:
     events_rate_hz: float | None = field(default=None, kw_only=True)
     # The same data as the first readers divided and named them, where that differs. Stored studies go by it.
     formerly: tuple["Recording", ...] = field(default=(), kw_only=True)
+    # The rates that its time columns give: for one with no unit, a rate for each unit that it may have.
+    clock_hz: tuple[float, ...] = field(default=(), kw_only=True)
     notes: tuple[str, ...] = ()
     part: str = ""
     clock_start_s: float = 0.0  # the first sample's time on the file's own clock

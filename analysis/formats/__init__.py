@@ -51,7 +51,9 @@ def zip_kind(path: Path) -> str:
             names = archive.namelist()
     except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
         return ""
-    return "excel" if "xl/workbook.xml" in names else "arrays" if path.suffix.casefold() == ".npz" else "archive"
+    if {"xl/workbook.xml", "xl/workbook.bin"} & set(names) or {"mimetype", "content.xml"} <= set(names):
+        return "excel"
+    return "arrays" if path.suffix.casefold() == ".npz" else "archive"
 
 
 def _reader(path: Path) -> str:
@@ -72,7 +74,7 @@ def _reader(path: Path) -> str:
             raise damaged()
         return kind
     if head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("It is an old or password-protected Office file. Save it as .xlsx or CSV, without a password.")
+        return "excel"
     if head[1:2] == b"P" and head[0] < 9:
         return "c3d"
     if head.startswith(b"0       ") and head[184:192].strip().isdigit() and b"\n" not in head[:256]:

@@ -5,10 +5,6 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-import openpyxl
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Font
 
 import analysis
 from analysis.errors import InputError
@@ -46,6 +42,10 @@ _MOST_ROWS = 100_000
 
 
 def _append(sheet: Any, values: Iterable[Any], *, bold: bool = False) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Font
+
     def cell(value: Any) -> Any:
         if not isinstance(value, str):
             return None if value is None or not np.isfinite(value) else value
@@ -60,6 +60,8 @@ def _append(sheet: Any, values: Iterable[Any], *, bold: bool = False) -> None:
 
 def workbook(tables: Sequence[tuple[str, str, Run]], missing: Sequence[tuple[str, InputError]] = ()) -> bytes:
     """A sheet for each (title, table name, run), after one that gives their settings and what is missing."""
+    import openpyxl  # slow to load, and seldom needed
+
     book = openpyxl.Workbook(write_only=True)
     about = book.create_sheet("About")
     about.column_dimensions["A"].width = 26

@@ -13,7 +13,7 @@ import numpy as np
 from analysis import cache
 from analysis.errors import InputError, MissingRateError
 from analysis.formats.common import limits
-from analysis.formats.common.columns import TAKEN_AS_MS
+from analysis.formats.common.clocks import contradiction, without_inferred_rate
 from analysis.formats.common.companions import companions
 from analysis.formats.common.events import SIDECARS, read_sidecar
 from analysis.model import DOUBT, Channel, Recording, Segment, Trial
@@ -85,11 +85,7 @@ def as_read(folder: Path, entry: Entry) -> Recording:
         raise InputError(f"{entry.file}: {error}") from None
     if found is None:
         raise InputError(f"{entry.file} no longer holds the part “{entry.part}”. Add the file again.")
-    if entry.rate_hz and any(TAKEN_AS_MS in note for note in found.notes):  # a typed rate outranks an inferred one
-        notes = tuple(note for note in found.notes if TAKEN_AS_MS not in note and not note.startswith("The rate, "))
-        channels = tuple(replace(channel, rate_hz=np.nan) for channel in found.channels)
-        return replace(found, channels=channels, notes=notes)
-    return found
+    return without_inferred_rate(found) if entry.rate_hz else found
 
 
 def _load(folder: Path, entry: Entry, sidecars: Sequence[Path]) -> Recording:
@@ -107,6 +103,9 @@ def _load(folder: Path, entry: Entry, sidecars: Sequence[Path]) -> Recording:
         notes.append(f"{len(channels) - len(timed)} channel(s) with no known rate were left out.")
     if entry.rate_hz and all(abs(channel.rate_hz / entry.rate_hz - 1) > 1e-3 for channel in found.channels):
         notes.append(f"{DOUBT}The file states its own rate, so the given {entry.rate_hz:g} Hz was not used.")
+    typed = (new for old, new in zip(found.channels, channels, strict=True) if new.rate_hz != old.rate_hz)
+    for rate in sorted({channel.rate_hz for channel in typed if channel.rate_hz > 0}):
+        notes += contradiction(found, rate)
     if not any(channel.kind == "emg" for channel in timed):
         notes.append("This file has no EMG channel.")
     events = set(found.events)

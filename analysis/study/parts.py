@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from analysis.formats.common.channel_kinds import COMPANION
+from analysis.formats.common.channel_kinds import FORMERLY_EMG
 from analysis.model import Recording
 
 READERS = 2  # goes up when a file that opened before is divided or named in another way
@@ -17,6 +17,6 @@ def part_of(recordings: Sequence[Recording], part: str, readers: int) -> Recordi
     if found is None or readers >= READERS:
         return found
     channels = (
-        replace(each, kind="emg", reason="its name") if each.reason == COMPANION else each for each in found.channels
+        replace(each, kind="emg", reason="its name") if each.reason in FORMERLY_EMG else each for each in found.channels
     )
     return replace(found, channels=tuple(channels))

@@ -1,6 +1,7 @@
 """Gives each channel a kind, a side, a tidy unit and a name of its own, and keeps the reason."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,15 +13,27 @@ from analysis.methods.stretches import present
 from analysis.model import Array, Channel
 
 COUNTS = "ADC counts"
-_VOLTAGES = {
-    **dict.fromkeys(("v", "volt", "volts"), "V"),
-    **dict.fromkeys(("mv", "millivolt", "millivolts"), "mV"),
-    **dict.fromkeys(("uv", "μv", "microvolt", "microvolts"), "uV"),
-}
+# µ as other code pages show it, or as what is left of it.
+_MICRO = r"u|μ|micro|mikro|мк|[âвãƒ‚]+μ|î1⁄4|¦ì|ƒê|æ|オ|碌|渭|\ufffd{1,2}|\?|ï¿1⁄2"
+_VOLTAGE = re.compile(rf"(?:(?P<m>m|mill?i|м)|(?P<u>{_MICRO}))?[ -]?(?:v|volts?|voltios?|в)")
 VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
 _NEUTRAL_UNITS = {"", "adc counts", "counts", "adc", "a.u.", "au", "%", "%mvc", "% mvc", "bits", "lsb", "full scale"}
 _FORCE_UNIT = re.compile(r"k?N|N[.·* -]?mm?|(?i:newtons?|kg[fs]?|kilograms?|lb[fs]?|pounds?|psi|kpa|kgf?/m\^?2)")
 COMPANION = "it is computed from another EMG channel"
+_AXIS = "it is one of three axes, as of an accelerometer"
+_LABEL = "it holds labels or a setting"
+SLOWER = "it is a slower sensor's, by its length"
+FORMERLY_EMG = {COMPANION, _AXIS, _LABEL, SLOWER}  # the first readers took these for EMG
+_TOO_SLOW, _LOW_RATE, _LIKE_EMG = "it varies too slowly for EMG", "its rate is too low for EMG", "it varies like EMG"
+_STEPS = "it only steps between levels"
+_RAILED = "it swings from rail to rail, like a sync pulse or a loose input"
+_LABEL_NAME = (
+    r"\b(labels?|class(es)?|gestures?|target|subject|trial|rep(etition)?s?|id|state|status|flag|mode|gain|"
+    r"thresh\w*|predict\w*)\b"
+)
+_MOTION_NAME = r"\b(roll|pitch|yaw|quat\w*|orientation|euler|servo|pwm|rssi)\b"
+_SENSOR_NAME = r"\b(myo ?ware|muscle|m[uú]sculo|muskel|otot)\b"
+_NO_ENVELOPE = r"\b(knee|hip|ankle|elbow|wrist|joint|dist\w*|speed|height|weight|humid\w*|bpm|pulse|heart|light)\b"
 _COMPUTED = {"integrated", "integral", "iemg", "rms"}
 _BY_NAME = (
     ("footswitch", r"foot ?sw|\bfsw?\b|\bfsr\b|baso|heel ?sw|foot ?contact|\bswitch\b"),
@@ -42,7 +55,15 @@ _PERHAPS_FORCE = r"\b((hand)?grip|clench|squeeze|dyn[ao]\w*|dinam\w*|load|streng
 
 def tidy_unit(unit: str) -> str:
     unit = unit.strip().strip("[]()").strip()
-    return _VOLTAGES.get(unit.casefold(), "" if unit.casefold() in ("n/a", "none", "unknown", "*", "-") else unit)
+    if match := _VOLTAGE.fullmatch(unicodedata.normalize("NFKC", unit).casefold()):
+        return "mV" if match["m"] else "uV" if match["u"] else "V"
+    return "" if unit.casefold() in ("n/a", "none", "unknown", "*", "-", "--") else unit
+
+
+def is_smooth(samples: Array) -> bool:
+    """One sample says much of the next, unlike raw EMG's."""
+    samples = present(samples[:200_000])
+    return len(samples) > 2 and bool(np.diff(samples).std() <= 0.5 * samples.std())
 
 
 def hold_length(signals: Sequence[Array]) -> float:
@@ -75,17 +96,17 @@ def _by_signal(channel: Channel) -> tuple[str, str]:
     if not railed and _is_held_emg(samples):
         return "emg", "it varies like EMG, with each sample held"
     if (np.mean(steps == 0) > 0.9 and np.mean(samples == 0) < 0.9) or len(np.unique(samples[:200_000])) <= 2:
-        return "other", "it only steps between levels"
+        return "other", _STEPS
     if railed:
-        return "other", "it swings from rail to rail, like a sync pulse or a loose input"
+        return "other", _RAILED
     if (steps > 0).all():
         return "other", "it only rises, like a clock"
     if channel.rate_hz < 100:
-        return "other", "its rate is too low for EMG"
+        return "other", _LOW_RATE
     # Most of a slow signal's change is a few jumps or a smooth trend; EMG changes at every sample.
     if np.abs(steps).mean() * (channel.rate_hz if channel.rate_hz > 0 else 1000) < 25 * samples.std():
-        return "other", "it varies too slowly for EMG"
-    return "emg", "it varies like EMG"
+        return "other", _TOO_SLOW
+    return "emg", _LIKE_EMG
 
 
 def _kind(channel: Channel, on_scalp: bool) -> tuple[str, str]:
@@ -108,6 +129,72 @@ def _kind(channel: Channel, on_scalp: bool) -> tuple[str, str]:
     if re.search(_PERHAPS_FORCE, spaced) and _by_signal(channel)[0] != "emg":
         return "force", "its name"
     return ("other", "its name") if re.search(_PERHAPS_OTHER, spaced) else _by_signal(channel)
+
+
+def _is_axis(name: str, names: set[str]) -> bool:
+    """Its name differs from two others only in x, y and z."""
+    return any(
+        all(f"{name[:at]}{axis}{name[at + 1 :]}" in names for axis in "xyz")
+        for at, letter in enumerate(name)
+        if letter in "xyz"
+    )
+
+
+def _holds_labels(channel: Channel, named: bool) -> bool:
+    """A few values that each last. A muscle's dead channel stays EMG, so that the user is told of it."""
+    samples = present(channel.samples[:2_000_000])
+    if len(samples) < 2 or np.mean(np.diff(samples) != 0) > (0.5 if named else 0.01):
+        return False
+    return len(np.unique(samples)) <= 64 and (named or (channel.reason != "its name" and not (samples % 1).any()))
+
+
+def _second_look(channel: Channel, names: set[str]) -> str:
+    """Why a channel that passes for EMG is none; empty if it is."""
+    spaced = " ".join(words(channel.name))
+    by_name = channel.reason == "its name"
+    if _is_axis(channel.name.casefold(), names) or (not by_name and re.search(_MOTION_NAME, spaced)):
+        return _AXIS
+    return _LABEL if _holds_labels(channel, bool(re.search(_LABEL_NAME, spaced))) else ""
+
+
+def _is_one_sided(samples: Array) -> bool:
+    """Positive, but for an offset or a filter's undershoot."""
+    return bool(np.minimum(samples, 0).sum() >= -0.05 * samples.sum())
+
+
+def _ramps(samples: Array) -> bool:
+    """An envelope that saturates takes its time from rest to the top, unlike a pulse."""
+    return bool(np.mean(np.abs(samples - (samples.max() + samples.min()) / 2) < 0.4 * np.ptp(samples)) > 0.05)
+
+
+def _may_be_envelope(channel: Channel, names: set[str]) -> bool:
+    """A sensor's own envelope is slow and one-sided. EMG that is only sampled slowly stays rough."""
+    if channel.reason not in (_TOO_SLOW, _LOW_RATE, _STEPS, _RAILED) or _second_look(channel, names):
+        return False
+    samples, spaced = present(channel.samples[:2_000_000]), " ".join(words(channel.name))
+    steps = np.diff(samples)
+    return (
+        not re.search(f"{_NO_ENVELOPE}|{_LABEL_NAME}", spaced)
+        and len(np.unique(samples)) > (32 if channel.reason in (_STEPS, _RAILED) else 4)
+        and (channel.reason != _RAILED or _ramps(samples))
+        and min((steps > 0).sum(), (steps < 0).sum()) > 0.1 * np.count_nonzero(steps)
+        and (_is_one_sided(samples) or (channel.reason == _LOW_RATE and not is_smooth(samples)))
+    )
+
+
+def _with_envelopes(channels: list[Channel], names: set[str]) -> list[Channel]:
+    """Beside raw EMG a slow channel is likely something else. Without any, it is what was recorded of the muscle."""
+    alone = all(
+        each.reason == _LIKE_EMG and is_smooth(each.samples) and _is_one_sided(present(each.samples))
+        for each in channels
+        if each.kind == "emg"
+    ) and not any(each.kind == "eeg" for each in channels)
+    return [
+        replace(channel, kind="emg", reason="it varies like the output of a muscle sensor")
+        if (alone or re.search(_SENSOR_NAME, " ".join(words(channel.name)))) and _may_be_envelope(channel, names)
+        else channel
+        for channel in channels
+    ]
 
 
 def _on_scalp(channels: tuple[Channel, ...]) -> bool:
@@ -150,6 +237,13 @@ def described(channels: tuple[Channel, ...]) -> tuple[Channel, ...]:
             samples = np.where(np.isinf(samples), np.nan, samples)
         channel = replace(channel, name=name, samples=samples, unit=tidy_unit(channel.unit))
         kind, reason = _kind(channel, on_scalp)
+        if kind == "emg" and not channel.kind:
+            if channel.reason == SLOWER and reason != "its name":
+                kind, reason = "other", SLOWER
+            elif doubt := _second_look(replace(channel, reason=reason), lowered):
+                kind, reason = "other", doubt
+        elif channel.reason == SLOWER and reason in (_TOO_SLOW, _STEPS, _LOW_RATE):
+            reason = SLOWER
         side = channel.side or side_and_muscle(name)[0]
         if not side and kind == "emg" and len(name) > 2 and name[0] in "LR":  # LXYZ beside RXYZ
             twin = ("r" if name[0] == "L" else "l") + name[1:].casefold()
@@ -159,4 +253,4 @@ def described(channels: tuple[Channel, ...]) -> tuple[Channel, ...]:
             name = f"{channel.name} ({taken[channel.name]})"
         taken[name] += 1
         result.append(replace(channel, name=name, kind=kind, reason=reason, side=side))
-    return _without_companions(result, [bool(channel.kind) for channel in channels])
+    return _without_companions(_with_envelopes(result, lowered), [bool(channel.kind) for channel in channels])

@@ -26,6 +26,10 @@ def encoding_of(head: bytes) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) * 0.4 and min(even, odd) < len(head) * 0.02:
         return "utf-16-be" if even > odd else "utf-16-le"
+    # A serial log may start with the noise of a board that boots.
+    is_log = len(head) > 4096 and re.fullmatch(rb"[\t\r\n -~]+", head[2048:8192])
+    if is_log and head[:2048].count(b"\n") > 5 and len(re.findall(rb"[\x00-\x08\x0e-\x19]", head[:2048])) > 8:
+        return "utf-8"
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", head[:4096].rstrip(b"\0"))) > 8:
         raise InputError("It is neither text nor a format that Myoscope knows. Export it as CSV, C3D, EDF or MAT.")
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)

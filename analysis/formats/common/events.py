@@ -128,6 +128,8 @@ def read_event_table(path: Path, clock_start_s: float) -> tuple[Event, ...]:
                 )
                 when = round(_seconds(row[at], header[at], line, path) - clock_start_s, 6)
                 events.append(gait_event(when, name, "" if side is None else row[side]))
+    if clock_start_s > 0 and all(event.time_s < 0 for event in events):  # so they count from the first sample
+        return tuple(replace(event, time_s=round(event.time_s + clock_start_s, 6)) for event in events)
     return tuple(events)
 
 

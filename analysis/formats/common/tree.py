@@ -13,7 +13,8 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.formats.common import limits
-from analysis.formats.common.columns import Column, is_time_name, recording_of
+from analysis.formats.common.clocks import is_time_name
+from analysis.formats.common.columns import Column, recording_of
 from analysis.formats.common.events import gait_event, meaning
 from analysis.formats.common.rates import OTHER_RATES
 from analysis.formats.common.tree_dialects import labchart_comments, plain_tree

@@ -13,30 +13,9 @@ from tests.support import ROOT, missing
 FOLDER = ROOT.parent / "shared" / "awkward"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text("utf-8")) if FOLDER.exists() else {"absent": {}}
 NOT_YET = [
-    "myo_microsecond_packets.csv",
-    "serial_clock_startup_burst.csv",
-    "two_garbled_lines.txt",
-    "envelope_no_header.csv",
-    "myoware_with_axes.csv",
-    "columns_of_different_rates.txt",
-    "emg_label.h5",
-    "unix_seconds_slow.csv",
-    "unix_seconds_last_column.txt",
-    "labview_unit.lvm",
-    "mvolt_unit.txt",
-    "key_value_empty_millis.xlsx",
-    "arduino_label_value.txt",
-    "xlsx_merged.xlsx",
     "names_nfd",
     "names_nfkc",
     "names_utf8_no_flag.zip",
-    "labchart_sweeps.txt",
-    "counts_and_millis.txt",
-    "units_row.csv",
-    "decimal_commas_as_text.xlsx",
-    "units_in_cells.xlsx",
-    "rates_in_brackets.csv",
-    "strict_open_xml.xlsx",
 ]
 PROSE = {"was", "note", "std_of", "give_rate", "rate_tolerance", "opens"}
 
@@ -95,7 +74,9 @@ def measured(key, expected, recordings):
         case "stimulus_s":
             return [-each.clock_start_s for each in recordings], pytest.approx([wanted] * len(recordings))
         case "latency_ms":
-            onsets = np.array([np.argmax(np.abs(sweep) > 0.15 * np.ptp(sweep)) for sweep in sweeps]) / rate
+            after = round((0.005 - recording.clock_start_s) * rate)  # the stimulus leaves an artefact
+            responses = [np.abs(sweep[after:] - np.median(sweep)) for sweep in sweeps]
+            onsets = (after + np.array([np.argmax(each > 0.2 * each.max()) for each in responses])) / rate
             return 1000 * (onsets + recording.clock_start_s), pytest.approx(wanted, abs=3)
     raise AssertionError(f"Nothing checks “{key}”")
 

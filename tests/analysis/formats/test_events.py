@@ -11,7 +11,6 @@ from scipy.io import savemat
 
 import analysis
 from analysis import read_recording
-from analysis.errors import InputError
 from analysis.formats.common.events import gait_event, meaning
 from analysis.study.entries import files_of, files_under, scan
 from tests.support import emg, real, write_csv
@@ -126,11 +125,12 @@ def test_an_event_after_lost_samples_keeps_its_time(tmp_path):
     assert events(tmp_path / "a.csv") == [(0.9, "go")]
 
 
-def test_text_among_a_signals_numbers_is_still_refused(tmp_path):
+def test_text_among_a_signals_numbers_is_a_gap_and_no_event(tmp_path):
     rows = (f"{at / 1000},{'oops' if at == 600 else x}" for at, x in enumerate(emg(1)))
     (tmp_path / "a.csv").write_text("\n".join(["time (s),Biceps", *rows]))
-    with pytest.raises(InputError, match="oops"):
-        read_recording(tmp_path / "a.csv")
+    recording = read_recording(tmp_path / "a.csv")
+    assert (np.flatnonzero(np.isnan(recording.channels[0].samples)).tolist(), recording.events) == ([600], ())
+    assert any("Line 602 has “oops”" in note for note in recording.notes)
 
 
 def test_spike_recorder_events_belong_to_their_wav(tmp_path):

@@ -58,7 +58,8 @@ def test_held_samples_keep_their_amplitude_under_the_high_pass_that_the_warning_
 def test_a_typed_rate_outranks_a_clock_that_was_only_taken_for_ms():
     recording = read_recording(real("labs/gestures.txt"), rate_hz=500)
     assert recording.channels[0].rate_hz == 500
-    assert not any("1000" in note for note in recording.notes)
+    (said,) = (note for note in recording.notes if "1000" in note)
+    assert said.startswith("Check: The given 500 Hz is used, but the file's time column means 1000 Hz")
 
 
 def test_a_skip_that_outlasts_a_held_sample_is_a_gap(tmp_path):

@@ -1,15 +1,25 @@
 """The general reader of delimited text."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from analysis.errors import InputError
 from analysis.formats.common.columns import Column, recording_of
+from analysis.formats.common.decoding import code_page_note, open_text
 from analysis.formats.readers.text import dialects
-from analysis.formats.readers.text.blocks import Block, read_blocks
+from analysis.formats.readers.text.blocks import HEAD_LINES, Block, blocks_of_lines, read_blocks
 from analysis.formats.readers.text.header import columns_of
+from analysis.formats.readers.text.logs import rewriter
+from analysis.formats.readers.text.long_format import widened
 from analysis.formats.readers.text.remarks import former_blocks, remarks_of
 from analysis.model import Recording
+
+
+def _columns(block: Block, *, formerly: bool = False) -> list[Column]:
+    return dialects.adapt(block, columns_of(block, formerly=formerly), formerly=formerly)
 
 
 def _recording(block: Block, columns: list[Column], part: str) -> Recording:
@@ -17,28 +27,64 @@ def _recording(block: Block, columns: list[Column], part: str) -> Recording:
     return replace(recording, notes=(*block.notes, *recording.notes))
 
 
-def _formerly_named(block: Block) -> list[Column]:
-    columns = dialects.adapt(block, columns_of(block))
-    return [column if column.former_name is None else replace(column, name=column.former_name) for column in columns]
+def _with_former(recording: Recording, former: Callable[[], list[Recording]]) -> Recording:
+    with suppress(InputError):  # what never opened is in no stored study
+        return replace(recording, formerly=tuple(former()))
+    return recording
+
+
+def _of_block(block: Block, part: str, pieces: list[tuple[Block, str]]) -> Recording:
+    """`pieces` are the blocks that the first readers made of it, with their parts."""
+    columns = _columns(block)
+    if long := widened(block, columns):
+        recording = recording_of(long, part=part)
+        note = "The table is in long format, and was divided into a channel for each label."
+        recording = replace(recording, notes=(*block.notes, note, *recording.notes))
+    else:
+        recording = _recording(block, columns, part)
+        names = [each.name for each in _columns(block, formerly=True)]
+        if pieces[0][0] is block and pieces[0][1] == part and names == [each.name for each in columns]:
+            return recording
+    return _with_former(
+        recording, lambda: [_recording(piece, _columns(piece, formerly=True), name) for piece, name in pieces]
+    )
 
 
 def recordings_of(blocks: list[Block]) -> list[Recording]:
     if not blocks:
         raise InputError("It holds no table of numbers. Export the samples with one row each and a column per channel.")
-    recordings = []
     pieces = [former_blocks(block) for block in blocks]
     count = sum(map(len, pieces))
     parts = (f"block {number}" if count > 1 else "" for number in range(1, count + 1))
-    for number, (block, own) in enumerate(zip(blocks, pieces, strict=True), 1):
-        columns = dialects.adapt(block, columns_of(block))
-        recording = _recording(block, columns, f"block {number}" if len(blocks) > 1 else "")
-        named = [(piece, next(parts)) for piece in own]
-        if count > len(blocks) or any(column.former_name is not None for column in columns):
-            former = tuple(_recording(piece, _formerly_named(piece), part) for piece, part in named)
-            recording = replace(recording, formerly=former)
-        recordings.append(recording)
+    recordings = [
+        _of_block(block, f"block {number}" if len(blocks) > 1 else "", [(piece, next(parts)) for piece in own])
+        for number, (block, own) in enumerate(zip(blocks, pieces, strict=True), 1)
+    ]
     return [dialects.joined_vicon(blocks, recordings)] if all(map(dialects.vicon_kind, blocks)) else recordings
 
 
+def recordings_of_lines(lines: list[str]) -> list[Recording]:
+    """Empty if the lines hold no table."""
+    rewrite = rewriter(lines[:HEAD_LINES]) or rewriter(lines)
+    notes: list[str] = []
+    if not rewrite or not (blocks := blocks_of_lines(rewrite(lines, notes))):
+        return recordings_of(blocks) if (blocks := blocks_of_lines(lines)) else []
+    blocks[0].notes += notes
+    first, *others = recordings_of(blocks)
+
+    def as_written() -> list[Recording]:
+        return [old for each in recordings_of(blocks_of_lines(lines)) for old in each.formerly or [each]]
+
+    return [_with_former(first, as_written), *others]
+
+
 def read(path: Path) -> list[Recording]:
-    return recordings_of(read_blocks(path))
+    with open_text(path) as stream:
+        head = [line.rstrip("\n") for line in islice(iter(lambda: stream.readline(2**17), ""), HEAD_LINES)]
+        # A log whose messages begin further down falls into many blocks.
+        if not (blocks := [] if rewriter(head) else read_blocks(path)) or len(blocks) > 2:
+            stream.seek(0)
+            lines = stream.read().rstrip("\x00\x1a\n").split("\n")
+            if (rewriter(head) or rewriter(lines)) and (found := recordings_of_lines(lines)):
+                return [replace(each, notes=(*each.notes, *code_page_note(stream.encoding))) for each in found]
+    return recordings_of(blocks)

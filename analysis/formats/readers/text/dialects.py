@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from analysis.formats.common.channel_kinds import COUNTS
-from analysis.formats.common.columns import Column, is_time_name
+from analysis.formats.common.clocks import is_time_name
+from analysis.formats.common.columns import Column, has_values
 from analysis.formats.common.decoding import cells, header_key
 from analysis.formats.common.events import gait_event
 from analysis.formats.readers.text.blocks import Block
@@ -19,6 +20,7 @@ _DELSYS = re.compile(r"Label: (.*?) Sampling frequency: (\S+) .*?Unit: (\S*) ?Do
 _BIOMETRICS = re.compile(
     r"\W*Channel \w+: '(?P<name>.*)', (?P<count>\d+) values(?:, engineering units: (?P<unit>[^,]*))?", re.IGNORECASE
 )
+_NAME_WITH_RATE = re.compile(r"(?P<name>.+?) ?\((?P<rate>\d+[.,]\d+|\d+(?= ?Hz))(?: ?Hz)?\)")
 _VICON_BLOCKS = {"devices", "trajectories", "model outputs", "joints", "segments", "analog"}
 
 
@@ -117,9 +119,44 @@ def _biometrics(block: Block, columns: list[Column]) -> None:
         return
     rates = set(re.findall(r"to (\d+) samples per second", "\n".join(block.header), re.IGNORECASE))
     for column, match in zip(columns, stated, strict=False):
-        column.former_name, column.name, column.unit = column.name, match["name"], (match["unit"] or "").strip('". \t;')
+        column.name, column.unit = match["name"], (match["unit"] or "").strip('". \t;')
     for column in columns if len(rates) == 1 else ():
         column.rate_hz = float(*rates)
+
+
+def _delsys_api(block: Block, columns: list[Column]) -> None:
+    """Each name ends in its rate, as `EMG 1 (1925.926)`, and may have a `Time Series` before it."""
+    signals = [column for column in columns if column.name and not column.name.endswith("Time Series")]
+    stated = [match for column in signals if (match := _NAME_WITH_RATE.fullmatch(column.name))]
+    if len(stated) == len(signals) and any(_number(match["rate"]) >= 20 for match in stated):
+        for column, match in zip(signals, stated, strict=True):
+            column.name, column.rate_hz = match["name"], _number(match["rate"]) or np.nan
+
+
+def _labview(block: Block, columns: list[Column]) -> None:
+    """Rows of keys, with each value above its channel. `Delta_X` is rounded, so a time column outranks it."""
+    rows = {row[0]: row for row in _rows(block)}
+    if "X_Value" not in rows:
+        return
+    timed = False
+    for at, column in ((int(column.label.split()[-1]) - 1, column) for column in columns if column.label):
+        unit, step = ((rows.get(key, []) + [""] * (at + 1))[at] for key in ("Y_Unit_Label", "Delta_X"))
+        if column.name.endswith("X_Value"):
+            timed = has_values(column.values)
+            if timed and "Time" in rows.get("X_Dimension", []) and np.nansum(column.values[:1000] % 1):
+                column.name, column.unit = "time", "s"
+        else:
+            column.unit = column.unit or unit
+            if not timed and 0 < _number(step) < 1:  # 1 is what it writes when it was told nothing
+                column.rate_hz = float(f"{1 / _number(step):.8g}")
+
+
+def _vernier(block: Block, columns: list[Column]) -> None:
+    """Logger Pro: rows of full names, of short names and of units."""
+    rows = _rows(block)
+    if len(rows) > 5 and rows[0][0].startswith("Vernier Format") and len(rows[-3]) == len(rows[-2]) >= len(columns):
+        for column, name, unit in zip(columns, rows[-3], rows[-1], strict=False):
+            column.name, column.unit = name or column.name, unit
 
 
 def _counts(block: Block, columns: list[Column]) -> None:
@@ -158,9 +195,15 @@ def _vicon(block: Block, columns: list[Column]) -> None:
                 column.name, column.kind = " ".join(part.strip() for part in column.name.split(":")[-2:]), "other"
 
 
-def adapt(block: Block, columns: list[Column]) -> list[Column]:
-    for dialect in (_delsys, _noraxon, _opensignals, _labchart, _openbci, _biopac, _biometrics, _counts, _vicon):
+def adapt(block: Block, columns: list[Column], *, formerly: bool = False) -> list[Column]:
+    """`formerly` keeps the names that the first readers gave."""
+    for dialect in (_delsys, _noraxon, _opensignals, _labchart, _openbci, _biopac, _labview, _counts, _vicon):
         dialect(block, columns)
+    names = [column.name for column in columns]
+    for dialect in (_biometrics, _delsys_api, _vernier):
+        dialect(block, columns)
+    for column, name in zip(columns, names, strict=True) if formerly else ():
+        column.name = name
     return columns
 
 

@@ -2,17 +2,20 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError
 from analysis.formats.common.channel_kinds import VOLTS, tidy_unit
-from analysis.formats.common.columns import Column, has_values, is_time_name
+from analysis.formats.common.clocks import is_time_name
+from analysis.formats.common.columns import Column, has_values
 from analysis.formats.common.decoding import cells, header_key
 from analysis.formats.common.rates import stated_rate
 from analysis.formats.readers.text.blocks import Block
 from analysis.formats.readers.text.layout import cell_type, to_number
+from analysis.methods.anatomy import side_and_muscle
 
 _COMMON_UNIT = re.compile(r"^[#%\s]*(?:measure )?units?[\s:=,;]+(\S+?)[\s,;]*$", re.IGNORECASE)
 _UNIT = re.compile(
@@ -47,6 +50,16 @@ def _split_unit(name: str) -> tuple[str, str]:
     return name, ""
 
 
+def _split_rarer_unit(name: str) -> tuple[str, str]:
+    """A laboratory's units, and voltages in any spelling."""
+    if (match := _NAME_WITH_UNIT.fullmatch(name)) and _LAB_UNIT.fullmatch(match[2] or ""):
+        return match[1], match[2]
+    for pattern in (r"(.+?)\s*[(\[{<](?:in )?(.{1,14})[)\]}>]", r"(.+?)(?: in)?[_,/ -]+(\S{2,14})"):
+        if (match := re.fullmatch(pattern, name)) and tidy_unit(match[2]) in VOLTS:
+            return match[1], match[2]
+    return name, ""
+
+
 def _row(line: str, block: Block) -> list[str]:
     layout = block.layout
     line = re.sub(r"^\s*(#|%|//)+ *(?=[^\t,;])", "", line)
@@ -58,7 +71,7 @@ def _row(line: str, block: Block) -> list[str]:
     return row
 
 
-def _rows_by_meaning(block: Block) -> dict[str, list[str]]:
+def _rows_by_meaning(block: Block, is_units: Callable[[list[str]], bool]) -> dict[str, list[str]]:
     """Walks up from the numbers, for as long as the rows have a cell for each column."""
     numeric = [column for column, values in block.numbers.items() if has_values(values)]
     found: dict[str, list[str]] = {}
@@ -79,7 +92,7 @@ def _rows_by_meaning(block: Block) -> dict[str, list[str]]:
             continue
         elif all(re.fullmatch(r"-?[\d.,]+ ?hz", cell, re.IGNORECASE) for cell in filled):
             meaning = "rates"
-        elif "units" not in found and "names" not in found and _all_units(filled):
+        elif "units" not in found and "names" not in found and is_units(filled):
             meaning = "units"
         elif "names" in found:
             if (not re.search(r"mode ?:", line) and len(filled) > 1) or not row[0]:
@@ -102,6 +115,12 @@ def _rows_by_meaning(block: Block) -> dict[str, list[str]]:
 
 
 def _all_units(filled: list[str]) -> bool:
+    """Also with dashes for columns that have none, and with voltages in any spelling."""
+    stated = [tidy_unit(cell) for cell in filled if tidy_unit(cell)]
+    return _plain_units(filled) or not stated or _plain_units(stated * min(2, len(filled)))
+
+
+def _plain_units(filled: list[str]) -> bool:
     known = [bool(_UNIT.fullmatch(cell) or _LAB_UNIT.fullmatch(cell)) for cell in filled]
     return sum(known) >= 0.6 * len(known) and (len(filled) > 1 or tidy_unit(filled[0]) in VOLTS)
 
@@ -131,20 +150,19 @@ def _could_be_names(line: str, row: list[str], filled: list[str], block: Block) 
 
 def _clock_from_text(values: pd.Series) -> np.ndarray | None:
     """Seconds, from times of day or dates with times."""
-    parts = (
-        values.astype(str)
-        .str.extract(r"(?:(\d+):)?(\d+):(\d\d[.,]\d+|\d\d)")
-        .replace(",", ".", regex=True)
-        .astype(float)
-    )
+    parts = values.astype(str).str.extract(r"(?:(\d+):)?(\d+):(\d\d?(?:[.,]\d+|:\d{3}(?:\d{3})?)?)(?!\d)")
+    parts[2] = parts[2].str.replace(r"[,:]", ".", regex=True)
     if parts[1].isna().mean() > 0.1:
         return None
-    seconds = parts.fillna({0: 0}).to_numpy() @ [3600.0, 60.0, 1.0]
+    seconds = parts.astype(float).fillna({0: 0}).to_numpy() @ [3600.0, 60.0, 1.0]
+    if parts[0].isna().all():  # minutes and seconds, as a spreadsheet shortens them
+        return seconds + 3600 * np.r_[0, np.cumsum(np.diff(seconds) < -3500)]
     return seconds + 86400 * np.r_[0, np.cumsum(np.diff(seconds) < -80000)]
 
 
-def columns_of(block: Block) -> list[Column]:
-    rows = _rows_by_meaning(block)
+def columns_of(block: Block, *, formerly: bool = False) -> list[Column]:
+    """`formerly` asks for the names that the first readers gave."""
+    rows = _rows_by_meaning(block, _plain_units if formerly else _all_units)
 
     def cell(meaning: str, column: int) -> str:
         row = rows.get(meaning, [])
@@ -160,17 +178,19 @@ def columns_of(block: Block) -> list[Column]:
         if index in block.texts:
             _refuse_spoilt(block, index, name)
             has_time = any(
-                is_time_name(other) and at in block.numbers for at, other in enumerate(rows.get("names", []))
+                is_time_name(other) and at in block.numbers and has_values(block.numbers[at])
+                for at, other in enumerate(rows.get("names", []))
             )
             if not has_time and (seconds := _clock_from_text(block.texts[index])) is not None:
                 columns.append(Column("time", seconds, "s"))
             continue
         if device and repeats[cell("names", index)] > 1 and not (is_time_name(name) and unit):
             name = f"{device}: {name}"
-        former = None
-        if (match := _NAME_WITH_UNIT.fullmatch(name)) and _LAB_UNIT.fullmatch(match[2] or ""):
-            former, name, unit = name, match[1], match[2]
-        unit = cell("units", index).strip("*") or unit or ("" if is_time_name(name) else common)
+        if not unit:
+            shorter, unit = _split_rarer_unit(name)
+            name = name if formerly else shorter
+        unit = cell("units", index).strip("*-") or unit or ("" if is_time_name(name) else common)
+        side, rest = side_and_muscle(f"{device} EMG")
         own = to_number(re.sub(r"(?i) ?hz", "", cell("rates", index)).replace(",", "."), ".")
         columns.append(
             Column(
@@ -179,7 +199,7 @@ def columns_of(block: Block) -> list[Column]:
                 unit,
                 own if own > 0 else rate,
                 label=f"column {index + 1}",
-                former_name=former,
+                side=side if rest.casefold() == "emg" and not side_and_muscle(name)[0] else "",
             )
         )
     _refuse_misshapen(block, rows.get("names", []), columns)
@@ -200,16 +220,6 @@ def _refuse_misshapen(block: Block, names: list[str], columns: list[Column]) -> 
             "Commas stand both between its columns and inside its numbers. Export it with semicolons, or with "
             "decimal points."
         )
-    times = next((column.values[:200] for column in columns if is_time_name(column.name)), np.arange(2))
-    for labels in (values.head(200).to_numpy() for values in block.texts.values()):
-        if (
-            np.mean(np.diff(times) == 0) > 0.4
-            and np.mean(labels[1:] != labels[:-1]) > 0.9
-            and len(set(labels)) < len(labels) / 2
-        ):
-            raise InputError(
-                "Its rows take turns between channels (long format). Give each channel a column of its own."
-            )
 
 
 def _refuse_spoilt(block: Block, index: int, name: str) -> None:

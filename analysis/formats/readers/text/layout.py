@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from analysis.errors import InputError
 from analysis.formats.common.decoding import cells
@@ -44,6 +45,7 @@ class Layout:
     width: int
     text_columns: frozenset[int]  # dates, comments and the like
     empty_columns: frozenset[int] = frozenset()  # so far; a marker may come later
+    spoilt: bool = False  # its first row is garbled
 
     def misfits(self, row: list[str]) -> list[str]:
         """Cells that hold text where the table has numbers."""
@@ -124,13 +126,24 @@ def _numbers_the_columns(row: list[str], below: list[list[str]], decimal: str) -
     return counting and all(sum(decimal in cell for cell in later) >= len(filled) for later in below)
 
 
+def is_garbled(cell: str) -> bool:
+    """What a bad connection makes of a number, and nobody would write as a name or a comment."""
+    if re.search(r"[^\W\d_]{3}", cell) and not re.search(r"[\x00-\x08\x0e-\x1f]|[ÿþ\ufffd⸮]{2}", cell):
+        return False
+    return bool(re.search(r"[\x00-\x08\x0e-\x1f⸮ÿþ]|\d\ufffd|\ufffd[\d\ufffd]|^[-\d.]*\d[^\d\s:/]{1,2}\d[\d.]*$", cell))
+
+
 def _is_spoilt(row: list[str], width: int, decimal: str) -> bool:
-    """A first row of data with one bad cell, such as `about 0.5`, which must not pass for the header."""
+    """A first row of data with a bad cell, such as `about 0.5`, which must not pass for the header."""
     texts = [cell for cell in row if cell_type(cell, decimal) == "t"]
-    fractions = [cell for cell in row if cell_type(cell, decimal) == "n" and not cell.lstrip("-").isdigit()]
+    numbers = [cell for cell in row if cell_type(cell, decimal) == "n"]
+    if texts and all(map(is_garbled, texts)) and (numbers or width == 1 or len(row) == 1):
+        return True
+    whole = [int(cell) for cell in numbers if cell.removeprefix("-").isdecimal()]
+    counting = all(later == earlier + 1 for earlier, later in pairwise(whole))
     return (
         len(row) == width
-        and bool(fractions)
+        and (len(whole) < len(numbers) or not counting)
         and len(texts) == 1
         and (texts[0] != row[0] or bool(re.search(r"\d$", row[0])))
     )
@@ -150,6 +163,9 @@ def _locate(lines: list[str], delimiter: str, decimal: str) -> Layout | None:
         counts = Counter((column, kind) for later in body for column, kind in enumerate(later))
         width = max(len(later.rstrip("e")) for later in numeric)
         usual = Counter(len(later) for later in body).most_common(1)[0][0]
+        longer = sum(len(later.rstrip("e")) > usual for later in body)
+        if longer <= min(2, len(body) / 25) and not (position and len(typed[position - 1][1]) >= width):
+            width = usual  # two lines that ran together make no new columns
         text = frozenset(column for column in range(max(width, usual)) if counts[column, "t"] > counts[column, "n"])
         strays = [
             sum(kind == "t" and column not in text for column, kind in enumerate(later[:usual])) for later in ahead
@@ -159,13 +175,15 @@ def _locate(lines: list[str], delimiter: str, decimal: str) -> Layout | None:
             if _numbers_the_columns(rows[index][1], [row for _, row in rows[index + 1 : index + 4]], decimal):
                 continue
             above = typed[position - 1][0] if position else index
+            spoilt = above < index and _is_spoilt(rows[above][1], usual, decimal)
             return Layout(
                 delimiter,
                 decimal,
-                above if _is_spoilt(rows[above][1], usual, decimal) else index,
+                above if spoilt else index,
                 max(width, usual),
                 text,
                 frozenset(column for column in range(max(width, usual)) if not counts[column, "n"]) - text,
+                spoilt,
             )
     return None
 

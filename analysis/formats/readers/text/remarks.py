@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -39,18 +38,20 @@ def remarks_of(block: Block) -> list[tuple[int, str]]:
 
 
 def former_blocks(block: Block) -> list[Block]:
-    """The first readers started a new block, with no header, where a marker column's text first filled a few rows."""
+    """The first readers started a new block after garbled lines, and where a marker's text first filled a few rows."""
     runs = (
         next((row for row in texts if row + 1 in texts or row + 2 in texts), 0)
         for column, texts in block.remarks.items()
         if column < block.layout.width
     )
-    if not (cuts := sorted(set(runs) - {0})):
+    if not (cuts := sorted([*block.cuts, *((row, row, []) for row in set(runs) - {0})])):
         return [block]
+    starts = [(0, block.header), *((start, header) for _, start, header in cuts)]
+    ends = [*(end for end, _, _ in cuts), len(next(iter(block.numbers.values())))]
     return [
         replace(
             block,
-            header=[] if start else block.header,
+            header=header,
             numbers={column: values[start:end] for column, values in block.numbers.items()},
             texts={column: values.iloc[start:end] for column, values in block.texts.items()},
             remarks={
@@ -58,5 +59,6 @@ def former_blocks(block: Block) -> list[Block]:
                 for column, texts in block.remarks.items()
             },
         )
-        for start, end in pairwise([0, *cuts, len(next(iter(block.numbers.values())))])
+        for (start, header), end in zip(starts, ends, strict=True)
+        if start < end
     ]

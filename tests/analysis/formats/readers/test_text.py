@@ -204,16 +204,17 @@ def test_vicon_blocks_make_one_trial_with_markers_and_events(tmp_path):
         ("time,TA\n" + rows(np.arange(200), A), "does not state its sampling rate"),
         ("time,TA\n" + rows(np.arange(200) / 2, A), "in ms it means 2000 Hz"),
         ("time,TA\n" + rows(np.r_[TIME[:100], TIME[:100]], A), "Time runs backwards after sample 100"),
-        ("time,TA\n" + rows(TIME, [*A[:90], "ERR", *A[91:]]), "Line 92 has “ERR”"),
-        ("time,TA\n" + rows(TIME, [*A[:90], "0,5", *A[91:]]), "Line 92 has more numbers"),
+        ("time,TA\n" + rows(TIME, ["ERR" if at % 10 == 9 else x for at, x in enumerate(A)]), "Line 11 has “ERR”"),
+        (
+            "time,TA\n" + rows(TIME, ["0,5" if at > 50 and at % 5 == 0 else x for at, x in enumerate(A)]),
+            "Line 57 has more",
+        ),
         (
             "time;TA;SOL\n" + rows(TIME, A, [str(each).replace(".", ",") for each in B], delimiter=";"),
             "one decimal mark",
         ),
         (rows(COUNTS, COUNTS[::-1]), "decimal comma, or two columns"),
         ("time," + ",".join(["TA"] * 600) + "\n" + rows(TIME, *[A] * 600), "the limit is 512"),
-        ("time,TA\n" + rows(TIME, ["about 0.5", *A[1:]]).replace("0.0,", "0.000,", 1), "Line 2 has “about 0.5”"),
-        ("time,muscle,value\n" + rows(np.repeat(TIME[:100], 2), ["TA", "SOL"] * 100, A), "long format"),
         (
             "time,TA\n"
             + "".join(f"{time:.3f};{value:.3f}\n" for time, value in zip(TIME, A, strict=True))
@@ -231,8 +232,6 @@ def test_vicon_blocks_make_one_trial_with_markers_and_events(tmp_path):
         "mixed marks",
         "ambiguous",
         "too wide",
-        "first row",
-        "long",
         "commas twice",
     ],
 )
