@@ -41,6 +41,7 @@ def measured(key, expected, recordings):
     first, times = muscles(recording)[0], [event.time_s for event in recording.events]
     samples, rate = first.samples, first.rate_hz
     sweeps = [muscles(each)[0].samples for each in recordings]
+    after = round((0.005 - recording.clock_start_s) * rate)  # a stimulus leaves an artefact
     match key:
         case "recordings" | "sweeps":
             return len(recordings), wanted
@@ -70,11 +71,10 @@ def measured(key, expected, recordings):
             pieces = np.split(samples, [round(time * rate) for time in times])[1:-1]
             return [np.sqrt(np.mean(piece**2)) for piece in pieces], pytest.approx(wanted, rel=0.1)
         case "peak_to_peak_mV":
-            return [np.ptp(sweep) for sweep in sweeps], pytest.approx(wanted, rel=0.1)
+            return [np.ptp(sweep[after:]) for sweep in sweeps], pytest.approx(wanted, rel=0.1)
         case "stimulus_s":
             return [-each.clock_start_s for each in recordings], pytest.approx([wanted] * len(recordings))
         case "latency_ms":
-            after = round((0.005 - recording.clock_start_s) * rate)  # the stimulus leaves an artefact
             responses = [np.abs(sweep[after:] - np.median(sweep)) for sweep in sweeps]
             onsets = (after + np.array([np.argmax(each > 0.2 * each.max()) for each in responses])) / rate
             return 1000 * (onsets + recording.clock_start_s), pytest.approx(wanted, abs=3)
