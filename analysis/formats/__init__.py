@@ -1,6 +1,7 @@
 """Reads a file into recordings. The content decides the format; the name is only a hint."""
 
 import gzip
+import re
 import tempfile
 import zipfile
 import zlib
@@ -25,6 +26,8 @@ _BY_SIGNATURE = (
     (b"XDF:", "xdf"),
     ((b"RIFF", b"RF64"), "wav"),
     (b"\x93NUMPY", "arrays"),
+    (b"TDSm", "tdms"),
+    (b"\0\0\0\x64\0\0\0\x1f", "fif"),
     (b"\x1f\x8b", "gzip"),
 )
 _BY_SUFFIX = {
@@ -38,10 +41,17 @@ _BY_SUFFIX = {
     ".xdf": "xdf",
     ".wav": "wav",
     ".npy": "arrays",
+    ".smr": "spike2",
     ".xlsx": "excel",
 }
-_HEADERS = {".hea": "physionet", ".vhdr": "brainvision"}
+_HEADERS = {".hea": "physionet", ".vhdr": "brainvision", ".set": "eeglab"}
 _IN_PROCESS = {"text", "edf", "wav"}  # these raise on a damaged file, and never crash or hang
+
+
+def _is_json(head: bytes, suffix: str) -> bool:
+    """Under another name it must open more than a row of numbers in brackets, which a serial log has too."""
+    start = re.sub(rb"[\s\0\xef\xbb\xbf\xff\xfe]", b"", head)  # in any Unicode encoding
+    return start.startswith((b"{", b"[") if suffix in (".json", ".jsonl") else (b'{"', b"[{", b"[["))
 
 
 def zip_kind(path: Path) -> str:
@@ -75,6 +85,12 @@ def _reader(path: Path) -> str:
         return kind
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         return "excel"
+    if head[2:9] == b"(C) CED":
+        return "spike2"
+    if suffix == ".smrx" and b"\0" in head:
+        raise InputError("Only CED's own software reads .smrx. In Spike2, export it as a 32-bit .smr or as MATLAB.")
+    if _is_json(head, suffix):
+        return "json"
     if head[1:2] == b"P" and head[0] < 9:
         return "c3d"
     if head.startswith(b"0       ") and head[184:192].strip().isdigit() and b"\n" not in head[:256]:

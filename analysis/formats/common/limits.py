@@ -28,6 +28,11 @@ def check_size(channels: int, samples: int) -> None:
         raise InputError(f"It holds {samples:,} samples, and the limit is {SAMPLES:,}. Export a shorter stretch.")
 
 
+def check_trials(count: int) -> None:
+    if count > FILES:
+        raise InputError(f"It holds {count:,} recordings, and the limit is {FILES}. Save only those you need.")
+
+
 def check_expanded(size: int) -> None:
     if size > EXPANDED_BYTES:
         raise InputError(f"It expands to over {EXPANDED_BYTES // 2**30} GB, which is the limit. Split it up.")

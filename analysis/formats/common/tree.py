@@ -1,4 +1,4 @@
-"""One general walk over the nested values of a MATLAB, HDF5 or NumPy file.
+"""One general walk over the nested values of a MATLAB, HDF5, NumPy or JSON file.
 
 A tree is made of dicts, object arrays (cells), numeric arrays, numbers and text. Long arrays are signals;
 the nearest rate, names, unit and event lists around each belong to it.
@@ -6,6 +6,7 @@ the nearest rate, names, unit and event lists around each belong to it.
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,17 +18,17 @@ from analysis.formats.common.clocks import is_time_name
 from analysis.formats.common.columns import Column, recording_of
 from analysis.formats.common.events import gait_event, meaning
 from analysis.formats.common.rates import OTHER_RATES
-from analysis.formats.common.tree_dialects import labchart_comments, plain_tree
+from analysis.formats.common.tree_dialects import labchart_comments, plain_tree, spike2_markers
+from analysis.formats.common.tree_trials import SHORTEST, Stack, Trials, is_numeric, stacks_in, trials_of_stack
 from analysis.methods.anatomy import words
 from analysis.model import Array, Event, Recording
 
-_SURE_RATE = re.compile(r"(\w+ )?(fs|sr|srate|sfreq|f s|fsamp|fsample|samp\w* ?(rate|freq\w*))( \w+)?")
+_SURE_RATE = re.compile(r"(\w+ )?(fs|sr|srate|sfreq|f s|s f|fsamp|fsample|samp\w* ?(rate|freq\w*))( \w+)?")
 _RATE = re.compile(_SURE_RATE.pattern + r"|((emg|eeg|analog|data) )?(freq|frequency|rate|hz)( (emg|eeg|hz))?")
 _NAMES = re.compile(
     r"(\w+ )?(labels?|channels?|chans?|muscles?|titles?|(channel|chan|ch|muscle|column) ?(names?|labels?))"
 )
 _PLAIN = {"data", "signal", "signals", "samples", "values", "raw", "channel data", "x", "y"}
-_SHORTEST = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +44,6 @@ def _key(name: str) -> str:
     return " ".join(words(name))
 
 
-def _is_numeric(value: Any) -> bool:
-    return isinstance(value, np.ndarray) and value.dtype.kind in "fiub"
-
-
 def _strings(value: Any) -> list[str]:
     items = list(value.ravel()) if isinstance(value, np.ndarray) else [value]
     return [str(item).strip() for item in items] if all(isinstance(item, str) for item in items) else []
@@ -55,7 +52,7 @@ def _strings(value: Any) -> list[str]:
 def _is_event(name: str, value: Any) -> bool:
     """Rising times, or a flag at each sample. `TA_on` may just as well be a signal."""
     values = np.asarray(value)
-    if not (meaning(name) and _is_numeric(values)) or _RATE.fullmatch(_key(name)):
+    if not (meaning(name) and is_numeric(values)) or _RATE.fullmatch(_key(name)):
         return False
     values = values[np.isfinite(values)].astype(float)
     return bool((np.diff(values) > 0).all() or np.isin(values, (0, 1)).all())
@@ -65,7 +62,7 @@ def _leaves(node: Any, name: str, scopes: tuple[dict[str, Any], ...], parent: st
     if isinstance(node, dict):
         for key, child in node.items():
             yield from _leaves(child, key, (node, *scopes), name)
-    elif _is_numeric(node) and max(node.shape, default=0) >= _SHORTEST and np.squeeze(node).ndim <= 2:
+    elif is_numeric(node) and max(node.shape, default=0) >= SHORTEST and np.squeeze(node).ndim <= 2:
         values = np.atleast_2d(np.squeeze(node))
         by_rows = values.shape[0] < values.shape[1]
         if not _is_event(name, node) and not _RATE.fullmatch(_key(name)):
@@ -92,7 +89,7 @@ def _rates(leaf: _Leaf) -> Array:
             value = float(value.removesuffix("Hz"))
         rates = np.ravel(value)
         if (
-            _is_numeric(rates)
+            is_numeric(rates)
             and rates.size in (1, count)
             and not (OTHER_RATES.search(key) and not set(words(key)) & set(words(leaf.name)))
         ):
@@ -182,31 +179,90 @@ def _is_trial(cell: Any) -> bool:
             or any(leaf.values.shape[1] > 1 for leaf in leaves)
             or bool(leaves and not any(_NAMES.fullmatch(_key(key)) for key in cell))
         )
-    return _is_numeric(cell) and np.squeeze(cell).ndim == 2 and max(cell.shape) >= _SHORTEST
+    return is_numeric(cell) and np.squeeze(cell).ndim == 2 and max(cell.shape) >= SHORTEST
 
 
 def _trials(node: Any, name: str, scopes: tuple[dict[str, Any], ...]) -> Iterator[tuple[str, Any, tuple[Any, ...]]]:
-    if isinstance(node, dict):
+    if isinstance(node, Trials):
+        for part, trial in node.items():
+            yield from list(_trials(trial, part, scopes)) or [(part, trial, scopes)]
+    elif isinstance(node, dict):
         for key, child in node.items():
             yield from _trials(child, key, (node, *scopes))
     elif isinstance(node, np.ndarray) and node.dtype == object:
         grid = np.squeeze(node)
         for index in sorted(np.ndindex(grid.shape), key=lambda index: index[::-1]):
             cell, place = grid[index], ",".join(str(at + 1) for at in index)
-            if _is_trial(cell) or (grid.ndim == 2 and _is_numeric(cell) and cell.size >= _SHORTEST):
+            if _is_trial(cell) or (grid.ndim == 2 and is_numeric(cell) and cell.size >= SHORTEST):
                 yield f"{name}{{{place}}}", cell, scopes
             else:
                 yield from _trials(cell, f"{name}{{{place}}}", scopes)
 
 
-def recordings_of(tree: dict[str, Any]) -> list[Recording]:
-    comments, tree = labchart_comments(tree), plain_tree(tree)
+def _arrays_in(node: Any) -> set[int]:
+    """Tells which signals a trial holds. A leaf is a view, so this goes by where its samples lie."""
+    return {leaf.values.ctypes.data for leaf in _leaves(node, "", ())}
+
+
+def _with_note(recordings: list[Recording], left_out: list[str], reason: str) -> list[Recording]:
+    names = list(dict.fromkeys(left_out))
+    note = f"Left out, {reason}: {', '.join(names[:8])}{' and more' * (len(names) > 8)}."
+    return [replace(each, notes=(*each.notes, note)) for each in recordings] if names else recordings
+
+
+def _signals(tree: Any) -> list[_Leaf]:
+    return [leaf for leaf in _leaves(tree, "", ()) if not is_time_name(leaf.name)]
+
+
+def _plain_recordings(tree: dict[str, Any]) -> list[Recording]:
+    """From the arrays of one or two dimensions."""
     trials = list(_trials(tree, "", ()))
+    limits.check_size(0, sum(leaf.values.size for _, cell, _ in trials for leaf in _leaves(cell, "", ())))
     recordings = [_recording(cell, "column", scopes, part) for part, cell, scopes in trials]
     recordings = [recording for recording in recordings or [_recording(tree, "", (), "")] if recording.channels]
+    taken = set().union(*(_arrays_in(cell) for _, cell, _ in trials))
+    apart = [f"“{leaf.name}”" for leaf in _signals(tree) if trials and leaf.values.ctypes.data not in taken]
+    return _with_note(recordings, apart, "as belonging to no trial")
+
+
+def _chosen(stacks: list[Stack], signals: list[_Leaf]) -> list[Stack]:
+    """The stacks that are the file's recordings, and no by-product of its plain signals: by name, or else by size."""
+
+    def weight(names: tuple[str, ...], values: Array) -> tuple[bool, int]:
+        return any("emg" in name.casefold() for name in names), values.size
+
+    plain = max((weight((leaf.parent, leaf.name), leaf.values) for leaf in signals), default=(False, 0))
+    weights = {stack: weight(stack.path, stack.values) for stack in stacks if stack.may_be_trials}
+    best = max(weights.values(), default=plain)
+    return [stack for stack, own in weights.items() if best > plain and own[0] == best[0]]
+
+
+def _stacked_recordings(stacks: list[Stack]) -> list[Recording]:
+    recordings = []
+    for stack in stacks:
+        trials, note = trials_of_stack(stack, ".".join(stack.path) if len(stacks) > 1 else stack.path[-1])
+        found = (_recording(trial, "", stack.scopes, part) for part, trial in trials.items())
+        recordings += [replace(each, notes=(*each.notes, note)) for each in found]
+    return recordings
+
+
+def recordings_of(tree: dict[str, Any]) -> list[Recording]:
+    comments, tree = labchart_comments(tree) or spike2_markers(tree), plain_tree(tree)
+    stacks = list(stacks_in(tree))
+    if chosen := _chosen(stacks, _signals(tree)) if stacks else []:
+        recordings = _with_note(
+            _stacked_recordings(chosen), [f"“{leaf.name}”" for leaf in _signals(tree)], "as belonging to no trial"
+        )
+        with suppress(InputError):  # the first readers saw only the plain arrays
+            recordings[0] = replace(recordings[0], formerly=tuple(_plain_recordings(tree)))
+    else:
+        recordings = _plain_recordings(tree)
+    others = [stack.title for stack in stacks if stack not in chosen]
     if not recordings:
         raise InputError(
-            "It holds no array of one or two dimensions that is long enough to be a signal. Save each trial as a "
-            "plain matrix."
+            f"It holds only {', '.join(others[:4])}, whose axes cannot be told apart. Save each trial as a matrix."
+            if others
+            else "It holds no array that is long enough to be a signal. Save each trial as a plain matrix."
         )
+    recordings = _with_note(recordings, others, "with three or more dimensions")
     return [replace(each, events=(*each.events, *comments.get(each.part, ()))) for each in recordings]

@@ -1,6 +1,7 @@
 """Rearranges the MATLAB exports of particular programs into the plain trees that the general walk reads."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,20 @@ from analysis.model import Event
 _TRIAL = re.compile(r"(trial|rep|run|take|session|subject|subj|sub|s|p)_?\d+", re.IGNORECASE)
 
 
-def _cells(items: list[Any]) -> np.ndarray:
+def cells_of(items: list[Any]) -> np.ndarray:
     cells = np.empty(len(items), object)
-    cells[:] = items
+    for at, item in enumerate(items):  # all at once, NumPy would merge arrays of one length
+        cells[at] = item
     return cells
+
+
+def table_tree(columns: Mapping[str, Any], units: Mapping[str, str] | None = None) -> dict[str, Any]:
+    """Columns of one length, in their order, so that a clock among them is found as in a text table."""
+    return {
+        "data": np.column_stack(list(columns.values())).astype(float),
+        "labels": cells_of(list(columns)),
+        "units": cells_of([(units or {}).get(name, "") for name in columns]),
+    }
 
 
 def _labchart(tree: dict[str, Any]) -> dict[str, Any]:
@@ -37,7 +48,7 @@ def _labchart(tree: dict[str, Any]) -> dict[str, Any]:
         }
         for block in range(starts.shape[1])
     ]
-    return blocks[0] if len(blocks) == 1 else {"block": _cells(blocks)}
+    return blocks[0] if len(blocks) == 1 else {"block": cells_of(blocks)}
 
 
 def labchart_comments(tree: dict[str, Any]) -> dict[str, list[Event]]:
@@ -52,6 +63,24 @@ def labchart_comments(tree: dict[str, Any]) -> dict[str, list[Event]]:
             part = f"block{{{int(block)}}}" if len(ticks_hz) > 1 else ""
             found.setdefault(part, []).append(gait_event(float(tick / ticks_hz[int(block) - 1]), label))
     return found
+
+
+def spike2_markers(tree: dict[str, Any]) -> dict[str, list[Event]]:
+    """Event and marker channels, counted from the start of the waveforms. A keyboard's codes are its keys."""
+    channels = [each for each in tree.values() if isinstance(each, dict) and "title" in each]
+    starts = [np.ravel(each.get("start", 0))[0] for each in channels if {"interval", "values"} <= set(each)]
+    events = []
+    for each in (each for each in channels if starts and "times" in each and "values" not in each):
+        times, title = np.ravel(each["times"]), str(each["title"])
+        keyed = title.casefold() == "keyboard" and np.shape(each.get("codes", [])) == (len(times), 4)
+        texts = [chr(int(code)) for code in each["codes"][:, 0]] if keyed else np.ravel(each.get("text", []))
+        labels = texts if len(texts) == len(times) else [title] * len(times)
+        events += [
+            gait_event(float(time - min(starts)), str(label))
+            for time, label in zip(times, labels, strict=True)
+            if time is not None
+        ]
+    return {"": events} if events else {}
 
 
 def _spike2_waveform(channel: dict[str, Any]) -> dict[str, Any]:
@@ -75,6 +104,6 @@ def plain_tree(tree: dict[str, Any]) -> dict[str, Any]:
         trials.sort(key=lambda key: int(re.sub(r"\D", "", key)))
         return {
             **{key: each for key, each in tree.items() if key not in trials},
-            "trial": _cells([tree[key] for key in trials]),
+            "trial": cells_of([tree[key] for key in trials]),
         }
     return tree

@@ -12,6 +12,7 @@ from analysis.formats.common.channel_kinds import COUNTS
 from analysis.formats.common.events import button_events
 from analysis.formats.common.header_text import header_text
 from analysis.formats.common.tree import recordings_of
+from analysis.formats.readers.matlab.objects import recordings_with_objects, with_objects
 from analysis.model import Event, Recording
 
 _DEEPEST = 12
@@ -101,9 +102,29 @@ def _buttons(tree: dict[str, Any], rate_hz: float) -> tuple[Event, ...]:
     )
 
 
+def _has_objects(file: h5py.File) -> bool:
+    """MATLAB's. Their library reads all of the file, so all of it must lie inside it and within the limits."""
+    if "#subsystem#" not in list(file):
+        return False
+    links: dict[str, Any] = {}
+    file.visititems_links(links.__setitem__)
+    if not all(isinstance(link, h5py.HardLink) for link in links.values()):
+        return False
+    datasets = [node for name in links if isinstance(node := file[name], h5py.Dataset)]
+    limits.check_expanded(sum(node.nbytes for node in datasets))
+    return not any(node.external or node.is_virtual for node in datasets)
+
+
+def tree_of(path: Path) -> dict[str, Any]:
+    with h5py.File(path, "r") as file:
+        return with_objects(path) if _has_objects(file) else _Walk(file).value(file)
+
+
 def read(path: Path) -> list[Recording]:
     with h5py.File(path, "r") as file:
         walk = _Walk(file)
+        if _has_objects(file):
+            return recordings_with_objects(path, walk.value(file))
         recordings = recordings_of(walk.value(file))
         if not walk.opensignals:
             return recordings

@@ -93,7 +93,6 @@ def two_muscles(recording):
 
 
 # What expected.json says in words.
-BINARY_NOT_YET = ["epochs_3d_beside_times.mat", "biopatrec_3d.mat", "nested_lists.json"]
 IN_WORDS = {
     "c3d_70000_frames_cut.c3d": lambda found: "cut off" in doubts(found),
     "bv_paused.vhdr": lambda found: "298 s at 2 s" in doubts(found),
@@ -109,7 +108,7 @@ IN_WORDS = {
 MAY_BE_REFUSED = {"c3d_70000_frames_cut.c3d": "cut off", "units_in_cells.xlsx": "unit"}
 
 
-@pytest.mark.parametrize("name", [name for name in EXPECTED if name not in NOT_YET + BINARY_NOT_YET])
+@pytest.mark.parametrize("name", [name for name in EXPECTED if name not in NOT_YET])
 def test_an_awkward_file_gives_its_expected_result(name):
     if not FOLDER.exists():
         missing(f"the awkward files are not at {FOLDER}")

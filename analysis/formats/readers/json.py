@@ -1,0 +1,92 @@
+"""JSON, and JSON with a record on each line, as a tree of arrays."""
+
+import json
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.formats.common import limits
+from analysis.formats.common.decoding import open_text
+from analysis.formats.common.tree import recordings_of
+from analysis.formats.common.tree_dialects import cells_of, table_tree
+from analysis.formats.common.tree_trials import SHORTEST, is_numeric, with_keyed_trials
+from analysis.formats.readers import text
+from analysis.model import Recording
+
+_MOST_BYTES = 2**28  # parsed, it takes ten times as much memory
+
+
+def _is_record(item: Any) -> bool:
+    """One sample of each channel, or a short packet of them."""
+    if isinstance(item, dict):
+        return all(map(_is_record, item.values()))
+    return not isinstance(item, list) or (len(item) <= 64 and all(map(_is_record, item)))
+
+
+def _columns(records: list[dict[str, Any]]) -> dict[str, Any]:
+    keys = dict.fromkeys(key for record in records for key in record)
+    columns = {key: _plain([record.get(key) for record in records]) for key in keys}
+    for key, column in columns.items():
+        if is_numeric(column) and column.ndim == 3:  # packets of several samples, end to end
+            columns[key] = column.reshape(-1, column.shape[2])
+    if all(is_numeric(column) and column.ndim == 1 for column in columns.values()):
+        return table_tree(columns)
+    return columns
+
+
+def _plain(node: Any) -> Any:
+    if isinstance(node, dict):
+        if len(node) >= SHORTEST and all(key.isdecimal() and _is_record(each) for key, each in node.items()):
+            return _plain(list(node.values()))  # by row number, as pandas writes it
+        if {"columns", "data"} <= set(node):
+            node = {"labels" if key == "columns" else key: each for key, each in node.items() if key != "index"}
+        return {key: _plain(each) for key, each in node.items()}
+    if not isinstance(node, list):
+        return np.array(node) if isinstance(node, int | float) else node
+    with suppress(ValueError, TypeError, OverflowError):
+        return np.array(node, float)  # null is a missing sample
+    present = [item for item in node if item is not None]
+    if len(node) >= SHORTEST and all(isinstance(item, dict) and _is_record(item) for item in present):
+        return _columns([item or {} for item in node])
+    if len(present) < len(node) and is_numeric(rows := _plain(present)):
+        filled = np.full((len(node), *rows.shape[1:]), np.nan)
+        filled[[item is not None for item in node]] = rows
+        return filled
+    return cells_of([_plain(item) for item in node])
+
+
+def _parsed(content: str) -> Any:
+    try:
+        return json.loads(content)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data":
+            raise
+    return json.loads("[" + ",\n".join(line.rstrip(", ") for line in content.splitlines() if line.strip()) + "]")
+
+
+def tree_of(path: Path) -> dict[str, Any]:
+    if path.stat().st_size > _MOST_BYTES:
+        raise InputError(f"It is over {_MOST_BYTES // 2**20} MB, which is the limit for JSON. Save it as CSV.")
+    with open_text(path) as stream:
+        tree = _plain(_parsed(stream.read()))
+    return tree if isinstance(tree, dict) else {"column": tree}
+
+
+def read(path: Path) -> list[Recording]:
+    try:
+        tree = tree_of(path)
+    except json.JSONDecodeError as error:
+        if path.suffix.casefold() not in (".json", ".jsonl"):  # a log whose lines only look like it
+            return text.read(path)
+        raise InputError(
+            f"It is not whole JSON, from line {error.lineno} on. It may be cut off; copy or export it again."
+        ) from None
+    first, *others = recordings_of(with_keyed_trials(tree))
+    if path.stat().st_size < limits.FILE_BYTES / 64:
+        with suppress(InputError):  # the first readers took it for a text table
+            first = replace(first, formerly=tuple(text.read(path)))
+    return [first, *others]

@@ -1,0 +1,82 @@
+"""What MATLAB's loaders give, as a plain tree. Tables and timetables are objects, which mat-io decodes."""
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.io.matlab import MatlabFunction, MatlabOpaque
+
+from analysis.errors import InputError
+from analysis.formats.common.tree import recordings_of
+from analysis.formats.common.tree_dialects import table_tree
+from analysis.formats.common.tree_trials import with_keyed_trials
+from analysis.model import Recording
+
+
+def _table(frame: Any) -> dict[str, Any]:
+    units = dict(
+        zip(frame.columns, frame.attrs.get("VariableUnits") or frame.attrs.get("varUnits") or [], strict=False)
+    )
+    columns = {"time": frame.index} if frame.index.dtype.kind in "mM" else {}
+    columns |= {name: frame[name] for name in frame.columns}
+    numbers = {}
+    for name, column in columns.items():
+        values = column.to_numpy()
+        if values.dtype.kind in "mM":
+            values, units[name] = (
+                (values - values[0] if values.dtype.kind == "M" else values) / np.timedelta64(1, "s"),
+                "s",
+            )
+        if values.dtype.kind in "fiub":
+            numbers[str(name)] = values
+    return table_tree(numbers, units) if numbers else {}
+
+
+def plain(value: Any) -> Any:
+    if hasattr(value, "columns") and len(value):
+        return _table(value)
+    if isinstance(value, MatlabFunction | MatlabOpaque) or not isinstance(value, np.ndarray):
+        return None
+    if value.dtype.kind in "UT":
+        return str(value.item()) if value.size == 1 else np.array(value.tolist(), str)
+    if value.dtype.names or value.dtype == object:
+        cells = np.empty(value.shape, object)
+        for index in np.ndindex(value.shape):
+            item = value[index]
+            cells[index] = {key: plain(item[key]) for key in value.dtype.names} if value.dtype.names else plain(item)
+        return cells.item() if cells.size == 1 else cells
+    return value
+
+
+def with_objects(path: Path) -> dict[str, Any]:
+    from matio import load_from_mat
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        variables = load_from_mat(str(path), add_table_attrs=True)
+    return {name: plain(value) for name, value in variables.items() if not name.startswith("__")}
+
+
+def recordings_with_objects(path: Path, bare: dict[str, Any]) -> list[Recording]:
+    """`bare` is the file without its objects, which is all that the first readers saw."""
+    try:
+        former = recordings_of(bare)
+    except InputError:
+        former = []
+    try:
+        tree = with_objects(path)
+    except Exception as error:  # whatever mat-io makes of a class that it does not know, or its absence
+        if former:
+            return [replace(each, notes=(*each.notes, "Its MATLAB objects could not be read.")) for each in former]
+        if isinstance(error, ImportError | MemoryError):
+            raise
+        raise InputError("It holds a MATLAB object that only MATLAB can read. Save plain matrices instead.") from error
+    tables = {
+        name: each for name, each in tree.items() if not isinstance(bare.get(name), dict) and isinstance(each, dict)
+    }
+    first, *others = recordings_of(
+        {name: tree[name] for name in tree if name not in tables} | with_keyed_trials(tables)
+    )
+    return [replace(first, formerly=tuple(former)), *others]
