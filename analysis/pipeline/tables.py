@@ -20,7 +20,7 @@ from analysis.pipeline.coupling import burst_correlation, coherence, pairing
 from analysis.pipeline.data.signal_quality import all_findings
 from analysis.pipeline.envelope import amplitude, filter_response
 from analysis.pipeline.envelope.conditioning import filtered
-from analysis.pipeline.gait import coordination, cycle_models, cycles, gait_events
+from analysis.pipeline.gait import coordination, cycle_models, cycles, gait_events, synergies, synergy_groups
 from analysis.pipeline.hypothesis import curve_tests, robustness, significance
 from analysis.pipeline.notes import digested
 from analysis.pipeline.responses import conduction, recruitment, sweep_measures
@@ -68,6 +68,10 @@ def _per_pair(rows: Callable[[Run, Signal], Rows | list[dict[str, Any]]]) -> Tab
     return _per_signal(rows, signals=pairing.coupled_signals)
 
 
+def _per_muscle_set(rows: Callable[[synergies.Extracted], Rows]) -> Table:
+    return lambda run: map(rows, synergies.extracted(run))
+
+
 def _cycles(run: Run) -> Iterator[Rows]:
     """Cycles belong to a recording, not to a channel."""
     for trial, parts in run.each(run.trials(), lambda trial: gait_events.cycle_rows(run, trial)):
@@ -109,6 +113,12 @@ TABLES: dict[str, Table] = {
     "on-off": _per_signal(coordination.on_off_rows),
     "co-contraction": _per_signal(coordination.co_contraction_row),
     "symmetry": _per_signal(coordination.symmetry_row),
+    "synergies": _per_muscle_set(synergies.rank_rows),
+    "synergy-weights": _per_muscle_set(synergies.weight_rows),
+    "synergy-patterns": _per_muscle_set(synergies.pattern_rows),
+    "synergy-muscles": _per_muscle_set(synergies.muscle_rows),
+    "synergy-similarity": synergy_groups.similarity_rows,
+    "synergy-groups": synergy_groups.group_rows,
     "wavelet-activations": _per_signal(scalograms.activation_rows),
     "wavelet-groups": scalograms.group_rows,
     "wavelet-frequency": _per_signal(scalograms.frequency_row),

@@ -15,7 +15,7 @@ from analysis.recipe.coupling import Coherence, Correlation, Coupling, Sines
 from analysis.recipe.envelope import Artefacts, Bandpass, Ecg, Envelope, Interval, Normalization, Notch, Pair, Rest
 from analysis.recipe.fields import Parameter, Section
 from analysis.recipe.figures import Relation, Summary
-from analysis.recipe.gait import Averaging, Cycles
+from analysis.recipe.gait import Averaging, Cycles, Synergies
 from analysis.recipe.generator import Generator
 from analysis.recipe.hypothesis import Compare, Test
 from analysis.recipe.presets import PRESETS
@@ -48,6 +48,7 @@ class Recipe(Section):
     alignment: Alignment = Alignment()
     cycles: Cycles = Cycles()
     averaging: Averaging = Averaging()
+    synergies: Synergies = Synergies()
     denoise: Denoise = Denoise()
     wavelet: Wavelet = Wavelet()
     scalogram: Scalogram = Scalogram()

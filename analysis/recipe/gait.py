@@ -58,3 +58,24 @@ class Averaging(Section):
     edges: str = text("Band edges in Hz", "1, 15, 40, 100, 500", "Rising numbers, for the frequency bands.")
     on_level: float = number(15, "On above", "%", (0, 95), (0, 60, 5), "Of the mean cycle's peak.")
     cycle: int = integer(2, "Cycle", "", (1, 100000), (1, 30, 1), "The one that is shown by itself.")
+
+
+class Synergies(Section):
+    """Extracting synergies"""
+
+    rule: str = choice(
+        "Count them by",
+        {"line": "Where R² turns straight", "vaf": "A level of VAF"},
+        "VAF depends more on the smoothing.",
+    )
+    count: int | None = integer(
+        None, "Synergies", "", (1, 12), (1, 8, 1), "Left empty, the rule decides.", blank="auto"
+    )
+    vaf: float = number(90, "Level of VAF", "%", (50, 99.9), (70, 99, 1), "Of the variance, accounted for.")
+    join: str = choice(
+        "Join the cycles of",
+        {"condition": "A subject in a condition", "recording": "One recording", "subject": "A subject, throughout"},
+        "What one set of synergies describes.",
+    )
+    without: str = text("Leave out muscles", "None", "Names with commas between.")
+    seed: int = integer(0, "Seed", "", (0, 2**31), None, "The same seed gives the same synergies.")

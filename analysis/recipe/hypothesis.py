@@ -15,6 +15,8 @@ MEASURES = {
     "mdf-slope": "Fatigue slope of MDF",
     "cycle-mean": "Gait cycle mean",
     "cycle-peak": "Gait cycle peak",
+    "synergy-count": "Number of synergies",
+    "synergy-vaf1": "VAF of one synergy",
     "wavelet-frequency": "Scalogram mean frequency",
     "band-coherence": "Band coherence",
     "latency": "Response latency",

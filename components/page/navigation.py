@@ -22,6 +22,8 @@ class Tab:
     edit: Callable[[Run, Signal, str, float, float], Correction] | None = None  # from a tool, a start and an end
     mark: Callable[[Selection, Gesture], Mapping[str, object]] | None = None  # in place of that; gives what to show
     whole: bool = False  # it shows a recording with its segments, not one segment
+    group: str = ""  # tabs with the same one fold into a single tab of that label
+    example: str = ""  # where the page's own does not suit it
 
 
 @dataclass(frozen=True)
@@ -42,12 +44,11 @@ class Visit(Selection):
     """A selection on a page, which knows its tab and so can build its view."""
 
     def __init__(self, library: Library, page: Page, query: Mapping[str, str]) -> None:
-        whole = (
-            next((tab for tab in page.tabs if tab.name == query.get("tab")), page.tabs[0]).whole if page.tabs else True
-        )
+        tab = next((tab for tab in page.tabs if tab.name == query.get("tab")), next(iter(page.tabs), None))
+        self.example = (tab and tab.example) or page.example(query.get("preset", ""))
         if not page.tabs:  # the Data page is about the files, whatever cuts them
             query = {**query, "segments.from": "none"}
-        super().__init__(library, query, page.example(query.get("preset", "")), whole=whole)
+        super().__init__(library, query, self.example, whole=tab.whole if tab else True)
         self.page = page
 
     def having(self, changes: Mapping[str, str]) -> "Visit":

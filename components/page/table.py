@@ -22,7 +22,7 @@ _UNITS = {
     "percent": "%",
     "deg": "°",
 }
-_CAPITALS = re.compile(r"\b(arv|rms|snr|mdf|mnf|fwhm|sd|eeg|emg|f1|emd|m|h)\b")
+_CAPITALS = re.compile(r"\b(arv|rms|snr|mdf|mnf|fwhm|sd|eeg|emg|f1|emd|vaf|m|h)\b")
 _IN_SIGNAL_UNITS = {
     "m_per_s": "m/s",
     "cm": "cm",
@@ -62,6 +62,8 @@ _NAMES = {
     "x": "x",
     "over": "Counting",
     "r_squared": "R²",
+    "r2": "R²",
+    "chance_r2": "Chance R²",
     "n": "n",
     "difference_low": "95 % from",
     "difference_high": "95 % to",

@@ -15,7 +15,8 @@ LONGEST_TICK = 34  # characters
 
 def least_height(figure: Figure) -> int:
     """In pixels."""
-    extra = 0 if is_grid(figure) else 40 * any(len(row) > 1 for row in figure)
+    in_columns = all(continues(figure, row, at) for row in range(len(figure) - 1) for at in range(len(figure[row])))
+    extra = 0 if is_grid(figure) or (in_columns and len(figure) > 2) else 40 * any(len(row) > 1 for row in figure)
     return max(
         150 if figure[-1][0].compact else 300,
         sum(

@@ -125,6 +125,7 @@ def drawn(
         del result["mode"], result["line"]
         result |= {
             "type": "bar",
+            "textposition": "none",  # labels are for the pointer
             "width": float(x[1] - x[0]) * across,
             "marker": {"color": colour, "line": {"width": 0}},
         }

@@ -95,9 +95,8 @@ def _spelled(links: Any) -> list[Link]:
 
 def _refusal(visit: Visit, error: InputError) -> str:
     links = [Link(fix_label(error.fix), error.fix)] if error.fix else []
-    example = visit.page.example(visit.preset)
-    if isinstance(error, LackingError) and visit.study.id != example:
-        links.append(Link("Open an example that has it", {"study": example}))
+    if isinstance(error, LackingError) and visit.study.id != visit.example:
+        links.append(Link("Open an example that has it", {"study": visit.example}))
     if "Data page" in str(error):
         links.append(Link("Go to the Data page", {}, "/"))
     return part("refusal", without_flags(str(error)), _spelled(links))
@@ -107,7 +106,7 @@ def answer(
     visit: Visit, theme: Theme, room: tuple[float, float] = (1090, 680)
 ) -> tuple[dict[str, Any] | None, dict[str, Any]]:
     """The figure, or None when there is a refusal in its place; and the frame around it. `room` is in pixels."""
-    html: dict[str, str] = {"tabs": part("tabs", visit.page.tabs)}
+    html: dict[str, str] = {"tabs": part("tabs", visit.page.tabs, visit.tab)}
     frame: dict[str, Any] = {"html": html, "tab": visit.tab.name, "tools": []}
     figure = None
     try:

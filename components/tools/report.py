@@ -52,7 +52,11 @@ def view_of(visit: Visit) -> KeptView:
         "recording": visit.trial.name,
         "channel": visit.signal.name,
     }
-    return KeptView(visit.page.path, query, ": ".join(dict.fromkeys((visit.page.title, visit.tab.label))))
+    return KeptView(
+        visit.page.path,
+        query,
+        ": ".join(dict.fromkeys(filter(None, (visit.page.title, visit.tab.group, visit.tab.label)))),
+    )
 
 
 def visit_of(site: Site, view: KeptView) -> Visit:

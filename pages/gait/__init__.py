@@ -1,14 +1,16 @@
 """Gait Cycles & Averages."""
 
+from dataclasses import replace
+
 from analysis.pipeline.gait.gait_events import correction_for
 from components.page.navigation import Tab
-from components.page.view import ENVELOPE
+from components.page.view import CONDITIONING, ENVELOPE
 from components.tools import compare
-from pages.gait import models, muscles, strides
+from pages.gait import models, muscles, strides, synergies
 
 _CUT = ("cycles.source", "cycles.side")
 _FOLDED = ("cycles", "averaging", "artefacts", *ENVELOPE)
-TABS = (
+_CYCLES = (
     Tab(
         "compare", "Averages", muscles.averages, ("envelope.cutoff", "normalization.method", *compare.CONTROLS), _FOLDED
     ),
@@ -28,6 +30,8 @@ TABS = (
         _FOLDED,
         correction_for,
     ),
+)
+_WAVEFORM = (
     Tab("resampling", "Resampling", models.resampling, ("averaging.points", "averaging.cycle"), _FOLDED),
     Tab(
         "correlated",
@@ -37,6 +41,8 @@ TABS = (
         _FOLDED,
     ),
     Tab("bands", "Bands", models.bands, ("averaging.method", "averaging.edges", "bandpass.low"), _FOLDED),
+)
+_COORDINATION = (
     Tab(
         "sides", "Left and right", muscles.sides, ("envelope.cutoff", "normalization.method", "compare.spread"), _FOLDED
     ),
@@ -54,4 +60,22 @@ TABS = (
         ("pair.channel", "normalization.method", "envelope.cutoff"),
         _FOLDED,
     ),
+)
+_COUNT = ("synergies.rule", "synergies.count", "envelope.cutoff")
+_BEHIND_SYNERGIES = ("synergies", "cycles", "artefacts", *CONDITIONING, "envelope")
+_SYNERGIES = (
+    Tab(
+        "synergies",
+        "Weights and patterns",
+        synergies.weights_and_patterns,
+        (*_COUNT, "compare.spread", "averaging.outliers"),
+    ),
+    Tab("synergy-count", "How many", synergies.how_many, (*_COUNT, "synergies.vaf")),
+    Tab("synergy-study", "Whole study", synergies.whole_study, (*_COUNT, "compare.spread")),
+)
+TABS = (
+    *_CYCLES,
+    *(replace(tab, group="Raw waveform") for tab in _WAVEFORM),
+    *(replace(tab, group="Coordination") for tab in _COORDINATION),
+    *(replace(tab, group="Synergies", folded=_BEHIND_SYNERGIES, example="example:synergies") for tab in _SYNERGIES),
 )

@@ -1,18 +1,20 @@
 """The measures that can be tested, as one value for each trial, activation or cycle."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from analysis.errors import InputError
 from analysis.model import Array
 from analysis.pipeline.activations import burst_measures
 from analysis.pipeline.coupling.coherence import summary_row
 from analysis.pipeline.data.signal_quality import warn_of_odd_sizes
 from analysis.pipeline.envelope import amplitude, stretch_measures
 from analysis.pipeline.envelope.normalization import scale
-from analysis.pipeline.gait import cycles
+from analysis.pipeline.gait import cycles, synergies
+from analysis.pipeline.gait.muscle_sets import FEWEST_MUSCLES
 from analysis.pipeline.responses.sweep_measures import kept_rows
 from analysis.pipeline.run import Run, Signal
 from analysis.pipeline.spectrum.fatigue import fatigue_row
@@ -61,6 +63,8 @@ MEASURES = {
     "mdf-slope": Measure("Hz/s", {"trial": (fatigue_row, "mdf_slope_hz_per_s")}),
     "cycle-mean": Measure("{}", {"cycle": (cycles.level_rows, "mean")}),
     "cycle-peak": Measure("{}", {"cycle": (cycles.level_rows, "peak")}),
+    "synergy-count": Measure("", {}),
+    "synergy-vaf1": Measure("%", {}),
     "wavelet-frequency": Measure("Hz", {"trial": (frequency_row, "mean_frequency_hz")}),
     "band-coherence": Measure("", {"trial": (summary_row, "band_coherence")}),
     "latency": Measure("ms", {"sweep": (kept_rows, "latency_ms")}),
@@ -69,6 +73,7 @@ MEASURES = {
     "m-size": Measure("{}", {"sweep": (kept_rows, "m_peak_to_peak")}),
     "emd": Measure("ms", {"sweep": (kept_rows, "emd_ms")}),
 }
+OF_ALL_MUSCLES = ("synergy-count", "synergy-vaf1")
 DILUTED = ("rms", "arv", "mdf", "mnf")  # means over a whole recording, its rests included
 
 
@@ -92,6 +97,37 @@ def _sweeps(run: Run, signals: list[Signal], name: str) -> list[Observed]:
     return found
 
 
+def _of_synergies(run: Run, signals: list[Signal], name: str) -> list[Observed]:
+    """One value for each set of muscles, under a signal that stands for them all."""
+    if run.recipe.synergies.join == "subject":
+        raise InputError(
+            "With all of a subject's cycles joined, no conditions are left to compare.",
+            fix={"synergies.join": "condition"},
+        )
+    if run.recipe.synergies.count and name == "synergy-count":
+        run.inform("The number of synergies that was set by hand is ignored here: the rule counts them.")
+    if len({each.name for each in signals}) < FEWEST_MUSCLES:  # a page has narrowed them to its selected muscle
+        signals = run.varied(recordings=[each.trial.name for each in signals], channels=()).signals()
+    found = synergies.extracted(run.varied({"synergies.count": None}), signals)
+    if len({len(each.of.signals) for each in found}) > 1:
+        run.warn(
+            "The recordings differ in their number of muscles, which by itself changes this measure. Leave out "
+            "the muscles that some lack, under Gait → Synergies."
+        )
+    return [
+        Observed(
+            replace(
+                each.of.signals[0],
+                name=f"{each.of.side or 'all'} muscles",
+                side=each.of.side or each.of.signals[0].side,
+            ),
+            np.array([float(each.count) if name == "synergy-count" else 100 * each.fits[0].vaf]),
+            MEASURES[name].unit,
+        )
+        for each in found
+    ]
+
+
 def _while_active(run: Run, signal: Signal, name: str) -> Array:
     """Each activation weighs as much as it lasts, as if the rests had been cut out."""
     run.describe("Each recording's amplitude or frequency was taken over its detected activations only.")
@@ -107,6 +143,8 @@ def _while_active(run: Run, signal: Signal, name: str) -> Array:
 def observe(run: Run, signals: list[Signal], name: str, unit: str = "trial") -> list[Observed]:
     """The measure of each signal that has it: one value for a trial, or one for each activation or cycle."""
     measure = MEASURES[name]
+    if name in OF_ALL_MUSCLES:
+        return _of_synergies(run, signals, name)
     if "sweep" in measure.columns:
         return _sweeps(run, signals, name)
     rows, column = measure.columns.get(unit) or next(iter(measure.columns.values()))

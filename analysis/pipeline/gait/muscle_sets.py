@@ -1,0 +1,140 @@
+"""The envelopes that one set of synergies is extracted from: the same muscles over the same cycles."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from analysis.errors import InputError, LackingError
+from analysis.formats.common.channel_kinds import VOLTS
+from analysis.model import Array, Trial
+from analysis.pipeline.gait.cycles import PERCENT, kept_outlines
+from analysis.pipeline.gait.gait_events import Strides, strides_of
+from analysis.pipeline.run import Run, Signal, stage, unchanged
+
+FEWEST_MUSCLES = 3
+_MOST_CYCLES = 60  # more cost time, and no longer change the weights
+Cut = tuple[Signal, Strides, Array]  # with every cycle's envelope; NaN for one that is left out
+
+
+@dataclass(frozen=True, eq=False)
+class MuscleSet:
+    signals: list[Signal]  # of the first recording
+    trials: list[Trial]
+    envelopes: Array  # muscles × cycles × points, each muscle with a maximum of 1
+    side: str  # of the foot that cuts it, where the muscles of two legs make two sets
+    source: str
+
+    @cached_property
+    def key(self) -> tuple[object, ...]:
+        return self.envelopes.shape, hashlib.sha256(self.envelopes.tobytes()).hexdigest()
+
+    @property
+    def muscles(self) -> list[str]:
+        """Without their side, if they share it, so that a left leg can be set against a right one."""
+        names = [each.muscle for each in self.signals]
+        sided = len({each.side for each in self.signals}) == 1 and len(set(names)) == len(names)
+        return names if sided and self.signals[0].side else [each.name for each in self.signals]
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """Those that all of its recordings share."""
+        first, *others = ({"recording": (each.whole or each).name, **each.labels} for each in self.trials)
+        shared = {key: level for key, level in first.items() if all(each.get(key) == level for each in others)}
+        return shared | ({"side": self.side} if self.side else {})
+
+    @property
+    def name(self) -> str:
+        own = self.labels
+        return ", ".join(filter(None, (own.get("subject"), own.get("condition"), own.get("side"))))
+
+
+def joined_by(run: Run, trial: Trial) -> tuple[object, ...]:
+    """Recordings and segments for which this is equal are analysed together."""
+    join = run.recipe.synergies.join
+    if join == "subject":
+        return trial.subject, trial.is_mvc
+    return *sorted(trial.labels.items()), (trial.whole or trial).name * (join == "recording")
+
+
+def _wanted(run: Run, signals: list[Signal]) -> list[Signal]:
+    unwanted = {name.strip().casefold() for name in run.recipe.synergies.without.split(",")} - {""}
+    names = [{each.name.casefold(), each.muscle.casefold()} for each in signals]
+    if unknown := sorted(unwanted.difference(*names)):
+        run.warn(f"There is no muscle “{unknown[0]}” to leave out.", {"synergies.without": ""})
+    return [each for each, own in zip(signals, names, strict=True) if own.isdisjoint(unwanted)]
+
+
+@stage(on_disk=True, cut=unchanged)
+def _is_flat(run: Run, signal: Signal) -> bool:
+    return not np.nan_to_num(np.diff(signal.samples())).any()
+
+
+def _cut(run: Run, signal: Signal) -> Cut:
+    strides = strides_of(run, signal)
+    outlines, kept = kept_outlines(run, signal, strides)
+    if _is_flat(run, signal) or not np.isfinite(outlines).all(axis=1).any():
+        raise InputError("The channel is flat, or has a gap in every cycle, so it can be part of no synergy.")
+    cycles = np.full((len(kept), len(PERCENT)), np.nan)
+    cycles[kept] = np.maximum(outlines, 0) * VOLTS.get(signal.unit, 1)  # a low-pass undershoots beside a burst
+    return signal, strides, cycles
+
+
+def _joined(run: Run, cuts: list[Cut], side: str) -> MuscleSet:
+    recordings: dict[str, dict[str, Cut]] = {}
+    for cut in cuts:
+        recordings.setdefault(cut[0].trial.name, {})[cut[0].name] = cut
+    every, first = list(dict.fromkeys(cut[0].name for cut in cuts)), next(iter(recordings.values()))
+    names = [name for name in every if all(name in own for own in recordings.values())]
+    if len(names) < FEWEST_MUSCLES:
+        raise LackingError(
+            f"Synergies need at least {FEWEST_MUSCLES} muscles over the same cycles, and better eight. Here there "
+            f"{'is' if len(names) == 1 else 'are'} {len(names)}."
+        )
+    if lacking := [name for name in every if name not in names]:
+        run.warn(
+            f"{', '.join(lacking)}: not in all of the joined recordings, and so left out of their synergies.",
+            {"synergies.join": "recording"},
+        )
+    envelopes = np.array([np.concatenate([own[name][2] for own in recordings.values()]) for name in names])
+    whole = np.flatnonzero(np.isfinite(envelopes).all(axis=(0, 2)))
+    if not len(whole) or not envelopes[:, whole].any(axis=(1, 2)).all():
+        raise InputError("No cycle is whole in every muscle. Drop the channel that has the most gaps.")
+    if len(whole) < np.isfinite(envelopes).any(axis=(0, 2)).sum():
+        run.inform("A cycle that has a gap, or is left out, in one muscle is left out of the synergies for all.")
+    if len(whole) > _MOST_CYCLES:
+        run.inform(f"Of more than {_MOST_CYCLES} cycles, {_MOST_CYCLES} are taken, evenly spread.")
+        run.describe(f"At most {_MOST_CYCLES} cycles, evenly spread, were used for a set of synergies.")
+        whole = whole[np.linspace(0, len(whole) - 1, _MOST_CYCLES).round().astype(int)]
+    envelopes = envelopes[:, whole]
+    return MuscleSet(
+        [first[name][0] for name in names],
+        [own[names[0]][0].trial for own in recordings.values()],
+        envelopes / envelopes.max(axis=(1, 2), keepdims=True),
+        side,
+        cuts[0][1].source,
+    )
+
+
+@dataclass(frozen=True)
+class _Leg:
+    name: str  # for a note
+    cuts: list[Cut]
+    side: str
+
+
+def muscle_sets(run: Run, signals: list[Signal] | None = None) -> list[MuscleSet]:
+    """One for each subject and condition, and for each foot whose cycles cut some of the muscles."""
+    if not (signals := _wanted(run, signals or run.compared_signals())):
+        raise InputError("Every muscle is left out. Name fewer.", fix={"synergies.without": ""})
+    groups: dict[tuple[object, ...], dict[str, list[Cut]]] = {}
+    for signal, cut in run.each(signals, lambda signal: _cut(run, signal)):
+        groups.setdefault(joined_by(run, signal.trial), {}).setdefault(cut[1].side, []).append(cut)
+    both = {cuts[0][0].trial.subject for legs in groups.values() if len(legs) > 1 for cuts in legs.values()}
+    legs = [
+        _Leg(f"{cuts[0][0].trial.name} {side}".strip(), cuts, side * (cuts[0][0].trial.subject in both))
+        for own in groups.values()
+        for side, cuts in own.items()
+    ]
+    return [found for _, found in run.each(legs, lambda leg: _joined(run, leg.cuts, leg.side))]
