@@ -6,7 +6,18 @@ import platform
 import sys
 import tempfile
 
-NAMES = ("envelope", "detectors", "wavelets", "curves", "reading", "paint", "start", "classroom", "long_recording")
+NAMES = (
+    "envelope",
+    "detectors",
+    "wavelets",
+    "curves",
+    "synergies",
+    "reading",
+    "paint",
+    "start",
+    "classroom",
+    "long_recording",
+)
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")

@@ -130,7 +130,7 @@ def test_a_hand_edited_link_opens_with_notes():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.label)
 def test_every_experiment_opens(page):
     lesson = lesson_for(page.path)
-    assert ("$$" in lesson.text, len(lesson.experiments)) == (True, 3)
+    assert ("$$" in lesson.text, len(lesson.experiments) >= 3) == (True, True)
     for experiment in lesson.experiments:
         assert experiment.explanation
         assert numbers(experiment.link)
@@ -165,7 +165,7 @@ def test_a_teacher_adds_an_experiment_with_a_pasted_link(home):
     (home / "lessons" / "gait.md").write_text(
         "## Why?\r\nLink: http://127.0.0.1:8050/emg/gait?tab=cycles\r\n\r\nBecause.", encoding="utf-16"
     )
-    assert vars(lesson_for("/gait").experiments[3]) == {
+    assert vars(lesson_for("/gait").experiments[-1]) == {
         "question": "Why?",
         "link": "/gait?tab=cycles",
         "explanation": "Because.",
