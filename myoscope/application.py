@@ -18,6 +18,7 @@ from pages.data import callbacks as data_page
 def create_app(
     sources: Sequence[str] = (),
     *,
+    layout: str = "",
     rate_hz: float | None = None,
     classroom: bool = False,
     quota_mb: int = 500,
@@ -27,7 +28,7 @@ def create_app(
     # Windows takes these from its registry, where they are often wrong, and browsers then refuse the files.
     for kind, suffix in (("text/javascript", ".js"), ("text/css", ".css"), ("image/svg+xml", ".svg")):
         mimetypes.add_type(kind, suffix)
-    site = Site(PAGES, Library(tuple(sources), rate_hz, classroom, quota_mb * 2**20))
+    site = Site(PAGES, Library(tuple(sources), rate_hz, classroom, quota_mb * 2**20, layout=layout))
     server = flask.Flask("myoscope")
     server.config["SITE"] = site
     guard.protect(server, classroom)

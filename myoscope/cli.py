@@ -42,6 +42,7 @@ def _serve(arguments: argparse.Namespace) -> None:
         browser=not arguments.no_browser,
         classroom=arguments.classroom,
         rate_hz=arguments.rate,
+        layout=arguments.layout,
         quota_mb=arguments.quota,
     )
 
@@ -49,7 +50,7 @@ def _serve(arguments: argparse.Namespace) -> None:
 def _info(arguments: argparse.Namespace) -> None:
     from analysis.pipeline.data.summary import summary, summary_text
 
-    found = summary(analysis.read_recording(arguments.file, rate_hz=arguments.rate))
+    found = summary(analysis.read_recording(arguments.file, rate_hz=arguments.rate, layout=arguments.layout))
     print(json.dumps(found, indent=1) if arguments.json else summary_text(found))
 
 
@@ -68,7 +69,7 @@ def _table(arguments: argparse.Namespace) -> int:
     from analysis.pipeline.tables import csv_chunks, parts_of, remarks
 
     recipe = _recipe(arguments)
-    study = analysis.open_study(arguments.source, rate_hz=arguments.rate)
+    study = analysis.open_study(arguments.source, rate_hz=arguments.rate, layout=arguments.layout)
     run = start_run(study, recipe, recordings=arguments.recording, channels=arguments.channel)
     parts = parts_of(run, arguments.name)
     for level, text in remarks(run):
@@ -87,10 +88,13 @@ def _report(arguments: argparse.Namespace) -> int:
     from components.tools.report import report_html, standard_views
     from pages import PAGES
 
-    recipe, study = _recipe(arguments), analysis.open_study(arguments.source, rate_hz=arguments.rate)
+    recipe, study = (
+        _recipe(arguments),
+        analysis.open_study(arguments.source, rate_hz=arguments.rate, layout=arguments.layout),
+    )
     run = start_run(study, recipe, channels=arguments.channel)
     run.signals()  # refuses an unknown channel
-    site = Site(PAGES, Library([arguments.source], arguments.rate, channels=arguments.channel))
+    site = Site(PAGES, Library([arguments.source], arguments.rate, channels=arguments.channel, layout=arguments.layout))
     if arguments.kept:
         views = [view for view in kept_views(site.library.workspace()) if view.query["study"] == study.id]
     else:
@@ -118,6 +122,12 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     rate = argparse.ArgumentParser(add_help=False)
     rate.add_argument("--rate", type=float, metavar="HZ", help="the sampling rate of files that state none")
+    rate.add_argument(
+        "--layout",
+        default="",
+        metavar="TEXT",
+        help='how tables or arrays are laid out, such as "names=2 numbers=4 columns=time-ms,emg,skip"',
+    )
     analysed = argparse.ArgumentParser(add_help=False, parents=[rate])
     analysed.add_argument(
         "--channel", action="append", default=[], metavar="NAME", help="analyse this channel as EMG; repeatable"

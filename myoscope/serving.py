@@ -32,11 +32,12 @@ def serve(
     classroom: bool,
     rate_hz: float | None,
     quota_mb: int,
+    layout: str = "",
 ) -> None:
     if not classroom and host not in ("127.0.0.1", "localhost", "::1"):
         raise InputError(f"On {host}, anyone on the network could open your studies. To serve a lab, add --classroom.")
     for source in sources:
-        for problem in analysis.open_study(source, rate_hz=rate_hz).problems:
+        for problem in analysis.open_study(source, rate_hz=rate_hz, layout=layout).problems:
             print(f"warning: {problem}", file=sys.stderr)
     listener = _listen(host, port)
     shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
@@ -51,7 +52,7 @@ def serve(
     from myoscope.application import create_app
 
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    application = create_app(sources, rate_hz=rate_hz, classroom=classroom, quota_mb=quota_mb).server
+    application = create_app(sources, rate_hz=rate_hz, classroom=classroom, quota_mb=quota_mb, layout=layout).server
     largest = 1 + (min(FILE_BYTES, quota_mb * 2**20) if classroom else FILE_BYTES)
     waitress.create_server(
         application, sockets=[listener], threads=8, connection_limit=400, max_request_body_size=largest

@@ -66,7 +66,7 @@ def zip_kind(path: Path) -> str:
     return "arrays" if path.suffix.casefold() == ".npz" else "archive"
 
 
-def _reader(path: Path) -> str:
+def reader_of(path: Path) -> str:
     suffix = path.suffix.casefold()
     if suffix in _HEADERS:
         companions(path)
@@ -112,7 +112,7 @@ def _unzipped(path: Path) -> tuple[Recording, ...]:
         return read_file(inner, compressed=True)
 
 
-def _finished(recording: Recording) -> Recording:
+def finished(recording: Recording) -> Recording:
     channels = tuple(replace(each, unit=with_micro(each.unit)) for each in recording.channels if len(each.samples))
     limits.check_size(len(channels), sum(len(channel.samples) for channel in channels))
     for channel in channels:
@@ -121,17 +121,17 @@ def _finished(recording: Recording) -> Recording:
     with np.errstate(all="ignore"):  # damaged bytes can be any number
         recording = with_coded_events(replace(recording, channels=described(channels)))
     events = tuple(sorted(event for event in recording.events if np.isfinite(event.time_s)))
-    return replace(recording, events=events, formerly=tuple(map(_finished, recording.formerly)))
+    return replace(recording, events=events, formerly=tuple(map(finished, recording.formerly)))
 
 
 def read_file(path: Path, *, compressed: bool = False) -> tuple[Recording, ...]:
     """Every recording in the file. A rate that the file does not state is NaN. Refusals leave out the file's name."""
     limits.check_file(path)
-    if (reader := _reader(path)) == "gzip":
+    if (reader := reader_of(path)) == "gzip":
         if compressed:
             raise InputError("It is compressed twice. Unpack it first.")
         return _unzipped(path)
-    found = [_finished(part) for part in (run_reader if reader in _IN_PROCESS else read_apart)(reader, path)]
+    found = [finished(part) for part in (run_reader if reader in _IN_PROCESS else read_apart)(reader, path)]
     if not (recordings := tuple(part for part in found if part.channels or part.markers)):
         raise InputError("It holds no signal. Export it again with its channels.")
     return recordings

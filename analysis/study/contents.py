@@ -11,6 +11,9 @@ from analysis.formats import read_file
 from analysis.formats.common import limits
 from analysis.formats.common.companions import companions, header_for
 from analysis.formats.common.events import SIDECARS
+from analysis.formats.common.isolation import InterruptedReadError
+from analysis.formats.stated.layout import parse_layout
+from analysis.formats.stated.reading import read_stated
 from analysis.model import DOUBT, Recording
 from analysis.study import bids, segments
 
@@ -28,29 +31,33 @@ def content_id(path: Path) -> str:
     return cache.digest(*map(cache.file_hash, [path, *others])) if others else cache.file_hash(path)
 
 
-def recordings_in(path: Path) -> tuple[Recording, ...]:
+def recordings_in(path: Path, layout: str = "") -> tuple[Recording, ...]:
     """The file as it is, parsed once."""
     try:
-        key = ("file", content_id(path), path.suffix.casefold())
-        return cache.recordings.remember(key, partial(read_file, path), on_disk=path.suffix.casefold() not in _QUICK)
+        key = ("file", content_id(path), path.suffix.casefold(), layout)
+        read = partial(read_stated, path, parse_layout(layout)) if layout else partial(read_file, path)
+        return cache.recordings.remember(key, read, on_disk=path.suffix.casefold() not in _QUICK)
     except OSError as error:
         raise InputError(f"It cannot be opened ({error.strerror}). Check the path.") from None
 
 
-def parts_in(path: Path) -> tuple[tuple[str, ...], tuple[str, ...], str]:
+def parts_in(path: Path, layout: str = "") -> tuple[tuple[str, ...], tuple[str, ...], str]:
     """The file's parts and its former parts, or why it cannot be read."""
 
     def look() -> tuple[tuple[str, ...], tuple[str, ...], str]:
         try:
-            found = recordings_in(path)
+            found = recordings_in(path, layout)
+        except InterruptedReadError:
+            raise  # so that it is not remembered
         except InputError as error:
             return (), (), str(error)
         return tuple(each.part for each in found), tuple(old.part for each in found for old in each.formerly), ""
 
     try:
-        if path.stat().st_size > limits.FILE_BYTES:  # before the time to hash it is spent
-            return (), (), "It is over 1 GB, which is the limit. Export a shorter stretch."
-        return cache.results.remember(("parts", content_id(path), path.suffix.casefold()), look)
+        limits.check_file(path)
+        return cache.results.remember(("parts", content_id(path), path.suffix.casefold(), layout), look)
+    except InputError as error:
+        return (), (), str(error)
     except OSError as error:
         return (), (), f"It cannot be opened ({error.strerror}). Check that it is there."
 

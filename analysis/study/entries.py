@@ -41,6 +41,7 @@ class Entry:
     mvc: bool = False  # apart from the condition, so that unticking it loses nothing
     rate_hz: float | None = None  # for channels that state none
     readers: int = 1  # the edition whose names of parts and channels it uses
+    layout: str = ""  # as the user stated it; empty if the readers find their own way
 
     @property
     def title(self) -> str:
@@ -78,7 +79,7 @@ def corrected(channel: Channel, entry: Entry) -> Channel:
 def as_read(folder: Path, entry: Entry) -> Recording:
     """Before the user's corrections, and with NaN for a rate that the file does not state."""
     try:
-        found = part_of(recordings_in(folder / entry.file), entry.part, entry.readers)
+        found = part_of(recordings_in(folder / entry.file, entry.layout), entry.part, entry.readers)
         if found and (beside := bids.sidecars(folder, entry.file)):
             found = bids.described(found, beside)
     except InputError as error:
@@ -129,7 +130,9 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
             tables += [(each.relative_to(folder).as_posix(), cache.file_hash(each)) for each in beside.values()]
             content = content_id(path) + (f"#{entry.part}" if entry.part else "")
             table = next((each for each in tables if not each[0].endswith(("channels.tsv", ".json"))), None)
-            key = cache.digest(content, entry.rate_hz, entry.channels, entry.readers, *(each[1] for each in tables))
+            key = cache.digest(
+                content, entry.rate_hz, entry.channels, entry.readers, entry.layout, *(each[1] for each in tables)
+            )
         except OSError as error:
             problems.append(f"{entry.file}: It cannot be opened ({error.strerror}). Add it again.")
             continue
@@ -211,7 +214,12 @@ def files_under(folder: Path) -> list[str]:
 
 
 def scan(
-    folder: Path, files: Iterable[str], *, sift: bool = True, joining: Sequence[Entry] = ()
+    folder: Path,
+    files: Iterable[str],
+    *,
+    sift: bool = True,
+    joining: Sequence[Entry] = (),
+    layout_of: Callable[[Path], str] = lambda _: "",
 ) -> tuple[list[Entry], list[str]]:
     """Entries for the given files, labelled by any `study.csv` among them, and why the others were left out."""
     files = list(files)
@@ -227,7 +235,8 @@ def scan(
         wanted = [file for file in wanted if file not in beside]
     entries = []
     for entry in track([*listed, *(Entry(file) for file in wanted)], "Reading files"):
-        parts, former, problem = parts_in(folder / entry.file)
+        layout = layout_of(folder / entry.file)
+        parts, former, problem = parts_in(folder / entry.file, layout)
         if entry.part and entry.part not in parts and entry.part in former:
             parts = former
         if not problem and entry.part and entry.part not in parts:
@@ -235,7 +244,9 @@ def scan(
         if problem:
             problems.append(f"{entry.file}: {problem}")
         else:
-            entries += [replace(entry, part=part, readers=READERS) for part in parts if entry.part in ("", part)]
+            entries += [
+                replace(entry, part=part, readers=READERS, layout=layout) for part in parts if entry.part in ("", part)
+            ]
     return labelled(folder, entries, joining), sorted(problems, key=lambda problem: problem.startswith(DOUBT))
 
 

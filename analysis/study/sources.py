@@ -12,14 +12,19 @@ from analysis.errors import InputError
 from analysis.formats import zip_kind
 from analysis.formats.common import limits
 from analysis.formats.common.companions import header_for
+from analysis.formats.stated.layout import parse_layout
+from analysis.formats.stated.proposal import can_be_stated
+from analysis.formats.stated.sources import kind_of
 from analysis.model import Recording, Study
 from analysis.simulate import open_example
 from analysis.study.entries import files_of, files_under, scan, trials_of
 from analysis.study.storage import archives
 from analysis.study.storage.documents import writing
+from analysis.study.storage.layouts import refused_files
 from analysis.study.storage.workspace import Workspace
 
 _ARCHIVES_KEPT = 4
+_STATE_IT = " Or say how it is laid out: drop it on the Data page, or pass --layout."
 
 
 def linked_id(path: Path) -> str:
@@ -47,7 +52,7 @@ def _unpacked(archive: Path) -> Path:
     return folder
 
 
-def _listed(path: Path, rate_hz: float | None) -> tuple[Path, archives.Exported]:
+def _listed(path: Path, rate_hz: float | None, layout: str) -> tuple[Path, archives.Exported]:
     """The folder that holds the files, and the study that they make."""
     if not path.exists():
         raise InputError(f"There is no file or folder {path}. Check the path, or try example:trunk.")
@@ -55,9 +60,17 @@ def _listed(path: Path, rate_hz: float | None) -> tuple[Path, archives.Exported]
     if folder and (exported := archives.exported_study(folder)):
         return folder / "files", exported.model_copy(update={"problems": []})
     files = files_under(folder) if folder else [(header_for(path) or path).name]
-    entries, problems = scan(folder or path.parent, files, sift=bool(folder))
+    layout = layout and str(parse_layout(layout))
+    entries, problems = scan(
+        folder or path.parent,
+        files,
+        sift=bool(folder),
+        layout_of=lambda each: layout if kind_of(each) or not folder else "",
+    )
     if not entries:
-        raise InputError(" ".join(problems[:3]) or f"{path.name} holds no recording. Choose the exported signals.")
+        hint = _STATE_IT * any(not layout and can_be_stated((folder or path.parent) / file) for file in files[:3])
+        reasons = " ".join(problems[:3]) or f"{path.name} holds no recording. Choose the exported signals."
+        raise InputError(reasons + hint)
     rate_hz = None if rate_hz is None else limits.check_rate(rate_hz)
     entries = [replace(entry, rate_hz=rate_hz) for entry in entries]
     return folder or path.parent, archives.Exported.model_construct(
@@ -65,8 +78,8 @@ def _listed(path: Path, rate_hz: float | None) -> tuple[Path, archives.Exported]
     )
 
 
-def open_path(path: Path, rate_hz: float | None = None) -> Study:
-    folder, listed = _listed(path, rate_hz)
+def open_path(path: Path, rate_hz: float | None = None, layout: str = "") -> Study:
+    folder, listed = _listed(path, rate_hz, layout)
     trials, gone = trials_of(folder, listed.entries)
     return Study(
         linked_id(path),
@@ -79,20 +92,21 @@ def open_path(path: Path, rate_hz: float | None = None) -> Study:
     )
 
 
-def store_copy(workspace: Workspace, path: Path, rate_hz: float | None = None) -> str:
+def store_copy(workspace: Workspace, path: Path, rate_hz: float | None = None, layout: str = "") -> str:
     """Store a file or folder as a study that can be edited, with the corrections made so far; gives its id."""
-    folder, listed = _listed(path, rate_hz)
+    folder, listed = _listed(path, rate_hz, layout)
     corrections = [*listed.corrections, *workspace.corrections(linked_id(path))]
     marks = listed.marks | workspace.marks(linked_id(path))
     copy = listed.model_copy(update={"name": f"{listed.name} (copy)", "corrections": corrections, "marks": marks})
-    return workspace.copy(folder, files_of(folder, listed.entries), copy)
+    return workspace.copy(folder, [*files_of(folder, listed.entries), *refused_files(folder, listed.problems)], copy)
 
 
-def open_study(source: str | Path, *, rate_hz: float | None = None) -> Study:
+def open_study(source: str | Path, *, rate_hz: float | None = None, layout: str = "") -> Study:
     """Open recordings as a `Study` for `table`, with the corrections that were made by hand in the app.
 
     `source` is a file, a folder, a zip, `example:NAME`, or the `study:ID` in the app's address. `rate_hz` is for files
-    that state no rate. Unreadable files are listed in `problems`; if none can be read, `InputError` says why.
+    that state no rate. `layout` says how tables or arrays are laid out, such as "names=2 columns=time-ms,emg,skip".
+    Unreadable files are listed in `problems`; if none can be read, `InputError` says why.
     """
     workspace = Workspace(paths.home())
     if str(source).startswith("example:"):
@@ -100,16 +114,18 @@ def open_study(source: str | Path, *, rate_hz: float | None = None) -> Study:
     elif str(source).startswith("study:"):
         study = workspace.open(str(source))
     else:
-        study = open_path(Path(source), rate_hz)
+        study = open_path(Path(source), rate_hz, layout)
     return workspace.edited(study)
 
 
-def read_recording(source: str | Path, *, rate_hz: float | None = None) -> Recording:
+def read_recording(source: str | Path, *, rate_hz: float | None = None, layout: str = "") -> Recording:
     """The first `Recording` of a source, unfiltered: its `channels`, `events`, `markers` and the reader's `notes`.
 
     It takes what `open_study` takes. Each channel has a `name`, `samples`, a `rate_hz`, a `unit` and a `kind`.
     """
-    trials = open_study(source, rate_hz=rate_hz).trials
+    trials = open_study(source, rate_hz=rate_hz, layout=layout).trials
+    if not trials:
+        raise InputError("This study has no recording. Add files on the Data page.")
     recording = trials[0].load()
     more = (f"This is the first of {len(trials)} recordings in it.",) if len(trials) > 1 else ()
     return replace(recording, notes=(*recording.notes, *more))

@@ -24,6 +24,7 @@ class Library:
     classroom: bool = False
     quota_bytes: int = 500 * 2**20
     channels: Sequence[str] = ()  # to analyse as the EMG, whatever their kind
+    layout: str = ""  # of the sources' tables or arrays
 
     def workspace(self) -> Workspace:
         if not self.classroom:
@@ -68,7 +69,7 @@ class Library:
     def copy(self, study_id: str) -> str:
         if not self.may_copy(study_id):
             raise InputError("This study cannot be copied. Drop your own files to make one.")
-        return store_copy(self.workspace(), Path(self._linked()[study_id]), self.rate_hz)
+        return store_copy(self.workspace(), Path(self._linked()[study_id]), self.rate_hz, self.layout)
 
     def open(self, study_id: str) -> Study:
         """Only ids are accepted here: nothing that a browser sends is ever taken as a path."""
@@ -76,7 +77,7 @@ class Library:
         if study_id.startswith("example:"):
             study = open_example(study_id)
         elif study_id.startswith("linked:") and study_id in self._linked():
-            study = open_path(Path(self._linked()[study_id]), self.rate_hz)
+            study = open_path(Path(self._linked()[study_id]), self.rate_hz, self.layout)
         else:
             study = (Workspace(paths.home()) if study_id in self.sources else workspace).open(study_id)
         study = workspace.edited(study)

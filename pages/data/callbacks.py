@@ -14,6 +14,7 @@ from components.plots.formatting import counted
 from components.server import jobs
 from components.server.callbacks import query_of
 from components.server.frame import theme_of
+from pages.data import forms
 from pages.data.layout import layout, summary
 
 Outcome = dict[str, Any]
@@ -122,6 +123,7 @@ def register(app: Dash, site: Site) -> None:
 
     for action, inputs in _ACTIONS:
         bind(action, inputs)
+    forms.register(app, site)
     app.clientside_callback(
         ClientsideFunction("myoscope", "dataChanged"), Input("data-outcome", "data"), prevent_initial_call=True
     )

@@ -11,14 +11,24 @@ from analysis.pipeline.notes import digested
 from analysis.pipeline.run import LEFT_OUT
 from analysis.recipe.presets import PRESETS
 from analysis.simulate import examples
+from analysis.study.storage.layouts import refused_files
 from components.page.controls import attributes, icon_button, link_button
 from components.page.selection import Selection
-from components.plots.formatting import counted
+from components.plots.formatting import counted, without_flags
 from components.plots.theme import Theme
-from pages.data.tabs import channels_tab, note_box, plain_button, public_tab, quality_tab, recordings_tab
+from pages.data.file_layout import layout_tab
+from pages.data.names import names_tab
+from pages.data.tabs import channels_tab, note_box, only_read, plain_button, public_tab, quality_tab, recordings_tab
 
 _ENTER = "Enter the rate on the Data page"
-_TABS = {"": "Recordings", "channels": "Channels", "quality": "Signal quality", "public": "Public recordings"}
+_TABS = {
+    "": "Recordings",
+    "names": "Labels from names",
+    "channels": "Channels",
+    "layout": "File layout",
+    "quality": "Signal quality",
+    "public": "Public recordings",
+}
 
 
 def _side(selection: Selection) -> html.Aside:
@@ -143,15 +153,31 @@ def _rate_question(selection: Selection, owned: bool) -> list[Any]:
     ]
 
 
+def _problem(problem: str, *, settleable: bool) -> html.Div:
+    if problem.startswith(DOUBT):
+        return note_box(problem.removeprefix(DOUBT), "info")
+    button = [link_button("Say how to read it", {"tab": "layout"}, "btn btn-sm btn-plain")] * settleable
+    return html.Div([without_flags(f"{LEFT_OUT}{problem}"), *button], className="note note-warning")
+
+
 def layout(selection: Selection, theme: Theme) -> html.Div:
     study, owned = selection.study, selection.library.owns(selection.study.id)
     entries = selection.library.workspace().entries(study.id) if owned else None
-    tab = selection.tab_among(_TABS)
-    tabs = [link_button(label, {"tab": name or None}, "view-tab", current=name == tab) for name, label in _TABS.items()]
+    folder = selection.library.workspace().folder(study.id) / "files" if owned else None
+    refused = refused_files(folder, study.problems) if folder else []
+    tab = selection.tab_among(_TABS) or ("layout" if refused and not study.trials else "")
+    locked = html.Div(only_read(selection), className="sheet")
+    tabs = [
+        link_button(label, {"tab": name or None}, "view-tab", current=name == tab)
+        for name, label in _TABS.items()
+        if name == tab or not (study.simulated and name in ("names", "layout"))
+    ]
     try:
         body = {
             "": lambda: recordings_tab(selection, entries),
             "channels": lambda: channels_tab(selection, entries, theme),
+            "names": lambda: locked if entries is None else names_tab(entries),
+            "layout": lambda: layout_tab(folder, entries or [], refused, theme) if folder else locked,
             "quality": lambda: quality_tab(selection),
             "public": public_tab,
         }[tab]()
@@ -160,7 +186,7 @@ def layout(selection: Selection, theme: Theme) -> html.Div:
     warnings = [note for note in digested(selection.run.notes) if note.level == "warning"]
     problems: list[Any] = [note_box(note.text, note.level) for note in (*selection.complaints, *warnings)]
     problems += [
-        note_box(problem.removeprefix(DOUBT), "info") if problem.startswith(DOUBT) else note_box(f"{LEFT_OUT}{problem}")
+        _problem(problem, settleable=tab != "layout" and problem.partition(": ")[0] in refused)
         for problem in study.problems
     ]
     if len(problems) > 3:

@@ -33,11 +33,15 @@ def note_box(text: str, level: str = "warning") -> html.Div:
     return html.Div(without_flags(text), className=f"note note-{level}")
 
 
-def recordings_tab(selection: Selection, entries: Sequence[Entry] | None) -> html.Div:
+def only_read(selection: Selection) -> html.Span:
     words = "This study cannot be edited. Drop your own files to make one that can."
     if selection.library.may_copy(selection.study.id):
         words = "These files are only read. To change labels, channels or rates, choose “Edit a copy”."
-    bar: list[Any] = [html.Span(words, className="quiet")]
+    return html.Span(words, className="quiet")
+
+
+def recordings_tab(selection: Selection, entries: Sequence[Entry] | None) -> html.Div:
+    bar: list[Any] = [only_read(selection)]
     if entries is not None:
         bar = [
             html.Span(
@@ -57,7 +61,7 @@ def recordings_tab(selection: Selection, entries: Sequence[Entry] | None) -> htm
     return html.Div([html.Div(bar, className="sheet-bar"), study_grid(selection.study, entries)], className="sheet")
 
 
-def _preview(channels: Sequence[Channel], theme: Theme) -> dcc.Graph:
+def signal_preview(channels: Sequence[Channel], theme: Theme, *, across: int = 4, width: int = 1020) -> dcc.Graph:
     timed = all(channel.rate_hz > 0 for channel in channels)
     panels = [
         Panel(TIME if timed else Axis("Sample"), Axis(unit=channel.unit), channel.name).signal(
@@ -65,11 +69,11 @@ def _preview(channels: Sequence[Channel], theme: Theme) -> dcc.Graph:
         )
         for channel in sorted(channels, key=lambda channel: channel.kind != "emg")[:_PREVIEWED]
     ]
-    figure = grid(panels, min(len(panels), 1 if len(panels) < 3 else 2 if len(panels) < 5 else 4))
+    figure = grid(panels, min(len(panels), across, 1 if len(panels) < 3 else 2 if len(panels) < 5 else 4))
     height = least_height(figure) + 30
     config: Any = {**CONFIG, "staticPlot": True}  # zooming, with its detail, is on the Envelope page
     return dcc.Graph(
-        figure=draw(figure, theme, pixels=(1020, height)), config=config, responsive=True, style={"height": height}
+        figure=draw(figure, theme, pixels=(width, height)), config=config, responsive=True, style={"height": height}
     )
 
 
@@ -129,7 +133,7 @@ def channels_tab(selection: Selection, entries: Sequence[Entry] | None, theme: T
         *(note_box(note, "warning" if note.startswith(DOUBT) else "info") for note in notes),
     ]
     return html.Div(
-        [*children, *([_preview([channel for _, channel in pairs], theme)] if pairs else [])], className="sheet"
+        [*children, *([signal_preview([channel for _, channel in pairs], theme)] if pairs else [])], className="sheet"
     )
 
 

@@ -8,15 +8,15 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.formats.common import limits
 from analysis.formats.common.tree import recordings_of
-from analysis.model import Recording
+from analysis.model import Array, Recording
 
 
-def read(path: Path) -> list[Recording]:
+def tree_of(path: Path) -> dict[str, Array]:
     try:
         if zipfile.is_zipfile(path):
             with np.load(path, allow_pickle=False) as archive:
                 limits.check_expanded(sum(member.file_size for member in archive.zip.infolist()))
-                return recordings_of(dict(archive))
+                return dict(archive)
         mapped = np.load(path, mmap_mode="r", allow_pickle=False)  # mapping proves that the stated size is there
     except ValueError as error:
         if "object" not in str(error).casefold():
@@ -24,4 +24,8 @@ def read(path: Path) -> list[Recording]:
         raise InputError("It holds Python objects, which are unsafe to load. Save a plain numeric array.") from None
     limits.check_size(0, mapped.size)
     array = np.array(mapped)
-    return recordings_of({name: array[name] for name in array.dtype.names} if array.dtype.names else {"column": array})
+    return {name: array[name] for name in array.dtype.names} if array.dtype.names else {"column": array}
+
+
+def read(path: Path) -> list[Recording]:
+    return recordings_of(tree_of(path))

@@ -56,13 +56,13 @@ def _subject_place(names: list[list[str]], in_folders: bool) -> int | None:
     places = []
     for at in (0, 1):
         people = {folded(words[at]) for words in names}
-        did: dict[tuple[str, ...], set[str]] = {}
+        did: dict[str, set[str]] = {}
         for words in names:
-            task = tuple(folded(word) for word in words[:at] + words[at + 1 :] if not re.fullmatch(r"\d\d?", word))
-            did.setdefault(task, set()).add(folded(words[at]))
+            for task in (word for word in words[:at] + words[at + 1 :] if not re.fullmatch(r"\d\d?", word)):
+                did.setdefault(folded(task), set()).add(folded(words[at]))
         counts_repeats = at == 1 and all(re.fullmatch(r"\d{1,3}", person) for person in people)
         tasks = sum(map(_is_condition, {words[at] for words in names}))
-        shared = any(task and len(who) > 1 for task, who in did.items())
+        shared = any(len(who) > 1 for who in did.values())
         if shared and tasks < len(people) / 3 and not counts_repeats:
             places.append((len(people) if in_folders else 0, -at))  # folders may be conditions, and files people
     return -max(places)[1] if places else None

@@ -29,6 +29,7 @@ from analysis.study.storage import archives
 from analysis.study.storage.added_files import joined
 from analysis.study.storage.archives import safe_path
 from analysis.study.storage.documents import editing, read_document, write_document, writing
+from analysis.study.storage.layouts import inherited, refused_files
 
 _ABANDONED_S = 24 * 3600
 _UNDONE = 50  # marks that can be taken back
@@ -153,11 +154,13 @@ class Workspace:
                 raise InputError("An exported study opens as a study of its own. Drop one at a time.")
             if exports and (exported := archives.exported_study(exports[0].parent)):
                 return self._import(exports[0].parent, exported)
+            stored = self.entries(into) if into else []
+            layout_of = inherited(self.folder(into) / "files" if into else upload, stored)
             entries, problems = scan(
-                upload / "files", files_under(upload / "files"), joining=self.entries(into) if into else ()
+                upload / "files", files_under(upload / "files"), joining=stored, layout_of=layout_of
             )
             problems = refused + problems
-            if not entries and not into:
+            if not entries and not into and not refused_files(upload / "files", problems):
                 raise InputError(
                     " ".join(problems[:3]) or "No recording was among the files. Drop the exported signals."
                 )
@@ -242,7 +245,11 @@ class Workspace:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 (source / file).replace(target)
             document["entries"] += [asdict(replace(entry, file=prefix + entry.file)) for entry in entries]
-            document["problems"] = problems
+            earlier = [each for each in document.get("problems", []) if prefix or each.partition(": ")[0] not in files]
+            problems = [prefix + each if each.partition(": ")[0] in files else each for each in problems]
+            # A file that a layout could still bring in must stay within reach.
+            waiting = refused_files(folder / "files", earlier)
+            document["problems"] = [each for each in earlier if each.partition(": ")[0] in waiting] + problems
 
     def _corrections(self, study_id: str) -> Path:
         return self.root / "corrections" / f"{cache.digest(study_id)}.json"

@@ -1,0 +1,128 @@
+"""What the two forms do: File layout, and Labels from names. Each previews at once, and saves on its button."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from dash import ALL, Dash, Input, State, ctx, set_props
+
+from analysis.errors import InputError
+from analysis.formats.stated.proposal import proposed_layout, with_roles
+from analysis.study.entries import files_under
+from analysis.study.storage.layouts import like_files, refused_files, store_layout
+from analysis.study.storage.marked_names import labelled_by_parts
+from components.page.navigation import Site
+from components.page.selection import Selection
+from components.plots.formatting import counted
+from components.plots.theme import Theme
+from components.server.callbacks import query_of
+from components.server.frame import theme_of
+from pages.data import file_layout, names
+from pages.data.tabs import note_box
+
+Values = dict[str, Any]
+
+
+def _folder(selection: Selection, file: object) -> Path:
+    """Of the study's files. A browser's word is never taken as a path."""
+    folder = selection.library.workspace().folder(selection.study.id) / "files"
+    if file not in files_under(folder):
+        raise InputError("That file is no longer in the study. Choose another.")
+    return folder
+
+
+def _show_layout(selection: Selection, values: Values, theme: Theme) -> None:
+    folder, file, drawn = _folder(selection, values["file"]), values["file"], values.get("drawn", "")
+    if not drawn.endswith(f"|{file}"):
+        entries = selection.library.workspace().entries(selection.study.id)
+        set_props("layout-form", {"children": file_layout.form_for(folder, file, entries, theme)})
+        return
+    path, source = folder / file, file_layout.source_in(values)
+    try:
+        if drawn != file_layout.structure(file, source):
+            source = source if drawn.startswith(f"{source.array}|") else replace(source, axes=())
+            set_props("layout-form", {"children": file_layout.form(folder, file, proposed_layout(path, source), theme)})
+            return
+        layout = file_layout.layout_in(values)
+        wider = with_roles(path, layout)
+        if len(layout.columns) < min(len(wider.columns), file_layout.MOST_COLUMNS):
+            set_props("layout-form", {"children": file_layout.form(folder, file, wider, theme)})
+            return
+        set_props("layout-rows", {"children": file_layout.grid_rows(path, layout)})
+        set_props("layout-text", {"children": file_layout.command_line(layout)})
+        set_props("layout-preview", {"children": file_layout.preview(path, layout, theme)})
+    except InputError as error:
+        set_props("layout-preview", {"children": note_box(str(error))})
+
+
+def _keep_layout(selection: Selection, values: Values, button: str) -> dict[str, Any]:
+    folder, file = _folder(selection, values["file"]), values["file"]
+    stored = {entry.file: entry.layout for entry in selection.library.workspace().entries(selection.study.id)}
+    if button == "none":
+        if not stored.get(file):
+            raise InputError("This file has no layout of yours. Choose one that has.")
+        alike = [other for other, layout in stored.items() if other != file and layout == stored[file]]
+        store_layout(folder.parent, [file, *alike * bool(values["alike"])], "")
+        return {"message": "Your layout was forgotten.", "refresh": True}
+    layout = str(file_layout.layout_in(values))
+    files = [*stored, *refused_files(folder, selection.study.problems)]
+    alike = like_files(folder, file, layout, files) if values["alike"] else []
+    done = store_layout(folder.parent, [file, *alike], layout)
+    failed = [other for other in alike if other not in done]
+    words = f"Saved for {counted(len(done), 'file')}." + (
+        f" It does not suit {', '.join(failed[:3])}." if failed else ""
+    )
+    waiting = refused_files(folder, selection.library.open(selection.study.id).problems)
+    return {"message": words, "set": {"tab": "layout" if waiting else None}, "refresh": True}
+
+
+def _show_names(selection: Selection, values: Values, _: Theme) -> None:
+    entries = selection.library.workspace().entries(selection.study.id)
+    if values["drawn"] == names.structure(values):
+        set_props("names-preview", {"children": names.preview(entries, values)})
+    else:
+        set_props("names-form", {"children": names.form(entries, values["example"], finely=bool(values["finely"]))})
+
+
+def _keep_names(selection: Selection, values: Values, _: str) -> dict[str, Any]:
+    meanings, finely = names.meanings_in(values), bool(values["finely"])
+    workspace = selection.library.workspace()
+    workspace.update(selection.study.id, lambda entries: labelled_by_parts(entries, meanings, finely=finely))
+    return {"message": "The table was filled.", "set": {"tab": None}}
+
+
+def register(app: Dash, site: Site) -> None:
+    def bind(form: str, button: str, show: Callable[..., None], keep: Callable[..., dict[str, Any]]) -> None:
+        def values_of(fields: list[dict[str, Any]]) -> Values:
+            return {field["id"][form]: field.get("value") for field in fields}
+
+        def answer(request: dict[str, Any], act: Callable[[Selection], dict[str, Any] | None]) -> None:
+            try:
+                outcome = act(site.visit("/", query_of(request)))
+            except InputError as error:
+                outcome = {"message": str(error), "bad": True}
+            if outcome:
+                set_props(
+                    "data-outcome", {"data": {**outcome, "job": request.get("job"), "value": str(ctx.triggered)[:200]}}
+                )
+
+        @app.callback(Input({form: ALL}, "value"), State("data-request", "data"), prevent_initial_call=True)
+        def changed(_: list[Any], request: dict[str, Any]) -> None:
+            fields = [field[form] for field in ctx.triggered_prop_ids.values()]
+            if (values := values_of(ctx.inputs_list[0])) and fields and "drawn" not in fields:  # a new form is whole
+                answer(request, lambda selection: show(selection, values, theme_of(request)))
+
+        @app.callback(
+            Input({button: ALL}, "n_clicks"),
+            State({form: ALL}, "value"),
+            State("data-request", "data"),
+            prevent_initial_call=True,
+        )
+        def pressed(_: list[Any], __: list[Any], request: dict[str, Any]) -> None:
+            if ctx.triggered_id and ctx.triggered[0]["value"]:
+                which = ctx.triggered_id[button]
+                answer(request, lambda selection: keep(selection, values_of(ctx.states_list[0]), which))
+
+    bind("layout", "keep", _show_layout, _keep_layout)
+    bind("names", "fill", _show_names, _keep_names)

@@ -1,0 +1,51 @@
+from playwright.sync_api import expect
+
+import analysis
+from tests.support import emg, write_csv
+from tests.unreadable import logger_text
+
+
+def stored(app):
+    return analysis.open_study(app.page.evaluate("Myoscope.query.study"))
+
+
+def test_a_student_rescues_tables_that_cannot_be_read(app, tmp_path):
+    for seed, name in enumerate(["rest", "grip"]):
+        (tmp_path / f"{name}.txt").write_text(logger_text(emg(4, seed=seed)))
+    page = app.open("/").drop(tmp_path).page
+    expect(page.get_by_text("Left out:")).to_have_count(2)
+    page.get_by_label("Cells are separated by").select_option("tab")
+    expect(page.get_by_label("Column 2")).to_have_count(0)
+    page.get_by_label("Cells are separated by").select_option("bar")
+    expect(page.get_by_label("Column 3")).to_be_visible()
+    page.get_by_label("Names are on line").fill("3")
+    page.get_by_label("Numbers from line").fill("4")
+    expect(page.locator("#layout-rows .heading")).to_contain_text("muscle")
+    page.get_by_label("Column 2").select_option("time-s")
+    expect(page.locator("#layout-preview")).to_contain_text("1 channel at 0.5 Hz")
+    page.get_by_label("Column 2").select_option("time-ms")
+    expect(page.locator("#layout-preview")).to_contain_text("1 channel at 500 Hz")
+    app.press("Read it this way")
+    expect(page.locator("#study-summary")).to_contain_text("2 recordings")
+    study = stored(app)
+    assert study.problems == ()
+    assert (study.trials[1].load().channel("muscle").samples == emg(4).round(4)).all()
+    assert "muscle" in app.press("Analyse").text("#plot")
+
+
+def test_a_student_labels_a_folder_by_marking_one_name(app, tmp_path):
+    for seed, name in enumerate(
+        f"{day}/{code}{take}" for day in ("mon", "fri") for code in ("ab7", "cd7") for take in "xy"
+    ):
+        write_csv(tmp_path / f"{name}.csv", TA=emg(1, seed=seed))
+    page = app.open("/").drop(tmp_path).press("Labels from names").page
+    page.get_by_label("Also split letters from digits").check()
+    parts = page.locator(".name-part")
+    expect(parts.locator("strong")).to_have_text(["fri", "ab", "7", "x"])
+    for at, meaning in enumerate(["factor", "subject", "subject", "condition"]):
+        parts.nth(at).locator("select").select_option(meaning)
+    page.get_by_label("Name of the factor in fri").fill("Day")
+    expect(page.locator("#names-preview tbody tr").first).to_have_text("fri/ab7x.csvab7xfri")
+    app.press("Fill the table")
+    expect(page.locator("#study-grid")).to_contain_text("Day")
+    assert stored(app).trials[-1].labels == {"subject": "cd7", "condition": "y", "day": "mon"}
