@@ -3,6 +3,7 @@
 import json
 from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.formats.common import limits
+from analysis.formats.common.clocks import is_time_name
 from analysis.formats.common.decoding import open_text
 from analysis.formats.common.tree import recordings_of
 from analysis.formats.common.tree_dialects import cells_of, table_tree
@@ -27,9 +29,20 @@ def _is_record(item: Any) -> bool:
     return not isinstance(item, list) or (len(item) <= 64 and all(map(_is_record, item)))
 
 
+def _is_missing(item: Any) -> bool:
+    return isinstance(item, str) and item.casefold() in ("", "na", "n/a", "null", "none")
+
+
 def _columns(records: list[dict[str, Any]]) -> dict[str, Any]:
     keys = dict.fromkeys(key for record in records for key in record)
     columns = {key: _plain([record.get(key) for record in records]) for key in keys}
+    texts = [key for key, column in columns.items() if isinstance(column, np.ndarray) and column.dtype == object]
+    if 2 * len(texts) > len(keys) and len(records) < 500:  # a catalogue or a list of settings
+        return {}
+    for key in filter(is_time_name, texts):
+        with suppress(ValueError, TypeError):
+            times = [datetime.fromisoformat(each) for each in columns[key]]
+            columns[key] = np.array([(time - times[0]).total_seconds() for time in times])
     for key, column in columns.items():
         if is_numeric(column) and column.ndim == 3:  # packets of several samples, end to end
             columns[key] = column.reshape(-1, column.shape[2])
@@ -49,12 +62,16 @@ def _plain(node: Any) -> Any:
         return np.array(node) if isinstance(node, int | float) else node
     with suppress(ValueError, TypeError, OverflowError):
         return np.array(node, float)  # null is a missing sample
+    if any(_is_missing(item) for item in node):
+        return _plain([None if _is_missing(item) else item for item in node])
+    if all(isinstance(item, list) for item in node) and all(map(is_numeric, rows := [_plain(item) for item in node])):
+        return np.array(rows) if len({row.shape for row in rows}) == 1 else cells_of(rows)
     present = [item for item in node if item is not None]
     if len(node) >= SHORTEST and all(isinstance(item, dict) and _is_record(item) for item in present):
         return _columns([item or {} for item in node])
-    if len(present) < len(node) and is_numeric(rows := _plain(present)):
-        filled = np.full((len(node), *rows.shape[1:]), np.nan)
-        filled[[item is not None for item in node]] = rows
+    if len(present) < len(node) and is_numeric(known := _plain(present)):
+        filled = np.full((len(node), *known.shape[1:]), np.nan)
+        filled[[item is not None for item in node]] = known
         return filled
     return cells_of([_plain(item) for item in node])
 
@@ -83,10 +100,10 @@ def read(path: Path) -> list[Recording]:
         if path.suffix.casefold() not in (".json", ".jsonl"):  # a log whose lines only look like it
             return text.read(path)
         raise InputError(
-            f"It is not whole JSON, from line {error.lineno} on. It may be cut off; copy or export it again."
+            f"Its JSON breaks at line {error.lineno}, so it was cut off or edited. Copy or export it again."
         ) from None
     first, *others = recordings_of(with_keyed_trials(tree))
     if path.stat().st_size < limits.FILE_BYTES / 64:
         with suppress(InputError):  # the first readers took it for a text table
-            first = replace(first, formerly=tuple(text.read(path)))
+            first = replace(first, formerly=tuple(old for each in text.read(path) for old in each.formerly or [each]))
     return [first, *others]

@@ -99,6 +99,7 @@ def test_spike2_scales_only_integers_and_keeps_its_markers(tmp_path, integers):
 FRAME = pd.DataFrame({"time": TIME, "TA": TA, "SOL": SOL})
 JSON = {
     **{each: FRAME.to_json(orient=each) for each in ("records", "columns", "index", "split", "table")},
+    "dates": FRAME.assign(time=pd.to_datetime(np.arange(400), unit="ms")).to_json(orient="records", date_format="iso"),
     "lines": FRAME.to_json(orient="records", lines=True),
     "lists": json.dumps({"fs": 1000, "TA": list(TA), "SOL": list(SOL)}),
     "matrix": json.dumps({"info": "x", "sampleRate": 1000, "channels": ["TA", "SOL"], "data": [list(TA), list(SOL)]}),
@@ -128,9 +129,15 @@ def test_json_keys_are_trials_unless_they_name_what_is_recorded_together(tmp_pat
     assert [each.part for each in read_file(tmp_path / "a.json")] == parts
 
 
+def test_a_catalogue_in_json_is_no_recording(tmp_path):
+    (tmp_path / "a.json").write_text(json.dumps([{"file": "a", "credit": "b", "bytes": at % 7} for at in range(60)]))
+    with pytest.raises(InputError, match="no array"):
+        read_file(tmp_path / "a.json")
+
+
 def test_json_null_is_a_gap_and_a_cut_file_is_refused(tmp_path):
-    (path := tmp_path / "a.json").write_text(json.dumps([[1, 2], None, *np.c_[TA, SOL].tolist()]))
-    assert np.isnan(matrix(read_file(path)[0])).sum(axis=1)[:3].tolist() == [0, 2, 0]
+    (path := tmp_path / "a.json").write_text(json.dumps([[1, "NA"], None, *np.c_[TA, SOL].tolist()]))
+    assert np.isnan(matrix(read_file(path)[0])).sum(axis=1)[:3].tolist() == [1, 2, 0]
     path.write_bytes(path.read_bytes()[:500])
     with pytest.raises(InputError, match="cut off"):
         read_file(path)
