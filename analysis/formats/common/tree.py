@@ -148,6 +148,13 @@ def _with_events(recording: Recording, tree: Any) -> Recording:
     return replace(recording, events=tuple(events), notes=tuple(notes))
 
 
+def _text_columns(node: Any, length: int) -> Iterator[str]:
+    for key, child in node.items() if isinstance(node, dict) else ():
+        if isinstance(child, np.ndarray) and child.size == length > 0 and _strings(child.ravel()[:1]):
+            yield key
+        yield from _text_columns(child, length)
+
+
 def _recording(tree: Any, name: str, scopes: tuple[dict[str, Any], ...], part: str) -> Recording:
     leaves = list(_leaves(tree, name, scopes))
     longest = max((len(leaf.values) for leaf in leaves), default=0)
@@ -165,6 +172,8 @@ def _recording(tree: Any, name: str, scopes: tuple[dict[str, Any], ...], part: s
     notes = [note for piece in parts for note in piece.notes]
     if short := [leaf.name for leaf in leaves if leaf not in kept]:
         notes.append(f"Too short to be signals, and left out: {', '.join(short[:8])}.")
+    if texts := list(_text_columns(tree, longest)):
+        notes.append(f"Columns of text, which were left out: {', '.join(texts[:8])}.")
     channels = tuple(channel for piece in parts for channel in piece.channels)
     start = parts[0].clock_start_s if parts else 0.0
     return _with_events(Recording(channels, notes=tuple(dict.fromkeys(notes)), part=part, clock_start_s=start), tree)

@@ -21,7 +21,7 @@ def _table(frame: Any) -> dict[str, Any]:
     )
     columns = {"time": frame.index} if frame.index.dtype.kind in "mM" else {}
     columns |= {name: frame[name] for name in frame.columns}
-    numbers = {}
+    numbers, texts = {}, {}
     for name, column in columns.items():
         values = column.to_numpy()
         if values.dtype.kind in "mM":
@@ -31,7 +31,9 @@ def _table(frame: Any) -> dict[str, Any]:
             )
         if values.dtype.kind in "fiub":
             numbers[str(name)] = values
-    return table_tree(numbers, units) if numbers else {}
+        else:
+            texts[str(name)] = np.array(values, str)
+    return texts | table_tree(numbers, units) if numbers else {}
 
 
 def plain(value: Any) -> Any:

@@ -69,10 +69,11 @@ def test_a_study_stored_without_the_third_dimension_keeps_its_data(tmp_path):
 def test_matlab_tables_are_recordings(tmp_path, version, timed):
     from matio import save_to_mat
 
-    frame = pd.DataFrame({"TA": TA, "SOL": SOL})
+    frame = pd.DataFrame({"TA": TA, "SOL": SOL, "phase": "lift"})
     frame = frame.set_axis(pd.to_timedelta(np.arange(400), "ms")) if timed else frame.assign(time=TIME)
     save_to_mat(str(tmp_path / "a.mat"), {"rest": frame, "grip": frame.assign(TA=2 * TA)}, version=version)
     found = {each.part: each for each in read_file(tmp_path / "a.mat")}
+    assert "Columns of text, which were left out: phase." in found["rest"].notes
     assert [(each.name, each.rate_hz) for each in found["rest"].channels] == [("TA", 1000), ("SOL", 1000)]
     np.testing.assert_array_equal(matrix(found["grip"]), np.c_[2 * TA, SOL])
 
