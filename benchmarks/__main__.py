@@ -12,6 +12,7 @@ NAMES = (
     "wavelets",
     "curves",
     "synergies",
+    "designs",
     "reading",
     "paint",
     "start",

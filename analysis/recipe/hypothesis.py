@@ -1,6 +1,6 @@
 """Parameters for comparing groups by eye and by test."""
 
-from analysis.recipe.fields import Section, choice, integer, number, text
+from analysis.recipe.fields import Section, choice, integer, number, switch, text
 
 MEASURES = {
     "rms": "RMS amplitude",
@@ -25,6 +25,7 @@ MEASURES = {
     "m-size": "M wave peak to peak",
     "emd": "Electromechanical delay",
 }
+SENSOR_MEASURES = {"mean": "Mean", "max": "Maximum", "min": "Minimum", "time-to-half": "Time to half maximum"}
 CURVES = {
     "envelope": "Envelope",
     "spectrum": "Spectrum",
@@ -34,7 +35,7 @@ CURVES = {
     "coherence": "Coherence",
     "sweep": "Mean sweep",
 }
-_PERMUTATION = {"test.method": ("permutation",)}
+_PERMUTATION = {"test.method": ("auto", "permutation")}
 
 
 class Compare(Section):
@@ -65,7 +66,18 @@ class Compare(Section):
 class Test(Section):
     """Test options"""
 
-    measure: str = choice("Measure", MEASURES, "The number that is compared.")
+    measure: str = choice(
+        "Measure",
+        {**MEASURES, **{key: f"Force or angle: {label.lower()}" for key, label in SENSOR_MEASURES.items()}},
+        "The number that is compared.",
+    )
+    channel: str = text(
+        "Force or angle channel",
+        "Automatic",
+        "What a mean, an extreme or a time to half is taken of. It is not filtered.",
+        names="sensors",
+        when={"test.measure": tuple(SENSOR_MEASURES)},
+    )
     during: str = choice(
         "Measure over",
         {"whole": "The whole recording", "activity": "Activity only"},
@@ -85,9 +97,27 @@ class Test(Section):
     )
     method: str = choice(
         "Test",
-        {"permutation": "Permutation", "t": "t test", "rank": "Wilcoxon or Mann–Whitney"},
+        {"auto": "As suits the design", "permutation": "Permutation", "t": "t test or ANOVA", "rank": "On ranks"},
         "Pairing is read from the study.",
+        formerly="permutation",
     )
+    fewest: int = integer(
+        3,
+        "Subjects are the unit from",
+        "",
+        (2, 1000),
+        None,
+        "With fewer people, their trials are compared.",
+        when={"test.unit": ("auto",)},
+        formerly=6,
+    )
+    interactions: bool = switch(
+        True, "Test factors together", "Does the effect of one factor depend on another?", formerly=False
+    )
+    spreads: bool = switch(
+        True, "Allow unequal spreads", "Welch's statistic, and a correction for sphericity.", formerly=False
+    )
+    histogram: bool = switch(False, "Show the shuffles", "What chance alone would give, beside the data.")
     shuffle: str = choice(
         "Shuffle",
         {"within": "Within each subject", "pooled": "Across subjects (pooled)"},

@@ -6,6 +6,7 @@ from pages.hypothesis import curves, result, robustness
 
 _MAIN = (
     "test.measure",
+    "test.channel",
     "test.factor",
     "test.unit",
     "test.method",
@@ -45,5 +46,5 @@ TABS = (
         ("test.measure", "test.factor", "test.method", "normalization.method"),
         _FOLDED,
     ),
-    Tab("robustness", "Robustness", robustness.variants, _MAIN[:4], _FOLDED),
+    Tab("robustness", "Robustness", robustness.variants, _MAIN[:5], _FOLDED),
 )

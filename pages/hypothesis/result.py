@@ -4,117 +4,62 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.methods.statistics.classical import by_level
+from analysis.pipeline.chart.readings import LABELS
 from analysis.pipeline.compare.factors import panel_of
 from analysis.pipeline.envelope.amplitude import chosen_stretches
-from analysis.pipeline.hypothesis import significance
-from analysis.pipeline.hypothesis.significance import Comparison
-from analysis.recipe.hypothesis import MEASURES
-from analysis.study.numeric_levels import in_numeric_order, numbers_in
+from analysis.pipeline.hypothesis import follow_up, significance
+from analysis.pipeline.hypothesis.choice import in_words, listed, spoken
+from analysis.pipeline.hypothesis.comparison import Comparison
+from analysis.pipeline.hypothesis.follow_up import Pair
+from analysis.recipe.hypothesis import SENSOR_MEASURES
+from analysis.study.numeric_levels import numbers_in
 from components.page.selection import Selection
 from components.page.view import Link, Number, Source, View
-from components.plots.distribution import add_points, jitter
-from components.plots.figure import Axis, Panel, grid
+from components.plots.figure import Figure, grid
 from components.plots.formatting import counted, p_phrase, quantity, rounded
 from components.tools.compare import link_to_relation
+from pages.hypothesis import wording
+from pages.hypothesis.panels import data_panel, null_panel, with_caption
+from pages.hypothesis.wording import adjusted_p, capitalized
 
 ONE_FACTOR = "Choose another under “Between levels of”."
 
 
 def _own(selection: Selection, results: Sequence[Comparison]) -> list[Comparison]:
-    """Those of the selected muscle."""
+    """Those of the selected muscle. An interaction that is there comes first, since it qualifies the rest."""
     own = [result for result in results if result.channel == panel_of(selection.signal, result.design.factor)]
-    if not own:
+    if not own and selection.recipe.test.measure not in SENSOR_MEASURES:
         selection.run.warn(f"{selection.signal.name} could not be tested, so {results[0].channel} is shown.")
-    return own or [results[0]]
+    own = own or [result for result in results if result.channel == results[0].channel]
+    return sorted(own, key=lambda result: result.p - 1 if _leads(result) else 0)
 
 
-def data_panel(selection: Selection, result: Comparison, title: str, shared: str = "") -> Panel:
-    design = result.design
-    label = MEASURES[result.measure].replace("Activation ", "").replace("Gait ", "")
-    shown = in_numeric_order(design.levels)
-    panel = Panel(Axis(ticks=shown), Axis(label[0].upper() + label[1:], result.measure_unit, shared=shared), title)
-    groups, order = by_level(design.sample), np.argsort(design.sample.strata, kind="stable")
-    codes = [design.levels.index(level) for level in shown]
-    groups = [groups[code] for code in codes]
-    if design.sample.paired:
-        panel.lines(np.arange(len(groups)) + jitter(len(groups[0]))[:, None], np.column_stack(groups), "faint", width=1)
-    for at, (level, values) in enumerate(zip(shown, groups, strict=True)):
-        labels = [design.subjects[row] for row in order if design.sample.groups[row] == codes[at]]
-        add_points(panel, at, values, selection.colour_of(design.factor, level), labels)
-    return panel
+def _leads(result: Comparison) -> bool:
+    return result.design.is_interaction and result.found
 
 
-def _null_panel(result: Comparison) -> Panel:
-    test, two = result.permutation, len(result.design.levels) == 2
-    x = Axis("|Difference of means|", result.measure_unit) if two else Axis("F")
-    how = f"all {test.count:,} arrangements" if test.exact else f"{test.count:,} shuffles"
-    panel = Panel(x, Axis("Share", "%"), f"If {result.design.factor} did not matter: {how}", width=1.15)
-    panel.bars(test.null_edges, 100 * test.null_counts / test.count)
-    at = min(test.statistic, 8 * test.null_edges[-1])  # far beyond, the histogram would shrink to a line
-    panel.points([at], [0], "mark", more={"symbol": "triangle-up"}, width=10)
-    return panel.line(
-        [at, at], [0, 100 * test.null_counts.max() / test.count], "mark", name="Observed", width=2.5, main=True
-    )
-
-
-def _adjusted(result: Comparison) -> str:
-    return p_phrase(result.p_adjusted, at_most=result.at_floor)
-
-
-def sentence(result: Comparison, alpha: float) -> str:
-    design, effect = result.design, result.effect
-    subject = (
-        f"{MEASURES[result.measure]} of {result.channel}" if design.factor != "channel" else MEASURES[result.measure]
-    )
-    evidence = (
-        f"{result.test}, {design.scheme}, n = {counted(design.n, design.unit)}, "
-        f"{p_phrase(result.p, at_most=result.at_floor)}"
-    )
-    if result.p_adjusted != result.p and np.isfinite(result.p):
-        evidence += f", adjusted {_adjusted(result)}"
-    if result.smallest_adjusted >= alpha:
-        after = " after adjusting for the other comparisons" * (result.permutation.smallest_p < alpha)
-        return (
-            f"{subject} cannot be tested by {design.factor}: no result of {counted(design.n, design.unit)} could be "
-            f"significant{after} ({evidence})."
-        )
-    found = result.p_adjusted < alpha
-    if len(design.levels) > 2:
-        return (
-            f"{subject} {'differed' if found else 'showed no detectable difference'} between the "
-            f"{len(design.levels)} levels of {design.factor} ({evidence})."
-        )
-    first, second = design.levels
-    low, high, size = (
-        quantity(value, result.measure_unit, like=effect.difference)
-        for value in (effect.low, effect.high, effect.difference)
-    )
-    amount = f"difference {size}" + (f", 95 % CI {low} to {high}" if np.isfinite(effect.low) else "")
-    verdict = (
-        f"was {'higher' if effect.difference > 0 else 'lower'} in {second} than in"
-        if found
-        else f"showed no detectable difference between {second} and"
-    )
-    return f"{subject} {verdict} {first} ({amount}; {evidence})."
+def _pairs(selection: Selection, result: Comparison) -> list[Pair]:
+    """They follow a difference that was found among more than two cells."""
+    return follow_up.pairs_of(selection.run, result) if result.found and 2 < len(result.design.levels) <= 12 else []
 
 
 def _numbers(result: Comparison) -> list[Number]:
     design, effect, unit = result.design, result.effect, result.measure_unit
-    two = len(design.levels) == 2
     interval = " to ".join(quantity(edge, unit, like=effect.difference) for edge in (effect.low, effect.high))
-    return [
+    name = " − ".join(design.levels[::-1]) if len(design.levels) == 2 else "Range of means"
+    others = [] if design.is_interaction else [(design.model.name, design.model.p), result.rank]
+    numbers = [
         Number(
-            " − ".join(design.levels[::-1]) if two else "Range of means",
+            "Difference of differences" if design.is_interaction else name,
             effect.difference,
             unit,
-            f"95 %: {interval}" if two else "",
+            f"95 %: {interval}" if np.isfinite(effect.low) else "",
         ),
         Number(
             "p",
             result.p,
             text=p_phrase(result.p, at_most=result.at_floor)[2:].removeprefix("= "),
-            detail=f"adjusted {_adjusted(result)}",
+            detail=f"adjusted {adjusted_p(result)}",
         ),
         Number(
             f"Effect size, {effect.name.replace('_z', ' (paired)')}",
@@ -123,14 +68,14 @@ def _numbers(result: Comparison) -> list[Number]:
         ),
         Number(
             "Unit",
-            text=counted(design.n, design.unit),
-            detail=f"smallest possible {p_phrase(result.permutation.smallest_p)}",
-        ),
-        *(
-            Number(name[0].upper() + name[1:].removesuffix(" test"), p, text=p_phrase(p))
-            for name, p in result.others.values()
+            text=counted(design.n, design.noun),
+            detail=f"smallest possible {p_phrase(result.smallest_p)}" if result.smallest_p else "",
         ),
     ]
+    # Beside a test that was chosen for having no floor, one with a floor would only seem to contradict it.
+    if result.method != "t":
+        numbers += [Number(capitalized(name).removesuffix(" test"), p, text=p_phrase(p)) for name, p in others]
+    return numbers[int(np.isnan(effect.difference)) :]
 
 
 def _explain_interval(selection: Selection, result: Comparison) -> None:
@@ -155,38 +100,85 @@ def _links_to_relation(selection: Selection, results: Sequence[Comparison]) -> l
     return [link_to_relation(selection, settings.measure, each, settings.subject) for each in factors][:1]
 
 
-def one_muscle(selection: Selection) -> View:
-    own = selection.first(_own(selection, significance.comparisons(selection.run)), 3, "factors", ONE_FACTOR)
-    figure = [
-        [
-            data_panel(
-                selection,
-                result,
-                f"{result.channel} by {result.design.factor}, {p_phrase(result.p, at_most=result.at_floor)}",
-            ),
-            _null_panel(result),
-        ]
-        for result in own
+def _figure(selection: Selection, own: list[Comparison], pairs: list[list[Pair]]) -> Figure:
+    def title(result: Comparison) -> str:
+        return f"{capitalized(spoken(result.design.factor))}, {p_phrase(result.p, at_most=result.at_floor)}"
+
+    panels = [
+        data_panel(selection, result, title(result), "data", each) for result, each in zip(own, pairs, strict=True)
     ]
+    if selection.recipe.test.histogram:
+        figure = [
+            [panel] if result.design.is_interaction else [panel, null_panel(result)]
+            for result, panel in zip(own, panels, strict=True)
+        ]
+    else:
+        figure = grid(panels[:1] if _leads(own[0]) else panels)
+    if len(figure[0]) == 1 and any(pair.result.found for pair in pairs[0]):
+        panels[0].title += f"; ✱ a pair with adjusted p < {own[0].settings.alpha:g}"
+    drawn = own[:1] if len(figure) == len(figure[0]) == 1 else own
+    factors = list(dict.fromkeys(spoken(factor) for result in drawn for factor in result.design.term.factors))
+    design = own[0].design
+    figure[0][0].heading = f"{wording.what_of(own[0])} by {listed(factors)} ({counted(design.n, design.noun)})"
+    return figure
+
+
+def _warn_of_interactions(selection: Selection, result: Comparison) -> None:
+    if others := follow_up.hidden_interactions(selection.run, result):
+        selection.run.warn(
+            f"The effect of {result.design.factor} depends on {listed(others)}, which this average hides. Test the "
+            "factors together.",
+            {"test.factor": ""},
+        )
+
+
+def one_muscle(selection: Selection) -> View:
+    settings = selection.recipe.test
+    own = selection.first(_own(selection, significance.comparisons(selection.run)), 6, "tests", ONE_FACTOR)
+    pairs, first = [_pairs(selection, result) for result in own], own[0]
     if any(result.channel == selection.signal.name for result in own):
         selection.run.varied(channels=[selection.signal.name]).signals(mvc=False)  # for its note on those without it
-    for result in own:
-        _explain_interval(selection, result)
-    limits = dict.fromkeys(note.text for note in chosen_stretches(selection.run))
-    words = " ".join([*(sentence(result, selection.recipe.test.alpha) for result in own), *limits])
-    return View(figure, _numbers(own[0]), [Source("tests")], words, links=_links_to_relation(selection, own))
+    if settings.factor and not (settings.first or settings.second):
+        _warn_of_interactions(selection, first)
+    told = own[:1] if _leads(first) else [result for result in own if not result.design.is_interaction]
+    if len(told) < len(own):  # a table of terms is too long to spell out
+        told = [result for result in told if result.found] or told[:1]
+    words = [in_words(next((each for each in own if each.design.is_interaction), first).design)]
+    for result, its_pairs in zip(own, pairs, strict=True):
+        if any(result is each for each in told):
+            _explain_interval(selection, result)
+            words += [
+                wording.sentence(result),
+                wording.pairs_in_words(result, its_pairs),
+                wording.trend_in_words(result),
+            ]
+    if rest := [result for result in own if not any(result is each for each in told)]:
+        words.append(f"{'Also tested:' if _leads(first) else 'Nothing was detectable for'} {wording.in_brief(rest)}.")
+    words.append(wording.why(first.choice, first.test) * (not first.design.is_interaction or settings.method != "auto"))
+    words += dict.fromkeys(note.text for note in chosen_stretches(selection.run))
+    label = "Hide the shuffles" if settings.histogram else "Show the shuffles"
+    links = [Link(label, {"test.histogram": str(not settings.histogram).lower()}, quiet=True)]
+    sources = [Source("tests"), *[Source("pairwise")] * any(len(each.design.levels) > 2 for each in own)]
+    return View(
+        _figure(selection, own, pairs),
+        _numbers(first),
+        sources,
+        " ".join(filter(None, words)),
+        links=[*_links_to_relation(selection, own), *links],
+    )
 
 
 def all_muscles(selection: Selection) -> View:
     results, alpha = significance.comparisons(selection.run), selection.recipe.test.alpha
-    several = len({result.design.factor for result in results}) > 1
-    panels = []
-    for result in selection.first(results, 32, "comparisons"):
-        title = f"{'✱ ' * (result.p_adjusted < alpha)}{_adjusted(result)}  {result.channel}"
-        panels.append(data_panel(selection, result, f"{title} by {result.design.factor}" if several else title))
+    panels, terms = [], len({result.design.factor for result in results})
+    muscles = list(dict.fromkeys(result.channel for result in results))
+    for result in selection.first(sorted(results, key=lambda each: muscles.index(each.channel)), 32, "comparisons"):
+        caption = f"{'✱ ' * result.found}{'interaction, ' * result.design.is_interaction}{adjusted_p(result)}"
+        panels.append(with_caption(data_panel(selection, result, result.channel), caption))
+    panels[0].heading = f"{LABELS[results[0].measure]}, with p adjusted for {counted(len(results), 'comparison')}"
     found = sum(result.p_adjusted < alpha for result in results)
     numbers = [
-        Number("Comparisons", len(results), detail="the titles give adjusted p"),
+        Number("Comparisons", len(results), detail="the plots give adjusted p"),
         Number("✱ Significant", found, detail=f"adjusted p below {alpha:g}"),
         Number(
             "Before adjusting",
@@ -194,4 +186,12 @@ def all_muscles(selection: Selection) -> View:
             detail=f"{rounded(alpha * len(results), 2)} expected by chance",
         ),
     ]
-    return View(grid(panels), numbers, [Source("tests")], links=_links_to_relation(selection, results))
+    design = next((each for each in results if each.design.is_interaction), results[0]).design
+    words = f"{in_words(design)} {wording.why(results[0].choice, results[0].test)}".strip()
+    return View(
+        grid(panels, terms if 2 < terms < 5 else None),
+        numbers,
+        [Source("tests")],
+        words,
+        links=_links_to_relation(selection, results),
+    )

@@ -5,27 +5,33 @@ from typing import Any
 import numpy as np
 
 from analysis.pipeline.hypothesis import robustness
+from analysis.pipeline.hypothesis.terms import factors_to_test, tested_signals
 from analysis.recipe import PARAMETERS
+from analysis.recipe.hypothesis import SENSOR_MEASURES
 from components.page.selection import Selection
 from components.page.view import Number, Source, View
 from components.plots.figure import Axis, Panel, stacked
 from components.plots.formatting import counted, p_phrase, p_value
-from pages.hypothesis.result import data_panel
+from pages.hypothesis.panels import data_panel
 
 
 def source_of(selection: Selection, table: str) -> Source:
-    return Source(table, channels=selection.channels_for(selection.recipe.test.factor.casefold()))
+    """The selected muscle, with those that the tested factor sets against it. A force is found by its own setting."""
+    curves, run = table == "curve-tests", selection.run.varied(quiet=True)
+    if selection.recipe.test.measure in SENSOR_MEASURES and not curves:
+        return Source(table)
+    return Source(table, channels=selection.channels_for(factors_to_test(run, tested_signals(run, curves=curves))[0]))
 
 
 def units(selection: Selection) -> View:
     source = source_of(selection, "test-units")
     results = robustness.by_unit(selection.run_for(source))
     names = [
-        counted(each.design.n, each.design.unit) + ", pooled" * (each.design.scheme == "pooled") for each in results
+        counted(each.design.n, each.design.noun) + ", pooled" * (each.design.scheme == "pooled") for each in results
     ]
     panels = [data_panel(selection, result, name, shared="all") for result, name in zip(results, names, strict=True)]
     numbers = [
-        Number(name, result.p, text=p_phrase(result.p, at_most=result.at_floor), detail=result.design.scheme)
+        Number(name, result.p, text=p_phrase(result.p, at_most=result.at_floor), detail=result.test)
         for result, name in zip(results, names, strict=True)
     ]
     words = (

@@ -24,20 +24,21 @@ def said(path, query, source):
 
 def test_an_adjustment_that_no_data_could_survive_is_no_evidence_of_absence(tmp_path):
     """Seven pairs give at least 2/2⁷, and Holm multiplies that by the eight muscles."""
-    sentence, notes = said("/tests", {}, paired(tmp_path, muscles=8))
+    sentence, notes = said("/tests", {"test.method": "permutation"}, paired(tmp_path, muscles=8))
     assert "could be significant after adjusting" in sentence
     assert f"smallest possible p is {8 * 2 / 2**7:.2g}, so none of them" in notes
 
 
-@pytest.mark.parametrize("query", [{"test.method": "t"}, {"test.correction": "fdr"}, {"test.correction": "none"}])
+@pytest.mark.parametrize("query", [{}, {"test.method": "t"}, {"test.correction": "fdr"}, {"test.correction": "none"}])
 def test_the_same_study_can_be_significant_by_other_methods(tmp_path, query):
     sentence, notes = said("/tests", query, paired(tmp_path, muscles=8))
     assert ("was higher in work" in sentence, "smallest possible" in notes) == (True, False)
 
 
-def test_curves_of_too_few_subjects_cannot_be_tested(tmp_path):
-    query = {"tab": "curves", "test.curve": "spectrum", "test.unit": "subject"}
+def test_curves_of_too_few_subjects_to_shuffle_are_tested_as_a_random_field(tmp_path):
+    query = {"tab": "curves", "test.curve": "spectrum", "test.method": "permutation"}
     assert "cannot be tested" in said("/tests", query, paired(tmp_path, subjects=4))[0]
+    assert "differed by condition" in said("/tests", {**query, "test.method": "auto"}, tmp_path)[0]
 
 
 def test_an_interval_that_disagrees_with_the_verdict_is_explained(tmp_path):

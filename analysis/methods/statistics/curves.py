@@ -1,11 +1,13 @@
-"""Whole curves compared by a permutation test on the largest t (or F) along them."""
+"""Whole curves compared on the largest t (or F) along them, by permutation or by random field theory."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
+from scipy import optimize, special
 
+from analysis.methods.statistics.anova import Model
 from analysis.methods.statistics.permutation import Sample, f_ratio, shuffled_labels
 from analysis.model import Array
 
@@ -46,7 +48,7 @@ def curve_test(sample: Sample, *, shuffles: int, seed: int, alpha: float) -> Cur
             return np.square(labels.astype(float) @ unit) / sample.weight()
         return np.sum([np.square((labels == level) @ unit) / size for level, size in enumerate(sizes)], axis=0)
 
-    exact = sample.arrangements() <= shuffles and max(map(len, sample.members)) <= 40
+    exact = sample.is_enumerated(shuffles)
     batches = (
         _every_labelling(sample)
         if exact
@@ -66,3 +68,36 @@ def curve_test(sample: Sample, *, shuffles: int, seed: int, alpha: float) -> Cur
     smallest = float(np.mean(null >= null[-1] * (1 - 1e-9)))
     critical = statistic(null[len(null) - 1 - int(alpha * len(null))][None])[0] if smallest <= alpha else np.inf
     return CurveTest(values, float(critical), p, smallest, exact)
+
+
+def _field_p(f: Array, first: float, second: float, length: float, points: int) -> Array:
+    """How often a smooth F field rises above f somewhere (Worsley 1994), or Bonferroni's bound if that is less."""
+    ratio, single = np.maximum(first * f / second, 1e-300), special.fdtrc(first, second, f)
+    gammas = special.gammaln((first + second - 1) / 2) - special.gammaln(first / 2) - special.gammaln(second / 2)
+    density = np.exp(gammas + (first - 1) / 2 * np.log(ratio) - (first + second - 2) / 2 * np.log1p(ratio))
+    crossings = length * density / np.sqrt(np.pi)
+    # The formula holds for high thresholds; below F = 1 it would fall again.
+    return np.where(f < 1, 1, np.minimum(1 - (1 - single) * np.exp(-crossings), points * single))
+
+
+def field_test(model: Model, *, alpha: float) -> CurveTest:
+    """Where curves differ: a model's t or F at each point, against the largest of a smooth Gaussian field.
+
+    The field's length is the angle through which the residuals turn along the curve (Taylor and Worsley 2007). It needs
+    no shuffles, so it also serves few subjects and interactions. Corrected degrees of freedom are averaged.
+    """
+    complete = np.isfinite(model.scores).all(axis=(0, 1))
+    known = replace(model, scores=model.scores[..., complete])
+    test, residuals = known.test, known.residuals.reshape(-1, complete.sum())
+    values, p = np.full((2, model.scores.shape[2]), np.nan)
+    if known.freedom < 1:
+        values[complete], p[complete] = 0, 1
+        return CurveTest(values, np.inf, p, 1, False)
+    steps = np.linalg.norm(np.diff(residuals / np.sqrt(known.squares[1])), axis=0)
+    length = float(np.sum(2 * np.arcsin(np.minimum(steps / 2, 1))))
+    field = float(test.first.mean()), float(test.second.mean()), length, len(test.f)
+    single = known.estimates[..., 0].size == 1
+    values[complete] = np.sign(known.estimates[0, 0]) * np.sqrt(test.f) if single else test.f
+    p[complete] = _field_p(test.f, *field)
+    critical = np.exp(optimize.brentq(lambda log: _field_p(np.exp(log), *field) - alpha, -1, 200))
+    return CurveTest(values, float(np.sqrt(critical) if single else critical), p, 0, False)

@@ -1,7 +1,7 @@
 """Permutation tests. Labels move only within a stratum; a subject as stratum makes the test paired."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import chain, combinations
@@ -70,6 +70,14 @@ class Sample:
             math.factorial(sum(own)) // math.prod(map(math.factorial, own)) for own in self.counts.tolist()
         )
 
+    def is_enumerated(self, most: int = ENUMERATED) -> bool:
+        return max(map(len, self.members)) <= 40 and self.arrangements() <= most
+
+    def smallest_p(self, shuffles: int) -> float:
+        """That any values could give. With levels of equal size, every renaming of them is as extreme."""
+        ties = 1 if np.ptp(self.counts, axis=1).any() else math.factorial(self.levels)
+        return max(ties / self.arrangements(), 0 if self.is_enumerated() else 1 / (shuffles + 1))
+
 
 @dataclass(frozen=True)
 class Permutation:
@@ -80,6 +88,7 @@ class Permutation:
     smallest_p: float
     null_counts: Array
     null_edges: Array
+    studentized: bool = False  # the statistic is then Welch's |t|, or its square for more levels
 
 
 @lru_cache(maxsize=16)
@@ -126,35 +135,48 @@ def f_ratio(between: Array, total: Array, sample: Sample) -> Array:
     return between / (sample.levels - 1) / (np.maximum(total - between, 1e-12 * total + 1e-300) / freedom)
 
 
-def permutation_test(sample: Sample, *, shuffles: int, seed: int) -> Permutation:
+def _welch_statistic(sums: Array, squares: Array, sizes: Array, total: float) -> Array:
+    """From the sums, and the sums of squares, of centred values in all groups but the first."""
+    sums, squares = np.c_[-sums.sum(axis=1), sums], np.c_[total - squares.sum(axis=1), squares]
+    means = sums / sizes
+    weights = sizes * (sizes - 1) / np.maximum(squares - sums * means, 1e-12 * total + 1e-200)
+    centre = np.sum(weights * means, axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
+    ratio = np.sum(weights * (means - centre) ** 2, axis=1) / (len(sizes) - 1)
+    return np.sqrt(ratio) if len(sizes) == 2 else ratio
+
+
+def permutation_test(sample: Sample, *, shuffles: int, seed: int, robust: bool = False) -> Permutation:
     """The two-sided p of a difference between groups: how often shuffled labels give one as large.
 
     It is exact when the arrangements are few. Otherwise b of m shuffles give p = (b + 1)/(m + 1), which is never 0
-    (Phipson and Smyth 2010).
+    (Phipson and Smyth 2010). If `robust`, separate groups of unequal size are compared by Welch's statistic (Janssen
+    1997), since a plain difference takes unequal spreads for an effect.
     """
-    centred, sizes, arrangements = sample.centred(), np.bincount(sample.groups), sample.arrangements()
+    centred, sizes = sample.centred(), np.bincount(sample.groups)
+    studentized = bool(robust and len(sample.members) == 1 and 1 < sizes.min() < sizes.max())
 
-    def statistic(sums: Array) -> Array:
+    def statistic(summed: Callable[[Array], Array]) -> Array:
+        sums = summed(centred)
+        if studentized:
+            return _welch_statistic(sums, summed(centred**2), sizes, np.sum(centred**2))
         if sample.levels == 2:
             return np.abs(sums[:, 0]) / sample.weight()
         between = (sums**2 / sizes[1:]).sum(axis=1) + sums.sum(axis=1) ** 2 / sizes[0]
         return f_ratio(between, np.sum(centred**2), sample)
 
     def of(labels: Array) -> Array:
-        return statistic(_group_sums(labels, centred, sample.levels))
+        return statistic(lambda values: _group_sums(labels, values, sample.levels))
 
-    exact = arrangements <= ENUMERATED and max(map(len, sample.members)) <= 40
+    exact, plain = sample.is_enumerated(), sample.levels == 2 and not studentized
     if exact:
-        null = statistic(_enumerated_sums(sample, centred))
+        null = statistic(lambda values: _enumerated_sums(sample, values))
     else:
         null = np.concatenate([of(labels) for labels in shuffled_labels(sample, shuffles, seed)])
     observed, own = float(of(sample.groups[None])[0]), int(not exact)
     # Arrangements that tie with the observed one must not be lost to rounding.
-    slack = 1e-9 * observed + (1e-13 * np.abs(sample.values).max() if sample.levels == 2 else 1e-12)
+    slack = 1e-9 * observed + (1e-13 * np.abs(sample.values).max() if plain else 1e-12)
     p = (np.count_nonzero(null >= observed - slack) + own) / (len(null) + own)
-    balanced = not np.ptp(sample.counts, axis=1).any()
-    smallest = max((math.factorial(sample.levels) if balanced else 1) / arrangements, own / (len(null) + 1))
-    top = min(null.max(), 20 * null.mean()) if sample.levels > 2 else null.max()
+    top = null.max() if plain else min(null.max(), 20 * null.mean())
     edges = np.linspace(0, top if top > 1e-200 else 1, _BINS + 1)
     counts = np.bincount(np.minimum(null / edges[1], _BINS - 1).astype(int), minlength=_BINS)
-    return Permutation(observed, float(p), exact, len(null), smallest, counts, edges)
+    return Permutation(observed, float(p), exact, len(null), sample.smallest_p(shuffles), counts, edges, studentized)

@@ -1,5 +1,6 @@
 """The one way in which measures are averaged, so that every page gives the same mean."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -28,6 +29,18 @@ class Cell:
         return float(self.values.std(ddof=1)) if len(self.values) > 1 else np.nan
 
 
+def _combination(run: Run, each: Observed) -> Levels:
+    return tuple(map(each.signal.level, (*run.study.factors, "channel")))
+
+
+def shares(run: Run, observed: Sequence[Observed]) -> Array:
+    """How much each one weighs in the mean of the `subject_means`. They add to 1."""
+    keys = [(each.signal.trial.subject, _combination(run, each)) for each in observed]
+    repeats = Counter(keys)
+    combinations = Counter(subject for subject, _ in repeats)
+    return 1 / np.array([repeats[key] * combinations[key[0]] * len(combinations) for key in keys])
+
+
 def subject_means(run: Run, observed: Sequence[Observed]) -> dict[str, Array]:
     """Each subject's mean: repeats are averaged first, and then the combinations of the study's factors, equally.
 
@@ -35,7 +48,7 @@ def subject_means(run: Run, observed: Sequence[Observed]) -> dict[str, Array]:
     """
     repeats: dict[str, dict[Levels, list[Array]]] = {}
     for each in observed:
-        combination = tuple(map(each.signal.level, (*run.study.factors, "channel")))
+        combination = _combination(run, each)
         repeats.setdefault(each.signal.trial.subject, {}).setdefault(combination, []).append(mean_rows(each.values))
     return {
         subject: mean_rows(np.array([mean_rows(np.array(own)) for own in combinations.values()]))

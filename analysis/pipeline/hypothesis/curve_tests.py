@@ -8,14 +8,15 @@ import numpy as np
 from analysis import cache
 from analysis.errors import InputError
 from analysis.methods import stretches
-from analysis.methods.statistics.curves import CurveTest, curve_test
+from analysis.methods.statistics.curves import CurveTest, curve_test, field_test
 from analysis.model import Array
-from analysis.pipeline.compare.factors import panel_of
 from analysis.pipeline.compare.group_curves import curves_of
 from analysis.pipeline.compare.measures import Observed
 from analysis.pipeline.gait.gait_events import events_of
 from analysis.pipeline.hypothesis import significance
-from analysis.pipeline.hypothesis.design import Design, automatic_unit, design_of, factors_to_test, tested_signals
+from analysis.pipeline.hypothesis.choice import Choice, caution, choose
+from analysis.pipeline.hypothesis.design import Design, automatic_unit
+from analysis.pipeline.hypothesis.terms import factors_to_test, tested_signals
 from analysis.pipeline.run import Run
 from analysis.recipe.hypothesis import CURVES
 
@@ -29,6 +30,15 @@ class CurveComparison:
     design: Design
     test: CurveTest
     alpha: float
+    choice: Choice
+
+    @property
+    def letter(self) -> str:
+        return "t" if all(len(levels) == 2 for levels in self.design.term.levels) else "F"
+
+    @property
+    def p(self) -> float:
+        return float(np.nanmin(self.test.p))
 
     @property
     def differing(self) -> Array:
@@ -41,7 +51,7 @@ class CurveComparison:
         lead = {
             "channel": self.channel,
             "factor": design.factor,
-            "levels": " vs ".join(design.levels[::-1]),
+            "levels": design.compared,
             "curve": self.curve,
             "unit": design.unit,
             "n": design.n,
@@ -72,35 +82,34 @@ def _curve_name(run: Run) -> str:
     return "cycle"
 
 
-def _curve_comparison(
-    run: Run, name: str, x: Array, channel: str, observed: list[Observed], factor: str, unit: str
-) -> CurveComparison:
-    settings, design = run.recipe.test, design_of(run, observed, factor, unit)
+def _curve_comparison(run: Run, name: str, x: Array, planned: significance.Planned) -> CurveComparison:
+    (channel, observed, design), settings = planned, run.recipe.test
     sample = design.sample
     if not np.isfinite(sample.values).all(axis=0).any():
         raise InputError("No point of the curve has a value in every recording. Leave out those with long gaps.")
-    key = cache.digest(
-        *sample.key,
-        settings.shuffles,
-        settings.seed,
-        settings.alpha,
-    )
-    test = cache.results.remember(
-        ("curve test", key),
-        lambda: curve_test(sample, shuffles=settings.shuffles, seed=settings.seed, alpha=settings.alpha),
-    )
-    significance.caution(run, design, test.smallest_p if np.nanmax(np.abs(test.statistic)) else 0)
+    # Curves have no test on ranks, and a chosen method has always meant shuffling for them.
+    choice = choose(run, design) if settings.method == "auto" or design.is_interaction else Choice("permutation")
+    if choice.method == "permutation":
+        key = cache.digest(*sample.key, settings.shuffles, settings.seed, settings.alpha)
+        test = cache.results.remember(
+            ("curve test", key),
+            lambda: curve_test(sample, shuffles=settings.shuffles, seed=settings.seed, alpha=settings.alpha),
+        )
+        how = f"by a permutation test ({'exact' if test.exact else f'{settings.shuffles} shuffles'})"
+    else:
+        test, how = field_test(design.model, alpha=settings.alpha), f"by random field theory ({design.model.name})"
+    caution(run, design, test.smallest_p if np.nanmax(np.abs(test.statistic)) else 0)
+    result = CurveComparison(channel, name, x, observed[0].unit, design, test, settings.alpha, choice)
+    what = "tested for the interaction" if design.is_interaction else "compared between levels of"
     run.describe(
-        f"{CURVES[name]} curves were compared between levels of {factor} by a permutation test on the maximum "
-        f"{'t' if sample.levels == 2 else 'F'} "
-        f"({'exact' if test.exact else f'{settings.shuffles} shuffles'}), with the {unit} as unit (n = {design.n}, "
-        f"{design.scheme})."
+        f"{CURVES[name]} curves were {what} {design.factor} on the maximum {result.letter}, {how}, with the "
+        f"{design.noun} as unit (n = {design.n}, {design.scheme})."
     )
-    return CurveComparison(channel, name, x, observed[0].unit, design, test, settings.alpha)
+    return result
 
 
 def curve_comparisons(run: Run) -> list[CurveComparison]:
-    signals, name, tasks = tested_signals(run), _curve_name(run), []
+    signals, name = tested_signals(run, curves=True), _curve_name(run)
     found = curves_of(run, signals, name)
     x, wanted = found[0][1].x, run.recipe.test.unit
     inside = (
@@ -108,20 +117,25 @@ def curve_comparisons(run: Run) -> list[CurveComparison]:
         if name == "spectrum"
         else np.ones(len(x), bool)
     )
-    for factor in factors_to_test(run, signals):
-        unit = wanted if wanted in ("subject", "trial", name) else automatic_unit(signals, factor)
-        panels: dict[str, list[Observed]] = {}
+
+    def read(unit: str) -> list[Observed]:
+        observed = []
         for signal, curves in found:
             rows = (curves.rows if unit == name else stretches.mean_rows(curves.rows)[None])[:, inside]
             # Power is skewed; its logarithm is what a t statistic suits.
-            each = (
+            observed.append(
                 Observed(signal, 10 * np.log10(np.maximum(rows, 1e-300)), "dB")
                 if name == "spectrum"
                 else Observed(signal, rows, curves.unit)
             )
-            panels.setdefault(panel_of(signal, factor), []).append(each)
-        tasks += [(channel, observed, factor, unit) for channel, observed in panels.items()]
+        return observed
+
+    units = {
+        factor: wanted if wanted in ("subject", "trial", name) else automatic_unit(run, signals, factor)
+        for factor in factors_to_test(run, signals)
+    }
+    planned = significance.designs(run, units, read)
     return [
         result
-        for _, result in run.each(tasks, lambda task: _curve_comparison(run, name, x[inside], *task), "Testing curves")
+        for _, result in run.each(planned, lambda each: _curve_comparison(run, name, x[inside], each), "Testing curves")
     ]

@@ -5,10 +5,11 @@ from itertools import product
 from typing import Any
 
 from analysis.errors import InputError, LackingError
-from analysis.pipeline.compare.measures import MEASURES, observe
+from analysis.pipeline.compare.factors import panel_of
 from analysis.pipeline.hypothesis import significance
-from analysis.pipeline.hypothesis.design import factors_to_test, tested_signals
-from analysis.pipeline.hypothesis.significance import Comparison
+from analysis.pipeline.hypothesis.choice import caution
+from analysis.pipeline.hypothesis.comparison import Comparison
+from analysis.pipeline.hypothesis.terms import factors_to_test, tested_signals
 from analysis.pipeline.run import Run
 from analysis.recipe import PARAMETERS
 
@@ -24,14 +25,21 @@ def _first_factor(run: Run) -> str:
     """The variants run quietly, so the warnings and methods of the data itself are gathered here."""
     signals = tested_signals(run)
     with suppress(InputError):  # a variant may still have a result
-        observe(run, signals, run.recipe.test.measure)
+        significance.values_of(run, signals, "trial")
     return run.recipe.test.factor or factors_to_test(run, signals)[0]
+
+
+def _among(run: Run, factor: str) -> int:
+    """How many muscles the whole study tests, so that one of them alone gets the same test."""
+    signals = tested_signals(run.varied(channels=(), quiet=True))
+    return len({panel_of(signal, factor) for signal in signals})
 
 
 def by_unit(run: Run) -> list[Comparison]:
     """The first comparison in the run's scope, from the widest unit to pooling the narrowest."""
     factor = _first_factor(run)
-    finer = [unit for unit in ("activation", "cycle") if unit in MEASURES[run.recipe.test.measure].columns]
+    among = _among(run, factor)
+    finer = significance.finer_units(run.recipe.test.measure)
     variants = [
         ("subject", "within"),
         ("trial", "within"),
@@ -47,7 +55,7 @@ def by_unit(run: Run) -> list[Comparison]:
             continue
         try:
             result = significance.comparisons(
-                run.varied({"test.factor": factor, "test.unit": unit, "test.shuffle": shuffle}, quiet=True)
+                run.varied({"test.factor": factor, "test.unit": unit, "test.shuffle": shuffle}, quiet=True), among
             )[0]
             results.setdefault((unit, result.design.scheme), result)
         except InputError as error:
@@ -63,6 +71,7 @@ def by_unit(run: Run) -> list[Comparison]:
 def robustness_rows(run: Run) -> list[dict[str, Any]]:
     """The first comparison in the run's scope under every combination of high-pass, smoother and reference."""
     factor = _first_factor(run)
+    among = _among(run, factor)
     references = ["none", "subject-max", "subject-mean", *["mvc"] * any(trial.is_mvc for trial in run.study.trials)]
 
     run.describe(
@@ -78,8 +87,8 @@ def robustness_rows(run: Run) -> list[dict[str, Any]]:
             "normalization.method": reference,
             "test.factor": factor,
         }
-        result = significance.comparisons(run.varied(settings, quiet=True))[0]
-        significance.caution(run, result.design, result.permutation.smallest_p)
+        result = significance.comparisons(run.varied(settings, quiet=True), among)[0]
+        caution(run, result.design, result.smallest_p)
         found = result.row()
         kept = ("channel", "factor", "levels", "unit", "n", "effect", "effect_size", "effect_low", "effect_high", "p")
         return {

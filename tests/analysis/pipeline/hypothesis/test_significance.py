@@ -5,10 +5,12 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import analysis
-from analysis.methods.statistics import classical
+from analysis.methods.statistics import anova, classical
 from analysis.methods.statistics.curves import curve_test
 from analysis.methods.statistics.permutation import Sample, permutation_test
 from tests.support import emg, real, study, table, trial
+
+SHUFFLED = {"test.method": "permutation", "test.spreads": False}
 
 
 def paired(*groups):
@@ -28,6 +30,10 @@ def separate(*groups):
 
 def p_of(sample, shuffles=999):
     return permutation_test(sample, shuffles=shuffles, seed=0).p
+
+
+def effect_of(sample):
+    return classical.effect(anova.model_of(sample), anova.level_weights(sample) @ sample.values, paired=sample.paired)
 
 
 def gap(first, second, axis):
@@ -88,11 +94,11 @@ def test_effects_and_their_intervals_agree_with_scipy():
         (paired(first, second), stats.ttest_rel(second, first)),
         (separate(first, second), stats.ttest_ind(second, first, equal_var=False)),
     ):
-        effect = classical.effect(sample)
-        assert (effect.low, effect.high, classical.t_test(sample)[1]) == pytest.approx(
+        effect = effect_of(sample)
+        assert (effect.low, effect.high, anova.model_of(sample).p) == pytest.approx(
             (*reference.confidence_interval(), reference.pvalue)
         )
-    effect = classical.effect(paired(first, second))
+    effect = effect_of(paired(first, second))
     assert effect.size == pytest.approx((second - first).mean() / (second - first).std(ddof=1))
     assert stats.nct.cdf(effect.size * 12**0.5, 11, effect.size_low * 12**0.5) == pytest.approx(0.975)
     assert classical.rank_test(paired(first, second))[1] == stats.wilcoxon(first, second).pvalue
@@ -142,14 +148,15 @@ def test_a_missing_cell_leaves_out_that_subject_and_says_so():
 
 
 def test_separate_unequal_groups_are_not_paired():
-    row = table("tests", designed([(f"S{at}", "ab"[at > 2], at + 1) for at in range(8)])).iloc[0]
+    row = table("tests", designed([(f"S{at}", "ab"[at > 2], at + 1) for at in range(8)]), SHUFFLED).iloc[0]
     assert (row.unit, row.design, row.p) == ("subject", "independent groups", pytest.approx(2 / 56))
 
 
 def test_a_single_subject():
     with pytest.warns(analysis.ResultWarning, match="smallest possible p is 0.33"):
         assert (
-            table("tests", designed([("S1", level, size) for size, level in enumerate("aabb", 1)])).unit[0] == "trial"
+            table("tests", designed([("S1", level, size) for size, level in enumerate("aabb", 1)]), SHUFFLED).unit[0]
+            == "trial"
         )
     with pytest.raises(analysis.InputError, match="Subjects cannot be the unit"):
         table("tests", designed([("S1", "a", 1), ("S1", "b", 2)]), {"test.unit": "subject"})
@@ -157,8 +164,8 @@ def test_a_single_subject():
         table("tests", designed([("S1", "a", 1), ("S1", "MVC", 2)]))
 
 
-def test_few_subjects_shuffle_trials_within_subject_and_the_other_factor():
-    row = table("tests", "example:trunk", {"test.factor": "size"}).iloc[0]
+def test_trials_are_shuffled_within_subject_and_the_other_factor():
+    row = table("tests", "example:trunk", {"test.factor": "size", "test.unit": "trial"}).iloc[0]
     assert (row.unit, row.n, row.design) == ("trial", 24, "shuffled within subject and speed")
 
 
@@ -187,4 +194,4 @@ def test_the_t_test_beside_a_blocked_design_is_that_of_a_linear_model():
     model = np.c_[groups, np.eye(3)[strata]]
     fit, residual = np.linalg.lstsq(model, values)[:2]
     t = fit[0] / np.sqrt(residual[0] / 20 * np.linalg.inv(model.T @ model)[0, 0])
-    assert classical.t_test(Sample(values, groups, strata))[1] == pytest.approx(2 * stats.t.sf(abs(t), 20))
+    assert anova.model_of(Sample(values, groups, strata)).p == pytest.approx(2 * stats.t.sf(abs(t), 20))

@@ -1,0 +1,205 @@
+"""Analysis of variance as one linear model: within, between and mixed designs, on numbers and on curves."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg, special
+
+from analysis.methods.statistics.permutation import Sample
+from analysis.model import Array
+
+_LOPSIDED = 1.25  # up to this ratio of group sizes, a pooled error hardly minds unequal spreads
+
+
+@dataclass(frozen=True)
+class FTest:
+    """Each array has one value for each point of a curve, and a single one for a number."""
+
+    f: Array
+    first: Array  # degrees of freedom, after any correction
+    second: Array
+    epsilon: Array  # 1 where sphericity holds or does not matter
+
+    @property
+    def p(self) -> Array:
+        return special.fdtrc(self.first, self.second, self.f)
+
+
+@dataclass(frozen=True)
+class Model:
+    """The hypothesis that `hypothesis @ scores` is zero, judged against what `predictors` leave unexplained.
+
+    A row of `scores` is one independent unit. In a within-subject design it holds that subject's contrasts.
+    """
+
+    name: str
+    scores: Array  # units × contrasts × points
+    hypothesis: Array  # rows × units
+    predictors: Array  # units × columns
+    spreads: Array | None = None  # each unit's group, where every group has a variance of its own
+    sphericity: bool = True  # whether to correct for its lack
+
+    @cached_property
+    def _basis(self) -> Array:
+        return linalg.orth(self.predictors)
+
+    @property
+    def freedom(self) -> int:
+        return len(self.scores) - self._basis.shape[1]
+
+    @cached_property
+    def residuals(self) -> Array:
+        flat = self.scores.reshape(len(self.scores), -1)
+        return (flat - self._basis @ (self._basis.T @ flat)).reshape(self.scores.shape)
+
+    @cached_property
+    def estimates(self) -> Array:
+        return np.tensordot(self.hypothesis, self.scores, 1)
+
+    @cached_property
+    def squares(self) -> tuple[Array, Array]:
+        """The sums of squares of the effect and of the error. Rounding must not pass for either."""
+        inverse = np.linalg.pinv(self.hypothesis @ self.hypothesis.T)
+        effect = np.einsum("aqp,ab,bqp->p", self.estimates, inverse, self.estimates)
+        least = 1e-24 * np.sum(self.scores**2, axis=(0, 1)) + 1e-200
+        return np.where(effect <= least, 0, effect), np.maximum(np.sum(self.residuals**2, axis=(0, 1)), least)
+
+    def greenhouse_geisser(self) -> Array:
+        """Their epsilon (1959): 1 where all contrasts scatter alike and independently, and less otherwise."""
+        products = np.einsum("nap,nbp->abp", self.residuals, self.residuals) / self.squares[1]
+        count = len(products)
+        return np.clip(1 / np.maximum(count * np.sum(products**2, axis=(0, 1)), 1), 1 / count, 1)
+
+    def _epsilon(self) -> Array:
+        """Huynh and Feldt (1976), in Lecoutre's form (1991). Greenhouse and Geisser's is too low for a small class."""
+        count = self.scores.shape[1]
+        if count == 1 or not self.sphericity:
+            return np.ones(self.scores.shape[2])
+        lower = self.greenhouse_geisser()
+        spare = np.maximum(self.freedom - count * lower, 1e-9)
+        return np.clip(((self.freedom + 1) * count * lower - 2) / (count * spare), lower, 1)
+
+    def _welch(self, groups: Array, epsilon: Array) -> FTest:
+        """Johansen (1980). It is Welch's t test for two groups, and Welch's ANOVA for one factor."""
+        rows, count = len(self.hypothesis), self.scores.shape[1]
+        members = indicators(groups)
+        freedom = (members.sum(axis=0) - 1)[:, None] * count
+        variances = members.T @ np.sum(self.residuals**2, axis=1) / freedom
+        variances = np.nan_to_num(np.maximum(variances, 1e-12 * self.squares[1]), nan=1)
+        parts = np.einsum("an,bn,ng->gab", self.hypothesis, self.hypothesis, members)
+        inverse = np.linalg.inv(np.einsum("gab,gp->pab", parts, variances))
+        wald = np.einsum("aqp,pab,bqp->p", self.estimates, inverse, self.estimates) * (self.squares[0] > 0)
+        doubt = np.sum((np.einsum("gab,pab->gp", parts, inverse) * variances) ** 2 / (freedom * epsilon), axis=0)
+        f = wald / count / (rows + 2 * doubt - 6 * doubt / (rows + 2))
+        return FTest(f, rows * count * epsilon, rows * (rows + 2) / (3 * doubt), epsilon)
+
+    @cached_property
+    def test(self) -> FTest:
+        """F with its degrees of freedom; NaN where none is left for the error."""
+        if self.freedom < 1:
+            return FTest(*np.full((4, self.scores.shape[2]), np.nan))
+        (effect, error), epsilon = self.squares, self._epsilon()
+        if self.spreads is not None:
+            return self._welch(self.spreads, epsilon)
+        rows, scale = len(self.hypothesis), self.scores.shape[1] * epsilon
+        return FTest(effect / rows / (error / self.freedom), rows * scale, self.freedom * scale, epsilon)
+
+    @property
+    def p(self) -> float:
+        """Of a model of numbers."""
+        return float(self.test.p[0])
+
+    def p_with(self, epsilon: float) -> float:
+        """Under another correction for sphericity; 1 is none."""
+        test = self.test
+        return float(special.fdtrc(*(each * epsilon / test.epsilon for each in (test.first, test.second)), test.f)[0])
+
+
+def indicators(codes: Array) -> Array:
+    """Units × the codes that occur."""
+    return (codes[:, None] == np.unique(codes)).astype(float)
+
+
+def contrasts(*levels: int) -> Array:
+    """Rows that span a factor's effect or, for two factors, their interaction over the cells.
+
+    They are orthogonal and equally long; with two levels, the one row is second minus first.
+    """
+    rows = np.ones((1, 1))
+    for count in levels:
+        rows = np.kron(rows, -np.sqrt(2) * linalg.helmert(count))
+    return rows
+
+
+def level_weights(sample: Sample) -> Array:
+    """Levels × observations: what gives each level's mean, adjusted for the strata by least squares.
+
+    Where every stratum holds the levels in the same proportions, these are the plain means.
+    """
+    members = indicators(sample.groups)
+    effects = np.linalg.pinv(replace(sample, values=members).centred(), rcond=1e-10)
+    return effects - members.mean(axis=0) @ effects + 1 / len(members)
+
+
+def _own_spreads(groups: Array, *, always: bool = False) -> Array | None:
+    sizes = np.unique(groups, return_counts=True)[1]
+    return groups if sizes.min() > 1 and (always or sizes.max() > _LOPSIDED * sizes.min()) else None
+
+
+def _subject_scores(sample: Sample, contrast: Array) -> Array:
+    values = sample.values.reshape(len(sample.values), -1)
+    table = values[np.lexsort((sample.groups, sample.strata))].reshape(len(sample.members), sample.levels, -1)
+    scores = np.einsum("ql,nlp->nqp", contrast, table)
+    return np.where(np.abs(scores) < 1e-12 * np.abs(table).max(axis=(0, 1)), 0, scores)
+
+
+def within_model(sample: Sample, contrast: Array, cohorts: Array | None = None, *, robust: bool = True) -> Model:
+    """Whether a contrast of paired levels is zero on average.
+
+    `cohorts` gives each stratum's group of people; what the groups differ by is then no part of the error.
+    """
+    count = len(sample.members)
+    predictors = np.ones((count, 1)) if cohorts is None else indicators(cohorts)
+    plain = "paired t test" if sample.levels == 2 else "repeated-measures ANOVA"
+    name = "mixed ANOVA" if predictors.shape[1] > 1 else plain
+    return Model(name, _subject_scores(sample, contrast), np.full((1, count), 1 / count), predictors, None, robust)
+
+
+def mixed_model(sample: Sample, cohorts: Array, *, robust: bool = True) -> Model:
+    """Whether paired levels differ in the same way in every group of people: the interaction of a mixed design."""
+    members, spreads = indicators(cohorts), _own_spreads(cohorts) if robust else None
+    hypothesis = contrasts(members.shape[1]) @ (members / members.sum(axis=0)).T
+    name = "mixed ANOVA" if spreads is None else "Welch's mixed ANOVA"
+    return Model(name, _subject_scores(sample, contrasts(sample.levels)), hypothesis, members, spreads, robust)
+
+
+def between_model(
+    sample: Sample, contrast: Array, weights: Array, *, factorial: bool = False, robust: bool = True
+) -> Model:
+    """Whether a contrast of the means `weights @ values` is zero, among independent observations.
+
+    In a `factorial` design the error is the scatter within cells, where there are repeats enough. Otherwise the strata
+    are blocks.
+    """
+    cells, two, blocked = sample.strata * sample.levels + sample.groups, sample.levels == 2, len(sample.members) > 1
+    predictors, spreads = indicators(cells), None
+    if blocked and not (factorial and 2 * (len(cells) - predictors.shape[1]) >= sample.freedom):
+        predictors = np.hstack([indicators(sample.strata), indicators(sample.groups)])
+    elif robust or (two and not blocked):
+        unequal = bool(np.ptp(sample.counts))
+        spreads = _own_spreads(cells, always=not blocked and not factorial and (two or unequal))
+    if factorial:
+        name = "factorial ANOVA"
+    elif blocked:
+        name = "blocked t test" if two else "blocked ANOVA"
+    else:
+        name = "t test" if two else "one-way ANOVA" if spreads is None else "ANOVA"
+    scores = sample.values.reshape(len(cells), 1, -1)
+    return Model(name if spreads is None else f"Welch's {name}", scores, contrast @ weights, predictors, spreads)
+
+
+def model_of(sample: Sample) -> Model:
+    """The t test or ANOVA of a sample's one factor."""
+    contrast = contrasts(sample.levels)
+    return within_model(sample, contrast) if sample.paired else between_model(sample, contrast, level_weights(sample))
