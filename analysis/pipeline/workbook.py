@@ -36,6 +36,7 @@ STUDY_TABLES = (
     "responses",
     "recruitment",
     "tests",
+    "pairwise",
     "curve-tests",
 )
 _MOST_ROWS = 100_000

@@ -153,12 +153,12 @@ def test_muscles_beyond_the_grid_are_counted_and_long_names_keep_their_ends(tmp_
         write_csv(tmp_path / f"{file}.csv", **{name: rng.normal(size=500) for name in names})
     figure, frame = shown("/tests", {"tab": "muscles"}, tmp_path)
     assert "first 32 of 34 comparisons" in frame["html"]["notes"]
-    titles = [each["text"] for each in figure["layout"]["annotations"]]
+    titles = [each["text"] for each in figure["layout"]["annotations"] if "p " not in each["text"]]
     assert [("…" in title, int(title[-2:])) for title in titles] == [(True, at) for at in range(10, 42)]
 
 
 def test_an_adjusted_p_is_a_bound_where_no_shuffle_was_as_extreme():
-    query = {"test.unit": "cycle", "test.factor": "subject", "test.shuffles": "999"}
+    query = {"test.unit": "cycle", "test.factor": "subject", "test.shuffles": "999", "test.method": "permutation"}
     assert "p ≤ 0.001, adjusted p ≤ 0.002" in shown("/tests", query)[1]["sentence"]
 
 
