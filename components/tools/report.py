@@ -2,7 +2,7 @@
 
 import datetime
 import importlib.resources
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import analysis
@@ -124,7 +124,10 @@ def _section(visit: Visit) -> dict[str, Any]:
     }
 
 
-def report_html(site: Site, views: Sequence[KeptView]) -> str:
+def report_html(
+    site: Site, views: Sequence[KeptView], *, title: str = "", written: Mapping[int, str] | None = None
+) -> str:
+    """`written` holds escaped HTML, such as a lab's answers, by the figure that it follows; 0 is before the first."""
     if not views:
         raise InputError("The report is empty. Press “Add to report” above a plot first.")
     sections, studies = [], {}
@@ -153,7 +156,8 @@ def report_html(site: Site, views: Sequence[KeptView]) -> str:
             }
         )
     return TEMPLATES.get_template("report.html").render(
-        title="EMG report: " + ", ".join(study.name for study in studies.values()),
+        written=written or {},
+        title=title or "EMG report: " + ", ".join(study.name for study in studies.values()),
         version=analysis.__version__,
         date=datetime.date.today().isoformat(),
         sections=sections,
