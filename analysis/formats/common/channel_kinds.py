@@ -14,7 +14,7 @@ from analysis.model import Array, Channel
 
 COUNTS = "ADC counts"
 # µ as other code pages show it, or as what is left of it.
-_MICRO = r"u|μ|micro|mikro|мк|[âвãƒ‚]+μ|î1⁄4|¦ì|ƒê|æ|オ|碌|渭|\ufffd{1,2}|\?|ï¿1⁄2"
+_MICRO = r"u|μ|micro|mikro|мк|[âвãƒ‚¬]+μ|¥ì|£g|î1⁄4|¦ì|ƒê|æ|オ|碌|渭|\ufffd{1,2}|\?|ï¿1⁄2"
 _VOLTAGE = re.compile(rf"(?:(?P<m>m|mill?i|м)|(?P<u>{_MICRO}))?[ -]?(?:v|volts?|voltios?|в)")
 VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
 _NEUTRAL_UNITS = {"", "adc counts", "counts", "adc", "a.u.", "au", "%", "%mvc", "% mvc", "bits", "lsb", "full scale"}
@@ -23,7 +23,7 @@ COMPANION = "it is computed from another EMG channel"
 _AXIS = "it is one of three axes, as of an accelerometer"
 _LABEL = "it holds labels or a setting"
 SLOWER = "it is a slower sensor's, by its length"
-FORMERLY_EMG = {COMPANION, _AXIS, _LABEL, SLOWER}  # the first readers took these for EMG
+FORMERLY_EMG = {COMPANION, _AXIS, _LABEL}  # the first readers took these for EMG
 _TOO_SLOW, _LOW_RATE, _LIKE_EMG = "it varies too slowly for EMG", "its rate is too low for EMG", "it varies like EMG"
 _STEPS = "it only steps between levels"
 _RAILED = "it swings from rail to rail, like a sync pulse or a loose input"
@@ -142,10 +142,12 @@ def _is_axis(name: str, names: set[str]) -> bool:
 
 def _holds_labels(channel: Channel, named: bool) -> bool:
     """A few values that each last. A muscle's dead channel stays EMG, so that the user is told of it."""
+    if not named and (channel.reason == "its name" or np.nansum(channel.samples[:2000] % 1)):
+        return False
     samples = present(channel.samples[:2_000_000])
     if len(samples) < 2 or np.mean(np.diff(samples) != 0) > (0.5 if named else 0.01):
         return False
-    return len(np.unique(samples)) <= 64 and (named or (channel.reason != "its name" and not (samples % 1).any()))
+    return len(np.unique(samples)) <= 64 and (named or not (samples % 1).any())
 
 
 def _second_look(channel: Channel, names: set[str]) -> str:

@@ -133,7 +133,8 @@ def clock_of(times: Array, called: str, unit: str, stated_hz: float, hold: float
     seconds = next((SECONDS[word] for word in [unit.casefold(), *words(called)] if word in SECONDS), None)
     if not (seconds := seconds or _unit(called, times, pace, clock)):
         return clock
-    clock.start_s, measured = float(times[0] * seconds), float(f"{1 / (pace.step * seconds):.8g}")
+    digits = 5 if pace.uneven else 8  # stamps that jitter support no more
+    clock.start_s, measured = float(times[0] * seconds), float(f"{1 / (pace.step * seconds):.{digits}g}")
     if abs(measured / round(measured or 1, 0 if measured > 1 else 6) - 1) < 2e-6:
         measured = round(measured, 0 if measured > 1 else 6)
     clock.allows_hz = (measured,)

@@ -36,6 +36,7 @@ def has_values(values: Array) -> bool:
     return bool(np.isfinite(values[:100]).any() or np.isfinite(values).any())
 
 
+@np.errstate(invalid="ignore")  # a cell may be infinite
 def _role(column: Column, outermost: bool) -> str:
     name = " ".join(words(column.name))
     rises = np.mean(np.diff(column.values[:2000]) < 0) < 0.1  # `Biceps slow tempo` is no clock
@@ -100,20 +101,23 @@ def _at_its_own_rate(channel: Channel) -> Channel:
     return replace(channel, samples=channel.samples[rows], rate_hz=channel.rate_hz / int(apart[0]))
 
 
-def _spread(channels: list[Channel], notes: list[str]) -> list[Channel]:
+def _with_slower_spread(recording: Recording) -> Recording:
     """With no clock, a smooth column that has a whole fraction of the rows is a slower sensor, such as a goniometer."""
+    channels, notes = recording.channels, []
     longest = max(channels, key=lambda channel: len(channel.samples))
     rows, result = len(longest.samples), []
     for channel in channels:
         count = len(channel.samples)
-        times = round(rows / count)
+        times = round(rows / max(count, 1))
         own_rate = channel.rate_hz > 0 and channel.rate_hz != longest.rate_hz
         if times > 1 and count > 9 and abs(rows / times - count) <= 1 and not own_rate and is_smooth(channel.samples):
             samples = np.interp(np.arange(rows) / times, np.arange(count), channel.samples)
             channel = replace(channel, samples=samples, reason=channel.reason or SLOWER)
             notes.append(f"“{channel.name}” has 1/{times} of the rows, and was spread over the whole time as slower.")
         result.append(channel)
-    return result
+    if not notes:
+        return recording
+    return replace(recording, channels=tuple(result), notes=(*recording.notes, *notes), formerly=(recording,))
 
 
 def _delayed(channel: Channel, by_s: float) -> Channel:
@@ -157,8 +161,6 @@ def recording_of(columns: list[Column], *, part: str = "", remarks: Sequence[tup
     start = min(starts, default=0.0)
     channels = [_delayed(channel, own_s - start) for channel, own_s in zip(channels, starts, strict=True)]
     notes = [note for clock in clocks.values() for note in clock.notes]
-    if channels and not timers:
-        channels = _spread(channels, notes)
     if counters := [
         column.name or column.label for column, role in zip(columns, roles, strict=True) if role == "counter"
     ]:
@@ -176,7 +178,7 @@ def recording_of(columns: list[Column], *, part: str = "", remarks: Sequence[tup
         for row, text in remarks
         if slots is None or row < len(slots)
     )
-    return Recording(
+    recording = Recording(
         tuple(map(_at_its_own_rate, channels)),
         events=events,
         notes=tuple(dict.fromkeys(notes)),
@@ -185,3 +187,4 @@ def recording_of(columns: list[Column], *, part: str = "", remarks: Sequence[tup
         events_rate_hz=rate,
         clock_hz=tuple(rate for clock in clocks.values() for rate in clock.allows_hz),
     )
+    return recording if timers or not channels else _with_slower_spread(recording)

@@ -23,8 +23,8 @@ def _cell(value: object) -> str:
     return " ".join(str(value).replace('"', "'").split())
 
 
-def sheets(path: Path, rows: int | None = None) -> Iterator[list[list[str]]]:
-    """Each worksheet's cells as text, from A1 on; only its first `rows`, if that is given."""
+def sheets(path: Path) -> Iterator[list[list[str]]]:
+    """Each worksheet's cells as text, from A1 on."""
     if zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
             limits.check_expanded(sum(member.file_size for member in archive.infolist()))
@@ -37,7 +37,7 @@ def sheets(path: Path, rows: int | None = None) -> Iterator[list[list[str]]]:
         if about.typ == SheetTypeEnum.WorkSheet:
             sheet = book.get_sheet_by_index(index)
             limits.check_size(0, sheet.total_height * sheet.total_width)
-            yield [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False, nrows=rows)]
+            yield [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
 
 
 def _lines(rows: list[list[str]]) -> list[str]:

@@ -29,7 +29,7 @@ def _recording(block: Block, columns: list[Column], part: str) -> Recording:
 
 def _with_former(recording: Recording, former: Callable[[], list[Recording]]) -> Recording:
     with suppress(InputError):  # what never opened is in no stored study
-        return replace(recording, formerly=tuple(former()))
+        return replace(recording, formerly=tuple(old for each in former() for old in each.formerly or [each]))
     return recording
 
 
@@ -73,7 +73,7 @@ def recordings_of_lines(lines: list[str]) -> list[Recording]:
     first, *others = recordings_of(blocks)
 
     def as_written() -> list[Recording]:
-        return [old for each in recordings_of(blocks_of_lines(lines)) for old in each.formerly or [each]]
+        return recordings_of(blocks_of_lines(lines) or blocks_of_lines([line.replace("\t", " ") for line in lines]))
 
     return [_with_former(first, as_written), *others]
 

@@ -125,10 +125,10 @@ def _biometrics(block: Block, columns: list[Column]) -> None:
 
 
 def _delsys_api(block: Block, columns: list[Column]) -> None:
-    """Each name ends in its rate, as `EMG 1 (1925.926)`, and may have a `Time Series` before it."""
+    """Each name ends in its rate, as `EMG 1 (1925.926)`, and may have a `Time Series` before it. 50 Hz is a notch."""
     signals = [column for column in columns if column.name and not column.name.endswith("Time Series")]
     stated = [match for column in signals if (match := _NAME_WITH_RATE.fullmatch(column.name))]
-    if len(stated) == len(signals) and any(_number(match["rate"]) >= 20 for match in stated):
+    if len(stated) == len(signals) and any(_number(match["rate"]) > 60 for match in stated):
         for column, match in zip(signals, stated, strict=True):
             column.name, column.rate_hz = match["name"], _number(match["rate"]) or np.nan
 

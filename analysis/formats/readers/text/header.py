@@ -174,7 +174,8 @@ def columns_of(block: Block, *, formerly: bool = False) -> list[Column]:
     columns, device = [], ""
     for index in range(block.layout.width):
         device = cell("devices", index) or device
-        name, unit = _split_unit(cell("names", index))
+        # `512, 300` also reads as numbers with decimal commas between spaces, which leaves the names their commas.
+        name, unit = _split_unit(cell("names", index).removesuffix("" if formerly else ","))
         if index in block.texts:
             _refuse_spoilt(block, index, name)
             has_time = any(
@@ -209,7 +210,7 @@ def columns_of(block: Block, *, formerly: bool = False) -> list[Column]:
 def _refuse_misshapen(block: Block, names: list[str], columns: list[Column]) -> None:
     """Tables that would read without an error, but not as what they are."""
     header = next((cells(line, ",") for line in reversed(block.header) if line.strip()), [])
-    whole = not any(np.nansum(column.values[:200] % 1) for column in columns)
+    whole = not any(np.nansum(np.modf(column.values[:200])[0] ** 2) for column in columns)
     if (
         block.layout.delimiter == ","
         and whole

@@ -113,6 +113,9 @@ def _one_column_with_commas(lines: list[str], layout: Layout) -> bool:
     firsts = [int(line.split(",")[0]) for line in body]
     if firsts == sorted(set(firsts)):
         return False
+    # Of so many different decimals, about one in ten would start with a 0.
+    if len({after for line in body if len(after := line.partition(",")[2]) > 1}) >= 50 and len(set(firsts)) >= 10:
+        return False
     raise InputError(
         f"“{body[0]}” could be one number with a decimal comma, or two columns. Add a header row that names the "
         "columns, or save the file with decimal points."
@@ -120,9 +123,11 @@ def _one_column_with_commas(lines: list[str], layout: Layout) -> bool:
 
 
 def _numbers_the_columns(row: list[str], below: list[list[str]], decimal: str) -> bool:
-    """`0,1,2` or `1,2,3` over fractions is a header, as pandas writes one."""
+    """`0,1,2` or `1,2,3` over fractions, beside row numbers or over many columns is a header, as pandas writes one."""
     filled = [cell for cell in row if cell]
     counting = len(filled) > 1 and any(filled == [str(at + first) for at in range(len(filled))] for first in (0, 1))
+    if counting and (len(filled) > 4 or (not row[0] and all(later[0] for later in below))):
+        return True
     return counting and all(sum(decimal in cell for cell in later) >= len(filled) for later in below)
 
 
@@ -147,6 +152,24 @@ def _is_spoilt(row: list[str], width: int, decimal: str) -> bool:
         and len(texts) == 1
         and (texts[0] != row[0] or bool(re.search(r"\d$", row[0])))
     )
+
+
+def _leads_on(row: list[str], below: list[list[str]], decimal: str) -> bool:
+    """But for one cell with a word before its number, it holds what the next rows hold."""
+    if len(below) < 5 or any(len(later) != len(row) for later in below):
+        return False
+    odd = []
+    for cell, *others in zip(row, *below, strict=True):
+        values = [to_number(other, decimal) for other in others]
+        if cell_type(others[0], decimal) == "t":
+            fits = re.sub(r"\d", "0", cell) == re.sub(r"\d", "0", others[0])
+        else:
+            number, span = to_number(cell.rpartition(" ")[2], decimal), max(values) - min(values)
+            fits = abs(number) > 16 and min(values) - span <= number <= max(values) + span
+            odd += [cell] * (cell_type(cell, decimal) == "t")
+        if not fits:
+            return False
+    return len(odd) == 1 < len(row)
 
 
 def _locate(lines: list[str], delimiter: str, decimal: str) -> Layout | None:
@@ -175,7 +198,10 @@ def _locate(lines: list[str], delimiter: str, decimal: str) -> Layout | None:
             if _numbers_the_columns(rows[index][1], [row for _, row in rows[index + 1 : index + 4]], decimal):
                 continue
             above = typed[position - 1][0] if position else index
-            spoilt = above < index and _is_spoilt(rows[above][1], usual, decimal)
+            below = [row for _, row in rows[index : index + 10]]
+            spoilt = above < index and (
+                _is_spoilt(rows[above][1], usual, decimal) or _leads_on(rows[above][1], below, decimal)
+            )
             return Layout(
                 delimiter,
                 decimal,

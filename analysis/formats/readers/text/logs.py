@@ -17,6 +17,7 @@ _PAIR = re.compile(
     rf"""([^\W\d][\w ()\[\]%./-]{{0,40}}?)["']?\s*[:=]\s*({_NUMBER})(?: ?({_UNIT}|%)\b(?!\s*[:=]))?(?![\d:]|\.\d)"""
 )
 _WRAPPED = re.compile(r"""\s*(?:"?b'(.*?)(?:\\r)?(?:\\n)?'"?|"?[\[(<]([^\[\]()<>]*)[\])>]"?,?)\s*""")
+_LIST = re.compile(rf'"?[\[({{]\s*({_NUMBER}(?:[,;\s]+{_NUMBER})+)\s*[\])}}]"?')
 _WORDS = re.compile(r"[^\W\d]{4}[^\d,;\t]*\t?")
 _WITH_UNIT = re.compile(rf"([-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?) ?({_UNIT})")
 
@@ -76,6 +77,29 @@ def _unwrapped(lines: list[str], notes: list[str]) -> list[str]:
     ]
 
 
+def _flattened(lines: list[str], notes: list[str]) -> list[str]:
+    """A list in a cell, as `0.005,"[3, -1, 4]"`, becomes a column for each of its numbers."""
+    usual = next(line for line in lines[len(lines) // 2 :] + lines if _LIST.search(line))
+    masked = _LIST.sub("[]", usual)
+    delimiter = next((mark for mark in "\t;," if mark in masked), " ")
+    lengths = (len(re.findall(_NUMBER, each)) for each in _LIST.findall(usual))
+    sizes = [next(lengths, 1) if cell == "[]" else 1 for cell in cells(masked, delimiter)]
+    result = []
+    for line in lines:
+        row = cells(_LIST.sub("[]", line), delimiter)
+        if lists := _LIST.findall(line):
+            numbers = ("\t".join(re.findall(_NUMBER, each)) for each in lists)
+            row = [next(numbers, cell) if cell == "[]" else cell for cell in row]
+        elif len(row) == len(sizes):
+            row = [
+                f"{cell} {at + 1}" if size > 1 else cell
+                for cell, size in zip(row, sizes, strict=True)
+                for at in range(size)
+            ]
+        result.append("\t".join(row))
+    return result
+
+
 def _units_moved_up(lines: list[str], delimiter: str, units: tuple[str, ...]) -> list[str]:
     """`0.001 s` in every cell of a column becomes `0.001` under a row of units."""
     result, moved = [], False
@@ -124,6 +148,8 @@ def rewriter(head: list[str]) -> Rewriter | None:
     )
     if arrows > most or sum(bool(_WRAPPED.fullmatch(line)) for line in sample) > most:
         return _unwrapped
+    if sum(bool(_LIST.search(line)) for line in sample) > most:
+        return _flattened
     for delimiter in "\t;,":
         rows = (cells(line, delimiter) for line in sample if delimiter in line)
         found = Counter(

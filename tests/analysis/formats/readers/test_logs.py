@@ -33,6 +33,11 @@ TABLES = {
     "JSON lines": ("", '{{"ch1": {a}, "ch2": {b}}}', ["ch1", "ch2"], "", None),
     "serial monitor": ("10:00:00.000 -> TA,SOL\n", "{stamp} -> {a},{b}", ["TA", "SOL"], "", 500),
     "terminal": ("", "[{stamp}] {a} {b}", ["column 2", "column 3"], "", 500),
+    "two bare columns": ("", "{a},{b}", ["column 1", "column 2"], "", None),
+    "commas and spaces": ("TA (mV), SOL (mV)\n", "{a}, {b}", ["TA", "SOL"], "mV", None),
+    "a list in a cell": ("Timestamp,EMG\n", '{t},"[{a}, {b}]"', ["EMG 1", "EMG 2"], "", 500),
+    "a tuple after a time": ("", "{t} ({a}, {b})", ["column 2", "column 3"], "", 500),
+    "pandas": (",0,1\n", "{n},{a},{b}", ["column 2", "column 3"], "", None),
     "lists": ("", "[{a}, {b}]", ["column 1", "column 2"], "", None),
     "bytes": ("", "b'{a},{b}\\r\\n'", ["column 1", "column 2"], "", None),
     "units in cells": ("t;TA;SOL\n", "{t} s;{a} µV;{b} µV", ["TA", "SOL"], "uV", 500),
@@ -121,7 +126,7 @@ def test_garbled_lines_are_gaps_and_shift_nothing(tmp_path_factory, damage, mark
     assert not np.isnan(found).any() or any("garbled" in note for note in recording.notes)
 
 
-@pytest.mark.parametrize("first", ["5ÿ12,300,7", "512,3o0,7", "512,ovf,7", "0.5,about 0.5,7"])
+@pytest.mark.parametrize("first", ["5ÿ12,300,7", "512,3o0,7", "512,ovf,7", "0.5,about 0.5,7", "450,about 500,450"])
 def test_a_spoilt_first_row_is_a_gap_and_no_header(tmp_path, first):
     recording = read_recording(written(tmp_path, "{a},{b},{a}", first + "\n"), rate_hz=500)
     assert [each.name for each in recording.channels] == ["column 1", "column 2", "column 3"]
@@ -140,6 +145,7 @@ def test_slower_columns_keep_their_times(tmp_path):
     (tmp_path / "a.csv").write_text("\n".join(rows))
     _, slow, short = read_recording(tmp_path / "a.csv", rate_hz=500).channels
     assert (slow.kind, slow.samples[200], short.kind, len(short.samples)) == ("other", float(angle[20]), "emg", 200)
+    assert len(part_of(read_file(tmp_path / "a.csv"), "", readers=1).channels[1].samples) == 40
     rows = (f"{at / 500},{a},{'' if at % 10 else angle[at // 10]}" for at, a in enumerate(A))
     (tmp_path / "b.csv").write_text("\n".join(["time,TA,angle", *rows]))
     slow = read_recording(tmp_path / "b.csv").channel("angle")
@@ -155,6 +161,8 @@ def test_slower_columns_keep_their_times(tmp_path):
         ("", "EMG: {a}", "column 2"),
         ("", "{stamp} -> {a}", "column 3"),
         ("5x2,300,7\n", "{a},{b},{b}", "5x2"),
+        ("TA, SOL\n", "{a}, {b}", "TA,"),
+        ("", "Sensor 1 = {a} mV\tSensor 2 = {b} mV", "column 4"),
         ("X,Y,Z\n", "{a},{b},{b}", "X"),
     ],
 )

@@ -213,7 +213,7 @@ def test_vicon_blocks_make_one_trial_with_markers_and_events(tmp_path):
             "time;TA;SOL\n" + rows(TIME, A, [str(each).replace(".", ",") for each in B], delimiter=";"),
             "one decimal mark",
         ),
-        (rows(COUNTS, COUNTS[::-1]), "decimal comma, or two columns"),
+        (rows(COUNTS, COUNTS[::-1] % 10), "decimal comma, or two columns"),
         ("time," + ",".join(["TA"] * 600) + "\n" + rows(TIME, *[A] * 600), "the limit is 512"),
         (
             "time,TA\n"
