@@ -12,11 +12,6 @@ from tests.support import ROOT, missing
 
 FOLDER = ROOT.parent / "shared" / "awkward"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text("utf-8")) if FOLDER.exists() else {"absent": {}}
-NOT_YET = [
-    "names_nfd",
-    "names_nfkc",
-    "names_utf8_no_flag.zip",
-]
 PROSE = {"was", "note", "std_of", "give_rate", "rate_tolerance", "opens"}
 
 
@@ -108,7 +103,7 @@ IN_WORDS = {
 MAY_BE_REFUSED = {"c3d_70000_frames_cut.c3d": "cut off", "units_in_cells.xlsx": "unit"}
 
 
-@pytest.mark.parametrize("name", [name for name in EXPECTED if name not in NOT_YET])
+@pytest.mark.parametrize("name", EXPECTED)
 def test_an_awkward_file_gives_its_expected_result(name):
     if not FOLDER.exists():
         missing(f"the awkward files are not at {FOLDER}")

@@ -2,6 +2,7 @@
 
 import struct
 import sys
+from concurrent.futures import wait
 
 import mne
 import numpy as np
@@ -120,9 +121,11 @@ def test_a_missing_library_costs_only_its_format(tmp_path, monkeypatch):
 
 
 def test_a_reader_that_times_out_is_no_verdict_on_the_file(tmp_path, monkeypatch):
-    path, worker = fif(tmp_path), isolation._Worker()
-    with monkeypatch.context() as patch, pytest.raises(isolation.InterruptedReadError, match="took too long"):
+    path = tdms(tmp_path, ("read only here",))
+    monkeypatch.setattr("analysis.formats.read_apart", (worker := isolation._Worker()).read)
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="took too long"):
         patch.setattr(isolation, "_SECONDS", -1)
-        worker.read("fif", path)
-    assert worker.read("fif", path)[0].channels[0].name == "TA"
+        patch.setattr(isolation, "wait", lambda futures, _: wait(futures, 0))
+        read_recording(path)
+    assert read_recording(path).channels[0].name == "TA"
     worker.stop()
