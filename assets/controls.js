@@ -14,7 +14,7 @@
     for (const control of resting ? [] : mounted.values()) {
       const key = control.id.control, value = wanted(key), options = JSON.stringify(choices[key]), props = {};
       if (options && options !== control.options) {
-        props.options = choices[key].map(([value, label]) => ({ value, label }));
+        props.options = choices[key].map(([choice, label]) => ({ value: choice, label }));
         control.options = options;
       }
       if (value !== undefined && value !== control.value) props.value = control.value = value;

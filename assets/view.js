@@ -74,10 +74,10 @@
   }
 
   async function showTable(frame) {
-    const timer = tableTimer, options = { method: "POST", body: JSON.stringify(frame.source) };
+    const turn = tableTimer, options = { method: "POST", body: JSON.stringify(frame.source) };
     if (pending || M.path === "/") return;
     const found = frame.source && (await (await M.ask("api/shown-table?" + M.viewArguments(), options))?.json());
-    if (timer !== tableTimer) return;
+    if (turn !== tableTimer) return;
     fill("table", found?.html);
     M.el("table").classList.remove("stale");
   }
