@@ -71,6 +71,8 @@ def _side(selection: Selection) -> html.Aside:
 
 
 def summary(study: Study) -> str:
+    if not study.trials:
+        return "No file has been read yet. Say how one is laid out, and check the preview."
     counts = [
         counted(len(study.trials), "recording"),
         *(counted(len(study.levels(key)), key) for key in ("subject", "condition")),

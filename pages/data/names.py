@@ -59,8 +59,8 @@ def preview(entries: Sequence[Entry], values: Mapping[str, Any]) -> list[Any]:
     counts = (counted(len({getattr(each, key) for each in after}), key) for key in ("subject", "condition"))
     words = f"This gives {' and '.join(counts)}." + f" The first {_LISTED} rows are shown." * (len(after) > _LISTED)
     remark = (
-        f"{counted(len(unlike), 'recording')}, such as {unlike[0]}, will stay unchanged, as the name has another "
-        "number of parts. Afterwards, pick that one as the example."
+        f"Names with another number of parts keep their labels: {len(unlike)} here, such as {unlike[0]}. "
+        "Afterwards, pick that one as the example."
         if unlike
         else ""
     )

@@ -11,6 +11,7 @@ from analysis.study.labels.vocabulary import MVC, NUMBERED, SIDES, TASK, folded,
 
 ONLY_SUBJECT = "S1"
 SIDE = "side (study)"  # plain `side` is the channel's
+_SHARE_OF_MVC = re.compile(r"(?i)mvi?c [2-9][05]|[2-9][05] mvi?c")  # an effort, and no reference trial
 
 
 @dataclass
@@ -29,7 +30,9 @@ def _words(name: str) -> list[str]:
     name = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z]{2}|\d)|(?<=\d[A-Z])(?=[A-Z][a-z]{2})", " ", name)  # AnnaWalk2
     words: list[str] = []
     for word in words_of(name.replace(CODE_END, f"{CODE_END} ")):
-        if words and word.isdigit() and NUMBERED.fullmatch(plain(words[-1])):
+        if words and (
+            _SHARE_OF_MVC.fullmatch(f"{words[-1]} {word}") or (word.isdigit() and NUMBERED.fullmatch(plain(words[-1])))
+        ):
             words[-1] += f" {word}"
         else:
             words.append(word)
@@ -68,6 +71,16 @@ def _subject_place(names: list[list[str]], in_folders: bool) -> int | None:
     return -max(places)[1] if places else None
 
 
+def _take_subjects(names: list[list[str]], at: int) -> list[str]:
+    """With the next word too where that is a surname: each person has their own."""
+    pairs = {tuple(map(folded, words[at : at + 2])) for words in names}
+    surnames = all(
+        len(words) > at + 2 and words[at + 1].isalpha() and not _is_condition(words[at + 1]) for words in names
+    )
+    count = 2 if surnames and len(pairs) == len({pair[0] for pair in pairs}) == len({pair[1] for pair in pairs}) else 1
+    return [" ".join(words.pop(at) for _ in range(count)) for words in names]
+
+
 def _take_factors(names: list[list[str]]) -> list[dict[str, str]]:
     """Takes sides and amounts out of the names, where they are not all that varies."""
 
@@ -101,7 +114,7 @@ def proposals(files: Sequence[tuple[str, str]]) -> list[Labels]:
     rests = [_words(path.replace(match[0], " ") if match else path) for path, match in zip(paths, marked, strict=True)]
     varying = _varying(rests)
     if files and not any(marked) and (at := _subject_place(varying, "/" in paths[0])) is not None:
-        subjects = [words.pop(at) for words in varying]
+        subjects = _take_subjects(varying, at)
     subjects = [subject.replace(CODE_END, "") for subject in subjects]
     factors = _take_factors(varying)
     numbers = {int(words[0]) for words in varying if words and words[0].isdecimal()}
@@ -111,7 +124,7 @@ def proposals(files: Sequence[tuple[str, str]]) -> list[Labels]:
         named = [_amount(word) for word in words if not word.isdigit()]
         if not (named := named or list(own.values())):
             task = [word for word in rest if not word.isdigit()][-1:]
-            named = task if not words or (counted and task and _is_condition(task[0])) else words[:1]
+            named = task if not (words and all(varying)) or (counted and task and _is_condition(task[0])) else words[:1]
         condition = "MVC" if any(MVC.fullmatch(plain(word)) for word in rest) else " ".join(named or rest[-1:])
         if cell := re.search(r"\{\d+,(\d+)\}$", part):  # trials down, subjects across
             subject = f"S{cell[1]}"

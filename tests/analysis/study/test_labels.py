@@ -35,6 +35,9 @@ def proposed(names):
         ("fast_heavy|fast_light|slow_heavy", "S1|S1|S1", "fast heavy|fast light|slow heavy"),
         ("2014014_C4_05|2014014_C5_01|2015007_C4_03", "2014014|2014014|2015007", "C4|C5|C4"),
         ("rest_2024-03-01_10-15-00|grip_2024-03-02_11-00-07", "S1|S1", "rest|grip"),
+        ("Ana Lopez walk|Ben Ruiz walk|Ana Lopez hop", "Ana Lopez|Ben Ruiz|Ana Lopez", "walk|walk|hop"),
+        ("S1_mvc_30|S1_60%MVC|S1_mvc_2", "S1|S1|S1", "mvc 30|60%MVC|MVC"),
+        ("data|data2", "S1|S1", "data|data"),
         ("hold 10 s 1|hold 20 s 1", "S1|S1", "10 s|20 s"),
     ],
 )
