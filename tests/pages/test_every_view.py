@@ -33,7 +33,8 @@ def numbers(link):
 def test_no_tab_opens_empty_and_its_script_gives_its_tables(path, tab, capsys, client):
     figure, frame = shown(path, {"tab": tab})
     assert figure["data"]
-    assert "<td" in client.post("/api/shown-table", query_string={"path": path}, json=frame["source"]).json["html"]
+    view = {"path": path, "view": f"tab={tab}"}
+    assert "<td" in client.post("/api/shown-table", query_string=view, json=frame["source"]).json["html"]
     assert len(json.dumps(figure, default=float)) < 300_000 * (2 if len(figure["data"]) > 16 else 1)
     selection, made = select(path, {"tab": tab, "bandpass.low": "25"}), {}
     exec(script_of(selection), made)

@@ -82,7 +82,8 @@ def _doubts(run: Run, found: Extracted) -> Iterator[Note]:
         )
     elif cycles < _ENOUGH_CYCLES:
         yield Note("info", f"With fewer than {_ENOUGH_CYCLES} {what}s, the count and the small weights are uncertain.")
-    if 1 - found.fit.vaf > _NEAR_CHANCE * (1 - found.chance(found.count)[1]):
+    counted = found.counts[settings.rule]  # too small a number, set by hand, says nothing against the data
+    if 1 - found.fits[counted - 1].vaf > _NEAR_CHANCE * (1 - found.chance(counted)[1]):
         yield Note(
             "warning",
             "The same muscles, shifted at random in time, are fitted about as well. These synergies are no evidence "

@@ -85,8 +85,12 @@ def matched(run: Run) -> Matched:
         f"Similarity was the cosine with the mean of the other {'subjects' if owners.dtype.kind == 'U' else 'sets'}, "
         f"and its chance level came from {method.PERMUTATIONS} permutations of the muscles."
     )
-    seed = run.recipe.synergies.seed
-    return Matched(members, muscles, weights, patterns, *method.similarity(weights, references, seed))
+    cosines, permuted = method.similarity(weights, references, run.recipe.synergies.seed)
+    if np.median(cosines.mean(axis=1)) < np.percentile(permuted.mean(axis=1), 95):
+        run.warn(
+            "Most of these sets are no more alike than chance allows, so their mean is no evidence of shared synergies."
+        )
+    return Matched(members, muscles, weights, patterns, cosines, permuted)
 
 
 def similarity_rows(run: Run) -> Iterator[dict[str, Any]]:

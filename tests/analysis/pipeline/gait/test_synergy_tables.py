@@ -136,3 +136,11 @@ def test_a_subject_who_lacks_a_muscle_does_not_take_it_from_the_others():
     with pytest.warns(analysis.ResultWarning, match="lacking a muscle.*S2"):
         groups = table("synergy-groups", source)
     assert (set(groups.n), groups.channel.nunique()) == ({2}, 9)
+
+
+def test_people_whose_muscles_group_differently_share_no_synergies():
+    rng = np.random.default_rng(0)
+    people = [muscles(rng.permutation(np.repeat([0.1, 0.4, 0.7], 3)), seed=20 * at) for at in range(4)]
+    source = study(*(trial(own, subject=f"S{at}", events=strikes()) for at, own in enumerate(people)))
+    with pytest.warns(analysis.ResultWarning, match="no more alike than chance"):
+        table("synergy-similarity", source)
