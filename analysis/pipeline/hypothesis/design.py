@@ -10,7 +10,6 @@ import numpy as np
 from analysis.errors import InputError, LackingError
 from analysis.methods.statistics import anova
 from analysis.methods.statistics.permutation import Sample
-from analysis.methods.stretches import mean_rows
 from analysis.model import Array
 from analysis.pipeline.compare import weighting
 from analysis.pipeline.compare.factors import WITHIN_RECORDING
@@ -169,14 +168,14 @@ def _whole_recordings(run: Run, observed: Sequence[Observed], term: Term) -> lis
     """Segments or sweeps averaged by recording, where every level has recordings enough to be compared instead."""
     parts: dict[tuple[str, ...], list[Observed]] = {}
     for each in observed:
-        parts.setdefault(labels_of(each.signal, ["recording", "channel", *run.study.factors]), []).append(each)
+        parts.setdefault(labels_of(each.signal, ["recording", "channel", *term.factors]), []).append(each)
     recordings: dict[tuple[str, ...], set[str]] = {}
     for (recording, *_), (first, *_) in parts.items():
         recordings.setdefault((first.signal.trial.subject, *term.cell_of(first.signal)), set()).add(recording)
     if len(parts) == len(observed) or min(map(len, recordings.values())) < _ENOUGH:
         return None
     return [
-        replace(own[0], values=mean_rows(np.concatenate([each.values for each in own]))[None]) for own in parts.values()
+        replace(own[0], values=np.array(list(weighting.subject_means(run, own).values()))) for own in parts.values()
     ]
 
 
@@ -224,10 +223,13 @@ def _by_repetition(run: Run, observed: Sequence[Observed], term: Term, unit: str
     within: list[str] = []
     held: list[str] = []
     if settings.shuffle == "within":
+        others = _others(run, term)
         if settings.unit == "auto" and noun != unit and (wholes := _whole_recordings(run, observed, term)):
+            count = len(cells_by(observed, term, ["recording"]))
+            others = [other for other in others if len(cells_by(observed, term, ["recording", other])) == count]
             observed, noun = wholes, "recording"
         observed, within = _blocks(run, observed, term, noun)
-        observed, held = balance.shared_combinations(run, observed, term, within, _others(run, term))
+        observed, held = balance.shared_combinations(run, observed, term, within, others)
     signals, parts = [each.signal for each in observed for _ in each.values], list(observed)
     groups = np.array([term.cells.index(term.cell_of(signal)) for signal in signals])
     strata = _codes([labels_of(signal, [*within, *held]) for signal in signals])

@@ -209,3 +209,11 @@ def test_an_interaction_of_curves():
     rows = [(who, TWO[who % 2], time) for who, time in crossed(8, ("pre", "post"))]
     source = planted(rows, lambda row: 20 * (row.a == "a2" and row.b == "post"))[1]
     assert results(source, "curve-tests", curve="spectrum").p[["a × b"]].min() < 0.001
+
+
+def test_segments_of_one_recording_count_once_where_there_are_recordings_enough():
+    gains = {"a": (1, 2, 3), "b": (2, 3, 4)}
+    source = study(*(trial(gain * emg(3), condition=level) for level, own in gains.items() for gain in own))
+    row = table("tests", source, {"segments.from": "windows", "test.factor": "condition"}).iloc[0]
+    assert table("segments", source, {"segments.from": "windows"}).shape[0] > 6
+    assert (row.n, row.p) == (6, pytest.approx(stats.ttest_ind(*gains.values()).pvalue, rel=1e-3))
