@@ -214,6 +214,8 @@ def test_an_interaction_of_curves():
 def test_segments_of_one_recording_count_once_where_there_are_recordings_enough():
     gains = {"a": (1, 2, 3), "b": (2, 3, 4)}
     source = study(*(trial(gain * emg(3), condition=level) for level, own in gains.items() for gain in own))
-    row = table("tests", source, {"segments.from": "windows", "test.factor": "condition"}).iloc[0]
-    assert table("segments", source, {"segments.from": "windows"}).shape[0] > 6
+    row = table("tests", source, {"segments.from": "windows", "segments.seconds": 1, "test.factor": "condition"}).iloc[
+        0
+    ]
+    assert table("segments", source, {"segments.from": "windows", "segments.seconds": 1}).shape[0] > 6
     assert (row.n, row.p) == (6, pytest.approx(stats.ttest_ind(*gains.values()).pvalue, rel=1e-3))
