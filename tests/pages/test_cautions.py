@@ -148,7 +148,7 @@ def test_a_plot_without_room_for_everything_says_so():
 
 def test_muscles_beyond_the_grid_are_counted_and_long_names_keep_their_ends(tmp_path):
     rng = np.random.default_rng(0)
-    names = [f"EMG of a muscle with a long name {at}" for at in range(10, 44)]
+    names = [f"EMG of a muscle with a very long and winding name {at}" for at in range(10, 44)]
     for file in ("S1_rest", "S1_work", "S2_rest", "S2_work"):
         write_csv(tmp_path / f"{file}.csv", **{name: rng.normal(size=500) for name in names})
     figure, frame = shown("/tests", {"tab": "muscles"}, tmp_path)
