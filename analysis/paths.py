@@ -1,6 +1,7 @@
 """Where things live on disk."""
 
 import os
+from functools import cache
 from pathlib import Path
 
 import platformdirs
@@ -18,6 +19,9 @@ def home() -> Path:
 
 def cache_folder() -> Path:
     """Disposable results."""
-    if os.environ.get("MYOSCOPE_HOME"):
-        return home() / "cache"
-    return platformdirs.user_cache_path("myoscope", appauthor=False)
+    return _cache_under(os.environ.get("MYOSCOPE_HOME"))
+
+
+@cache
+def _cache_under(home: str | None) -> Path:
+    return Path(home) / "cache" if home else platformdirs.user_cache_path("myoscope", appauthor=False)

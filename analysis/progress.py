@@ -37,14 +37,17 @@ def checkpoint() -> None:
         listener(start, label)
 
 
-def track(items: Sequence[T], label: str) -> Iterator[T]:
-    """Yield the items, reporting the fraction done. A nested loop shares out its parent's step."""
+def track(items: Sequence[T], label: str, before: int = 0) -> Iterator[T]:
+    """Yield the items, reporting the fraction done, after `before` others. A nested loop shares its parent's step."""
     start, width, _ = outer = _step.get()
-    for done, item in enumerate(items):
-        _step.set((start + done * width / len(items), width / len(items), label))
-        checkpoint()
-        yield item
-    _step.set(outer)
+    share = width / max(before + len(items), 1)
+    try:
+        for done, item in enumerate(items, before):
+            _step.set((start + done * share, share, label))
+            checkpoint()
+            yield item
+    finally:
+        _step.set(outer)
 
 
 @contextmanager

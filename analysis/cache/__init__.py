@@ -3,6 +3,7 @@
 import hashlib
 import io
 import logging
+import os
 import shutil
 import sqlite3
 import tempfile
@@ -25,6 +26,7 @@ from analysis.progress import checkpoint, holding, reading
 
 T = TypeVar("T")
 DISK_BYTES = 4 * 2**30
+_SMALL_BYTES = 2**16
 _MISSING: Any = object()
 _log = logging.getLogger(__name__)
 
@@ -58,11 +60,12 @@ class _Disk:
         self._open: dict[Path, diskcache.Cache] = {}
 
     def _cache(self) -> diskcache.Cache:
-        folder = paths.cache_folder() / "results"
-        if folder not in self._open or not (folder / "cache.db").exists():
-            folder.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
-            self._open[folder] = diskcache.Cache(folder, timeout=5, disk=_NoPickleDisk, size_limit=DISK_BYTES)
-        return self._open[folder]
+        folder = paths.cache_folder()
+        if (found := self._open.get(folder)) is None or not os.path.exists(f"{found.directory}/cache.db"):
+            folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+            found = diskcache.Cache(folder / "results", timeout=5, disk=_NoPickleDisk, size_limit=DISK_BYTES)
+            self._open[folder] = found
+        return found
 
     @contextmanager
     def _forgiving(self) -> Iterator[None]:
@@ -91,9 +94,12 @@ class _Disk:
                 stream.seek(0)
                 store.set(key, stream.read() if small else stream, read=not small, expire=seconds)
 
-    def remember(self, key: str, compute: Callable[[], T]) -> T:
-        """Several workers that want one result wait for the first of them."""
+    def remember(self, key: str, compute: Callable[[], T], *, brief: bool = False) -> T:
+        """Several workers that want one result wait for the first of them, unless the work is `brief`."""
         if (value := self.get(key, _MISSING)) is not _MISSING:
+            return value
+        if brief:
+            self.put(key, value := compute())
             return value
         lock = paths.cache_folder() / f"{key}.lock"
         with ExitStack() as stack:
@@ -123,28 +129,54 @@ class _Disk:
 disk = _Disk()
 
 
-class Memory:
-    """Least-recently-used results up to a size. Threads that want one result wait for the first."""
+class _Shelf:
+    """Least-recently-used values up to a size."""
 
     def __init__(self, limit_bytes: int) -> None:
-        self._limit = limit_bytes
-        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self.entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._limit, self._bytes = limit_bytes, 0
+
+    def put(self, key: Hashable, value: object, size: int) -> None:
+        self.entries[key] = (value, size)
+        self._bytes += size
+        while self._bytes > self._limit and len(self.entries) > 1:
+            self._bytes -= self.entries.popitem(last=False)[1][1]
+
+    def clear(self) -> None:
+        self.entries.clear()
         self._bytes = 0
+
+
+class Memory:
+    """Results up to a size. Threads that want one result wait for the first.
+
+    Small results have a shelf of their own, or a study's filtered signals would push out the numbers made from them.
+    """
+
+    def __init__(self, limit_bytes: int) -> None:
+        self._small, self._large = _Shelf(limit_bytes // 2), _Shelf(limit_bytes)
         self._guard = threading.Lock()
         self._busy: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
 
-    def remember(self, key: Hashable, compute: Callable[[], T], *, on_disk: bool = False) -> T:
+    def _find(self, key: Hashable) -> Any:
+        for shelf in (self._small, self._large):
+            if entry := shelf.entries.get(key):
+                shelf.entries.move_to_end(key)
+                return entry[0]
+        return _MISSING
+
+    def remember(self, key: Hashable, compute: Callable[[], T], *, on_disk: bool = False, brief: bool = False) -> T:
         with self._guard:
-            if key in self._entries:
-                self._entries.move_to_end(key)
-                return self._entries[key][0]
+            if (value := self._find(key)) is not _MISSING:
+                return value
             turn = self._busy.setdefault(key, threading.Lock())
         with holding(turn):
             checkpoint()
-            if (entry := self._entries.get(key)) is not None:
-                return entry[0]
-            value = disk.remember(digest(code_version(), key), compute) if on_disk else compute()
-            self._keep(key, value)
+            with self._guard:
+                value = self._find(key)
+            if value is _MISSING:
+                value = disk.remember(digest(code_version(), key), compute, brief=brief) if on_disk else compute()
+                self._keep(key, value)
             return value
 
     def _keep(self, key: Hashable, value: object) -> None:
@@ -153,15 +185,12 @@ class Memory:
             array.flags.writeable = False
             size += array.nbytes
         with self._guard:
-            self._entries[key] = (value, size)
-            self._bytes += size
-            while self._bytes > self._limit and len(self._entries) > 1:
-                self._bytes -= self._entries.popitem(last=False)[1][1]
+            (self._small if size <= _SMALL_BYTES else self._large).put(key, value, size)
 
     def clear(self) -> None:
         with self._guard:
-            self._entries.clear()
-            self._bytes = 0
+            self._small.clear()
+            self._large.clear()
 
 
 # Apart, so that a stream of slider positions cannot push out the recording that they all need.
@@ -181,4 +210,24 @@ def file_hash(path: Path) -> str:
     if time.time() - max(status.st_mtime, status.st_ctime) < 2:
         return compute()
     stamp = (str(path.absolute()), status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
-    return results.remember(("file hash", stamp), compute, on_disk=status.st_size > 2**22)
+    return results.remember(("file hash", stamp), compute, on_disk=status.st_size > 2**18, brief=True)
+
+
+def _stamps(folder: str) -> Iterator[tuple[str, int, int, int]]:
+    for entry in os.scandir(folder):
+        if entry.is_dir(follow_symlinks=False):
+            yield from _stamps(entry.path)
+        else:
+            status = entry.stat()
+            yield entry.path, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def while_untouched(folder: Path, key: Hashable, compute: Callable[[], T]) -> T:
+    """What follows from a folder's files, remembered until one of them changes, comes or goes."""
+    try:
+        stamps = sorted(_stamps(str(folder)))
+    except OSError:
+        return compute()
+    if not stamps or time.time() - max(max(stamp[2:]) for stamp in stamps) / 1e9 < 2:
+        return compute()
+    return results.remember(("folder", key, digest(stamps)), compute)

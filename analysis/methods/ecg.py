@@ -30,7 +30,9 @@ def find_beats(samples: Array, rate_hz: float) -> Array:
     if rate_hz < 100 or len(samples) < 4 * rate_hz:
         return none
     step = max(1, int(rate_hz // 500))
-    slow, rate = butterworth(8.0, 35.0, 2, rate_hz).apply(samples)[::step], rate_hz / step
+    # A block's mean cancels just those frequencies that would fold down into the band.
+    rate, means = rate_hz / step, samples[: len(samples) // step * step].reshape(-1, step) @ np.full(step, 1 / step)
+    slow = butterworth(8.0, 35.0, 2, rate).apply(means)
     half, spacing = round(0.06 * rate), round(0.33 * rate)
     size = np.abs(slow)
     candidates = signal.find_peaks(size[half : -half - 1], distance=spacing)[0] + half
@@ -59,7 +61,8 @@ def find_beats(samples: Array, rate_hz: float) -> Array:
     distinct = np.median(np.abs(match)) < 0.2
     if not (regular and distinct and np.median(likeness) > 0.92):
         return none
-    return none if _are_bursts(samples, beats * step, rate_hz, np.mean(template**2)) else beats * step
+    beats = beats * step + step // 2
+    return none if _are_bursts(samples, beats, rate_hz, np.mean(template**2)) else beats
 
 
 def subtract_beats(samples: Array, beats: Array, rate_hz: float) -> Array:

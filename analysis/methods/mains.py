@@ -5,6 +5,7 @@ because it is learnt where the muscle is quiet and carried through the bursts.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -47,14 +48,20 @@ def _frames(samples: Array, rate_hz: float) -> Array:
     return sliding_window_view(samples, 2 * _hop(rate_hz))[:: _hop(rate_hz)]
 
 
-def _phasors(frames: Array, places: Array, rate_hz: float, frequencies_hz: Array) -> Array:
-    """Frames × frequencies: the z of Re(z·exp(iωt)), with t counted from the recording's start."""
-    length, turns = frames.shape[1], 2 * np.pi * frequencies_hz / rate_hz
+@lru_cache(maxsize=8)
+def _basis(length: int, hop_places: tuple[int, ...], turns: tuple[float, ...]) -> tuple[Array, Array]:
+    """Tapered sinusoids that are blind to an offset, and the phase at which each frame meets them."""
     taper = np.hanning(length + 1)[:-1]
     basis = np.exp(-1j * np.outer(np.arange(length), turns)) * (2 * taper / taper.sum())[:, None]
-    basis -= np.outer(taper / taper.sum(), basis.sum(axis=0))  # blind to an offset
-    own = (np.ascontiguousarray(frames) @ basis.view(float)).view(complex)
-    return own * np.exp(-1j * np.outer(places * (length // 2), turns))
+    basis -= np.outer(taper / taper.sum(), basis.sum(axis=0))
+    return basis.view(float), np.exp(-1j * np.outer(np.array(hop_places) * (length // 2), turns))
+
+
+def _phasors(frames: Array, places: Array, rate_hz: float, frequencies_hz: Array) -> Array:
+    """Frames × frequencies: the z of Re(z·exp(iωt)), with t counted from the recording's start."""
+    turns = 2 * np.pi * frequencies_hz / rate_hz
+    basis, phases = _basis(frames.shape[1], tuple(places.tolist()), tuple(turns.tolist()))
+    return (np.ascontiguousarray(frames) @ basis).view(complex) * phases
 
 
 def _weights(beside: Array, line: Array) -> Array:

@@ -1,7 +1,10 @@
 """Warnings, remarks and methods sentences, which travel with a result."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Self
 
 
 @dataclass(frozen=True)
@@ -15,7 +18,33 @@ class Note:
     general: bool = False  # it follows from the settings, not from any one signal
 
     def at(self, where: str) -> "Note":
-        return replace(self, where=where)
+        return Note(self.level, self.text, self.fix, where, self.general)
+
+
+_held: ContextVar[tuple["Notes", list[Note]] | None] = ContextVar("held", default=None)
+
+
+class Notes(list[Note]):
+    """A run's notes. Each thread holds its own back, so that their order does not depend on which one was quicker."""
+
+    def append(self, note: Note) -> None:
+        self.extend([note])
+
+    def extend(self, notes: Iterable[Note]) -> None:
+        held = _held.get()
+        list.extend(held[1] if held and held[0] is self else self, notes)
+
+    def __iadd__(self, notes: Iterable[Note]) -> Self:  # type: ignore[override, misc]
+        self.extend(notes)
+        return self
+
+    @contextmanager
+    def held_back(self) -> Iterator[list[Note]]:
+        token = _held.set((self, notes := list[Note]()))
+        try:
+            yield notes
+        finally:
+            _held.reset(token)
 
 
 def digested(notes: Sequence[Note], *, here: Collection[str] = ()) -> list[Note]:

@@ -2,7 +2,8 @@
 
 import copy
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, replace
 from functools import cached_property, wraps
 from types import SimpleNamespace
@@ -11,8 +12,9 @@ from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 from analysis import cache
 from analysis.errors import InputError, LackingError
 from analysis.methods.anatomy import side_and_muscle
-from analysis.model import Array, Correction, Segment, Study, Trial
-from analysis.pipeline.notes import Note
+from analysis.model import Array, Correction, Recording, Segment, Study, Trial
+from analysis.pipeline.notes import Note, Notes
+from analysis.pipeline.threads import shared_out
 from analysis.progress import track
 from analysis.recipe import Recipe
 from analysis.simulate import GENERATOR, generated
@@ -24,6 +26,9 @@ P = ParamSpec("P")
 LEFT_OUT = "Left out: "  # starts the warning about a recording or signal that gave no result
 _WHOLE = "whole"  # stands for the place of a cached note that is about a segment's whole recording
 _WORTH_DISK = 200_000  # samples; a shorter signal is recomputed faster than it is stored
+_MANY = 25  # recordings; from here on, even short signals are worth storing
+_HUGE = 20_000_000  # samples of one recording, of which memory holds only one at a time
+_in_hand: ContextVar[dict[str, Recording] | None] = ContextVar("in hand", default=None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +76,12 @@ class Signal:
     def duration_s(self) -> float:
         return self.length / self.rate_hz
 
-    @property
+    @cached_property
     def labels(self) -> dict[str, str]:
         """The columns that lead a table's row."""
         return {"recording": self.trial.name, **self.trial.labels, "channel": self.name}
 
-    @property
+    @cached_property
     def place(self) -> str:
         return f"{self.trial.name}, {self.name}"
 
@@ -88,8 +93,18 @@ class Signal:
     def level(self, factor: str) -> str:
         return self.side if factor == "side" else self.labels.get(factor, "")
 
+    def recording(self) -> Recording:
+        """The whole recording. While `Run.each` works on it, it is loaded once."""
+        trial, held = self.whole.trial, _in_hand.get()
+        if held is None:
+            return trial.load()
+        if trial.key not in held:
+            held.clear()
+            held[trial.key] = trial.load()
+        return held[trial.key]
+
     def samples(self) -> Array:
-        return self.whole.trial.load().channel(self.name).samples[self.first : self.first + self.length]
+        return self.recording().channel(self.name).samples[self.first : self.first + self.length]
 
     def index(self, time_s: float) -> int:
         return min(max(round(time_s * self.rate_hz), 0), self.length)
@@ -105,7 +120,8 @@ class Run:
         self.recipe = recipe
         self.recordings = tuple(recordings)
         self.channels = tuple(channels)
-        self.notes: list[Note] = []
+        self.notes = Notes()
+        self.is_large = len(study.trials) >= _MANY
         self.memo: dict[object, Any] = {}  # for what spans trials, and is cheap to rebuild from stages
         self.counts: dict[str, dict[tuple[str, str], tuple[int, int, set[str]]]] = {}
         self._fingerprints: dict[str, str] = {}
@@ -131,7 +147,7 @@ class Run:
         if settings or quiet:
             other.memo = {}
         if quiet:
-            other.notes, other.counts = [], {}
+            other.notes, other.counts = Notes(), {}
         return other
 
     def uncut(self) -> "Run":
@@ -164,6 +180,10 @@ class Run:
             self._fingerprints[section] = getattr(self.recipe, section).model_dump_json()
         return self._fingerprints[section]
 
+    def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """A small fact about one recording. In a large study it is stored, to spare reading every file again."""
+        return cache.results.remember(key, compute, on_disk=self.is_large, brief=True)
+
     def corrections_of(self, trial: Trial) -> list[Correction]:
         """They are stored on the whole recording's clock, so that they outlive any segment."""
         edits = [edit for edit in self.whole_study.corrections if edit.content_id == trial.content_id]
@@ -188,20 +208,20 @@ class Run:
 
         def part(whole: Signal, segment: Segment) -> Signal:
             first, last = whole.index(segment.start_s), whole.index(segment.end_s)
-            return replace(whole, trial=trial, length=last - first, cut_from=whole, first=first)
+            return replace(whole, trial=trial, length=last - first, edits=(), cut_from=whole, first=first)
 
         if trial.name not in self._signals:
             if trial.whole and trial.segment:
                 signals = [part(whole, trial.segment) for whole in self.signals_of(trial.whole).values()]
             else:
-                rows = cache.results.remember(("outline", trial.key), outline)
+                rows = self.remember(("outline", trial.key), outline)
                 signals = [Signal(trial, *row, edits=()) for row in rows]  # type: ignore[misc]
             edits = self.corrections_of(trial)
-            self._signals[trial.name] = {
-                each.name: replace(each, edits=tuple(edit for edit in edits if edit.channel == each.name))
-                for each in signals
-                if each.length
-            }
+            if edits:
+                signals = [
+                    replace(each, edits=tuple(edit for edit in edits if edit.channel == each.name)) for each in signals
+                ]
+            self._signals.setdefault(trial.name, {each.name: each for each in signals if each.length})
         return self._signals[trial.name]
 
     def trials(self, *, mvc: bool = True) -> list[Trial]:
@@ -253,16 +273,32 @@ class Run:
 
     def each(self, items: Sequence[Any], work: Callable[[Any], T], label: str = "Analysing") -> list[tuple[Any, T]]:
         """Each trial or signal with its result. One that is refused is reported and does not stop the others."""
-        done, refused = {}, []
-        # The segments of one signal come together, while its filtered whole is in memory.
-        alike: dict[object, list[int]] = {}
+        # One recording is finished before the next, and one channel's segments before another's, while in memory.
+        recordings: dict[object, dict[object, list[int]]] = {}
         for at, item in enumerate(items):
-            alike.setdefault(item.whole if isinstance(item, Signal) else at, []).append(at)
-        for at in track([at for group in alike.values() for at in group], label):
-            try:
-                done[at] = work(items[at])
-            except InputError as error:
-                refused.append((items[at], error))
+            whole = item.whole if isinstance(item, Signal) else None
+            recordings.setdefault(whole.trial.name if whole else at, {}).setdefault(whole, []).append(at)
+        done: dict[int, T] = {}
+        errors: dict[int, InputError] = {}
+
+        def finish(channels: dict[object, list[int]]) -> list[Note]:
+            _in_hand.set({})
+            with self.notes.held_back() as notes:
+                for at in track([at for own in channels.values() for at in own], label):
+                    try:
+                        done[at] = work(items[at])
+                    except InputError as error:
+                        errors[at] = error
+            return notes
+
+        sizes = [sum(each.length for each in own if isinstance(each, Signal)) for own in recordings.values()]
+        walks_files = self.is_large and all(isinstance(item, Trial) for item in items)
+        alone = not (walks_files or 0 < max(sizes, default=0) < _HUGE)
+        for notes in shared_out(
+            [*recordings.values()], lambda own: copy_context().run(finish, own), label, alone=alone
+        ):
+            self.notes += notes
+        refused = [(items[at], errors[at]) for at in sorted(errors)]
         if refused and not done:
             raise refused[0][1]
         for item, refusal in refused:
@@ -312,14 +348,16 @@ def stage(
             def compute() -> tuple[T, tuple[Note, ...]]:
                 inner = copy.copy(run)
                 inner.recipe = cast(Recipe, SimpleNamespace(**{name: getattr(run.recipe, name) for name in sections}))
-                inner.study, inner.notes = cast(Study, None), []
+                inner.study, inner.notes = cast(Study, None), Notes()
                 wider = signal.cut_from and signal.cut_from.place
                 result = step(inner, signal, *args, **kwargs)
                 return result, tuple(dict.fromkeys(note.at(_WHOLE * (note.where == wider)) for note in inner.notes))
 
             arguments = tuple(arg.key if isinstance(arg, Signal) else arg for arg in (*args, *kwargs.items()))
             key = (step.__module__, step.__name__, signal.key, arguments, *map(run.fingerprint, sections))
-            result, notes = cache.results.remember(key, compute, on_disk=on_disk and signal.whole.length >= _WORTH_DISK)
+            long = signal.whole.length >= _WORTH_DISK
+            stored = on_disk and (long or run.is_large)
+            result, notes = cache.results.remember(key, compute, on_disk=stored, brief=not long)
             run.notes += [
                 note if note.general else note.at((signal.whole if note.where else signal).place) for note in notes
             ]

@@ -26,6 +26,7 @@ from analysis.pipeline.notes import digested
 from analysis.pipeline.responses import conduction, recruitment, sweep_measures
 from analysis.pipeline.run import Run, Signal
 from analysis.pipeline.spectrum import fatigue, spectra
+from analysis.pipeline.threads import without_blas_threads
 from analysis.pipeline.time_frequency import scalograms
 from analysis.recipe import Recipe
 
@@ -222,8 +223,9 @@ def table(
     `recipe` holds the settings, by default the standard ones. `recordings` and `channels` narrow the rows; named
     channels are analysed as EMG whatever their kind. docs/methods.md has the formulas. The names are:
     """
-    run = start_run(study, recipe or Recipe(), recordings=recordings, channels=channels)
-    frame = frame_of(parts_of(run, name))
+    with without_blas_threads():
+        run = start_run(study, recipe or Recipe(), recordings=recordings, channels=channels)
+        frame = frame_of(parts_of(run, name))
     for level, text in remarks(run):
         if level == "warning":
             warnings.warn(text, ResultWarning, stacklevel=2)

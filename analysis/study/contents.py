@@ -44,14 +44,18 @@ def recordings_in(path: Path, layout: str = "") -> tuple[Recording, ...]:
 def parts_in(path: Path, layout: str = "") -> tuple[tuple[str, ...], tuple[str, ...], str]:
     """The file's parts and its former parts, or why it cannot be read."""
 
+    def names() -> tuple[tuple[str, ...], tuple[str, ...], str]:
+        found = recordings_in(path, layout)
+        return tuple(each.part for each in found), tuple(old.part for each in found for old in each.formerly), ""
+
     def look() -> tuple[tuple[str, ...], tuple[str, ...], str]:
         try:
-            found = recordings_in(path, layout)
+            key = ("part names", content_id(path), path.suffix.casefold(), layout)
+            return cache.results.remember(key, names, on_disk=True, brief=True)
         except InterruptedReadError:
             raise  # so that it is not remembered
         except InputError as error:
             return (), (), str(error)
-        return tuple(each.part for each in found), tuple(old.part for each in found for old in each.formerly), ""
 
     try:
         limits.check_file(path)

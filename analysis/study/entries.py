@@ -113,7 +113,9 @@ def _load(folder: Path, entry: Entry, sidecars: Sequence[Path]) -> Recording:
     if found.events_rate_hz and timed:  # events that stand in rows follow a rate that the user gave
         scale = found.events_rate_hz / timed[0].rate_hz
         events = {replace(event, time_s=round(event.time_s * scale, 9)) for event in events}
-    events.update(event for path in sidecars for event in read_sidecar(path, found.clock_start_s))
+    for path in sidecars:
+        key = ("events", cache.file_hash(path), path.name, found.clock_start_s)
+        events.update(cache.results.remember(key, partial(read_sidecar, path, found.clock_start_s)))
     return replace(found, channels=timed, events=tuple(sorted(events)), notes=tuple(notes), formerly=())
 
 

@@ -1,13 +1,14 @@
 """The studies that a visitor may open: the examples, the sources on its command line, and their own."""
 
 import hashlib
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import flask
 
-from analysis import paths
+from analysis import cache, paths
 from analysis.errors import InputError
 from analysis.model import Study
 from analysis.simulate import examples, open_example
@@ -15,6 +16,13 @@ from analysis.study.entries import with_emg
 from analysis.study.marks import with_differences
 from analysis.study.sources import linked_id, open_path, store_copy
 from analysis.study.storage.workspace import Workspace
+
+
+def _kept_open(folder: Path, options: str, opening: Callable[[], Study]) -> Study:
+    """Every request opens its study, and in a large one that takes longer than a view of one recording."""
+    study = cache.while_untouched(folder, options, opening)
+    # A file that could not be read gets another try every minute.
+    return cache.while_untouched(folder, (options, time.time() // 60), opening) if study.problems else study
 
 
 @dataclass(frozen=True)
@@ -77,9 +85,11 @@ class Library:
         if study_id.startswith("example:"):
             study = open_example(study_id)
         elif study_id.startswith("linked:") and study_id in self._linked():
-            study = open_path(Path(self._linked()[study_id]), self.rate_hz, self.layout)
+            path, given = Path(self._linked()[study_id]), (self.rate_hz, self.layout)
+            study = _kept_open(path, repr(given), lambda: open_path(path, *given))
         else:
-            study = (Workspace(paths.home()) if study_id in self.sources else workspace).open(study_id)
+            owner = Workspace(paths.home()) if study_id in self.sources else workspace
+            study = _kept_open(owner.folder(study_id), "", lambda: owner.open(study_id))
         study = workspace.edited(study)
         if self.channels:
             trials = with_differences(study, self.channels).trials

@@ -37,7 +37,7 @@ def _width(run: Run, curve: Array, peak: int, own: slice, rate_hz: float) -> pea
     return peaks.held_width(curve, own, **how)
 
 
-@stage(envelope, "fwhm", "activations")
+@stage(envelope, "fwhm", "activations", on_disk=True)
 def _measured(run: Run, signal: Signal, found: tuple[Activation, ...]) -> dict[str, Array]:
     outline, rate = envelope(run, signal), signal.rate_hz
     rows = []
@@ -145,6 +145,16 @@ def _is_sustained(each: Activation, signal: Signal) -> bool:
     return each.end - each.start >= _SUSTAINED_S * signal.rate_hz
 
 
+@stage(envelope, on_disk=True)
+def _windows(run: Run, signal: Signal, centres: tuple[int, ...], before: float, after: float) -> Array:
+    outline, windows = envelope(run, signal), np.empty((len(centres), _POINTS))
+    for first in track(range(0, len(centres), _BATCH), "Aligning activations"):
+        places = np.array(centres[first : first + _BATCH])[:, None] + np.linspace(before, after, _POINTS)
+        inside = (places >= 0) & (places <= signal.length - 1)
+        windows[first : first + _BATCH] = np.where(inside, stretches.at_places(outline, places), np.nan)
+    return windows
+
+
 def aligned(run: Run, signal: Signal, length_s: float) -> Aligned:
     """Peak windows that pass an end are dropped, as the protocol has it; so are those of bursts, if they are few."""
     found, scaled = activations(run, signal).activations, scale(run, signal)
@@ -163,11 +173,7 @@ def aligned(run: Run, signal: Signal, length_s: float) -> Aligned:
         )
     if not len(centres):
         raise InputError("There is no whole activation to average. Lower the threshold, or shorten the window.")
-    outline, windows = envelope(run, signal), np.empty((len(centres), _POINTS))
-    for first in track(range(0, len(centres), _BATCH), "Aligning activations"):
-        places = centres[first : first + _BATCH, None] + offsets
-        inside = (places >= 0) & (places <= signal.length - 1)
-        windows[first : first + _BATCH] = np.where(inside, stretches.at_places(outline, places) * scaled.factor, np.nan)
+    windows = _windows(run, signal, tuple(centres.tolist()), float(offsets[0]), float(offsets[-1])) * scaled.factor
     whole = np.isfinite(windows).all(axis=1)
     if 0.5 < whole.mean() < 1:
         run.inform("Activations beside an end or a gap are left out of the mean.", about=signal)

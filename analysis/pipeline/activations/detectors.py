@@ -130,7 +130,7 @@ def _around_bursts(bursts: list[tuple[int, int]], outline: Array) -> list[Activa
     ]
 
 
-@stage(envelope, detection)
+@stage(envelope, detection, on_disk=True)
 def _bursts(run: Run, signal: Signal) -> Found:
     found = detection(run, signal)
     aside = tuple((start, end) for start, end in found.set_aside.tolist())

@@ -40,10 +40,18 @@ def _part_of(signal: Signal, whole: Prepared) -> Prepared:
     return replace(whole, before=before, after=after, levels=levels if len(levels) else whole.levels[:1])
 
 
+def _thinning(signal: Signal) -> int:
+    return int(np.ceil(signal.rate_hz / _FASTEST_HZ))
+
+
+def prepared_rate_hz(signal: Signal) -> float:
+    return signal.rate_hz / _thinning(signal)
+
+
 @stage(valid_samples, rest_interval, "denoise", cut=_part_of)
 def prepared(run: Run, signal: Signal) -> Prepared:
     settings, samples, valid = run.recipe.denoise, filtered(run, signal).bridged, valid_samples(run, signal)
-    down = int(np.ceil(signal.rate_hz / _FASTEST_HZ))
+    down = _thinning(signal)
     rate, size = signal.rate_hz / down, float(np.sqrt(np.mean(samples**2))) or 1.0
     samples = (scipy_signal.resample_poly(samples, 1, down) if down > 1 else samples) / size
     block = max(2, round(0.05 * rate))

@@ -9,7 +9,7 @@ from analysis.pipeline.envelope.amplitude import interval
 from analysis.pipeline.run import Run, Signal, stage
 
 
-@stage("interval")
+@stage("interval", on_disk=True)
 def _measures(run: Run, signal: Signal) -> dict[str, float]:
     samples = signal.samples().copy()
     for start_s, end_s in signal.artefacts:

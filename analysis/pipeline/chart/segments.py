@@ -36,7 +36,7 @@ def _listed(text: str, known: Collection[str] = ()) -> list[str]:
     return [word for word in words if word]
 
 
-@stage()
+@stage(on_disk=True)
 def behaviour(run: Run, signal: Signal) -> str:
     """Of a channel that is not EMG: `still`, `labels` if it steps between a few whole numbers, or else `varies`."""
     samples = present(signal.samples())
@@ -103,7 +103,7 @@ def _from_events(run: Run, trial: Trial) -> list[Segment]:
     ]
 
 
-@stage()
+@stage(on_disk=True)
 def _label_runs(run: Run, signal: Signal) -> tuple[Array, Array]:
     return finders.label_runs(signal.samples())
 

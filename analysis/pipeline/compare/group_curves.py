@@ -23,7 +23,7 @@ from analysis.pipeline.gait import cycles
 from analysis.pipeline.responses.stimuli import stimuli_of
 from analysis.pipeline.responses.sweep_measures import sweep_rows
 from analysis.pipeline.responses.sweeps import M_WAVE, sweeps_of, windows_of
-from analysis.pipeline.run import Run, Signal
+from analysis.pipeline.run import Run, Signal, stage
 from analysis.pipeline.spectrum import spectra
 from analysis.pipeline.time_frequency import scalograms
 
@@ -43,16 +43,21 @@ class Curves:
 Reader = Callable[[Signal], Curves]
 
 
+@stage(envelope, on_disk=True)
+def _thinned(run: Run, signal: Signal, step: int) -> Array:
+    """Means of short blocks, so that thinning a long recording skips no burst."""
+    outline = envelope(run, signal)
+    return outline[: len(outline) // step * step].reshape(1, len(outline) // step, step).mean(axis=2)
+
+
 def _envelopes(run: Run, signals: list[Signal]) -> Reader:
     longest = max(signal.duration_s for signal in signals)
 
     def read(signal: Signal) -> Curves:
-        scaled, outline = scale(run, signal), envelope(run, signal)
         step = max(1, int(longest * signal.rate_hz / _MOST_POINTS))
-        # Means of short blocks, so that thinning a long recording skips no burst.
-        count = len(outline) // step
-        time = (np.arange(count) * step + (step - 1) / 2) / signal.rate_hz
-        return Curves(time, outline[: count * step].reshape(1, count, step).mean(axis=2) * scaled.factor, scaled.unit)
+        means, scaled = _thinned(run, signal, step), scale(run, signal)
+        time = (np.arange(means.shape[1]) * step + (step - 1) / 2) / signal.rate_hz
+        return Curves(time, means * scaled.factor, scaled.unit)
 
     return read
 

@@ -112,7 +112,7 @@ def _at_rate(samples: Array, gaps: Array, from_hz: float, to_hz: float) -> tuple
     return np.interp(places, np.arange(len(near)), near), (gaps * to_hz / from_hz).astype(int) + np.array([-1, 2])
 
 
-@stage("artefacts", "notch", cut=unchanged)
+@stage("artefacts", "notch", cut=unchanged, on_disk=True)
 def hum_is_subtracted(run: Run, signal: Signal) -> bool:
     found = mains.find_hum(stretches.masked(*usable_samples(run, signal)), signal.rate_hz)
     return run.recipe.notch.mains == "auto" and found is not None and not found.is_tone

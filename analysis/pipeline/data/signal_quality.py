@@ -3,9 +3,8 @@
 import numpy as np
 
 from analysis.formats.common.channel_kinds import VOLTS
-from analysis.methods.amplitude import rms
 from analysis.methods.quality import Finding, findings
-from analysis.pipeline.envelope.normalization import common_scale, gain_of
+from analysis.pipeline.envelope.normalization import common_scale, gain_of, roughness
 from analysis.pipeline.run import Run, Signal, stage, unchanged
 
 _APART = 200  # a wrong prefix is 1000 times; electrodes and tasks rarely differ by 100
@@ -20,19 +19,12 @@ def quality(run: Run, signal: Signal) -> tuple[Finding, ...]:
     return _findings(run, signal, VOLTS.get(signal.unit, 0) / gain_of(run, signal))
 
 
-@stage(on_disk=True, cut=unchanged)
-def _roughness(run: Run, signal: Signal) -> float:
-    """A size that no setting changes, and that an offset or a drift does not inflate."""
-    return rms(np.diff(signal.samples()))
-
-
 def odd_sizes(run: Run, signals: list[Signal]) -> dict[Signal, Finding]:
     """The signals that are out of all proportion to the same muscle in the other recordings."""
     muscles: dict[tuple[str, str], dict[Signal, float]] = {}
     quiet = run.varied(quiet=True)  # units that cannot be converted are only kept apart here
-    for signal in signals:
-        scaled = common_scale(quiet, signal)
-        if (size := _roughness(run, signal) * scaled.factor) > 0:
+    for signal, (rough, scaled) in quiet.each(signals, lambda own: (roughness(run, own), common_scale(quiet, own))):
+        if (size := rough * scaled.factor) > 0:
             muscles.setdefault((signal.name, scaled.unit), {})[signal] = size
     found = {}
     for sizes in (own for own in muscles.values() if max(own.values()) > _APART * min(own.values())):

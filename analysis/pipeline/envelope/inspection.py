@@ -55,7 +55,7 @@ def _without_dropouts(run: Run, samples: Array, rate_hz: float) -> Array:
 def usable_samples(run: Run, signal: Signal) -> tuple[Array, Array]:
     """Gap-free samples, and the gaps. Marked artefacts are gaps, or set to the signal's zero."""
     samples = _without_dead_ends(signal.samples())
-    for note in signal.trial.load().notes:
+    for note in signal.recording().notes:
         if note.startswith(DOUBT):
             run.warn(note.removeprefix(DOUBT))
     if len(stretches.present(samples)) < _SHORTEST:
@@ -119,11 +119,11 @@ def _holds(run: Run, samples: Array, rate_hz: float, given: str) -> str:
     return "raw"
 
 
-@stage("artefacts", "notch", cut=unchanged)
+@stage("artefacts", "notch", on_disk=True, cut=unchanged)
 def inspected(run: Run, signal: Signal, given: str) -> Inspected:
     """What no filter changes, so that a filter's slider need not find it out again. `given` is `bandpass.input`."""
     (samples, gaps), rate, notch = usable_samples(run, signal), signal.rate_hz, run.recipe.notch.mains
-    if looks_like_sweeps(signal.trial.load()):
+    if looks_like_sweeps(signal.recording()):
         run.warn(SWEEPS, general=True)
     run.describe(f"EMG was sampled at {rate:g} Hz.")
     found = Inspected(_holds(run, samples, rate, given), float(samples.mean()), gaps, np.empty(0, int))

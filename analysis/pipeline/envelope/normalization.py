@@ -3,6 +3,7 @@
 Stages work in the signal's own unit and the scale is applied last, so relabelling a study recomputes nothing.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,6 +12,7 @@ import numpy as np
 from analysis.errors import InputError, LackingError
 from analysis.formats.common.channel_kinds import VOLTS
 from analysis.methods import faults, stretches
+from analysis.methods.amplitude import rms
 from analysis.methods.envelope import highest_mean, is_rectified, moving_average
 from analysis.methods.stretches import present
 from analysis.model import Array, Trial
@@ -81,11 +83,17 @@ def _sustained(run: Run, signal: Signal, kind: Kind, window_ms: float) -> float:
 
 
 @stage(on_disk=True, cut=unchanged)
-def _as_recorded(run: Run, signal: Signal) -> tuple[float, float]:
-    """The channel's own gain, or 0, and the RMS of its loudest stretch."""
-    samples, rate = stretches.bridged(signal.samples())[0], signal.rate_hz
-    gain = signal.trial.load().channel(signal.name).gain or 0.0
-    return gain, faults.loudest(samples, rate, rectified=is_rectified(samples, rate))
+def _as_recorded(run: Run, signal: Signal) -> tuple[float, float, float]:
+    """The channel's own gain, or 0; the RMS of its loudest stretch; and its `roughness`."""
+    channel, rate = signal.recording().channel(signal.name), signal.rate_hz
+    samples = stretches.bridged(channel.samples)[0]
+    loudest = faults.loudest(samples, rate, rectified=is_rectified(samples, rate))
+    return channel.gain or 0.0, loudest, rms(np.diff(channel.samples))
+
+
+def roughness(run: Run, signal: Signal) -> float:
+    """A size that no setting changes, and that an offset or a drift does not inflate."""
+    return _as_recorded(run, signal)[2]
 
 
 def gain_of(run: Run, signal: Signal) -> float:
@@ -95,7 +103,7 @@ def gain_of(run: Run, signal: Signal) -> float:
 
 
 def _note_gain(run: Run, signal: Signal) -> None:
-    (own, loudest), gain = _as_recorded(run, signal), gain_of(run, signal)
+    (own, loudest, _), gain = _as_recorded(run, signal), gain_of(run, signal)
     if (own or gain) != 1:
         run.describe(f"Amplitudes were divided by the amplifier's gain of {own or gain:g}.")
     if signal.kind == "emg" and faults.is_amplified(loudest * VOLTS.get(signal.unit, 0) / gain):
@@ -106,17 +114,17 @@ def _note_gain(run: Run, signal: Signal) -> None:
         )
 
 
+def _first_unit(run: Run) -> str | None:
+    for trial in run.study.trials:
+        with suppress(InputError):
+            if units := [each.unit for each in run.signals_of(trial).values() if each.kind == "emg"]:
+                return units[0]
+    return None
+
+
 def _converted(run: Run, signal: Signal) -> Scale:
     if "unit" not in run.memo:
-        run.memo["unit"] = None
-        for trial in run.study.trials:
-            try:
-                units = [each.unit for each in run.signals_of(trial).values() if each.kind == "emg"]
-            except InputError:
-                continue
-            if units:
-                run.memo["unit"] = units[0]
-                break
+        run.memo["unit"] = _first_unit(run)
     unit = run.memo["unit"]
     if unit in VOLTS and signal.unit in VOLTS:
         return Scale(VOLTS[signal.unit] / VOLTS[unit] / gain_of(run, signal), unit)

@@ -17,13 +17,13 @@ def _pieces(run: Run, signal: Signal, bounds: Bounds) -> list[Array]:
     return [present(whole[start:end]) for start, end in bounds]
 
 
-@stage(filtered)
+@stage(filtered, on_disk=True)
 def _sizes(run: Run, signal: Signal, bounds: Bounds) -> Array:
     pieces = _pieces(run, signal, bounds)
     return np.reshape([(amplitude.rms(each), np.abs(each).sum() / (len(each) or np.nan)) for each in pieces], (-1, 2))
 
 
-@stage(filtered)
+@stage(filtered, on_disk=True)
 def _frequencies(run: Run, signal: Signal, bounds: Bounds) -> Array:
     if filtered(run, signal).was_rectified:
         run.inform("An envelope has none of the frequencies of EMG, so MDF and MNF are left empty.")

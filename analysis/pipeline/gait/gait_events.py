@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from analysis import cache
 from analysis.errors import LackingError
 from analysis.formats.common.events import meaning
 from analysis.methods import stretches
@@ -169,7 +168,7 @@ def _first_source(recording: Recording, settings: Cycles) -> GaitEvents | None:
 
 def events_of(run: Run, trial: Trial) -> GaitEvents:
     settings = run.recipe.cycles
-    found = cache.results.remember(
+    found = run.remember(
         ("gait events", trial.key, trial.events_key, run.fingerprint("cycles")),
         lambda: _first_source(trial.load(), settings),
     )
@@ -254,7 +253,7 @@ def strides_by_side(run: Run, trial: Trial) -> dict[str, Strides]:
         if not sides:
             raise LackingError(f"This recording has no whole cycle of the {wanted} foot.", fix={"cycles.side": "auto"})
         drops = tuple(edit for edit in run.corrections_of(trial) if edit.action == "drop-cycle")
-        run.memo[key] = cache.results.remember(
+        run.memo[key] = run.remember(
             ("strides", trial.key, trial.events_key, run.fingerprint("cycles"), drops),
             lambda: {side: _strides(run, drops, found, side) for side in sides},
         )

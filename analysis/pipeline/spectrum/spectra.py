@@ -72,7 +72,7 @@ def _estimate(run: Run, signal: Signal, raw: bool) -> Spectrum:
     return found
 
 
-@stage(filtered, cut=unchanged)
+@stage(filtered, cut=unchanged, on_disk=True)
 def mains_in(run: Run, signal: Signal) -> tuple[int, float] | None:
     """The hum in the first two minutes of the raw signal."""
     samples = usable_samples(run, signal)[0][: signal.index(120)]

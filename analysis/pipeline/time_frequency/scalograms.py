@@ -17,6 +17,7 @@ from analysis.pipeline.activations.wavelet_detector import (
     boxes,
     grid_of,
     prepared,
+    prepared_rate_hz,
     windows,
 )
 from analysis.pipeline.envelope.conditioning import warn_of_an_envelopes_spectrum
@@ -134,7 +135,7 @@ def _mean_energy(run: Run, signal: Signal, spans: Spans, wavelet: str, scales: t
 def mean_energy(run: Run, signal: Signal) -> tuple[Array, Array]:
     """Rising frequencies, and the mean scalogram over the strides, in the signal's own unit²."""
     warn_of_an_envelopes_spectrum(run, signal)
-    grid = grid_of(run, prepared(run, signal).rate_hz, logarithmic=40)
+    grid = grid_of(run, prepared_rate_hz(signal), logarithmic=40)
     return grid.frequencies_hz[::-1], _mean_energy(
         run, signal, stretches_of(run, signal).spans, grid.wavelet, grid.scales
     )[::-1]

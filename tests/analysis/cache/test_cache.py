@@ -85,7 +85,7 @@ def _flip_bytes(folder):
 
 
 def _spoil_index(folder):
-    cache.disk._open.pop(folder / "results").close()
+    cache.disk._open.pop(folder).close()
     (folder / "results" / "cache.db").write_bytes(b"rubbish" * 1000)
 
 
