@@ -18,6 +18,7 @@ NAMES = (
     "start",
     "classroom",
     "long_recording",
+    "large_study",
 )
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does

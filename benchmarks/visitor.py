@@ -8,8 +8,8 @@ from urllib.parse import urlencode, urlsplit
 
 
 class Visitor:
-    def __init__(self, address: str) -> None:
-        self._connection = http.client.HTTPConnection("127.0.0.1", urlsplit(address).port, timeout=120)
+    def __init__(self, address: str, patience_s: float = 120) -> None:
+        self._connection = http.client.HTTPConnection("127.0.0.1", urlsplit(address).port, timeout=patience_s)
         self._headers = {"Content-Type": "application/json", "Cookie": f"myoscope-visitor={secrets.token_hex(16)}"}
         self.largest_bytes = 0
 

@@ -1,7 +1,7 @@
 """Any page's curve, averaged by condition, subject, muscle or side."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -132,9 +132,15 @@ READERS: dict[str, Callable[[Run, list[Signal]], Reader]] = {
 }
 
 
-def curves_of(run: Run, signals: list[Signal], name: str) -> list[tuple[Signal, Curves]]:
-    """Each signal's curves on one grid: the longest."""
-    found = run.each(signals, READERS[name](run, signals))
+def curves_of(run: Run, signals: list[Signal], name: str, *, averaged: bool = False) -> list[tuple[Signal, Curves]]:
+    """Each signal's curves on one grid: the longest. If `averaged`, only their mean is kept, to spare memory."""
+    read = READERS[name](run, signals)
+
+    def one(signal: Signal) -> Curves:
+        curves = read(signal)
+        return replace(curves, rows=_mean(curves.rows, curves.what)[None]) if averaged else curves
+
+    found = run.each(signals, one)
     if name not in ("coherence", "sweep"):
         warn_of_odd_sizes(run, signals)
     grid = max((curves.x for _, curves in found), key=lambda x: x[-1] if len(x) else 0)
@@ -202,7 +208,11 @@ def groups(run: Run) -> list[Group]:
     if not signals:
         raise LackingError(f"No channel has a {factor}. Set it on the Data page.", fix={"compare.by": ""})
     cells: dict[tuple[str, str], list[tuple[Signal, Curves]]] = {}
-    for signal, curves in curves_of(run, signals, run.recipe.compare.curve):
+    people: dict[tuple[str, str], set[str]] = {}
+    for signal in signals:
+        people.setdefault((panel_of(signal, factor), signal.level(factor)), set()).add(signal.trial.subject)
+    averaged = run.is_large and all(len(own) > 1 for own in people.values())
+    for signal, curves in curves_of(run, signals, run.recipe.compare.curve, averaged=averaged):
         cells.setdefault((panel_of(signal, factor), signal.level(factor)), []).append((signal, curves))
     panels = list(dict.fromkeys(panel for panel, _ in cells))
     levels = in_order(run.study, factor, (level for _, level in cells))

@@ -10,7 +10,7 @@ import pytest
 from analysis import cache
 from analysis.methods import ecg, filters
 from analysis.pipeline.run import stage
-from analysis.study import entries
+from analysis.study import contents
 from tests.support import emg, run_of, study, table, trial, write_csv
 
 
@@ -23,14 +23,14 @@ def forget():
 @pytest.fixture
 def work(monkeypatch):
     """A log of the expensive calls that really ran."""
-    log, apply, read = [], filters.Filter.apply, entries.read_file
+    log, apply, read = [], filters.Filter.apply, contents.read_file
     monkeypatch.setattr(
         filters.Filter,
         "apply",
         lambda *args, level=False: log.append("smooth" if level else "band") or apply(*args, level=level),
     )
     monkeypatch.setattr(ecg, "find_beats", lambda *_: log.append("inspect") or np.empty(0, int))
-    monkeypatch.setattr(entries, "read_file", lambda path: log.append("read") or read(path))
+    monkeypatch.setattr(contents, "read_file", lambda path: log.append("read") or read(path))
     return log
 
 
