@@ -1,12 +1,12 @@
 """EDF, EDF+ and BDF, through edfio. The patient field is never read."""
 
-import warnings
 from pathlib import Path
 
 import edfio
 
 from analysis.errors import InputError
 from analysis.formats.common import limits
+from analysis.formats.common.complaints import complaints
 from analysis.formats.common.events import code_events, gait_event
 from analysis.formats.common.header_text import header_text
 from analysis.model import DOUBT, Channel, Recording
@@ -21,8 +21,7 @@ def read(path: Path) -> list[Recording]:
         head = stream.read(256)
     is_bdf, count = head[0] == 0xFF, int(head[252:256])
     limits.check_size(0, (path.stat().st_size - 256 * (count + 1)) // (3 if is_bdf else 2))  # a BDF is loaded whole
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with complaints() as caught:
         file = (edfio.read_bdf if is_bdf else edfio.read_edf)(path, header_encoding="latin-1")
     limits.check_size(len(file.signals), round(sum(item.sampling_frequency for item in file.signals) * file.duration))
     if not file.is_continuous:

@@ -1,13 +1,13 @@
 """WAV, through SciPy. Integers stay the counts that they are: the file holds no calibration."""
 
 import struct
-import warnings
 from pathlib import Path
 
 from scipy.io import wavfile
 
 from analysis.formats.common import limits
 from analysis.formats.common.channel_kinds import COUNTS
+from analysis.formats.common.complaints import complaints
 from analysis.formats.common.decoding import encoding_of
 from analysis.formats.common.events import gait_event
 from analysis.model import DOUBT, Channel, Event, Recording
@@ -36,8 +36,7 @@ def _cue_points(path: Path, rate_hz: float) -> tuple[Event, ...]:
 
 
 def read(path: Path) -> list[Recording]:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with complaints() as caught:
         rate, samples = wavfile.read(path)
     if samples.dtype == "int32" and not (samples & 0xFF).any():  # SciPy shifts 24 bits to the top of 32
         samples = samples >> 8
@@ -45,7 +44,7 @@ def read(path: Path) -> list[Recording]:
     limits.check_size(len(columns), samples.size)
     unit = "full scale" if samples.dtype.kind == "f" else COUNTS
     notes = (f"{DOUBT}The file is shorter than its header says; it may have been cut off.",) * any(
-        "EOF" in str(each.message) for each in caught
+        "EOF" in each for each in caught
     )
     return [
         Recording(
