@@ -2,9 +2,10 @@
 
 import sys
 
-from myoscope.cli import main
 from myoscope.environment import ensure
 
 if __name__ == "__main__":
-    ensure(__file__)
+    ensure(__file__)  # first, since it also tells a Python that is too old for the rest
+    from myoscope.cli import main
+
     sys.exit(main())
