@@ -10,7 +10,7 @@ from analysis.pipeline.hypothesis import significance
 from analysis.pipeline.hypothesis.choice import caution
 from analysis.pipeline.hypothesis.comparison import Comparison
 from analysis.pipeline.hypothesis.terms import factors_to_test, tested_signals
-from analysis.pipeline.run import Run
+from analysis.pipeline.run import Run, Signal
 from analysis.recipe import PARAMETERS
 
 HIGH_PASSES = {"10 Hz": {"bandpass.low": 10}, "20 Hz": {"bandpass.low": 20}, "40 Hz": {"bandpass.low": 40}}
@@ -79,15 +79,25 @@ def robustness_rows(run: Run) -> list[dict[str, Any]]:
         f"({'; '.join(SMOOTHERS)}) and reference ({', '.join(references)})."
     )
 
+    variants = {
+        (high_pass, smoother, reference): run.varied(
+            {**HIGH_PASSES[high_pass], **SMOOTHERS[smoother], "normalization.method": reference, "test.factor": factor},
+            quiet=True,
+        )
+        for high_pass, smoother, reference in product(HIGH_PASSES, SMOOTHERS, references)
+    }
+
+    def measure_every_way(signal: Signal) -> None:
+        for variant in variants.values():
+            with suppress(InputError):  # its own row says why
+                significance.values_of(variant, [signal], "trial")
+
+    if run.is_large:  # or each variant would read and filter every recording again
+        run.each(tested_signals(run), measure_every_way, "Trying other settings")
+
     def row(variant: tuple[str, str, str]) -> dict[str, Any]:
         high_pass, smoother, reference = variant
-        settings = {
-            **HIGH_PASSES[high_pass],
-            **SMOOTHERS[smoother],
-            "normalization.method": reference,
-            "test.factor": factor,
-        }
-        result = significance.comparisons(run.varied(settings, quiet=True), among)[0]
+        result = significance.comparisons(variants[variant], among)[0]
         caution(run, result.design, result.smallest_p)
         found = result.row()
         kept = ("channel", "factor", "levels", "unit", "n", "effect", "effect_size", "effect_low", "effect_high", "p")
@@ -98,8 +108,7 @@ def robustness_rows(run: Run) -> list[dict[str, Any]]:
             **{key: found[key] for key in kept},
         }
 
-    variants = list(product(HIGH_PASSES, SMOOTHERS, references))
-    rows = [found for _, found in run.each(variants, row, "Trying other settings")]
+    rows = [found for _, found in run.each(list(variants), row, "Trying other settings")]
     most = max(each["n"] for each in rows)
     if fewer := [each for each in rows if each["n"] < most]:
         named = dict.fromkeys(PARAMETERS["normalization.method"].show(each["reference"]) for each in fewer)
