@@ -69,11 +69,11 @@ def test_a_study_is_matched_and_tested():
     assert list(similar.groupby("synergy").centre_percent.mean()) == pytest.approx([12, 42, 68, 90], abs=3)
     assert set(table("synergy-groups", EXAMPLE).n) == {6}
     count, one = (table("tests", EXAMPLE, {"test.measure": name}) for name in ("synergy-count", "synergy-vaf1"))
-    assert (count.difference.item(), count.p.item() < 0.05) == (-1, True)
+    assert (count.difference.item(), count.p.item() < 0.05) == (pytest.approx(-1), True)
     means = table("synergies", EXAMPLE).query("rank == 1").groupby("condition").vaf.mean()
     assert one.difference.item() == pytest.approx(100 * (means["merged"] - means["separate"]))
     narrowed = table("tests", EXAMPLE, {"test.measure": "synergy-count", "synergies.count": 2}, channels=["soleus"])
-    assert narrowed.difference.item() == -1
+    assert narrowed.difference.item() == pytest.approx(-1)
 
 
 def test_segments_of_one_name_are_joined_as_repetitions():
