@@ -259,7 +259,7 @@ class Run:
             without = (each.whole.trial.name for each in present if each.trial.name not in having)
             self.notes += [Note("warning", words, where=name) for name in dict.fromkeys(without)]
         if self.channels and (lacking := {each.trial.name for each in present} - {each.trial.name for each in chosen}):
-            self.inform(f"{len(lacking)} recording(s), such as {min(lacking)}, have no channel “{self.channels[0]}”.")
+            self.inform(f"“{self.channels[0]}” is not in {len(lacking)} recording(s), such as {min(lacking)}.")
         for signal in chosen:
             if signal.dropped:
                 self.inform("A channel that was dropped by hand is left out.", about=signal)

@@ -3,9 +3,8 @@
 from typing import Any
 
 from analysis.recipe.fields import Section, choice, text
-from analysis.recipe.hypothesis import MEASURES
+from analysis.recipe.hypothesis import CHANNEL_MEASURES, MEASURES
 
-CHANNEL_MEASURES = {"mean": "Mean", "max": "Maximum", "min": "Minimum", "time-to-half": "Time to half maximum"}
 NO_FACTOR = "none"
 _MEASURES = {**MEASURES, **{key: f"Force or angle: {label.lower()}" for key, label in CHANNEL_MEASURES.items()}}
 

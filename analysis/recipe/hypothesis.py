@@ -25,7 +25,7 @@ MEASURES = {
     "m-size": "M wave peak to peak",
     "emd": "Electromechanical delay",
 }
-SENSOR_MEASURES = {"mean": "Mean", "max": "Maximum", "min": "Minimum", "time-to-half": "Time to half maximum"}
+CHANNEL_MEASURES = {"mean": "Mean", "max": "Maximum", "min": "Minimum", "time-to-half": "Time to half maximum"}
 CURVES = {
     "envelope": "Envelope",
     "spectrum": "Spectrum",
@@ -68,7 +68,7 @@ class Test(Section):
 
     measure: str = choice(
         "Measure",
-        {**MEASURES, **{key: f"Force or angle: {label.lower()}" for key, label in SENSOR_MEASURES.items()}},
+        {**MEASURES, **{key: f"Force or angle: {label.lower()}" for key, label in CHANNEL_MEASURES.items()}},
         "The number that is compared.",
     )
     channel: str = text(
@@ -76,7 +76,7 @@ class Test(Section):
         "Automatic",
         "What a mean, an extreme or a time to half is taken of. It is not filtered.",
         names="sensors",
-        when={"test.measure": tuple(SENSOR_MEASURES)},
+        when={"test.measure": tuple(CHANNEL_MEASURES)},
     )
     during: str = choice(
         "Measure over",

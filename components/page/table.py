@@ -24,8 +24,6 @@ _UNITS = {
 }
 _CAPITALS = re.compile(r"\b(arv|rms|snr|mdf|mnf|fwhm|sd|eeg|emg|f1|emd|vaf|m|h)\b")
 _IN_SIGNAL_UNITS = {
-    "m_per_s": "m/s",
-    "cm": "cm",
     "arv": "",
     "rms": "",
     "peak": "",
@@ -56,6 +54,12 @@ _NAMES = {
     "p_rank": "p, rank test",
     "p_permutation": "p, permutation",
     "p_adjusted": "p, adjusted",
+    "p_gg": "p, Greenhouse–Geisser",
+    "p_trend": "p, trend",
+    "df1": "df of the effect",
+    "df2": "df of the error",
+    "epsilon": "ε, Huynh–Feldt",
+    "epsilon_gg": "ε, Greenhouse–Geisser",
     "r": "r",
     "slope_low": "95 % from",
     "slope_high": "95 % to",
@@ -122,6 +126,8 @@ def table_html(name: str, parts: Sequence[Rows], *, most: int = 60, widest: int 
     size = np.nanmax([0, *(abs(row.get(key, 0)) for row in rows for key in scaled[:1])])
     factor, unit = readable_unit(size, unit or "")
     scales = {key: (factor, unit + _IN_SIGNAL_UNITS[key]) for key in scaled}
+    if "p_trend" in columns and unit:
+        scales["slope"] = (factor, f"{unit} per unit of the level")
     if "slope_unit" in constant:
         steepest = max(abs(row["slope"]) for row in rows)
         scales |= dict.fromkeys(_SLOPES, readable_unit(steepest, constant["slope_unit"]))

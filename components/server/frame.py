@@ -58,7 +58,7 @@ def pickers(visit: Visit) -> dict[str, Any]:
         options["channel"] = _named([*names["emg"], visit.signal.name])
     except InputError:
         pass  # the view gives the reason
-    factor = visit.recipe.test.factor
+    factor = visit.recipe.test.factor or "condition"
     names["levels"] = names.get("emg", []) if factor == "muscle" else study.levels(factor)
     for key, parameter in PARAMETERS.items():
         if parameter.names:

@@ -1,7 +1,7 @@
 """What the Summary and Relation tabs share."""
 
 from analysis.pipeline.chart.readings import LABELS, every_signal
-from analysis.recipe.figures import CHANNEL_MEASURES
+from analysis.recipe.hypothesis import CHANNEL_MEASURES
 from components.page.selection import Selection
 from components.page.view import ENVELOPE, Source
 from components.plots.figure import Axis

@@ -8,7 +8,6 @@ from analysis.model import Array
 from analysis.pipeline.chart.readings import LABELS
 from analysis.pipeline.chart.summary import Summary, summaries
 from analysis.pipeline.compare.weighting import Cell
-from analysis.recipe.figures import CHANNEL_MEASURES
 from analysis.study.numeric_levels import numbers_in
 from components.page.navigation import Tab
 from components.page.selection import Selection
@@ -121,12 +120,11 @@ def _numbers(summary: Summary) -> list[Number]:
 def _links(selection: Selection, summary: Summary) -> list[Link]:
     subject, (by, *_) = selection.recipe.summary.subject, summary.factors
     links: list[Link] = []
-    if summary.measure not in CHANNEL_MEASURES and sum(len(cell.values) for cell in summary.cells.values()) > len(
-        summary.levels[0]
-    ):
+    if sum(len(cell.values) for cell in summary.cells.values()) > len(summary.levels[0]):
         for factor, levels in zip(summary.factors, summary.levels, strict=True):
             if len(levels) > 1:
                 link = link_to_test(selection, summary.measure, factor, subject)
+                link = replace(link, settings={**link.settings, "test.channel": selection.recipe.summary.channel})
                 links.append(replace(link, label=f"Test by {_word(factor)}", quiet=True) if links else link)
     if by in selection.study.factors and (numbers := numbers_in(summary.levels[0])) and not numbers.only_count:
         link = link_to_relation(selection, summary.measure, by, subject)

@@ -11,7 +11,7 @@ from analysis.pipeline.hypothesis import follow_up, significance
 from analysis.pipeline.hypothesis.choice import in_words, listed, spoken
 from analysis.pipeline.hypothesis.comparison import Comparison
 from analysis.pipeline.hypothesis.follow_up import Pair
-from analysis.recipe.hypothesis import SENSOR_MEASURES
+from analysis.recipe.hypothesis import CHANNEL_MEASURES
 from analysis.study.numeric_levels import numbers_in
 from components.page.selection import Selection
 from components.page.view import Link, Number, Source, View
@@ -28,7 +28,7 @@ ONE_FACTOR = "Choose another under “Between levels of”."
 def _own(selection: Selection, results: Sequence[Comparison]) -> list[Comparison]:
     """Those of the selected muscle. An interaction that is there comes first, since it qualifies the rest."""
     own = [result for result in results if result.channel == panel_of(selection.signal, result.design.factor)]
-    if not own and selection.recipe.test.measure not in SENSOR_MEASURES:
+    if not own and selection.recipe.test.measure not in CHANNEL_MEASURES:
         selection.run.warn(f"{selection.signal.name} could not be tested, so {results[0].channel} is shown.")
     own = own or [result for result in results if result.channel == results[0].channel]
     return sorted(own, key=lambda result: result.p - 1 if _leads(result) else 0)

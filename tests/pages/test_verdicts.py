@@ -76,7 +76,7 @@ def test_recordings_that_count_twice_or_not_at_all_are_named(tmp_path):
     notes = said("/tests", {}, tmp_path)[1]
     assert "“S6_work” and “S7_work” hold the same data" in notes
     for found in (notes, said("/spectrum", {"tab": "compare"}, tmp_path)[1]):
-        assert "1 recording(s), such as S8_work, have no channel “EMG 0" in found
+        assert "” is not in 1 recording(s), such as S8_work" in found
 
 
 def test_recordings_without_a_level_are_not_left_out_silently(tmp_path):

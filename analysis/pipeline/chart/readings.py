@@ -12,8 +12,8 @@ from analysis.pipeline.chart.channel_measures import channel_row
 from analysis.pipeline.compare.measures import Observed, observe
 from analysis.pipeline.envelope.amplitude import warn_of_stretches
 from analysis.pipeline.run import Run, Signal
-from analysis.recipe.figures import CHANNEL_MEASURES, Relation, Summary
-from analysis.recipe.hypothesis import MEASURES
+from analysis.recipe.figures import Relation, Summary
+from analysis.recipe.hypothesis import CHANNEL_MEASURES, MEASURES
 
 LABELS = {**MEASURES, **CHANNEL_MEASURES}
 _COLUMNS = {"time-to-half": "time_to_half_s"}

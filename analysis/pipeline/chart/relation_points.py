@@ -19,7 +19,7 @@ from analysis.pipeline.chart.readings import (
 from analysis.pipeline.compare.measures import MEASURES
 from analysis.pipeline.responses.stimuli import stimuli_of, strength_of
 from analysis.pipeline.run import Run, Signal
-from analysis.recipe.figures import CHANNEL_MEASURES
+from analysis.recipe.hypothesis import CHANNEL_MEASURES
 from analysis.study.numeric_levels import numbers_in
 
 
