@@ -1,5 +1,6 @@
 """A bounded, disposable cache: memory in front, diskcache behind. Any fault in it only costs time."""
 
+import gc
 import hashlib
 import io
 import logging
@@ -9,6 +10,7 @@ import sqlite3
 import tempfile
 import threading
 import time
+import traceback
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -67,6 +69,13 @@ class _Disk:
             self._open[folder] = found
         return found
 
+    def close(self) -> None:
+        """Lets go of the index, which Windows cannot delete while it is open. The next use opens it again."""
+        opened, self._open = self._open, {}
+        while opened:
+            opened.popitem()[1].close()
+        gc.collect()  # other threads' connections close only when they are collected
+
     @contextmanager
     def _forgiving(self) -> Iterator[None]:
         try:
@@ -74,7 +83,8 @@ class _Disk:
         except Exception as error:
             _log.info("Cache fault, recomputing: %r", error)
             if type(error) is sqlite3.DatabaseError:  # the index itself is corrupt: start afresh
-                self._open.clear()
+                traceback.clear_frames(error.__traceback__)  # they hold the connection that failed
+                self.close()
                 shutil.rmtree(paths.cache_folder() / "results", ignore_errors=True)
 
     def get(self, key: str, default: Any = None) -> Any:

@@ -18,7 +18,8 @@ from analysis.progress import Cancelled, checkpoint, track, watched
 T = TypeVar("T")
 R = TypeVar("R")
 _MOST_THREADS = 4  # more only wait for the lock, and each holds a recording in memory
-_SLOW_S = 0.015  # a cached answer comes sooner, and threads would only get in its way
+# A cached answer comes sooner, and threads would only get in its way. Windows counts in ticks of 15.6 ms.
+_SLOW_S = 0.016
 _sharing: ContextVar[bool] = ContextVar("sharing", default=False)
 
 

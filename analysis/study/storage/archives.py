@@ -16,7 +16,7 @@ from analysis.formats.common import limits
 from analysis.formats.common.isolation import damaged
 from analysis.model import Correction, Marks
 from analysis.study.entries import Entry, files_under
-from analysis.study.storage.documents import FORMAT, read_document, writing
+from analysis.study.storage.documents import FORMAT, place_for, read_document, writing
 from analysis.study.storage.edits import checked
 
 MANIFEST = "myoscope-study.json"
@@ -52,13 +52,11 @@ def unpack(archive: Path, folder: Path, *, room: float = float("inf")) -> None:
             limits.check_expanded(size)
             if size > room:
                 raise InputError("Unpacked, it would overfill your storage on this server. Delete a study first.")
-            targets = [folder / safe_path(_name_of(member)) for member in members]
-            for member, target in zip(members, targets, strict=True):
-                with source.open(member) as stream, writing():
-                    target.parent.mkdir(parents=True, exist_ok=True)
-                    with target.open("wb") as copy:
-                        while chunk := stream.read(2**20):
-                            copy.write(chunk)
+            names = [safe_path(_name_of(member)) for member in members]
+            for member, name in zip(members, names, strict=True):
+                with source.open(member) as stream, writing(), place_for(folder, name).open("wb") as copy:
+                    while chunk := stream.read(2**20):
+                        copy.write(chunk)
     except (RuntimeError, NotImplementedError):
         raise InputError("It has a password or an unusual compression. Unpack it, and add the folder.") from None
     except (zipfile.BadZipFile, zlib.error, EOFError, UnicodeError):

@@ -28,7 +28,15 @@ from analysis.study.marks import with_marks
 from analysis.study.storage import archives
 from analysis.study.storage.added_files import joined
 from analysis.study.storage.archives import safe_path
-from analysis.study.storage.documents import editing, read_document, write_document, writing
+from analysis.study.storage.documents import (
+    editing,
+    patiently,
+    place_for,
+    read_document,
+    respelled,
+    write_document,
+    writing,
+)
 from analysis.study.storage.layouts import inherited, refused_files
 
 _ABANDONED_S = 24 * 3600
@@ -112,8 +120,8 @@ class Workspace:
         folder = self.folder(study_id)
         with writing():
             # One rename takes it off the list whole, however far the removal then gets.
-            shutil.rmtree(folder.rename(folder.with_name(f"removed-{folder.name}")), ignore_errors=True)
-            self._corrections(study_id).unlink(missing_ok=True)
+            shutil.rmtree(patiently(folder.rename, folder.with_name(f"removed-{folder.name}")), ignore_errors=True)
+            patiently(partial(self._corrections(study_id).unlink, missing_ok=True))
 
     def incoming(self, token: str) -> Path:
         if not re.fullmatch(r"[0-9a-f]{16,32}", token):
@@ -128,10 +136,10 @@ class Workspace:
 
     def receive(self, token: str, name: str, chunks: Iterable[bytes]) -> Path:
         """Write one file of an upload. It appears under its name only when it is whole."""
-        target, room, size = self.incoming(token) / "files" / safe_path(name), self.room(), 0
+        room, size = self.room(), 0
         draft = self.incoming(token) / f".{secrets.token_hex(8)}"
         with writing():
-            target.parent.mkdir(parents=True, exist_ok=True)
+            target = place_for(self.incoming(token) / "files", safe_path(name))
             try:
                 with draft.open("wb") as stream:
                     for chunk in chunks:
@@ -140,7 +148,7 @@ class Workspace:
                             raise InputError(f"{name}: It is over 1 GB, which is the limit. Export a shorter stretch.")
                         if size > room:
                             raise InputError(f"{name}: Your storage on this server is full. Delete a study first.")
-                return draft.replace(target)
+                return patiently(draft.replace, target)
             finally:
                 draft.unlink(missing_ok=True)
 
@@ -176,14 +184,14 @@ class Workspace:
         problems = []
         for file in files_under(folder):
             if zip_kind(path := folder / file) == "archive":
-                hidden = path.rename(path.with_name(f".{path.name}"))
+                hidden = patiently(path.rename, path.with_name(f".{path.name}"))
                 target = path.with_suffix("") if not path.with_suffix("").exists() else path
                 try:
                     archives.unpack(hidden, target, room=self.room())
                 except InputError as error:
                     shutil.rmtree(target, ignore_errors=True)
                     problems.append(f"{file}: {error}")
-                hidden.unlink()
+                patiently(hidden.unlink)
         return problems
 
     def _import(self, folder: Path, exported: archives.Exported) -> str:
@@ -222,7 +230,7 @@ class Workspace:
         write_document(upload / "study.json", document)
         with writing():
             (self.root / "studies").mkdir(exist_ok=True)
-            return "study:" + upload.rename(self.root / "studies" / secrets.token_hex(6)).name
+            return "study:" + patiently(upload.rename, self.root / "studies" / secrets.token_hex(6)).name
 
     def discard(self, token: str) -> None:
         """Remove an upload, and any that a crash left behind."""
@@ -236,14 +244,17 @@ class Workspace:
             entries = joined(folder / "files", archives.stored_study(document).entries, source, entries)
             files = files_under(source)
             clash = any(
-                (stored := folder / "files" / file).exists() and not filecmp.cmp(stored, source / file, shallow=False)
+                respelled(folder / "files", file)
+                or (
+                    (stored := folder / "files" / file).exists()
+                    and not filecmp.cmp(stored, source / file, shallow=False)
+                )
                 for file in files
             )
             prefix = f"{ADDED}{secrets.token_hex(2)}/" if clash else ""  # never change a stored file
             for file in files:
-                target = folder / "files" / (prefix + file)
-                target.parent.mkdir(parents=True, exist_ok=True)
-                (source / file).replace(target)
+                if not (target := place_for(folder / "files", prefix + file)).exists():
+                    patiently((source / file).replace, target)
             document["entries"] += [asdict(replace(entry, file=prefix + entry.file)) for entry in entries]
             earlier = [each for each in document.get("problems", []) if prefix or each.partition(": ")[0] not in files]
             problems = [prefix + each if each.partition(": ")[0] in files else each for each in problems]

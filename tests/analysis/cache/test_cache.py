@@ -2,6 +2,7 @@ import os
 import shutil
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import diskcache
 import numpy as np
@@ -85,16 +86,22 @@ def _flip_bytes(folder):
 
 
 def _spoil_index(folder):
-    cache.disk._open.pop(folder).close()
+    cache.disk.close()
     (folder / "results" / "cache.db").write_bytes(b"rubbish" * 1000)
 
 
+def _clean_up(folder):
+    """As a user might while the app runs. Windows then keeps the index, which is open, and loses what it lists."""
+    shutil.rmtree(folder, ignore_errors=True)
+
+
 def _block(folder):
+    cache.disk.close()
     shutil.rmtree(folder)
     folder.write_text("a file, so that nothing can be written here")
 
 
-@pytest.mark.parametrize("damage", [_flip_bytes, _spoil_index, shutil.rmtree, _block])
+@pytest.mark.parametrize("damage", [_flip_bytes, _spoil_index, _clean_up, _block])
 def test_a_damaged_cache_only_costs_time(tmp_path, home, work, damage):
     path = write_csv(tmp_path / "a.csv", m=emg(20))
     first = table("amplitude", path)
@@ -102,6 +109,15 @@ def test_a_damaged_cache_only_costs_time(tmp_path, home, work, damage):
     damage(home / "cache")
     assert table("amplitude", path).equals(first)
     assert "read" in work
+
+
+def test_a_corrupt_index_is_replaced_though_other_threads_have_used_it(home):
+    with ThreadPoolExecutor(1) as other:
+        other.submit(cache.disk.put, "key", 1).result()
+        _spoil_index(home / "cache")
+        assert cache.disk.get("key") is None
+        cache.disk.put("key", 2)
+        assert other.submit(cache.disk.get, "key").result() == 2
 
 
 class Trap:

@@ -97,6 +97,7 @@ def test_written_files_read_back(tmp_path, name):
     (channel,) = read_recording(tmp_path / name).channels
     assert (channel.kind, channel.rate_hz) == ("emg", 1000)
     np.testing.assert_allclose(channel.samples, emg(), atol=2e-4)
+    shutil.rmtree(tmp_path)  # which Windows refuses if a reader has left a file open
 
 
 def test_a_header_and_its_data_are_one_recording_whose_key_follows_the_data(tmp_path):
@@ -142,6 +143,7 @@ def test_damage_gives_a_message_or_a_readable_part(tmp_path, command, name):
         path.write_bytes(content)
         status, out, errors = command("info", path, "--rate", 1000)
         assert (status == 2 and path.name in errors) or (status == 0 and "channel" in out)
+        path.unlink()  # which Windows refuses if a reader has left it open
 
 
 @pytest.mark.parametrize(
