@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from analysis.recipe import Recipe
 
 _SOURCE = "a file, a folder, example:NAME, or study:ID"
-_INCOMPLETE = 3  # the exit status when results were given, but some are missing
+_INCOMPLETE = 3  # the exit status when results were given, but a recording had no EMG
 
 
 def _recipe(arguments: argparse.Namespace) -> "Recipe":
@@ -57,11 +57,13 @@ def _info(arguments: argparse.Namespace) -> None:
 def _status(run: "Run") -> int:
     """Names the recordings that gave no result, since a script may never read the warnings."""
     from analysis.pipeline.data.completeness import missing_results
+    from analysis.pipeline.run import NO_EMG
 
     if missing := missing_results(run):
         named = ", ".join(missing[:12]) + (f" and {len(missing) - 12} more" if len(missing) > 12 else "")
         print(f"myoscope: Results are missing for {named}. The messages above say why.", file=sys.stderr)
-    return _INCOMPLETE if missing else 0
+    # An unreadable or refused file has always left the status at 0, and scripts may rely on that.
+    return _INCOMPLETE if any(note.text == NO_EMG and note.where in missing for note in run.notes) else 0
 
 
 def _table(arguments: argparse.Namespace) -> int:

@@ -24,6 +24,7 @@ from analysis.study.sweeps import with_joined_columns
 T = TypeVar("T")
 P = ParamSpec("P")
 LEFT_OUT = "Left out: "  # starts the warning about a recording or signal that gave no result
+NO_EMG = f"{LEFT_OUT}No channel is taken for EMG. If one is, set its kind on the Data page."
 _WHOLE = "whole"  # stands for the place of a cached note that is about a segment's whole recording
 _WORTH_DISK = 200_000  # samples; a shorter signal is recomputed faster than it is stored
 _MANY = 25  # recordings; from here on, even short signals are worth storing
@@ -255,9 +256,8 @@ class Run:
             )
         if not self.channels:
             having = {each.trial.name for each in chosen}
-            words = f"{LEFT_OUT}No channel is taken for EMG. If one is, set its kind on the Data page."
             without = (each.whole.trial.name for each in present if each.trial.name not in having)
-            self.notes += [Note("warning", words, where=name) for name in dict.fromkeys(without)]
+            self.notes += [Note("warning", NO_EMG, where=name) for name in dict.fromkeys(without)]
         if self.channels and (lacking := {each.trial.name for each in present} - {each.trial.name for each in chosen}):
             self.inform(f"“{self.channels[0]}” is not in {len(lacking)} recording(s), such as {min(lacking)}.")
         for signal in chosen:

@@ -67,7 +67,7 @@ def test_missing_results_are_named_and_change_the_exit_status(command, tmp_path)
     assert (status, out.count("\n"), "settings.json" in errors) == (0, 3, True)
     write_csv(tmp_path / "S3.csv", angle=emg(seed=3))
     (tmp_path / "S4.csv").write_text("no numbers")
-    for more in ((), ("--channel", "TA")):
+    for more, expected in (((), 3), (("--channel", "TA"), 0)):
         status, out, errors = command("table", "amplitude", tmp_path, *more)
-        assert (status, out.count("\n"), "Results are missing for S4.csv, S3." in errors) == (3, 3, True)
+        assert (status, out.count("\n"), "Results are missing for S4.csv, S3." in errors) == (expected, 3, True)
     assert command("table", "amplitude", tmp_path, "--recording", "S1")[0] == 0

@@ -53,7 +53,10 @@ def tested_signals(run: Run, *, curves: bool = False) -> list[Signal]:
     if subject and subject not in run.study.levels("subject"):
         raise InputError(f"The study has no subject “{subject}”. Choose another.", fix={"test.subject": ""})
     if not run.trials(mvc=False):
-        raise LackingError("The study holds only MVC trials. Add the trials that you want to compare.")
+        raise LackingError(
+            f"The study holds {'only MVC trials' if run.trials() else 'no recording'}. Add the trials that you want to "
+            "compare."
+        )
     seen: dict[object, str] = {}
     for trial in run.trials(mvc=False):
         span = trial.segment and (trial.segment.start_s, trial.segment.end_s)
