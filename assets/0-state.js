@@ -29,10 +29,10 @@ window.Myoscope = (() => {
     const otherStudy = differs("study") && changes.study !== M.shown.study;
     if (path !== M.path) drop((key) => key === "tab");
     if (path !== M.path || differs("tab")) drop((key) => key.startsWith("sweep"));
-    if (path !== M.path || ["tab", ...SELECTION].some(differs)) drop((key) => key === "zoom");
+    if (path !== M.path || ["tab", ...SELECTION].some(differs)) drop((key) => /^(zoom$|title$|label\.)/.test(key));
     if (SELECTION.slice(1, 4).some(differs)) drop((key) => key === "chart.start" || key === "chart.end");
     if (SELECTION.slice(1).some(differs)) drop((key) => key === "response.sweep");
-    if (otherStudy) drop((key) => SELECTION.includes(key) || key === "pin" || M.spec.parameters[key]?.kind === "name" || /^(interval|rest|segments|chart|response|conduction)\./.test(key));
+    if (otherStudy) drop((key) => SELECTION.includes(key) || key === "pin" || M.spec.parameters[key]?.kind === "name" || /^(interval|rest|segments|chart|response|conduction|name)\./.test(key));
     if ("preset" in changes) drop((key) => M.isSetting(key) && M.spec.parameters[key].kind !== "name" && !/^(segments|chart|response)\./.test(key));
     Object.assign(query, changes);
     drop((key) => query[key] === null || (query[key] === "" && !M.isSetting(key)) || (M.isSetting(key) && query[key] === M.preset(query)[key]));

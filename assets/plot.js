@@ -166,13 +166,30 @@
     return `${head},${btoa(bytes.slice(0, 33) + atob("AAAACXBIWXMAAC4jAAAuIwF4pT92") + bytes.slice(33))}`;
   }
 
-  M.actions.picture = async ({ dataset: { format, size } }) => {
+  // As a data address; null after a refusal, which has been shown.
+  async function picture(format, size) {
     const [width, height, scale] = SIZES[size] || [plot().clientWidth, plot().clientHeight, 2];
     const figure = await (await M.ask("api/figure?" + M.viewArguments({ size, width, height })))?.json();
-    if (!figure) return;
+    if (!figure) return null;
     const { width: across, height: up } = figure.layout; // larger than asked if there are many panels
-    let image = await window.Plotly.toImage(figure, { format, width: across, height: up, scale: format === "svg" ? 1 : (scale * width) / across });
-    if (format === "png" && size === "journal") image = at300dpi(image);
-    M.save(image, `myoscope${M.path.replace("/", "-")}.${format}`);
+    const image = await window.Plotly.toImage(figure, { format, width: across, height: up, scale: format === "svg" ? 1 : (scale * width) / across });
+    return format === "png" && size === "journal" ? at300dpi(image) : image;
+  }
+  const save = (image, format) => image && M.save(image, `myoscope${M.path.replace("/", "-")}.${format}`);
+  M.actions.picture = async ({ dataset: { format, size } }) => save(await picture(format, size), format);
+
+  // At a page's width, so that its words can be read once it is pasted into a document.
+  M.actions["copy-picture"] = async () => {
+    const drawn = picture("png", "journal");
+    const png = (image) => new Blob([Uint8Array.from(atob(image.split(",")[1]), (letter) => letter.charCodeAt(0))], { type: "image/png" });
+    try {
+      // Safari allows the clipboard only during the click, so it is given the promise of a picture.
+      await navigator.clipboard.write([new ClipboardItem({ "image/png": drawn.then(png) })]);
+      M.toast("The figure is copied. Paste it into your document.");
+    } catch {
+      const image = await drawn; // browsers have no clipboard for a page that came over plain http
+      if (image) M.toast("This browser does not allow copying here, so the figure was downloaded.");
+      save(image, "png");
+    }
   };
 })(window.Myoscope);

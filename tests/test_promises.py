@@ -13,6 +13,7 @@ from analysis.recipe import PARAMETERS
 from analysis.study.storage.report_views import kept_views
 from analysis.study.storage.workspace import Workspace
 from components.page.navigation import Site
+from components.page.selection import recipe_from
 from pages import PAGES
 from tests.support import ROOT, table
 
@@ -50,6 +51,7 @@ def test_released_functions_links_and_choices_remain():
         assert list(inspect.signature(getattr(analysis, name)).parameters)[: len(arguments)] == arguments
     for path, tabs in RELEASED["tabs"].items():
         assert set(tabs) <= {tab.name for tab in Site(PAGES).page(path).tabs}
+    assert recipe_from(dict.fromkeys(RELEASED["links"], "words"))[2] == []
     for key, choices in RELEASED["choices"].items():
         assert set(choices) <= set(PARAMETERS[key].choices)
     assert set(RELEASED["tables"]) == set(TABLES), "list a new table's columns in released.json"

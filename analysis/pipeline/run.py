@@ -225,6 +225,10 @@ class Run:
             self._signals.setdefault(trial.name, {each.name: each for each in signals if each.length})
         return self._signals[trial.name]
 
+    def signals_met(self) -> list[Signal]:
+        """One for each channel name in the trials that were looked at so far. It opens no file."""
+        return list({name: each for own in list(self._signals.values()) for name, each in own.items()}.values())
+
     def trials(self, *, mvc: bool = True) -> list[Trial]:
         """A recording's name stands for all of its segments."""
         known = list(dict.fromkeys(trial.name for trial in (*self.whole_study.trials, *self.study.trials)))

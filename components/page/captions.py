@@ -22,11 +22,9 @@ def notes_of(selection: Selection) -> list[Note]:
     return [*selection.complaints, *digested(selection.run.notes, here=here), *problems]
 
 
-def table_of(selection: Selection, source: Source, *, most: int = 60, widest: int = 99) -> str:
+def table_of(selection: Selection, source: Source) -> str:
     try:
-        return table_html(
-            source.table, parts_of(selection.run_for(source, quiet=True), source.table), most=most, widest=widest
-        )
+        return table_html(source.table, parts_of(selection.run_for(source, quiet=True), source.table))
     except InputError:
         return ""  # such as for a dropped channel, which the plot still shows
 
@@ -35,7 +33,7 @@ def labelled(figure: dict[str, Any], selection: Selection, summary: str = "") ->
     """A figure that leaves the app carries what the app shows beside it: that it is simulated, pinned or swept."""
     layout, font = figure["layout"], figure["layout"]["xaxis"]["tickfont"]
     lines = textwrap.wrap(summary, 90)
-    layout["margin"]["b"] += 1.4 * font["size"] * len(lines)
+    layout["margin"]["b"] += 1.4 * font["size"] * max(len(lines), selection.study.simulated)
     for text, x, side in (
         ("<br>".join(map(plain, lines)), 0, "left"),
         ("Simulated data" * selection.study.simulated, 1, "right"),

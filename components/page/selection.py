@@ -29,6 +29,7 @@ VIEW_KEYS = frozenset(
         "preset",
         "tab",
         "zoom",
+        "title",
         "pin",
         "sweep",
         "sweep.from",
@@ -47,7 +48,7 @@ def recipe_from(query: Mapping[str, str]) -> tuple[str, Recipe, list[str]]:
         preset = "standard"
     recipe = make_recipe(preset)
     for key, value in query.items():
-        if key not in VIEW_KEYS:
+        if key not in VIEW_KEYS and not key.startswith(("label.", "name.")):
             try:
                 recipe = recipe.changed({key: value})
             except InputError as error:

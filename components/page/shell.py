@@ -30,7 +30,7 @@ def _picker(key: str, choices: dict[str, str] | None = None) -> html.Label:
 def _selection_bar() -> html.Div:
     pickers = [_picker(key) for key in ("study", "subject", "condition", "recording", "channel")]
     badge = html.Span("Simulated data", className="badge-simulated", hidden=True)
-    return html.Div([*pickers, badge], className="selection", role="group", **attributes(aria_label="Selection"))
+    return html.Div([*pickers, badge], className="selection", role="region", **attributes(aria_label="Selection"))
 
 
 def _workbench() -> html.Div:

@@ -23,7 +23,7 @@ _UNITS = {
     "deg": "°",
 }
 _CAPITALS = re.compile(r"\b(arv|rms|snr|mdf|mnf|fwhm|sd|eeg|emg|f1|emd|vaf|m|h)\b")
-_IN_SIGNAL_UNITS = {
+IN_SIGNAL_UNITS = {
     "arv": "",
     "rms": "",
     "peak": "",
@@ -77,7 +77,7 @@ _SLOPES = ("slope", "slope_low", "slope_high")  # in `slope_unit`
 _HIDDEN = {"half_left_s", "half_right_s", "half_level"}
 
 
-def _heading(column: str, unit: str) -> str:
+def heading_of(column: str, unit: str) -> str:
     suffix = next((suffix for suffix in _UNITS if column.endswith("_" + suffix)), "")
     words = _CAPITALS.sub(lambda match: match[0].upper(), column.removesuffix("_" + suffix).replace("_", " "))
     name, unit = _NAMES.get(column, words[:1].upper() + words[1:]), unit or _UNITS.get(suffix, "")
@@ -96,7 +96,7 @@ def _cell(column: str, value: Any, factor: float) -> str:
     return rounded(value * factor)
 
 
-def table_html(name: str, parts: Sequence[Rows], *, most: int = 60, widest: int = 99) -> str:
+def table_html(name: str, parts: Sequence[Rows], *, most: int = 60) -> str:
     """Labels that every row shares move to the caption."""
     total = sum(map(length_of, parts))
     every = (
@@ -121,11 +121,11 @@ def table_html(name: str, parts: Sequence[Rows], *, most: int = 60, widest: int 
         key
         for key in columns
         if key == "fwhm_s" or any(row.get(key) not in ("", None) and row[key] == row[key] for row in rows)
-    ][:widest]
-    scaled = [key for key in columns if unit and key in _IN_SIGNAL_UNITS]
+    ]
+    scaled = [key for key in columns if unit and key in IN_SIGNAL_UNITS]
     size = np.nanmax([0, *(abs(row.get(key, 0)) for row in rows for key in scaled[:1])])
     factor, unit = readable_unit(size, unit or "")
-    scales = {key: (factor, unit + _IN_SIGNAL_UNITS[key]) for key in scaled}
+    scales = {key: (factor, unit + IN_SIGNAL_UNITS[key]) for key in scaled}
     if "p_trend" in columns and unit:
         scales["slope"] = (factor, f"{unit} per unit of the level")
     if "slope_unit" in constant:
@@ -151,7 +151,7 @@ def table_html(name: str, parts: Sequence[Rows], *, most: int = 60, widest: int 
             ),
             "columns": [
                 (
-                    _heading(key, scales[key][1] if key in scales else ""),
+                    heading_of(key, scales[key][1] if key in scales else ""),
                     not isinstance(rows[0].get(key), str),
                 )
                 for key in columns

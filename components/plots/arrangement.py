@@ -1,5 +1,7 @@
 """Where each panel of a figure goes, and how much room its labels need."""
 
+import textwrap
+
 import numpy as np
 
 from components.plots.figure import Figure, Panel
@@ -9,7 +11,8 @@ _ROW_PIXELS = 92  # below this a panel cannot be read, and the card grows instea
 
 _STRIP_PIXELS = 64
 _LANE_PIXELS = 21
-HEADING_PIXELS = 26
+_LINE_PIXELS = 16
+_PAGE_PIXELS = 810  # the panels' width in the report, at which titles are expected to wrap
 LONGEST_TICK = 34  # characters
 
 
@@ -17,7 +20,8 @@ def least_height(figure: Figure) -> int:
     """In pixels."""
     in_columns = all(continues(figure, row, at) for row in range(len(figure) - 1) for at in range(len(figure[row])))
     extra = 0 if is_grid(figure) or (in_columns and len(figure) > 2) else 40 * any(len(row) > 1 for row in figure)
-    return max(
+    wrapped = sum(max(_title_pixels(figure, row, _PAGE_PIXELS) - 1 - _LINE_PIXELS, 0) for row in range(len(figure)))
+    return wrapped + max(
         150 if figure[-1][0].compact else 300,
         sum(
             _LANE_PIXELS if row[0].lane else _STRIP_PIXELS if row[0].compact else _ROW_PIXELS + extra for row in figure
@@ -57,19 +61,59 @@ def _is_titled(panel: Panel) -> bool:
     return bool(panel.title) and not panel.inset
 
 
+def title_lines(panel: Panel, pixels: float) -> list[str]:
+    """A panel's title, wrapped to the panel's width."""
+    return textwrap.wrap(panel.title, max(int(pixels / 6.8) + 1, 12))
+
+
+def heading_lines(text: str, width: float) -> list[str]:
+    return textwrap.wrap(text, max(int(width / 7.2), 12)) or [""]
+
+
+def heading_pixels(figure: Figure, width: float) -> int:
+    heading = figure[0][0].heading
+    return 10 + _LINE_PIXELS * len(heading_lines(heading, width)) if heading else 0
+
+
+def _columns(figure: Figure, row: int, width: float) -> list[list[float]]:
+    """Each panel's share of the width."""
+    widths = [panel.width for panel in (figure[0] if is_grid(figure) else figure[row])]
+    gap = (48 if is_grid(figure) and len({panel.y.unit for each in figure for panel in each}) == 1 else 78) / width
+    return _domains(widths, [gap] * len(widths))[: len(figure[row])]
+
+
+def _title_pixels(figure: Figure, row: int, width: float) -> int:
+    if not any(map(_is_titled, figure[row])):
+        return 0
+    placed = zip(figure[row], _columns(figure, row, width), strict=False)
+    return 1 + _LINE_PIXELS * max(len(title_lines(panel, (right - left) * width)) for panel, (left, right) in placed)
+
+
+def _slant_pixels(figure: Figure, row: int, width: float) -> float:
+    """The further room under a row whose names do not fit side by side. Plotly tilts them by 30°, or else by 90°."""
+    more = [0.0]
+    for column, panel in enumerate(figure[row]):
+        if panel.x.ticks and not continues(figure, row, column):
+            left, right = _columns(figure, row, width)[column]
+            longest = 6.0 * min(max(map(len, panel.x.ticks)), LONGEST_TICK)
+            if longest * 1.07 > (room := (right - left) * width / len(panel.x.ticks)):
+                more.append(longest * (0.5 if room > 30 else 1) - 20 * (not panel.x.label))
+    return max(more)
+
+
 def places(figure: Figure, width: float, height: float) -> list[tuple[int, int, list[float], list[float]]]:
     gaps = []
     for row, panels in enumerate(figure):
-        titled = row + 1 < len(figure) and any(_is_titled(panel) for panel in figure[row + 1])
+        titled = _title_pixels(figure, row + 1, width) if row + 1 < len(figure) else 0
         labelled = not is_grid(figure) and not all(continues(figure, row, column) for column in range(len(panels)))
-        gaps.append(((2 if panels[0].lane else 9) + 17 * titled + 40 * labelled) / height)
+        gaps.append(
+            ((2 if panels[0].lane else 9) + titled + (40 + _slant_pixels(figure, row, width)) * labelled) / height
+        )
     lanes, weights = sum(row[0].lane for row in figure), sum(row[0].height for row in figure if not row[0].lane)
     lane = _LANE_PIXELS * weights / max(height * (1 - sum(gaps[:-1])) - lanes * _LANE_PIXELS, 50)
     places = []
     for row, (top, bottom) in enumerate(_domains([lane if row[0].lane else row[0].height for row in figure], gaps)):
-        widths = [panel.width for panel in (figure[0] if is_grid(figure) else figure[row])]
-        gap = (48 if is_grid(figure) and len({panel.y.unit for each in figure for panel in each}) == 1 else 78) / width
-        for column, across in enumerate(_domains(widths, [gap] * len(widths))[: len(figure[row])]):
+        for column, across in enumerate(_columns(figure, row, width)):
             places.append((row, column, across, [round(1 - bottom, 5), round(1 - top, 5)]))
     return places
 
@@ -82,17 +126,15 @@ def margins_of(figure: Figure, width: float) -> dict[str, float]:
     # A legend that wraps gives every entry the width of the widest.
     lines = bool(entries) if sum(entries) < width - 100 else -(-len(entries) // max(1, (width - 100) // max(entries)))
     names = max((len(tick) for row in figure for tick in row[0].y.ticks or ()), default=0)
-    slanted = any(
-        panel.x.ticks and 6.4 * max(map(len, panel.x.ticks)) * len(panel.x.ticks) > width / len(row) - 80
-        for row in figure
-        for panel in row
-    )
+    left = max(72, 16 + 6.2 * min(names, LONGEST_TICK))
+    right = 76 if any(trace.kind == "heat" for trace in traces) else 18
+    width -= left + right
     return {
-        "l": max(72, 16 + 6.2 * min(names, LONGEST_TICK)),
-        "r": 76 if any(trace.kind == "heat" for trace in traces) else 18,
-        "t": 8
-        + HEADING_PIXELS * bool(figure[0][0].heading)
-        + 18 * any(map(_is_titled, figure[0]))
+        "l": left,
+        "r": right,
+        "t": 9
+        + heading_pixels(figure, width)
+        + _title_pixels(figure, 0, width)
         + (7 + 19 * min(lines, 6)) * bool(lines),
-        "b": 80 if slanted else 44,
+        "b": 44 + _slant_pixels(figure, len(figure) - 1, width),
     }

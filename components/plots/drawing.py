@@ -7,9 +7,9 @@ import numpy as np
 
 from analysis.progress import checkpoint
 from components.plots.arrangement import (
-    HEADING_PIXELS,
     LONGEST_TICK,
     continues,
+    heading_pixels,
     is_grid,
     least_height,
     margins_of,
@@ -17,7 +17,7 @@ from components.plots.arrangement import (
 )
 from components.plots.figure import Axis, Figure, Panel
 from components.plots.formatting import readable_unit
-from components.plots.labels import heading_of, names_of, shortened, title_of
+from components.plots.labels import heading_of, names_of, shortened, title_of, upright_label
 from components.plots.theme import Theme
 from components.plots.traces import Zoom, drawn, marked, plain
 
@@ -61,8 +61,14 @@ def _shown_units(panels: list[Panel]) -> dict[str, tuple[float, str]]:
     return {unit: readable_unit(size, unit) for unit, size in largest.items()}
 
 
+def _axis_title(axis: Axis, unit: str) -> str:
+    """The unit is added, unless a label that the user typed already ends with it."""
+    label = axis.label.removesuffix(f" ({unit})")
+    return f"{label} ({unit})" if label and unit else label or unit
+
+
 def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) -> dict[str, Any]:
-    title = f"{axis.label} ({unit})" if axis.label and unit else axis.label or unit
+    title = _axis_title(axis, unit)
     result: dict[str, Any] = {
         "type": "log" if axis.log else "linear",
         "showticklabels": labelled,
@@ -158,8 +164,8 @@ def draw(
             y["dtick"] = _log_step(panel, (up[1] - up[0]) * height)
         if panel.y.range:
             y["range"] = [edge + np.log10(y_scale) if panel.y.log else edge * y_scale for edge in y["range"]]
-        if "title" in y and len(y["title"]["text"]) * 6.2 > (up[1] - up[0]) * height + 8:
-            y["title"]["text"] = y["title"]["text"].replace(" (", "<br>(")
+        if "title" in y:
+            y["title"]["text"] = upright_label(_axis_title(panel.y, y_unit), (up[1] - up[0]) * height)
         if panel.x == zoom_axis(figure):
             zoomed.append(f"x{suffix}")
             y["fixedrange"] = panel.x.unit == "s"  # a drag along time then zooms time alone
@@ -233,5 +239,5 @@ def draw(
     }
     if heading := figure[0][0].heading:
         layout["title"] = heading_of(heading, width, theme)
-        layout["legend"]["y"] = 1 - HEADING_PIXELS / (height + margins["t"] + margins["b"])
+        layout["legend"]["y"] = 1 - heading_pixels(figure, width) / (height + margins["t"] + margins["b"])
     return {"data": data, "layout": layout}

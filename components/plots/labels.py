@@ -1,9 +1,11 @@
 """Words on a plot, shortened or left out so that none lies over another."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
 
+from components.plots.arrangement import heading_lines, title_lines
 from components.plots.figure import Mark, Panel
 from components.plots.theme import Theme
 from components.plots.traces import plain
@@ -17,11 +19,23 @@ def shortened(text: str, room: int) -> str:
     return text if len(text) <= room else f"{text[: room - 1 - end]}…{text[-end:]}"
 
 
+def upright_label(text: str, pixels: float) -> str:
+    """A y axis's label, on two lines if it is longer than the axis."""
+    if len(text) * 6.2 <= pixels + 8:
+        return plain(text)
+    words, bracket, unit = text.rpartition(" (")
+    if bracket and len(words) * 6.2 <= pixels + 8:
+        return f"{plain(words)}<br>({plain(unit)}"
+    wraps = (textwrap.wrap(text, room, break_long_words=False) for room in range(len(text) // 2, len(text) + 1))
+    return "<br>".join(map(plain, next(lines for lines in wraps if len(lines) <= 2)))
+
+
 def title_of(panel: Panel, across: list[float], up: list[float], width: float, theme: Theme) -> dict[str, Any]:
     """`across` and `up` are the panel's share of the figure, and `width` is in pixels."""
     inside = {"yanchor": "top", "bgcolor": theme.colour("paper", 0.8), "xshift": 3}
     return {
-        "text": plain(shortened(panel.title, int((across[1] - across[0]) * width / 6.1 + 3))),
+        "text": "<br>".join(map(plain, title_lines(panel, (across[1] - across[0]) * width))),
+        "align": "left",
         "x": across[0],
         "y": up[1],
         "xref": "paper",
@@ -35,16 +49,17 @@ def title_of(panel: Panel, across: list[float], up: list[float], width: float, t
 
 
 def heading_of(text: str, width: float, theme: Theme) -> dict[str, Any]:
-    """The figure's title. A long one gets smaller type before it loses words."""
-    size = float(np.clip(width / len(text) / 0.6, 9, 14))
+    """The figure's title. A long one gets smaller type, and then more lines."""
+    lines = heading_lines(text, width)
+    size = float(np.clip(width / max(map(len, lines)) / 0.6, 12, 14))
     return {
-        "text": plain(shortened(text, int(width / 5.2))),
+        "text": "<br>".join(map(plain, lines)),
         "font": {"size": size * theme.size, "weight": 600},
         "xref": "paper",
         "x": 0,
         "y": 1,
         "yanchor": "top",
-        "pad": {"t": 8 * theme.size},
+        "pad": {"t": (8 if len(lines) == 1 else 18) * theme.size},  # Plotly anchors several lines by a baseline
     }
 
 

@@ -17,8 +17,8 @@ _HEAT_CELLS = (96, 400)
 
 
 def plain(text: str) -> str:
-    """Plotly reads tags in any text; a user's names must stay as they are."""
-    return html.escape(text, quote=False).replace("%{", "%&#123;")
+    """Plotly reads tags, and formulas between dollars, in any text; a user's names must stay as they are."""
+    return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
 def typed(values: Any, dtype: str = "f4") -> dict[str, str]:

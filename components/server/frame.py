@@ -12,7 +12,7 @@ from analysis.pipeline.chart.relation_points import numeric_factors
 from analysis.progress import Cancelled
 from analysis.recipe import PARAMETERS
 from analysis.recipe.figures import NO_FACTOR
-from components.page.captions import about, notes_of
+from components.page.captions import notes_of
 from components.page.links import link_values
 from components.page.markup import fix_label, notes_html, numbers_html, part
 from components.page.navigation import Visit
@@ -22,6 +22,7 @@ from components.plots.drawing import draw, shows_data
 from components.plots.formatting import without_flags
 from components.plots.theme import Theme
 from components.tools.explore import explored
+from components.tools.labelling import Labelling
 
 _log = logging.getLogger(__name__)
 
@@ -108,9 +109,11 @@ def answer(
     """The figure, or None when there is a refusal in its place; and the frame around it. `room` is in pixels."""
     html: dict[str, str] = {"tabs": part("tabs", visit.page.tabs, visit.tab)}
     frame: dict[str, Any] = {"html": html, "tab": visit.tab.name, "tools": []}
-    figure = None
+    figure, labelling = None, None
     try:
-        view = explored(visit)
+        found = explored(visit)
+        labelling = Labelling(visit)
+        view = labelling.view(found)
         if visit.zoom and not shows_data(view.figure, visit.zoom):
             visit.run.warn("The zoom lies outside the data. Double-click the plot to zoom out.")
         place = [
@@ -140,7 +143,8 @@ def answer(
             "height": 170 if view.sheet else least_height(view.figure),
             "source": asdict(view.sources[0]),
             "sentence": view.sentence,
-            "about": about(visit, view),
+            "labels": labelling.fields(),
+            "about": labelling.about(view),
             "spanned": _spanned(visit, view),
         }
     except InputError as error:
@@ -155,7 +159,7 @@ def answer(
             "another recording."
         )
         html["refusal"] = _refusal(visit, InputError(message))
-    html["notes"] = notes_html(notes_of(visit))
+    html["notes"] = notes_html(labelling.notes(notes_of(visit)) if labelling else notes_of(visit))
     return figure, frame | pickers(visit)
 
 

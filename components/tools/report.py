@@ -14,7 +14,7 @@ from analysis.progress import track
 from analysis.recipe import Recipe, make_recipe
 from analysis.study.storage.report_views import KeptView
 from analysis.study.sweeps import looks_like_sweeps
-from components.page.captions import about, labelled, notes_of, table_of
+from components.page.captions import labelled, notes_of
 from components.page.links import link_values
 from components.page.markup import TEMPLATES, notes_html, numbers_html
 from components.page.navigation import Site, Visit
@@ -22,8 +22,11 @@ from components.plots.arrangement import least_height
 from components.plots.drawing import CONFIG, draw
 from components.plots.theme import Theme
 from components.tools.explore import explored
+from components.tools.labelling import Labelling
+from components.tools.report_table import report_table
 
 _WIDTH = 900  # pixels; printing scales this to the page
+_TALLEST = 960  # of a plot that fits on A4 and on Letter, with its title and numbers
 # What `myoscope report` shows, as far as the data allows.
 _STANDARD_VIEWS = (
     ("/chart", "chart"),
@@ -55,7 +58,8 @@ def view_of(visit: Visit) -> KeptView:
     return KeptView(
         visit.page.path,
         query,
-        ": ".join(dict.fromkeys(filter(None, (visit.page.title, visit.tab.group, visit.tab.label)))),
+        Labelling(visit).title
+        or ": ".join(dict.fromkeys(filter(None, (visit.page.title, visit.tab.group, visit.tab.label)))),
     )
 
 
@@ -108,19 +112,26 @@ def standard_views(site: Site, recipe: Recipe, preset: str, recordings: Sequence
 
 
 def _section(visit: Visit) -> dict[str, Any]:
-    view = explored(visit)
+    found = explored(visit)
+    labelling = Labelling(visit)
+    view = labelling.view(found)
+    if labelling.title:  # it heads the section
+        view.figure[0][0].heading = ""
     height = 220 if view.sheet else max(480, least_height(view.figure))
     figure = labelled(draw(view.figure, Theme(), zoom=visit.zoom, pixels=(_WIDTH, height)), visit)
     figure["layout"] |= {"width": _WIDTH, "height": height}
     return {
-        "subject": about(visit, view),
+        **({"title": labelling.title} if labelling.title else {}),
+        "subject": labelling.about(view),
+        "renamed": {name: text for name, text in labelling.names.typed.items() if name in labelling.names.met},
+        "printed_scale": min(1, _TALLEST / height),
         "simulated": visit.study.simulated,
         "figure": {**figure, "config": CONFIG},
         "numbers": numbers_html(view.numbers),
         "sentence": f"{view.sentence} {view.summary}".strip(),
-        "notes": notes_html(notes_of(visit), live=False),
+        "notes": notes_html(labelling.notes(notes_of(visit)), live=False),
         "sheet": view.sheet,
-        "table": "" if view.sheet else table_of(visit, view.sources[0], most=24, widest=12),
+        "table": "" if view.sheet else report_table(visit, view.sources[0]),
     }
 
 
@@ -152,7 +163,7 @@ def report_html(
                 "figures": [number for number, _ in group],
                 "simulated": first.study.simulated,
                 "settings": ", ".join([f"preset {first.preset}", *changed]),
-                "text": methods_paragraph([visit.run for _, visit in group]),
+                "text": Labelling(first).names.in_prose(methods_paragraph([visit.run for _, visit in group])),
             }
         )
     return TEMPLATES.get_template("report.html").render(

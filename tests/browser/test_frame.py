@@ -14,9 +14,9 @@ def test_from_a_dropped_folder_to_a_tested_difference(app, command):
     app.press("Analyse").press("Envelope").choose("channel", "R_vastus_medialis")
     assert app.plot("data.length") == 4
     app.press("Compare").press("Test this difference")
-    assert "R_vastus_medialis was higher in fast than in preferred" in app.text("#sentence")
+    assert "right vastus medialis was higher in fast than in preferred" in app.text("#sentence")
     assert (app.numbers()["p"], app.numbers()["Unit"]) == ("< 0.0001", "18 subjects")
-    assert app.export("CSV: tests").read_text() == command("table", "tests", real("walking_speed"))[1]
+    assert app.export("CSV: tests").read_text("utf-8-sig") == command("table", "tests", real("walking_speed"))[1]
 
 
 def test_the_link_holds_the_view(app):

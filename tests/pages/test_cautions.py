@@ -146,7 +146,7 @@ def test_a_plot_without_room_for_everything_says_so():
     assert ("first 4 of 16 mean scalograms" in found[0], "Only the first" in found[1]) == (True, False)
 
 
-def test_muscles_beyond_the_grid_are_counted_and_long_names_keep_their_ends(tmp_path):
+def test_muscles_beyond_the_grid_are_counted_and_long_names_stay_whole(tmp_path):
     rng = np.random.default_rng(0)
     names = [f"EMG of a muscle with a very long and winding name {at}" for at in range(10, 44)]
     for file in ("S1_rest", "S1_work", "S2_rest", "S2_work"):
@@ -154,7 +154,7 @@ def test_muscles_beyond_the_grid_are_counted_and_long_names_keep_their_ends(tmp_
     figure, frame = shown("/tests", {"tab": "muscles"}, tmp_path)
     assert "first 32 of 34 comparisons" in frame["html"]["notes"]
     titles = [each["text"] for each in figure["layout"]["annotations"] if "p " not in each["text"]]
-    assert [("…" in title, int(title[-2:])) for title in titles] == [(True, at) for at in range(10, 42)]
+    assert [title.replace("<br>", " ") for title in titles] == names[:32]
 
 
 def test_an_adjusted_p_is_a_bound_where_no_shuffle_was_as_extreme():

@@ -1,5 +1,6 @@
 """Downloads of the current view."""
 
+from itertools import chain
 from typing import Any
 
 import flask
@@ -18,6 +19,7 @@ from components.plots.drawing import draw
 from components.plots.theme import Theme
 from components.server.routes.common import WORKBOOK, api, attachment, job, selected
 from components.tools.explore import explored
+from components.tools.labelling import Labelling
 from components.tools.script import script_of
 
 
@@ -32,7 +34,8 @@ def table() -> flask.Response:
     run = selection.run.varied(source.settings) if flask.request.args.get("whole") else selection.run_for(source)
     name = f"{source.table}{'-simulated' if selection.study.simulated else ''}.csv"
     with job():
-        return attachment(csv_chunks(parts_of(run, source.table)), name, "text/csv")
+        # Without a byte order mark, Excel reads the file in the system's code page, and µ becomes Âµ.
+        return attachment(chain(["\ufeff"], csv_chunks(parts_of(run, source.table))), name, "text/csv")
 
 
 @api.post("/api/shown-table")
@@ -52,6 +55,7 @@ def figure() -> dict[str, Any]:
 
     selection, arguments = selected(), flask.request.args
     slide, found = arguments.get("size") == "slide", explored(selection)
+    found = Labelling(selection).view(found)
     theme, panels = Theme(size=1.45 if slide else 1), found.figure
     width, height = (min(max(arguments.get(name, 0, int), 300), 4000) for name in ("width", "height"))
     if (needed := round(least_height(panels) * theme.size)) > height:

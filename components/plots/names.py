@@ -1,0 +1,79 @@
+"""Channels and conditions by the names that a reader should see."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+from analysis.methods.anatomy import names_a_muscle
+
+_SIDES = {**dict.fromkeys(("l", "lt", "left"), "Left"), **dict.fromkeys(("r", "rt", "right"), "Right")}
+_BETWEEN_WORDS = re.compile(r"[_\s]+|(?<=[a-z]{3})(?=[A-Z][a-z]{2})|(?<=^[LR])(?=[A-Z][a-z]{2})")
+_BODY_PARTS = re.compile(r"\b(hip|knee|ankle|foot|heel|toe|leg|thigh|calf|shoulder|elbow|wrist|arm|hand)\b", re.I)
+_HAS_A_LATERAL_HEAD = re.compile(r"(vas|gas|tri|bic|per|fib|add)\w*", re.I)  # there L may be lateralis or longus
+# Where a name such as “2” or “A” is certainly the name: as a part of its own, or as a side of a comparison.
+_ALONE = r"(?:^|(?<=· )|(?<=: )|(?<=− )|(?<=than in )|(?<=higher in )|(?<=lower in )){0}(?=$| ·| −| \(| than |[,:] )"
+
+
+def readable(name: str) -> str:
+    """`R_tibialis_anterior` gives “Right tibialis anterior”. Abbreviations stay, and so does a name in plain words."""
+    if " - " in name:
+        return " - ".join(map(readable, name.split(" - ")))
+    words = [word for word in _BETWEEN_WORDS.split(name.removeprefix("Voltage.")) if word]
+    if len(words) < 2 or not re.fullmatch(r"[\w. ]+", name):
+        return name
+    side = ""
+    if names_a_muscle(name) or _BODY_PARTS.search(" ".join(words)):
+        lateral = words[-1] in "Ll" and len(words) == 2 and _HAS_A_LATERAL_HEAD.fullmatch(words[0])
+        if words[0].casefold() in _SIDES:
+            side = words.pop(0)
+        elif words[-1].casefold() in _SIDES and not lateral:
+            side = words.pop()
+    if words == [word for word in name.split() if word != side] and len(side) not in (1, 2):
+        return name
+    words = [word.lower() if word.isalpha() and len(word) > (2 if word.istitle() else 4) else word for word in words]
+    text = " ".join([_SIDES[side.casefold()], *words] if side else words)
+    return text[0].upper() + text[1:] if text.split()[0].islower() else text
+
+
+def readable_names(channels: Iterable[str]) -> dict[str, str]:
+    """Two channels that would read alike keep their own names."""
+    names = {name: readable(name) for name in channels}
+    taken = Counter(text.casefold() for text in names.values())
+    return {name: text if taken[text.casefold()] == 1 else name for name, text in names.items()}
+
+
+class Names:
+    """Rewrites the names in a text. `usual` has every name with its default, and `typed` what the user chose."""
+
+    def __init__(self, usual: Mapping[str, str], typed: Mapping[str, str]) -> None:
+        self.usual, self.typed = usual, typed
+        self.met: dict[str, None] = {}
+        # A label may begin with a name, and so give it a capital.
+        self._spellings = {name[:1].upper() + name[1:]: name for name in usual} | {name: name for name in usual}
+        patterns = [self._pattern(each) for each in sorted(self._spellings, key=len, reverse=True) if each]
+        self._any = re.compile("|".join(patterns) or "(?!)")
+
+    def _pattern(self, spelling: str) -> str:
+        if len(spelling) < 2 or not any(letter.isalpha() for letter in spelling):
+            return _ALONE.format(re.escape(spelling))
+        start = r"(?<!\w)(?<!\w-)" if spelling in self.usual else "^"
+        return rf"{start}{re.escape(spelling)}(?!-?\w)"
+
+    def _shown(self, match: re.Match[str]) -> str:
+        name = self._spellings[match[0]]
+        self.met[name] = None
+        if name in self.typed or (text := self.usual[name]) == name:
+            return self.typed.get(name, match[0])
+        within_sentence = re.search(r"[^\W\d] $", match.string[: match.start()])
+        return text[0].lower() + text[1:] if within_sentence and re.match(r"[A-Z][a-z]{2}", text) else text
+
+    def __call__(self, text: str) -> str:
+        return self._any.sub(self._shown, text)
+
+    def in_prose(self, text: str) -> str:
+        """For warnings and methods, where “rest” or “EMG” is more often a word than a name."""
+        return self._any.sub(lambda match: self._shown(match) if _is_no_word(match[0]) else match[0], text)
+
+
+def _is_no_word(name: str) -> bool:
+    return "_" in name or readable(name) != name

@@ -1,0 +1,104 @@
+"""The table under a figure in the report: whole if it is short, and else summed up. Never its first rows alone."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from analysis.errors import InputError
+from analysis.pipeline.tables import Rows, frame_of, length_of, parts_of
+from components.page.markup import part
+from components.page.selection import Selection
+from components.page.table import IN_SIGNAL_UNITS, heading_of, table_html
+from components.page.view import Source
+from components.plots.formatting import readable_unit, rounded
+
+_SHORT = 24  # rows
+_LONGEST = 120  # of a table that cannot be summed up, such as one of tests
+# A table of a curve's points says nothing that the figure does not. Some have a table of measures to stand in.
+_CURVES = {
+    "envelope": "amplitude",
+    "density": "spectrum",
+    "epochs": "fatigue",
+    "cycle-average": "cycle-measures",
+    "cycle-models": "cycle-summary",
+    "coherence": "coupling",
+    **dict.fromkeys(("comparison", "coherence-over-time", "sine-check", "synergy-patterns", "robustness"), ""),
+}
+# Only these have a mean that means something: clock times, p values and places in a cycle do not.
+_MEASURES = {
+    *("arv", "rms", "iemg", "peak", "peak_to_peak", "height", "area", "mean", "value", "snr_db", "variance_ratio"),
+    *("mdf_hz", "mnf_hz", "mean_frequency_hz", "min_hz", "max_hz", "mdf_slope_hz_per_s", "mnf_slope_hz_per_s"),
+    *("duration_s", "fwhm_s", "stance_percent", "latency_ms", "emd_ms", "m_latency_ms", "m_peak_to_peak"),
+    *("index_percent", "mean_ratio", "band_coherence", "max_correlation", "h_over_m", "velocity_m_per_s"),
+}
+_GROUPS = ("channel", "other", "eeg", "side", "band", "state", "estimator", "measure", "condition", "label")
+
+
+def _mean_and_sd(values: pd.Series) -> str:
+    values = values.dropna()
+    return (
+        rounded(values.mean()) + (f" ± {rounded(values.std(), 2)}" if len(values) > 1 else "") if len(values) else "–"
+    )
+
+
+def summary_html(name: str, parts: Sequence[Rows], factors: Sequence[str] = ()) -> str:
+    """Mean ± SD by channel and condition, of the rows that were kept. Among several subjects each counts once."""
+    rows = frame_of(parts)
+    for flag in {"kept", "in_average"} & set(rows):
+        rows = rows[rows[flag].astype(bool)]
+    if not (measures := [key for key in rows if key in _MEASURES and rows[key].notna().any()]):
+        return ""
+    rows = rows.astype(dict.fromkeys(measures, float))
+    labels = [key for key in dict.fromkeys((*_GROUPS, *factors, "unit")) if key in rows]
+    rows[labels] = rows[labels].fillna("")
+    if "label" in labels and "condition" in labels and (rows["label"] == rows["condition"]).all():
+        labels.remove("label")
+    of_subjects = "subject" in rows and rows["subject"].nunique() > 1
+    count = len(rows)
+    if of_subjects:
+        rows = rows.groupby([*labels, "subject"], sort=False)[measures].mean().reset_index()
+    units = dict.fromkeys(measures, "")
+    if (
+        "unit" in rows
+        and rows["unit"].nunique() == 1
+        and (scaled := [key for key in measures if key in IN_SIGNAL_UNITS])
+    ):
+        factor, unit = readable_unit(rows[scaled[0]].abs().max(), rows["unit"].iloc[0])
+        rows[scaled] *= factor
+        units |= {key: unit + IN_SIGNAL_UNITS[key] for key in scaled if unit}
+    varying = [key for key in labels if rows[key].nunique() > 1]
+    shared = [rows[key].iloc[0] for key in labels if key not in (*varying, "unit")]
+    # Grouped in order of appearance, with each channel's conditions together.
+    order = [rows[key].factorize()[0] for key in varying] or [[0] * len(rows)]
+    groups = [group for _, group in rows.groupby([pd.Series(each, rows.index) for each in order])]
+    how = "mean ± SD over subjects, each counted once" if of_subjects else f"mean ± SD of {count:,} rows"
+    return part(
+        "table",
+        {
+            "caption": " · ".join(filter(None, [name.replace("-", " ").capitalize(), *shared, how])),
+            "columns": [
+                *((heading_of(key, ""), False) for key in varying),
+                ("Subjects" if of_subjects else "n", True),
+                *((heading_of(key, units[key]), True) for key in measures),
+            ],
+            "rows": [
+                [*(group[key].iloc[0] for key in varying), len(group), *(_mean_and_sd(group[key]) for key in measures)]
+                for group in groups
+            ],
+        },
+    )
+
+
+def report_table(selection: Selection, source: Source) -> str:
+    """Empty where the figure's key numbers are its whole summary."""
+    if not (name := _CURVES.get(source.table, source.table)):
+        return ""
+    run = selection.run_for(source, quiet=True)
+    try:
+        parts = parts_of(run, name)
+    except InputError:
+        return ""  # such as for a dropped channel, which the plot still shows
+    total = sum(map(length_of, parts))
+    if total > _SHORT and name != "summary" and (summary := summary_html(name, parts, run.study.factors)):
+        return summary
+    return table_html(name, parts, most=_LONGEST) if total <= _LONGEST else ""
