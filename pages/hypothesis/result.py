@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.pipeline.chart.readings import LABELS
 from analysis.pipeline.compare.factors import panel_of
+from analysis.pipeline.compare.measures import OF_ALL_MUSCLES
 from analysis.pipeline.envelope.amplitude import chosen_stretches
 from analysis.pipeline.hypothesis import follow_up, significance
 from analysis.pipeline.hypothesis.choice import in_words, listed, spoken
@@ -28,7 +29,9 @@ ONE_FACTOR = "Choose another under “Between levels of”."
 def _own(selection: Selection, results: Sequence[Comparison]) -> list[Comparison]:
     """Those of the selected muscle. An interaction that is there comes first, since it qualifies the rest."""
     own = [result for result in results if result.channel == panel_of(selection.signal, result.design.factor)]
-    if not own and selection.recipe.test.measure not in CHANNEL_MEASURES:
+    if selection.recipe.test.measure in OF_ALL_MUSCLES:  # there is one result for each leg
+        own = [result for result in results if selection.signal.side and selection.signal.side in result.channel]
+    elif not own and selection.recipe.test.measure not in CHANNEL_MEASURES:
         selection.run.warn(f"{selection.signal.name} could not be tested, so {results[0].channel} is shown.")
     own = own or [result for result in results if result.channel == results[0].channel]
     return sorted(own, key=lambda result: result.p - 1 if _leads(result) else 0)

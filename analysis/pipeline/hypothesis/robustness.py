@@ -6,6 +6,7 @@ from typing import Any
 
 from analysis.errors import InputError, LackingError
 from analysis.pipeline.compare.factors import panel_of
+from analysis.pipeline.compare.measures import OF_ALL_MUSCLES
 from analysis.pipeline.hypothesis import significance
 from analysis.pipeline.hypothesis.choice import caution
 from analysis.pipeline.hypothesis.comparison import Comparison
@@ -92,7 +93,8 @@ def robustness_rows(run: Run) -> list[dict[str, Any]]:
             with suppress(InputError):  # its own row says why
                 significance.values_of(variant, [signal], "trial")
 
-    if run.is_large:  # or each variant would read and filter every recording again
+    # Otherwise each variant would read and filter every recording again.
+    if run.is_large and run.recipe.test.measure not in OF_ALL_MUSCLES:
         run.each(tested_signals(run), measure_every_way, "Trying other settings")
 
     def row(variant: tuple[str, str, str]) -> dict[str, Any]:
