@@ -56,6 +56,7 @@ def _specification(pages: Sequence[Page], prefix: str) -> dict[str, Any]:
         "prefix": prefix,
         "chrome": {**chrome, "top": part("top", pages, prefix, file="chrome.html")},
         "titles": {page.path: page.title for page in pages},
+        "firstTabs": {page.path: page.tabs[0].name for page in pages if page.tabs},
         "presets": {name: link_values(make_recipe(name).settings()) for name in PRESETS},
         "parameters": {
             key: {
@@ -75,6 +76,8 @@ def shell(pages: Sequence[Page], prefix: str) -> html.Div:
         [
             _workbench(),
             html.Div(id="data-page"),
+            html.Section(id="choice", **attributes(aria_label="Guided labs")),
+            html.Aside(id="lab", **attributes(aria_label="Guided lab")),
             html.Aside(drawer, id="drawer", **attributes(aria_labelledby="drawer-title")),
         ]
     )

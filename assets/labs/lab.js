@@ -1,0 +1,132 @@
+// The choice of guided labs, and the panel of the open one. The server keeps the work; a tab, only which lab it shows.
+((M) => {
+  let here = null; // the server's account of the open step
+  let address = null, viewSaved = "", saving = Promise.resolve(), saveTimer;
+  const unsaved = new Map();
+  const route = (name, values) => `api/${name}?${new URLSearchParams(values)}`;
+  const choosing = () => document.body.classList.contains("choosing");
+  const bare = () => M.path === "/" && !Object.keys(M.query).length;
+  const say = (words) => M.el("lab-saved") && (M.el("lab-saved").textContent = words);
+
+  // Saved at a pause in the typing, and before anything that reads it. What fails is kept, and sent again.
+  async function send([address, body]) {
+    const stored = await M.ask(address, { method: "POST", body, keepalive: true });
+    if (stored && unsaved.get(address) === body) unsaved.delete(address);
+    if (!address.includes("save/view")) say(stored ? "Saved" : "Not saved");
+    else if (!stored) unsaved.delete(address);
+  }
+  const saved = () => (saving = saving.then(async () => {
+    for (const entry of [...unsaved]) await send(entry);
+  }));
+  function save(what, title, body) {
+    unsaved.set(route(`lab/save/${what}`, { lab: here.lab, study: here.study, title }), body);
+    clearTimeout(saveTimer);
+    saveTimer = setTimeout(saved, 400);
+  }
+  document.addEventListener("input", ({ target }) => {
+    if (!target.matches("#lab [data-save]")) return;
+    save(target.dataset.save, target.dataset.title ?? "", target.type === "checkbox" ? String(target.checked) : target.value);
+    say("");
+  });
+  window.addEventListener("pagehide", () => [...unsaved].forEach(send));
+
+  function setChoosing(on) {
+    document.body.classList.toggle("choosing", on);
+    M.all("[data-action=labs]")[0].setAttribute("aria-pressed", on);
+  }
+
+  async function showChoice({ greeting = false } = {}) {
+    await saved();
+    const found = await (await M.ask("api/labs"))?.json();
+    if (!found || (greeting && !(found.greets && bare()))) return;
+    M.el("choice").innerHTML = found.html;
+    setChoosing(true);
+    if (!greeting) M.el("choice-title").focus();
+  }
+
+  function setPanel(step) {
+    const resized = !here !== !step;
+    here = step;
+    M.el("lab").innerHTML = step?.html ?? "";
+    document.body.classList.toggle("in-lab", !!step);
+    if (step) sessionStorage.setItem("lab", step.lab);
+    else sessionStorage.removeItem("lab");
+    return resized;
+  }
+
+  // With `stay`, the page keeps the view that it has.
+  async function showStep(values, { stay = false } = {}) {
+    await saved();
+    if ([...unsaved.keys()].some((address) => address.includes("save/answer"))) return; // it must stay on the screen
+    const step = await (await M.ask(route("lab/step", { lab: here?.lab, ...values }), { method: "POST" }))?.json();
+    if (!step) return here || setPanel(null);
+    const resized = setPanel(step), before = M.address(M.path, M.query);
+    viewSaved = step.view ? String(new URLSearchParams(step.view.query)) : "";
+    if (!stay) {
+      setChoosing(false);
+      if (document.body.dataset.drawer) M.actions.drawer({ dataset: {} });
+      if (step.view) M.go(step.view.path, step.view.query);
+      else if (!step.step && step.study) M.go("/", { study: step.study });
+      M.el("lab").querySelector("h3").focus();
+    }
+    if (resized && M.path !== "/" && before === M.address(M.path, M.query)) M.refresh(); // the plot has another width now
+    showWhereabouts();
+  }
+
+  const otherStudy = () => M.query.study !== here.study;
+  const atStep = () => here?.view && M.path === here.view.path && !otherStudy() && (M.query.tab ?? M.spec.firstTabs[M.path]) === here.view.tab;
+  function showWhereabouts() {
+    if (!here?.view) return;
+    M.el("lab-away").hidden = atStep();
+    M.el("lab-other").hidden = !M.query.study || !otherStudy();
+  }
+
+  M.onChange.push(() => {
+    const earlier = address;
+    address = M.address(M.path, M.query);
+    if (earlier === null) {
+      const lab = sessionStorage.getItem("lab");
+      return lab ? showStep({ lab }, { stay: true }) : bare() && showChoice({ greeting: true });
+    }
+    if (address !== earlier) setChoosing(false);
+    showWhereabouts();
+    // Recordings that are added or picked during the first step become the lab's data.
+    if (here?.step === 0 && M.query.study && otherStudy() && !M.query.study.startsWith("example:")) showStep({ study: M.query.study }, { stay: true });
+    const view = String(new URLSearchParams(M.query));
+    if (atStep() && !M.presenting() && view !== viewSaved) save("view", here.title, (viewSaved = view));
+  });
+
+  async function openFile(file) {
+    M.toast(`Opening ${file.name}…`);
+    const found = await (await M.ask(route("labs", { name: file.name }), { method: "POST", body: file }))?.json();
+    if (!found) return;
+    M.el("toast").className = "";
+    showStep({ lab: found.lab });
+  }
+  M.takesLab = (files) => files.length === 1 && /\.(myolab|md)$/i.test(files[0][0]) && !!openFile(files[0][1]);
+
+  document.addEventListener("change", ({ target }) => target.id === "lab-study" && showStep({ study: target.value }));
+  document.addEventListener("keydown", ({ key }) => key === "Escape" && choosing() && setChoosing(false));
+  document.addEventListener("click", ({ target }) => target.closest?.(".top nav a, .top [data-drawer], .side .study-link") && setChoosing(false));
+  Object.assign(M.actions, {
+    labs: () => (choosing() ? setChoosing(false) : showChoice()),
+    "start-lab": ({ dataset: { lab } }) => showStep({ lab, open: M.query.study ?? "" }),
+    "lab-step": ({ dataset: { step } }) => showStep({ step: step ?? here.step }),
+    "lab-adopt": () => showStep({ study: M.query.study }),
+    "lab-reset": () => (save("reset", here.title, ""), showStep({ step: here.step })),
+    "lab-download": ({ dataset }) => saved().then(() => M.download(`api/lab/${dataset.route}${new URLSearchParams({ lab: here.lab })}`)),
+    "close-lab": () => (saved(), setPanel(null), M.path !== "/" && M.refresh()),
+    "open-lab": () => {
+      const input = Object.assign(document.createElement("input"), { type: "file", accept: ".myolab,.md,.txt,.zip" });
+      input.onchange = () => openFile(input.files[0]);
+      input.click();
+    },
+    "remove-lab": async ({ dataset: { lab } }) => {
+      if (!confirm("Remove this lab and your answers to it? Its recordings stay.")) return;
+      await saved();
+      if (here?.lab === lab) setPanel(null);
+      await M.ask(route("labs", { lab }), { method: "DELETE" });
+      showChoice();
+    },
+  });
+})(window.Myoscope);

@@ -1,0 +1,43 @@
+"""Which pages suit a study, so that the navigation can lead with them."""
+
+from analysis.errors import InputError
+from analysis.model import Study
+from analysis.pipeline.gait.gait_events import events_of
+from analysis.pipeline.responses.stimuli import stimuli_of
+from analysis.pipeline.run import Run
+from analysis.recipe import Recipe
+from analysis.study.sweeps import looks_like_sweeps
+from components.page.navigation import Site
+
+_LOOKED_AT = 3  # recordings; reading all of a large study would hold up its first plot
+_NEEDS = {"/responses": "stimuli", "/gait": "gait cycles", "/coupling": "EEG"}
+
+
+def _found(study: Study) -> tuple[set[str], set[str]]:
+    """The pages that the study seems made for, and those that can at least be used on it."""
+    run, leading, usable = Run(study, Recipe()), set(), set()
+    for trial in [trial for trial in study.trials if not trial.is_mvc][:_LOOKED_AT]:
+        recording = trial.load()
+        if any(channel.kind == "eeg" for channel in recording.channels):
+            leading.add("/coupling")
+        if looks_like_sweeps(recording):
+            leading.add("/responses")
+        for path, find, among in (("/gait", events_of, leading), ("/responses", stimuli_of, usable)):
+            try:
+                find(run, trial)
+            except InputError:
+                continue
+            among.add(path)
+    return leading, usable | leading
+
+
+def page_order(site: Site, study_id: str) -> list[tuple[str, str]]:
+    """Each page's path, and what the study lacks for it. With no study, each page shows its own example."""
+    paths = [page.path for page in site.pages]
+    try:
+        leading, usable = _found(site.library.open(study_id or site.library.first_study()))
+    except InputError:
+        return [(path, "") for path in paths]
+    lacks = {path: need for path, need in _NEEDS.items() if path not in usable}
+    paths.sort(key=lambda path: (path != "/", path not in leading, path in lacks))
+    return [(path, lacks.get(path, "")) for path in paths]

@@ -1,0 +1,1 @@
+"""Guided labs: their files, a student's way through one, its report, and handing one out."""

@@ -1,0 +1,201 @@
+"""Reads a lab's text file. docs/labs.md describes the format."""
+
+import difflib
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from urllib.parse import parse_qsl, urlsplit
+
+from markupsafe import Markup, escape
+
+from analysis.errors import InputError
+from analysis.recipe import make_recipe
+from analysis.simulate import examples
+from components.page.markup import part
+from components.page.navigation import Page
+from components.page.selection import VIEW_KEYS
+
+FORMAT = 1
+LONGEST = 100_000  # characters
+_MOST_STEPS = 30
+_HEAD_KEYS = ("myoscope lab", "title", "measured", "example", "settings")
+_STEP_KEYS = ("link", "example settings", "own data", "question", "example shows")
+_KEYED = re.compile(r"([A-Za-z][A-Za-z ]{2,20}):(.*)")
+_INLINE = re.compile(r"\*\*([^*]+)\*\*|\[([^\[\]]+)\]\(([^()]+)\)")
+
+Lines = Sequence[tuple[int, str]]
+
+
+@dataclass(frozen=True)
+class Step:
+    """Its texts are escaped HTML, except for the title and the question. Without a path it opens no view."""
+
+    title: str
+    text: Markup
+    question: str
+    own_data: Markup
+    example_shows: Markup
+    path: str
+    query: Mapping[str, str]
+    example_query: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Lab:
+    title: str
+    measured: str
+    example: str
+    settings: Mapping[str, str]
+    introduction: Markup
+    steps: tuple[Step, ...]
+    source: str = field(repr=False)
+
+
+class _LineError(InputError):
+    """It already names its line."""
+
+
+@contextmanager
+def _at(line: int) -> Iterator[None]:
+    try:
+        yield
+    except _LineError:
+        raise
+    except InputError as error:
+        raise _LineError(f"line {line}: {error}") from None
+
+
+def _settings(text: str) -> dict[str, str]:
+    """Without the study, since a lab runs on the student's."""
+    query = {key.strip(): value.strip() for key, value in parse_qsl(text, keep_blank_values=True)}
+    make_recipe(query.get("preset", "standard"), {key: query[key] for key in query if key not in VIEW_KEYS})
+    return {key: value for key, value in query.items() if key != "study"}
+
+
+def _link(text: str, pages: Sequence[Page]) -> tuple[str, dict[str, str]]:
+    """A whole address may be pasted from the browser. Only its page and its settings are used."""
+    try:
+        parts = urlsplit(text.strip())
+    except ValueError:
+        parts = urlsplit("")
+    path, known = "/" + parts.path.rsplit("/", 1)[-1], {page.path: page for page in pages if page.tabs}
+    if path not in known:
+        raise InputError(f"“{text[:60]}” is not a page of Myoscope. A link leads to one of: {', '.join(known)}.")
+    query, tabs = _settings(parts.query), [tab.name for tab in known[path].tabs]
+    if query.setdefault("tab", tabs[0]) not in tabs:
+        raise InputError(f"{path} has no tab “{query['tab'][:40]}”. Choose one of: {', '.join(tabs)}.")
+    return path, query
+
+
+def _inline(text: str, pages: Sequence[Page]) -> Markup:
+    pieces, at = [], 0
+    for match in _INLINE.finditer(text):
+        pieces.append(escape(text[at : match.start()]))
+        if match[1]:
+            pieces.append(Markup("<strong>{}</strong>").format(match[1]))
+        else:
+            path, query = _link(match[3], pages)
+            pieces.append(Markup(part("button", match[2], query, path, "lab-link")))
+        at = match.end()
+    return Markup("").join([*pieces, escape(text[at:])])
+
+
+def _prose(lines: Lines, pages: Sequence[Page]) -> Markup:
+    """Paragraphs, lists, bold words and links into the app. All else is shown as it was typed."""
+    blocks: list[tuple[str, list[Markup]]] = []
+    previous = ""
+    for number, line in lines:
+        kind = "ul" if line.startswith("- ") else "p" if line else ""
+        if kind:
+            if kind != previous:
+                blocks.append((kind, []))
+            with _at(number):
+                words = _inline(line.removeprefix("- "), pages)
+            blocks[-1][1].append(Markup("<li>{}</li>").format(words) if kind == "ul" else words)
+        previous = kind
+    return Markup("").join(Markup("<{0}>{1}</{0}>").format(kind, Markup(" ").join(own)) for kind, own in blocks)
+
+
+def _sorted_out(lines: Lines, keys: Sequence[str]) -> tuple[dict[str, tuple[int, str]], Lines]:
+    """Each key's line and value, or an empty one; and the lines of text."""
+    values, text = {}, []
+    for number, line in lines:
+        match = _KEYED.fullmatch(line)
+        key = match[1].strip().lower() if match else ""
+        with _at(number):
+            if key in values:
+                raise InputError(f"“{key}:” is given twice. Keep one, or begin a new step with “## ” and its title.")
+            if match and key in keys:
+                values[key] = number, match[2].strip()
+                line = ""
+            elif key in _STEP_KEYS:
+                raise InputError(f"“{key}:” belongs to a step. Begin one above it, with “## ” and its title.")
+            elif close := difflib.get_close_matches(key, keys, 1, 0.75):
+                raise InputError(f"There is no “{key}:”. Did you mean “{close[0]}:”?")
+        text.append((number, line))
+    return {key: values.get(key, (lines[0][0], "")) for key in keys}, text
+
+
+def _step(lines: Lines, pages: Sequence[Page]) -> Step:
+    values, text = _sorted_out(lines, _STEP_KEYS)
+    with _at(values["link"][0]):
+        path, query = _link(values["link"][1], pages) if values["link"][1] else ("", {})
+    with _at(values["example settings"][0]):
+        example_query = _settings(values["example settings"][1])
+    own_data, example_shows = (_prose([values[key]], pages) for key in ("own data", "example shows"))
+    title, question = lines[0][1][2:].strip(), values["question"][1]
+    return Step(title, _prose(text[1:], pages), question, own_data, example_shows, path, query, example_query)
+
+
+def _check_version(source: str) -> None:
+    if not (match := re.match(r"\s*myoscope lab: *(\d{1,6})\s*$", source, re.IGNORECASE | re.MULTILINE)):
+        raise InputError(f"It is not a lab. A lab's first line is “myoscope lab: {FORMAT}”.")
+    if int(match[1]) > FORMAT:
+        raise InputError(f"It has format {match[1]}, from a newer Myoscope. Update Myoscope to open it.")
+    if len(source) > LONGEST:
+        raise InputError(f"It has over {LONGEST:,} characters, which is the limit. Make two labs of it.")
+
+
+def _lab(source: str, pages: Sequence[Page]) -> Lab:
+    _check_version(source)
+    blocks: list[list[tuple[int, str]]] = [[]]
+    for number, line in enumerate(source.splitlines(), 1):
+        if re.match(r"##(?!#)", line.strip()):
+            blocks.append([])
+        blocks[-1].append((number, line.strip()))
+    values, text = _sorted_out(blocks[0], _HEAD_KEYS)
+    if not values["title"][1]:
+        raise InputError("It has no title. Add a line such as “title: Grip force” under the first.")
+    if not 1 < len(blocks) <= _MOST_STEPS + 1:
+        raise InputError(f"A lab has 1 to {_MOST_STEPS} steps. Begin each with “## ” and its title.")
+    names, example = [name.removeprefix("example:") for name in examples()], values["example"][1]
+    with _at(values["example"][0]):
+        if (example := example.removeprefix("example:")) and example not in names:
+            raise InputError(f"There is no example “{example[:40]}”. Choose one of: {', '.join(names)}.")
+    with _at(values["settings"][0]):
+        settings = _settings(values["settings"][1])
+    steps: dict[str, Step] = {}
+    for block in blocks[1:]:
+        step = _step(block, pages)
+        with _at(block[0][0]):
+            if not step.title or step.title in steps:  # answers are stored under it
+                raise InputError("Each step needs a title of its own. Write one after “## ”.")
+        steps[step.title] = step
+    return Lab(
+        values["title"][1],
+        values["measured"][1],
+        example and f"example:{example}",
+        settings,
+        _prose(text, pages),
+        tuple(steps.values()),
+        source,
+    )
+
+
+def parse_lab(source: str, name: str, pages: Sequence[Page]) -> Lab:
+    """The lab in a file's text. A fault raises `InputError`, with the file's `name` and the line."""
+    try:
+        return _lab(source.removeprefix("\ufeff"), pages)
+    except InputError as error:
+        raise InputError(f"{name[:80]}{',' if isinstance(error, _LineError) else ':'} {error}") from None

@@ -1,0 +1,41 @@
+"""A lab's report: each step's figure with its question and answer, then the other views kept on that study."""
+
+from dataclasses import replace
+
+from analysis.errors import InputError
+from analysis.progress import track
+from analysis.study.storage.report_views import KeptView, kept_views
+from components.page.markup import part
+from components.page.navigation import Site
+from components.tools.labs.attempt import Attempt
+from components.tools.labs.lab_file import Step
+from components.tools.report import report_html, view_of
+
+
+def _figure(site: Site, attempt: Attempt, step: Step) -> KeptView | None:
+    """None where the study lacks what the step needs, such as a second condition. The panel says so at that step."""
+    if not step.path or attempt.done(step).left_out:
+        return None
+    try:
+        (visit := site.visit(step.path, attempt.query(step))).view()
+        return replace(view_of(visit), title=step.title)
+    except InputError:
+        return None
+
+
+def lab_report(site: Site, attempt: Attempt) -> str:
+    if attempt.place.study not in site.library.studies():
+        raise InputError("The lab's study is no longer here. Choose your data in the lab's first step.")
+    views: list[KeptView] = []
+    written = {0: part("student", attempt.work.student, file="labs.html")}
+    for step in track(attempt.lab.steps, "Going through the steps"):
+        answer = attempt.done(step).answer.strip()
+        if figure := _figure(site, attempt, step):
+            views.append(figure)
+        if step.question and (answer or figure or not step.path):
+            passage = part("written", step, answer, bool(figure), file="labs.html")
+            written[len(views)] = written.get(len(views), "") + passage
+    views += [view for view in kept_views(site.library.workspace()) if view.query["study"] == attempt.place.study]
+    if not views:
+        raise InputError("The report has no figure. Tick one in the list, or press “Add to report” above a plot.")
+    return report_html(site, views, title=attempt.lab.title, written=written)
