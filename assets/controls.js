@@ -10,6 +10,15 @@
     return M.spec.parameters[key].kind === "switch" ? M.value(key) === "true" : M.value(key);
   };
 
+  // Dash throws if a tab's controls were replaced a moment ago. Their successors get their values when they report.
+  function give(id, props) {
+    try {
+      M.setProps(id, props);
+    } catch (error) {
+      if (!(error instanceof TypeError)) throw error;
+    }
+  }
+
   function sync() {
     for (const control of resting ? [] : mounted.values()) {
       const key = control.id.control, value = wanted(key), options = JSON.stringify(choices[key]), props = {};
@@ -18,7 +27,7 @@
         control.options = options;
       }
       if (value !== undefined && value !== control.value) props.value = control.value = value;
-      if (Object.keys(props).length) M.setProps(control.id, props);
+      if (Object.keys(props).length) give(control.id, props);
     }
     for (const element of M.all(".control")) {
       const key = element.dataset.key, { label } = M.spec.parameters[key];
@@ -31,7 +40,7 @@
       const keys = group.dataset.keys.split(" ");
       group.hidden = idle || !keys.some(matters);
       group.classList.toggle("changed", keys.some((key) => key in M.query));
-      if (group.open && !group.querySelector(".control")) M.setProps({ fold: group.dataset.section }, { children: folds[group.dataset.section] });
+      if (group.open && !group.querySelector(".control")) give({ fold: group.dataset.section }, { children: folds[group.dataset.section] });
     }
   }
 
@@ -57,7 +66,8 @@
       present.add(name);
       // A control without a value was just built; one whose value we did not give it was moved by the user.
       if (value === undefined || value === null || !known) mounted.set(name, { id, value: value ?? undefined });
-      else if (String(value) !== String(known.value)) edits.push([id.control, (known.value = value)]);
+      else if (![known.value, known.heard].map(String).includes(String(value))) edits.push([id.control, (known.value = value)]);
+      mounted.get(name).heard = value; // Dash may repeat it before our newer value has reached it
     }
     for (const name of mounted.keys()) if (!present.has(name)) mounted.delete(name);
     if (!M.spec) return;

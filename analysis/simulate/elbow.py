@@ -31,6 +31,8 @@ def record(definition: dict[str, Any], labels: dict[str, str], rng: np.random.Ge
     named = list(zip(spans.tolist(), (effort["name"] for effort in efforts), strict=True))
     return Recording(
         tuple(channels),
-        segments=tuple(Segment(round(start + _EDGE_S, 2), round(end - _EDGE_S, 2), name) for (start, end), name in named),
+        segments=tuple(
+            Segment(round(start + _EDGE_S, 2), round(end - _EDGE_S, 2), name) for (start, end), name in named
+        ),
         truths=truths,
     )

@@ -2,7 +2,7 @@
 ((M) => {
   let here = null; // the server's account of the open step
   let address = null, viewSaved = "", saving = Promise.resolve(), saveTimer;
-  const unsaved = new Map();
+  const unsaved = new Map(), stepAt = new Map(); // the second by address, for the browser's Back
   const route = (name, values) => `api/${name}?${new URLSearchParams(values)}`;
   const choosing = () => document.body.classList.contains("choosing");
   const bare = () => M.path === "/" && !Object.keys(M.query).length;
@@ -78,6 +78,7 @@
   function showWhereabouts() {
     if (!here?.view) return;
     M.el("lab-away").hidden = atStep();
+    if (atStep()) stepAt.set(`${here.lab} ${M.address(M.path, M.query)}`, here.step);
     M.el("lab-other").hidden = !M.query.study || !otherStudy();
   }
 
@@ -94,6 +95,15 @@
     if (here?.step === 0 && M.query.study && otherStudy() && !M.query.study.startsWith("example:")) showStep({ study: M.query.study }, { stay: true });
     const view = String(new URLSearchParams(M.query));
     if (atStep() && !M.presenting() && view !== viewSaved) save("view", here.title, (viewSaved = view));
+  });
+
+  // Back and Forward take the panel along, or an earlier step's view would be saved as this one's.
+  window.addEventListener("popstate", () => {
+    const query = Object.fromEntries(new URLSearchParams(location.search));
+    const step = here && stepAt.get(`${here.lab} ${M.address(location.pathname.slice(M.spec.prefix.length - 1), query)}`);
+    if (!step || step === here.step || query.study !== here.study) return;
+    here.view = null;
+    showStep({ step }, { stay: true });
   });
 
   async function openFile(file) {

@@ -1,5 +1,7 @@
 """Which pages suit a study, so that the navigation can lead with them."""
 
+from contextlib import suppress
+
 from analysis.errors import InputError
 from analysis.model import Study
 from analysis.pipeline.gait.gait_events import events_of
@@ -15,19 +17,19 @@ _NEEDS = {"/responses": "stimuli", "/gait": "gait cycles", "/coupling": "EEG"}
 
 def _found(study: Study) -> tuple[set[str], set[str]]:
     """The pages that the study seems made for, and those that can at least be used on it."""
-    run, leading, usable = Run(study, Recipe()), set(), set()
+    run, leading, usable = Run(study, Recipe()), set[str](), set[str]()
     for trial in [trial for trial in study.trials if not trial.is_mvc][:_LOOKED_AT]:
         recording = trial.load()
         if any(channel.kind == "eeg" for channel in recording.channels):
             leading.add("/coupling")
         if looks_like_sweeps(recording):
             leading.add("/responses")
-        for path, find, among in (("/gait", events_of, leading), ("/responses", stimuli_of, usable)):
-            try:
-                find(run, trial)
-            except InputError:
-                continue
-            among.add(path)
+        with suppress(InputError):
+            stimuli_of(run, trial)
+            usable.add("/responses")
+        with suppress(InputError):
+            # Squeezes of a dynamometer pass for steps on a force plate.
+            (usable if events_of(run, trial).source == "force-plate" else leading).add("/gait")
     return leading, usable | leading
 
 

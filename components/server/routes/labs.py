@@ -80,7 +80,8 @@ def go_to_step() -> dict[str, Any]:
         place.step = min(max(arguments.get("step", place.step, int), 0), attempt.last)
         if arguments.get("study") in studies:
             place.study = arguments["study"]
-        if place.study not in studies:
+        # A lab starts on the study that is open, also for someone who first tried it on the example.
+        if place.study not in studies or (attempt.on_example and arguments.get("open") in _own_studies()):
             opened = arguments.get("open") or site().library.first_study()
             choices = (given, opened if opened in _own_studies() else "", lab.example)
             place = work.places[attempt.id] = Place(study=next((each for each in choices if each in studies), ""))

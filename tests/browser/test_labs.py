@@ -1,0 +1,72 @@
+"""The guided labs, from the first visit to the report."""
+
+import html
+
+from tests.browser.driver import served
+from tests.support import emg, write_csv
+
+
+def step(app, number):
+    app.page.click(f'.lab-steps [data-step="{number}"]')
+    app.page.wait_for_selector(f'.lab-steps [data-step="{number}"][aria-current=step]')
+    app.page.wait_for_selector("body[data-busy=false]")
+
+
+def report(app):
+    file = app.download(app.page.get_by_role("button", name="Download the lab report"))
+    return html.unescape(file.read_text(encoding="utf-8").rpartition("<body>")[2])
+
+
+def test_every_lab_leads_to_its_report(app):
+    page = app.open("/").page
+    page.set_default_timeout(60_000)
+    page.get_by_role("heading", name="What did you measure?").wait_for()
+    labs = page.locator(".lab-card strong").all_inner_texts()
+    assert len(labs) == 8
+    for at, lab in enumerate(labs):
+        if at:
+            page.get_by_role("button", name="Labs", exact=True).click()
+        page.locator(".lab-card").nth(at).click()
+        page.get_by_role("button", name="Start the lab").wait_for()
+        last, titles = page.locator(".lab-steps button").count() - 1, []
+        for number in range(1, last):
+            step(app, number)
+            titles.append(page.inner_text("#lab h3"))
+            assert page.locator("#refusal *, #notes .note-warning, #lab .note:visible").count() == 0, (lab, number)
+            page.fill("#lab textarea", f"Answer {number} of {lab}")
+        step(app, last)
+        made = report(app)
+        for number, title in enumerate(titles, 1):
+            assert made.index(title) < made.index(f"Answer {number} of {lab}") < made.index(">Methods<")
+        assert f"Figure {len(titles)}" in made
+        assert "<table" in made
+        assert page.evaluate("(bar => bar.scrollWidth <= bar.clientWidth)(document.querySelector('.top nav'))")
+
+
+def test_a_lab_on_own_data_outlives_a_reload_and_a_restart(home, visit, tmp_path):
+    with served(home) as (address, _):
+        app = visit(address).open("/chart")
+        assert app.page.locator("#choice, #lab").filter(visible=True).count() == 0
+        app.press("Labs").page.click(".lab-card[data-lab=load]")
+        app.page.wait_for_selector("#lab-study")
+        app.drop(*(write_csv(tmp_path / f"{kg} kg.csv", TA=kg * emg(4, spans=[(1, 3)])) for kg in (1, 2, 4)))
+        app.page.wait_for_function("document.querySelector('#lab-study').value.startsWith('study:')")
+        step(app, 2), step(app, 4)
+        app.page.go_back()  # to the same tab, with other settings
+        app.page.wait_for_selector('.lab-steps [data-step="2"][aria-current=step]')
+        app.settled().choose("summary.style", "bars").page.fill("#lab textarea", "It doubles")
+        app.page.get_by_text("Saved", exact=True).wait_for()
+        app.page.reload()
+        assert app.page.input_value("#lab textarea") == "It doubles"
+        app.settled().page.close()
+    with served(home) as (address, _):
+        app = visit(address).open("/").press("Continue")
+        assert app.page.input_value("#lab textarea") == "It doubles"
+        assert "summary.style=bars" in app.page.url
+        step(app, 4)
+        assert "normalization.method=subject-max" in app.page.url
+        step(app, 5)
+        made = report(app)
+        assert "It doubles" in made
+        assert "4 kg.csv" in made
+        app.page.close()
