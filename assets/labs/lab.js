@@ -1,7 +1,7 @@
 // The choice of guided labs, and the panel of the open one. The server keeps the work; a tab, only which lab it shows.
 ((M) => {
   let here = null; // the server's account of the open step
-  let address = null, viewSaved = "", saving = Promise.resolve(), saveTimer;
+  let latest = null, viewSaved = "", saving = Promise.resolve(), saveTimer;
   const unsaved = new Map(), stepAt = new Map(); // the second by address, for the browser's Back
   const route = (name, values) => `api/${name}?${new URLSearchParams(values)}`;
   const choosing = () => document.body.classList.contains("choosing");
@@ -15,9 +15,10 @@
     if (!address.includes("save/view")) say(stored ? "Saved" : "Not saved");
     else if (!stored) unsaved.delete(address);
   }
-  const saved = () => (saving = saving.then(async () => {
-    for (const entry of [...unsaved]) await send(entry);
-  }));
+  async function sendAll() {
+    for (const entry of Array.from(unsaved)) await send(entry);
+  }
+  const saved = () => (saving = saving.then(sendAll));
   function save(what, title, body) {
     unsaved.set(route(`lab/save/${what}`, { lab: here.lab, study: here.study, title }), body);
     clearTimeout(saveTimer);
@@ -83,13 +84,13 @@
   }
 
   M.onChange.push(() => {
-    const earlier = address;
-    address = M.address(M.path, M.query);
+    const earlier = latest;
+    latest = M.address(M.path, M.query);
     if (earlier === null) {
       const lab = sessionStorage.getItem("lab");
       return lab ? showStep({ lab }, { stay: true }) : bare() && showChoice({ greeting: true });
     }
-    if (address !== earlier) setChoosing(false);
+    if (latest !== earlier) setChoosing(false);
     showWhereabouts();
     // Recordings that are added or picked during the first step become the lab's data.
     if (here?.step === 0 && M.query.study && otherStudy() && !M.query.study.startsWith("example:")) showStep({ study: M.query.study }, { stay: true });
