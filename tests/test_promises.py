@@ -46,6 +46,20 @@ def test_a_recipe_of_format_1_opens_whole():
     assert (saved["envelope.cutoff"], saved["bandpass.phase"]) == (3.5, "causal")
 
 
+def test_a_lab_and_its_answers_of_format_1_open_whole(home, client):
+    shutil.copy(FIXTURES / "format-1" / "labs.json", home)
+    step = client.post("/api/lab/step?lab=handed-1").json
+    assert "An answer" in step["html"]
+    assert step["view"]["query"] == {
+        "study": "example:loads",
+        "tab": "relation",
+        "channel": "triceps",
+        "envelope.cutoff": "3",
+        "relation.subject": "S1",
+    }
+    assert set(RELEASED["labs"]) <= set(re.findall(r'data-lab="([\w-]+)"', client.get("/api/labs").json["html"]))
+
+
 def test_released_functions_links_and_choices_remain():
     for name, arguments in RELEASED["functions"].items():
         assert list(inspect.signature(getattr(analysis, name)).parameters)[: len(arguments)] == arguments
