@@ -24,6 +24,7 @@ _CURVES = {
     "coherence": "coupling",
     **dict.fromkeys(("comparison", "coherence-over-time", "sine-check", "synergy-patterns", "robustness"), ""),
 }
+_SUMMED_UP = ("summary", "wavelet-groups")  # their rows are means already
 # Only these have a mean that means something: clock times, p values and places in a cycle do not.
 _MEASURES = {
     *("arv", "rms", "iemg", "peak", "peak_to_peak", "height", "area", "mean", "value", "snr_db", "variance_ratio"),
@@ -58,19 +59,19 @@ def summary_html(name: str, parts: Sequence[Rows], factors: Sequence[str] = ()) 
     if of_subjects:
         rows = rows.groupby([*labels, "subject"], sort=False)[measures].mean().reset_index()
     units = dict.fromkeys(measures, "")
-    if (
-        "unit" in rows
-        and rows["unit"].nunique() == 1
-        and (scaled := [key for key in measures if key in IN_SIGNAL_UNITS])
-    ):
-        factor, unit = readable_unit(rows[scaled[0]].abs().max(), rows["unit"].iloc[0])
-        rows[scaled] *= factor
-        units |= {key: unit + IN_SIGNAL_UNITS[key] for key in scaled if unit}
+    if "unit" in rows and (scaled := [key for key in measures if key in IN_SIGNAL_UNITS]):
+        for recorded, own in rows.groupby("unit"):
+            factor, unit = readable_unit(own[scaled].abs().median().median(), str(recorded))
+            rows.loc[own.index, scaled], rows.loc[own.index, "unit"] = own[scaled] * factor, unit
+        if rows["unit"].nunique() == 1 and unit:
+            units |= {key: unit + IN_SIGNAL_UNITS[key] for key in scaled}
     varying = [key for key in labels if rows[key].nunique() > 1]
     shared = [rows[key].iloc[0] for key in labels if key not in (*varying, "unit")]
     # Grouped in order of appearance, with each channel's conditions together.
     order = [rows[key].factorize()[0] for key in varying] or [[0] * len(rows)]
     groups = [group for _, group in rows.groupby([pd.Series(each, rows.index) for each in order])]
+    if len(groups) == count <= _LONGEST:  # there is nothing to average
+        return table_html(name, parts, most=count)
     how = "mean ± SD over subjects, each counted once" if of_subjects else f"mean ± SD of {count:,} rows"
     return part(
         "table",
@@ -99,6 +100,6 @@ def report_table(selection: Selection, source: Source) -> str:
     except InputError:
         return ""  # such as for a dropped channel, which the plot still shows
     total = sum(map(length_of, parts))
-    if total > _SHORT and name != "summary" and (summary := summary_html(name, parts, run.study.factors)):
+    if total > _SHORT and name not in _SUMMED_UP and (summary := summary_html(name, parts, run.study.factors)):
         return summary
     return table_html(name, parts, most=_LONGEST) if total <= _LONGEST else ""

@@ -28,6 +28,14 @@ def test_a_summary_counts_each_subject_once_and_only_what_was_kept():
     ]
 
 
+def test_a_summary_keeps_units_apart():
+    parts = [
+        {"channel": "TA", "unit": "V", "mean": np.array([1e-4, 3e-4])},
+        {"channel": "grip", "unit": "N", "mean": np.array([10.0, 30.0])},
+    ]
+    assert cells(summary_html("segments", parts))[1:] == [["TA", "µV", "2", "200 ± 141"], ["grip", "N", "2", "20 ± 14"]]
+
+
 def test_the_report_sums_up_a_long_table_and_prints_no_curve(tmp_path):
     bursts = [(at + 0.3, at + 0.7) for at in range(30)]
     client = create_app([str(write_csv(tmp_path / "a.csv", TA=emg(31, spans=bursts)))]).server.test_client()
