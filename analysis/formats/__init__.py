@@ -15,7 +15,6 @@ from analysis.formats.common import limits
 from analysis.formats.common.channel_kinds import described
 from analysis.formats.common.companions import companions
 from analysis.formats.common.events import with_coded_events
-from analysis.formats.common.header_text import with_micro
 from analysis.formats.common.isolation import damaged, read_apart, run_reader
 from analysis.model import Recording
 
@@ -113,7 +112,7 @@ def _unzipped(path: Path) -> tuple[Recording, ...]:
 
 
 def finished(recording: Recording) -> Recording:
-    channels = tuple(replace(each, unit=with_micro(each.unit)) for each in recording.channels if len(each.samples))
+    channels = tuple(each for each in recording.channels if len(each.samples))
     limits.check_size(len(channels), sum(len(channel.samples) for channel in channels))
     for channel in channels:
         if not np.isnan(channel.rate_hz):

@@ -14,7 +14,7 @@ from analysis.model import Array, Channel
 
 COUNTS = "ADC counts"
 # µ as other code pages show it, or as what is left of it.
-_MICRO = r"u|μ|micro|mikro|мк|[âвãƒ‚¬]+μ|¥ì|£g|î1⁄4|¦ì|ƒê|æ|オ|碌|渭|\ufffd{1,2}|\?|ï¿1⁄2"
+_MICRO = r"u|μ|micro|mikro|мк|[âвãƒ‚¬]+μ|¥ì|£g|î1⁄4|¦ì|ƒê|æ|オ|碌|渭|\ufffd+|\?|ï¿1⁄2"
 _VOLTAGE = re.compile(rf"(?:(?P<m>m|mill?i|м)|(?P<u>{_MICRO}))?[ -]?(?:v|volts?|voltios?|в)")
 VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
 _NEUTRAL_UNITS = {"", "adc counts", "counts", "adc", "a.u.", "au", "%", "%mvc", "% mvc", "bits", "lsb", "full scale"}
@@ -23,7 +23,8 @@ COMPANION = "it is computed from another EMG channel"
 _AXIS = "it is one of three axes, as of an accelerometer"
 _LABEL = "it holds labels or a setting"
 SLOWER = "it is a slower sensor's, by its length"
-FORMERLY_EMG = {COMPANION, _AXIS, _LABEL}  # the first readers took these for EMG
+_SAWTOOTH = "it counts up and starts again, like a packet number"
+FORMERLY_EMG = {COMPANION, _AXIS, _LABEL, _SAWTOOTH}  # the first readers took these for EMG
 _TOO_SLOW, _LOW_RATE, _LIKE_EMG = "it varies too slowly for EMG", "its rate is too low for EMG", "it varies like EMG"
 _STEPS = "it only steps between levels"
 _RAILED = "it swings from rail to rail, like a sync pulse or a loose input"
@@ -57,7 +58,7 @@ def tidy_unit(unit: str) -> str:
     unit = unit.strip().strip("[]()").strip()
     if match := _VOLTAGE.fullmatch(unicodedata.normalize("NFKC", unit).casefold()):
         return "mV" if match["m"] else "uV" if match["u"] else "V"
-    return "" if unit.casefold() in ("n/a", "none", "unknown", "*", "-", "--") else unit
+    return "" if re.fullmatch(r"n/a|none|unknown|no[ _]units?|\*|--?", unit.casefold()) else unit
 
 
 def is_smooth(samples: Array) -> bool:
@@ -150,12 +151,21 @@ def _holds_labels(channel: Channel, named: bool) -> bool:
     return len(np.unique(samples)) <= 64 and (named or not (samples % 1).any())
 
 
+def _is_sawtooth(samples: Array) -> bool:
+    """A counter that wraps, or a clock that restarts with each buffer."""
+    steps = np.diff(present(samples[:20_000]))
+    usual = np.median(steps) if len(steps) > 30 else 0
+    return bool(usual > 0 and np.mean(np.abs(steps - usual) < 0.02 * usual) > 0.9 and steps.min() < -5 * usual)
+
+
 def _second_look(channel: Channel, names: set[str]) -> str:
     """Why a channel that passes for EMG is none; empty if it is."""
     spaced = " ".join(words(channel.name))
     by_name = channel.reason == "its name"
     if _is_axis(channel.name.casefold(), names) or (not by_name and re.search(_MOTION_NAME, spaced)):
         return _AXIS
+    if not by_name and _is_sawtooth(channel.samples):
+        return _SAWTOOTH
     return _LABEL if _holds_labels(channel, bool(re.search(_LABEL_NAME, spaced))) else ""
 
 

@@ -21,6 +21,12 @@ _TIME = re.compile(
     r"^(t|x|ts|secs?|seconds|ms|us|millis|micros|milliseconds|microseconds|elapsed|epoch)( (s|ms|us|μs))?$|"
     r"\b(times?|timestamps?|millis|micros|zeit|temps|tiempo|tempo|tijd|tid|czas|waktu|zaman|время|时间|時間)\b"
 )
+_SECOND = r"(?:s|se[ckg]s?|second[eio]?s?|segundos?|sekund\w*|detik|saniye)"
+_FRACTIONS = {
+    rf"\b(?:(?:m|mill?i) ?{_SECOND}|мс|毫秒)\b": 1e-3,
+    rf"\b(?:(?:u|μ|mi[ck]ros?) ?{_SECOND}|мкс|微秒)\b": 1e-6,
+    rf"\b(?:n|nano) ?{_SECOND}\b": 1e-9,
+}
 _SLOWEST_HZ = 20  # an unlabelled clock that ticks more slowly is more likely in ms, or a counter
 _INFERRED = "states no unit, and was read as a clock in"
 
@@ -117,6 +123,17 @@ def _unit(called: str, times: Array, pace: Pace, clock: Clock) -> float | None:
     return None
 
 
+def _stated_unit(called: str, unit: str) -> float | None:
+    """In seconds. `mSec` and `micro_seconds` fall into two words, of which the second alone would mislead."""
+    for text in (unit, called):
+        spaced = " ".join(words(text))
+        if fraction := next((size for pattern, size in _FRACTIONS.items() if re.search(pattern, spaced)), None):
+            return fraction
+        if whole := next((SECONDS[word] for word in words(text) if word in SECONDS), None):
+            return whole
+    return None
+
+
 def clock_of(times: Array, called: str, unit: str, stated_hz: float, hold: float) -> Clock:
     """What a time column says. `stated_hz` is the header's rate, or NaN; the rate stays that if it says nothing."""
     clock = Clock(stated_hz, hold=hold)
@@ -130,8 +147,7 @@ def clock_of(times: Array, called: str, unit: str, stated_hz: float, hold: float
     clock.slots, clock.notes = pace.slots, pace.notes
     if strays:
         clock.notes.append(f"{DOUBT}{strays} time stamp(s) were out of line. Their samples keep their rows' order.")
-    seconds = next((SECONDS[word] for word in [unit.casefold(), *words(called)] if word in SECONDS), None)
-    if not (seconds := seconds or _unit(called, times, pace, clock)):
+    if not (seconds := _stated_unit(called, unit) or _unit(called, times, pace, clock)):
         return clock
     digits = 5 if pace.uneven else 8  # stamps that jitter support no more
     clock.start_s, measured = float(times[0] * seconds), float(f"{1 / (pace.step * seconds):.{digits}g}")

@@ -15,8 +15,3 @@ def header_text(raw: bytes) -> str:
         return "µ".join(piece.decode() for piece in pieces).strip()
     except UnicodeDecodeError:
         return "µ".join(piece.decode("cp1252", "replace") for piece in pieces).strip()
-
-
-def with_micro(unit: str) -> str:
-    """µV, also where a library or an earlier program has decoded it in the wrong way."""
-    return re.sub(r"^(?:Âµ|Î¼|æ|¬µ|ƒÊ|¦Ì|\ufffd+)(?=V(?:olts?)?$)", "µ", unit.strip())

@@ -156,9 +156,14 @@ def pace_of(times: Array, *, held: bool = False) -> Pace:
     steps = np.diff(times)
     if (steps < 0).any():
         row = int(np.argmax(steps < 0))
+        restarts = np.count_nonzero(times[1:][steps < 0] == times[0]) > 2  # sorting would shuffle the buffers
+        remedy = (
+            "If it restarts with each buffer of one recording, state the layout: skip that column and give the rate."
+            if restarts
+            else "Sort the rows by time, or put each recording in a file of its own."
+        )
         raise InputError(
-            f"Time runs backwards after sample {row + 1} (from {times[row]:g} to {times[row + 1]:g}). "
-            "Sort the rows by time, or put each recording in a file of its own."
+            f"Time runs backwards after sample {row + 1} (from {times[row]:g} to {times[row + 1]:g}). {remedy}"
         )
     times = times - times[0]
     if steps.max() < 1.2 * steps.min():  # an even clock, as nearly all are

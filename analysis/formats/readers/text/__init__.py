@@ -11,6 +11,7 @@ from analysis.formats.common.columns import Column, recording_of
 from analysis.formats.common.decoding import code_page_note, open_text
 from analysis.formats.readers.text import dialects
 from analysis.formats.readers.text.blocks import HEAD_LINES, Block, blocks_of_lines, read_blocks
+from analysis.formats.readers.text.doubts import doubts_of
 from analysis.formats.readers.text.header import columns_of
 from analysis.formats.readers.text.logs import rewriter
 from analysis.formats.readers.text.long_format import widened
@@ -24,7 +25,7 @@ def _columns(block: Block, *, formerly: bool = False) -> list[Column]:
 
 def _recording(block: Block, columns: list[Column], part: str) -> Recording:
     recording = recording_of(columns, part=part, remarks=remarks_of(block))
-    return replace(recording, notes=(*block.notes, *recording.notes))
+    return replace(recording, notes=(*block.notes, *recording.notes, *doubts_of(block, recording)))
 
 
 def _with_former(recording: Recording, former: Callable[[], list[Recording]]) -> Recording:
@@ -52,7 +53,10 @@ def _of_block(block: Block, part: str, pieces: list[tuple[Block, str]]) -> Recor
 
 def recordings_of(blocks: list[Block]) -> list[Recording]:
     if not blocks:
-        raise InputError("It holds no table of numbers. Export the samples with one row each and a column per channel.")
+        raise InputError(
+            "It holds no table of numbers. Export the samples with one row each and a column per channel, or state "
+            "its layout."
+        )
     pieces = [former_blocks(block) for block in blocks]
     count = sum(map(len, pieces))
     parts = (f"block {number}" if count > 1 else "" for number in range(1, count + 1))

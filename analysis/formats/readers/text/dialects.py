@@ -3,7 +3,7 @@
 import json
 import re
 from dataclasses import replace
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 
 import numpy as np
 
@@ -75,6 +75,8 @@ def _labchart(block: Block, columns: list[Column]) -> None:
     rows = {header_key(row[0]): row for row in _rows(block)}
     if "channeltitle" in rows:
         units, signals = rows.get("unitname", ["*"] * (len(columns) + 1)), columns[columns[0].name == "time" :]
+        if len(signals) >= len(rows["channeltitle"]):  # a date may fill columns of its own
+            signals = list(dropwhile(lambda column: not column.name, signals))
         for column, span, unit in zip(signals, rows.get("range", [])[1:], units[1:], strict=False):
             column.unit = column.unit or (span.partition(" ")[2] if unit == "*" else "")
 
@@ -88,6 +90,23 @@ def _openbci(block: Block, columns: list[Column]) -> None:
                 column.kind, column.unit = "emg", "uV"
             elif column.name:
                 column.kind = "other"
+
+
+def _early_openbci(block: Block, columns: list[Column]) -> None:
+    """No row of names: a sample index, the channels in µV, then three of the accelerometer and perhaps a time stamp."""
+    header = "\n".join(block.header)
+    if "EEG data in microvolts followed by Accel" not in header or any(column.name for column in columns):
+        return
+    rest = [column for column in columns[1:] if has_values(column.values) and not column.values[0] > 1e9]
+    stated = re.search(r"Number of channels = (\d+)", header)
+    if (count := int(stated[1]) if stated else len(rest) - 3) not in (2, 4, 8, 16):
+        return
+    for at, column in enumerate(rest):
+        if at < count:
+            column.name, column.kind, column.unit = f"EXG Channel {at}", "emg", "uV"
+        else:
+            column.name, column.kind = f"Aux Channel {at - count}", "other"
+    columns[:] = rest
 
 
 def _biopac(block: Block, columns: list[Column]) -> None:
@@ -199,6 +218,8 @@ def adapt(block: Block, columns: list[Column], *, formerly: bool = False) -> lis
     """`formerly` keeps the names that the first readers gave."""
     for dialect in (_delsys, _noraxon, _opensignals, _labchart, _openbci, _biopac, _labview, _counts, _vicon):
         dialect(block, columns)
+    if not formerly:
+        _early_openbci(block, columns)
     names = [column.name for column in columns]
     for dialect in (_biometrics, _delsys_api, _vernier):
         dialect(block, columns)

@@ -2,14 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError
 from analysis.formats.common.channel_kinds import VOLTS, tidy_unit
-from analysis.formats.common.clocks import is_time_name
+from analysis.formats.common.clocks import is_time_name, rises_evenly
 from analysis.formats.common.columns import Column, has_values
 from analysis.formats.common.decoding import cells, header_key
 from analysis.formats.common.rates import stated_rate
@@ -71,12 +70,29 @@ def _row(line: str, block: Block) -> list[str]:
     return row
 
 
-def _rows_by_meaning(block: Block, is_units: Callable[[list[str]], bool]) -> dict[str, list[str]]:
+def _under_titles(block: Block, numeric: list[int]) -> tuple[int, bool]:
+    """LabChart titles only its channels. Returns how many columns of dates precede them, and whether time follows."""
+    titles = next((_row(line, block) for line in block.header if line.startswith("ChannelTitle=")), [])
+    if not titles or not numeric or numeric[-1] + 1 < len(titles):
+        return 0, False
+    first, last = (rises_evenly(block.numbers[at]) for at in (numeric[0], numeric[-1]))
+    if last and not first and numeric[0] == 0:
+        return 0, True
+    return numeric[-1] + 1 - len(titles), False
+
+
+def _rows_by_meaning(block: Block, *, formerly: bool) -> dict[str, list[str]]:
     """Walks up from the numbers, for as long as the rows have a cell for each column."""
     numeric = [column for column, values in block.numbers.items() if has_values(values)]
     found: dict[str, list[str]] = {}
+    is_units = _plain_units if formerly else _all_units
+    dates, time_last = (0, False) if formerly else _under_titles(block, numeric)
     for line in reversed([line for line in block.header if line.strip(" \t,;")][-12:]):
         row = _row(line, block)
+        if not formerly:
+            row = [re.sub(r"^'(.*)'$", r"\1", cell) for cell in row]
+            if {"CAL", "RAW", "UNCAL", ""} >= set(row) and "CAL" in row:  # Shimmer's, between names and units
+                continue
         filled = [row[column] for column in numeric if column < len(row) and row[column]]
         meaning = _ROW_KEYS.get(header_key(row[0])) if row and (len(numeric) > 1 or row[0].endswith("=")) else None
         if meaning == "names" and "rates" not in found and header_key(row[0]) != "channeltitle":
@@ -85,9 +101,11 @@ def _rows_by_meaning(block: Block, is_units: Callable[[list[str]], bool]) -> dic
             )  # `Name, J. Doe`
         if meaning:
             # The key stands over the time column, unless the export has none.
-            row = (
-                row[1:] if len(row) == block.layout.width + 1 and row[-1] else ["time" * (meaning == "names"), *row[1:]]
-            )
+            time = "time" * (meaning == "names")
+            if time_last:
+                row = [*row[1:], time]
+            else:
+                row = row[1:] if len(row) == block.layout.width + 1 and row[-1] else [time, *[""] * dates, *row[1:]]
         elif not filled:
             continue
         elif all(re.fullmatch(r"-?[\d.,]+ ?hz", cell, re.IGNORECASE) for cell in filled):
@@ -95,7 +113,7 @@ def _rows_by_meaning(block: Block, is_units: Callable[[list[str]], bool]) -> dic
         elif "units" not in found and "names" not in found and is_units(filled):
             meaning = "units"
         elif "names" in found:
-            if (not re.search(r"mode ?:", line) and len(filled) > 1) or not row[0]:
+            if not dates and ((not re.search(r"mode ?:", line) and len(filled) > 1) or not row[0]):
                 found.setdefault("devices", row)
             continue
         elif _could_be_names(line, row, filled, block):
@@ -116,7 +134,7 @@ def _rows_by_meaning(block: Block, is_units: Callable[[list[str]], bool]) -> dic
 
 def _all_units(filled: list[str]) -> bool:
     """Also with dashes for columns that have none, and with voltages in any spelling."""
-    stated = [tidy_unit(cell) for cell in filled if tidy_unit(cell)]
+    stated = [re.sub(r"(?i)^msecs?$", "ms", tidy_unit(cell)) for cell in filled if tidy_unit(cell)]
     return _plain_units(filled) or not stated or _plain_units(stated * min(2, len(filled)))
 
 
@@ -162,7 +180,7 @@ def _clock_from_text(values: pd.Series) -> np.ndarray | None:
 
 def columns_of(block: Block, *, formerly: bool = False) -> list[Column]:
     """`formerly` asks for the names that the first readers gave."""
-    rows = _rows_by_meaning(block, _plain_units if formerly else _all_units)
+    rows = _rows_by_meaning(block, formerly=formerly)
 
     def cell(meaning: str, column: int) -> str:
         row = rows.get(meaning, [])

@@ -46,6 +46,7 @@ class Layout:
     text_columns: frozenset[int]  # dates, comments and the like
     empty_columns: frozenset[int] = frozenset()  # so far; a marker may come later
     spoilt: bool = False  # its first row is garbled
+    may_be_thousands: bool = False  # nothing in its first rows shows that its commas are decimal marks
 
     def misfits(self, row: list[str]) -> list[str]:
         """Cells that hold text where the table has numbers."""
@@ -214,11 +215,30 @@ def _locate(lines: list[str], delimiter: str, decimal: str) -> Layout | None:
     return None
 
 
+def _with_thousands(lines: list[str], layout: Layout) -> Layout:
+    """`1,008` beside `954` in one column is a thousand. Where all cells are like `1,008`, nothing tells."""
+    grouped = re.compile(rf"[+\-−]?([1-9]\d{{0,2}})[{layout.decimal}]\d{{3}}")
+    leads: dict[int, list[int]] = {}
+    bare: dict[int, list[int]] = {}
+    for line in lines[layout.first_row :]:
+        for at, cell in enumerate(cells(line, layout.delimiter)):
+            if match := grouped.fullmatch(cell):
+                leads.setdefault(at, []).append(int(match[1]))
+            elif re.fullmatch(r"[+\-−]?\d{3}", cell):
+                bare.setdefault(at, []).append(int(cell[-3:]))
+            elif layout.decimal in cell and cell_type(cell, layout.decimal) == "n":
+                return layout
+    if any(min(len(own), len(bare.get(at, []))) >= 5 and 10 * min(own) < min(bare[at]) for at, own in leads.items()):
+        return replace(layout, decimal="." if layout.decimal == "," else ",")
+    return replace(layout, may_be_thousands=bool(leads) and layout.decimal == ",")
+
+
 def find_layout(lines: list[str]) -> Layout | None:
     """None when these lines hold no block of numbers."""
     layout = _locate(lines, *_notation(lines))
     if layout and _one_column_with_commas(lines, layout):
         layout = _locate(lines, ";", ",")
+    layout = layout and _with_thousands(lines, layout)
     if layout and layout.width == 1 and any("\t" in line for line in lines[: layout.first_row]):
         return replace(layout, delimiter="\t")  # one column shows no delimiter, but its header may
     return layout

@@ -18,6 +18,8 @@ _PAIR = re.compile(
 )
 _WRAPPED = re.compile(r"""\s*(?:"?b'(.*?)(?:\\r)?(?:\\n)?'"?|"?[\[(<]([^\[\]()<>]*)[\])>]"?,?)\s*""")
 _LIST = re.compile(rf'"?[\[({{]\s*({_NUMBER}(?:[,;\s]+{_NUMBER})+)\s*[\])}}]"?')
+_COLON = re.compile(rf"\s*(\d+(?:\.\d+)?) ?: ?{_NUMBER}\s*")
+_ESP_LOG = re.compile(r"(?:\x1b\[[\d;]+m)?[IDVW] \((\d+)\) ([\w.-]+): (.*?)(?:\x1b\[0m)?")
 _WORDS = re.compile(r"[^\W\d]{4}[^\d,;\t]*\t?")
 _WITH_UNIT = re.compile(rf"([-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?) ?({_UNIT})")
 
@@ -75,6 +77,33 @@ def _unwrapped(lines: list[str], notes: list[str]) -> list[str]:
         "\t".join([stamp if re.fullmatch(_NUMBER, row[0]) else "time"] * stamped + row) if any(row) else ""
         for stamp, row in rows
     ]
+
+
+def _split_at_colons(lines: list[str], notes: list[str]) -> list[str]:
+    """In `12:512` the first number is a clock or a count, unless a few of them recur, as channels' numbers do."""
+    firsts = Counter(match[1] for match in map(_COLON.fullmatch, lines) if match)
+    common = [first for first, _ in firsts.most_common(16)]
+    order = [float(match[1]) for match in map(_COLON.fullmatch, lines[:200]) if match]
+    in_turn = len(firsts) == 1 or order != sorted(order)
+    if in_turn and sum(firsts[first] for first in common) > 0.95 * firsts.total():
+        return _labelled([f"channel {line.strip()}" if _COLON.fullmatch(line) else line for line in lines], notes)
+    return [line.replace(":", "\t") for line in lines]
+
+
+def _esp_logged(lines: list[str], notes: list[str]) -> list[str]:
+    """`I (310) tag: raw: 512`, as an ESP32 logs it, with the ms since its start."""
+    found = [match.groups() for match in map(_ESP_LOG.fullmatch, lines) if match]
+    texts = ((ms, text if _pairs(text) else f"{tag}: {text}") for ms, tag, text in found)
+    return _labelled([f"time (ms): {ms}, {text}" for ms, text in texts if _pairs(text)], notes)
+
+
+def _has_commas_of_both_kinds(sample: list[str]) -> bool:
+    """`3, -18,02, 0,50`: a space follows only those that separate. A leading zero shows that the others do not."""
+    rows = [line.strip().split(", ") for line in sample]
+    return all(
+        sum("," in cell for cell in row) > 1 and all(re.fullmatch(r"-?[\d:.]+(,\d+)?", cell) for cell in row)
+        for row in rows[:-1]
+    ) and any(re.search(r",0\d|-0,\d", line) for line in sample)
 
 
 def _flattened(lines: list[str], notes: list[str]) -> list[str]:
@@ -136,6 +165,12 @@ def rewriter(head: list[str]) -> Rewriter | None:
     if len(sample) < 10:
         return None
     most = 0.7 * len(sample)
+    if sum(bool(_COLON.fullmatch(line)) for line in sample) > most:
+        return _split_at_colons
+    if sum(bool(_ESP_LOG.fullmatch(line)) for line in sample) > most:
+        return _esp_logged
+    if _has_commas_of_both_kinds(sample):
+        return lambda lines, notes: [line.replace(", ", ";") for line in lines]
     rests = [_stamp_and_rest(line)[1] for line in sample]
     pairs = [_pairs(rest) if re.search("[:=]", rest) else [] for rest in rests]
     labels = Counter(label for own in pairs for label, _, _ in own)
