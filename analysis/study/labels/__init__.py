@@ -105,9 +105,21 @@ def _amount(word: str) -> str:
     return re.sub("[_-]", " ", word).replace(",", ".") if quantity_of(word) else word
 
 
+def _with_parts(files: Sequence[tuple[str, str]]) -> list[str]:
+    """Each file's name, and its part's where the file calls its parts by different words, as `open` and `closed`."""
+    names = [re.sub(r"\{.*?\}|\b(block|sheet|epoch|stretch) \d+|/", " ", part).strip() for _, part in files]
+    kinds: dict[str, set[str]] = {}
+    for (file, _), name in zip(files, names, strict=True):
+        kinds.setdefault(file, set()).add(re.sub(r"\d", "", name))
+    return [
+        f"{stem_of(file)} {name}" if len(kinds[file]) > 1 else stem_of(file)
+        for (file, _), name in zip(files, names, strict=True)
+    ]
+
+
 def proposals(files: Sequence[tuple[str, str]]) -> list[Labels]:
     """For each (file, part). Without evidence of several subjects there is one."""
-    paths = with_codes_apart([vocabulary.ADDED_ON_SAVING.sub(" ", stem_of(file)) for file, _ in files])
+    paths = with_codes_apart([vocabulary.ADDED_ON_SAVING.sub(" ", name) for name in _with_parts(files)])
     # An amount is hidden from the search, or `10 s 2` would name a subject.
     marked = [vocabulary.SUBJECT.search(re.sub(r"(?<=\d )s\b", "#", path)) for path in paths]
     subjects = [match[0] if match else ONLY_SUBJECT for match in marked]
@@ -121,7 +133,8 @@ def proposals(files: Sequence[tuple[str, str]]) -> list[Labels]:
     counted = numbers == set(range(1, len(numbers) + 1))
     labels = []
     for subject, words, rest, own, (_, part) in zip(subjects, varying, rests, factors, files, strict=True):
-        named = [_amount(word) for word in words if not word.isdigit()]
+        # A file often repeats its folder's name.
+        named = list({folded(word): _amount(word) for word in words if not word.isdigit()}.values())
         if not (named := named or list(own.values())):
             task = [word for word in rest if not word.isdigit()][-1:]
             named = task if not (words and all(varying)) or (counted and task and _is_condition(task[0])) else words[:1]

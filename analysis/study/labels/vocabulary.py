@@ -14,7 +14,7 @@ SUBJECT = re.compile(
 )
 REPEAT = re.compile(
     r"(?<![^\W\d_])(?:trial|rep(?:eat|etition|etici[oó]n|eti[cç][aã]o)?|take|attempt|intento|ensayo|prueba|toma|essai|"
-    r"versuch|prova|tentativa|poging|t|r)[-_ ]?\d+(?![^\W_])|\(\d+\)",
+    r"versuch|prova|tentativa|poging|round|ronda|runde|t|r)[-_ ]?\d+(?![^\W_])|\(\d+\)",
     re.IGNORECASE,
 )
 RUN = re.compile(r"(?<![^\W\d_])run[-_ ]?\d+(?![^\W_])", re.IGNORECASE)  # a repeat, unless it is the task

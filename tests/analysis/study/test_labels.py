@@ -104,3 +104,17 @@ def test_case_decimal_commas_and_remarks(tmp_path):
 def test_a_code_page_is_found_and_named(tmp_path, encoding, file, word):
     found = study(tmp_path, f"file,subject,condition\n{file}.csv,A,{word}\n", f"{file}.csv", encoding=encoding)
     assert (found.trials[0].condition, encoding in found.problems[0]) == (word, True)
+
+
+def test_named_parts_are_conditions_and_numbered_parts_are_not():
+    parts = [f"round{count}/{task}" for count in (1, 2) for task in ("open", "closed")]
+    for files, subjects in ((["hand"], ["S1"]), (["ana", "bob"], ["ana", "bob"])):
+        found = proposals([(f"{file}.json", part) for file in files for part in parts])
+        expected = [(subject, task) for subject in subjects for task in ("open", "closed") * 2]
+        assert [(each.subject, each.condition) for each in found] == expected
+    found = proposals([("walk.xlsx", part) for part in ("sheet 1 block 1", "sheet 1 block 2", "sheet 2")])
+    assert {each.condition for each in found} == {"walk"}
+
+
+def test_a_word_in_both_folder_and_file_counts_once():
+    assert [each.condition for each in proposed("Grip/emg1-grip|Bend/emg1-bend")] == ["grip", "bend"]
