@@ -51,7 +51,11 @@ def test_a_figure_is_labelled_copied_and_printed(home, visit, tmp_path):
 
 def test_axe_finds_no_fault_in_either_theme(app):
     """All pages but Data share one skeleton."""
-    assert faults(app.open("/").page, "data") == []
-    app.press("Switch between light and dark").press("Envelope").press("How it works")
-    app.page.wait_for_selector("#table:not(.stale) td")
-    assert faults(app.page, "envelope") == []
+    page = app.open("/").page
+    page.get_by_role("heading", name="What did you measure?").wait_for()
+    found = faults(page, "first visit")
+    found += faults(app.press("Explore on my own").page, "data")
+    app.press("Switch between light and dark").press("Labs").page.click(".lab-card[data-lab=load]")
+    page.click('.lab-steps [data-step="1"]')
+    app.settled().press("How it works").page.wait_for_selector("#table:not(.stale) td")
+    assert found + faults(page, "lab and lesson") == []
