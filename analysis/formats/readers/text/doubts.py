@@ -1,9 +1,25 @@
 """Tables that read without an error, but may well be laid out in another way."""
 
+import re
+
 import numpy as np
 
 from analysis.formats.readers.text.blocks import Block
+from analysis.methods.anatomy import words
 from analysis.model import DOUBT, Array, Recording
+
+_FEATURE = re.compile(
+    r"\b(mav|wl|zcr?|ssc|wamp|mnf|mdf|std|variance|skew\w*|kurt\w*|willison|mean abs|zero cross|wave ?form length)"
+    r"(?:ings?|olute)?\b"
+)
+
+
+def _repeated_buffer(samples: Array) -> int:
+    """The length of a buffer that a logger wrote several times before it was filled anew; 0 if it did not."""
+    samples = samples[:5000]
+    if len(samples) < 300 or np.mean(samples[1:] == samples[:-1]) > 0.2:
+        return 0
+    return next((lag for lag in range(3, 129) if 0.6 < np.mean(samples[lag:] == samples[:-lag]) < 0.97), 0)
 
 
 def _turn(samples: Array) -> int:
@@ -38,4 +54,12 @@ def doubts_of(block: Block, recording: Recording) -> list[str]:
             f"Its values repeat a pattern every {count} rows. That is interference, or {count} channels that were "
             "logged in turn and need a column each."
         )
+    if channels and (length := _repeated_buffer(channels[0].samples)):
+        found.append(
+            f"Most values of “{channels[0].name}” are copies of those {length} rows before, as when a logger writes "
+            "one buffer again and again. Its times and spectrum are then not the muscle's."
+        )
+    names = " | ".join(" ".join(words(each.name)) for each in channels)
+    if len(set(_FEATURE.findall(names))) > 2 and not re.search(r"\braw\b", names):
+        found.append("Its columns are named like features of EMG, with a row for each window. Add the samples instead.")
     return [DOUBT + each for each in found]

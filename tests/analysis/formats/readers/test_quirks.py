@@ -110,3 +110,13 @@ def test_a_stored_study_keeps_the_first_names(tmp_path, table, name):
 def test_a_stored_log_of_json_lines_keeps_its_first_name(tmp_path, suffix):
     path = written(tmp_path, '{{"ch1": {a}, "ch2": {b}}}').rename(tmp_path / f"b{suffix}")
     np.testing.assert_array_equal(part_of(read_file(path), "", 1).channel("column 2").samples, A)
+
+
+def test_a_buffer_that_was_written_again_gets_a_warning(tmp_path):
+    np.savetxt(tmp_path / "a.csv", np.repeat(A.reshape(-1, 10), 5, axis=0).ravel() / 300)
+    assert "10 rows before" in doubts(tmp_path / "a.csv")
+
+
+def test_a_table_of_features_gets_a_warning(tmp_path):
+    assert "features" in doubts(written(tmp_path, "{a},{b},{a}", "MAV_ch1,zero_crossings_ch1,WL_ch1\n"))
+    assert not doubts(written(tmp_path, "{a},{b},{a},{b}", "raw,MAV,ZC,WL\n"))
