@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from analysis.errors import InputError
-from analysis.recipe import PARAMETERS, make_recipe
+from analysis.recipe import make_recipe
 from analysis.study.storage.lab_work import LabWork, Place, StepWork
 from components.page.links import link_values
 from components.page.navigation import Site
-from components.page.selection import VIEW_KEYS, recipe_from
+from components.page.selection import recipe_from
 from components.tools.labs.lab_file import Lab, Step
 from components.tools.labs.shelf import find_lab
 
 _RECORDING = ("recording", "subject", "condition")
 # These belong to one plot. Any other change holds for the later steps too.
-_NOT_CARRIED = ("zoom", "pin", "sweep", "chart.start", "chart.end", "response.sweep")
+_NOT_CARRIED = ("zoom", "title", "label.", "pin", "sweep", "chart.start", "chart.end", "response.sweep")
 
 
 def _spelled_out(query: Mapping[str, str]) -> dict[str, str]:
@@ -78,7 +78,7 @@ class Attempt:
     def remember(self, step: Step, query: Mapping[str, str]) -> None:
         """Only the differences are kept, so that a later change in an earlier step still reaches this one."""
         before, now = _spelled_out(self.prepared(step)), _spelled_out(query)
-        keys = [*sorted(VIEW_KEYS - {"study", "tab"}), *PARAMETERS]
+        keys = [key for key in before | now if key not in ("study", "tab")]
         self.done(step).changes = {key: now.get(key, "") for key in keys if now.get(key, "") != before.get(key, "")}
 
 

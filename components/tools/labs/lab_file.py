@@ -69,7 +69,8 @@ def _at(line: int) -> Iterator[None]:
 def _settings(text: str) -> dict[str, str]:
     """Without the study, since a lab runs on the student's."""
     query = {key.strip(): value.strip() for key, value in parse_qsl(text, keep_blank_values=True)}
-    make_recipe(query.get("preset", "standard"), {key: query[key] for key in query if key not in VIEW_KEYS})
+    settings = [key for key in query if key not in VIEW_KEYS and not key.startswith(("label.", "name."))]
+    make_recipe(query.get("preset", "standard"), {key: query[key] for key in settings})
     return {key: value for key, value in query.items() if key != "study"}
 
 

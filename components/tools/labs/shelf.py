@@ -7,7 +7,7 @@ from pathlib import Path
 from analysis import paths
 from analysis.errors import InputError
 from analysis.formats.common.decoding import open_text
-from analysis.recipe import make_recipe, parse_recipe
+from analysis.recipe import PARAMETERS, make_recipe, parse_recipe
 from analysis.study.storage.lab_work import LabWork, Received
 from components.page.links import link_values
 from components.page.navigation import Site
@@ -37,7 +37,8 @@ def received_lab(site: Site, received: Received, name: str = "A lab that you ope
     if not received.recipe:
         return lab
     preset, recipe = parse_recipe(received.recipe.encode())
-    return replace(lab, settings={"preset": preset, **link_values(recipe.differences(make_recipe(preset)))})
+    others = {key: value for key, value in lab.settings.items() if key not in PARAMETERS}
+    return replace(lab, settings={**others, "preset": preset, **link_values(recipe.differences(make_recipe(preset)))})
 
 
 def lab_ids(work: LabWork) -> list[str]:

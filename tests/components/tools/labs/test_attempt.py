@@ -87,12 +87,12 @@ def test_students_in_a_classroom_do_not_see_each_other():
 def test_a_change_holds_for_later_steps_unless_they_say_otherwise(client):
     go(client)
     first = go(client, step=1)["view"]["query"]
-    changed = {**first, "channel": "triceps", "zoom": "1,2", "envelope.order": "1"}
+    changed = {**first, "channel": "triceps", "zoom": "1,2", "envelope.order": "1", "title": "Mine", "name.biceps": "B"}
     del changed["envelope.cutoff"]  # as the browser spells the preset's value
     save(client, "view", "Look", urlencode(changed))
     assert go(client, step=1)["view"]["query"] == changed
     second = {"study": "example:loads", "tab": "chain", "envelope.order": "3"}
-    assert go(client, step=2)["view"]["query"] == {**second, "channel": "triceps"}
+    assert go(client, step=2)["view"]["query"] == {**second, "channel": "triceps", "name.biceps": "B"}
     save(client, "reset", "Look", "")
     assert go(client, step=2)["view"]["query"] == {**second, "envelope.cutoff": "3"}
 
