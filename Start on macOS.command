@@ -9,7 +9,7 @@ fi
 # A double-click may not see where python.org and Homebrew put Python.
 [ "$(uname)" = Darwin ] && PATH="$PATH:/usr/local/bin:/opt/homebrew/bin"
 # The newest Python may not have its libraries yet, so those that are known to work come first.
-for name in python3.13 python3.14 python3.12 python3.11 python3 python; do
+for name in python3.13 python3.12 python3.14 python3.11 python3 python; do
   python=$(command -v "$name") || continue
   # Apple's own is too old, and only offers to install the developer tools.
   [ "$(uname) $python" = "Darwin /usr/bin/python3" ] && continue

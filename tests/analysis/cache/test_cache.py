@@ -51,7 +51,8 @@ def test_what_hits_and_what_misses(tmp_path, work):
     assert ran(path, {"bandpass.low": 30}) == ["band", "smooth"]
     before = path.stat()
     path.write_bytes(path.read_bytes().replace(b"7", b"8", 1))
-    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    if os.name != "nt":  # there Python gives no time of the last change besides this one
+        os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert ran(path) == ["read", "inspect", "band", "smooth"]
 
 
