@@ -1,9 +1,7 @@
 """First-run set-up in a checkout: makes or repairs `.venv`, and starts again in there.
 
-This and `installation` run before anything is installed, on whichever Python the user has.
+This and `installation` run before anything is installed, so they use only the standard library.
 """
-
-from __future__ import annotations
 
 import os
 import shutil
@@ -147,11 +145,6 @@ def hand_over(command: list[str]) -> None:
 
 def ensure(script: str, *more: str) -> None:
     """Returns if this Python has what is needed; else runs `script` in `.venv`, and exits with its status."""
-    if sys.version_info < (3, 11) or sys.maxsize < 2**32:
-        sys.exit(
-            "Myoscope needs a 64-bit Python of version 3.11 or newer, and this one is too old or 32-bit.\n"
-            "Install Python 3.13 from python.org/downloads, and start Myoscope again."
-        )
     if launcher := os.environ.pop(_LAUNCHER, ""):
         _end_with(int(launcher))
     texts = [(ROOT / name).read_text(encoding="utf-8") for name in ("requirements.txt", *more)]

@@ -1,7 +1,5 @@
 """Installs requirements into a virtual environment, with uv or else pip, and shows how far it is."""
 
-from __future__ import annotations
-
 import os
 import platform
 import re

@@ -7,6 +7,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 
 if __name__ == "__main__":
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("Myoscope needs Python 3.11 or newer. Get it from python.org.")
     sys.path[0] = str(ROOT)
     from myoscope.environment import ensure
 
