@@ -33,7 +33,7 @@ class App:
 
     def __init__(self, page, address):
         self.page, self.address, self.complaints = page, address, []
-        page.set_default_timeout(20_000)
+        page.set_default_timeout(60_000)  # a first load compiles plotly.js, which is slow on a busy machine
         page.on(
             "console", lambda message: message.type in ("error", "warning") and self.complaints.append(message.text)
         )

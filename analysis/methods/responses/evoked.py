@@ -1,6 +1,7 @@
 """The latency and size of an evoked response. Nothing is filtered: that would spread the artefact back in time."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import optimize, special
@@ -42,12 +43,12 @@ def _tail(time_ms: Array, sweep: Array, first: int, last: int, noise: float) -> 
         return None
     early, scale = time <= time_ms[first] - time_ms[lead] + 0.5, max(2 * noise, 0.002 * abs(values[0]))
 
-    def misfit(guess: Array) -> Array:
+    def misfit(guess: Any) -> Array:
         return (values - guess[0] * values[0] * np.exp(-time / np.exp(guess[1]))) / scale
 
     # The response is an outlier to the decay, so the loss must forgive large errors.
-    tries = [np.array([1, decay]) for decay in np.linspace(np.log(0.1), np.log(60), 160)]
-    best = min(tries, key=lambda guess: np.log1p(misfit(guess) ** 2).sum())
+    decays = np.linspace(np.log(0.1), np.log(60), 160)
+    best = [1, decays[np.log1p(misfit((1, decays[:, None])) ** 2).sum(axis=1).argmin()]]
     fit = optimize.least_squares(misfit, best, loss="cauchy", bounds=([0, -3], [2, 5]))
     fits = np.sqrt(np.mean(fit.fun[early] ** 2)) * scale < max(3 * noise, 0.04 * abs(values[0]))
     return (values - fit.fun * scale)[first - lead :] if fits else None

@@ -123,6 +123,7 @@ def _from_crossings(recording: Recording, _: Cycles) -> GaitEvents:
 def _from_force(recording: Recording, _: Cycles) -> GaitEvents:
     vertical = re.compile(r"(?<![a-z])f\w?z|force.*z|vert|grf", re.IGNORECASE)
     forces = [channel for channel in recording.channels if channel.kind == "force"]
+    forces = [channel for channel in forces if not re.search("grip|hand|pinch|dynamo|bite", channel.name.casefold())]
     plates = [channel for channel in forces if vertical.search(channel.name)] or (forces if len(forces) < 3 else [])
     stepped = [(plate, spans) for plate in plates if len(spans := contacts.loaded(plate.samples, plate.rate_hz))]
     if not stepped:
