@@ -15,7 +15,6 @@ _MAIN = (
     "bandpass.low",
 )
 _FOLDED = (
-    "response",
     "test",
     *ENVELOPE,
     "interval",
@@ -25,6 +24,7 @@ _FOLDED = (
     "fwhm",
     "spectrum",
     "fatigue",
+    "response",
     "cycles",
     "coupling",
     "coherence",
