@@ -3,17 +3,17 @@
 import copy
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from contextvars import ContextVar, copy_context
-from dataclasses import dataclass, replace
-from functools import cached_property, wraps
+from contextvars import copy_context
+from dataclasses import replace
+from functools import wraps
 from types import SimpleNamespace
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 from analysis import cache
 from analysis.errors import InputError, LackingError
-from analysis.methods.anatomy import side_and_muscle
-from analysis.model import Array, Correction, Recording, Segment, Study, Trial
+from analysis.model import Correction, Segment, Study, Trial
 from analysis.pipeline.notes import Note, Notes
+from analysis.pipeline.signal import Signal, in_hand
 from analysis.pipeline.threads import shared_out
 from analysis.progress import track
 from analysis.recipe import Recipe
@@ -29,86 +29,6 @@ _WHOLE = "whole"  # stands for the place of a cached note that is about a segmen
 _WORTH_DISK = 200_000  # samples; a shorter signal is recomputed faster than it is stored
 _MANY = 25  # recordings; from here on, even short signals are worth storing
 _HUGE = 20_000_000  # samples of one recording, of which memory holds only one at a time
-_in_hand: ContextVar[dict[str, Recording] | None] = ContextVar("in hand", default=None)
-
-
-@dataclass(frozen=True, eq=False)
-class Signal:
-    """One channel of one trial: enough to plan with, without its samples."""
-
-    trial: Trial
-    name: str
-    kind: str
-    side: str
-    unit: str
-    rate_hz: float
-    length: int
-    edits: tuple[Correction, ...]
-    cut_from: "Signal | None" = None  # for a segment: the same channel of the whole recording
-    first: int = 0  # and where in that it begins
-
-    @property
-    def whole(self) -> "Signal":
-        return self.cut_from or self
-
-    def own_part(self, values: Array) -> Array:
-        """This segment's part of values that span the whole recording, at whatever rate."""
-        ratio = len(values) / self.whole.length
-        return values[round(self.first * ratio) : round((self.first + self.length) * ratio)]
-
-    def own_pairs(self, pairs: Array) -> Array:
-        """Those of the whole recording's [start, end) pairs that reach into this segment, in its own samples."""
-        own = (pairs - self.first).clip(0, self.length)
-        return own[own[:, 1] > own[:, 0]]
-
-    @cached_property
-    def artefacts(self) -> tuple[tuple[float, float], ...]:
-        return tuple((edit.start_s, edit.end_s) for edit in self.edits if edit.action == "artefact")
-
-    @cached_property
-    def key(self) -> tuple[object, ...]:
-        return self.trial.key, self.name, self.whole.artefacts
-
-    @property
-    def dropped(self) -> bool:
-        return sum(edit.action == "drop-channel" for edit in self.edits) % 2 == 1
-
-    @property
-    def duration_s(self) -> float:
-        return self.length / self.rate_hz
-
-    @cached_property
-    def labels(self) -> dict[str, str]:
-        """The columns that lead a table's row."""
-        return {"recording": self.trial.name, **self.trial.labels, "channel": self.name}
-
-    @cached_property
-    def place(self) -> str:
-        return f"{self.trial.name}, {self.name}"
-
-    @property
-    def muscle(self) -> str:
-        """The name that this muscle has on both sides."""
-        return side_and_muscle(self.name)[1] or self.name
-
-    def level(self, factor: str) -> str:
-        return self.side if factor == "side" else self.labels.get(factor, "")
-
-    def recording(self) -> Recording:
-        """The whole recording. While `Run.each` works on it, it is loaded once."""
-        trial, held = self.whole.trial, _in_hand.get()
-        if held is None:
-            return trial.load()
-        if trial.key not in held:
-            held.clear()
-            held[trial.key] = trial.load()
-        return held[trial.key]
-
-    def samples(self) -> Array:
-        return self.recording().channel(self.name).samples[self.first : self.first + self.length]
-
-    def index(self, time_s: float) -> int:
-        return min(max(round(time_s * self.rate_hz), 0), self.length)
 
 
 class Run:
@@ -286,7 +206,7 @@ class Run:
         errors: dict[int, InputError] = {}
 
         def finish(channels: dict[object, list[int]]) -> list[Note]:
-            _in_hand.set({})
+            in_hand.set({})
             with self.notes.held_back() as notes:
                 for at in track([at for own in channels.values() for at in own], label):
                     try:
