@@ -167,11 +167,14 @@ def test_during_a_drag_the_plot_keeps_step_with_its_numbers(app):
       const slider = document.querySelector('.control[data-key="bandpass.low"] .form-range'), seen = [];
       const places = [".annotation-text", ".number:nth-child(2) .number-value"];
       const look = () => places.map((each) => document.querySelector(each).textContent);
-      for (let value = 21; new Set(seen.map(String)).size < 4 && seen.length < 600; value = (value + 7) % 100) {
-        slider.value = value + 1;
+      for (let move = 1; new Set(seen.map(String)).size < 4 && move < 600; move++) {
+        slider.value = 50 + ((7 * move) % 50);
         slider.dispatchEvent(new Event("input", { bubbles: true }));
-        await new Promise((resolve) => setTimeout(resolve, 20));
-        seen.push(look());
+        do {
+          await new Promise((resolve) => setTimeout(resolve, 20));
+          seen.push(look());
+          // On a slow machine no answer comes before it is replaced, so the drag rests now and then.
+        } while (move % 40 === 0 && document.body.dataset.busy === "true");
       }
       return seen;
     }""")

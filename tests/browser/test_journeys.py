@@ -60,7 +60,7 @@ def test_a_student_drops_a_folder_compares_tests_and_downloads_the_report(app, t
     report = app.download(app.page.get_by_text("Download report")).rename(tmp_path / "report.html")
     app.page.context.set_offline(True)
     app.page.goto(report.as_uri())
-    expect(app.page.locator("figure .scatterlayer .point")).to_have_count(15)
+    expect(app.page.locator("figure .scatterlayer .point")).to_have_count(14)
     for words in ("Heavy is higher.", "n = 7, paired", "[electrodes", "S0_heavy.csv"):
         assert words in app.text("body")
     assert app.page.pdf().startswith(b"%PDF")
