@@ -204,8 +204,8 @@ class Memory:
 
 
 # Apart, so that a stream of slider positions cannot push out the recording that they all need.
-recordings = Memory(400 * 2**20)
-results = Memory(400 * 2**20)
+recordings = Memory(250 * 2**20)
+results = Memory(300 * 2**20)
 
 
 def file_hash(path: Path) -> str:
