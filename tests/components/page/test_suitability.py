@@ -11,7 +11,7 @@ from pages import PAGES
         ("example:walking", "/gait", ["/responses", "/coupling"]),
         ("example:reflexes", "/responses", ["/gait", "/coupling"]),
         ("example:corticomuscular", "/coupling", ["/responses", "/gait"]),
-        ("example:grip", "/chart", ["/coupling"]),
+        ("example:grip", "/chart", ["/gait", "/coupling"]),
         ("example:fatigue", "/chart", ["/responses", "/gait", "/coupling"]),
         ("", "/chart", []),
         ("study:gone", "/chart", []),
