@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.pipeline.compare.factors import WITHIN_RECORDING
+from analysis.pipeline.compare.factors import WITHIN_RECORDING, is_between
 from analysis.pipeline.compare.measures import MEASURES
 from analysis.pipeline.envelope.amplitude import active_share
 from analysis.pipeline.run import Run, Signal
@@ -12,15 +12,8 @@ from analysis.pipeline.run import Run, Signal
 _UNEQUAL_REST = 1.25  # between two levels' shares of activity; it makes their RMS differ by 12 %
 
 
-def _between_people(signals: Sequence[Signal], factor: str) -> bool:
-    levels: dict[str, set[str]] = {}
-    for signal in signals:
-        levels.setdefault(signal.trial.subject, set()).add(signal.level(factor))
-    return len(levels) > 1 and all(len(own) == 1 for own in levels.values())
-
-
 def _of_reference(run: Run, signals: Sequence[Signal], factor: str) -> None:
-    method, people = run.recipe.normalization.method, _between_people(signals, factor)
+    method, people = run.recipe.normalization.method, is_between(signals, factor)
     has_mvc = any(trial.is_mvc for trial in run.study.trials)
     fix = {"normalization.method": "mvc"} if has_mvc else {}
     remedy = "Normalize to the MVC." if has_mvc else "Record an MVC to normalize to, or compare timing or frequency."

@@ -26,3 +26,9 @@ def in_order(study: Study, factor: str, levels: Iterable[str]) -> list[str]:
     """Each level once, in the study's own order; for muscles, in the order given."""
     given = dict.fromkeys(filter(None, levels))
     return [level for level in study.levels(factor) or given if level in given]
+
+
+def is_between(signals: Iterable[Signal], factor: str) -> bool:
+    """Whether each subject has one level only."""
+    pairs = {(signal.trial.subject, signal.level(factor)) for signal in signals}
+    return len(pairs) == len({subject for subject, _ in pairs})

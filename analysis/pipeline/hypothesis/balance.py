@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from analysis.errors import LackingError
+from analysis.pipeline.compare.factors import is_between
 from analysis.pipeline.compare.measures import Observed
 from analysis.pipeline.compare.weighting import Levels
 from analysis.pipeline.hypothesis.terms import Term
@@ -24,12 +25,6 @@ def cells_by(observed: Sequence[Observed], term: Term, factors: Sequence[str]) -
     for each in observed:
         cells.setdefault(labels_of(each.signal, factors), set()).add(term.cell_of(each.signal))
     return cells
-
-
-def is_between(observed: Sequence[Observed], factor: str) -> bool:
-    """Whether each subject has one level only."""
-    pairs = {(each.signal.trial.subject, each.signal.level(factor)) for each in observed}
-    return len(pairs) == len({subject for subject, _ in pairs})
 
 
 def _leave_out(run: Run, observed: Sequence[Observed], subjects: list[str], why: str) -> list[Observed]:
@@ -88,7 +83,7 @@ def shared_combinations(
         if len(cells) == len(coarse) or not complete:
             continue
         if len(complete) * len(term.cells) < _CROSSED * sum(map(len, cells.values())):
-            if other in run.study.factors and not is_between(observed, other):
+            if other in run.study.factors and not is_between((each.signal for each in observed), other):
                 run.warn(
                     f"The levels of {term.name} differ in {other} too, so either may be the cause of a difference."
                 )

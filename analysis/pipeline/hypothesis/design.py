@@ -12,10 +12,10 @@ from analysis.methods.statistics import anova
 from analysis.methods.statistics.permutation import Sample
 from analysis.model import Array
 from analysis.pipeline.compare import weighting
-from analysis.pipeline.compare.factors import WITHIN_RECORDING
+from analysis.pipeline.compare.factors import WITHIN_RECORDING, is_between
 from analysis.pipeline.compare.measures import MEASURES, Observed
 from analysis.pipeline.hypothesis import balance
-from analysis.pipeline.hypothesis.balance import cells_by, is_between, labels_of
+from analysis.pipeline.hypothesis.balance import cells_by, labels_of
 from analysis.pipeline.hypothesis.terms import Term
 from analysis.pipeline.run import Run, Signal
 
@@ -110,7 +110,7 @@ def _groupings(observed: Sequence[Observed], factors: Sequence[str]) -> list[str
         people = {labels_of(each.signal, ["subject", *found, factor]) for each in observed}
         sizes = Counter(labels[1:] for labels in people)
         finer = len(sizes) > len({labels[:-1] for labels in sizes})
-        if is_between(observed, factor) and finer and min(sizes.values()) > 1:
+        if is_between((each.signal for each in observed), factor) and finer and min(sizes.values()) > 1:
             found.append(factor)
     return found
 
@@ -133,7 +133,7 @@ def _plain_weights(groups: Array) -> Array:
 
 def _by_subject(run: Run, observed: Sequence[Observed], term: Term) -> Design:
     others, together = _others(run, term), run.recipe.test.interactions
-    between = [factor for factor in term.factors if is_between(observed, factor)]
+    between = [factor for factor in term.factors if is_between((each.signal for each in observed), factor)]
     mixed = 0 < len(between) < len(term.factors)
     repeated = term.part(1 - term.factors.index(between[0])) if mixed else term
     observed, paired = balance.whole_subjects(run, observed, repeated)
@@ -142,7 +142,7 @@ def _by_subject(run: Run, observed: Sequence[Observed], term: Term) -> Design:
         blocks = between if mixed else _groupings(observed, others) * together
     else:
         blocks = _groupings(observed, others)
-        varying = [factor for factor in others if not is_between(observed, factor)]
+        varying = [factor for factor in others if not is_between((each.signal for each in observed), factor)]
         observed, held = balance.shared_combinations(run, observed, term, [], [*blocks, *varying])
         observed = balance.without_dropouts(run, observed, term, [factor for factor in held if factor in varying])
         blocks = [factor for factor in blocks if factor in held and together]

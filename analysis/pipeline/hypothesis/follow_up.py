@@ -7,11 +7,10 @@ from itertools import combinations
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.pipeline.compare.factors import WITHIN_RECORDING
+from analysis.pipeline.compare.factors import WITHIN_RECORDING, is_between
 from analysis.pipeline.compare.measures import Observed
 from analysis.pipeline.compare.weighting import Levels
 from analysis.pipeline.hypothesis import significance
-from analysis.pipeline.hypothesis.balance import is_between
 from analysis.pipeline.hypothesis.choice import Choice, choose
 from analysis.pipeline.hypothesis.comparison import Comparison
 from analysis.pipeline.hypothesis.design import design_of
@@ -35,7 +34,7 @@ def along(result: Comparison) -> int:
     return max(
         range(len(term.factors)),
         key=lambda at: (
-            not is_between(result.observed, term.factors[at]),
+            not is_between((each.signal for each in result.observed), term.factors[at]),
             bool(numbers_in(term.levels[at])),
             len(term.levels[at]),
         ),
