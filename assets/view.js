@@ -83,8 +83,7 @@
   }
 
   window.dash_clientside.myoscope.frameArrived = (frame) => {
-    if (frame.job !== latest) return;
-    shown = asked;
+    // Its figure is drawn even if a newer request has just left, so its numbers must be too.
     for (const name of ["tabs", "numbers", "tools", "notes", "refusal", "downloads", "explore", "chooser", "sheet"]) fill(name, frame.html[name]);
     // The table is below the fold, and must not hold up the plot.
     clearTimeout(tableTimer);
@@ -96,9 +95,11 @@
     document.body.classList.toggle("refused", !!frame.html.refusal);
     for (const tab of M.all(".view-tab")) tab.setAttribute("aria-current", tab.dataset.tab === frame.tab);
     M.el("plot-area").setAttribute("aria-label", `Plot: ${M.all(".view-tab[aria-current=true]")[0]?.textContent}. Its numbers are in the table below.`);
-    // A new request must wait for the drawing, or Dash would drop this figure.
-    if (pending && waiting) return setTimeout(() => pending === frame.job && (settle(), send()));
+    if (frame.job !== latest) return;
+    shown = asked;
+    const superseded = pending && waiting;
     settle();
-    M.onFrame.forEach((listener) => listener(frame));
+    if (superseded) send();
+    else M.onFrame.forEach((listener) => listener(frame));
   };
 })(window.Myoscope);

@@ -161,22 +161,26 @@ def test_a_restart_shows_the_same_page_and_its_controls_work(home, visit):
 
 
 def test_during_a_drag_the_plot_keeps_step_with_its_numbers(app):
-    """The title of the test's plot and the tile beside it both give p."""
+    """The title of the test's plot and the tile beside it both give p, and go through the same values."""
     app.open("/tests?test.measure=mdf")
-    seen = app.page.evaluate("""async () => {
-      const slider = document.querySelector('.control[data-key="bandpass.low"] .form-range'), seen = [];
+    app.page.evaluate("""async () => {
+      const slider = document.querySelector('.control[data-key="bandpass.low"] .form-range');
       const places = [".annotation-text", ".number:nth-child(2) .number-value"];
-      const look = () => places.map((each) => document.querySelector(each).textContent);
-      for (let move = 1; new Set(seen.map(String)).size < 4 && move < 600; move++) {
+      window.seen = [[], []];
+      const look = () => places.forEach((place, at) => {
+        const p = document.querySelector(place)?.textContent.match(/[\\d.]+$/)?.[0];
+        if (p && p !== seen[at].at(-1)) seen[at].push(p);
+      });
+      look();
+      new MutationObserver(look).observe(document.body, { subtree: true, childList: true, characterData: true });
+      for (let move = 1; seen[1].length < 5 && move < 600; move++) {
         slider.value = 50 + ((7 * move) % 50);
         slider.dispatchEvent(new Event("input", { bubbles: true }));
-        do {
-          await new Promise((resolve) => setTimeout(resolve, 20));
-          seen.push(look());
-          // On a slow machine no answer comes before it is replaced, so the drag rests now and then.
-        } while (move % 40 === 0 && document.body.dataset.busy === "true");
+        // On a slow machine no answer comes before it is replaced, so the drag rests now and then.
+        do await new Promise((resolve) => setTimeout(resolve, 20));
+        while (move % 40 === 0 && document.body.dataset.busy === "true");
       }
-      return seen;
     }""")
-    assert len({title for title, _ in seen}) >= 4
-    assert [pair for pair in seen if not pair[0].endswith(pair[1])] == []
+    titles, tiles = app.settled().page.evaluate("seen")
+    assert len(tiles) >= 5
+    assert titles == tiles
