@@ -46,20 +46,19 @@ def find_beats(samples: Array, rate_hz: float) -> Array:
     offsets = np.arange(-half, half + 1)
     sign = np.sign(np.median(np.sign(slow[likely]))) or 1
     template = np.median(slow[likely[np.sign(slow[likely]) == sign, None] + offsets], axis=0)
-    match = signal.correlate(slow, template, "same") / np.sum(template**2)
+    match = np.correlate(slow, template, "same") / np.sum(template**2)
     beats = signal.find_peaks(match, height=0.55, distance=spacing)[0]
     if len(beats) < 4:
         return none
     shapes = np.pad(slow, half)[beats[:, None] + offsets + half]
     likeness = shapes @ template / np.linalg.norm(shapes, axis=1) / np.linalg.norm(template)
     beats, likeness = beats[likeness > 0.5], likeness[likeness > 0.5]
-    intervals = np.diff(beats) / rate
-    if len(beats) < 4 or not 0.33 < np.median(intervals) < 1.6:
+    if len(beats) < 4 or np.median(likeness) <= 0.92:
         return none
-    regular = np.mean(np.abs(intervals / np.median(intervals) - 1) < 0.25) > 0.65
+    usual = np.median(intervals := np.diff(beats) / rate)
+    regular = 0.33 < usual < 1.6 and np.mean(np.abs(intervals / usual - 1) < 0.25) > 0.65
     # A steady tone, such as mains hum, matches itself everywhere; a heartbeat stands out.
-    distinct = np.median(np.abs(match)) < 0.2
-    if not (regular and distinct and np.median(likeness) > 0.92):
+    if not (regular and np.median(np.abs(match)) < 0.2):
         return none
     beats = beats * step + step // 2
     return none if _are_bursts(samples, beats, rate_hz, np.mean(template**2)) else beats

@@ -6,10 +6,11 @@ because it is learnt where the muscle is quiet and carried through the bursts.
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, linalg
+from scipy import fft, linalg, ndimage
 
 from analysis.methods.stretches import merged, runs
 from analysis.model import Array
@@ -17,6 +18,7 @@ from analysis.progress import track
 
 _HOP_S = 0.1  # frames are Hann windows of twice this, which have nulls from 10 Hz off their centre
 _BESIDE_HZ = (-20, -10, 10, 20)
+_GRID_HZ = np.arange(30, 201, 10)
 _OFF_NOMINAL_HZ = 0.6  # the grid keeps within 0.2 Hz; the recorder's clock adds to that
 _SEGMENT, _MOST_SEGMENTS, _FEWEST_FRAMES = 40, 8, 5
 _WANDER_HZ = 0.03  # of the frequency, in a second
@@ -64,13 +66,11 @@ def _phasors(frames: Array, places: Array, rate_hz: float, frequencies_hz: Array
     return (np.ascontiguousarray(frames) @ basis).view(complex) * phases
 
 
-def _weights(beside: Array, line: Array) -> Array:
-    """One over the noise under a line, from the frequencies beside it in three frames; 0 in gaps and in silence."""
-    noise = np.mean(np.abs(beside) ** 2, axis=-1)
-    live = noise + np.abs(line) ** 2 > 1e-18 * np.fmax.reduce(noise + np.abs(line) ** 2, axis=None)
-    totals, counts = (np.convolve(each, np.ones(3), "same") for each in (np.where(live, noise, 0), live))
-    noise = totals / np.maximum(counts, 1)
-    return np.where(live, 1 / np.where(live, noise + 1e-7 * np.abs(line) ** 2, 1), 0)
+def _weights(noise: Array, power: Array) -> Array:
+    """For each line and frame, one over the noise beside the line in three frames; 0 in gaps and in silence."""
+    live = noise + power > 1e-18 * np.fmax.reduce(noise + power, axis=-1, keepdims=True)
+    totals, counts = ndimage.convolve1d(np.array([np.where(live, noise, 0), live]), np.ones(3), mode="constant")
+    return np.divide(1, totals / np.maximum(counts, 1) + 1e-7 * power, where=live, out=np.zeros(live.shape))
 
 
 def _fits_under_nyquist(frequency_hz: float, rate_hz: float) -> bool:
@@ -89,28 +89,25 @@ def find_hum(samples: Array, rate_hz: float) -> Hum | None:
     size = min(_SEGMENT, len(frames))
     count = min(_MOST_SEGMENTS, round(len(frames) / size))
     places = (np.linspace(0, len(frames) - size, count).astype(int)[:, None] + np.arange(size)).ravel()
-    grid = np.arange(30, 201, 10)
-    phasors = _phasors(frames[places], places, rate_hz, grid)
-    offsets = fft.fftfreq(256, _hop(rate_hz) / rate_hz)
-    powers = np.sum(np.abs(phasors[:, grid < rate_hz / 2]) ** 2, axis=1) / 2
+    phasors = _phasors(frames[places], places, rate_hz, _GRID_HZ).T
+    squares = phasors.real**2 + phasors.imag**2
+    powers = squares[rate_hz / 2 > _GRID_HZ].sum(axis=0) / 2
     if not len(powers := powers[powers > 1e-18 * np.fmax.reduce(powers)]):
         return None
+    sought = [line for line in product((50, 60), (1, 2, 3)) if _fits_under_nyquist(line[0] * line[1], rate_hz)]
+    rows = np.searchsorted(_GRID_HZ, np.prod(sought, axis=1))
+    weights = _weights(squares[rows[:, None] + [-2, -1, 1, 2]].mean(axis=1), squares[rows])
+    weighted = np.where(weights > 0, weights * phasors[rows], 0).reshape(len(rows), count, size)
+    totals = np.maximum(weights.reshape(weighted.shape).sum(axis=2, keepdims=True), 1e-300)
+    sums, offsets = np.abs(fft.fft(weighted, 256)), fft.fftfreq(256, _hop(rate_hz) / rate_hz)
+    heights = np.mean(sums**2 / totals, axis=1)  # about 1.5 without a line
     lines: dict[int, list[tuple[float, float, int, float]]] = {}
-    for nominal, harmonic in ((nominal, harmonic) for nominal in (50, 60) for harmonic in (1, 2, 3)):
-        if not _fits_under_nyquist(nominal * harmonic, rate_hz):
-            continue
-        away = grid - nominal * harmonic
-        line = np.nan_to_num(phasors[:, away == 0].ravel())
-        weights = _weights(phasors[:, (away != 0) & (np.abs(away) <= 20)], line).reshape(count, size)
-        totals = np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
-        sums = np.abs(fft.fft(weights * line.reshape(count, size), 256))
-        heights = np.mean(sums**2 / totals, axis=0)  # about 1.5 without a line
-        best = heights.argmax()
-        near = np.abs(offsets - offsets[best]) <= 0.2 * harmonic
-        power = float(np.mean((sums[:, near].max(axis=1) / totals[:, 0]) ** 2) / 2)
+    for at, ((nominal, harmonic), best) in enumerate(zip(sought, heights.argmax(axis=1), strict=True)):
         # Few stretches scatter widely, so a line has to stand higher to be believed.
-        if abs(offsets[best]) <= _OFF_NOMINAL_HZ * harmonic and heights[best] > 6 + 22 / count:
-            lines.setdefault(nominal, []).append((heights[best], offsets[best] / harmonic, harmonic, power))
+        if abs(offsets[best]) <= _OFF_NOMINAL_HZ * harmonic and heights[at, best] > 6 + 22 / count:
+            near = np.abs(offsets - offsets[best]) <= 0.2 * harmonic
+            power = float(np.mean((sums[at][:, near].max(axis=1) / totals[at, :, 0]) ** 2) / 2)
+            lines.setdefault(nominal, []).append((heights[at, best], offsets[best] / harmonic, harmonic, power))
     if not lines:
         return None
     nominal = max(lines, key=lambda each: max(lines[each]))
@@ -183,7 +180,8 @@ def fitted_hum(samples: Array, rate_hz: float, hum: Hum, harmonics: int) -> tupl
         [_phasors(frames[places], places, rate_hz, frequencies) for places in track(batches, "Measuring hum")]
     ).reshape(len(frames), len(orders), -1)
     lines = {order: np.nan_to_num(phasors[:, at, 0]) for at, order in enumerate(orders)}
-    weights = {order: _weights(phasors[:, at, 1:], lines[order]) for at, order in enumerate(orders)}
+    squares = np.abs(phasors.T) ** 2
+    weights = dict(zip(orders, _weights(squares[1:].mean(axis=0), squares[0]), strict=True))
     phase = _phase(lines[hum.clearest], weights[hum.clearest], hum.clearest)
     amplitudes, jumps = {}, np.empty(0)
     for order in (each for each in orders if each <= harmonics and weights[each].any()):

@@ -69,13 +69,14 @@ def _on_threads(items: Sequence[T], work: Callable[[T], R], label: str, done: in
 
 
 def shared_out(items: Sequence[T], work: Callable[[T], R], label: str, *, alone: bool = False) -> list[R]:
-    """Each item's result, in order. The caller works until an item proves slow; then all cores take the rest."""
+    """Each item's result, in order. The caller works until two in a row prove slow; then all cores take the rest."""
     results: list[R] = []
+    slow = 0  # one alone may only have opened the cache, or imported a library
     for item in track(items, label):
         start = time.thread_time()
         results.append(work(item))
-        slow, left = time.thread_time() - start > _SLOW_S, len(items) - len(results)
-        if slow and left >= 4 and not (alone or _sharing.get()) and thread_count() > 1:
+        slow = slow + 1 if time.thread_time() - start > _SLOW_S else 0
+        if slow >= 2 and len(items) - len(results) >= 4 and not (alone or _sharing.get()) and thread_count() > 1:
             break
     if len(results) < len(items):
         results += _on_threads(items[len(results) :], work, label, len(results))

@@ -48,15 +48,19 @@ class Entry:
         return f"{self.file} {self.part}".strip()
 
 
-def _beside(path: Path, suffix: str) -> Path | None:
-    """In any letter case, as on the Windows machine that the folder may come from."""
-    wanted = f"{path.stem}{suffix}".casefold()
-    return next((path.with_name(name) for name in os.listdir(path.parent) if name.casefold() == wanted), None)
+class _Neighbours(dict[Path, dict[str, str]]):
+    """The files beside recordings, in any letter case, as on the Windows machine that a folder may come from."""
 
+    def __missing__(self, folder: Path) -> dict[str, str]:
+        return self.setdefault(folder, {name.casefold(): name for name in os.listdir(folder)})
 
-def _events_of(path: Path) -> list[Path]:
-    endings = (ending for ending, beside in SIDECARS.items() if beside in ("", path.suffix.casefold()))
-    return [found for ending in endings if (found := _beside(path, ending))]
+    def ending_in(self, path: Path, ending: str) -> Path | None:
+        name = self[path.parent].get(f"{path.stem}{ending}".casefold())
+        return path.with_name(name) if name else None
+
+    def events(self, path: Path) -> list[Path]:
+        endings = (ending for ending, beside in SIDECARS.items() if beside in ("", path.suffix.casefold()))
+        return [found for ending in endings if (found := self.ending_in(path, ending))]
 
 
 def _listed_segments(table: Path, key: str, load: Callable[[], Recording]) -> tuple[Segment, ...]:
@@ -122,11 +126,11 @@ def _load(folder: Path, entry: Entry, sidecars: Sequence[Path]) -> Recording:
 def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...], tuple[str, ...]]:
     """The trials, and a problem for each entry whose file has gone."""
     stems = [f"{PurePosixPath(entry.file).stem} {entry.part}".strip() for entry in entries]
-    trials, problems = [], []
+    trials, problems, neighbours = [], [], _Neighbours()
     for entry, stem in zip(entries, stems, strict=True):
         path = folder / entry.file
         try:
-            events = _events_of(path)
+            events = neighbours.events(path)
             tables = [(each.relative_to(folder).as_posix(), cache.file_hash(each)) for each in events]
             beside = bids.sidecars(folder, entry.file)
             tables += [(each.relative_to(folder).as_posix(), cache.file_hash(each)) for each in beside.values()]
@@ -141,7 +145,7 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
         name = stem if stems.count(stem) == 1 else entry.title
         load = partial(_load, folder, entry, events)
         marked: Callable[[], tuple[Segment, ...]] = tuple
-        if listed := _beside(path, segments.SUFFIX):
+        if listed := neighbours.ending_in(path, segments.SUFFIX):
             marked = partial(_listed_segments, listed, key, load)
         elif "events.tsv" in beside:
             marked = partial(bids.segments, beside["events.tsv"])
@@ -178,11 +182,11 @@ def renamed_channels(folder: Path, before: Sequence[Entry], after: Sequence[Entr
 
 def files_of(folder: Path, entries: Sequence[Entry]) -> list[str]:
     """The entries' files, with the data files that they name and their tables of events and segments."""
-    paths = [folder / entry.file for entry in entries]
+    paths, neighbours = [folder / entry.file for entry in entries], _Neighbours()
     paths += [
         other
         for path in paths
-        for other in (*companions(path), *_events_of(path), _beside(path, segments.SUFFIX))
+        for other in (*companions(path), *neighbours.events(path), neighbours.ending_in(path, segments.SUFFIX))
         if other
     ]
     paths += [other for entry in entries for other in bids.sidecars(folder, entry.file).values()]

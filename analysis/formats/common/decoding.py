@@ -89,7 +89,7 @@ def read_records(path: Path, wanted: str) -> tuple[list[str], list[tuple[int, li
     with open_text(path) as stream:
         content = tidied(stream.read(2**24))
     found = []
-    for delimiter in ",;\t| ":
+    for delimiter in (each for each in ",;\t| " if each in content or each == ","):
         reader = csv.reader(io.StringIO(content), delimiter=delimiter, skipinitialspace=True)
         try:
             rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]

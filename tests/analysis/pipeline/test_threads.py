@@ -113,7 +113,7 @@ def test_a_thread_that_is_busy_is_cancelled_too():
             time.sleep(0.01)
 
     with pytest.raises(Cancelled), watched(listen):
-        threads.shared_out([0, 1, 1, 1, 1, 1], work, "Working")
+        threads.shared_out([0, 0, 1, 1, 1, 1], work, "Working")
 
 
 def test_filtered_signals_do_not_push_small_results_out():
