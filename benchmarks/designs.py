@@ -71,6 +71,8 @@ CASES = (
     Case("4 people who respond differently, 5 trials each", _within(4, repeats=5), response=1),
     Case("6 people, one of them incomplete", _within(6)[:-1]),
     Case("10 people, paired", _within(10)),
+    Case("Two people or arms, 4 levels, no repeats", _within(2, 4)),
+    Case("3 people, 4 levels", _within(3, 4)),
     Case("6 people, 4 levels", _within(6, 4)),
     Case("8 people, 4 levels, without sphericity", _within(8, 4), spread=_first_scatters),
     Case("Groups of 4 and 4", _groups(4, 4), people=0),

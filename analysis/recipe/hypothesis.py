@@ -117,6 +117,9 @@ class Test(Section):
     spreads: bool = switch(
         True, "Allow unequal spreads", "Welch's statistic, and a correction for sphericity.", formerly=False
     )
+    rare_levels: bool = switch(
+        False, "Keep levels that few people have", "Everyone who lacks one can then not be paired.", formerly=True
+    )
     histogram: bool = switch(False, "Show the shuffles", "What chance alone would give, beside the data.")
     shuffle: str = choice(
         "Shuffle",

@@ -39,6 +39,7 @@ PRESETS = {
             "test.fewest": 6,
             "test.interactions": False,
             "test.spreads": False,
+            "test.rare_levels": True,
             "test.histogram": True,
             "test.shuffle": "pooled",
             "test.shuffles": 1000,

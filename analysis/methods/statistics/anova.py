@@ -71,12 +71,16 @@ class Model:
         count = len(products)
         return np.clip(1 / np.maximum(count * np.sum(products**2, axis=(0, 1)), 1), 1 / count, 1)
 
+    @property
+    def is_corrected(self) -> bool:
+        """For sphericity. The residuals of two units always look as unequal as can be, so they say nothing of it."""
+        return self.sphericity and self.scores.shape[1] > 1 and self.freedom > 1
+
     def _epsilon(self) -> Array:
         """Huynh and Feldt (1976), in Lecoutre's form (1991). Greenhouse and Geisser's is too low for a small class."""
-        count = self.scores.shape[1]
-        if count == 1 or not self.sphericity:
+        if not self.is_corrected:
             return np.ones(self.scores.shape[2])
-        lower = self.greenhouse_geisser()
+        count, lower = self.scores.shape[1], self.greenhouse_geisser()
         spare = np.maximum(self.freedom - count * lower, 1e-9)
         return np.clip(((self.freedom + 1) * count * lower - 2) / (count * spare), lower, 1)
 

@@ -110,7 +110,7 @@ class Comparison:
     @property
     def is_corrected(self) -> bool:
         """For sphericity."""
-        return self.method == "t" and self.design.robust and self.design.model.scores.shape[1] > 1
+        return self.method == "t" and self.design.model.is_corrected
 
     @property
     def at_floor(self) -> bool:

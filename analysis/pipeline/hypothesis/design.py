@@ -16,7 +16,7 @@ from analysis.pipeline.compare.factors import WITHIN_RECORDING, is_between
 from analysis.pipeline.compare.measures import MEASURES, Observed
 from analysis.pipeline.hypothesis import balance
 from analysis.pipeline.hypothesis.balance import cells_by, labels_of
-from analysis.pipeline.hypothesis.terms import Term
+from analysis.pipeline.hypothesis.terms import Term, rare_levels
 from analysis.pipeline.run import Run, Signal
 
 PAIRED, SEPARATE, MIXED = "paired", "independent groups", "mixed"
@@ -247,8 +247,9 @@ def automatic_unit(run: Run, signals: Sequence[Signal], factor: str) -> str:
     """Subjects where there are enough, or where each has one level only; else trials."""
     named = {run.recipe.test.first, run.recipe.test.second}
     levels: dict[str, set[str]] = {}
+    rare = rare_levels(run, signals, factor)
     for signal in signals:
-        if (level := signal.level(factor)) and ("" in named or level in named):
+        if (level := signal.level(factor)) and level not in rare and ("" in named or level in named):
             levels.setdefault(signal.trial.subject, set()).add(level)
     sizes, fewest = Counter(map(len, levels.values())), run.recipe.test.fewest
     between = sizes[1] == len(levels) > 1

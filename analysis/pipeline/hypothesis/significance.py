@@ -15,7 +15,7 @@ from analysis.pipeline.compare.measures import MEASURES, Observed, observe
 from analysis.pipeline.hypothesis.choice import caution, choose, listed, spoken
 from analysis.pipeline.hypothesis.comparison import Comparison
 from analysis.pipeline.hypothesis.design import Design, automatic_unit, design_of
-from analysis.pipeline.hypothesis.terms import factors_to_test, interactions, term_of, tested_signals
+from analysis.pipeline.hypothesis.terms import factors_to_test, interactions, term_of, tested_signals, with_named_levels
 from analysis.pipeline.run import Run, Signal
 
 _MOST_LEVELS = 40
@@ -77,7 +77,11 @@ def designs(run: Run, units: dict[str, str], read: Callable[[str], list[Observed
         return channel, observed, design_of(run, observed, term, units[factor])
 
     values = {unit: read(unit) for unit in dict.fromkeys(units.values())}
-    tasks = [(*panel, factor) for factor, unit in units.items() for panel in _panels(values[unit], factor).items()]
+    tasks = []
+    for factor, unit in units.items():
+        panels = _panels(values[unit], factor)
+        signals = {name: [each.signal for each in own] for name, own in panels.items()}
+        tasks += [(name, panels[name], factor) for name in with_named_levels(run, signals, factor)]
     planned = [each for _, each in run.each(tasks, plan, "Testing")]
     for unit, observed in values.items():
         alike = {factor: own for factor, own in units.items() if own == unit}

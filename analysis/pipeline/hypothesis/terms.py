@@ -1,6 +1,6 @@
 """What is to be tested: which signals, and which factors, levels and interactions."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, product
@@ -77,6 +77,17 @@ def _named_levels(run: Run) -> list[str]:
     return list(dict.fromkeys(filter(None, (run.recipe.test.first, run.recipe.test.second))))
 
 
+def with_named_levels(run: Run, panels: Mapping[str, Sequence[Signal]], factor: str) -> list[str]:
+    """The muscles that have the levels which the user named. If none has, `term_of` says so."""
+    lacking = {name: set(_named_levels(run)) - _present(signals, factor) for name, signals in panels.items()}
+    if all(lacking.values()):
+        return list(panels)
+    for name, levels in lacking.items():
+        if levels:
+            run.inform(f"{name} has no value in “{min(levels)}”, so it is not tested.")
+    return [name for name in panels if not lacking[name]]
+
+
 def _factor_with(run: Run, signals: Sequence[Signal], levels: list[str]) -> str:
     for factor in (*run.study.factors, "subject", "side", "channel"):
         if set(levels) <= _present(signals, factor):
@@ -122,6 +133,21 @@ def every_level(run: Run, signals: Sequence[Signal], *factors: str) -> Term:
     return Term(factors, tuple(map(tuple, levels)))
 
 
+def rare_levels(run: Run, signals: Sequence[Signal], factor: str) -> list[str]:
+    """Those that most subjects lack, where the others can be compared within three people or more."""
+    if run.recipe.test.rare_levels or len(_named_levels(run)) > 1:
+        return []
+    people: dict[str, set[str]] = {}
+    for signal in signals:
+        if level := signal.level(factor):
+            people.setdefault(level, set()).add(signal.trial.subject)
+    half = len(set().union(*people.values())) / 2
+    usual = [own for own in people.values() if len(own) >= half]
+    if len(usual) < 2 or len(set.intersection(*usual)) < 3:
+        return []
+    return [level for level, own in people.items() if len(own) < half and level not in _named_levels(run)]
+
+
 def term_of(run: Run, signals: Sequence[Signal], factor: str) -> Term:
     """Two named levels are compared alone. One named level goes first, or last."""
     present, named = list(every_level(run, signals, factor).levels[0]), _named_levels(run)
@@ -130,6 +156,9 @@ def term_of(run: Run, signals: Sequence[Signal], factor: str) -> Term:
             f"No recording has the {factor} “{absent[0]}”. Choose among: {', '.join(present)}.",
             fix={"test.first": "", "test.second": ""},
         )
+    if rare := rare_levels(run, signals, factor):
+        run.warn(f"Most subjects have no “{'” or “'.join(rare[:4])}”, which is left out.", {"test.rare_levels": True})
+        present = [level for level in present if level not in rare]
     first, second = run.recipe.test.first, run.recipe.test.second
     present = named if first and second else sorted(present, key=lambda level: (level == second) - (level == first))
     if len(present) < 2:
@@ -145,7 +174,9 @@ def interactions(run: Run, signals: Sequence[Signal], factors: Sequence[str]) ->
     """Each pair of the factors whose levels occur in every combination."""
     terms = []
     for pair in combinations(factors, 2) if run.recipe.test.interactions else ():
-        term = every_level(run, signals, *pair)
+        rare = {factor: rare_levels(run, signals, factor) for factor in pair}
+        usual = [signal for signal in signals if all(signal.level(factor) not in rare[factor] for factor in pair)]
+        term = every_level(run, usual, *pair)
         present, sizes = {term.cell_of(signal) for signal in signals}, [len(own) for own in term.levels]
         missing = [cell for cell in term.cells if cell not in present]
         if not missing and min(sizes) > 1:

@@ -55,6 +55,37 @@ def test_an_incomplete_sixth_subject_does_not_hide_the_effect():
     assert (row.n, row.p < 0.001) == (5, True)
 
 
+def test_one_persons_extra_condition_does_not_turn_trials_into_the_unit():
+    frame, source = planted(crossed(5, TWO) * 2 + [(0, "try")], lambda row: 9 * (row.a == "a2"))
+    with pytest.warns(analysis.ResultWarning, match="Most subjects have no “try”"):
+        row = results(source).loc["a"]
+    means = frame.pivot_table("y", "subject", "a")
+    assert (row.unit, row.n, row.p) == ("subject", 5, pytest.approx(stats.ttest_rel(means.a2, means.a1).pvalue))
+    assert "try" in results(source, rare_levels=True).loc["a"].levels
+
+
+def test_an_extra_level_does_not_cost_the_interaction():
+    frame, source = planted([*crossed(5, TWO, THREE), (0, "try", "low")])
+    with pytest.warns(analysis.ResultWarning, match="“try”"):
+        row = results(source).loc["a × b"]
+    theirs = pingouin.rm_anova(frame[:-1], dv="y", within=["a", "b"], subject="subject").iloc[2]
+    assert row.f == pytest.approx(theirs.F)
+
+
+@pytest.mark.filterwarnings("error:.*Left out:analysis.ResultWarning")
+def test_a_muscle_without_the_named_levels_is_passed_over_without_a_warning():
+    soleus = [trial({"soleus": emg(1, seed=at)}, condition="xy"[at % 2]) for at in range(6)]
+    source = study(*soleus, trial({"thenar": emg(1)}, condition="z"))
+    assert list(results(source, first="x", second="y").channel) == ["soleus"]
+
+
+def test_two_values_of_each_level_are_not_corrected_down_to_one_degree_of_freedom():
+    frame, source = planted(crossed(2, ("a", "b", "c", "d")), lambda row: 3 * "abcd".index(row.a))
+    theirs = anova_lm(ols("y ~ C(a) + C(subject)", frame).fit()).loc["C(a)"]
+    row = results(source).loc["a"]
+    assert (row.df1, row.df2, row.p) == (3, 3, pytest.approx(theirs["PR(>F)"]))
+
+
 def test_repeated_measures_with_their_corrections_pairs_and_trend():
     loads = ("1 kg", "2 kg", "4 kg", "8 kg")
     frame, source = planted(crossed(7, loads), lambda row: int(row.a[0]) * (1 + int(row.subject) / 5))
