@@ -111,7 +111,7 @@ def caution(run: Run, design: Design, smallest_p: float) -> None:
         run.inform(
             f"{design.noun.capitalize()}s are the unit, so the result holds for {whom}, not for people in general."
         )
-    if design.robust and design.model.scores.shape[1] > 1 and design.model.freedom == 1:
+    if design.shares_error:
         run.inform(
             "With two values of each level, the test must assume that all levels scatter alike. Trust only a p that "
             "is well below the significance level, or record a third."

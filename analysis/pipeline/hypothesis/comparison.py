@@ -70,7 +70,8 @@ class Comparison:
     @cached_property
     def effect(self) -> classical.Effect:
         design = self.design
-        found = classical.effect(design.model, design.means, paired=design.is_paired and design.scheme != "mixed")
+        paired = design.is_paired and design.scheme != "mixed" and not design.borrowed
+        found = classical.effect(design.model, design.means, paired=paired)
         if design.is_interaction and len(design.levels) > 4:  # a range of means says nothing about an interaction
             return replace(found, difference=np.nan)
         return found
@@ -86,7 +87,7 @@ class Comparison:
             return None
         x = np.array([numbers.values.get(level, np.nan) for level in levels])
         x = np.nan_to_num(x - np.nanmean(x))
-        model = self.design.model_for(x[None] / (x @ x))
+        model = self.design.contrast_model(x[None] / (x @ x))
         return Trend(model.estimates.item(), numbers.unit or numbers.name or "unit", model.p)
 
     @property

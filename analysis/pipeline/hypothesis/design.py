@@ -38,6 +38,7 @@ class Design:
     beside: tuple[str, ...] = ()  # other factors that are in the model
     cohorts: Array | None = None  # each paired subject's group of people
     robust: bool = True
+    borrowed: anova.Model | None = None  # for a pair of levels that is judged by the whole design's error
 
     @property
     def factor(self) -> str:
@@ -77,8 +78,27 @@ class Design:
             return anova.within_model(self.sample, contrast, self.cohorts, robust=self.robust)
         return anova.between_model(self.sample, contrast, self.weights, factorial=self.is_factorial, robust=self.robust)
 
+    @property
+    def shares_error(self) -> bool:
+        """Two paired units leave a contrast one degree of freedom, so all levels are taken to scatter alike."""
+        return (
+            self.robust
+            and self.is_paired
+            and len(self.sample.members) == 2
+            and len(self.term.cells) > 2
+            and not self.is_interaction
+        )
+
+    def contrast_model(self, contrast: Array) -> anova.Model:
+        """For a trend, or a pair of levels."""
+        if self.shares_error:
+            return anova.between_model(self.sample, contrast, self.weights)
+        return self.model_for(contrast)
+
     @cached_property
     def model(self) -> anova.Model:
+        if self.borrowed:
+            return self.borrowed
         sizes = [len(levels) for levels in self.term.levels]
         if self.scheme != MIXED or self.cohorts is None:
             model = self.model_for(anova.contrasts(*sizes))

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
+import numpy as np
+
 from analysis.errors import InputError
 from analysis.pipeline.compare.factors import WITHIN_RECORDING, is_between
 from analysis.pipeline.compare.measures import Observed
@@ -43,6 +45,9 @@ def along(result: Comparison) -> int:
 
 def _pair(run: Run, whole: Comparison, observed: Sequence[Observed], term: Term) -> Comparison:
     design = design_of(run, observed, term, whole.design.unit)
+    if whole.design.shares_error:
+        first, second = np.eye(len(whole.design.levels))[[whole.design.term.cells.index(cell) for cell in term.cells]]
+        design = replace(design, borrowed=whole.design.contrast_model((second - first)[None]))
     method = "t" if whole.settings.method == "auto" and design.model.freedom > 0 else choose(run, design).method
     return Comparison(whole.channel, list(observed), design, Choice(method), whole.settings)
 

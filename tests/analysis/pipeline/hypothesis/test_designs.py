@@ -81,9 +81,12 @@ def test_a_muscle_without_the_named_levels_is_passed_over_without_a_warning():
 
 def test_two_values_of_each_level_are_not_corrected_down_to_one_degree_of_freedom():
     frame, source = planted(crossed(2, ("a", "b", "c", "d")), lambda row: 3 * "abcd".index(row.a))
-    theirs = anova_lm(ols("y ~ C(a) + C(subject)", frame).fit()).loc["C(a)"]
-    row = results(source).loc["a"]
-    assert (row.df1, row.df2, row.p) == (3, 3, pytest.approx(theirs["PR(>F)"]))
+    fit, row = ols("y ~ C(a) + C(subject)", frame).fit(), results(source).loc["a"]
+    assert (row.df1, row.df2, row.p) == (3, 3, pytest.approx(anova_lm(fit)["PR(>F)"]["C(a)"]))
+    pair = results(source, "pairwise").set_index("levels").loc["c vs a"]
+    assert [pair.p, pair.difference_low, pair.difference_high] == pytest.approx(
+        [fit.pvalues["C(a)[T.c]"], *fit.conf_int().loc["C(a)[T.c]"]], rel=1e-5
+    )
 
 
 def test_repeated_measures_with_their_corrections_pairs_and_trend():
