@@ -66,7 +66,7 @@ class _Disk:
         if (found := self._open.get(folder)) is None or not os.path.exists(f"{found.directory}/cache.db"):
             folder.mkdir(parents=True, exist_ok=True, mode=0o700)
             found = diskcache.Cache(folder / "results", timeout=5, disk=_NoPickleDisk, size_limit=DISK_BYTES)
-            self._open[folder] = found
+            self._open = {folder: found}  # so that an earlier home's index does not stay open
         return found
 
     def close(self) -> None:
