@@ -22,6 +22,7 @@ NAMES = (
 )
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each start would compile our source, though not the libraries'
 print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 missed = False
 for name in sys.argv[1:] or NAMES:
