@@ -9,7 +9,7 @@ from analysis.methods.anatomy import scalp_position
 from analysis.methods.coupling import sines
 from analysis.methods.coupling.coherence import BANDS
 from analysis.pipeline.coupling import coherence, pairing
-from analysis.pipeline.coupling.coherence import Judged
+from analysis.pipeline.coupling.estimate import Judged, band_of
 from components.page.selection import Selection
 from components.page.signal_panels import mark_interval
 from components.page.view import INTERVAL, Number, Source, Tool, View
@@ -36,7 +36,7 @@ def lead_in_words(milliseconds: float, first: str = "EEG", second: str = "EMG") 
 
 
 def _frequency(selection: Selection) -> Axis:
-    return Axis("Frequency", "Hz", range=(0, max(60, 1.15 * coherence.band_of(selection.run)[1])))
+    return Axis("Frequency", "Hz", range=(0, max(60, 1.15 * band_of(selection.run)[1])))
 
 
 def _draw(panel: Panel, result: Judged, colour: Colour, **style: object) -> Panel:
@@ -56,7 +56,7 @@ def _coherence_panel(selection: Selection, result: Judged, title: str = "") -> P
     if result.limit != result.band_limit:
         panel.line(panel.x.range, [result.limit] * 2, "muted", name="Chance, for one bin", dash="dot", width=1.3)
     if (selection.recipe.coherence.low, selection.recipe.coherence.high) != (None, None):
-        panel.shade([coherence.band_of(selection.run)])
+        panel.shade([band_of(selection.run)])
     ends = np.array(panel.x.range)
     return panel.line(ends, [result.band_limit] * 2, "mark", name="Chance, for the whole band", dash="dash", width=1.3)
 
@@ -71,7 +71,7 @@ def coherence_view(selection: Selection) -> View:
     panel = _coherence_panel(selection, coherence.of_pair(run, pair), f"{pair.eeg.name} with {pair.emg.name}")
     sure = peaks["passes_band_limit"]
     panel.points(peaks["frequency_hz"][sure], peaks["coherence"][sure], "ink", name="Significant peak", width=6)
-    low, high = coherence.band_of(run)
+    low, high = band_of(run)
     numbers = [
         Number(
             f"In {low:g}–{high:g} Hz",

@@ -16,6 +16,7 @@ from analysis.pipeline.compare.factors import in_order, known_factor, panel_of
 from analysis.pipeline.compare.measures import Observed
 from analysis.pipeline.compare.weighting import subject_means
 from analysis.pipeline.coupling import coherence, pairing
+from analysis.pipeline.coupling.estimate import band_of
 from analysis.pipeline.data.signal_quality import warn_of_odd_sizes
 from analysis.pipeline.envelope.conditioning import envelope
 from analysis.pipeline.envelope.normalization import common_scale, scale
@@ -100,7 +101,7 @@ def _wavelet_spectra(run: Run, signals: list[Signal]) -> Reader:
 def _coherences(run: Run, signals: list[Signal]) -> Reader:
     def read(signal: Signal) -> Curves:
         found = coherence.of_pair(run, pairing.pair_of(run, signal)).found
-        shown = (found.frequencies_hz > 0) & (found.frequencies_hz <= max(62, 1.2 * coherence.band_of(run)[1]))
+        shown = (found.frequencies_hz > 0) & (found.frequencies_hz <= max(62, 1.2 * band_of(run)[1]))
         return Curves(found.frequencies_hz[shown], found.coherence[shown][None], "")
 
     return read

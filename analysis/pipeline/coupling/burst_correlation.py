@@ -10,7 +10,7 @@ from analysis.methods.coupling import bursts
 from analysis.model import Array
 from analysis.pipeline.activations.detectors import activations
 from analysis.pipeline.coupling import pairing
-from analysis.pipeline.coupling.coherence import band_of
+from analysis.pipeline.coupling.estimate import band_of
 from analysis.pipeline.coupling.pairing import Pair, pair_of
 from analysis.pipeline.envelope.inspection import usable_samples, warn_of_clipping
 from analysis.pipeline.run import Run, Signal, stage

@@ -1,7 +1,6 @@
-"""Coherence of a pair: against chance, by band, over time, and across the scalp."""
+"""Coherence of a pair: by band, by state, over time, and across the scalp."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,158 +9,19 @@ from scipy import signal as scipy_signal
 from analysis.errors import InputError, LackingError
 from analysis.methods import spectrum, stretches
 from analysis.methods.coupling import coherence, sines
-from analysis.methods.coupling.coherence import Coherence
 from analysis.model import Array
 from analysis.pipeline.activations.detectors import activations
 from analysis.pipeline.coupling import pairing
+from analysis.pipeline.coupling.estimate import Judged, estimated, judged, segment_starts
+from analysis.pipeline.coupling.other_causes import warn_of_other_causes
 from analysis.pipeline.coupling.pairing import Pair, pair_of, samples_of
-from analysis.pipeline.envelope.amplitude import interval
-from analysis.pipeline.run import Run, Signal, stage
-from analysis.pipeline.spectrum.spectra import mains_in
-from analysis.recipe.spectrum import WINDOWS
-
-_SHARED = 0.5  # of the peak: a channel this coherent shows the same thing
-
-
-def band_of(run: Run) -> tuple[float, float]:
-    settings = run.recipe.coherence
-    return 4 if settings.low is None else settings.low, 45 if settings.high is None else settings.high
-
-
-def _starts(run: Run, pair: Pair, signals: tuple[Array, Array], length: int, among: Array | None = None) -> Array:
-    chosen, ratio = interval(run, pair.emg), pair.rate_hz / pair.emg.rate_hz
-    usable = np.isfinite(signals[0] + signals[1]) & (True if among is None else among)
-    usable[: round(chosen.start * ratio)] = usable[round(chosen.stop * ratio) :] = False
-    starts = spectrum.segment_starts(usable, length, max(1, length - int(length * run.recipe.coherence.overlap)))
-    if len(starts) < 2:
-        shorter = 2 ** int(np.log2(max(usable.sum() / 5, 16)))
-        raise InputError(
-            f"Only {len(starts)} segment of {length} samples fits, and one segment gives a coherence of 1 at every "
-            "frequency, whatever the signals. Shorten the segment, or use a longer stretch.",
-            fix={"coherence.length": min(shorter, max(16, length // 2))},
-        )
-    return starts
-
-
-@stage(pairing.eeg_samples, "coherence", "interval", on_disk=True)
-def _welch(run: Run, emg: Signal, eeg: Signal, *references: Signal) -> Coherence:
-    pair, settings = Pair(eeg, emg, references), run.recipe.coherence
-    signals = samples_of(run, pair)
-    starts = _starts(run, pair, signals, settings.length)
-    found = coherence.welch(*signals, pair.rate_hz, starts, spectrum.window_of(settings.window, settings.length))
-    if not (found.first_density.any() and found.second_density.any()):
-        raise InputError("One of the two channels is flat. Choose another.")
-    run.describe(
-        f"Coherence was estimated by Welch's method ({WINDOWS[settings.window]} window, {settings.length} samples, "
-        f"{settings.overlap:.0%} overlap)."
-    )
-    return found
-
-
-@dataclass(frozen=True)
-class Judged:
-    """A coherence with its chance levels."""
-
-    found: Coherence
-    in_band: Array
-    limit: float
-    band_limit: float
-    segments: float  # what they are worth, after overlap and unequal power
-
-    @property
-    def peak(self) -> int:
-        return int(np.argmax(self.found.coherence * self.in_band))
-
-    @property
-    def coupled(self) -> bool:
-        return bool(self.found.coherence[self.peak] > self.band_limit)
-
-    @property
-    def significant(self) -> Array:
-        return self.in_band & (self.found.coherence > self.limit)
-
-
-def judged(run: Run, found: Coherence, band: tuple[float, float] | None = None) -> Judged:
-    settings, (low, high) = run.recipe.coherence, band or band_of(run)
-    in_band = (found.frequencies_hz >= low) & (found.frequencies_hz <= high)
-    if not in_band.any():
-        raise InputError(
-            f"No frequency bin lies between {low:g} and {high:g} Hz. Widen the band, or lengthen the segment.",
-            fix={"coherence.low": None, "coherence.high": None},
-        )
-    worth = coherence.independent_segments(found, in_band)
-    one, whole = (coherence.common_limit(worth, settings.alpha / bins) for bins in (1, in_band.sum()))
-    count = float(1 / np.mean(1 / worth))
-    if count < found.effective_segments / 1.2:
-        run.inform("Both signals grow louder at the same times, so few segments dominate, and chance is higher.")
-    if settings.limit == "plain" and found.segments > 1.02 * count:
-        run.warn(
-            "This limit counts all segments as independent and equal, so too many bins pass it by chance.",
-            {"coherence.limit": "effective"},
-        )
-    how = {
-        "effective": "Welch's effective number of segments, allowing for their unequal power",
-        "plain": "the plain number of segments",
-        "band": "the effective number of segments, for the whole band",
-    }
-    run.describe(f"The {settings.alpha:g} chance limit of coherence was computed from {how[settings.limit]}.")
-    chosen = {"effective": one, "band": whole, "plain": coherence.limit(found.segments, settings.alpha)}
-    return Judged(found, in_band, chosen[settings.limit], whole, count)
-
-
-@stage(_welch)
-def _across_scalp(run: Run, emg: Signal, rate_hz: float, frequency_hz: float, *channels: Signal) -> tuple[float, ...]:
-    """Each channel's coherence at one frequency. Filters do not change it, so only the EMG is conditioned."""
-    length, emg_samples = run.recipe.coherence.length, pairing.emg_samples(run, emg, rate_hz)
-    taper, levels = spectrum.window_of(run.recipe.coherence.window, length), []
-    raws = [
-        np.nan_to_num(each.samples() if each.rate_hz == rate_hz else pairing.eeg_samples(run, each, rate_hz))
-        for each in channels
-    ]
-    shortest = emg_samples[: min(map(len, raws))]
-    starts = _starts(run, Pair(channels[0], emg, ()), (shortest, shortest), length)
-    muscle = coherence.at_one_frequency(shortest, starts, taper, frequency_hz / rate_hz)
-    for raw in raws:
-        own = coherence.at_one_frequency(raw, starts, taper, frequency_hz / rate_hz)
-        levels.append(
-            float(abs(np.vdot(own, muscle)) ** 2 / (np.vdot(own, own).real * np.vdot(muscle, muscle).real or np.inf))
-        )
-    return tuple(levels)
+from analysis.pipeline.run import Run, Signal
 
 
 def of_pair(run: Run, pair: Pair, *, check_scalp: bool = True) -> Judged:
-    result = judged(run, _welch(run, pair.emg, pair.eeg, *pair.references))
-    for each in (pair.emg, pair.eeg) if check_scalp else ():
-        if (
-            (hum := mains_in(run, each))
-            and run.recipe.notch.mains != str(hum[0])
-            and not pairing.hum_is_subtracted(run, each)
-        ):
-            run.warn(
-                f"There is mains hum. Coherence near {hum[0]} Hz is the power line's, not the brain's.",
-                {"notch.mains": str(hum[0]) if run.recipe.notch.mains == "auto" else "auto"},
-                about=each,
-            )
-    channels = [each for each in pairing.scalp(run, pair.emg) if each.rate_hz == pair.eeg.rate_hz]
-    if check_scalp and result.coupled and not pair.references and len(channels) > 3 and pair.eeg in channels:
-        frequency, peak = float(result.found.frequencies_hz[result.peak]), result.found.coherence[result.peak]
-        alike = sum(
-            level > max(_SHARED * peak, result.limit)
-            for level in _across_scalp(run, pair.emg, pair.rate_hz, frequency, *channels)
-        )
-        if alike >= max(4, len(channels) / 2):
-            run.warn(
-                f"At {frequency:.1f} Hz the coherence is much the same at {alike} of {len(channels)} electrodes. "
-                "Cortical coupling is local, so this is probably a shared artefact, such as movement or the reference.",
-                {"coupling.reference": "laplacian"},
-                about=pair.emg,
-            )
-    if check_scalp and result.coupled and pairing.is_one_sided(run, pair):
-        run.warn(
-            f"{pair.eeg.name} has neighbours on one side only, so its Laplacian keeps part of any shared artefact. "
-            "Believe coupling here only if an inner electrode shows it too.",
-            about=pair.emg,
-        )
+    result = judged(run, estimated(run, pair.emg, pair.eeg, *pair.references))
+    if check_scalp:
+        warn_of_other_causes(run, pair, result)
     return result
 
 
@@ -272,7 +132,9 @@ def by_state(run: Run, signal: Signal) -> dict[str, Judged]:
         )
     taper = spectrum.window_of(settings.window, length)
     return {
-        name: judged(run, coherence.welch(*signals, pair.rate_hz, _starts(run, pair, signals, length, state), taper))
+        name: judged(
+            run, coherence.welch(*signals, pair.rate_hz, segment_starts(run, pair, signals, length, state), taper)
+        )
         for name, state in (("In bursts", active), ("In quiet", ~active))
     }
 
@@ -285,7 +147,7 @@ def over_time(run: Run, signal: Signal) -> tuple[Array, list[Judged]]:
     """The centres of up to 60 sliding groups of segments, and each group's coherence."""
     pair, settings = pair_of(run, signal), run.recipe.coherence
     signals, taper = samples_of(run, pair), spectrum.window_of(settings.window, settings.length)
-    starts = _starts(run, pair, signals, settings.length)
+    starts = segment_starts(run, pair, signals, settings.length)
     check_pair(run, pair)
     span = min(settings.span, len(starts) // 2)
     if span < 3:

@@ -7,7 +7,9 @@ from scipy import signal
 import analysis
 from analysis.methods.coupling import bursts, coherence, sines
 from analysis.model import Channel
-from tests.support import emg, real, table, trial
+from analysis.pipeline.coupling.coherence import summary_row
+from analysis.simulate.signals import heartbeats
+from tests.support import emg, real, run_of, said, table, trial
 
 EXAMPLE = "example:corticomuscular"
 
@@ -143,3 +145,33 @@ def test_true_coupling_during_bursts_is_still_found():
     on, (first, second) = np.arange(40_000) % 4000 < 1200, noise(40_000)
     found = table("coupling", pair(first * np.where(on, 1.5, 1), (second + 0.6 * first) * np.where(on, 1, 0.05)))
     assert found.coupled[0]
+
+
+def spoilt(kind, in_eeg, in_emg, drive, seed):
+    """The verdict on two minutes with an artefact in both signals, and all that is said of it."""
+    rng, (first, second) = np.random.default_rng(seed), noise(120_000, seed)
+    jolts = np.convolve(np.isin(np.arange(120_000), (17_000, 52_300, 88_800)), np.hanning(60), "same")
+    shared = heartbeats(rng, 120_000, 1000)[0] if kind == "heart" else jolts
+    run, muscle = run_of(pair(first + in_eeg * shared, second + drive * first + in_emg * shared))
+    return summary_row(run, muscle)["coupled"], said(run)
+
+
+@pytest.mark.parametrize(
+    ("kind", "in_eeg", "in_emg", "blamed"),
+    [
+        ("heart", 0.7, 6, "is the heartbeat"),
+        ("heart", 6, 0.7, "is the heartbeat"),
+        ("jolts", 10, 10, "3 moment(s) in which both signals jump, the first near 16.9 s"),
+    ],
+)
+def test_coupling_that_is_only_a_shared_artefact_says_so(kind, in_eeg, in_emg, blamed):
+    fooled = [words for coupled, words in (spoilt(kind, in_eeg, in_emg, 0, seed) for seed in range(4)) if coupled]
+    assert len(fooled) >= 2
+    assert all(blamed in words for words in fooled)
+
+
+@pytest.mark.parametrize(("kind", "in_eeg", "in_emg"), [("heart", 0, 6), ("heart", 0.7, 6), ("jolts", 3, 3)])
+def test_true_coupling_is_not_blamed_on_an_artefact_beside_it(kind, in_eeg, in_emg):
+    coupled, words = spoilt(kind, in_eeg, in_emg, 0.8, 0)
+    assert coupled
+    assert "Most of this coherence" not in words

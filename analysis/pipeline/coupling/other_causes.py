@@ -1,0 +1,102 @@
+"""Warnings of coherence that is not the brain's: hum, the heart, movement, and the reference."""
+
+import numpy as np
+from scipy import ndimage
+
+from analysis.methods import spectrum, stretches
+from analysis.methods.coupling import artefacts, coherence
+from analysis.model import Array
+from analysis.pipeline.coupling import pairing
+from analysis.pipeline.coupling.estimate import Judged, estimated, judged, segment_starts
+from analysis.pipeline.coupling.pairing import Pair, samples_of
+from analysis.pipeline.run import Run, Signal, stage
+from analysis.pipeline.spectrum.spectra import mains_in
+
+_SHARED = 0.5  # of the peak: a channel this coherent shows the same thing
+
+
+@stage(estimated)
+def _across_scalp(run: Run, emg: Signal, rate_hz: float, frequency_hz: float, *channels: Signal) -> tuple[float, ...]:
+    """Each channel's coherence at one frequency. Filters do not change it, so only the EMG is conditioned."""
+    length, emg_samples = run.recipe.coherence.length, pairing.emg_samples(run, emg, rate_hz)
+    taper, levels = spectrum.window_of(run.recipe.coherence.window, length), []
+    raws = [
+        np.nan_to_num(each.samples() if each.rate_hz == rate_hz else pairing.eeg_samples(run, each, rate_hz))
+        for each in channels
+    ]
+    shortest = emg_samples[: min(map(len, raws))]
+    starts = segment_starts(run, Pair(channels[0], emg, ()), (shortest, shortest), length)
+    muscle = coherence.at_one_frequency(shortest, starts, taper, frequency_hz / rate_hz)
+    for raw in raws:
+        own = coherence.at_one_frequency(raw, starts, taper, frequency_hz / rate_hz)
+        levels.append(
+            float(abs(np.vdot(own, muscle)) ** 2 / (np.vdot(own, own).real * np.vdot(muscle, muscle).real or np.inf))
+        )
+    return tuple(levels)
+
+
+@stage(estimated, on_disk=True)
+def _warn_of_shared_artefacts(run: Run, emg: Signal, eeg: Signal, *references: Signal) -> None:
+    """Each suspect is taken out, and blamed if half of the coherence above chance goes with it."""
+    pair, settings = Pair(eeg, emg, references), run.recipe.coherence
+    result, signals = judged(run, estimated(run, emg, eeg, *references)), samples_of(run, pair)
+    starts, taper = (
+        segment_starts(run, pair, signals, settings.length),
+        spectrum.window_of(settings.window, settings.length),
+    )
+    bins = result.in_band & (result.found.coherence >= min(result.limit, result.band_limit))
+
+    def halves(both: tuple[Array, Array], kept: Array) -> bool:
+        left = coherence.welch(*both, pair.rate_hz, kept, taper).coherence
+        return bool(left[bins].sum() < result.found.coherence[bins].sum() / 2)
+
+    if (cleaned := artefacts.without_heartbeats(*signals, pair.rate_hz)) and halves(cleaned, starts):
+        run.warn(
+            "Most of this coherence is the heartbeat, which reaches both signals. Re-reference the EEG, or record a "
+            "muscle further from the heart.",
+            {} if references else {"coupling.reference": "laplacian"},
+        )
+    jolted = artefacts.jolted(*signals, starts, taper, ndimage.binary_dilation(bins, iterations=5))
+    if jolted.any() and halves(signals, starts[~jolted]):
+        run.warn(
+            f"Most of this coherence comes from {len(stretches.runs(jolted))} moment(s) in which both signals jump, "
+            f"the first near {(starts[jolted][0] + settings.length / 2) / pair.rate_hz:.1f} s. That is probably "
+            "movement: mark them as artefacts on the Envelope page."
+        )
+
+
+def warn_of_other_causes(run: Run, pair: Pair, result: Judged) -> None:
+    for each in (pair.emg, pair.eeg):
+        if (
+            (hum := mains_in(run, each))
+            and run.recipe.notch.mains != str(hum[0])
+            and not pairing.hum_is_subtracted(run, each)
+        ):
+            run.warn(
+                f"There is mains hum. Coherence near {hum[0]} Hz is the power line's, not the brain's.",
+                {"notch.mains": str(hum[0]) if run.recipe.notch.mains == "auto" else "auto"},
+                about=each,
+            )
+    if not result.coupled:
+        return
+    channels = [each for each in pairing.scalp(run, pair.emg) if each.rate_hz == pair.eeg.rate_hz]
+    if not pair.references and len(channels) > 3 and pair.eeg in channels:
+        frequency, peak = float(result.found.frequencies_hz[result.peak]), result.found.coherence[result.peak]
+        alike = sum(
+            level > max(_SHARED * peak, result.limit)
+            for level in _across_scalp(run, pair.emg, pair.rate_hz, frequency, *channels)
+        )
+        if alike >= max(4, len(channels) / 2):
+            run.warn(
+                f"At {frequency:.1f} Hz the coherence is much the same at {alike} of {len(channels)} electrodes. "
+                "Cortical coupling is local, so this is probably a shared artefact, such as movement or the reference.",
+                {"coupling.reference": "laplacian"},
+                about=pair.emg,
+            )
+    _warn_of_shared_artefacts(run, pair.emg, pair.eeg, *pair.references)
+    if pairing.is_one_sided(run, pair):
+        run.warn(
+            f"{pair.eeg.name} has neighbours on one side only, so its Laplacian keeps part of any shared artefact. "
+            "Believe coupling here only if an inner electrode shows it too.",
+            about=pair.emg,
+        )
