@@ -174,9 +174,13 @@ def _by_subject(run: Run, observed: Sequence[Observed], term: Term) -> Design:
     sample = Sample(values, groups, _codes(subjects) if paired else cohorts)
     beside = tuple(factor for factor in dict.fromkeys([*held, *blocks]) if together and factor not in term.factors)
     if not paired:
-        return Design(
-            term, "subject", "subject", sample, subjects, SEPARATE, anova.level_weights(sample), observed, beside
-        )
+        weights = anova.level_weights(sample)
+        if not np.allclose(weights, _plain_weights(groups)):
+            run.inform(
+                f"The levels of {term.name} differ in their mix of {' and '.join(blocks)}. Their means are adjusted "
+                "for that here, and so differ from the plain means in Summary and Compare."
+            )
+        return Design(term, "subject", "subject", sample, subjects, SEPARATE, weights, observed, beside)
     if mixed:
         at = term.factors.index(between[0])
         cohorts = np.array([term.levels[at].index(signal.level(between[0])) for signal in signals])

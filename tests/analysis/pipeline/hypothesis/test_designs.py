@@ -16,8 +16,9 @@ from analysis.methods.statistics import anova, classical
 from analysis.methods.statistics.curves import field_test
 from analysis.methods.statistics.permutation import Sample, permutation_test
 from analysis.model import Channel
+from analysis.pipeline.hypothesis.significance import comparisons
 from analysis.recipe import parse_recipe
-from tests.support import ROOT, emg, study, table, trial
+from tests.support import ROOT, emg, run_of, said, study, table, trial
 
 pytestmark = pytest.mark.filterwarnings("ignore:::pingouin", "ignore::DeprecationWarning")
 SIGNAL = emg(0.6)
@@ -253,3 +254,13 @@ def test_segments_of_one_recording_count_once_where_there_are_recordings_enough(
     ]
     assert table("segments", source, {"segments.from": "windows", "segments.seconds": 1}).shape[0] > 6
     assert (row.n, row.p) == (6, pytest.approx(stats.ttest_ind(*gains.values()).pvalue, rel=1e-3))
+
+
+@pytest.mark.parametrize(("sizes", "adjusted"), [((6, 2, 2, 6), True), ((6, 3, 4, 2), False)])
+def test_a_difference_is_that_of_the_plain_means_or_says_why_not(sizes, adjusted):
+    cells = [cell for cell, size in zip(product(TWO, "fm"), sizes, strict=True) for _ in range(size)]
+    frame, source = planted([(at, *cell) for at, cell in enumerate(cells)], lambda row: 5 * (row.b == "m"))
+    run, _ = run_of(source)
+    found = next(each for each in comparisons(run) if each.design.factor == "a").effect.difference
+    assert (found != pytest.approx(frame.groupby("a").y.mean().diff().iloc[-1])) == adjusted
+    assert ("Their means are adjusted" in said(run)) == adjusted
