@@ -14,6 +14,7 @@ from analysis.methods.quality import Finding
 from analysis.model import Array, Study
 from analysis.pipeline.activations import burst_measures
 from analysis.pipeline.chart import relation, segment_measures, summary
+from analysis.pipeline.chart.courses import course_groups
 from analysis.pipeline.chart.segments import start_run
 from analysis.pipeline.compare import group_curves
 from analysis.pipeline.coupling import burst_correlation, coherence, pairing
@@ -137,6 +138,7 @@ TABLES: dict[str, Table] = {
     "comparison": lambda run: [
         group_curves.group_rows(group, run.recipe.compare.spread) for group in group_curves.groups(run)
     ],
+    "courses": lambda run: [group_curves.group_rows(group, run.recipe.compare.spread) for group in course_groups(run)],
     "tests": lambda run: [result.row() for result in significance.comparisons(run)],
     "pairwise": follow_up.pairwise_rows,
     "curve-tests": lambda run: [row for result in curve_tests.curve_comparisons(run) for row in result.rows()],

@@ -1,6 +1,6 @@
 """The comparison that every page offers: its own curve by condition, subject, muscle or side."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -77,6 +77,8 @@ def _figure(selection: Selection, compared: Compared, groups: list[Group], facto
     for title, own in by_panel.items():
         # Percentages compare across muscles; volts depend on the electrode, so each muscle keeps its scale.
         y = replace(compared.y, unit=own[0].unit, shared="all" if own[0].unit == "%" else title)
+        if own[0].quantity:
+            y = Axis(own[0].quantity, own[0].unit, shared=title)
         if y.log:
             y = replace(y, range=_log_range(own, compared.x))
         if settings.layout == "side-by-side":
@@ -170,7 +172,7 @@ def summed_up(selection: Selection, compared: Compared, figure: Figure, levels: 
     )
 
 
-def compare_view(selection: Selection, compared: Compared, *sources: str) -> View:
+def compare_view(selection: Selection, compared: Compared, *sources: str, beside: Sequence[Group] = ()) -> View:
     groups = group_curves.groups(selection.run_for(scope(selection, compared)))
-    figure = _figure(selection, compared, groups, group_curves.compared_factor(selection.run))
+    figure = _figure(selection, compared, [*groups, *beside], group_curves.compared_factor(selection.run))
     return summed_up(selection, compared, figure, len({group.level for group in groups}), *sources)

@@ -2,13 +2,25 @@
 
 from dataclasses import replace
 
-from analysis.errors import LackingError
+from analysis.errors import InputError, LackingError
+from analysis.pipeline.chart.courses import course_groups, followed
+from analysis.pipeline.compare.factors import WITHIN_RECORDING
+from analysis.pipeline.compare.group_curves import Group, compared_factor
+from analysis.pipeline.run import Run
 from analysis.study.segments import FACTOR
 from components.page.gait_axis import cycle_axis
 from components.page.selection import Selection
-from components.page.view import View
+from components.page.view import Source, View
 from components.plots.figure import Axis
 from components.tools import compare
+
+
+def _forces_and_angles(run: Run) -> list[Group]:
+    try:
+        return course_groups(run) if compared_factor(run) not in WITHIN_RECORDING and followed(run) else []
+    except InputError as error:  # the envelopes can do without them
+        run.warn(f"Force and angle are not drawn. {error}")
+        return []
 
 
 def repetitions(selection: Selection) -> View:
@@ -26,5 +38,9 @@ def repetitions(selection: Selection) -> View:
     compared = compare.Compared(
         "cycle", "rms", cycle_axis("segments"), Axis("Envelope", from_zero=True), all_muscles=True
     )
-    view = compare.compare_view(selection.varied(settings), compared, "cycle-summary", "cycle-models")
-    return replace(view, sources=[replace(each, settings={**each.settings, **settings}) for each in view.sources])
+    selection = selection.varied(settings)
+    courses = Source("courses", compare.scope(selection, compared).recordings)
+    beside = _forces_and_angles(selection.run_for(courses))
+    view = compare.compare_view(selection, compared, "cycle-summary", "cycle-models", beside=beside)
+    sources = [*view.sources, courses] if beside else view.sources
+    return replace(view, sources=[replace(each, settings={**each.settings, **settings}) for each in sources])

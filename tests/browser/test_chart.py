@@ -42,4 +42,5 @@ def test_extension_and_lowering_are_cut_by_the_angle(app):
     sizes = {label: float(app.numbers()[label].split()[0]) for label in ("extension", "lowering")}
     assert (23 < sizes["extension"] < 35, 10 < sizes["lowering"] < 14) == (True, True)
     assert "extension" in export(app)
-    assert "Repetition (%)" in export(app.press("Repetitions"))
+    picture = export(app.press("Repetitions"))
+    assert all(words in picture for words in ("Repetition (%)", "Angle (deg)", "extension (4 repetitions)"))

@@ -5,15 +5,22 @@ from typing import Any
 import numpy as np
 
 from analysis.methods import force, stretches
+from analysis.model import Array
 from analysis.pipeline.envelope.amplitude import interval
 from analysis.pipeline.run import Run, Signal, stage
 
 
-@stage("interval", on_disk=True)
-def _measures(run: Run, signal: Signal) -> dict[str, float]:
+def unmarked(signal: Signal) -> Array:
+    """The samples, with gaps where artefacts are marked."""
     samples = signal.samples().copy()
     for start_s, end_s in signal.artefacts:
         samples[signal.index(start_s) : signal.index(end_s)] = np.nan
+    return samples
+
+
+@stage("interval", on_disk=True)
+def _measures(run: Run, signal: Signal) -> dict[str, float]:
+    samples = unmarked(signal)
     # A slow sensor may give a segment only a few samples, which are too few for an interval but enough for a mean.
     if run.recipe.interval.start is not None or run.recipe.interval.end is not None:
         samples = samples[interval(run, signal)]

@@ -35,6 +35,10 @@ def forces(signals: Iterable[Signal]) -> list[Signal]:
     return sorted(found, key=lambda each: not re.search(r"f(orce)?[\W\d_]*z", each.name, re.IGNORECASE))
 
 
+def angles(signals: Iterable[Signal]) -> list[Signal]:
+    return [each for each in sensors(signals) if _LIKE_ANGLE.search(f"{each.name} {each.unit}")]
+
+
 def every_signal(run: Run, trials: Sequence[Trial]) -> list[Signal]:
     return [signal for _, own in run.each(trials, run.signals_of, "Reading") for signal in own.values()]
 
@@ -54,7 +58,7 @@ def _sensor_signals(run: Run, wanted: str, key: str) -> list[Signal]:
             "This measure is for a force or an angle, and there is no such channel. Choose a measure of EMG, or set a "
             "channel's kind on the Data page."
         )
-    first = (forces(own) or [each for each in own if _LIKE_ANGLE.search(f"{each.name} {each.unit}")] or own)[0]
+    first = (forces(own) or angles(own) or own)[0]
     return [each for each in own if each.muscle == first.muscle]
 
 

@@ -42,6 +42,7 @@ class Curves:
 
 
 Reader = Callable[[Signal], Curves]
+Reading = Callable[[Run, list[Signal]], Reader]
 
 
 @stage(envelope, on_disk=True)
@@ -122,7 +123,7 @@ def _sweeps(run: Run, signals: list[Signal]) -> Reader:
     return read
 
 
-READERS: dict[str, Callable[[Run, list[Signal]], Reader]] = {
+READERS: dict[str, Reading] = {
     "envelope": _envelopes,
     "activation": _activations,
     "spectrum": _spectra,
@@ -133,16 +134,18 @@ READERS: dict[str, Callable[[Run, list[Signal]], Reader]] = {
 }
 
 
-def curves_of(run: Run, signals: list[Signal], name: str, *, averaged: bool = False) -> list[tuple[Signal, Curves]]:
+def curves_of(
+    run: Run, signals: list[Signal], name: str | Reading, *, averaged: bool = False
+) -> list[tuple[Signal, Curves]]:
     """Each signal's curves on one grid: the longest. If `averaged`, only their mean is kept, to spare memory."""
-    read = READERS[name](run, signals)
+    read = (READERS[name] if isinstance(name, str) else name)(run, signals)
 
     def one(signal: Signal) -> Curves:
         curves = read(signal)
         return replace(curves, rows=_mean(curves.rows, curves.what)[None]) if averaged else curves
 
     found = run.each(signals, one)
-    if name not in ("coherence", "sweep"):
+    if name in READERS.keys() - {"coherence", "sweep"}:
         warn_of_odd_sizes(run, signals)
     grid = max((curves.x for _, curves in found), key=lambda x: x[-1] if len(x) else 0)
 
@@ -157,7 +160,7 @@ def curves_of(run: Run, signals: list[Signal], name: str, *, averaged: bool = Fa
 
 def _mean(rows: Array, what: str) -> Array:
     """Only where every row has a value, or it would jump as each one ends. A cycle's artefact is left out, though."""
-    return mean_rows(rows) if what == "cycle" else rows.mean(axis=0)
+    return mean_rows(rows) if what in ("cycle", "repetition") else rows.mean(axis=0)
 
 
 @dataclass(frozen=True)
@@ -170,6 +173,7 @@ class Group:
     what: str
     unit: str
     weighted: Array | None = None  # one person's mean, where the rows do not all weigh the same
+    quantity: str = ""  # what it is, if not EMG
 
     @property
     def mean(self) -> Array:
@@ -202,9 +206,9 @@ def compared_factor(run: Run) -> str:
     return known_factor(run, run.recipe.compare.by or "condition", "compare.by")
 
 
-def groups(run: Run) -> list[Group]:
-    """The mean curve of each level in each panel."""
-    factor = compared_factor(run)
+def groups(run: Run, reading: Reading | None = None) -> list[Group]:
+    """The mean curve of each level in each panel. Without a `reading`, the recipe says which curve."""
+    factor, curve = compared_factor(run), reading or run.recipe.compare.curve
     signals = [signal for signal in run.compared_signals() if signal.level(factor)]
     if not signals:
         raise LackingError(f"No channel has a {factor}. Set it on the Data page.", fix={"compare.by": ""})
@@ -213,13 +217,13 @@ def groups(run: Run) -> list[Group]:
     for signal in signals:
         people.setdefault((panel_of(signal, factor), signal.level(factor)), set()).add(signal.trial.subject)
     averaged = run.is_large and all(len(own) > 1 for own in people.values())
-    for signal, curves in curves_of(run, signals, run.recipe.compare.curve, averaged=averaged):
+    for signal, curves in curves_of(run, signals, curve, averaged=averaged):
         cells.setdefault((panel_of(signal, factor), signal.level(factor)), []).append((signal, curves))
     panels = list(dict.fromkeys(panel for panel, _ in cells))
     levels = in_order(run.study, factor, (level for _, level in cells))
     order = sorted(cells, key=lambda cell: (panels.index(cell[0]), levels.index(cell[1])))
     found = [_group(run, *cell, cells[cell]) for cell in order]
-    if run.recipe.compare.curve == "envelope" and any(np.isnan(group.mean).mean() > 0.02 for group in found):
+    if curve == "envelope" and any(np.isnan(group.mean).mean() > 0.02 for group in found):
         run.inform("A mean is drawn only where all of its recordings have data, so it stops with the shortest.")
     return found
 

@@ -135,7 +135,7 @@ def test_every_table_works_on_segments_or_says_why_not(name):
             name, "example:generator", settings, recordings=[] if "test" in name else [first], channels=["muscle"]
         )
     except analysis.InputError:
-        assert name.startswith(("symmetry", "relation", "responses", "recruitment", "conduction", "synerg"))
+        assert name.startswith(("symmetry", "relation", "responses", "recruitment", "conduction", "synerg", "cours"))
     else:
         assert "recording" not in found or found.empty or set(found.segment) <= {"part 1", "part 2"}
 
@@ -180,6 +180,19 @@ def test_repetitions_of_any_length_are_averaged_from_0_to_100_percent():
     found = table("cycle-summary", marked(trial(emg(8, spans=peaks)), *((*span, "curl") for span in spans)))
     assert (found.n[0], found.duration_s[0]) == (3, 1.5)
     assert 20 < found.peak_percent[0] < 40
+
+
+def test_an_angle_is_averaged_over_repetitions_as_it_was_recorded():
+    spans, time = [(1, 2), (3, 5), (6, 7.5)], np.arange(800) / 100
+    bends = zip(spans, (60, 90, 120), strict=True)
+    angle = sum(top * np.sin(np.pi * np.clip((time - a) / (b - a), 0, 1)) ** 2 for (a, b), top in bends) - 20
+    both = trial({"m": emg(8), "knee": Channel("knee", angle, 100, "deg", "other")})
+    found = table("courses", marked(both, *((*span, "curl") for span in spans)))
+    assert (set(found.channel), set(found.unit), set(found.n)) == ({"knee"}, {"deg"}, {3})
+    np.testing.assert_allclose(found["mean"], 90 * np.sin(np.pi * found.x / 100) ** 2 - 20, atol=1.5)
+    assert found.spread[50] == pytest.approx(30, rel=0.01)
+    with pytest.raises(analysis.InputError, match="no force or angle"):
+        table("courses", trial(emg()))
 
 
 @given(st.lists(st.tuples(st.integers(0, 3), st.integers(1, 6)), min_size=1))

@@ -1,0 +1,49 @@
+"""The course of a force or an angle over each repetition, averaged as the envelopes are."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.errors import LackingError
+from analysis.methods.gait.averaging import interpolated
+from analysis.model import Array
+from analysis.pipeline.chart.channel_measures import unmarked
+from analysis.pipeline.chart.readings import angles, every_signal, forces, one_unit, sensors
+from analysis.pipeline.compare.group_curves import Curves, Group, Reader, groups
+from analysis.pipeline.gait.cycles import PERCENT
+from analysis.pipeline.run import Run, Signal, stage
+
+_MOST = 2  # of each kind: a left and a right one
+
+
+@stage(on_disk=True)
+def _course(run: Run, signal: Signal) -> Array:
+    return interpolated(unmarked(signal), np.array([[0, signal.length - 1]]), len(PERCENT))
+
+
+def _courses(run: Run, signals: list[Signal]) -> Reader:
+    for name in {each.name for each in signals}:
+        one_unit((each.unit for each in signals if each.name == name), f"“{name}”")
+    return lambda signal: Curves(PERCENT, _course(run, signal), signal.unit, "repetition")
+
+
+def followed(run: Run) -> dict[str, str]:
+    """The names of the forces and angles, and which of the two each is."""
+    present = every_signal(run, run.trials(mvc=False))
+    return {
+        name: quantity
+        for quantity, kind in (("Force", forces), ("Angle", angles))
+        for name in list(dict.fromkeys(each.name for each in kind(present)))[:_MOST]
+    }
+
+
+def course_groups(run: Run) -> list[Group]:
+    """Of the chosen channels that are not EMG, or else of the forces and angles."""
+    others, known = {each.name for each in sensors(every_signal(run, run.trials()))}, followed(run)
+    if not (names := [name for name in run.channels if name in others] or list(known)):
+        raise LackingError(
+            "There is no force or angle channel. Name another channel, or set its kind on the Data page."
+        )
+    run.describe("Force and angle were interpolated to 101 points of each repetition, unfiltered.")
+    found = groups(run.varied(channels=names), _courses)
+    return [replace(group, quantity=known.get(group.panel, "Mean")) for group in found]
