@@ -175,4 +175,5 @@ def looks_like_muscle(samples: Array, rate_hz: float) -> bool:
         np.median(found.density[(found.frequencies_hz >= start) & (found.frequencies_hz <= end)])
         for start, end in ((14, 26), (55, 130), (290, 350))
     )
-    return bool(middle > 4 * high and middle > 0.6 * low)
+    doubt = 1.6 if len(samples) < 2 * rate_hz else 1  # so few windows give a rough spectrum
+    return bool(middle * doubt > 4 * high and middle * doubt > 0.6 * low)

@@ -8,6 +8,7 @@ from analysis import read_recording
 from analysis.methods.envelope import is_rectified, moving_rms
 from analysis.methods.faults import clipped_share
 from analysis.pipeline.envelope import amplitude
+from analysis.pipeline.envelope.conditioning import filtered
 from analysis.pipeline.spectrum import spectra
 from analysis.simulate.signals import bursts, heartbeats
 from tests.support import emg, real, run_of, said, trial
@@ -154,3 +155,15 @@ def test_the_top_of_a_smooth_wave_is_not_clipping(frequency, noise):
     wave = 0.7 / step * np.sin(2 * np.pi * frequency * np.arange(20_000) / 40_000) + noise * NOISE
     assert clipped_share(np.round(wave) * step) == 0
     assert clipped_share(np.clip(np.round(wave), -120, 120) * step) == pytest.approx(0.37, abs=0.02)
+
+
+def test_one_steady_second_of_real_effort_is_muscle_and_one_of_noise_is_not():
+    def only_noise(samples, rate):
+        run, signal = run_of(trial(samples, rate))
+        filtered(run, signal)
+        return "no sign of muscle" in said(run)
+
+    (channel,) = read_recording(real("labs/three_efforts.wav")).channels
+    rate = round(channel.rate_hz)
+    assert not any(only_noise(channel.samples[round(at * rate) :][:rate], rate) for at in (1.6, 2.9, 4.5, 5.5))
+    assert all(only_noise(np.random.default_rng(seed).standard_normal(1000), 1000) for seed in range(20))
