@@ -26,7 +26,7 @@ ADDED_ON_SAVING = re.compile(
     re.IGNORECASE,
 )
 QUANTITIES = {
-    "load": r"kgs?|g|lbs?|n|nm",
+    "load": r"kgs?|g|lbs?|n|nm|kilos?|grams?|pounds?|newtons?|(?:text)?books?|plates?|bottles?|bricks?|libros?|livres?",
     "effort": r"%(?: ?mvi?c)?|pct|percent",
     "length": r"mm|cm|m",
     "speed": r"km/?h|kph|mph|mps|rpm|bpm",

@@ -20,6 +20,9 @@ def proposed(names):
     ("names", "subjects", "conditions"),
     [
         ("2 kg|2,5 kg|10 kg", "S1|S1|S1", "2 kg|2.5 kg|10 kg"),
+        ("1 book|2 books|4_books", "S1|S1|S1", "1 book|2 books|4 books"),
+        ("Ana 1book|Ana 2books|Ben 1book", "Ana|Ana|Ben", "1 book|2 books|1 book"),
+        ("5 kilos|10 kilos|1 kilo", "S1|S1|S1", "5 kilos|10 kilos|1 kilo"),
         ("baseline_1|baseline_2|fist_strong_1|fist_weak_1", "S1|S1|S1|S1", "baseline|baseline|fist strong|fist weak"),
         ("baseline_001|baseline_002|wobble_001", "S1|S1|S1", "baseline|baseline|wobble"),
         ("baseline_1|baseline_2", "S1|S1", "baseline|baseline"),
