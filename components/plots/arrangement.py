@@ -118,15 +118,16 @@ def places(figure: Figure, width: float, height: float) -> list[tuple[int, int, 
     return places
 
 
-def margins_of(figure: Figure, width: float) -> dict[str, float]:
-    """Estimated from the texts. Left to find them itself, Plotly draws everything twice."""
+def margins_of(figure: Figure, width: float, digits: int) -> dict[str, float]:
+    """Estimated from the texts, and the `digits` of the longest y tick. Left to find them, Plotly draws twice."""
     panels = [panel for row in figure for panel in row]
     traces = [trace for panel in panels for trace in panel.traces]
     entries = [50 + 6.4 * len(name) for name in {trace.name for trace in traces if trace.kind != "heat"} - {""}]
     # A legend that wraps gives every entry the width of the widest.
     lines = bool(entries) if sum(entries) < width - 100 else -(-len(entries) // max(1, (width - 100) // max(entries)))
     names = max((len(tick) for row in figure for tick in row[0].y.ticks or ()), default=0)
-    left = max(72, 16 + 6.2 * min(names, LONGEST_TICK))
+    label = _LINE_PIXELS * (2 if len(figure) > 2 else 1)  # a short axis has it on two lines
+    left = max(72, 16 + 6.2 * min(names, LONGEST_TICK), 14 + label + 7 * digits)
     right = 76 if any(trace.kind == "heat" for trace in traces) else 18
     width -= left + right
     return {

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis.model import Array
 from analysis.progress import checkpoint
 from components.plots.arrangement import (
     LONGEST_TICK,
@@ -31,6 +32,7 @@ CONFIG: Any = {
     "showTips": False,
     "showAxisDragHandles": False,
 }
+_SIZED = ("signal", "line", "points", "bars")
 _ROUND = np.outer(10.0 ** np.arange(4), [1, 2, 5]).ravel()
 USUAL_PIXELS = (1050, 500)
 
@@ -49,15 +51,25 @@ def shows_data(figure: Figure, zoom: tuple[float, float]) -> bool:
     return False
 
 
+def _largest(values: Array, factor: float) -> float:
+    some = np.abs(values[:: len(values) // 5000 + 1]) * factor
+    return float(some[np.isfinite(some)].max(initial=0))
+
+
+def _tick_digits(panel: Panel, scale: float) -> int:
+    """Of the longest y tick, with its sign and comma. From 100,000 on, Plotly writes powers."""
+    size = max((_largest(each.y, each.factor) for each in panel.traces if each.kind in _SIZED), default=0) * scale
+    return 7 if size >= 5000 else 5 if size >= 500 else 4
+
+
 def _shown_units(panels: list[Panel]) -> dict[str, tuple[float, str]]:
     """One prefix for each unit in the figure, so that no axis reads 0.00004 V."""
     largest: dict[str, float] = {}
     for panel in panels:
         for trace in panel.traces:
             for axis, values in ((panel.y, trace.y), (panel.x, trace.x)):
-                if axis.unit.startswith(("V", "mV", "uV")) and trace.kind in ("signal", "line", "points", "bars"):
-                    some = np.abs(values[:: len(values) // 5000 + 1]) * trace.factor
-                    largest[axis.unit] = max(largest.get(axis.unit, 0), some[np.isfinite(some)].max(initial=0))
+                if axis.unit.startswith(("V", "mV", "uV")) and trace.kind in _SIZED:
+                    largest[axis.unit] = max(largest.get(axis.unit, 0), _largest(values, trace.factor))
     return {unit: readable_unit(size, unit) for unit, size in largest.items()}
 
 
@@ -124,11 +136,12 @@ def draw(
     figure: Figure, theme: Theme, *, zoom: Zoom = None, revision: str = "", pixels: tuple[float, float] = USUAL_PIXELS
 ) -> dict[str, Any]:
     """`pixels` is roughly the size on screen: Plotly spaces panels by fractions, but labels need pixels."""
-    margins = margins_of(figure, pixels[0] / theme.size)
-    width = pixels[0] / theme.size - margins["l"] - margins["r"]
-    height = max(pixels[1] / theme.size, least_height(figure)) - margins["t"] - margins["b"]
     panels = [panel for row in figure for panel in row]
     units = _shown_units(panels)
+    digits = max(_tick_digits(row[0], units.get(row[0].y.unit, (1, ""))[0]) for row in figure)
+    margins = margins_of(figure, pixels[0] / theme.size, digits)
+    width = pixels[0] / theme.size - margins["l"] - margins["r"]
+    height = max(pixels[1] / theme.size, least_height(figure)) - margins["t"] - margins["b"]
     data: list[dict[str, Any]] = []
     layout: dict[str, Any] = {"shapes": [], "annotations": []}
     leaders: list[tuple[object, str]] = []

@@ -30,6 +30,7 @@ def readable(name: str) -> str:
             side = words.pop()
     if words == [word for word in name.split() if word != side] and len(side) not in (1, 2):
         return name
+    words = ["EMG" if word.casefold() == "emg" else word for word in words]
     words = [word.lower() if word.isalpha() and len(word) > (2 if word.istitle() else 4) else word for word in words]
     text = " ".join([_SIDES[side.casefold()], *words] if side else words)
     return text[0].upper() + text[1:] if text.split()[0].islower() else text

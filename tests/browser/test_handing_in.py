@@ -5,7 +5,7 @@ from urllib.parse import parse_qsl, urlsplit
 from axe_playwright_python.sync_playwright import Axe
 
 from tests.browser.driver import served
-from tests.support import emg, write_csv
+from tests.support import emg, real, write_csv
 
 COPIED_WIDTH = """async () => {
   const [item] = await navigator.clipboard.read();
@@ -59,3 +59,13 @@ def test_axe_finds_no_fault_in_either_theme(app):
     page.click('.lab-steps [data-step="1"]')
     app.settled().press("How it works").page.wait_for_selector("#table:not(.stale) td")
     assert found + faults(page, "lab and lesson") == []
+
+
+def test_an_axis_label_stays_clear_of_long_numbers(home, visit):
+    with served(home, real("labs/three_efforts.wav")) as (address, _):
+        app = visit(address).open("/envelope")
+        for axis in ("y", "y2", "y3", "y4"):
+            label = app.page.locator(f"#plot .{axis}title").bounding_box()
+            ticks = [tick.bounding_box()["x"] for tick in app.page.locator(f"#plot .{axis}tick").all()]
+            assert label["x"] + label["width"] <= min(ticks), axis
+        app.page.close()

@@ -92,7 +92,8 @@ def _at_s(run: Run, recording: Recording) -> float:
     if has_time_zero(recording):
         return -recording.clock_start_s
     raise InputError(
-        "The file does not say when the stimulus came. Type it under “Stimulus at”, or pass --set response.at=MS."
+        "The file does not say when the stimulus came. Type it under “Stimulus at” on the Responses page's Sweeps "
+        "tab, or pass --set response.at=MS."
     )
 
 
@@ -141,8 +142,8 @@ def _found(run: Run, trial: Trial) -> Stimuli:
             return found
     if settings.trigger == "auto" and has_columns(recording):
         raise InputError(
-            "Each column looks like one sweep. Type when the stimulus came under “Stimulus at”, "
-            "or pass --set response.at=MS."
+            "Each column looks like one sweep. Type when the stimulus came under “Stimulus at” on the Responses page's "
+            "Sweeps tab, or pass --set response.at=MS."
         )
     if settings.trigger != "auto":
         raise LackingError(
@@ -150,9 +151,8 @@ def _found(run: Run, trial: Trial) -> Stimuli:
             fix={"response.trigger": "auto"},
         )
     raise LackingError(
-        "This recording has no stimuli: no time zero, trigger channel or events. "
-        "Mark them as events on the Chart page, "
-        "or type a fixed time under “Stimulus at”."
+        "This recording has no stimuli: no time zero, trigger channel or events. Mark them as events on the Chart "
+        "page, or type a fixed time under “Stimulus at” on the Responses page's Sweeps tab."
     )
 
 

@@ -31,6 +31,7 @@ def study(tmp_path):
     ("name", "text"),
     [
         ("R_tibialis_anterior", "Right tibialis anterior"),
+        ("emgData", "EMG data"),
         ("Voltage.L_tibialisAnterior", "Left tibialis anterior"),
         ("BICEPS_FEMORIS_LT", "Left biceps femoris"),
         ("RSoleus", "Right soleus"),
