@@ -20,6 +20,7 @@ from analysis.pipeline.compare.measures import MEASURES
 from analysis.pipeline.responses.stimuli import stimuli_of, strength_of
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe.hypothesis import CHANNEL_MEASURES
+from analysis.study.labels.vocabulary import quantity_of
 from analysis.study.numeric_levels import numbers_in
 
 
@@ -107,7 +108,7 @@ def _against_factor(run: Run, signals: list[Signal], factor: str) -> tuple[list[
     ]
     name = factor
     if factor in ("condition", "segment"):  # these say nothing of what was varied
-        name = numbers.name or ("load" if numbers.unit.casefold() in ("kg", "g", "lb", "lbs") else "level")
+        name = numbers.name or quantity_of(f"10 {numbers.unit}") or "level"
     return points, Quantity(name, name, numbers.unit, factor)
 
 

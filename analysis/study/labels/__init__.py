@@ -21,7 +21,15 @@ class Labels:
     factors: dict[str, str] = field(default_factory=dict)
 
 
-def _words(name: str) -> list[str]:
+def _counted_things(names: Sequence[str]) -> set[str]:
+    """“finger” and “fingers”, where one name has “1 finger” and another “3 fingers”."""
+    pairs = {pair for name in names for pair in re.findall(r"(?<![\d.,])(\d+)[ _-]?([^\W\d_]{3,})", folded(name))}
+    several = {word for number, word in pairs if number != "1"}
+    forms = ({word, word + ending} for number, word in pairs if number == "1" for ending in ("s", "es"))
+    return {word for both in forms if several & both == {max(both)} for word in both}
+
+
+def _words(name: str, counted: set[str]) -> list[str]:
     """Without what only counts the repeats."""
     name = vocabulary.REPEAT.sub(" ", name)
     if re.search(r"[^\W\d_]", others := vocabulary.RUN.sub(" ", name)):
@@ -30,8 +38,12 @@ def _words(name: str) -> list[str]:
     name = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z]{2}|\d)|(?<=\d[A-Z])(?=[A-Z][a-z]{2})", " ", name)  # AnnaWalk2
     words: list[str] = []
     for word in words_of(name.replace(CODE_END, f"{CODE_END} ")):
-        if words and (
-            _SHARE_OF_MVC.fullmatch(f"{words[-1]} {word}") or (word.isdigit() and NUMBERED.fullmatch(plain(words[-1])))
+        if words and folded(words[-1]) == "non":
+            words[-1] += f"-{word}"
+        elif words and (
+            _SHARE_OF_MVC.fullmatch(f"{words[-1]} {word}")
+            or (word.isdigit() and NUMBERED.fullmatch(plain(words[-1])))
+            or (words[-1].isdigit() and folded(word) in counted)
         ):
             words[-1] += f" {word}"
         else:
@@ -123,7 +135,9 @@ def proposals(files: Sequence[tuple[str, str]]) -> list[Labels]:
     # An amount is hidden from the search, or `10 s 2` would name a subject.
     marked = [vocabulary.SUBJECT.search(re.sub(r"(?<=\d )s\b", "#", path)) for path in paths]
     subjects = [match[0] if match else ONLY_SUBJECT for match in marked]
-    rests = [_words(path.replace(match[0], " ") if match else path) for path, match in zip(paths, marked, strict=True)]
+    unmarked = [path.replace(match[0], " ") if match else path for path, match in zip(paths, marked, strict=True)]
+    things = _counted_things(unmarked)
+    rests = [_words(name, things) for name in unmarked]
     varying = _varying(rests)
     if files and not any(marked) and (at := _subject_place(varying, "/" in paths[0])) is not None:
         subjects = _take_subjects(varying, at)

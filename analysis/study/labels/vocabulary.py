@@ -10,14 +10,14 @@ _PERSON = (
     r"indiv[ií]duo|alumn[oa]|alun[oa]|denek|badany|osoba|subjek|испытуемый|пациент|被试|受试者|被験者|피험자"
 )
 SUBJECT = re.compile(
-    rf"{_EDGE}(?:(?:{_PERSON}|pp|vp|id|s|p)[-_ ]?\d+|(?:{_PERSON})[-_ ][a-z](?![^\W_]))", re.IGNORECASE
+    rf"{_EDGE}(?:(?:{_PERSON}|pp|vp|id|s|p)[-_ ]?\d+|(?:{_PERSON})[-_ ][a-z](?![^\W_])|(?:fe)?male\d+(?![^\W_]))",
+    re.IGNORECASE,
 )
 REPEAT = re.compile(
     r"(?<![^\W\d_])(?:trial|rep(?:eat|etition|etici[oó]n|eti[cç][aã]o)?|take|attempt|intento|ensayo|prueba|toma|essai|"
     r"versuch|prova|tentativa|poging|round|ronda|runde|t|r)[-_ ]?\d+(?![^\W_])|\(\d+\)",
     re.IGNORECASE,
 )
-RUN = re.compile(r"(?<![^\W\d_])run[-_ ]?\d+(?![^\W_])", re.IGNORECASE)  # a repeat, unless it is the task
 # What a program adds when it saves: the sheet, the word for a copy, the date and the time.
 ADDED_ON_SAVING = re.compile(
     r" - (?:(?:sheet|hoja|feuille?|tabelle|foglio|planilha|página|blad) ?\d+|cop(?:y|ia|ie)|kopie)(?![^\W_])|"
@@ -39,6 +39,8 @@ AMOUNT = re.compile(
     rf"(?<![\d.,])\d+(?:[.,]\d+)?(?:[ _-]?(?i:(?![a-z](?![a-z]))(?:{'|'.join(QUANTITIES.values())}))|"
     r" ?[gms]| N|(?<=[05])N)(?![^\W\d_])"
 )
+# A repeat, unless it is the task.
+RUN = re.compile(rf"(?<![^\W\d_])(?i:run)[-_ ]?(?!{AMOUNT.pattern})\d+(?![^\W_])")
 SIDES = {
     **dict.fromkeys(
         re.findall(r"\w+", "left l lt izquierda izquierdo izq gauche links esquerda esquerdo sinistra"), "left"
@@ -60,7 +62,7 @@ TASK = re.compile(
     r"static|grip|grasp|pinch|clench|chew|bicep|tricep|forearm|quad|hamstr|delt|tibial|gastro|soleus|vastus|trapez)\w*|"
     r"run(?:ning)?|sit|hold|push|pull|press|fist|open|closed?|up|down|fast|slow|normal|heavy|light|medium|big|small|"
     r"large|high|low|max|min|weak|strong|hard|soft|full|half|pre|post|before|after|antes|despues|control|noise|test|"
-    r"calf|arm|leg|hand|wrist|elbow|knee|ankle|thumb|index|(?:non)?dominant|lento|rapido|fuerte|leve|pesado|with(?:out)?"
+    r"calf|arm|leg|hand|wrist|elbow|knee|ankle|thumb|index|(?:non-?)?dominant|lento|rapido|fuerte|leve|pesado|with(?:out)?"
 )
 
 
