@@ -10,7 +10,7 @@ from analysis.model import Array
 from analysis.pipeline.compare import group_curves
 from analysis.pipeline.compare.empty_comparisons import warn_of_empty_comparison
 from analysis.pipeline.compare.group_curves import Group
-from analysis.pipeline.compare.measures import observe
+from analysis.pipeline.compare.measures import observe, repeat_noun
 from analysis.pipeline.compare.weighting import weighted_cells
 from analysis.pipeline.envelope.amplitude import chosen_stretches
 from analysis.recipe.hypothesis import MEASURES
@@ -121,10 +121,10 @@ def _numbers(selection: Selection, compared: Compared, source: Source, factor: s
     observed = observe(run, signals, compared.measure)
     selection.run.notes += chosen_stretches(run) + [note for note in run.notes if "test.during" in note.fix]
     warn_of_empty_comparison(selection.run, [each.signal for each in observed], compared.measure, factor)
-    numbers = []
+    numbers, noun = [], repeat_noun(observed, compared.measure, "trial") if observed else ""
     for (level,), cell in list(weighted_cells(run, observed, [factor]).items())[:6]:
         detail = f"SD {quantity(cell.sd, observed[0].unit, like=cell.mean)} over " if len(cell.values) > 1 else ""
-        detail += counted(len(cell.values), "subject" if cell.of_subjects else "trial")
+        detail += counted(len(cell.values), "subject" if cell.of_subjects else noun)
         numbers.append(Number(level, cell.mean, observed[0].unit, detail))
     about = "" if factor == "channel" else chosen.muscle if factor == "side" else chosen.name
     return [*numbers, Number("Mean of", text=MEASURES[compared.measure], detail=about)] if numbers else []

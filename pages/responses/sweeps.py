@@ -120,7 +120,11 @@ def _overlay(selection: Selection, shown: Shown, rows: Array, x: Axis, at: int, 
     noise, before = shown.columns["background_rms"][at], np.array([min(x.range or (0,)), 0])
     panel.band(before, np.zeros(2), np.full(2, noise), "manual")
     if len(kept) and not voluntary:
-        panel.lines(*_thinned(x, shown.time_ms, kept[:: len(kept) // _OVERLAID + 1]), name=counted(len(kept), "sweep"))
+        # Of many, those are drawn that span the sizes evenly, from the smallest to the largest.
+        by_size = np.argsort(np.nan_to_num(shown.columns["peak_to_peak"][shown.columns["kept"]]))
+        some = np.sort(by_size[np.unique(np.linspace(0, len(kept) - 1, _OVERLAID).round().astype(int))])
+        name = f"{len(some)} of " * (len(some) < len(kept)) + counted(len(kept), "sweep")
+        panel.lines(*_thinned(x, shown.time_ms, kept[some]), name=name)
     for window, prefix in zip(windows, ("", "m_"), strict=False):
         _draw_measures(panel, shown, rows[at], at, window, prefix)
     panel.line(shown.time_ms, rows[at], "manual", name=f"Sweep {at + 1}", width=0.8 if voluntary else 1.5)

@@ -99,3 +99,19 @@ def test_a_measure_that_only_the_hold_has_is_compared_between_the_arms():
 def test_a_sweep_states_no_slope_that_holds_for_one_value_only():
     figure, _ = shown("/chart", {"tab": "relation", "sweep": "bandpass.low", "sweep.steps": "2"})
     assert figure["layout"]["annotations"][0]["text"] == "S1: dominant arm"
+
+
+def test_sweeps_are_called_sweeps_and_the_legend_counts_what_is_drawn(tmp_path):
+    time = np.arange(600) / 3000
+    wave = np.sin(2 * np.pi * (time - 0.08) / 0.012) * ((time > 0.08) & (time < 0.092))
+    sizes = np.r_[1, 9, np.linspace(2, 3, 48)]
+    noise = np.random.default_rng(0).normal(0, 0.01, (50, 600))
+    file = write_csv(
+        tmp_path / "a.csv", 3000, **{f"sweep {at}": size * wave + noise[at] for at, size in enumerate(sizes)}
+    )
+    view = select("/responses", {"response.at": "50"}, file).view()
+    drawn = next(trace for trace in view.figure[0][0].traces if trace.name == "40 of 50 sweeps")
+    assert np.nanmax(drawn.y) == pytest.approx(9, rel=0.02)
+    summary = {"tab": "summary", "summary.measure": "response-size"}
+    for path, query in (("/chart", summary), ("/responses", {"tab": "compare"})):
+        assert "50 sweeps" in select(path, {"response.at": "50", **query}, file).view().numbers[0].detail

@@ -111,10 +111,6 @@ def one_unit(units: Iterable[str], what: str) -> str:
     return first
 
 
-def repeat_noun(signals: Iterable[Signal]) -> str:
-    return "segment" if any(each.trial.whole for each in signals) else "recording"
-
-
 def labelled_row(signals: Sequence[Signal], columns: Mapping[str, Any], **more: str) -> dict[str, Any]:
     """The columns, led by the labels that all the signals share. A factor named like a column must not hide it."""
     shared = {key: level for key, level in signals[0].labels.items() if all(s.level(key) == level for s in signals)}

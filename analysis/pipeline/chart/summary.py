@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.errors import LackingError
-from analysis.pipeline.chart.readings import LABELS, chosen_signals, labelled_row, one_unit, readings, repeat_noun
+from analysis.pipeline.chart.readings import LABELS, chosen_signals, labelled_row, one_unit, readings
 from analysis.pipeline.compare.empty_comparisons import warn_of_empty_comparison
 from analysis.pipeline.compare.factors import in_order, known_factor, panel_of
-from analysis.pipeline.compare.measures import Observed
+from analysis.pipeline.compare.measures import Observed, repeat_noun
 from analysis.pipeline.compare.weighting import Cell, Levels, weighted_cells
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe.figures import NO_FACTOR
@@ -93,7 +93,7 @@ def summaries(run: Run) -> list[Summary]:
         ]
         cells = weighted_cells(run, own, factors)
         order = sorted(cells, key=lambda key: [known.index(level) for known, level in zip(levels, key, strict=True)])
-        over = "subject" if cells[order[0]].of_subjects else repeat_noun(each.signal for each in own)
+        over = "subject" if cells[order[0]].of_subjects else repeat_noun(own, measure)
         unit = one_unit((each.unit for each in own), f"“{channel}”")
         return Summary(channel, measure, unit, factors, levels, {key: cells[key] for key in order}, over)
 

@@ -1,6 +1,6 @@
 """The measures that can be tested, as one value for each trial, activation or cycle."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -83,6 +83,13 @@ class Observed:
     values: Array
     unit: str
     strength: float = np.nan  # of a sweep's stimulus
+
+
+def repeat_noun(observed: Sequence[Observed], measure: str, whole: str = "recording") -> str:
+    """What one person's repeats are called."""
+    if measure in MEASURES and "sweep" in MEASURES[measure].columns and observed[0].values.ndim == 1:
+        return "sweep"
+    return "segment" if any(each.signal.trial.whole for each in observed) else whole
 
 
 def _sweeps(run: Run, signals: list[Signal], name: str) -> list[Observed]:

@@ -13,7 +13,7 @@ from analysis.methods.statistics.permutation import Sample
 from analysis.model import Array
 from analysis.pipeline.compare import weighting
 from analysis.pipeline.compare.factors import WITHIN_RECORDING, is_between
-from analysis.pipeline.compare.measures import MEASURES, Observed
+from analysis.pipeline.compare.measures import Observed, repeat_noun
 from analysis.pipeline.hypothesis import balance
 from analysis.pipeline.hypothesis.balance import cells_by, labels_of
 from analysis.pipeline.hypothesis.terms import Term, rare_levels
@@ -235,15 +235,9 @@ def _weights(run: Run, observed: Sequence[Observed], sample: Sample) -> Array:
     return weights
 
 
-def _noun(run: Run, observed: Sequence[Observed], unit: str) -> str:
-    measure = MEASURES.get(run.recipe.test.measure)
-    if unit == "trial" and measure and "sweep" in measure.columns and observed[0].values.ndim == 1:
-        return "sweep"
-    return "segment" if unit == "trial" and any(each.signal.trial.whole for each in observed) else unit
-
-
 def _by_repetition(run: Run, observed: Sequence[Observed], term: Term, unit: str) -> Design:
-    settings, noun = run.recipe.test, _noun(run, observed, unit)
+    settings = run.recipe.test
+    noun = repeat_noun(observed, settings.measure, unit) if unit == "trial" else unit
     within: list[str] = []
     held: list[str] = []
     if settings.shuffle == "within":
