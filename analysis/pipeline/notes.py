@@ -47,8 +47,12 @@ class Notes(list[Note]):
             _held.reset(token)
 
 
-def digested(notes: Sequence[Note], *, here: Collection[str] = ()) -> list[Note]:
-    """Each note once, warnings first, saying where it applies unless that is only `here`."""
+def digested(notes: Sequence[Note], *, here: Collection[str] = (), channel: str = "") -> list[Note]:
+    """Each note once, saying where it applies unless that is only `here`. Warnings lead, first of `channel`."""
+
+    def is_other(place: str) -> bool:
+        return bool(channel) and ", " in place and not place.endswith(f", {channel}")
+
     groups: dict[tuple[str, str], tuple[Note, dict[str, None]]] = {}
     for note in notes:
         groups.setdefault((note.level, note.text), (note, {}))[1][note.where] = None
@@ -56,10 +60,10 @@ def digested(notes: Sequence[Note], *, here: Collection[str] = ()) -> list[Note]
     for note, where in groups.values():
         if note.level == "info" and ("warning", note.text) in groups:
             continue
-        places = [place for place in where if place]
+        places = sorted((place for place in where if place), key=is_other)
         listed = "; ".join(places[:2]) + (f"; and {len(places) - 2} more" if len(places) > 2 else "")
         result.append(note.at("" if set(places) <= set(here) else listed))
     # The last step's warnings concern the result most directly.
-    return [note for note in result[::-1] if note.level == "warning"] + [
-        note for note in result if note.level != "warning"
-    ]
+    warnings = [note for note in result[::-1] if note.level == "warning"]
+    warnings.sort(key=lambda note: all(map(is_other, groups[note.level, note.text][1])))
+    return warnings + [note for note in result if note.level != "warning"]

@@ -19,7 +19,8 @@ def notes_of(selection: Selection) -> list[Note]:
     problems = (
         [Note("warning", f"{left_out} file(s) are not in this study. The Data page says why.")] if left_out else []
     )
-    return [*selection.complaints, *digested(selection.run.notes, here=here), *problems]
+    own = digested(selection.run.notes, here=here, channel=selection.signal.name if here else "")
+    return [*selection.complaints, *own, *problems]
 
 
 def table_of(selection: Selection, source: Source) -> str:

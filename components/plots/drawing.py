@@ -59,7 +59,7 @@ def _largest(values: Array, factor: float) -> float:
 def _tick_digits(panel: Panel, scale: float) -> int:
     """Of the longest y tick, with its sign and comma. From 100,000 on, Plotly writes powers."""
     size = max((_largest(each.y, each.factor) for each in panel.traces if each.kind in _SIZED), default=0) * scale
-    return 7 if size >= 5000 else 5 if size >= 500 else 4
+    return 7 if size >= 5000 or 0 < size < 0.005 else 5 if size >= 500 or 0 < size < 0.5 else 4
 
 
 def _shown_units(panels: list[Panel]) -> dict[str, tuple[float, str]]:

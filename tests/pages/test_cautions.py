@@ -227,3 +227,12 @@ def test_an_edit_that_grazes_a_neighbour_stops_at_it(tmp_path, tool, start):
     selection.library.workspace().correct(selection.study.id, edit)
     after = table("activations", select("/activations", {}, file).study)
     assert (after.offset_s.iloc[-2], after.offset_s.iloc[-1]) == (after.onset_s.iloc[-1], pytest.approx(4, abs=0.1))
+
+
+@pytest.mark.parametrize(("channel", "first", "second"), [("TA", "clipped", "missing"), ("GM", "missing", "clipped")])
+def test_the_warnings_about_the_muscle_in_view_come_first(tmp_path, channel, first, second):
+    for at, name in enumerate(("rest_1", "rest_2", "lift_1", "lift_2")):
+        gapped = np.where(np.arange(4000) // 20 == 50, np.nan, emg(seed=at + 9))
+        write_csv(tmp_path / f"{name}.csv", TA=emg(seed=at).clip(-1.5, 1.5), GM=gapped)
+    said = notes("/tests", {"channel": channel}, tmp_path)
+    assert said.index(first) < said.index(second)
