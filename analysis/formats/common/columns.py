@@ -66,6 +66,13 @@ def roles_of(columns: list[Column]) -> list[str]:
     return roles
 
 
+def _is_newest_first(columns: list[Column]) -> bool:
+    clocks = [column.values[np.isfinite(column.values)] for column in columns if is_time_name(column.name)]
+    with np.errstate(over="ignore"):
+        steps = np.diff(clocks[0]) if len(clocks) == 1 else np.empty(0)
+    return bool((steps < 0).sum() >= 20 and not (steps > 0).any())
+
+
 def _hold(signals: list[Column]) -> float:
     """Of the table as a whole: one column that changes at every row shows that the logger keeps pace."""
     if not signals or len({len(column.values) for column in signals}) > 1 or len(signals[0].values) < 100:
@@ -137,6 +144,9 @@ def recording_of(columns: list[Column], *, part: str = "", remarks: Sequence[tup
     `remarks` are the texts that stand in rows, and become events on the first signal's clock.
     """
     columns = [column for column in columns if has_values(column.values)]
+    if reverse := _is_newest_first(columns):
+        remarks = [(len(columns[0].values) - 1 - row, text) for row, text in reversed(remarks)]
+        columns = [replace(column, values=column.values[::-1]) for column in columns]
     roles = roles_of(columns)
     timers = [index for index, role in enumerate(roles) if role == "time"]
     clocks: dict[tuple[int, str], Clock] = {}
@@ -161,6 +171,8 @@ def recording_of(columns: list[Column], *, part: str = "", remarks: Sequence[tup
     start = min(starts, default=0.0)
     channels = [_delayed(channel, own_s - start) for channel, own_s in zip(channels, starts, strict=True)]
     notes = [note for clock in clocks.values() for note in clock.notes]
+    if reverse:
+        notes.append(f"{DOUBT}Its time column falls, so the rows were read from the last to the first.")
     if counters := [
         column.name or column.label for column, role in zip(columns, roles, strict=True) if role == "counter"
     ]:

@@ -119,7 +119,10 @@ def _amount(word: str) -> str:
 
 def _with_parts(files: Sequence[tuple[str, str]]) -> list[str]:
     """Each file's name, and its part's where the file calls its parts by different words, as `open` and `closed`."""
-    names = [re.sub(r"\{.*?\}|\b(block|sheet|epoch|stretch) \d+|/", " ", part).strip() for _, part in files]
+    names = [
+        re.sub(r"\{.*?\}|\b(block|sheet|epoch|stretch|Run|Trial|Data Set) #?\d+|Latest|/", " ", part).strip()
+        for _, part in files
+    ]
     kinds: dict[str, set[str]] = {}
     for (file, _), name in zip(files, names, strict=True):
         kinds.setdefault(file, set()).add(re.sub(r"\d", "", name))

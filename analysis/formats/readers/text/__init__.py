@@ -16,6 +16,7 @@ from analysis.formats.readers.text.header import columns_of
 from analysis.formats.readers.text.logs import rewriter
 from analysis.formats.readers.text.long_format import widened
 from analysis.formats.readers.text.remarks import former_blocks, remarks_of
+from analysis.formats.readers.text.runs import runs_of
 from analysis.model import Recording
 
 
@@ -23,8 +24,8 @@ def _columns(block: Block, *, formerly: bool = False) -> list[Column]:
     return dialects.adapt(block, columns_of(block, formerly=formerly), formerly=formerly)
 
 
-def _recording(block: Block, columns: list[Column], part: str) -> Recording:
-    recording = recording_of(columns, part=part, remarks=remarks_of(block))
+def _recording(block: Block, columns: list[Column], part: str, *, remarks: bool = True) -> Recording:
+    recording = recording_of(columns, part=part, remarks=remarks_of(block) if remarks else ())
     return replace(recording, notes=(*block.notes, *recording.notes, *doubts_of(block, recording)))
 
 
@@ -34,10 +35,14 @@ def _with_former(recording: Recording, former: Callable[[], list[Recording]]) ->
     return recording
 
 
-def _of_block(block: Block, part: str, pieces: list[tuple[Block, str]]) -> Recording:
+def _of_block(block: Block, part: str, pieces: list[tuple[Block, str]]) -> list[Recording]:
     """`pieces` are the blocks that the first readers made of it, with their parts."""
-    columns = _columns(block)
-    if long := widened(block, columns):
+    columns, others = _columns(block), []
+    if runs := runs_of(columns):
+        recording, *others = (
+            _recording(block, own, f"{part} {name}".strip(), remarks=False) for name, own in runs.items()
+        )
+    elif long := widened(block, columns):
         recording = recording_of(long, part=part)
         note = "The table is in long format, and was divided into a channel for each label."
         recording = replace(recording, notes=(*block.notes, note, *recording.notes))
@@ -45,10 +50,11 @@ def _of_block(block: Block, part: str, pieces: list[tuple[Block, str]]) -> Recor
         recording = _recording(block, columns, part)
         names = [each.name for each in _columns(block, formerly=True)]
         if pieces[0][0] is block and pieces[0][1] == part and names == [each.name for each in columns]:
-            return recording
-    return _with_former(
+            return [recording]
+    first = _with_former(
         recording, lambda: [_recording(piece, _columns(piece, formerly=True), name) for piece, name in pieces]
     )
+    return [first, *others]
 
 
 def recordings_of(blocks: list[Block]) -> list[Recording]:
@@ -61,8 +67,9 @@ def recordings_of(blocks: list[Block]) -> list[Recording]:
     count = sum(map(len, pieces))
     parts = (f"block {number}" if count > 1 else "" for number in range(1, count + 1))
     recordings = [
-        _of_block(block, f"block {number}" if len(blocks) > 1 else "", [(piece, next(parts)) for piece in own])
+        each
         for number, (block, own) in enumerate(zip(blocks, pieces, strict=True), 1)
+        for each in _of_block(block, f"block {number}" * (len(blocks) > 1), [(piece, next(parts)) for piece in own])
     ]
     return [dialects.joined_vicon(blocks, recordings)] if all(map(dialects.vicon_kind, blocks)) else recordings
 

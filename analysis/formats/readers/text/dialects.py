@@ -178,6 +178,16 @@ def _vernier(block: Block, columns: list[Column]) -> None:
             column.name, column.unit = name or column.name, unit
 
 
+def _qualisys(block: Block, columns: list[Column]) -> None:
+    """Rows of a key and a value for each channel. The table may begin with the sample's number and its time."""
+    rows = {row[0]: [cell for cell in row[1:] if cell] for row in _rows(block)}
+    names, filled = rows.get("CHANNEL_NAMES", []), [column for column in columns if has_values(column.values)]
+    if not 0 <= (before := len(filled) - len(names)) <= 2 or not names:
+        return
+    for column, name in zip(filled, [*("sample", "time")[:before], *names], strict=True):
+        column.name = name
+
+
 def _counts(block: Block, columns: list[Column]) -> None:
     """BioSPPy's `Labels:=`, and the integer counts that it and Motion Analysis store."""
     header = "\n".join(block.header)
@@ -221,7 +231,7 @@ def adapt(block: Block, columns: list[Column], *, formerly: bool = False) -> lis
     if not formerly:
         _early_openbci(block, columns)
     names = [column.name for column in columns]
-    for dialect in (_biometrics, _delsys_api, _vernier):
+    for dialect in (_biometrics, _delsys_api, _vernier, _qualisys):
         dialect(block, columns)
     for column, name in zip(columns, names, strict=True) if formerly else ():
         column.name = name

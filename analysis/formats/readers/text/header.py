@@ -59,6 +59,11 @@ def _split_rarer_unit(name: str) -> tuple[str, str]:
     return name, ""
 
 
+def split_unit(name: str) -> tuple[str, str]:
+    found = _split_unit(name)
+    return found if found[1] else _split_rarer_unit(name)
+
+
 def _row(line: str, block: Block) -> list[str]:
     layout = block.layout
     line = re.sub(r"^\s*(#|%|//)+ *(?=[^\t,;])", "", line)
@@ -91,6 +96,8 @@ def _rows_by_meaning(block: Block, *, formerly: bool) -> dict[str, list[str]]:
         row = _row(line, block)
         if not formerly:
             row = [re.sub(r"^'(.*)'$", r"\1", cell) for cell in row]
+            if len(named := [cell for cell in row if cell]) > 1 and all(cell.endswith(":") for cell in named):
+                row = [cell.removesuffix(":") for cell in row]
             if {"CAL", "RAW", "UNCAL", ""} >= set(row) and "CAL" in row:  # Shimmer's, between names and units
                 continue
         filled = [row[column] for column in numeric if column < len(row) and row[column]]
@@ -173,9 +180,11 @@ def _clock_from_text(values: pd.Series) -> np.ndarray | None:
     if parts[1].isna().mean() > 0.1:
         return None
     seconds = parts.astype(float).fillna({0: 0}).to_numpy() @ [3600.0, 60.0, 1.0]
-    if parts[0].isna().all():  # minutes and seconds, as a spreadsheet shortens them
-        return seconds + 3600 * np.r_[0, np.cumsum(np.diff(seconds) < -3500)]
-    return seconds + 86400 * np.r_[0, np.cumsum(np.diff(seconds) < -80000)]
+    # Without hours, it is minutes and seconds, as a spreadsheet shortens them.
+    turn, jump = (3600, 3500) if parts[0].isna().all() else (86400, 80000)
+    steps = np.diff(seconds)
+    falls = (steps < 0).sum() > 10 * (steps > 0).sum() + 10  # the newest row comes first
+    return seconds + turn * np.r_[0, -np.cumsum(steps > jump) if falls else np.cumsum(steps < -jump)]
 
 
 def columns_of(block: Block, *, formerly: bool = False) -> list[Column]:
