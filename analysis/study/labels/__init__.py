@@ -117,6 +117,11 @@ def _amount(word: str) -> str:
     return re.sub("[_-]", " ", word).replace(",", ".") if quantity_of(word) else word
 
 
+def _counts_something(part: str) -> bool:
+    """Whether its number tells people or levels apart, as in `subject 2` or `load 5`."""
+    return bool(vocabulary.SUBJECT.search(part)) or any(NUMBERED.fullmatch(plain(word)) for word in words_of(part))
+
+
 def _with_parts(files: Sequence[tuple[str, str]]) -> list[str]:
     """Each file's name, and its part's where the file calls its parts by different words, as `open` and `closed`."""
     names = [
@@ -125,7 +130,7 @@ def _with_parts(files: Sequence[tuple[str, str]]) -> list[str]:
     ]
     kinds: dict[str, set[str]] = {}
     for (file, _), name in zip(files, names, strict=True):
-        kinds.setdefault(file, set()).add(re.sub(r"\d", "", name))
+        kinds.setdefault(file, set()).add(name if _counts_something(name) else re.sub(r"\d", "", name))
     return [
         f"{stem_of(file)} {name}" if len(kinds[file]) > 1 else stem_of(file)
         for (file, _), name in zip(files, names, strict=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 from analysis.errors import InputError
 from analysis.formats.common.columns import Column, recording_of
 from analysis.formats.common.decoding import code_page_note, open_text
-from analysis.formats.readers.text import dialects
+from analysis.formats.readers.text import dialects, stacked
 from analysis.formats.readers.text.blocks import HEAD_LINES, Block, blocks_of_lines, read_blocks
 from analysis.formats.readers.text.doubts import doubts_of
 from analysis.formats.readers.text.header import columns_of
@@ -17,7 +17,11 @@ from analysis.formats.readers.text.logs import rewriter
 from analysis.formats.readers.text.long_format import widened
 from analysis.formats.readers.text.remarks import former_blocks, remarks_of
 from analysis.formats.readers.text.runs import runs_of
+from analysis.formats.readers.text.sideways import is_on_its_side, upright
 from analysis.model import Recording
+
+_LONG = "The table is in long format, and was divided into a channel for each label."
+_FEWEST_ROWS = 16
 
 
 def _columns(block: Block, *, formerly: bool = False) -> list[Column]:
@@ -35,26 +39,52 @@ def _with_former(recording: Recording, former: Callable[[], list[Recording]]) ->
     return recording
 
 
+def _divided(block: Block, columns: list[Column], part: str) -> list[Recording]:
+    """One recording, or those that stand side by side or one below the other."""
+
+    def each_of(blocks: dict[str, Block]) -> list[Recording]:
+        return [each for name, own in blocks.items() for each in _divided(own, _columns(own), f"{part} {name}".strip())]
+
+    if runs := runs_of(columns):
+        return [_recording(block, own, f"{part} {name}".strip(), remarks=False) for name, own in runs.items()]
+    if labelled := stacked.by_labels(block, columns):
+        return each_of(labelled)
+    if long := widened(block, columns):
+        recording = recording_of(long, part=part)
+        return [replace(recording, notes=(*block.notes, _LONG, *recording.notes))]
+    try:
+        return [_recording(block, columns, part)]
+    except InputError:
+        if not (stretches := stacked.by_restarts(block, columns)):
+            raise
+    return each_of(stretches)
+
+
 def _of_block(block: Block, part: str, pieces: list[tuple[Block, str]]) -> list[Recording]:
     """`pieces` are the blocks that the first readers made of it, with their parts."""
-    columns, others = _columns(block), []
-    if runs := runs_of(columns):
-        recording, *others = (
-            _recording(block, own, f"{part} {name}".strip(), remarks=False) for name, own in runs.items()
-        )
-    elif long := widened(block, columns):
-        recording = recording_of(long, part=part)
-        note = "The table is in long format, and was divided into a channel for each label."
-        recording = replace(recording, notes=(*block.notes, note, *recording.notes))
-    else:
-        recording = _recording(block, columns, part)
-        names = [each.name for each in _columns(block, formerly=True)]
-        if pieces[0][0] is block and pieces[0][1] == part and names == [each.name for each in columns]:
-            return [recording]
+    columns = _columns(block)
+    first, *others = _divided(block, columns, part)
+    names = [each.name for each in _columns(block, formerly=True)]
+    alike = pieces[0][0] is block and pieces[0][1] == part and names == [each.name for each in columns]
+    if alike and not others and _LONG not in first.notes:
+        return [first]
     first = _with_former(
-        recording, lambda: [_recording(piece, _columns(piece, formerly=True), name) for piece, name in pieces]
+        first, lambda: [_recording(piece, _columns(piece, formerly=True), name) for piece, name in pieces]
     )
     return [first, *others]
+
+
+def _without_summaries(recordings: list[Recording]) -> list[Recording]:
+    """A few rows beside a long table, such as its mean and its maximum, are no recording."""
+    lengths = [max((len(channel.samples) for channel in each.channels), default=0) for each in recordings]
+    first, *others = [
+        each for each, rows in zip(recordings, lengths, strict=True) if rows >= _FEWEST_ROWS
+    ] or recordings
+    if not (left := len(recordings) - 1 - len(others)):
+        return recordings
+    note = f"{left} block(s) of under {_FEWEST_ROWS} rows, such as a summary, were left out."
+    first = replace(first, notes=(*first.notes, note), part=first.part if others else "")
+    return [_with_former(first, lambda: recordings), *others]
 
 
 def recordings_of(blocks: list[Block]) -> list[Recording]:
@@ -71,7 +101,9 @@ def recordings_of(blocks: list[Block]) -> list[Recording]:
         for number, (block, own) in enumerate(zip(blocks, pieces, strict=True), 1)
         for each in _of_block(block, f"block {number}" * (len(blocks) > 1), [(piece, next(parts)) for piece in own])
     ]
-    return [dialects.joined_vicon(blocks, recordings)] if all(map(dialects.vicon_kind, blocks)) else recordings
+    if all(map(dialects.vicon_kind, blocks)) and len(recordings) == len(blocks):
+        return [dialects.joined_vicon(blocks, recordings)]
+    return _without_summaries(recordings)
 
 
 def recordings_of_lines(lines: list[str]) -> list[Recording]:
@@ -92,6 +124,11 @@ def recordings_of_lines(lines: list[str]) -> list[Recording]:
 def read(path: Path) -> list[Recording]:
     with open_text(path) as stream:
         head = [line.rstrip("\n") for line in islice(iter(lambda: stream.readline(2**17), ""), HEAD_LINES)]
+        if is_on_its_side(head):
+            stream.seek(0)
+            if found := recordings_of_lines(upright(stream.read())):
+                note = "Its few rows are very long, so each row was read as a column."
+                return [replace(each, notes=(*each.notes, note)) for each in found]
         # A log whose messages begin further down falls into many blocks.
         if not (blocks := [] if rewriter(head) else read_blocks(path)) or len(blocks) > 2:
             stream.seek(0)

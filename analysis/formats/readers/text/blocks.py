@@ -35,6 +35,18 @@ class Block:
     cuts: list[tuple[int, int, list[str]]] = field(default_factory=list)
 
 
+def rows_of(block: Block, start: int, end: int | None) -> Block:
+    return replace(
+        block,
+        numbers={column: values[start:end] for column, values in block.numbers.items()},
+        texts={column: values.iloc[start:end] for column, values in block.texts.items()},
+        remarks={
+            column: {row - start: text for row, text in texts.items() if start <= row and (end is None or row < end)}
+            for column, texts in block.remarks.items()
+        },
+    )
+
+
 def _frame(source: Path | IO[str], layout: Layout, **options: Any) -> pd.DataFrame:
     spellings = {form for word in MISSING for form in (word, word.upper(), word.title())} | {"NaN"}
     columns = range(layout.width)

@@ -123,7 +123,7 @@ def _rows_by_meaning(block: Block, *, formerly: bool) -> dict[str, list[str]]:
             if not dates and ((not re.search(r"mode ?:", line) and len(filled) > 1) or not row[0]):
                 found.setdefault("devices", row)
             continue
-        elif _could_be_names(line, row, filled, block):
+        elif _could_be_names(line, row, filled, block) or (not formerly and _names_every_column(row, block)):
             meaning = "names"
         else:
             continue
@@ -148,6 +148,17 @@ def _all_units(filled: list[str]) -> bool:
 def _plain_units(filled: list[str]) -> bool:
     known = [bool(_UNIT.fullmatch(cell) or _LAB_UNIT.fullmatch(cell)) for cell in filled]
     return sum(known) >= 0.6 * len(known) and (len(filled) > 1 or tidy_unit(filled[0]) in VOLTS)
+
+
+def _names_every_column(row: list[str], block: Block) -> bool:
+    """`Subject` or `Date` is a name in a row with a word for every column, unless it may be a key and its value."""
+    worded = all(cell_type(cell, block.layout.decimal) == "t" for cell in row)
+    return (
+        (0 in block.texts or len(row) > 2)
+        and len(row) == block.layout.width
+        and worded
+        and not re.search(r"[:=]$", row[0])
+    )
 
 
 def _could_be_names(line: str, row: list[str], filled: list[str], block: Block) -> bool:

@@ -12,7 +12,7 @@ from analysis.formats.common.decoding import cells, header_key
 from analysis.formats.readers.text.blocks import Block
 from analysis.model import Array
 
-_CHANNEL = re.compile(
+CHANNEL = re.compile(
     r"(emg )?(ch|chan|channel|muscle|sensor|electrode|signal|variable|key|pin|kanal|canal|m[uú]sculo|muskel)"
     r" ?(name|id|no|number|index)?"
 )
@@ -38,10 +38,14 @@ def _unit(block: Block, rows: Array) -> str:
     return next((unit for unit in units if unit in VOLTS), "")
 
 
+def headings(block: Block) -> list[str]:
+    return next((cells(line, block.layout.delimiter) for line in reversed(block.header) if line.strip(" \t,;")), [])
+
+
 def widened(block: Block, columns: list[Column]) -> list[Column] | None:
     """A column for each channel, each after its own times. None for a table that is not in long format."""
-    names = next((cells(line, block.layout.delimiter) for line in reversed(block.header) if line.strip(" \t,;")), [])
-    named = {at for at, name in enumerate(names) if _CHANNEL.fullmatch(header_key(name))}
+    names = headings(block)
+    named = {at for at, name in enumerate(names) if CHANNEL.fullmatch(header_key(name))}
     numbered = {
         at: block.numbers[at] for at in named & block.numbers.keys() if not np.nansum(block.numbers[at][:1000] % 1)
     }

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.formats.readers.text.blocks import Block
+from analysis.formats.readers.text.blocks import Block, rows_of
 from analysis.formats.readers.text.layout import MISSING
 
 _STAMP = re.compile(r"\d:\d\d:\d\d|^\d+:\d\d[.,]\d+$|^\d{1,4}([-/.])\w{1,3}\1\d{2,4}\b|^[AP]M$")
@@ -49,16 +49,7 @@ def former_blocks(block: Block) -> list[Block]:
     starts = [(0, block.header), *((start, header) for _, start, header in cuts)]
     ends = [*(end for end, _, _ in cuts), len(next(iter(block.numbers.values())))]
     return [
-        replace(
-            block,
-            header=header,
-            numbers={column: values[start:end] for column, values in block.numbers.items()},
-            texts={column: values.iloc[start:end] for column, values in block.texts.items()},
-            remarks={
-                column: {row - start: text for row, text in texts.items() if start <= row < end}
-                for column, texts in block.remarks.items()
-            },
-        )
+        replace(rows_of(block, start, end), header=header)
         for (start, header), end in zip(starts, ends, strict=True)
         if start < end
     ]

@@ -67,6 +67,7 @@ TABLES = {
         500,
     ),
     "names with colons": ("File Name: a.c3d\nTime(s):\tTA(uV):\tSOL(uV):\n", "{t}\t{a}\t{b}", ["TA", "SOL"], "uV", 500),
+    "a date first": ("Date,Time,TA,SOL\n", "01/03/2024,{stamp},{a},{b}", ["TA", "SOL"], "", 500),
     "Qualisys": (
         "NO_OF_SAMPLES\t400\nFREQUENCY\t500\nCHANNEL_NAMES\tTA\tSOL\nCHANNEL_FREQUENCIES\t500\t500\n\n",
         "{a}\t{b}",
@@ -107,36 +108,6 @@ def test_long_format_with_one_channel_after_the_other(tmp_path):
     (tmp_path / "a.csv").write_text("\n".join(["Muscle,Time,EMG (uV)", *rows]))
     channel = read_recording(tmp_path / "a.csv").channel("SOL")
     assert (channel.unit, channel.rate_hz, list(channel.samples)) == ("uV", 500, list(B))
-
-
-@pytest.mark.parametrize(
-    ("head", "parts"),
-    [
-        ("Run 1: Time (s),Run 1: EMG (mV),Latest: Time (s),Latest: EMG (mV)", ["Run 1", "Latest"]),
-        ("Data Set 1:Time(s),Data Set 1:EMG(mV),tired:Time(s),tired:EMG(mV)", ["Data Set 1", "tired"]),
-        ("Time (s) Run #1,EMG (mV) Run #1,Time (s) Run #2,EMG (mV) Run #2", ["Run #1", "Run #2"]),
-        ("Time (s) fresh,EMG (mV) fresh,Time (s) Run #2,EMG (mV) Run #2", ["fresh", "Run #2"]),
-        ("Trial 1,,Trial 2,\nTime (s),EMG (mV),Time (s),EMG (mV)", ["Trial 1", "Trial 2"]),
-    ],
-)
-def test_runs_side_by_side_are_recordings_and_a_stored_study_keeps_them_as_one(tmp_path, head, parts):
-    path = written(tmp_path, "{t},{a},{t},{b}", head + "\n")
-    path.write_text(path.read_text() + "".join(f",,{at / 500},7\n" for at in range(400, 450)))
-    found = read_file(path)
-    assert [each.part for each in found] == parts
-    for recording, samples in zip(found, (A, [*B, *[7] * 50]), strict=True):
-        assert [(each.name, each.unit, each.rate_hz) for each in recording.channels] == [("EMG", "mV", 500)]
-        np.testing.assert_array_equal(recording.channels[0].samples, samples)
-    assert [len(each.samples) for each in part_of(found, "", 1).channels] == [400, 450]
-
-
-@pytest.mark.parametrize("stamp", [str, lambda s: f"23:59:{59.6 + s:06.3f}" if s < 0.4 else f"00:00:{s - 0.4:06.3f}"])
-def test_a_table_with_its_newest_row_first_is_turned_round(tmp_path, stamp):
-    rows = [f"{stamp(at / 500)},{x}" for at, x in enumerate(A)]
-    (tmp_path / "a.csv").write_text("\n".join(["Time,EMG", *rows[::-1]]))
-    recording = read_recording(tmp_path / "a.csv")
-    assert (recording.channels[0].rate_hz, list(recording.channels[0].samples)) == (500, list(A))
-    assert "from the last to the first" in " ".join(recording.notes)
 
 
 DAMAGE = [

@@ -203,7 +203,7 @@ def test_vicon_blocks_make_one_trial_with_markers_and_events(tmp_path):
     [
         ("time,TA\n" + rows(np.arange(200), A), "does not state its sampling rate"),
         ("time,TA\n" + rows(np.arange(200) / 2, A), "in ms it means 2000 Hz"),
-        ("time,TA\n" + rows(np.r_[TIME[:100], TIME[:100]], A), "Time runs backwards after sample 100"),
+        ("time,TA\n" + rows(np.r_[TIME[:140], TIME[80:140]], A), "Time runs backwards after sample 140"),
         ("time,TA\n" + rows(TIME, ["ERR" if at % 10 == 9 else x for at, x in enumerate(A)]), "Line 11 has “ERR”"),
         (
             "time,TA\n" + rows(TIME, ["0,5" if at > 50 and at % 5 == 0 else x for at, x in enumerate(A)]),
