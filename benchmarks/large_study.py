@@ -11,6 +11,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +54,18 @@ def _bare_seconds(folder: Path) -> float:
     return total
 
 
+def _gain_of_two_threads() -> float:
+    """For the bare filter. A shared host may grant two cores the time of one, and then nothing can gain from them."""
+    band, samples = signal.butter(4, (20, 450), "bandpass", fs=RATE, output="sos"), np.sin(np.arange(30.0 * RATE))
+    seconds = []
+    for threads in (1, 2, 2, 1):
+        start = time.perf_counter()
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(lambda _: signal.sosfiltfilt(band, samples).size, range(400)))
+        seconds.append(time.perf_counter() - start)
+    return (seconds[0] + seconds[3]) / (seconds[1] + seconds[2])
+
+
 def _asked(home: str, folder: Path, *requests: Request) -> tuple[list[float], float]:
     """The seconds that each took in a new process, opening the study included, and that process's peak memory."""
     command = [sys.executable, "-m", __name__, str(folder), json.dumps(requests)]
@@ -72,6 +85,7 @@ def _tests(folders: dict[int, Path]) -> Iterator[Figure]:
             restarted, bare = _asked(home, folder, first)[0][0], (before + _bare_seconds(folder)) / 2
         firsts.append(times[0])
         yield Figure(f"{count} recordings: the bare envelopes", bare, "s")
+        yield Figure("  what two threads gain on this host now", _gain_of_two_threads(), "×")
         yield Figure("  first test of RMS", times[0] / bare, "×", at_most=2.5)
         yield Figure("  with a new high-pass", times[1] / bare, "×", at_most=1)
         yield Figure("  the first again", times[2] / bare, "×", at_most=0.1)

@@ -105,5 +105,6 @@ def read(path: Path) -> list[Recording]:
     first, *others = recordings_of(with_keyed_trials(tree))
     if path.stat().st_size < limits.FILE_BYTES / 64:
         with suppress(InputError):  # the first readers took it for a text table
-            first = replace(first, formerly=tuple(old for each in text.read(path) for old in each.formerly or [each]))
+            former = text.read(path, sideways=False)
+            first = replace(first, formerly=tuple(old for each in former for old in each.formerly or [each]))
     return [first, *others]

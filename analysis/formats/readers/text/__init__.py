@@ -121,10 +121,10 @@ def recordings_of_lines(lines: list[str]) -> list[Recording]:
     return [_with_former(first, as_written), *others]
 
 
-def read(path: Path) -> list[Recording]:
+def read(path: Path, *, sideways: bool = True) -> list[Recording]:
     with open_text(path) as stream:
         head = [line.rstrip("\n") for line in islice(iter(lambda: stream.readline(2**17), ""), HEAD_LINES)]
-        if is_on_its_side(head):
+        if sideways and is_on_its_side(head):
             stream.seek(0)
             if found := recordings_of_lines(upright(stream.read())):
                 note = "Its few rows are very long, so each row was read as a column."
