@@ -62,7 +62,7 @@ def _bare(app: App, figures: list[Any], size: dict[str, float]) -> list[float | 
     server = waitress.create_server(bare.server, host="127.0.0.1", port=0)
     threading.Thread(target=server.run, daemon=True).start()
     app.page.goto(f"http://127.0.0.1:{server.effective_port}")
-    app.page.wait_for_selector("#plot .js-plotly-plot .subplot")
+    app.page.wait_for_selector("#plot .js-plotly-plot .subplot", state="attached")  # a lane draws nothing
     return [_move(app, "#slider", step) for step in range(1, len(figures))]
 
 

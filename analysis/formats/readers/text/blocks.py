@@ -21,6 +21,7 @@ from analysis.model import DOUBT, Array
 from analysis.progress import reading
 
 HEAD_LINES = 700
+_QUICK_BYTES = 2**27  # read within a second, so that Cancel need not reach into it
 
 
 @dataclass
@@ -50,7 +51,8 @@ def rows_of(block: Block, start: int, end: int | None) -> Block:
 def _frame(source: Path | IO[str], layout: Layout, **options: Any) -> pd.DataFrame:
     spellings = {form for word in MISSING for form in (word, word.upper(), word.title())} | {"NaN"}
     columns = range(layout.width)
-    with warnings.catch_warnings(), reading(source) if isinstance(source, Path) else nullcontext(source) as stream:
+    opened = reading(source) if isinstance(source, Path) and source.stat().st_size > _QUICK_BYTES else None
+    with warnings.catch_warnings(), opened or nullcontext(source) as stream:
         warnings.simplefilter("error", pd.errors.ParserWarning)  # it would drop surplus cells
         return pd.read_csv(
             stream,
