@@ -4,10 +4,9 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from analysis.errors import InputError
 from analysis.methods.quality import Finding
@@ -30,6 +29,9 @@ from analysis.pipeline.spectrum import fatigue, spectra
 from analysis.pipeline.threads import without_blas_threads
 from analysis.pipeline.time_frequency import scalograms
 from analysis.recipe import Recipe
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Rows = Mapping[str, Any]  # columns: arrays of one length, and single values that hold for every row
 Table = Callable[[Run], Iterable[Rows]]
@@ -157,7 +159,9 @@ def length_of(part: Rows) -> int:
     return next((len(value) for value in part.values() if isinstance(value, np.ndarray)), 1)
 
 
-def frame_of(parts: Sequence[Rows]) -> pd.DataFrame:
+def frame_of(parts: Sequence[Rows]) -> "pd.DataFrame":
+    import pandas as pd  # no plot needs it, and it would hold up the first
+
     if not any(isinstance(value, np.ndarray) for part in parts for value in part.values()):
         return pd.DataFrame(parts)
     lengths = [length_of(part) for part in parts]
@@ -191,7 +195,7 @@ def _inert_column(values: Array) -> Array:
 def csv_chunks(parts: Sequence[Rows]) -> Iterator[str]:
     """The table as CSV, a piece at a time, since an envelope can have millions of rows."""
     columns = list(dict.fromkeys(name for part in parts for name in part))
-    yield pd.DataFrame(columns=[inert(name) for name in columns]).to_csv(index=False, lineterminator="\n")
+    yield frame_of([]).reindex(columns=[inert(name) for name in columns]).to_csv(index=False, lineterminator="\n")
     for part in parts:
         for start in range(0, length_of(part), 100_000):
             piece = {
@@ -219,7 +223,7 @@ def table(
     *,
     recordings: Sequence[str] = (),
     channels: Sequence[str] = (),
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """The result called `name` for a study, as a DataFrame. Doubts about it are issued as `ResultWarning`.
 
     `recipe` holds the settings, by default the standard ones. `recordings` and `channels` narrow the rows; named

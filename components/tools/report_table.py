@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-import pandas as pd
+import numpy as np
 
 from analysis.errors import InputError
+from analysis.model import Array
 from analysis.pipeline.tables import Rows, frame_of, length_of, parts_of
 from components.page.markup import part
 from components.page.selection import Selection
@@ -35,10 +36,12 @@ _MEASURES = {
 _GROUPS = ("channel", "other", "eeg", "side", "band", "state", "estimator", "measure", "condition", "label")
 
 
-def _mean_and_sd(values: pd.Series) -> str:
-    values = values.dropna()
+def _mean_and_sd(values: Array) -> str:
+    values = values[~np.isnan(values)]
     return (
-        rounded(values.mean()) + (f" ± {rounded(values.std(), 2)}" if len(values) > 1 else "") if len(values) else "–"
+        rounded(values.mean()) + (f" ± {rounded(values.std(ddof=1), 2)}" if len(values) > 1 else "")
+        if len(values)
+        else "–"
     )
 
 
@@ -68,8 +71,8 @@ def summary_html(name: str, parts: Sequence[Rows], factors: Sequence[str] = ()) 
     varying = [key for key in labels if rows[key].nunique() > 1]
     shared = [rows[key].iloc[0] for key in labels if key not in (*varying, "unit")]
     # Grouped in order of appearance, with each channel's conditions together.
-    order = [rows[key].factorize()[0] for key in varying] or [[0] * len(rows)]
-    groups = [group for _, group in rows.groupby([pd.Series(each, rows.index) for each in order])]
+    order = [rows[key].factorize()[0] for key in varying] or [np.zeros(len(rows))]
+    groups = [group for _, group in rows.groupby(order)]
     if len(groups) == count <= _LONGEST:  # there is nothing to average
         return table_html(name, parts, most=count)
     how = "mean ± SD over subjects, each counted once" if of_subjects else f"mean ± SD of {count:,} rows"
@@ -83,7 +86,11 @@ def summary_html(name: str, parts: Sequence[Rows], factors: Sequence[str] = ()) 
                 *((heading_of(key, units[key]), True) for key in measures),
             ],
             "rows": [
-                [*(group[key].iloc[0] for key in varying), len(group), *(_mean_and_sd(group[key]) for key in measures)]
+                [
+                    *(group[key].iloc[0] for key in varying),
+                    len(group),
+                    *(_mean_and_sd(group[key].to_numpy()) for key in measures),
+                ]
                 for group in groups
             ],
         },

@@ -93,8 +93,7 @@ def _without_beats(run: Run, samples: Array, rate_hz: float) -> Array:
 
 
 def _is_much_movement(run: Run, raw: Spectrum, rate_hz: float) -> bool:
-    if not (excess := faults.slow_excess(raw.frequencies_hz, raw.density)).any():
-        return False
+    excess = faults.slow_excess(raw.frequencies_hz, raw.density)
     gain = np.prod([each.gain(raw.frequencies_hz) for each in conditioning_filters(run, rate_hz)], axis=0)
     return bool(excess @ gain**2 > _MUCH_MOVEMENT * (raw.density @ gain**2))
 
@@ -113,7 +112,7 @@ def _warn_of_what_passed(run: Run, signal: Signal, found: Inspected, samples: Ar
             "There is no sign of muscle activity: the signal is steady, and lacks the spectrum of EMG. Check the "
             "electrode, or drop the channel."
         )
-    elif found.spectrum and not len(found.beats) and _is_much_movement(run, found.spectrum, rate_hz):
+    elif found.moving and not len(found.beats) and _is_much_movement(run, found.moving, rate_hz):
         run.warn(
             "Drift or movement artefact gets through the high-pass. It raises the amplitude, and lowers the median "
             "frequency. If it is brief, mark it as an artefact on the Envelope page.",

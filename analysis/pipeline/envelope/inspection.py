@@ -90,7 +90,7 @@ class Inspected:
     mean: float
     gaps: Array
     beats: Array  # in the first minute
-    spectrum: Spectrum | None = None  # of the first minute
+    moving: Spectrum | None = None  # of the first minute, if that shows drift or movement
     without_hum: Array | None = None  # the samples, if any was subtracted
 
 
@@ -139,4 +139,5 @@ def inspected(run: Run, signal: Signal, given: str) -> Inspected:
     head = samples[: signal.index(_JUDGED_S)] - found.mean
     plain = spectrum.by_the_hertz(head, rate)
     hum.warn_of_what_stays(run, lines, plain)
-    return replace(found, beats=ecg.find_beats(head, rate), spectrum=plain)
+    moves = faults.slow_excess(plain.frequencies_hz, plain.density).any()
+    return replace(found, beats=ecg.find_beats(head, rate), moving=plain if moves else None)
