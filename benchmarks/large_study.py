@@ -17,6 +17,7 @@ from typing import Any
 
 import edfio
 import numpy as np
+import pandas  # noqa: F401  (so that no import is timed)
 import psutil
 from playwright.sync_api import sync_playwright
 from scipy import signal
