@@ -108,7 +108,7 @@ def _against_factor(run: Run, signals: list[Signal], factor: str) -> tuple[list[
     ]
     name = factor
     if factor in ("condition", "segment"):  # these say nothing of what was varied
-        name = numbers.name or quantity_of(f"10 {numbers.unit}") or "level"
+        name = numbers.name or ("load" if quantity_of(f"10 {numbers.unit}") == "load" else "level")
     return points, Quantity(name, name, numbers.unit, factor)
 
 

@@ -152,12 +152,13 @@ def _plain_units(filled: list[str]) -> bool:
 
 def _names_every_column(row: list[str], block: Block) -> bool:
     """`Subject` or `Date` is a name in a row with a word for every column, unless it may be a key and its value."""
-    worded = all(cell_type(cell, block.layout.decimal) == "t" for cell in row)
+    words = [cell for cell in row if cell_type(cell, block.layout.decimal) == "t"]
+    complete = words == row[: len(words)] and len(words) >= block.layout.width - (not row[-1])
     return (
-        (0 in block.texts or len(row) > 2)
-        and len(row) == block.layout.width
-        and worded
-        and not re.search(r"[:=]$", row[0])
+        complete
+        and len(words) <= block.layout.width
+        and (0 in block.texts or len(words) > 2)
+        and row[0][-1] not in ":="
     )
 
 

@@ -3,9 +3,10 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
+import pandas as pd
 
 from analysis.formats.common.clocks import is_time_name
 from analysis.formats.common.columns import Column
@@ -31,25 +32,39 @@ def _restarts(columns: list[Column]) -> tuple[Array, Array]:
     return rows, tops - start
 
 
+def _labels(values: pd.Series, edges: list[int]) -> list[str]:
+    """Each stretch's label, which may stand only in its first row, or be mistyped in a few. Empty for a signal."""
+    filled, found = values.ffill(), []
+    for start, end in pairwise(edges):
+        counts = filled.iloc[start:end].value_counts(dropna=False)
+        if counts.iloc[0] < 0.9 * (end - start):
+            return []
+        label = counts.index[0]
+        found.append("" if pd.isna(label) else " ".join(label.split()) if isinstance(label, str) else f"{label:g}")
+    return found
+
+
 def by_labels(block: Block, columns: list[Column]) -> dict[str, Block]:
     """Divided where a column such as the subject or the trial changes, if it does so only as the time starts again."""
     if not len(restarts := _restarts(columns)[0]):
         return {}
-    names, labels, edges = headings(block), {}, {0}
-    texts = {at: values.fillna("").to_numpy() for at, values in block.texts.items()}
-    for at, values in sorted({**block.numbers, **texts}.items()):
-        changes, name = np.flatnonzero(values[1:] != values[:-1]) + 1, names[at] if at < len(names) else ""
-        other = CHANNEL.fullmatch(header_key(name)) or is_time_name(name) or _BUFFER.search(name)
-        if len(changes) and np.isin(changes, restarts).all() and not other:
-            labels[at], edges = (name, values), edges | set(changes.tolist())
+    names, labels, edges = headings(block), {}, [0, *restarts.tolist(), len(columns[0].values)]
+    for at in range(block.layout.width):
+        name, is_text = names[at] if at < len(names) else "", at in block.texts
+        if not (CHANNEL.fullmatch(header_key(name)) or is_time_name(name) or _BUFFER.search(name)):
+            own = _labels(block.texts[at] if is_text else pd.Series(block.numbers[at]), edges)
+            if len(set(own)) > 1:
+                labels[at] = own if is_text else [f"{name} {each}" for each in own]
     parts: dict[str, Block] = {}
     seen: Counter[str] = Counter()
-    for start, end in pairwise([*sorted(edges), None] if labels else []):
-        own = (str(of[start]) if at in texts else f"{name} {of[start]:g}" for at, (name, of) in labels.items())
-        seen[part := " ".join(" ".join(own).split()) or "unlabelled"] += 1
-        piece = rows_of(block, start or 0, end)
+    titles = (" ".join(filter(None, each)) or "unlabelled" for each in zip(*labels.values(), strict=True))
+    for part, alike in groupby(enumerate(titles), lambda stretch: stretch[1]):
+        places = [at for at, _ in alike]
+        piece = rows_of(block, edges[places[0]], edges[places[-1] + 1])
         numbers = {at: values * np.nan if at in labels else values for at, values in piece.numbers.items()}
-        parts[f"{part} ({seen[part]})" if seen[part] > 1 else part] = replace(piece, numbers=numbers)
+        texts = {at: values.mask([at in labels] * len(values)) for at, values in piece.texts.items()}
+        seen[part] += 1
+        parts[f"{part} ({seen[part]})" if seen[part] > 1 else part] = replace(piece, numbers=numbers, texts=texts)
     return parts
 
 

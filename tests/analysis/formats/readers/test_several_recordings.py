@@ -1,5 +1,7 @@
 """Tables that hold several recordings, or that lie another way round."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -65,6 +67,21 @@ def test_a_tidy_table_gives_a_labelled_recording_for_each_start_of_its_time(tmp_
     for trial, truth in zip(trials, truths, strict=True):
         (channel,) = trial.load().channels
         assert (channel.name, channel.rate_hz, list(channel.samples)) == ("TA", 500, list(truth))
+
+
+@pytest.mark.parametrize("untidy", ["mistyped", "written once", "a trailing comma"])
+def test_untidy_labels_still_divide_a_table(tmp_path, untidy):
+    path = stacked(tmp_path, "subject,time (s),TA", [("Ana,", A), ("Ben,", B)])
+    text = path.read_text()
+    path.write_text(
+        {
+            "mistyped": text.replace("Ana,0.004", "ana.,0.004"),
+            "written once": re.sub(r"(?m)^(Ana|Ben)(?!,0\.0,)", "", text),
+            "a trailing comma": text.replace("\n", ",\n") + ",",
+        }[untidy]
+    )
+    found = [(each.part, list(each.channel("TA").samples), each.events) for each in read_file(path)]
+    assert found == [("Ana", list(A), ()), ("Ben", list(B), ())]
 
 
 @seeded
