@@ -21,6 +21,7 @@ from analysis.model import DOUBT, Array
 from analysis.progress import reading
 
 HEAD_LINES = 700
+_SUMMARY = re.compile(r"totals?|sum|mean|average|avg|median|m(ax|in)(imum)?|sd|stdev|std|rms|count", re.IGNORECASE)
 _QUICK_BYTES = 2**27  # read within a second, so that Cancel need not reach into it
 
 
@@ -92,8 +93,18 @@ def _without_holes(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     return frame.iloc[: len(filled)]
 
 
+def _without_totals(frame: pd.DataFrame, layout: Layout, notes: list[str]) -> pd.DataFrame:
+    """Under a first column of text, a row such as `Total` fits the table, and would pass for a sample."""
+    last = frame[0].iloc[-9:].tolist() if 0 in layout.text_columns else []
+    while len(last) > 1 and _SUMMARY.fullmatch(str(last[-1]).strip(" :")) and last[-1] != last[-2]:
+        notes.append(f"The row “{last.pop()}” under the table was left out.")
+        frame = frame.iloc[:-1]
+    return frame
+
+
 def _block(header: list[str], layout: Layout, frame: pd.DataFrame, notes: list[str]) -> Block:
     limits.check_size(0, frame.size)
+    frame = _without_totals(frame, layout, notes)
     numbers = {column: frame[column].to_numpy() for column in range(layout.width) if column not in layout.text_columns}
     return Block(header, layout, numbers, {column: frame[column] for column in layout.text_columns}, notes)
 

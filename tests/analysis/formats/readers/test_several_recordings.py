@@ -69,7 +69,7 @@ def test_a_tidy_table_gives_a_labelled_recording_for_each_start_of_its_time(tmp_
         assert (channel.name, channel.rate_hz, list(channel.samples)) == ("TA", 500, list(truth))
 
 
-@pytest.mark.parametrize("untidy", ["mistyped", "written once", "a trailing comma"])
+@pytest.mark.parametrize("untidy", ["mistyped", "written once", "a trailing comma", "totals"])
 def test_untidy_labels_still_divide_a_table(tmp_path, untidy):
     path = stacked(tmp_path, "subject,time (s),TA", [("Ana,", A), ("Ben,", B)])
     text = path.read_text()
@@ -78,6 +78,7 @@ def test_untidy_labels_still_divide_a_table(tmp_path, untidy):
             "mistyped": text.replace("Ana,0.004", "ana.,0.004"),
             "written once": re.sub(r"(?m)^(Ana|Ben)(?!,0\.0,)", "", text),
             "a trailing comma": text.replace("\n", ",\n") + ",",
+            "totals": text + "\nTotal,,409600\nMean,,512",
         }[untidy]
     )
     found = [(each.part, list(each.channel("TA").samples), each.events) for each in read_file(path)]
