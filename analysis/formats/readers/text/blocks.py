@@ -95,7 +95,7 @@ def _without_holes(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
 
 def _without_totals(frame: pd.DataFrame, layout: Layout, notes: list[str]) -> pd.DataFrame:
     """Under a first column of text, a row such as `Total` fits the table, and would pass for a sample."""
-    last = frame[0].iloc[-9:].tolist() if 0 in layout.text_columns else []
+    last = frame[0].iloc[-9:].tolist() if 0 in layout.text_columns and len(frame) > 25 else []
     while len(last) > 1 and _SUMMARY.fullmatch(str(last[-1]).strip(" :")) and last[-1] != last[-2]:
         notes.append(f"The row “{last.pop()}” under the table was left out.")
         frame = frame.iloc[:-1]
