@@ -2,13 +2,25 @@
 
 from collections.abc import Mapping
 
+from analysis.messages import as_message
+
 
 class InputError(ValueError):
-    """A file, a study or a setting cannot be used. `fix` holds settings that would help, if any do."""
+    """A file, a study or a setting cannot be used. `fix` holds settings that would help, if any do.
+
+    >>> import analysis
+    >>> try:
+    ...     analysis.make_recipe("standard", {"envelope.cutoff": -1})
+    ... except analysis.InputError as error:
+    ...     print("refused")
+    refused
+    """
 
     def __init__(self, message: str, *, fix: Mapping[str, object] | None = None) -> None:
-        super().__init__(message)
-        self.fix = dict(fix or {})
+        own = as_message(message)
+        self.message = own if fix is None else own.with_fix(fix)
+        self.fix = self.message.fix
+        super().__init__(self.message.worded(flags=True))
 
 
 class LackingError(InputError):

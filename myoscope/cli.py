@@ -57,13 +57,13 @@ def _info(arguments: argparse.Namespace) -> None:
 def _status(run: "Run") -> int:
     """Names the recordings that gave no result, since a script may never read the warnings."""
     from analysis.pipeline.data.completeness import missing_results
-    from analysis.pipeline.run import NO_EMG
+    from analysis.pipeline.messages import NO_EMG
 
     if missing := missing_results(run):
         named = ", ".join(missing[:12]) + (f" and {len(missing) - 12} more" if len(missing) > 12 else "")
         print(f"myoscope: Results are missing for {named}. The messages above say why.", file=sys.stderr)
     # An unreadable or refused file has always left the status at 0, and scripts may rely on that.
-    return _INCOMPLETE if any(note.text == NO_EMG and note.where in missing for note in run.notes) else 0
+    return _INCOMPLETE if any(note.message.is_a(NO_EMG) and note.where in missing for note in run.notes) else 0
 
 
 def _table(arguments: argparse.Namespace) -> int:

@@ -10,6 +10,8 @@ from typing import IO, Any
 
 import numpy as np
 
+from analysis.messages import Message
+
 _PLAIN = (str, float, int, bool)
 
 
@@ -23,6 +25,8 @@ def pack(value: object, stream: IO[bytes]) -> None:
     def encode(item: Any) -> Any:
         if item is None or type(item) in _PLAIN:
             return item
+        if isinstance(item, Message):
+            return {"message": encode((item.wording, item.values, item.fix))}
         if isinstance(item, np.ndarray):
             if item.dtype.hasobject or item.dtype.names:
                 raise ValueError("Only arrays of numbers and text can be packed")
@@ -71,6 +75,8 @@ def unpack(stream: IO[bytes]) -> Any:
             stream.readinto(content := _bytes_of(array))  # type: ignore[attr-defined]
             checksum = zlib.crc32(content, checksum)
             return array
+        if "message" in item:
+            return Message(*decode(item["message"]))
         if "dict" in item:
             return {key: decode(entry) for key, entry in item["dict"].items()}
         module, name = item["class"]

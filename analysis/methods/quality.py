@@ -38,7 +38,7 @@ class Finding:
 
 
 def _interference(samples: Array, rate_hz: float, hum: mains.Hum | None) -> Iterator[Finding]:
-    found = spectrum.by_the_hertz(samples, rate_hz)
+    found = spectrum.psd_per_hz(samples, rate_hz)
     if hum and hum.matters:
         yield Finding(
             "Mains hum",

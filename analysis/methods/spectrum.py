@@ -142,7 +142,7 @@ def stretch_frequencies(pieces: Iterable[Array], rate_hz: float) -> Array:
     return np.column_stack([median_frequency(frequencies, densities), means])
 
 
-def by_the_hertz(samples: Array, rate_hz: float) -> Spectrum:
+def psd_per_hz(samples: Array, rate_hz: float) -> Spectrum:
     """The fixed spectrum on which interference is judged, so that no control can blur it."""
     length = min(len(samples), round(rate_hz))
     return welch(samples, rate_hz, window="hann", length=length, overlap=0.5, points=length)

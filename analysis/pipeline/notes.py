@@ -3,22 +3,32 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Self
+
+from analysis.messages import Message
 
 
 @dataclass(frozen=True)
 class Note:
-    """A warning, a remark, or a sentence for the methods paragraph. `fix` holds settings that would help."""
+    """A warning, a remark, or a sentence for the methods paragraph."""
 
     level: str  # warning, info or method
-    text: str
-    fix: Mapping[str, object] = field(default_factory=dict, hash=False)
+    message: Message
     where: str = ""
     general: bool = False  # it follows from the settings, not from any one signal
 
+    @property
+    def text(self) -> str:
+        """As the command prints it."""
+        return self.message.worded(flags=True)
+
+    @property
+    def fix(self) -> Mapping[str, object]:
+        return self.message.fix
+
     def at(self, where: str) -> "Note":
-        return Note(self.level, self.text, self.fix, where, self.general)
+        return Note(self.level, self.message, where, self.general)
 
 
 _held: ContextVar[tuple["Notes", list[Note]] | None] = ContextVar("held", default=None)
@@ -47,7 +57,7 @@ class Notes(list[Note]):
             _held.reset(token)
 
 
-def digested(notes: Sequence[Note], *, here: Collection[str] = (), channel: str = "") -> list[Note]:
+def deduplicated(notes: Sequence[Note], *, here: Collection[str] = (), channel: str = "") -> list[Note]:
     """Each note once, saying where it applies unless that is only `here`. Warnings lead, first of `channel`."""
 
     def is_other(place: str) -> bool:
@@ -55,15 +65,15 @@ def digested(notes: Sequence[Note], *, here: Collection[str] = (), channel: str 
 
     groups: dict[tuple[str, str], tuple[Note, dict[str, None]]] = {}
     for note in notes:
-        groups.setdefault((note.level, note.text), (note, {}))[1][note.where] = None
+        groups.setdefault((note.level, note.message), (note, {}))[1][note.where] = None
     result = []
     for note, where in groups.values():
-        if note.level == "info" and ("warning", note.text) in groups:
+        if note.level == "info" and ("warning", note.message) in groups:
             continue
         places = sorted((place for place in where if place), key=is_other)
         listed = "; ".join(places[:2]) + (f"; and {len(places) - 2} more" if len(places) > 2 else "")
         result.append(note.at("" if set(places) <= set(here) else listed))
     # The last step's warnings concern the result most directly.
     warnings = [note for note in result[::-1] if note.level == "warning"]
-    warnings.sort(key=lambda note: all(map(is_other, groups[note.level, note.text][1])))
+    warnings.sort(key=lambda note: all(map(is_other, groups[note.level, note.message][1])))
     return warnings + [note for note in result if note.level != "warning"]

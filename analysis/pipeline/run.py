@@ -11,10 +11,12 @@ from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 from analysis import cache
 from analysis.errors import InputError, LackingError
+from analysis.messages import Message, as_message
 from analysis.model import Correction, Segment, Study, Trial
+from analysis.pipeline import messages
 from analysis.pipeline.notes import Note, Notes
 from analysis.pipeline.signal import Signal, in_hand
-from analysis.pipeline.threads import shared_out
+from analysis.pipeline.threads import parallel_map
 from analysis.progress import track
 from analysis.recipe import Recipe
 from analysis.simulate import GENERATOR, generated
@@ -23,8 +25,6 @@ from analysis.study.sweeps import with_joined_columns
 
 T = TypeVar("T")
 P = ParamSpec("P")
-LEFT_OUT = "Left out: "  # starts the warning about a recording or signal that gave no result
-NO_EMG = f"{LEFT_OUT}No channel is taken for EMG. If one is, set its kind on the Data page."
 _WHOLE = "whole"  # stands for the place of a cached note that is about a segment's whole recording
 _WORTH_DISK = 200_000  # samples; a shorter signal is recomputed faster than it is stored
 _MANY = 25  # recordings; from here on, even short signals are worth storing
@@ -81,16 +81,16 @@ class Run:
     def warn(
         self, text: str, fix: Mapping[str, object] | None = None, *, about: Signal | None = None, general: bool = False
     ) -> None:
-        self.notes.append(Note("warning", text, fix or {}, _place(about) if about else "", general))
+        self.notes.append(Note("warning", _message(text, fix), _place(about) if about else "", general))
 
     def inform(
         self, text: str, fix: Mapping[str, object] | None = None, *, about: Signal | None = None, general: bool = False
     ) -> None:
-        self.notes.append(Note("info", text, fix or {}, _place(about) if about else "", general))
+        self.notes.append(Note("info", _message(text, fix), _place(about) if about else "", general))
 
     def describe(self, sentence: str) -> None:
         """Record what was really done, for the methods paragraph."""
-        self.notes.append(Note("method", sentence, general=True))
+        self.notes.append(Note("method", as_message(sentence), general=True))
 
     def count(self, what: str, signal: Signal, kept: int, total: int, reasons: set[str]) -> None:
         """Record how many were used, for the methods paragraph."""
@@ -181,7 +181,7 @@ class Run:
         if not self.channels:
             having = {each.trial.name for each in chosen}
             without = (each.whole.trial.name for each in present if each.trial.name not in having)
-            self.notes += [Note("warning", NO_EMG, where=name) for name in dict.fromkeys(without)]
+            self.notes += [Note("warning", messages.NO_EMG(), where=name) for name in dict.fromkeys(without)]
         if self.channels and (lacking := {each.trial.name for each in present} - {each.trial.name for each in chosen}):
             self.inform(f"“{self.channels[0]}” is not in {len(lacking)} recording(s), such as {min(lacking)}.")
         for signal in chosen:
@@ -218,7 +218,7 @@ class Run:
         sizes = [sum(each.length for each in own if isinstance(each, Signal)) for own in recordings.values()]
         walks_files = self.is_large and all(isinstance(item, Trial) for item in items)
         alone = not (walks_files or 0 < max(sizes, default=0) < _HUGE)
-        for notes in shared_out(
+        for notes in parallel_map(
             [*recordings.values()], lambda own: copy_context().run(finish, own), label, alone=alone
         ):
             self.notes += notes
@@ -226,7 +226,7 @@ class Run:
         if refused and not done:
             raise refused[0][1]
         for item, refusal in refused:
-            self.notes.append(Note("warning", f"{LEFT_OUT}{refusal}", refusal.fix, _place(item)))
+            self.notes.append(Note("warning", messages.LEFT_OUT(cause=refusal), _place(item)))
         return [(items[at], done[at]) for at in sorted(done)]
 
 
@@ -238,6 +238,10 @@ def _under(study: Study, recipe: Recipe) -> Study:
     if settings.trigger == "columns" or (settings.trigger == "auto" and settings.at is not None):
         return with_joined_columns(study, always=settings.trigger == "columns")
     return study
+
+
+def _message(text: str, fix: Mapping[str, object] | None) -> Message:
+    return as_message(text).with_fix(fix) if fix else as_message(text)
 
 
 def _place(item: object) -> str:

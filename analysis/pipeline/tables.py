@@ -22,7 +22,7 @@ from analysis.pipeline.envelope import amplitude, filter_response
 from analysis.pipeline.envelope.conditioning import filtered
 from analysis.pipeline.gait import coordination, cycle_models, cycles, gait_events, synergies, synergy_groups
 from analysis.pipeline.hypothesis import curve_tests, follow_up, robustness, significance
-from analysis.pipeline.notes import digested
+from analysis.pipeline.notes import deduplicated
 from analysis.pipeline.responses import conduction, recruitment, sweep_measures
 from analysis.pipeline.run import Run, Signal
 from analysis.pipeline.spectrum import fatigue, spectra
@@ -179,7 +179,7 @@ def frame_of(parts: Sequence[Rows]) -> "pd.DataFrame":
     return pd.DataFrame(columns)
 
 
-def inert(text: Any) -> Any:
+def escape_formula(text: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     return (
         f"'{text}"
@@ -188,18 +188,24 @@ def inert(text: Any) -> Any:
     )
 
 
-def _inert_column(values: Array) -> Array:
-    return np.array([inert(value) for value in values], object) if values.dtype == object else values
+def _escaped_column(values: Array) -> Array:
+    return np.array([escape_formula(value) for value in values], object) if values.dtype == object else values
 
 
 def csv_chunks(parts: Sequence[Rows]) -> Iterator[str]:
     """The table as CSV, a piece at a time, since an envelope can have millions of rows."""
     columns = list(dict.fromkeys(name for part in parts for name in part))
-    yield frame_of([]).reindex(columns=[inert(name) for name in columns]).to_csv(index=False, lineterminator="\n")
+    yield (
+        frame_of([])
+        .reindex(columns=[escape_formula(name) for name in columns])
+        .to_csv(index=False, lineterminator="\n")
+    )
     for part in parts:
         for start in range(0, length_of(part), 100_000):
             piece = {
-                name: _inert_column(value[start : start + 100_000]) if isinstance(value, np.ndarray) else inert(value)
+                name: _escaped_column(value[start : start + 100_000])
+                if isinstance(value, np.ndarray)
+                else escape_formula(value)
                 for name, value in part.items()
             }
             yield frame_of([piece]).reindex(columns=columns).to_csv(index=False, header=False, lineterminator="\n")
@@ -207,7 +213,7 @@ def csv_chunks(parts: Sequence[Rows]) -> Iterator[str]:
 
 def remarks(run: Run) -> list[tuple[str, str]]:
     """What a reader of the table should know, each with its level."""
-    notes = [(note.level, note.text + (f" ({note.where})" if note.where else "")) for note in digested(run.notes)]
+    notes = [(note.level, note.text + (f" ({note.where})" if note.where else "")) for note in deduplicated(run.notes)]
     simulated = [("info", "The data is simulated.")] * run.study.simulated
     return [
         *(("warning", problem) for problem in run.study.problems),

@@ -68,7 +68,7 @@ def _on_threads(items: Sequence[T], work: Callable[[T], R], label: str, done: in
     return [futures[at].result() for at in range(len(items))]
 
 
-def shared_out(items: Sequence[T], work: Callable[[T], R], label: str, *, alone: bool = False) -> list[R]:
+def parallel_map(items: Sequence[T], work: Callable[[T], R], label: str, *, alone: bool = False) -> list[R]:
     """Each item's result, in order. The caller works until two in a row prove slow; then all cores take the rest."""
     results: list[R] = []
     slow = 0  # one alone may only have opened the cache, or imported a library

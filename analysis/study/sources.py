@@ -19,7 +19,7 @@ from analysis.model import Recording, Study
 from analysis.simulate import open_example
 from analysis.study.entries import files_of, files_under, scan, trials_of
 from analysis.study.storage import archives
-from analysis.study.storage.documents import patiently, writing
+from analysis.study.storage.documents import retry, writing
 from analysis.study.storage.layouts import refused_files
 from analysis.study.storage.workspace import Workspace
 
@@ -46,7 +46,7 @@ def _unpacked(archive: Path) -> Path:
                 except InputError as error:
                     raise InputError(f"{archive.name}: {error}") from None
                 with suppress(OSError):  # another worker was quicker, or the archive is empty
-                    patiently((Path(draft) / "all").rename, folder)
+                    retry((Path(draft) / "all").rename, folder)
     with suppress(OSError):
         os.utime(folder)
     return folder

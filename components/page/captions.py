@@ -4,7 +4,8 @@ import textwrap
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.pipeline.notes import Note, digested
+from analysis.messages import as_message
+from analysis.pipeline.notes import Note, deduplicated
 from analysis.pipeline.tables import parts_of
 from analysis.study import contents
 from components.page.selection import Selection
@@ -17,9 +18,11 @@ def notes_of(selection: Selection) -> list[Note]:
     here = (selection.signal.place, selection.signal.whole.place) if "signal" in vars(selection) else ()
     left_out = len(contents.left_out(selection.study.problems))
     problems = (
-        [Note("warning", f"{left_out} file(s) are not in this study. The Data page says why.")] if left_out else []
+        [Note("warning", as_message(f"{left_out} file(s) are not in this study. The Data page says why."))]
+        if left_out
+        else []
     )
-    own = digested(selection.run.notes, here=here, channel=selection.signal.name if here else "")
+    own = deduplicated(selection.run.notes, here=here, channel=selection.signal.name if here else "")
     return [*selection.complaints, *own, *problems]
 
 

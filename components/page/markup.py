@@ -44,7 +44,8 @@ def fix_label(fix: Mapping[str, Any]) -> str:
 def notes_html(notes: Sequence[Note], *, live: bool = True) -> str:
     items = [
         {
-            **vars(note),
+            "level": note.level,
+            "where": note.where,
             "text": without_flags(note.text),
             "fix": link_values(note.fix),
             "fix_label": note.fix and fix_label(note.fix),

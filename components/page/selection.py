@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from analysis.errors import InputError, LackingError
+from analysis.messages import as_message
 from analysis.model import Array, Trial
 from analysis.pipeline.chart.segments import cut_up
 from analysis.pipeline.notes import Note
@@ -80,11 +81,11 @@ class Selection:
         self.study, self.recipe = self.run.whole_study if whole else self.run.study, recipe
         if query.get("zoom") and not self.zoom:
             complaints.append(f"The link's zoom “{query['zoom'][:40]}” is not two rising numbers, and is ignored.")
-        self.complaints = [Note("warning", complaint) for complaint in complaints[:5]]
+        self.complaints = [Note("warning", as_message(complaint)) for complaint in complaints[:5]]
 
     def stand_in(self, missing: str, instead: str) -> None:
         """Say that the link names something that is not there. It is a remark, since a choice outlives a page."""
-        self.complaints.append(Note("info", f"{missing}, so {instead} is selected."))
+        self.complaints.append(Note("info", as_message(f"{missing}, so {instead} is selected.")))
 
     def tab_among(self, labels: Mapping[str, str]) -> str:
         """The name of the link's tab, or else of the first."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from analysis.messages import PLAIN
 from analysis.pipeline.notes import Note
 from components.page.captions import about
 from components.page.selection import Selection
@@ -92,7 +93,12 @@ class Labelling:
 
     def notes(self, notes: Sequence[Note]) -> list[Note]:
         return [
-            replace(note, text=self.names.in_prose(note.text), where=self.names.in_prose(note.where)) for note in notes
+            replace(
+                note,
+                message=PLAIN(text=self.names.in_prose(note.text), fix=note.fix),
+                where=self.names.in_prose(note.where),
+            )
+            for note in notes
         ]
 
     def fields(self) -> list[dict[str, str]]:

@@ -6,6 +6,7 @@ from urllib.parse import parse_qsl
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.messages import as_message
 from analysis.recipe import PARAMETERS
 from components.page.markup import part, shown
 from components.page.navigation import Visit
@@ -85,7 +86,9 @@ def with_pin(visit: Visit, view: View) -> View:
         old_numbers = {number.label: number for number in then.numbers}
         view = replace(view, numbers=[_against(number, old_numbers.get(number.label)) for number in view.numbers])
     visit.complaints += [
-        replace(note, text=f"Pinned: {note.text}") for note in pinned.complaints if note not in visit.complaints
+        replace(note, message=as_message(f"Pinned: {note.text}"))
+        for note in pinned.complaints
+        if note not in visit.complaints
     ]
     summary = "; ".join(changes) or "nothing has changed yet. Move a control."
     return replace(view, strip=part("pinned", summary), summary=f"Against the pinned result: {summary}")

@@ -74,7 +74,7 @@ def _title(found: Relation, subject: str) -> str:
 def _add_fit(panel: Panel, found: Relation, fit: Fit, colour: int, name: str, *, crowded: bool = False) -> None:
     x = np.linspace(fit.x.min(), fit.x.max(), 2 if crowded else 40)
     if not crowded and len(fit.x) > 2:
-        panel.band(x, fit.line.at(x), fit.line.reach_at(x), colour)
+        panel.band(x, fit.line.at(x), fit.line.ci_half_width_at(x), colour)
     style = {"width": 1.1, "opacity": 0.6} if crowded else {"width": 2}
     panel.line(x, fit.line.at(x), colour, name=name, dash=dash_for(colour), main=True, **style)
     labels = [point.signal.trial.name for point in fit.points]
@@ -87,7 +87,7 @@ def _slope_panel(selection: Selection, found: Relation, subjects: list[str]) -> 
     for at, series in enumerate(found.series):
         fits, colour = [fit for fit in found.fits if fit.series == series], _colour(selection, found, series)
         places = np.array([subjects.index(fit.subject) for fit in fits]) + 0.6 * ((at + 0.5) / len(found.series) - 0.5)
-        slopes, reaches = np.transpose([(fit.line.slope.value, fit.line.slope.reach) for fit in fits])
+        slopes, reaches = np.transpose([(fit.line.slope.value, fit.line.slope.ci_half_width) for fit in fits])
         add_whiskers(panel, places, slopes, reaches, 0.1, colour)
         panel.points(places, slopes, colour, main=True, more={"labels": [fit.subject for fit in fits]})
     return panel
@@ -131,7 +131,7 @@ def _verdict(slope: Estimate) -> str:
 
 
 def _evidence(slope: Estimate, found: Relation) -> str:
-    interval = f", 95 % CI {_interval(slope, found)}" if np.isfinite(slope.reach) else ""
+    interval = f", 95 % CI {_interval(slope, found)}" if np.isfinite(slope.ci_half_width) else ""
     return quantity(slope.value, found.slope_unit) + interval
 
 
@@ -174,7 +174,7 @@ def _of_several(found: Relation) -> str:
 
 
 def _slope_number(label: str, slope: Estimate, found: Relation) -> Number:
-    detail = f"95 %: {_interval(slope, found)}" if np.isfinite(slope.reach) else "no interval"
+    detail = f"95 %: {_interval(slope, found)}" if np.isfinite(slope.ci_half_width) else "no interval"
     return Number(label, slope.value, found.slope_unit, detail)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from analysis.pipeline.chart.segments import behaviour
-from analysis.pipeline.tables import inert, parts_of
+from analysis.pipeline.tables import escape_formula, parts_of
 from analysis.recipe import PARAMETERS
 from components.page.markup import part
 from components.page.selection import Selection
@@ -66,7 +66,7 @@ def sheet(selection: Selection) -> View:
         ],
     }
     copied = [
-        [inert(cell) if isinstance(cell, str) else float(cell) if cell == cell else None for cell in row]
+        [escape_formula(cell) if isinstance(cell, str) else float(cell) if cell == cell else None for cell in row]
         for row in [headings, *cells]
     ]
     if not cut:

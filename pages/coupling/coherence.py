@@ -145,7 +145,7 @@ def delay(selection: Selection) -> View:
     else:
         phase.points(found.frequencies_hz, np.degrees(found.phases), selection.colour, name="Significant bins")
         phase.line(found.frequencies_hz, np.degrees(found.line), "ink", name="Weighted fit", main=True)
-        middle, reach = 1000 * found.seconds, 1000 * found.reach_s
+        middle, reach = 1000 * found.seconds, 1000 * found.ci_half_width_s
         words = lead_in_words(middle, pair.eeg.name, pair.emg.name) if abs(middle) > reach else "cannot be told"
         numbers = [
             Number("Delay", middle, "ms", f"95 %: {rounded(middle - reach)} to {rounded(middle + reach)}"),

@@ -7,8 +7,8 @@ from dash import dcc, html
 
 from analysis.errors import InputError, MissingRateError
 from analysis.model import DOUBT, Study
-from analysis.pipeline.notes import digested
-from analysis.pipeline.run import LEFT_OUT
+from analysis.pipeline.messages import LEFT_OUT
+from analysis.pipeline.notes import deduplicated
 from analysis.recipe.presets import PRESETS
 from analysis.simulate import examples
 from analysis.study.storage.layouts import refused_files
@@ -159,7 +159,7 @@ def _problem(problem: str, *, settleable: bool) -> html.Div:
     if problem.startswith(DOUBT):
         return note_box(problem.removeprefix(DOUBT), "info")
     button = [link_button("Say how to read it", {"tab": "layout"}, "btn btn-sm btn-plain")] * settleable
-    return html.Div([without_flags(f"{LEFT_OUT}{problem}"), *button], className="note note-warning")
+    return html.Div([without_flags(LEFT_OUT(cause=problem)), *button], className="note note-warning")
 
 
 def layout(selection: Selection, theme: Theme) -> html.Div:
@@ -185,7 +185,7 @@ def layout(selection: Selection, theme: Theme) -> html.Div:
         }[tab]()
     except InputError as error:
         body = note_box(str(error))
-    warnings = [note for note in digested(selection.run.notes) if note.level == "warning"]
+    warnings = [note for note in deduplicated(selection.run.notes) if note.level == "warning"]
     problems: list[Any] = [note_box(note.text, note.level) for note in (*selection.complaints, *warnings)]
     problems += [
         _problem(problem, settleable=tab != "layout" and problem.partition(": ")[0] in refused)

@@ -237,7 +237,7 @@ def _without_companions(channels: list[Channel], stated: list[bool]) -> tuple[Ch
     )
 
 
-def described(channels: tuple[Channel, ...]) -> tuple[Channel, ...]:
+def infer_kinds(channels: tuple[Channel, ...]) -> tuple[Channel, ...]:
     on_scalp = _on_scalp(channels)
     lowered = {channel.name.casefold() for channel in channels}
     taken: Counter[str] = Counter()

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.formats.common.channel_kinds import described
+from analysis.formats.common.channel_kinds import infer_kinds
 from analysis.formats.stated.layout import UNSURE_TIME, Layout
 from analysis.formats.stated.reading import name_and_unit, numbers_of
 from analysis.formats.stated.sources import (
@@ -52,7 +52,7 @@ def _role(values: Array, name: str, unit: str) -> str:
         counts_rows = np.mean(steps == 1) > 0.98 and not re.search("time|zeit|temp", name.casefold())
         return next(stated, "skip" if counts_rows else "time-s" if steps.mean() < 0.05 else UNSURE_TIME)
     with np.errstate(all="ignore"):
-        return described((Channel(name, values, np.nan, unit),))[0].kind
+        return infer_kinds((Channel(name, values, np.nan, unit),))[0].kind
 
 
 def with_roles(path: Path, layout: Layout) -> Layout:
@@ -117,7 +117,7 @@ def proposed_layout(path: Path, chosen: Layout | None = None) -> Layout:
     return with_roles(path, replace(layout, decimal=decimal, names=names + 1, units=units + 1, numbers=first + 1))
 
 
-def likeness(path: Path, layout: Layout) -> object:
+def layout_signature(path: Path, layout: Layout) -> object:
     """Equal for files that one layout suits; None where it cannot apply."""
     try:
         if not (kind := kind_of(path)) or (kind == "arrays") != bool(layout.array):

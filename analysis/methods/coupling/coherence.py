@@ -116,7 +116,7 @@ class Delay:
     """Positive when the first signal leads."""
 
     seconds: float
-    reach_s: float  # of the 95 % interval
+    ci_half_width_s: float  # of the 95 % interval
     frequencies_hz: Array
     phases: Array  # unwrapped about the line
     line: Array

@@ -45,7 +45,7 @@ class Model:
         return linalg.orth(self.predictors)
 
     @property
-    def freedom(self) -> int:
+    def df(self) -> int:
         return len(self.scores) - self._basis.shape[1]
 
     @cached_property
@@ -74,40 +74,40 @@ class Model:
     @property
     def is_corrected(self) -> bool:
         """For sphericity. The residuals of two units always look as unequal as can be, so they say nothing of it."""
-        return self.sphericity and self.scores.shape[1] > 1 and self.freedom > 1
+        return self.sphericity and self.scores.shape[1] > 1 and self.df > 1
 
     def _epsilon(self) -> Array:
         """Huynh and Feldt (1976), in Lecoutre's form (1991). Greenhouse and Geisser's is too low for a small class."""
         if not self.is_corrected:
             return np.ones(self.scores.shape[2])
         count, lower = self.scores.shape[1], self.greenhouse_geisser()
-        spare = np.maximum(self.freedom - count * lower, 1e-9)
-        return np.clip(((self.freedom + 1) * count * lower - 2) / (count * spare), lower, 1)
+        spare = np.maximum(self.df - count * lower, 1e-9)
+        return np.clip(((self.df + 1) * count * lower - 2) / (count * spare), lower, 1)
 
     def _welch(self, groups: Array, epsilon: Array) -> FTest:
         """Johansen (1980). It is Welch's t test for two groups, and Welch's ANOVA for one factor."""
         rows, count = len(self.hypothesis), self.scores.shape[1]
         members = indicators(groups)
-        freedom = (members.sum(axis=0) - 1)[:, None] * count
-        variances = members.T @ np.sum(self.residuals**2, axis=1) / freedom
+        df = (members.sum(axis=0) - 1)[:, None] * count
+        variances = members.T @ np.sum(self.residuals**2, axis=1) / df
         variances = np.nan_to_num(np.maximum(variances, 1e-12 * self.squares[1]), nan=1)
         parts = np.einsum("an,bn,ng->gab", self.hypothesis, self.hypothesis, members)
         inverse = np.linalg.inv(np.einsum("gab,gp->pab", parts, variances))
         wald = np.einsum("aqp,pab,bqp->p", self.estimates, inverse, self.estimates) * (self.squares[0] > 0)
-        doubt = np.sum((np.einsum("gab,pab->gp", parts, inverse) * variances) ** 2 / (freedom * epsilon), axis=0)
+        doubt = np.sum((np.einsum("gab,pab->gp", parts, inverse) * variances) ** 2 / (df * epsilon), axis=0)
         f = wald / count / (rows + 2 * doubt - 6 * doubt / (rows + 2))
         return FTest(f, rows * count * epsilon, rows * (rows + 2) / (3 * doubt), epsilon)
 
     @cached_property
     def test(self) -> FTest:
         """F with its degrees of freedom; NaN where none is left for the error."""
-        if self.freedom < 1:
+        if self.df < 1:
             return FTest(*np.full((4, self.scores.shape[2]), np.nan))
         (effect, error), epsilon = self.squares, self._epsilon()
         if self.spreads is not None:
             return self._welch(self.spreads, epsilon)
         rows, scale = len(self.hypothesis), self.scores.shape[1] * epsilon
-        return FTest(effect / rows / (error / self.freedom), rows * scale, self.freedom * scale, epsilon)
+        return FTest(effect / rows / (error / self.df), rows * scale, self.df * scale, epsilon)
 
     @property
     def p(self) -> float:
@@ -188,7 +188,7 @@ def between_model(
     """
     cells, two, blocked = sample.strata * sample.levels + sample.groups, sample.levels == 2, len(sample.members) > 1
     predictors, spreads = indicators(cells), None
-    if blocked and not (factorial and 2 * (len(cells) - predictors.shape[1]) >= sample.freedom):
+    if blocked and not (factorial and 2 * (len(cells) - predictors.shape[1]) >= sample.df):
         predictors = np.hstack([indicators(sample.strata), indicators(sample.groups)])
     elif robust or (two and not blocked):
         unequal = bool(np.ptp(sample.counts))

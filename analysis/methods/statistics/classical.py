@@ -49,8 +49,8 @@ def _stratified_ranks(sample: Sample) -> float:
         covariance += (
             np.sum(scores**2) / max(len(rows) - 1, 1) * (np.diag(counts) - np.outer(counts, counts) / len(rows))
         )
-    freedom = np.linalg.matrix_rank(covariance, rtol=1e-10)
-    return float(special.chdtrc(freedom, sums @ np.linalg.pinv(covariance, rcond=1e-10) @ sums)) if freedom else np.nan
+    df = np.linalg.matrix_rank(covariance, rtol=1e-10)
+    return float(special.chdtrc(df, sums @ np.linalg.pinv(covariance, rcond=1e-10) @ sums)) if df else np.nan
 
 
 def rank_test(sample: Sample) -> tuple[str, float]:
@@ -67,7 +67,7 @@ def rank_test(sample: Sample) -> tuple[str, float]:
 
 def _eta_squared(model: Model, means: Array) -> Effect:
     between, error = (float(each[0]) for each in model.squares)
-    first, second = (model.scores.shape[1] * each for each in (len(model.hypothesis), model.freedom))
+    first, second = (model.scores.shape[1] * each for each in (len(model.hypothesis), model.df))
     bounds = [np.nan, np.nan]
     if second > 0 and error > 1e-12 * between:
         ratio = between / first / (error / second)
@@ -83,11 +83,11 @@ def effect(model: Model, means: Array, *, paired: bool) -> Effect:
         return _eta_squared(model, means)
     difference, name = model.estimates.item(), "d_z" if paired else "d"
     between, error = (float(each[0]) for each in model.squares)
-    if model.freedom < 1 or error <= 1e-12 * between + 1e-199:
+    if model.df < 1 or error <= 1e-12 * between + 1e-199:
         return Effect(difference, np.nan, np.nan, name, np.nan, np.nan, np.nan)
-    deviation, scale = np.sqrt(error / model.freedom), np.linalg.norm(model.hypothesis)
+    deviation, scale = np.sqrt(error / model.df), np.linalg.norm(model.hypothesis)
     size = difference / deviation
-    low, high = special.nctdtrinc(model.freedom, np.array([0.975, 0.025]), size / scale) * scale
+    low, high = special.nctdtrinc(model.df, np.array([0.975, 0.025]), size / scale) * scale
     test = model.test  # whose error is Welch's, where groups have spreads of their own
     standard_error = abs(difference) / np.sqrt(test.f[0]) if test.f[0] else deviation * scale
     reach = special.stdtrit(test.second[0], 0.975) * standard_error

@@ -90,7 +90,7 @@ def field_test(model: Model, *, alpha: float) -> CurveTest:
     known = replace(model, scores=model.scores[..., complete])
     test, residuals = known.test, known.residuals.reshape(-1, complete.sum())
     values, p = np.full((2, model.scores.shape[2]), np.nan)
-    if known.freedom < 1:
+    if known.df < 1:
         values[complete], p[complete] = 0, 1
         return CurveTest(values, np.inf, p, 1, False)
     steps = np.linalg.norm(np.diff(residuals / np.sqrt(known.squares[1])), axis=0)

@@ -38,7 +38,7 @@ class Sample:
         return len(self.members) > 1 and bool((self.counts == 1).all())
 
     @property
-    def freedom(self) -> int:
+    def df(self) -> int:
         """Residual degrees of freedom, after strata and levels."""
         return len(self.groups) - len(self.members) - self.levels + 1
 
@@ -131,8 +131,8 @@ def shuffled_labels(sample: Sample, shuffles: int, seed: int, *, cost: int = 1) 
 
 
 def f_ratio(between: Array, total: Array, sample: Sample) -> Array:
-    freedom = max(sample.freedom, 1)
-    return between / (sample.levels - 1) / (np.maximum(total - between, 1e-12 * total + 1e-300) / freedom)
+    df = max(sample.df, 1)
+    return between / (sample.levels - 1) / (np.maximum(total - between, 1e-12 * total + 1e-300) / df)
 
 
 def _welch_statistic(sums: Array, squares: Array, sizes: Array, total: float) -> Array:

@@ -14,27 +14,27 @@ class Estimate:
 
     value: float
     error: float
-    freedom: float
+    df: float
 
     @property
-    def reach(self) -> float:
+    def ci_half_width(self) -> float:
         """Half the 95 % interval."""
-        return float(special.stdtrit(self.freedom, 0.975) * self.error) if self.freedom > 0 else np.nan
+        return float(special.stdtrit(self.df, 0.975) * self.error) if self.df > 0 else np.nan
 
     @property
     def low(self) -> float:
-        return self.value - self.reach
+        return self.value - self.ci_half_width
 
     @property
     def high(self) -> float:
-        return self.value + self.reach
+        return self.value + self.ci_half_width
 
     @property
     def p(self) -> float:
         """Two-sided, against zero."""
-        if not self.freedom > 0 or not (self.error or self.value):
+        if not self.df > 0 or not (self.error or self.value):
             return np.nan
-        return float(2 * special.stdtr(self.freedom, -abs(self.value) / self.error)) if self.error else 0.0
+        return float(2 * special.stdtr(self.df, -abs(self.value) / self.error)) if self.error else 0.0
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,9 @@ class Line:
     def at(self, x: Array) -> Array:
         return self.intercept + self.slope.value * x
 
-    def reach_at(self, x: Array) -> Array:
+    def ci_half_width_at(self, x: Array) -> Array:
         """Half the 95 % confidence band of the line: t·s·√(1/n + (x − x̄)² / Sxx)."""
-        return self.slope.reach * np.sqrt(self.variance + (x - self.centre) ** 2)
+        return self.slope.ci_half_width * np.sqrt(self.variance + (x - self.centre) ** 2)
 
 
 def fit_line(x: Array, y: Array) -> Line:
@@ -58,9 +58,9 @@ def fit_line(x: Array, y: Array) -> Line:
 
     Two points give a line, but no interval and no r, which would be ±1 whatever they are.
     """
-    found, freedom = stats.linregress(x, y), len(x) - 2
-    r = float(found.rvalue) if freedom and np.ptp(y) else np.nan
-    slope = Estimate(float(found.slope), float(np.nan_to_num(found.stderr)), freedom)
+    found, df = stats.linregress(x, y), len(x) - 2
+    r = float(found.rvalue) if df and np.ptp(y) else np.nan
+    slope = Estimate(float(found.slope), float(np.nan_to_num(found.stderr)), df)
     return Line(slope, float(found.intercept), r, float(x.mean()), float(x.var()))
 
 
@@ -72,5 +72,5 @@ def mean_of(values: Array) -> Estimate:
 def difference_of(first: Estimate, second: Estimate) -> Estimate:
     """Second minus first, for independent estimates, with the degrees of freedom of Welch (1947)."""
     error = float(np.hypot(first.error, second.error))
-    shares = sum((each.error / error) ** 4 / each.freedom for each in (first, second)) if error else np.nan
+    shares = sum((each.error / error) ** 4 / each.df for each in (first, second)) if error else np.nan
     return Estimate(second.value - first.value, error, 1 / shares)

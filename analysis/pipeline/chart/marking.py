@@ -78,18 +78,18 @@ def with_event(run: Run, trial: Trial, old: Event | None, new: Event | None) -> 
     return {trial.content_id: replace(marks, added_events=tuple(added), removed_events=removed)}
 
 
-def event_at(trial: Trial, time_s: float, reach_s: float) -> Event | None:
-    near = [each for each in trial.load().events if abs(each.time_s - time_s) <= reach_s]
+def event_at(trial: Trial, time_s: float, within_s: float) -> Event | None:
+    near = [each for each in trial.load().events if abs(each.time_s - time_s) <= within_s]
     return min(near, key=lambda each: abs(each.time_s - time_s), default=None)
 
 
-def segment_at(segments: Sequence[Segment], time_s: float, reach_s: float) -> Segment | None:
+def segment_at(segments: Sequence[Segment], time_s: float, within_s: float) -> Segment | None:
     """The shortest one that holds this time, or else the nearest within reach."""
 
     def distance(each: Segment) -> tuple[float, float]:
         return max(each.start_s - time_s, time_s - each.end_s, 0), each.end_s - each.start_s
 
-    return min((each for each in segments if distance(each)[0] <= reach_s), key=distance, default=None)
+    return min((each for each in segments if distance(each)[0] <= within_s), key=distance, default=None)
 
 
 def moved(segment: Segment, from_s: float, to_s: float) -> Segment:

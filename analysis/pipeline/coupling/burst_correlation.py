@@ -67,7 +67,7 @@ def _correlated(
     run: Run,
     emg: Signal,
     spans: tuple[tuple[float, float], ...],
-    reach_s: float,
+    max_lag_s: float,
     bands: tuple[float, ...],
     *eeg: Signal,
 ) -> dict[str, Array]:
@@ -79,7 +79,7 @@ def _correlated(
             found = bursts.correlate(
                 filled, second, start, end, rng.integers(0, len(first) - (end - start) + 1, _SURROGATES)
             )
-            sliding = bursts.sliding_lag(filled, second, start, end, round(reach_s * rate))
+            sliding = bursts.sliding_lag(filled, second, start, end, round(max_lag_s * rate))
             rows.append(
                 (
                     onset,

@@ -75,7 +75,7 @@ def delay_of(result: Judged) -> coherence.Delay | None:
 
 def _summary(result: Judged) -> dict[str, Any]:
     found, delay = result.found, delay_of(result)
-    middle, reach = (delay.seconds * 1000, delay.reach_s * 1000) if delay else (np.nan, np.nan)
+    middle, reach = (delay.seconds * 1000, delay.ci_half_width_s * 1000) if delay else (np.nan, np.nan)
     return {
         "coupled": result.coupled,
         "peak_hz": found.frequencies_hz[result.peak],

@@ -3,14 +3,15 @@
 from contextlib import suppress
 
 from analysis.errors import InputError
-from analysis.pipeline.run import LEFT_OUT, Run
+from analysis.pipeline.messages import LEFT_OUT, NO_EMG
+from analysis.pipeline.run import Run
 from analysis.study.contents import left_out
 
 
 def missing_results(run: Run) -> list[str]:
     """After the run: unreadable files, and what a step refused. An MVC trial need not suit every analysis."""
     references = tuple(f"{trial.name}, " for trial in run.study.trials if trial.is_mvc)
-    refused = [note.where for note in run.notes if note.text.startswith(LEFT_OUT)]
+    refused = [note.where for note in run.notes if note.message.is_a(LEFT_OUT, NO_EMG)]
     missing = [place for place in refused if place and not f"{place}, ".startswith(references)]
     for trial in run.trials(mvc=False) if run.channels else ():
         with suppress(InputError):  # it is among the refused

@@ -66,7 +66,7 @@ def note_unused_interval(run: Run) -> None:
 def warn_of_stretches(run: Run) -> None:
     """A stretch is dragged on one recording, and easily forgotten when all of them are compared."""
     for note in chosen_stretches(run):
-        run.warn(note.text, note.fix, general=True)  # `digested` then drops the remark
+        run.warn(note.text, note.fix, general=True)  # `deduplicated` then drops the remark
 
 
 @stage(filtered, "rest", cut=lambda *_: None)

@@ -137,7 +137,7 @@ def inspected(run: Run, signal: Signal, given: str) -> Inspected:
         samples = hum.subtracted(run, samples, gaps, rate, lines)
         found = replace(found, without_hum=samples)
     head = samples[: signal.index(_JUDGED_S)] - found.mean
-    plain = spectrum.by_the_hertz(head, rate)
+    plain = spectrum.psd_per_hz(head, rate)
     hum.warn_of_what_stays(run, lines, plain)
     moves = faults.slow_excess(plain.frequencies_hz, plain.density).any()
     return replace(found, beats=ecg.find_beats(head, rate), moving=plain if moves else None)

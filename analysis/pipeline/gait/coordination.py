@@ -78,7 +78,7 @@ def opposite(run: Run, signal: Signal) -> Signal:
 
 
 def symmetry_row(run: Run, signal: Signal) -> dict[str, Any]:
-    """The other side's mean envelope, cut by this side's foot: its lag, and its likeness after that lag."""
+    """The other side's mean envelope, cut by this side's foot: its lag, and its correlations after that lag."""
     other, strides = opposite(run, signal), strides_of(run, signal)
     own, theirs = (
         mean_rows(outlines_of(run, each, spans_of(strides))[0][strides.kept])[:-1] * scale(run, each).factor
@@ -87,9 +87,14 @@ def symmetry_row(run: Run, signal: Signal) -> dict[str, Any]:
     own, theirs = np.nan_to_num(own), np.nan_to_num(theirs)
     if not (np.ptp(own) and np.ptp(theirs)):
         raise InputError("One side is flat, or has no cycle left. Choose another muscle.")
-    likeness = np.array([np.corrcoef(own, np.roll(theirs, -lag))[0, 1] for lag in range(len(own))])
+    correlations = np.array([np.corrcoef(own, np.roll(theirs, -lag))[0, 1] for lag in range(len(own))])
     # A muscle that bursts twice a stride fits about as well half a cycle on; then that is the lag meant.
-    best = int(likeness.argmax())
-    halfway = 35 + int(likeness[35:66].argmax())
-    lag = halfway if likeness[halfway] > max(0.5, likeness[best] - 0.15) else best
-    return {"other": other.name, "lag_percent": lag, "r": likeness[lag], "mean_ratio": own.mean() / theirs.mean()}
+    best = int(correlations.argmax())
+    halfway = 35 + int(correlations[35:66].argmax())
+    lag = halfway if correlations[halfway] > max(0.5, correlations[best] - 0.15) else best
+    return {
+        "other": other.name,
+        "lag_percent": lag,
+        "r": correlations[lag],
+        "mean_ratio": own.mean() / theirs.mean(),
+    }

@@ -11,6 +11,7 @@ from analysis.methods.gait import synergies as method
 from analysis.methods.gait.synergies import Fit
 from analysis.methods.stretches import sd_rows
 from analysis.model import Array
+from analysis.pipeline.gait import messages
 from analysis.pipeline.gait.cycles import PERCENT
 from analysis.pipeline.gait.muscle_sets import MuscleSet, muscle_sets
 from analysis.pipeline.notes import Note
@@ -67,46 +68,28 @@ def _doubts(run: Run, found: Extracted) -> Iterator[Note]:
     settings, (muscles, cycles, _), most = run.recipe.synergies, found.of.envelopes.shape, len(found.fits)
     what = "repetition" if found.of.source == "segments" else "cycle"
     if muscles < _ENOUGH_MUSCLES:
-        yield Note(
-            "warning",
-            f"With {muscles} muscles, the number of synergies cannot be concluded: few muscles give few, however "
-            f"they are controlled. The weights show only which of these act together. Record {_ENOUGH_MUSCLES} or "
-            "more.",
-        )
+        yield Note("warning", messages.FEW_MUSCLES(muscles=muscles, enough=_ENOUGH_MUSCLES))
     if cycles < _FEW_CYCLES:
-        yield Note(
-            "warning",
-            f"With fewer than {_FEW_CYCLES} {what}s, muscles that share a drive cannot be told from muscles that "
-            f"happen to be on together, and the fit is flattered. Record {_ENOUGH_CYCLES} or more.",
-            {"synergies.join": "subject"} if what == "repetition" and settings.join != "subject" else {},
-        )
+        fix = {"synergies.join": "subject"} if what == "repetition" and settings.join != "subject" else {}
+        yield Note("warning", messages.TOO_FEW_CYCLES(few=_FEW_CYCLES, what=what, enough=_ENOUGH_CYCLES, fix=fix))
     elif cycles < _ENOUGH_CYCLES:
-        yield Note("info", f"With fewer than {_ENOUGH_CYCLES} {what}s, the count and the small weights are uncertain.")
+        yield Note("info", messages.FEW_CYCLES(enough=_ENOUGH_CYCLES, what=what))
     counted = found.counts[settings.rule]  # too small a number, set by hand, says nothing against the data
     if 1 - found.fits[counted - 1].vaf > _NEAR_CHANCE * (1 - found.chance(counted)[1]):
-        yield Note(
-            "warning",
-            "The same muscles, shifted at random in time, are fitted about as well. These synergies are no evidence "
-            "that the muscles are coordinated.",
-        )
+        yield Note("warning", messages.SYNERGIES_BY_CHANCE())
     means = found.of.envelopes.mean(axis=1)
     if steady := [
         name for name, mean in zip(found.of.muscles, means, strict=True) if mean.min() > _STEADY * mean.max()
     ]:
-        yield Note(
-            "warning",
-            f"{', '.join(steady)}: hardly any change over the {what}. Every muscle is scaled to its own maximum, so "
-            "mere noise would count as much as an active muscle.",
-            {"synergies.without": ", ".join(filter(None, [settings.without, *steady]))}
-            if len(steady) < muscles / 2
-            else {},
-        )
+        without = ", ".join(filter(None, [settings.without, *steady]))
+        fix = {"synergies.without": without} if len(steady) < muscles / 2 else {}
+        yield Note("warning", messages.STEADY_MUSCLES(muscles=steady, what=what, fix=fix))
     if (settings.count or 0) > most:
-        yield Note("warning", f"{muscles} muscles allow at most {most} synergies.", {"synergies.count": None})
+        yield Note("warning", messages.TOO_MANY_SYNERGIES(muscles=muscles, most=most))
     if not settings.count and settings.rule == "vaf" and found.fit.vaf < settings.vaf / 100:
-        yield Note("warning", f"No number of synergies reaches a VAF of {settings.vaf:g} %, so the largest is used.")
+        yield Note("warning", messages.VAF_NOT_REACHED(vaf=settings.vaf))
     if poor := [name for name, vaf in zip(found.of.muscles, found.fit.muscle_vaf, strict=True) if vaf < POOR_VAF]:
-        yield Note("info", f"The synergies account for under {100 * POOR_VAF:g} % of {', '.join(poor)}.")
+        yield Note("info", messages.POORLY_FITTED(percent=100 * POOR_VAF, muscles=poor))
 
 
 def _describe(run: Run) -> None:

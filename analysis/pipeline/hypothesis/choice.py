@@ -32,7 +32,7 @@ def choose(run: Run, design: Design, family: int = 1) -> Choice:
         return Choice("t", "an interaction has no labels of its own to shuffle or rank" * (settings.method != "t"))
     if settings.method != "auto":
         return Choice(settings.method)
-    if design.model.freedom < 1:
+    if design.model.df < 1:
         return Choice("permutation")
     if design.is_factorial:
         return Choice("t", "the study has more than one factor")
@@ -117,7 +117,7 @@ def caution(run: Run, design: Design, smallest_p: float) -> None:
             "is well below the significance level, or record a third."
         )
     if smallest_p > run.recipe.test.alpha:
-        able = design.model.freedom > 0
+        able = design.model.df > 0
         run.warn(
             f"With so few {design.noun}s the smallest possible p is {smallest_p:.2g}, so no effect could be "
             f"significant. {'Let the design choose the test, or record' if able else 'Record'} more.",

@@ -146,7 +146,7 @@ class Comparison:
             "f": model.test.f[0],
             "df1": model.test.first[0],
             "df2": model.test.second[0],
-            **(self._sphericity() if model.scores.shape[1] > 1 and model.freedom > 0 else {}),
+            **(self._sphericity() if model.scores.shape[1] > 1 and model.df > 0 else {}),
             **({"slope": self.trend.slope, "p_trend": self.trend.p} if self.trend else {}),
         }
 

@@ -48,7 +48,7 @@ def _pair(run: Run, whole: Comparison, observed: Sequence[Observed], term: Term)
     if whole.design.shares_error:
         first, second = np.eye(len(whole.design.levels))[[whole.design.term.cells.index(cell) for cell in term.cells]]
         design = replace(design, borrowed=whole.design.contrast_model((second - first)[None]))
-    method = "t" if whole.settings.method == "auto" and design.model.freedom > 0 else choose(run, design).method
+    method = "t" if whole.settings.method == "auto" and design.model.df > 0 else choose(run, design).method
     return Comparison(whole.channel, list(observed), design, Choice(method), whole.settings)
 
 

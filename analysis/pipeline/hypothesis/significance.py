@@ -59,7 +59,7 @@ def interaction_designs(run: Run, channel: str, observed: list[Observed], units:
         with suppress(InputError):  # the factors alone have said what is wrong
             if first == second and len(term.cells) <= _MOST_LEVELS:
                 design = design_of(run, observed, term, first)
-                if design.model.freedom > 0:
+                if design.model.df > 0:
                     planned.append((channel, observed, design))
                 else:
                     run.inform(f"The interaction {term.name} cannot be tested without repeats of its combinations.")

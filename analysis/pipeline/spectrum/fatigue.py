@@ -126,7 +126,7 @@ def epoch_rows(run: Run, signal: Signal) -> dict[str, Any]:
 class Trend:
     slope: float
     intercept: float
-    reach: float  # of the slope's 95 % interval
+    ci_half_width: float  # of the slope's 95 % interval
 
 
 def trend(rows: dict[str, Any], column: str) -> Trend:
@@ -158,8 +158,8 @@ def fatigue_row(run: Run, signal: Signal) -> dict[str, Any]:
         )
     return {
         "mdf_slope_hz_per_s": mdf.slope,
-        "mdf_slope_low_hz_per_s": mdf.slope - mdf.reach,
-        "mdf_slope_high_hz_per_s": mdf.slope + mdf.reach,
+        "mdf_slope_low_hz_per_s": mdf.slope - mdf.ci_half_width,
+        "mdf_slope_high_hz_per_s": mdf.slope + mdf.ci_half_width,
         "mdf_start_hz": mdf.intercept + mdf.slope * time[0],
         "mdf_end_hz": mdf.intercept + mdf.slope * time[-1],
         "mnf_slope_hz_per_s": trend(rows, "mnf_hz").slope,

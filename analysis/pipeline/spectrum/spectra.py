@@ -76,7 +76,7 @@ def _estimate(run: Run, signal: Signal, raw: bool) -> Spectrum:
 def mains_in(run: Run, signal: Signal) -> tuple[int, float] | None:
     """The hum in the first two minutes of the raw signal."""
     samples = usable_samples(run, signal)[0][: signal.index(120)]
-    return spectrum.mains_peak(spectrum.by_the_hertz(samples, signal.rate_hz))
+    return spectrum.mains_peak(spectrum.psd_per_hz(samples, signal.rate_hz))
 
 
 def density(run: Run, signal: Signal, *, raw: bool | None = None) -> tuple[Spectrum, str]:

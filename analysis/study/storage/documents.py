@@ -21,7 +21,7 @@ _PATIENCE_S = 5
 _LONGEST_PATH = 248  # of a folder on Windows, unless an administrator has lifted the limit
 
 
-def patiently(action: Callable[..., T], *arguments: Any) -> T:
+def retry(action: Callable[..., T], *arguments: Any) -> T:
     """Windows refuses to move a file while another request, a virus scanner or the search index is reading it."""
     deadline = time.monotonic() + _PATIENCE_S
     while _WINDOWS and time.monotonic() < deadline:
@@ -77,7 +77,7 @@ def writing() -> Iterator[None]:
 def read_document(path: Path) -> dict[str, Any]:
     """Empty when there is none."""
     try:
-        document = json.loads(patiently(path.read_bytes))
+        document = json.loads(retry(path.read_bytes))
         version = int(document["format"])
     except FileNotFoundError:
         return {}
@@ -95,7 +95,7 @@ def write_document(path: Path, document: dict[str, Any]) -> None:
             json.dump({**document, "format": FORMAT}, stream, indent=1)
             stream.flush()
             os.fsync(stream.fileno())
-        patiently(draft.replace, path)
+        retry(draft.replace, path)
 
 
 @contextmanager

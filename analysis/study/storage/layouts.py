@@ -6,7 +6,7 @@ from pathlib import Path, PurePosixPath
 
 from analysis.errors import InputError
 from analysis.formats.stated.layout import parse_layout
-from analysis.formats.stated.proposal import can_be_stated, likeness
+from analysis.formats.stated.proposal import can_be_stated, layout_signature
 from analysis.study.contents import left_out
 from analysis.study.entries import Entry, files_under, scan
 from analysis.study.storage.archives import stored_study
@@ -23,16 +23,16 @@ def refused_files(folder: Path, problems: Sequence[str]) -> list[str]:
 def like_files(folder: Path, file: str, layout: str, others: Sequence[str]) -> list[str]:
     """Those of the others that have the same headings and columns."""
     parsed = parse_layout(layout)
-    model = likeness(folder / file, parsed)
-    return [other for other in others if other != file and model and likeness(folder / other, parsed) == model]
+    model = layout_signature(folder / file, parsed)
+    return [other for other in others if other != file and model and layout_signature(folder / other, parsed) == model]
 
 
 def inherited(folder: Path, entries: Sequence[Entry]) -> Callable[[Path], str]:
     """Gives a new file the layout of a stored one that it is like."""
     stated = {entry.layout: entry.file for entry in entries if entry.layout}
-    models = {text: likeness(folder / file, parse_layout(text)) for text, file in stated.items()}
+    models = {text: layout_signature(folder / file, parse_layout(text)) for text, file in stated.items()}
     return lambda path: next(
-        (text for text, own in models.items() if own and likeness(path, parse_layout(text)) == own), ""
+        (text for text, own in models.items() if own and layout_signature(path, parse_layout(text)) == own), ""
     )
 
 

@@ -30,10 +30,10 @@ from analysis.study.storage.added_files import joined
 from analysis.study.storage.archives import safe_path
 from analysis.study.storage.documents import (
     editing,
-    patiently,
     place_for,
     read_document,
     respelled,
+    retry,
     write_document,
     writing,
 )
@@ -120,8 +120,8 @@ class Workspace:
         folder = self.folder(study_id)
         with writing():
             # One rename takes it off the list whole, however far the removal then gets.
-            shutil.rmtree(patiently(folder.rename, folder.with_name(f"removed-{folder.name}")), ignore_errors=True)
-            patiently(partial(self._corrections(study_id).unlink, missing_ok=True))
+            shutil.rmtree(retry(folder.rename, folder.with_name(f"removed-{folder.name}")), ignore_errors=True)
+            retry(partial(self._corrections(study_id).unlink, missing_ok=True))
 
     def incoming(self, token: str) -> Path:
         if not re.fullmatch(r"[0-9a-f]{16,32}", token):
@@ -148,7 +148,7 @@ class Workspace:
                             raise InputError(f"{name}: It is over 1 GB, which is the limit. Export a shorter stretch.")
                         if size > room:
                             raise InputError(f"{name}: Your storage on this server is full. Delete a study first.")
-                return patiently(draft.replace, target)
+                return retry(draft.replace, target)
             finally:
                 draft.unlink(missing_ok=True)
 
@@ -184,14 +184,14 @@ class Workspace:
         problems = []
         for file in files_under(folder):
             if zip_kind(path := folder / file) == "archive":
-                hidden = patiently(path.rename, path.with_name(f".{path.name}"))
+                hidden = retry(path.rename, path.with_name(f".{path.name}"))
                 target = path.with_suffix("") if not path.with_suffix("").exists() else path
                 try:
                     archives.unpack(hidden, target, room=self.room())
                 except InputError as error:
                     shutil.rmtree(target, ignore_errors=True)
                     problems.append(f"{file}: {error}")
-                patiently(hidden.unlink)
+                retry(hidden.unlink)
         return problems
 
     def _import(self, folder: Path, exported: archives.Exported) -> str:
@@ -230,7 +230,7 @@ class Workspace:
         write_document(upload / "study.json", document)
         with writing():
             (self.root / "studies").mkdir(exist_ok=True)
-            return "study:" + patiently(upload.rename, self.root / "studies" / secrets.token_hex(6)).name
+            return "study:" + retry(upload.rename, self.root / "studies" / secrets.token_hex(6)).name
 
     def discard(self, token: str) -> None:
         """Remove an upload, and any that a crash left behind."""
@@ -254,7 +254,7 @@ class Workspace:
             prefix = f"{ADDED}{secrets.token_hex(2)}/" if clash else ""  # never change a stored file
             for file in files:
                 if not (target := place_for(folder / "files", prefix + file)).exists():
-                    patiently((source / file).replace, target)
+                    retry((source / file).replace, target)
             document["entries"] += [asdict(replace(entry, file=prefix + entry.file)) for entry in entries]
             earlier = [each for each in document.get("problems", []) if prefix or each.partition(": ")[0] not in files]
             problems = [prefix + each if each.partition(": ")[0] in files else each for each in problems]

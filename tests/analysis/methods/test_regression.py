@@ -18,7 +18,7 @@ def test_the_band_is_that_of_the_normal_equations(seed, count, size):
     (slope, intercept), covariance = np.polyfit(x, y, 1, cov=True)
     t, line, rows = stats.t.ppf(0.975, count - 2), fit_line(x, y), np.vander(at, 2)
     assert line.at(at) == pytest.approx(intercept + slope * at, rel=1e-6)
-    assert line.reach_at(at) == pytest.approx(t * np.sqrt(np.diag(rows @ covariance @ rows.T)), rel=1e-6)
+    assert line.ci_half_width_at(at) == pytest.approx(t * np.sqrt(np.diag(rows @ covariance @ rows.T)), rel=1e-6)
     assert line.slope.high - slope == pytest.approx(t * covariance[0, 0] ** 0.5, rel=1e-6)
     assert (line.r, line.slope.p) == pytest.approx(tuple(stats.pearsonr(x, y)), rel=1e-6)
 

@@ -94,7 +94,7 @@ def test_progress_rises_and_a_cancel_stops_every_thread():
             raise Cancelled
 
     with pytest.raises(Cancelled), watched(listen):
-        threads.shared_out([0.005] * 24, time.sleep, "Working")
+        threads.parallel_map([0.005] * 24, time.sleep, "Working")
     assert fractions == sorted(fractions)
     assert threading.active_count() == before
 
@@ -113,7 +113,7 @@ def test_a_thread_that_is_busy_is_cancelled_too():
             time.sleep(0.01)
 
     with pytest.raises(Cancelled), watched(listen):
-        threads.shared_out([0, 0, 1, 1, 1, 1], work, "Working")
+        threads.parallel_map([0, 0, 1, 1, 1, 1], work, "Working")
 
 
 def test_filtered_signals_do_not_push_small_results_out():

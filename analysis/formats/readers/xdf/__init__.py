@@ -13,7 +13,7 @@ import pyxdf
 from scipy.ndimage import map_coordinates
 
 from analysis.formats.common import limits
-from analysis.formats.common.channel_kinds import described
+from analysis.formats.common.channel_kinds import infer_kinds
 from analysis.formats.common.events import gait_event
 from analysis.formats.readers.xdf.clocks import Clock, clock_of
 from analysis.model import DOUBT, Array, Channel, Recording
@@ -156,7 +156,7 @@ def read(path: Path) -> list[Recording]:
     streams = [_sampled(each) for each in found if _is_sampled(each)]
     if not streams:
         return []
-    leader = max(streams, key=lambda each: (any(one.kind == "emg" for one in described(each.channels)), each.rate_hz))
+    leader = max(streams, key=lambda each: (any(one.kind == "emg" for one in infer_kinds(each.channels)), each.rate_hz))
     timeline = _Timeline(leader, streams)
     channels, events = [], []
     notes = [f"{DOUBT}A pause of {length:.0f} s at {time:.4g} s was cut out." for length, time in timeline.pauses[:8]]

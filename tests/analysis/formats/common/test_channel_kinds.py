@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from analysis.formats.common.channel_kinds import described, tidy_unit
+from analysis.formats.common.channel_kinds import infer_kinds, tidy_unit
 from analysis.model import Channel
 from tests.support import emg
 
@@ -11,7 +11,7 @@ LABELS = np.arange(3000) // 400 % 4
 
 
 def muscles(columns, rate=1000):
-    found = described(tuple(Channel(name, values, rate) for name, values in columns.items()))
+    found = infer_kinds(tuple(Channel(name, values, rate) for name, values in columns.items()))
     return [each.name for each in found if each.kind == "emg"]
 
 

@@ -81,7 +81,9 @@ def test_the_interval_equals_linregress_and_fitting_rest_is_warned_of():
     run, one = run_of("example:fatigue", {"fatigue.active_only": False})
     rows = fatigue.epoch_rows(run, one)
     expected, found = stats.linregress(rows["time_s"], rows["mdf_hz"]), fatigue.trend(rows, "mdf_hz")
-    assert (found.slope, found.reach) == pytest.approx((expected.slope, expected.stderr * stats.t.ppf(0.975, 48)))
+    assert (found.slope, found.ci_half_width) == pytest.approx(
+        (expected.slope, expected.stderr * stats.t.ppf(0.975, 48))
+    )
     assert "Rest is in the fit" in said(run)
 
 
