@@ -14,7 +14,7 @@ def explored(visit: Visit) -> View:
     """The tab's view, with the link's sweep or pin applied."""
     view = with_events(visit, visit.view())
     note_unused_interval(visit.run)
-    if visit.page.path != "/responses" and any(note.text == SWEEPS for note in visit.run.notes):
+    if visit.page.path != "/responses" and any(note.message.is_a(SWEEPS) for note in visit.run.notes):
         view.links = [Link("Go to the Responses page", {"study": visit.study.id}, "/responses"), *view.links]
     if visit.query.get("sweep"):
         try:

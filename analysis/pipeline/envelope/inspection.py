@@ -11,13 +11,10 @@ from analysis.methods import envelope as smoothers
 from analysis.methods.spectrum import Spectrum
 from analysis.model import DOUBT, Array
 from analysis.pipeline.envelope import hum
+from analysis.pipeline.envelope.messages import SWEEPS as SWEEPS
 from analysis.pipeline.run import Run, Signal, stage, unchanged
 from analysis.study.sweeps import looks_like_sweeps
 
-SWEEPS = (
-    "This looks like responses to stimuli. Filters spread those back in time, so onsets here come too early. Measure "
-    "them on the Responses page."
-)
 _SHORTEST = 16
 _MOST_DROPPED = 0.25
 _JUDGED_S = 60
@@ -124,7 +121,7 @@ def inspected(run: Run, signal: Signal, given: str) -> Inspected:
     """What no filter changes, so that a filter's slider need not find it out again. `given` is `bandpass.input`."""
     (samples, gaps), rate, notch = usable_samples(run, signal), signal.rate_hz, run.recipe.notch.mains
     if looks_like_sweeps(signal.recording()):
-        run.warn(SWEEPS, general=True)
+        run.warn(SWEEPS(), general=True)
     run.describe(f"EMG was sampled at {rate:g} Hz.")
     found = Inspected(_holds(run, samples, rate, given), float(samples.mean()), gaps, np.empty(0, int))
     if found.holds == "nothing":

@@ -44,7 +44,7 @@ def _force_onset_ms(force: Signal, stimulus_s: float, latency_ms: float) -> floa
 def _reactions(run: Run, signal: Signal, stimuli: Stimuli, found: Sweeps, window: Window) -> list[evoked.Response]:
     own = run.varied(quiet=True)
     bursts = np.array([(each.start, each.end) for each in activations(own, signal.whole).activations]).reshape(-1, 2)
-    run.notes += [note for note in own.notes if note.text != SWEEPS]
+    run.notes += [note for note in own.notes if not note.message.is_a(SWEEPS)]
     responses, inside = [], (found.time_ms >= window[0]) & (found.time_ms <= window[1])
     for stimulus_s, row in zip(stimuli.times_s, found.rows, strict=True):
         on, off = ((bursts / signal.rate_hz - stimulus_s) * 1000).T
