@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.errors import InputError
+from analysis.messages import Wording
 
 Array = NDArray[Any]
 KINDS = ("emg", "eeg", "footswitch", "force", "other")
 DOUBT = "Check: "  # starts a reader's note that must also stand beside every result
 SIDES = ("left", "right")
 ALL = ""  # in place of a content id: every recording of the study
+NO_SUCH_CHANNEL = Wording("no-such-channel", "There is no channel “{name}”. Choose one of: {names:list}.")
 
 
 def _read_only(values: Array) -> Array:
@@ -106,8 +108,7 @@ class Recording:
         for channel in self.channels:
             if channel.name == name:
                 return channel
-        names = ", ".join(channel.name for channel in self.channels)
-        raise InputError(f"There is no channel “{name}”. Choose one of: {names}.")
+        raise InputError(NO_SUCH_CHANNEL(name=name, names=[channel.name for channel in self.channels]))
 
 
 @dataclass(frozen=True, eq=False)

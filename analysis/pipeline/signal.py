@@ -87,3 +87,8 @@ class Signal:
 
     def index(self, time_s: float) -> int:
         return min(max(round(time_s * self.rate_hz), 0), self.length)
+
+
+def place_of(item: object) -> str:
+    """What a note calls the signal or the trial that it is about."""
+    return item.place if isinstance(item, Signal) else getattr(item, "name", "")
