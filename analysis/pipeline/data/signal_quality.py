@@ -3,11 +3,22 @@
 import numpy as np
 
 from analysis.formats.common.channel_kinds import VOLTS
+from analysis.messages import DATA_PAGE, Wording
 from analysis.methods.quality import Finding, findings
 from analysis.pipeline.envelope.normalization import common_scale, gain_of, roughness
 from analysis.pipeline.run import Run, Signal, stage, unchanged
 
 _APART = 200  # a wrong prefix is 1000 times; electrodes and tasks rarely differ by 100
+
+# Each is the evidence of a finding, which the warning quotes.
+TOO_LARGE = Wording(
+    "size.too-large", "The signal is over {times} times larger than the same muscle in the other recordings."
+)
+TOO_SMALL = Wording(
+    "size.too-small", "The signal is over {times} times smaller than the same muscle in the other recordings."
+)
+CHECK_UNIT = Wording("size.check-unit", "Check its unit on the Data page.", place=DATA_PAGE)
+ODD_SIZE = Wording("size.odd", "{evidence} {remedy}")
 
 
 @stage(on_disk=True, cut=unchanged)
@@ -31,18 +42,14 @@ def odd_sizes(run: Run, signals: list[Signal]) -> dict[Signal, Finding]:
         logs = np.log(list(sizes.values()))
         for at, signal in enumerate(sizes):
             if abs(apart := logs[at] - np.median(np.delete(logs, at))) > np.log(_APART):
-                found[signal] = Finding(
-                    "Odd size",
-                    f"The signal is over {_APART} times {'larger' if apart > 0 else 'smaller'} than the same muscle "
-                    "in the other recordings.",
-                    "Check its unit on the Data page.",
-                )
+                evidence = TOO_LARGE if apart > 0 else TOO_SMALL
+                found[signal] = Finding("Odd size", evidence(times=_APART), CHECK_UNIT())
     return found
 
 
 def warn_of_odd_sizes(run: Run, signals: list[Signal]) -> None:
     for signal, finding in odd_sizes(run, signals).items():
-        run.warn(f"{finding.evidence} {finding.remedy}", about=signal)
+        run.warn(ODD_SIZE(evidence=finding.evidence, remedy=finding.remedy), about=signal)
 
 
 def all_findings(run: Run) -> list[tuple[Signal, tuple[Finding, ...]]]:

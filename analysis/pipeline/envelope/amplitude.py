@@ -6,16 +6,18 @@ import numpy as np
 from scipy import special
 
 from analysis.errors import InputError, LackingError
+from analysis.messages import Message, Wording
 from analysis.methods import amplitude as measures
 from analysis.methods.stretches import present
 from analysis.model import Array
+from analysis.pipeline.envelope import messages
 from analysis.pipeline.envelope.conditioning import envelope, filtered
 from analysis.pipeline.envelope.normalization import Kind, scale
 from analysis.pipeline.notes import Note
 from analysis.pipeline.run import Run, Signal, stage
 
 REST_S = 0.5
-_CLEARED = {section: {f"{section}.start": None, f"{section}.end": None} for section in ("interval", "rest")}
+_FEWEST_SAMPLES = 8
 _KINDS: dict[str, Kind] = {
     "arv": "arv",
     "rms": "rms",
@@ -26,47 +28,43 @@ _KINDS: dict[str, Kind] = {
 }
 
 
-def span(signal: Signal, start_s: float | None, end_s: float | None, section: str = "interval") -> slice:
+def _span(signal: Signal, start_s: float | None, end_s: float | None, too_short: Wording) -> slice:
     chosen = slice(signal.index(start_s or 0), signal.length if end_s is None else signal.index(end_s))
-    if chosen.stop - chosen.start < 8:
-        raise InputError(
-            f"The {section} holds too little of this recording, which lasts {signal.duration_s:.3g} s. Widen or "
-            "clear it.",
-            fix=_CLEARED[section],
-        )
+    if chosen.stop - chosen.start < _FEWEST_SAMPLES:
+        raise InputError(too_short(duration_s=signal.duration_s))
     return chosen
 
 
-def _stretch_in_words(start_s: float | None, end_s: float | None) -> str:
-    return f"from {start_s or 0:g} s to {'the end' if end_s is None else f'{end_s:g} s'}"
+def _end(end_s: float | None) -> Message:
+    return messages.THE_END() if end_s is None else messages.END_TIME(end_s=end_s)
 
 
 def interval(run: Run, signal: Signal) -> slice:
     chosen = run.recipe.interval
     if chosen.start is not None or chosen.end is not None:
-        words = _stretch_in_words(chosen.start, chosen.end)
-        run.describe(f"Measures were taken {words}.")
-        run.inform(f"Each recording is measured only {words}.", _CLEARED["interval"], general=True)
-    return span(signal, chosen.start, chosen.end)
+        start_s, end = chosen.start or 0, _end(chosen.end)
+        run.describe(f"Measures were taken from {start_s:g} s to {end}.")
+        run.inform(messages.INTERVAL_USED(start_s=start_s, end=end), general=True)
+    return _span(signal, chosen.start, chosen.end, messages.INTERVAL_TOO_SHORT)
 
 
 def chosen_stretches(run: Run) -> list[Note]:
     """The notes on a dragged interval or rest that has reached the run's results."""
-    return list(dict.fromkeys(note for note in run.notes if note.general and note.fix in _CLEARED.values()))
+    used = (note for note in run.notes if note.message.is_a(messages.INTERVAL_USED, messages.REST_USED))
+    return list(dict.fromkeys(used))
 
 
 def note_unused_interval(run: Run) -> None:
     """Cycles, activations and scalograms ignore the interval, though it follows the user to their pages."""
     chosen = run.recipe.interval
-    if (chosen.start, chosen.end) != (None, None) and all(note.fix != _CLEARED["interval"] for note in run.notes):
-        words = _stretch_in_words(chosen.start, chosen.end)
-        run.inform(f"The interval {words} does not apply here: the whole recording is used.", _CLEARED["interval"])
+    if (chosen.start, chosen.end) != (None, None) and all(note.fix != messages.CLEAR_INTERVAL for note in run.notes):
+        run.inform(messages.INTERVAL_UNUSED(start_s=chosen.start or 0, end=_end(chosen.end)))
 
 
 def warn_of_stretches(run: Run) -> None:
     """A stretch is dragged on one recording, and easily forgotten when all of them are compared."""
     for note in chosen_stretches(run):
-        run.warn(note.text, note.fix, general=True)  # `deduplicated` then drops the remark
+        run.warn(note.message, general=True)  # `deduplicated` then drops the remark
 
 
 @stage(filtered, "rest", cut=lambda *_: None)
@@ -75,10 +73,10 @@ def rest_interval(run: Run, signal: Signal) -> tuple[int, int] | None:
     chosen = run.recipe.rest
     if chosen.start is None and chosen.end is None:
         return measures.quietest(filtered(run, signal).samples, min(signal.index(REST_S), signal.length // 3))
-    given, words = span(signal, chosen.start, chosen.end, "rest"), _stretch_in_words(chosen.start, chosen.end)
-    run.inform(f"Each recording is taken to rest {words}.", _CLEARED["rest"], general=True)
+    given = _span(signal, chosen.start, chosen.end, messages.REST_TOO_SHORT)
+    run.inform(messages.REST_USED(start_s=chosen.start or 0, end=_end(chosen.end)), general=True)
     if given.stop - given.start < signal.index(REST_S) - 1:
-        run.warn("The rest interval is under 0.5 s, so its level is uncertain. Drag a longer one.")
+        run.warn(messages.REST_UNCERTAIN(enough_s=REST_S))
     return given.start, given.stop
 
 
@@ -101,7 +99,7 @@ def _error_against_truth(run: Run, signal: Signal, chosen: slice) -> dict[str, f
 
 def _present(run: Run, signal: Signal, values: Array) -> Array:
     if not len(chosen := present(values[interval(run, signal)])):
-        raise InputError("Every sample in the interval is missing. Choose another.")
+        raise InputError(messages.INTERVAL_MISSING())
     return chosen
 
 
@@ -168,7 +166,7 @@ def amplitude(run: Run, signal: Signal) -> dict[str, Any]:
 def histogram(samples: Array) -> tuple[Array, Array, Array]:
     """Bin edges, the percentage of samples in each, and that of the Gaussian with the same mean and SD."""
     if not samples.any():
-        raise InputError("The channel is flat, so it has no distribution. Choose another.")
+        raise InputError(messages.NO_DISTRIBUTION())
     edges = samples.mean() + samples.std() * np.linspace(-5, 5, 82)
     return (
         edges,
@@ -189,14 +187,11 @@ def partner(run: Run, signal: Signal) -> Signal:
     signals = run.signals_of(signal.trial)
     if wanted := run.recipe.pair.channel:
         if wanted == signal.name or wanted not in signals:
-            raise InputError(
-                f"“{wanted}” is not another channel of this recording. Choose a different second muscle.",
-                fix={"pair.channel": ""},
-            )
+            raise InputError(messages.NO_SUCH_PARTNER(channel=wanted))
         return signals[wanted]
     names = [name for name, each in signals.items() if each.kind == "emg" or each is signal]
     if len(names) < 2:
-        raise LackingError("This needs two EMG channels, and the recording has one.")
+        raise LackingError(messages.ONE_CHANNEL())
     return signals[names[(names.index(signal.name) + 1) % len(names)]]
 
 
@@ -204,12 +199,12 @@ def partner(run: Run, signal: Signal) -> Signal:
 def cross_talk_curve(run: Run, signal: Signal, other: Signal) -> tuple[Array, Array]:
     """Lags in ms, and the normalized cross-correlation at each."""
     if other.rate_hz != signal.rate_hz:
-        raise InputError("The two channels have different sampling rates. Choose two with the same rate.")
+        raise InputError(messages.RATES_DIFFER())
     first, second = (filtered(run, each).samples[interval(run, each)] for each in (signal, other))
     if not all(present(samples).any() for samples in (first, second)):
-        raise InputError("One of the two channels is flat. Choose another.")
+        raise InputError(messages.FLAT_PARTNER())
     lags, correlation = measures.cross_correlation(first, second, signal.index(run.recipe.pair.max_lag / 1000))
-    run.inform("A high R may be volume conduction or a common drive to both muscles; correlation cannot tell which.")
+    run.inform(messages.CAUSE_UNKNOWN())
     return lags / signal.rate_hz * 1000, correlation
 
 

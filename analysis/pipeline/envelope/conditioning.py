@@ -10,6 +10,7 @@ from analysis.methods import envelope as smoothers
 from analysis.methods.quality import is_only_noise
 from analysis.methods.spectrum import Spectrum
 from analysis.model import Array
+from analysis.pipeline.envelope import messages
 from analysis.pipeline.envelope.inspection import Inspected, inspected, usable_samples
 from analysis.pipeline.run import Run, Signal, stage
 
@@ -42,8 +43,7 @@ def below_nyquist(run: Run, name: str, cutoff_hz: float, rate_hz: float) -> floa
     usable = filters.usable_cutoff(cutoff_hz, rate_hz)
     if usable != cutoff_hz:
         run.warn(
-            f"The {name} of {cutoff_hz:g} Hz is not below half the sampling rate ({rate_hz / 2:g} Hz), "
-            f"so it was lowered to {usable:g} Hz.",
+            messages.CUTOFF_LOWERED(name=name, cutoff_hz=cutoff_hz, nyquist_hz=rate_hz / 2, usable_hz=usable),
             general=True,
         )
     return usable
@@ -64,14 +64,9 @@ def conditioning_filters(run: Run, rate_hz: float) -> list[filters.Filter]:
             )
     high = below_nyquist(run, "low-pass", band.high, rate_hz)
     if band.low >= high != band.high:
-        raise InputError(
-            f"A sampling rate of {rate_hz:g} Hz leaves nothing above the {band.low:g} Hz high-pass. Check the rate, "
-            "in samples per second, on the Data page; or lower the high-pass."
-        )
+        raise InputError(messages.RATE_BELOW_HIGH_PASS(rate_hz=rate_hz, low_hz=band.low))
     if band.low >= high:
-        raise InputError(
-            f"The high-pass ({band.low:g} Hz) must be below the low-pass ({high:g} Hz). Lower the high-pass."
-        )
+        raise InputError(messages.EMPTY_BAND(low_hz=band.low, high_hz=high))
     if run.recipe.ecg.method == "high-pass" and rate_hz > 70:
         chain.append(filters.butterworth(30.0, None, 4, rate_hz, zero_phase=zero_phase))
         run.describe(f"ECG was reduced by a 30 Hz Butterworth high-pass ({passes(4, zero_phase)}).")
@@ -85,9 +80,9 @@ def conditioning_filters(run: Run, rate_hz: float) -> list[filters.Filter]:
 def _without_beats(run: Run, samples: Array, rate_hz: float) -> Array:
     beats = ecg.find_beats(samples, rate_hz)
     if not len(beats):
-        run.inform("No regular heartbeat was found, so nothing was subtracted.")
+        run.inform(messages.NO_HEARTBEATS())
         return samples
-    run.inform(f"{len(beats)} heartbeats were subtracted.")
+    run.inform(messages.HEARTBEATS_SUBTRACTED(count=len(beats)))
     run.describe("Heartbeats were detected in each channel, and their averaged template was subtracted.")
     return ecg.subtract_beats(samples, beats, rate_hz)
 
@@ -102,32 +97,15 @@ def _warn_of_what_passed(run: Run, signal: Signal, found: Inspected, samples: Ar
     """The faults whose weight depends on the filters."""
     rate_hz = signal.rate_hz
     if run.recipe.ecg.method != "template" and ecg.power_share(passed, found.beats, rate_hz) > _MUCH_ECG:
-        run.warn(
-            f"Heartbeats make up over {100 * _MUCH_ECG:g} % of the power. They raise the amplitude, lower the median "
-            "frequency, and pass for activations.",
-            {"ecg.method": "template"},
-        )
+        run.warn(messages.HEARTBEATS(percent=100 * _MUCH_ECG))
     elif is_only_noise(samples, passed, rate_hz, hummed=found.without_hum is not None):
-        run.warn(
-            "There is no sign of muscle activity: the signal is steady, and lacks the spectrum of EMG. Check the "
-            "electrode, or drop the channel."
-        )
+        run.warn(messages.ONLY_NOISE())
     elif found.moving and not len(found.beats) and _is_much_movement(run, found.moving, rate_hz):
-        run.warn(
-            "Drift or movement artefact gets through the high-pass. It raises the amplitude, and lowers the median "
-            "frequency. If it is brief, mark it as an artefact on the Envelope page.",
-            {"bandpass.low": max(20, run.recipe.bandpass.low + 10)},
-        )
+        run.warn(messages.MOVEMENT(fix={"bandpass.low": max(20, run.recipe.bandpass.low + 10)}))
     if len(spikes := faults.spikes(passed, rate_hz)):
-        run.warn(
-            f"{len(spikes)} spike(s) tower over the rest, the first at {spikes[0] / rate_hz:.2f} s. They inflate peaks "
-            "and RMS. Unless they are evoked, mark them as artefacts on the Envelope page."
-        )
+        run.warn(messages.SPIKES(count=len(spikes), first_s=spikes[0] / rate_hz))
     if faults.is_coarse(signal.samples(), passed):
-        run.warn(
-            "The signal is smaller than one step of the converter, so its amplitude and spectrum are largely rounding. "
-            "Record again with more gain."
-        )
+        run.warn(messages.COARSE())
 
 
 @stage(inspected, "ecg", "bandpass", cut=_part_of)
@@ -154,10 +132,7 @@ def filtered(run: Run, signal: Signal) -> Filtered:
 
 def warn_of_an_envelopes_spectrum(run: Run, signal: Signal) -> None:
     if inspected(run, signal, run.recipe.bandpass.input).holds == "rectified":
-        run.warn(
-            "The frequencies of a rectified signal or an envelope are not those of EMG. Export the raw signal.",
-            about=signal,
-        )
+        run.warn(messages.SPECTRUM_OF_ENVELOPE(), about=signal)
 
 
 @stage(filtered, cut=Signal.own_part)
@@ -226,11 +201,7 @@ def envelope(run: Run, signal: Signal) -> Array:
             f"{passes(settings.order, not causal)})."
         )
     if delay := envelope_delay_s(run, rate):
-        run.warn(
-            f"The causal smoother delays the envelope by {delay * 1000:.0f} ms, so its peaks come late.",
-            {"envelope.phase": "zero"},
-            general=True,
-        )
+        run.warn(messages.DELAYED(delay_ms=delay * 1000), general=True)
     return stretches.masked(outline, source.gaps, reach)
 
 

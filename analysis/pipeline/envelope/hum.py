@@ -2,6 +2,7 @@
 
 from analysis.methods import faults, mains, spectrum, stretches
 from analysis.model import Array
+from analysis.pipeline.envelope import messages
 from analysis.pipeline.run import Run
 
 _MUCH = 0.05  # of the power
@@ -13,9 +14,7 @@ def warn_of_what_stays(run: Run, hum: mains.Hum | None, plain: spectrum.Spectrum
     if hum and hum.is_tone:
         if notch != str(hum.nominal_hz):
             run.inform(
-                f"A steady tone of {hum.clearest * hum.nominal_hz} Hz holds much of the power. It is taken for a test "
-                "signal and kept; if it comes from the mains, notch it.",
-                {"notch.mains": str(hum.nominal_hz)},
+                messages.TONE_KEPT(frequency_hz=hum.clearest * hum.nominal_hz, fix={"notch.mains": str(hum.nominal_hz)})
             )
         return
     if hum and hum.matters and notch != "auto":
@@ -25,11 +24,7 @@ def warn_of_what_stays(run: Run, hum: mains.Hum | None, plain: spectrum.Spectrum
     else:
         return
     if notch != str(nominal):
-        run.warn(
-            f"There is mains hum at {nominal} Hz. It raises amplitudes, pulls MDF and MNF towards it, and can pass for "
-            "activity.",
-            {"notch.mains": remedy},
-        )
+        run.warn(messages.HUM(mains_hz=nominal, fix={"notch.mains": remedy}))
 
 
 def _in_band(plain: spectrum.Spectrum) -> float:
@@ -41,12 +36,9 @@ def subtracted(run: Run, samples: Array, gaps: Array, rate_hz: float, hum: mains
     gapped, still = stretches.masked(samples, gaps), faults.dropouts(samples, rate_hz)
     waveform, jumps = mains.fitted_hum(stretches.masked(gapped, still), rate_hz, hum, run.recipe.notch.harmonics)
     waveform[stretches.mask_of(still, len(samples))] = 0  # silence has no hum to take away
-    run.inform(f"Mains hum at {hum.nominal_hz} Hz was found and subtracted.")
+    run.inform(messages.HUM_SUBTRACTED(mains_hz=hum.nominal_hz))
     if len(jumps):
-        run.warn(
-            f"The mains hum changes abruptly {len(jumps)} time(s), first at {jumps[0]:.1f} s. What is left of it there "
-            "can pass for activity: mark it as an artefact on the Envelope page."
-        )
+        run.warn(messages.HUM_JUMPS(count=len(jumps), first_s=jumps[0]))
     run.describe(
         f"Where a mains line was found ({hum.nominal_hz} Hz), it and its harmonics were subtracted as slowly varying "
         "sinusoids, fitted with most weight on the quiet stretches."

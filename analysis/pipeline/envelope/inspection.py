@@ -6,11 +6,12 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.formats.common.channel_kinds import hold_length
+from analysis.messages import as_message
 from analysis.methods import ecg, faults, mains, spectrum, stretches
 from analysis.methods import envelope as smoothers
 from analysis.methods.spectrum import Spectrum
-from analysis.model import DOUBT, Array
-from analysis.pipeline.envelope import hum
+from analysis.model import Array
+from analysis.pipeline.envelope import hum, messages
 from analysis.pipeline.envelope.messages import SWEEPS as SWEEPS
 from analysis.pipeline.run import Run, Signal, stage, unchanged
 from analysis.study.sweeps import looks_like_sweeps
@@ -37,48 +38,39 @@ def _without_dropouts(run: Run, samples: Array, rate_hz: float) -> Array:
         return samples
     seconds = np.diff(still).sum() / rate_hz
     if seconds > _MOST_DROPPED * len(samples) / rate_hz:  # so much may be a device that silences the rest
-        run.warn(
-            f"The signal stands exactly still for {seconds:.3g} s, which counts as rest. If the device was not "
-            "recording then, averages read low: mark it as an artefact on the Envelope page."
-        )
+        run.warn(messages.STILL_AS_REST(seconds=seconds))
         return samples
-    run.warn(
-        f"The signal stands exactly still for {seconds:.3g} s, in {len(still)} place(s). These dropouts are left out "
-        "of every result."
-    )
+    run.warn(messages.DROPOUTS(seconds=seconds, places=len(still)))
     return stretches.masked(samples, still)
 
 
 def usable_samples(run: Run, signal: Signal) -> tuple[Array, Array]:
     """Gap-free samples, and the gaps. Marked artefacts are gaps, or set to the signal's zero."""
     samples = _without_dead_ends(signal.samples())
-    for note in signal.recording().notes:
-        if note.startswith(DOUBT):
-            run.warn(note.removeprefix(DOUBT))
+    for note in map(as_message, signal.recording().notes):  # a script's recording may hold plain text
+        if note.doubt:
+            run.warn(note)
     if len(stretches.present(samples)) < _SHORTEST:
-        raise InputError(f"The channel has under {_SHORTEST} samples, too few to filter. Export a longer stretch.")
+        raise InputError(messages.TOO_SHORT(fewest=_SHORTEST))
     if (missing := len(samples) - len(stretches.present(samples))) > 0:
-        run.warn(f"{missing} sample(s) are missing. They are bridged for filtering, and left out of every result.")
+        run.warn(messages.MISSING_SAMPLES(missing=missing))
     samples = _without_dropouts(run, samples, signal.rate_hz)
     if signal.artefacts:
         marked = stretches.mask_of(np.array([[*map(signal.index, span)] for span in signal.artefacts]), len(samples))
         rest = stretches.present(samples[~marked])
         if len(rest) < _SHORTEST:
-            raise InputError("The whole channel is marked as an artefact. Undo the mark.")
+            raise InputError(messages.ALL_ARTEFACT())
         zero = run.recipe.artefacts.handling == "zero"
         samples = np.where(marked, rest.mean() if zero else np.nan, samples)
         run.describe(f"Stretches marked by hand as artefacts were {'set to zero' if zero else 'left out'}.")
         if zero:
-            run.warn("Artefacts are set to zero, which pulls averages down there.", {"artefacts.handling": "omit"})
+            run.warn(messages.ARTEFACTS_ZEROED())
     return stretches.bridged(samples)
 
 
 def warn_of_clipping(run: Run, samples: Array, *, rectified: bool = False) -> None:
     if share := faults.clipped_share(samples, top_only=rectified):
-        run.warn(
-            f"The signal is clipped ({share:.2%} of its samples), so peaks read low and the spectrum high. Record "
-            "again with less gain."
-        )
+        run.warn(messages.CLIPPED(share=share))
 
 
 @dataclass(frozen=True)
@@ -93,26 +85,20 @@ class Inspected:
 
 def _holds(run: Run, samples: Array, rate_hz: float, given: str) -> str:
     if samples.min() == samples.max():
-        run.warn("The channel is flat: it holds no signal. Check the electrode, or leave the channel out.")
+        run.warn(messages.FLAT())
         return "nothing"
     if given == "rectified" or (given == "auto" and smoothers.is_rectified(samples, rate_hz)):
-        run.inform("The channel is already rectified or an envelope, so it is not band-passed.")
+        run.inform(messages.RECTIFIED())
         run.describe("Channels that were already rectified were not band-passed.")
         return "rectified"
     if given == "auto" and hold_length([samples]) and faults.stays_after_jumps(samples):
-        run.inform("The samples are held, which folds the muscle's power down to 0 Hz, so only drift is filtered out.")
+        run.inform(messages.HELD())
         run.describe("Channels with held samples were only high-passed, at 1 Hz (Butterworth, order 2, zero phase).")
         return "held"
     if given == "raw" and smoothers.is_rectified(samples, rate_hz):
-        run.warn(
-            "The channel looks like an envelope, of which a band-pass leaves only the ripple.",
-            {"bandpass.input": "auto"},
-        )
+        run.warn(messages.ENVELOPE_TAKEN_AS_RAW())
     if rate_hz < 900:
-        run.warn(
-            f"At {rate_hz:g} Hz part of the EMG band is lost, so amplitudes and frequencies read low. "
-            "Record at 1000 Hz or more."
-        )
+        run.warn(messages.LOW_RATE(rate_hz=rate_hz))
     return "raw"
 
 

@@ -16,6 +16,7 @@ from analysis.methods.amplitude import rms
 from analysis.methods.envelope import highest_mean, is_rectified, moving_average
 from analysis.methods.stretches import present
 from analysis.model import Array, Trial
+from analysis.pipeline.envelope import messages
 from analysis.pipeline.envelope.conditioning import envelope, envelope_filter, filtered, window_length
 from analysis.pipeline.run import Run, Signal, stage, unchanged
 
@@ -107,11 +108,7 @@ def _note_gain(run: Run, signal: Signal) -> None:
     if (own or gain) != 1:
         run.describe(f"Amplitudes were divided by the amplifier's gain of {own or gain:g}.")
     if signal.kind == "emg" and faults.is_amplified(loudest * VOLTS.get(signal.unit, 0) / gain):
-        run.inform(
-            "No muscle gives so many volts at the skin: they are an amplifier's output, or the unit is wrong. Enter "
-            "the gain under Normalization, or for each channel on the Data page.",
-            about=signal,
-        )
+        run.inform(messages.AMPLIFIED(), about=signal)
 
 
 def _first_unit(run: Run) -> str | None:
@@ -129,11 +126,7 @@ def _converted(run: Run, signal: Signal) -> Scale:
     if unit in VOLTS and signal.unit in VOLTS:
         return Scale(VOLTS[signal.unit] / VOLTS[unit] / gain_of(run, signal), unit)
     if unit is not None and unit != signal.unit and signal.kind == "emg":
-        run.warn(
-            f"The study mixes the units “{unit or 'none'}” and “{signal.unit or 'none'}”, which cannot be compared. "
-            "Set the units on the Data page.",
-            about=signal,
-        )
+        run.warn(messages.MIXED_UNITS(first=unit or "none", second=signal.unit or "none"), about=signal)
     return Scale(1 / gain_of(run, signal), signal.unit)
 
 
@@ -172,11 +165,7 @@ def _reference(run: Run, signal: Signal, kind: Kind) -> float:
     peers = [peer for peer in named if peer]
     peers = [peer for peer in peers if not peer.dropped or peer.trial is signal.trial]
     if not peers:
-        raise LackingError(
-            f"Subject {signal.trial.subject} has no MVC trial with this muscle. Tick MVC for one on the Data page, "
-            "name a segment “MVC” on the Chart, or choose another reference.",
-            fix={"normalization.method": "subject-max"},
-        )
+        raise LackingError(messages.NO_MVC(subject=signal.trial.subject))
 
     def level(peer: Signal) -> float:
         if settings.method == "mvc":
@@ -209,15 +198,12 @@ def scale(run: Run, signal: Signal, kind: Kind = "envelope") -> Scale:
         kind = "envelope"
     factor = _converted(run, signal).factor
     if settings.method == "trial-peak":
-        run.warn(
-            "Every trial now peaks at 100 %, which erases any difference in amplitude between conditions.",
-            {"normalization.method": "subject-max"},
-        )
+        run.warn(messages.EVERY_PEAK_IS_100())
         reference = _highest(run, signal, kind) * factor
     else:
         reference = _remembered(run, signal, kind)
     if not reference > 0:
-        raise InputError("The channel is flat, so there is nothing to normalize it to. Check the electrode.")
+        raise InputError(messages.NO_REFERENCE())
     named = _REFERENCES.get(settings.method, f"the highest {settings.mvc_window:g} ms mean of that subject's MVC trial")
     run.describe(f"For each muscle, amplitudes are percentages of {named}.")
     if _own_mvcs(run, signal.trial):
@@ -227,9 +213,5 @@ def scale(run: Run, signal: Signal, kind: Kind = "envelope") -> Scale:
     if settings.method == "mvc" and not signal.trial.is_mvc:
         held = _sustained(run, signal, "envelope", settings.mvc_window) * factor
         if held > _remembered(run, signal, "envelope"):
-            run.warn(
-                f"The envelope exceeds 100 % MVC over {settings.mvc_window:g} ms. The MVC trial may not have been "
-                "maximal; check it.",
-                about=signal,
-            )
+            run.warn(messages.OVER_MVC(window_ms=settings.mvc_window), about=signal)
     return Scale(100 * factor / reference, "%")

@@ -5,6 +5,7 @@ import numpy as np
 from analysis.methods import amplitude, spectrum
 from analysis.methods.stretches import present
 from analysis.model import Array
+from analysis.pipeline.envelope import messages
 from analysis.pipeline.envelope.conditioning import filtered
 from analysis.pipeline.envelope.normalization import scale
 from analysis.pipeline.run import Run, Signal, stage
@@ -26,7 +27,7 @@ def _sizes(run: Run, signal: Signal, bounds: Bounds) -> Array:
 @stage(filtered, on_disk=True)
 def _frequencies(run: Run, signal: Signal, bounds: Bounds) -> Array:
     if filtered(run, signal).was_rectified:
-        run.inform("An envelope has none of the frequencies of EMG, so MDF and MNF are left empty.")
+        run.inform(messages.NO_FREQUENCIES())
         return np.full((len(bounds), 2), np.nan)
     return spectrum.stretch_frequencies(_pieces(run, signal, bounds), signal.rate_hz)
 
