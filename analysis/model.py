@@ -14,6 +14,7 @@ from analysis.messages import Wording
 Array = NDArray[Any]
 KINDS = ("emg", "eeg", "footswitch", "force", "other")
 DOUBT = "Check: "  # starts a reader's note that must also stand beside every result
+FORMS = ("raw", "envelope")
 SIDES = ("left", "right")
 ALL = ""  # in place of a content id: every recording of the study
 NO_SUCH_CHANNEL = Wording("no-such-channel", "There is no channel “{name}”. Choose one of: {names:list}.")
@@ -37,6 +38,8 @@ class Channel:
     side: str = ""
     reason: str = ""  # why it has this kind
     gain: float | None = None  # the amplifier's, if the user gave it; the samples are already divided by it
+    form: str = ""  # of an EMG channel: one of FORMS
+    form_in_doubt: bool = False  # the other form is about as likely, so the user is asked
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "samples", _read_only(self.samples))
@@ -85,6 +88,14 @@ class Truth:
     bursts_s: Array
 
 
+@dataclass(frozen=True)
+class Reading:
+    """One way to read a file. `meaning` tells it from the others in a few words, such as "time in ms: 1000 Hz"."""
+
+    layout: str
+    meaning: str
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """Channels on one clock. `part` tells the recordings of one file apart."""
@@ -98,6 +109,12 @@ class Recording:
     formerly: tuple["Recording", ...] = field(default=(), kw_only=True)
     # The rates that its time columns give: for one with no unit, a rate for each unit that it may have.
     clock_hz: tuple[float, ...] = field(default=(), kw_only=True)
+    # For a table or a tree: the line that reads its file in just this way.
+    layout: str = field(default="", kw_only=True)
+    # Where the layout was guessed and others are about as likely: all of them, the one in force first.
+    readings: tuple[Reading, ...] = field(default=(), kw_only=True)
+    # Where the rate was found, to follow "from": such as "the time column". Empty if the format always states it.
+    rate_source: str = field(default="", kw_only=True)
     notes: tuple[str, ...] = ()
     part: str = ""
     clock_start_s: float = 0.0  # the first sample's time on the file's own clock
