@@ -145,6 +145,7 @@ class Trial:
     events_key: str = ""  # changes when events are edited by hand, which no filter needs to know
     whole: "Trial | None" = None  # if this trial is a segment: the recording that it is cut from
     segment: Segment | None = None
+    remarks: Mapping[str, str] = field(default_factory=dict, kw_only=True)  # columns of the tables that are no factors
 
     @property
     def is_mvc(self) -> bool:
@@ -207,14 +208,20 @@ class Study:
     description: str = ""
     problems: tuple[str, ...] = ()  # files that were left out, and why
     marks: Mapping[str, Marks] = field(default_factory=dict)  # by content id, or ALL
+    orders: Mapping[str, tuple[str, ...]] = field(default_factory=dict, kw_only=True)  # of the levels, by factor
 
     @cached_property
     def factors(self) -> tuple[str, ...]:
         return ("condition", *dict.fromkeys(name for trial in self.trials for name in trial.factors))
 
     def levels(self, factor: str) -> list[str]:
-        """The factor's values in order of appearance, which fixes their colours."""
+        """The factor's values in the order that fixes their places, their colours and the signs of differences.
+
+        Those that `orders` lacks follow in order of appearance. What only MVC trials have comes last.
+        """
         if factor == "side":
             return list(SIDES)
-        ordered = sorted(self.trials, key=lambda trial: trial.is_mvc)
-        return list(dict.fromkeys(level for trial in ordered if (level := trial.labels.get(factor))))
+        places = {level: at for at, level in enumerate(self.orders.get(factor, ()))}
+        found = [(trial.is_mvc, level) for trial in self.trials if (level := trial.labels.get(factor))]
+        found.sort(key=lambda each: (each[0], places.get(each[1], len(places))))
+        return list(dict.fromkeys(level for _, level in found))

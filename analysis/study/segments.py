@@ -13,6 +13,7 @@ from analysis import cache
 from analysis.errors import InputError
 from analysis.formats.common.decoding import header_key, read_records
 from analysis.model import Recording, Segment, Study, Trial, Truth
+from analysis.study.labels.level_order import proposed_orders
 from analysis.study.study_table import factor_name
 
 FACTOR = "segment"  # holds the label, where the recordings' own conditions differ
@@ -78,7 +79,9 @@ def cut_into(study: Study, segments: Mapping[str, Sequence[Segment]]) -> Study:
                     segment=replace(segment, label=label),
                 )
             )
-    return replace(study, trials=tuple(trials))
+    # A study with no stated order goes by appearance, and so do its segments.
+    orders = proposed_orders((trial.labels for trial in trials), study.orders) if study.orders else {}
+    return replace(study, trials=tuple(trials), orders=orders)
 
 
 def read_segment_table(path: Path, clock_start_s: float) -> tuple[Segment, ...]:

@@ -18,6 +18,7 @@ from analysis.formats.stated.sources import kind_of
 from analysis.model import Recording, Study
 from analysis.simulate import open_example
 from analysis.study.entries import files_of, files_under, scan, trials_of
+from analysis.study.labels.level_order import proposed_orders
 from analysis.study.storage import archives
 from analysis.study.storage.documents import retry, writing
 from analysis.study.storage.layouts import refused_files
@@ -89,6 +90,7 @@ def open_path(path: Path, rate_hz: float | None = None, layout: str = "") -> Stu
         description=listed.description,
         problems=(*listed.problems, *gone),
         marks=listed.marks,
+        orders=proposed_orders(trial.labels for trial in trials),
     )
 
 

@@ -65,6 +65,70 @@ TASK = re.compile(
     r"calf|arm|leg|hand|wrist|elbow|knee|ankle|thumb|index|(?:non-?)?dominant|lento|rapido|fuerte|leve|pesado|with(?:out)?"
 )
 
+# Words that are levels of a well-known factor, by the factor's name and their rank. A level of lower rank comes first,
+# and a word that is not listed has rank 0. Each is a pattern for a word in lower case and without accents.
+_OCCASION = r"(?:test|teste|fatigue|fatiga|exercise|training|op|stretch|intervention)?"
+SCALES: dict[str, dict[float, str]] = {
+    "group": {
+        -3: r"controls?|controles?|controll[oi]|ctrl|ctl|kontroll(?:e|gruppe)?|temoins?|placebo|sham|healthy|"
+        r"san[oa]s?|sains?|gesund|saudavel|untrained|sedentary|novices?|beginners?|young|jovenes|joven|jeunes?|jung",
+        0: r"(?:fe)?males?|(?:wo)?m[ae]n|hombres?|mujer(?:es)?|hommes?|femmes?|manner|frauen|boys?|girls?",
+        1: r"trained|treated|treatment|intervention|experimental|patients?|pacientes?|patienten|athletes?|experts?|"
+        r"old(?:er)?|elderly|mayores|entrenad[oa]s?|trainiert|injured|stroke",
+    },
+    "time": {
+        -3: r"baseline|basal",
+        -1: rf"pre{_OCCASION}|before|antes|avant|vor(?:her)?|prima|voor|fresh|unfatigued|"
+        r"start|begin(?:ning)?|early|first|initial|inicio|inicial|debut|anfang|morning",
+        -0.2: r"during|durante|pendant|wahrend|tijdens|mid(?:dle)?",
+        1: rf"post{_OCCASION}|after|despues|depois|apos|pos|apres|nach(?:her)?|dopo|na|fatigued?|fatiga|tired|"
+        r"end|late|last|final|fin|ende|evening",
+        2: r"recovery|recuperacion|recuperation|erholung|follow(?:up)?|retention|retest",
+    },
+    "speed": {
+        -1: r"slow(?:ly)?|lent[oae]?|despacio|devagar|langsam|langzaam",
+        1: r"fast|quick|rapid[oae]?|vite|schnell|veloce|snel",
+    },
+    "load": {
+        -2: r"unloaded|noload|empty|bodyweight",
+        -1: r"light|liger[oa]|leve|leger|legere|leicht|legger[oa]|licht",
+        1: r"heavy|loaded|pesad[oa]|lourde?|schwer|pesante|zwaar",
+    },
+    "effort": {
+        -3: r"rest(?:ing)?|relax(?:ed)?|repos|reposo|repouso|riposo|ruhe|rust",
+        -1: r"weak|soft|gentle|easy|mild|submax(?:imal)?|debil|suave|faible|schwach|frac[oa]|debole|zwak",
+        1: r"strong|hard|fuerte|forte?|stark|sterk",
+        2: r"max(?:imal|imum|im[oa])?",
+    },
+    "level": {
+        -1: r"low|baj[oa]|baix[oa]|bas|basse|bass[oa]|niedrig|laag|minimal|minimum|half",
+        1: r"high|alt[oa]|haute?|hoch|hoog|full",
+    },
+    "size": {
+        -1: r"small|short|narrow|pequen[oa]|petite?|klein|piccol[oa]",
+        1: r"big|large|long|wide|grande?|gross|groot",
+    },
+    "limb": {-1: r"dominant|dominante|dom|unaffected", 1: r"nondominant|nondom|affected"},
+}
+# These have a rank, but belong to no one factor.
+_OTHER_RANKS = {
+    -2: r"without|none|sin|sans|ohne|senza|sem|zonder",
+    -1: r"left|izquierd[oa]|gauche|links|esquerd[oa]|sinistra",
+    -0.2: r"normal|medium|moderate|medi[oa]|moderad[oa]|moyen(?:ne)?|mittel|preferred|comfortable",
+}
+NEGATIONS = frozenset({"no", "non", "not", "nicht", "nao"})
+INTENSIFIERS = frozenset({"very", "extra", "muy", "muito", "tres", "sehr", "molto", "zeer"})
+_RANKED = [
+    (re.compile(words), scale, rank)
+    for scale, ranks in (*SCALES.items(), ("", _OTHER_RANKS))
+    for rank, words in ranks.items()
+]
+
+
+def rank_of(word: str) -> float:
+    """For a plain word: below 0 if it usually comes first, as “before” does, and above 0 if it comes last."""
+    return next((rank for words, _, rank in _RANKED if words.fullmatch(word)), 0)
+
 
 def folded(text: str) -> str:
     """The same for all spellings that differ only in case, or in how their letters are encoded."""
