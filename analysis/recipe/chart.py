@@ -1,6 +1,7 @@
 """Parameters of segments, and of the Chart page."""
 
 from analysis.recipe.fields import Section, choice, instant, integer, number, text
+from analysis.recipe.measures import in_segments_table
 
 RULES = {
     "marked": "Marked by hand",
@@ -98,23 +99,12 @@ class Chart(Section):
     end: float | None = instant("Measure to", "none", "Set by dragging.", internal=True)
 
 
+def _headings(*, of_sensor: bool) -> dict[str, str]:
+    return {column: measure.heading for column, measure in in_segments_table(of_sensor=of_sensor).items()}
+
+
 class Sheet(Section):
     """Table of segments"""
 
-    emg: str = choice(
-        "For EMG",
-        {
-            "rms": "RMS",
-            "arv": "ARV",
-            "iemg": "iEMG",
-            "max": "Envelope peak",
-            "peak_to_peak": "Peak to peak",
-            "mdf_hz": "MDF",
-        },
-        "The table below has them all.",
-    )
-    other: str = choice(
-        "For force and angle",
-        {"mean": "Mean", "max": "Maximum", "min": "Minimum", "time_to_half_s": "Time to half"},
-        "These are never filtered.",
-    )
+    emg: str = choice("For EMG", _headings(of_sensor=False), "The table below has them all.")
+    other: str = choice("For force and angle", _headings(of_sensor=True), "These are never filtered.")

@@ -3,10 +3,9 @@
 from typing import Any
 
 from analysis.recipe.fields import Section, choice, text
-from analysis.recipe.hypothesis import CHANNEL_MEASURES, MEASURES
+from analysis.recipe.measures import CHOICES, MEASURES, SENSOR_MEASURES
 
 NO_FACTOR = "none"
-_MEASURES = {**MEASURES, **{key: f"Force or angle: {label.lower()}" for key, label in CHANNEL_MEASURES.items()}}
 
 
 def _channel(section: str) -> Any:
@@ -15,14 +14,14 @@ def _channel(section: str) -> Any:
         "Automatic",
         "What a mean, an extreme or a time to half is taken of. It is not filtered.",
         names="sensors",
-        when={f"{section}.measure": tuple(CHANNEL_MEASURES)},
+        when={f"{section}.measure": SENSOR_MEASURES},
     )
 
 
 class Summary(Section):
     """Summary"""
 
-    measure: str = choice("Measure", _MEASURES, "One number for each segment or recording.")
+    measure: str = choice("Measure", CHOICES, "One number for each segment or recording.")
     channel: str = _channel("summary")
     by: str = text("By", "Automatic", "What runs along the bottom.", names="factors")
     groups: str = text("Groups", "Automatic", "A second factor, with a colour for each level.", names="groupings")
@@ -33,7 +32,7 @@ class Summary(Section):
 class Relation(Section):
     """Relation"""
 
-    measure: str = choice("Measure", _MEASURES, "One point for each segment or recording.")
+    measure: str = choice("Measure", CHOICES, "One point for each segment or recording.")
     channel: str = _channel("relation")
     x: str = text("Against", "Automatic", "A channel, or a factor whose levels are numbers.", names="quantities")
     by: str = text("A line for each", "Automatic", "Each subject always has lines of their own.", names="groupings")
@@ -41,6 +40,6 @@ class Relation(Section):
     without: str = text("Leave out", "Nothing", "Labels with commas between, such as “rest, fatigue”.")
     reading: str = choice(
         "Value of the channel",
-        {key: CHANNEL_MEASURES[key] for key in ("mean", "max", "min")},
+        {key: MEASURES[key].name for key in ("mean", "max", "min")},
         "Which number of the force or angle places each point.",
     )

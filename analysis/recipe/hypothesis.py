@@ -1,31 +1,8 @@
 """Parameters for comparing groups by eye and by test."""
 
 from analysis.recipe.fields import Section, choice, integer, number, switch, text
+from analysis.recipe.measures import CHOICES, SENSOR_MEASURES
 
-MEASURES = {
-    "rms": "RMS amplitude",
-    "arv": "Average rectified value",
-    "iemg": "Integrated EMG",
-    "peak": "Envelope peak",
-    "peak-height": "Activation peak height",
-    "fwhm": "Activation FWHM",
-    "duration": "Activation duration",
-    "mdf": "Median frequency",
-    "mnf": "Mean frequency",
-    "mdf-slope": "Fatigue slope of MDF",
-    "cycle-mean": "Gait cycle mean",
-    "cycle-peak": "Gait cycle peak",
-    "synergy-count": "Number of synergies",
-    "synergy-vaf1": "VAF of one synergy",
-    "wavelet-frequency": "Scalogram mean frequency",
-    "band-coherence": "Band coherence",
-    "latency": "Response latency",
-    "response-size": "Response peak to peak",
-    "response-area": "Response area",
-    "m-size": "M wave peak to peak",
-    "emd": "Electromechanical delay",
-}
-CHANNEL_MEASURES = {"mean": "Mean", "max": "Maximum", "min": "Minimum", "time-to-half": "Time to half maximum"}
 CURVES = {
     "envelope": "Envelope",
     "spectrum": "Spectrum",
@@ -66,17 +43,13 @@ class Compare(Section):
 class Test(Section):
     """Test options"""
 
-    measure: str = choice(
-        "Measure",
-        {**MEASURES, **{key: f"Force or angle: {label.lower()}" for key, label in CHANNEL_MEASURES.items()}},
-        "The number that is compared.",
-    )
+    measure: str = choice("Measure", CHOICES, "The number that is compared.")
     channel: str = text(
         "Force or angle channel",
         "Automatic",
         "What a mean, an extreme or a time to half is taken of. It is not filtered.",
         names="sensors",
-        when={"test.measure": tuple(CHANNEL_MEASURES)},
+        when={"test.measure": SENSOR_MEASURES},
     )
     during: str = choice(
         "Measure over",

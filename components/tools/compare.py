@@ -13,7 +13,7 @@ from analysis.pipeline.compare.group_curves import Group
 from analysis.pipeline.compare.measures import observe, repeat_noun
 from analysis.pipeline.compare.weighting import weighted_cells
 from analysis.pipeline.envelope.amplitude import chosen_stretches
-from analysis.recipe.hypothesis import MEASURES
+from analysis.recipe.measures import MEASURES
 from components.page.selection import Selection
 from components.page.view import Link, Number, Source, View
 from components.plots.figure import Axis, Figure, Panel, grid
@@ -127,7 +127,7 @@ def _numbers(selection: Selection, compared: Compared, source: Source, factor: s
         detail += counted(len(cell.values), "subject" if cell.of_subjects else noun)
         numbers.append(Number(level, cell.mean, observed[0].unit, detail))
     about = "" if factor == "channel" else chosen.muscle if factor == "side" else chosen.name
-    return [*numbers, Number("Mean of", text=MEASURES[compared.measure], detail=about)] if numbers else []
+    return [*numbers, Number("Mean of", text=MEASURES[compared.measure].name, detail=about)] if numbers else []
 
 
 def link_to_test(selection: Selection, measure: str, factor: str, subject: str = "") -> Link:

@@ -7,6 +7,7 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.model import Array
 from analysis.pipeline.tables import Rows, frame_of, length_of, parts_of
+from analysis.recipe.measures import MEASURES
 from components.page.markup import part
 from components.page.selection import Selection
 from components.page.table import IN_SIGNAL_UNITS, heading_of, table_html
@@ -27,11 +28,10 @@ _CURVES = {
 }
 _SUMMED_UP = ("summary", "wavelet-groups")  # their rows are means already
 # Only these have a mean that means something: clock times, p values and places in a cycle do not.
-_MEASURES = {
-    *("arv", "rms", "iemg", "peak", "peak_to_peak", "height", "area", "mean", "value", "snr_db", "variance_ratio"),
-    *("mdf_hz", "mnf_hz", "mean_frequency_hz", "min_hz", "max_hz", "mdf_slope_hz_per_s", "mnf_slope_hz_per_s"),
-    *("duration_s", "fwhm_s", "stance_percent", "latency_ms", "emd_ms", "m_latency_ms", "m_peak_to_peak"),
-    *("index_percent", "mean_ratio", "band_coherence", "max_correlation", "h_over_m", "velocity_m_per_s"),
+_AVERAGED = {
+    *(measure.column for measure in MEASURES.values() if not (measure.of_sensor or measure.of_all_muscles)),
+    *("height", "value", "snr_db", "variance_ratio", "min_hz", "max_hz", "mnf_slope_hz_per_s", "stance_percent"),
+    *("m_latency_ms", "index_percent", "mean_ratio", "max_correlation", "h_over_m", "velocity_m_per_s"),
 }
 _GROUPS = ("channel", "other", "eeg", "side", "band", "state", "estimator", "measure", "condition", "label")
 
@@ -50,7 +50,7 @@ def summary_html(name: str, parts: Sequence[Rows], factors: Sequence[str] = ()) 
     rows = frame_of(parts)
     for flag in {"kept", "in_average"} & set(rows):
         rows = rows[rows[flag].astype(bool)]
-    if not (measures := [key for key in rows if key in _MEASURES and rows[key].notna().any()]):
+    if not (measures := [key for key in rows if key in _AVERAGED and rows[key].notna().any()]):
         return ""
     rows = rows.astype(dict.fromkeys(measures, float))
     labels = [key for key in dict.fromkeys((*_GROUPS, *factors, "unit")) if key in rows]

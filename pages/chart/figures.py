@@ -1,15 +1,12 @@
 """What the Summary and Relation tabs share."""
 
-from analysis.pipeline.chart.readings import LABELS, every_signal
-from analysis.recipe.hypothesis import CHANNEL_MEASURES
+from analysis.pipeline.chart.readings import every_signal
+from analysis.recipe.measures import MEASURES
 from components.page.selection import Selection
 from components.page.view import ENVELOPE, Source
 from components.plots.figure import Axis
 
 FOLDED = (*ENVELOPE, "interval", "activations", "onsets", "peaks", "spectrum", "fatigue", "response")
-_ADJECTIVES = ("mean", "min", "max")  # “Mean force”, but “Median frequency of biceps”
-# Sizes, whose zero means something. A frequency or an angle would only be flattened by it.
-_FROM_ZERO = ("rms", "arv", "iemg", "peak", "peak-height", "cycle-mean", "cycle-peak", "time-to-half")
 
 
 def capitalized(text: str) -> str:
@@ -23,7 +20,7 @@ def is_swept(selection: Selection) -> bool:
 
 def source_of(selection: Selection, table: str, measure: str, *factors: str) -> Source:
     """The selected muscle on both sides, which may lie in different files; or all, where muscles are compared."""
-    if measure in CHANNEL_MEASURES or {"muscle", "channel"} & {factor.casefold() for factor in factors}:
+    if MEASURES[measure].of_sensor or {"muscle", "channel"} & {factor.casefold() for factor in factors}:
         return Source(table)
     chosen, run = selection.signal, selection.run.varied(quiet=True)
     names = (
@@ -34,10 +31,7 @@ def source_of(selection: Selection, table: str, measure: str, *factors: str) -> 
     return Source(table, channels=list(dict.fromkeys(names)))
 
 
-def measure_in_words(measure: str, channel: str) -> str:
-    return f"{LABELS[measure]} {'' if measure in _ADJECTIVES else 'of '}{channel}"
-
-
-def measure_axis(measure: str, unit: str, channel: str, shared: str = "") -> Axis:
-    label = measure_in_words(measure, channel) if measure in _ADJECTIVES else LABELS[measure]
-    return Axis(label, unit, shared=shared, from_zero=measure in _FROM_ZERO)
+def measure_axis(key: str, unit: str, channel: str, shared: str = "") -> Axis:
+    measure = MEASURES[key]
+    label = measure.in_words(channel) if measure.is_adjective else measure.name
+    return Axis(label, unit, shared=shared, from_zero=measure.from_zero)

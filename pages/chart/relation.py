@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.methods.statistics.regression import Estimate
 from analysis.pipeline.chart.relation import Fit, Relation, Series, SlopeTest, relation
+from analysis.recipe.measures import MEASURES
 from components.page.navigation import Tab
 from components.page.selection import Selection
 from components.page.view import Number, View
@@ -13,7 +14,7 @@ from components.plots.distribution import add_whiskers
 from components.plots.figure import Axis, Figure, Panel, grid
 from components.plots.formatting import counted, p_phrase, quantity, readable_unit, rounded
 from components.plots.theme import dash_for
-from pages.chart.figures import FOLDED, capitalized, is_swept, measure_axis, measure_in_words, source_of
+from pages.chart.figures import FOLDED, capitalized, is_swept, measure_axis, source_of
 
 _MOST_PANELS = 6  # for more people than this, their slopes say more than a panel each
 _MOST_SAID = 3
@@ -118,7 +119,7 @@ def _figure(selection: Selection, found: Relation) -> Figure:
         figure[0].append(_slope_panel(selection, found, subjects))
     banded = not (crowded or swept) and any(len(fit.x) > 2 for fit in found.fits)
     figure[0][0].heading = (
-        f"{measure_in_words(found.measure, _channel(found))} against {found.against.name}"
+        f"{MEASURES[found.measure].in_words(_channel(found))} against {found.against.name}"
         + " (shaded: 95 % confidence)" * banded
     )
     return figure
@@ -136,7 +137,7 @@ def _evidence(slope: Estimate, found: Relation) -> str:
 
 
 def _of_one_person(found: Relation) -> str:
-    fits, start = found.fits, measure_in_words(found.measure, _channel(found))
+    fits, start = found.fits, MEASURES[found.measure].in_words(_channel(found))
     if len(fits) > _MOST_SAID or any(len(fit.x) < 3 for fit in fits):
         return ""
     clauses = [
@@ -169,7 +170,7 @@ def _of_several(found: Relation) -> str:
     ]
     differences = [_difference(found, test, test.baseline) for test in found.tests if test.baseline]
     return " ".join(
-        [start, f"{measure_in_words(found.measure, _channel(found))} {', and '.join(clauses)}.", *differences]
+        [start, f"{MEASURES[found.measure].in_words(_channel(found))} {', and '.join(clauses)}.", *differences]
     )
 
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.model import Array
-from analysis.pipeline.chart.readings import LABELS
 from analysis.pipeline.chart.summary import Summary, summaries
 from analysis.pipeline.compare.weighting import Cell
+from analysis.recipe.measures import MEASURES
 from analysis.study.numeric_levels import numbers_in
 from components.page.navigation import Tab
 from components.page.selection import Selection
@@ -16,7 +16,7 @@ from components.plots.distribution import add_whiskers, jitter
 from components.plots.figure import Axis, Panel, grid
 from components.plots.formatting import counted, quantity
 from components.tools.compare import link_to_relation, link_to_test
-from pages.chart.figures import FOLDED, capitalized, is_swept, measure_axis, measure_in_words, source_of
+from pages.chart.figures import FOLDED, capitalized, is_swept, measure_axis, source_of
 
 _MOST_LEVELS, _MOST_NUMBERS = 60, 6
 
@@ -89,7 +89,7 @@ def _panel(selection: Selection, summary: Summary, levels: list[str], *, titled:
 def _heading(selection: Selection, found: list[Summary]) -> str:
     first, counts = found[0], [len(cell.values) for each in found for cell in each.cells.values()]
     channel = first.channel if len(found) == 1 else next(iter(first.cells.values())).observed[0].signal.muscle
-    what = LABELS[first.measure] if "channel" in first.factors else measure_in_words(first.measure, channel)
+    what = MEASURES[first.measure].name if "channel" in first.factors else MEASURES[first.measure].in_words(channel)
     words = f"{what} by {' and '.join(map(_word, first.factors))}"
     if max(counts) == 1 or is_swept(selection):
         return words

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.model import Array
-from analysis.pipeline.chart.readings import LABELS
 from analysis.pipeline.compare.weighting import Levels
 from analysis.pipeline.hypothesis.choice import spoken
 from analysis.pipeline.hypothesis.comparison import Comparison
 from analysis.pipeline.hypothesis.follow_up import Pair, along
+from analysis.recipe.measures import MEASURES
 from analysis.study.numeric_levels import in_numeric_order
 from components.page.selection import Selection
 from components.plots.distribution import jitter
@@ -41,7 +41,7 @@ def data_panel(
 ) -> Panel:
     """Every value, joined where they are paired. An interaction has a colour, and a line of means, for each group."""
     design, sample, at = result.design, result.design.sample, along(result)
-    term, label = design.term, LABELS[result.measure].replace("Activation ", "").replace("Gait ", "")
+    term, label = design.term, MEASURES[result.measure].name.replace("Activation ", "").replace("Gait ", "")
     shown = in_numeric_order(list(term.levels[at]))
     x = Axis(capitalized(spoken(term.factors[at])), ticks=shown)
     panel = Panel(x, Axis(capitalized(label), result.measure_unit, shared=shared), title)

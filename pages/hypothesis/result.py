@@ -4,15 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.pipeline.chart.readings import LABELS
 from analysis.pipeline.compare.factors import panel_of
-from analysis.pipeline.compare.measures import OF_ALL_MUSCLES
 from analysis.pipeline.envelope.amplitude import chosen_stretches
 from analysis.pipeline.hypothesis import follow_up, significance
 from analysis.pipeline.hypothesis.choice import in_words, listed, spoken
 from analysis.pipeline.hypothesis.comparison import Comparison
 from analysis.pipeline.hypothesis.follow_up import Pair
-from analysis.recipe.hypothesis import CHANNEL_MEASURES
+from analysis.recipe.measures import MEASURES
 from analysis.study.numeric_levels import numbers_in
 from components.page.selection import Selection
 from components.page.view import Link, Number, Source, View
@@ -29,9 +27,9 @@ ONE_FACTOR = "Choose another under “Between levels of”."
 def _own(selection: Selection, results: Sequence[Comparison]) -> list[Comparison]:
     """Those of the selected muscle. An interaction that is there comes first, since it qualifies the rest."""
     own = [result for result in results if result.channel == panel_of(selection.signal, result.design.factor)]
-    if selection.recipe.test.measure in OF_ALL_MUSCLES:  # there is one result for each leg
+    if MEASURES[selection.recipe.test.measure].of_all_muscles:  # there is one result for each leg
         own = [result for result in results if selection.signal.side and selection.signal.side in result.channel]
-    elif not own and selection.recipe.test.measure not in CHANNEL_MEASURES:
+    elif not own and not MEASURES[selection.recipe.test.measure].of_sensor:
         selection.run.warn(f"{selection.signal.name} could not be tested, so {results[0].channel} is shown.")
     own = own or [result for result in results if result.channel == results[0].channel]
     return sorted(own, key=lambda result: result.p - 1 if _leads(result) else 0)
@@ -178,7 +176,9 @@ def all_muscles(selection: Selection) -> View:
     for result in selection.first(sorted(results, key=lambda each: muscles.index(each.channel)), 32, "comparisons"):
         caption = f"{'✱ ' * result.found}{'interaction, ' * result.design.is_interaction}{adjusted_p(result)}"
         panels.append(with_caption(data_panel(selection, result, result.channel), caption))
-    panels[0].heading = f"{LABELS[results[0].measure]}, with p adjusted for {counted(len(results), 'comparison')}"
+    panels[
+        0
+    ].heading = f"{MEASURES[results[0].measure].name}, with p adjusted for {counted(len(results), 'comparison')}"
     found = sum(result.p_adjusted < alpha for result in results)
     numbers = [
         Number("Comparisons", len(results), detail="the plots give adjusted p"),

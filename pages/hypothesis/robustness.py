@@ -7,7 +7,7 @@ import numpy as np
 from analysis.pipeline.hypothesis import robustness
 from analysis.pipeline.hypothesis.terms import factors_to_test, tested_signals
 from analysis.recipe import PARAMETERS
-from analysis.recipe.hypothesis import CHANNEL_MEASURES
+from analysis.recipe.measures import MEASURES
 from components.page.selection import Selection
 from components.page.view import Number, Source, View
 from components.plots.figure import Axis, Panel, stacked
@@ -18,7 +18,7 @@ from pages.hypothesis.panels import data_panel
 def source_of(selection: Selection, table: str) -> Source:
     """The selected muscle, with those that the tested factor sets against it. A force is found by its own setting."""
     curves, run = table == "curve-tests", selection.run.varied(quiet=True)
-    if selection.recipe.test.measure in CHANNEL_MEASURES and not curves:
+    if MEASURES[selection.recipe.test.measure].of_sensor and not curves:
         return Source(table)
     return Source(table, channels=selection.channels_for(factors_to_test(run, tested_signals(run, curves=curves))[0]))
 

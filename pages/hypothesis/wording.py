@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.pipeline.chart.readings import LABELS
 from analysis.pipeline.hypothesis.choice import Choice, listed, spoken
 from analysis.pipeline.hypothesis.comparison import Comparison
 from analysis.pipeline.hypothesis.design import Design
 from analysis.pipeline.hypothesis.follow_up import Pair, along
+from analysis.recipe.measures import MEASURES
 from components.plots.formatting import counted, p_phrase, quantity, rounded
 
 
@@ -23,8 +23,8 @@ def adjusted_p(result: Comparison) -> str:
 def what_of(result: Comparison) -> str:
     """“Mean force”, but “Median frequency of biceps”."""
     if result.design.factor == "channel":
-        return LABELS[result.measure]
-    return f"{LABELS[result.measure]} {'of ' * (result.measure not in ('mean', 'min', 'max'))}{result.channel}"
+        return MEASURES[result.measure].name
+    return MEASURES[result.measure].in_words(result.channel)
 
 
 def scheme_of(design: Design, method: str) -> str:

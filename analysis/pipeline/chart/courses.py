@@ -7,8 +7,8 @@ import numpy as np
 from analysis.errors import LackingError
 from analysis.methods.gait.averaging import interpolated
 from analysis.model import Array
-from analysis.pipeline.chart.channel_measures import unmarked
 from analysis.pipeline.chart.readings import angles, every_signal, forces, one_unit, sensors
+from analysis.pipeline.compare.channel_measures import unmarked
 from analysis.pipeline.compare.group_curves import Curves, Group, Reader, groups
 from analysis.pipeline.gait.cycles import PERCENT
 from analysis.pipeline.run import Run, Signal, stage

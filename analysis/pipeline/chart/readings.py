@@ -4,19 +4,13 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from analysis.errors import InputError, LackingError
 from analysis.model import Trial
-from analysis.pipeline.chart.channel_measures import channel_row
 from analysis.pipeline.compare.measures import Observed, observe
-from analysis.pipeline.envelope.amplitude import warn_of_stretches
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe.figures import Relation, Summary
-from analysis.recipe.hypothesis import CHANNEL_MEASURES, MEASURES
+from analysis.recipe.measures import MEASURES
 
-LABELS = {**MEASURES, **CHANNEL_MEASURES}
-_COLUMNS = {"time-to-half": "time_to_half_s"}
 _LIKE_FORCE = re.compile(r"grip|clench|dynam|\b(kg|lbs?|newtons?)\b", re.IGNORECASE)
 _LIKE_ANGLE = re.compile(r"angle|gonio|\b(deg|degrees?|rad)\b|°", re.IGNORECASE)
 
@@ -62,22 +56,6 @@ def _sensor_signals(run: Run, wanted: str, key: str) -> list[Signal]:
     return [each for each in own if each.muscle == first.muscle]
 
 
-def measured(run: Run, signals: list[Signal], measure: str) -> list[Observed]:
-    """One value for each signal that has the measure."""
-    if measure not in CHANNEL_MEASURES:
-        return observe(run, signals, measure)
-    found, column = [], _COLUMNS.get(measure, measure)
-    for signal, row in run.each(signals, lambda signal: channel_row(run, signal)):
-        if np.isfinite(row[column]):
-            found.append(Observed(signal, np.array([row[column]]), "s" if column.endswith("_s") else row["unit"]))
-        elif measure == "time-to-half":
-            run.inform(f"Where “{signal.name}” never falls to half its maximum, there is no time to show.")
-        else:
-            run.inform("A recording has no value of this measure, and is left out.", about=signal)
-    warn_of_stretches(run)
-    return found
-
-
 def chosen_signals(run: Run, settings: Summary | Relation) -> list[Signal]:
     """Those that the section's measure, channel and subject ask for. As in any comparison, the MVC is left out."""
     section = type(settings).__name__.lower()
@@ -85,7 +63,7 @@ def chosen_signals(run: Run, settings: Summary | Relation) -> list[Signal]:
         raise InputError(
             f"The study has no subject “{settings.subject}”. Choose another.", fix={f"{section}.subject": ""}
         )
-    of_sensor = settings.measure in CHANNEL_MEASURES
+    of_sensor = MEASURES[settings.measure].of_sensor
     signals = _sensor_signals(run, settings.channel, f"{section}.channel") if of_sensor else run.signals()
     signals = [each for each in signals if settings.subject in ("", each.trial.subject)]
     compared = [each for each in signals if not each.trial.is_mvc] or signals
@@ -95,10 +73,10 @@ def chosen_signals(run: Run, settings: Summary | Relation) -> list[Signal]:
 
 
 def readings(run: Run, signals: list[Signal], measure: str) -> list[Observed]:
-    if signals and (found := measured(run, signals, measure)):
+    if signals and (found := observe(run, signals, measure)):
         return found
     remedy = "Mark a segment that holds the whole fall." if measure == "time-to-half" else "Choose another measure."
-    raise InputError(f"Nothing here has a value of “{LABELS[measure]}”. {remedy}")
+    raise InputError(f"Nothing here has a value of “{MEASURES[measure].name}”. {remedy}")
 
 
 def one_unit(units: Iterable[str], what: str) -> str:

@@ -10,11 +10,12 @@ import numpy as np
 from analysis.errors import LackingError
 from analysis.methods.statistics.regression import Estimate, Line, difference_of, fit_line, mean_of
 from analysis.model import Array
-from analysis.pipeline.chart.readings import LABELS, labelled_row, one_unit
+from analysis.pipeline.chart.readings import labelled_row, one_unit
 from analysis.pipeline.chart.relation_points import Point, Quantity, points_of
 from analysis.pipeline.compare.factors import WITHIN_RECORDING, known_factor
 from analysis.pipeline.run import Run
 from analysis.recipe.figures import NO_FACTOR
+from analysis.recipe.measures import MEASURES
 
 Series = tuple[str, ...]  # a channel, and a level of each factor that has lines of its own
 
@@ -203,10 +204,10 @@ def relation(run: Run) -> Relation:
         run.warn(f"A line always passes through two points, so it has no interval and no r. {remedy}", fix)
     elif fewest == 3:
         run.inform("With only three points, a high r says little. Judge the slope by its interval.")
-    unit = one_unit((point.unit for point in points), LABELS[measure])
+    unit = one_unit((point.unit for point in points), MEASURES[measure].name)
     found = Relation(measure, unit, against, factors, fits)
     run.describe(
-        f"{LABELS[measure]} was fitted against {against.name} by least squares, separately for each "
+        f"{MEASURES[measure].name} was fitted against {against.name} by least squares, separately for each "
         f"{', '.join(['subject', *factors])} and channel, with 95 % t intervals."
         + " The subjects' slopes were then tested by two-sided t tests."
         * bool(found.tests)

@@ -7,19 +7,17 @@ import numpy as np
 
 from analysis.errors import InputError, LackingError
 from analysis.pipeline.chart.readings import (
-    LABELS,
     chosen_signals,
     every_signal,
     forces,
-    measured,
     one_unit,
     readings,
     sensors,
 )
-from analysis.pipeline.compare.measures import MEASURES
+from analysis.pipeline.compare.measures import observe
 from analysis.pipeline.responses.stimuli import stimuli_of, strength_of
 from analysis.pipeline.run import Run, Signal
-from analysis.recipe.hypothesis import CHANNEL_MEASURES
+from analysis.recipe.measures import MEASURES
 from analysis.study.labels.vocabulary import quantity_of
 from analysis.study.numeric_levels import numbers_in
 
@@ -74,9 +72,9 @@ def _against_channel(run: Run, signals: list[Signal], partners: dict[Signal, Sig
     first = channels[0]
     if len(partners) < len(signals):
         run.inform(f"Recordings without “{first.name}” are left out.")
-    own = "rms" if settings.measure in CHANNEL_MEASURES else settings.measure
+    own = "rms" if MEASURES[settings.measure].of_sensor else settings.measure
     reading = own if first.kind == "emg" else settings.reading
-    places = {each.signal: each for each in measured(run, channels, reading)}
+    places = {each.signal: each for each in observe(run, channels, reading)}
     points = [
         Point(each.signal, float(place.values[0]), float(each.values[0]), place.signal.name, each.unit)
         for each in readings(run, list(partners), settings.measure)
@@ -86,7 +84,9 @@ def _against_channel(run: Run, signals: list[Signal], partners: dict[Signal, Sig
         raise InputError(f"“{first.name}” has no value here. Choose another channel under “Against”.")
     name = first.name if all(each.name == first.name for each in channels) else first.muscle
     unit = one_unit((each.unit for each in places.values()), f"“{name}”")
-    label = f"{LABELS[reading]} of {name}" if first.kind == "emg" else f"{name}, {LABELS[reading].lower()}"
+    label = (
+        f"{MEASURES[reading].name} of {name}" if first.kind == "emg" else f"{name}, {MEASURES[reading].name.lower()}"
+    )
     return points, Quantity(name, label, unit)
 
 
@@ -126,8 +126,7 @@ def _against_strength(run: Run, signals: list[Signal]) -> tuple[list[Point], Qua
 def points_of(run: Run) -> tuple[list[Point], Quantity]:
     """Against `relation.x`; by default against the force, or else the first factor whose levels are amounts."""
     signals, wanted = _kept(run, chosen_signals(run, run.recipe.relation)), run.recipe.relation.x
-    measure = MEASURES.get(run.recipe.relation.measure)
-    if measure and "sweep" in measure.columns and (of_sweeps := _against_strength(run, signals)):
+    if MEASURES[run.recipe.relation.measure].of_sweeps and (of_sweeps := _against_strength(run, signals)):
         return of_sweeps
     present = every_signal(run, list(dict.fromkeys(each.trial for each in signals)))
     if wanted:

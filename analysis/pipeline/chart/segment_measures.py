@@ -11,8 +11,8 @@ from analysis.formats.common.channel_kinds import COUNTS, VOLTS
 from analysis.methods.decimation import block_means
 from analysis.methods.stretches import present
 from analysis.model import Array, Segment, Trial
-from analysis.pipeline.chart.channel_measures import channel_row
 from analysis.pipeline.chart.segments import duration_of
+from analysis.pipeline.compare.channel_measures import channel_row
 from analysis.pipeline.envelope import amplitude
 from analysis.pipeline.envelope.conditioning import envelope, filtered
 from analysis.pipeline.envelope.normalization import scale

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.errors import LackingError
-from analysis.pipeline.chart.readings import LABELS, chosen_signals, labelled_row, one_unit, readings
+from analysis.pipeline.chart.readings import chosen_signals, labelled_row, one_unit, readings
 from analysis.pipeline.compare.empty_comparisons import warn_of_empty_comparison
 from analysis.pipeline.compare.factors import in_order, known_factor, panel_of
 from analysis.pipeline.compare.measures import Observed, repeat_noun
 from analysis.pipeline.compare.weighting import Cell, Levels, weighted_cells
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe.figures import NO_FACTOR
+from analysis.recipe.measures import MEASURES
 from analysis.study.numeric_levels import in_numeric_order
 
 _MOST_GROUPS = 4  # that are set side by side unasked
@@ -99,7 +100,8 @@ def summaries(run: Run) -> list[Summary]:
 
     found = [each for _, each in run.each(list(panels), summary)]
     run.describe(
-        f"{LABELS[measure]} is given as mean ± SD over {found[0].over}s, by {' and '.join(factors)}. Within a subject, "
-        "repeats were averaged first, and each combination of the other factors then weighed the same."
+        f"{MEASURES[measure].name} is given as mean ± SD over {found[0].over}s, by {' and '.join(factors)}. "
+        "Within a subject, repeats were averaged first, and each combination of the other factors then weighed "
+        "the same."
     )
     return found

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.pipeline.compare.factors import WITHIN_RECORDING, is_between
-from analysis.pipeline.compare.measures import MEASURES
 from analysis.pipeline.envelope.amplitude import active_share
 from analysis.pipeline.run import Run, Signal
+from analysis.recipe.measures import MEASURES
 
 _UNEQUAL_REST = 1.25  # between two levels' shares of activity; it makes their RMS differ by 12 %
 
@@ -57,10 +57,10 @@ def _of_rest(run: Run, signals: Sequence[Signal], factor: str) -> None:
 def warn_of_empty_comparison(run: Run, signals: Sequence[Signal], measure: str, factor: str, unit: str = "") -> None:
     """For the signals whose `measure` is compared between the levels of `factor`."""
     signals = [signal for signal in signals if signal.level(factor)]
-    if measure not in MEASURES or "{}" not in MEASURES[measure].unit or len({s.level(factor) for s in signals}) < 2:
+    if not MEASURES[measure].is_amplitude or len({s.level(factor) for s in signals}) < 2:
         return
-    if "sweep" not in MEASURES[measure].columns:
+    if not MEASURES[measure].of_sweeps:
         _of_reference(run, signals, factor)
     whole = run.recipe.test.during == "whole" and unit not in ("activation", "cycle")
-    if measure in ("rms", "arv") and whole and factor not in WITHIN_RECORDING:
+    if MEASURES[measure].mean_power and whole and factor not in WITHIN_RECORDING:
         _of_rest(run, signals, factor)

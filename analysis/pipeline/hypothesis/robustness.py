@@ -6,13 +6,14 @@ from typing import Any
 
 from analysis.errors import InputError, LackingError
 from analysis.pipeline.compare.factors import panel_of
-from analysis.pipeline.compare.measures import OF_ALL_MUSCLES
+from analysis.pipeline.compare.measures import finer_units
 from analysis.pipeline.hypothesis import significance
 from analysis.pipeline.hypothesis.choice import caution
 from analysis.pipeline.hypothesis.comparison import Comparison
 from analysis.pipeline.hypothesis.terms import factors_to_test, tested_signals
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe import PARAMETERS
+from analysis.recipe.measures import MEASURES
 
 HIGH_PASSES = {"10 Hz": {"bandpass.low": 10}, "20 Hz": {"bandpass.low": 20}, "40 Hz": {"bandpass.low": 40}}
 SMOOTHERS: dict[str, dict[str, object]] = {
@@ -40,7 +41,7 @@ def by_unit(run: Run) -> list[Comparison]:
     """The first comparison in the run's scope, from the widest unit to pooling the narrowest."""
     factor = _first_factor(run)
     among = _among(run, factor)
-    finer = significance.finer_units(run.recipe.test.measure)
+    finer = finer_units(run.recipe.test.measure)
     variants = [
         ("subject", "within"),
         ("trial", "within"),
@@ -94,7 +95,7 @@ def robustness_rows(run: Run) -> list[dict[str, Any]]:
                 significance.values_of(variant, [signal], "trial")
 
     # Otherwise each variant would read and filter every recording again.
-    if run.is_large and run.recipe.test.measure not in OF_ALL_MUSCLES:
+    if run.is_large and not MEASURES[run.recipe.test.measure].of_all_muscles:
         run.each(tested_signals(run), measure_every_way, "Trying other settings")
 
     def row(variant: tuple[str, str, str]) -> dict[str, Any]:

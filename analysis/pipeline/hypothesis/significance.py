@@ -8,30 +8,27 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.methods.statistics import classical
-from analysis.pipeline.chart.readings import LABELS, measured
 from analysis.pipeline.compare.empty_comparisons import warn_of_empty_comparison
 from analysis.pipeline.compare.factors import panel_of
-from analysis.pipeline.compare.measures import MEASURES, Observed, observe
+from analysis.pipeline.compare.measures import Observed, finer_units, observe
 from analysis.pipeline.hypothesis.choice import caution, choose, listed, spoken
 from analysis.pipeline.hypothesis.comparison import Comparison
 from analysis.pipeline.hypothesis.design import Design, automatic_unit, design_of
 from analysis.pipeline.hypothesis.terms import factors_to_test, interactions, term_of, tested_signals, with_named_levels
 from analysis.pipeline.run import Run, Signal
+from analysis.recipe.measures import MEASURES
 
 _MOST_LEVELS = 40
 CORRECTIONS = {"holm": "Holm's method", "fdr": "the Benjamini–Hochberg false discovery rate"}
 Planned = tuple[str, list[Observed], Design]  # with its channel
 
 
-def finer_units(measure: str) -> list[str]:
-    return [unit for unit in ("activation", "cycle") if measure in MEASURES and unit in MEASURES[measure].columns]
-
-
 def unit_for(run: Run, signals: list[Signal], factor: str) -> str:
     settings = run.recipe.test
     if settings.unit in ("activation", "cycle") and settings.unit not in finer_units(settings.measure):
         run.warn(
-            f"{LABELS[settings.measure]} has no value for each {settings.unit}, so the unit was chosen automatically.",
+            f"{MEASURES[settings.measure].name} has no value for each {settings.unit}, so the unit was "
+            "chosen automatically.",
             {"test.unit": "auto"},
         )
     elif settings.unit != "auto":
@@ -40,8 +37,7 @@ def unit_for(run: Run, signals: list[Signal], factor: str) -> str:
 
 
 def values_of(run: Run, signals: list[Signal], unit: str) -> list[Observed]:
-    measure = run.recipe.test.measure
-    return observe(run, signals, measure, unit) if measure in MEASURES else measured(run, signals, measure)
+    return observe(run, signals, run.recipe.test.measure, unit)
 
 
 def _panels(observed: Sequence[Observed], factor: str) -> dict[str, list[Observed]]:
@@ -92,7 +88,7 @@ def designs(run: Run, units: dict[str, str], read: Callable[[str], list[Observed
 
 def _describe(run: Run, result: Comparison) -> None:
     settings, design = run.recipe.test, result.design
-    label, test = LABELS[settings.measure], result.test
+    label, test = MEASURES[settings.measure].name, result.test
     if result.method == "permutation" and not result.permutation.exact:
         test += f" ({settings.shuffles} shuffles, seed {settings.seed})"
     test += " with the Huynh–Feldt correction for sphericity" * result.is_corrected
@@ -160,8 +156,8 @@ def comparisons(run: Run, among: int = 0) -> list[Comparison]:
     units = {factor: unit_for(run, signals, factor) for factor in factors_to_test(run, signals)}
     if not (planned := designs(run, units, lambda unit: values_of(run, signals, unit))):
         raise InputError(
-            f"No recording has a value of “{LABELS[run.recipe.test.measure]}”. Choose another measure, or lower the "
-            "detector's threshold."
+            f"No recording has a value of “{MEASURES[run.recipe.test.measure].name}”. Choose another measure, "
+            "or lower the detector's threshold."
         )
     for factor, unit in units.items():
         own = [each.signal for _, observed, design in planned if design.factor == factor for each in observed]

@@ -11,7 +11,7 @@ from analysis.pipeline.compare.factors import WITHIN_RECORDING, in_order, known_
 from analysis.pipeline.compare.weighting import Levels
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe.figures import Summary
-from analysis.recipe.hypothesis import CHANNEL_MEASURES
+from analysis.recipe.measures import MEASURES
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def tested_signals(run: Run, *, curves: bool = False) -> list[Signal]:
             run.warn(
                 f"“{twin}” and “{trial.name}” hold the same data, which counts twice. Remove one on the Data page."
             )
-    if settings.measure in CHANNEL_MEASURES and not curves:
+    if MEASURES[settings.measure].of_sensor and not curves:
         return _sensor_signals(run)
     return [signal for signal in run.signals(mvc=False) if subject in ("", signal.trial.subject)]
 
