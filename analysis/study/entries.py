@@ -42,6 +42,7 @@ class Entry:
     rate_hz: float | None = None  # for channels that state none
     readers: int = 1  # the edition whose names of parts and channels it uses
     layout: str = ""  # as the user stated it; empty if the readers find their own way
+    remarks: Mapping[str, str] = field(default_factory=dict)  # columns of study.csv that are no factors
 
     @property
     def title(self) -> str:
@@ -161,6 +162,7 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
                 entry.title,
                 table,
                 marked,
+                remarks=entry.remarks,
             )
         )
     return tuple(trials), tuple(problems)

@@ -87,15 +87,15 @@ def read_study_table(path: Path, parent: PurePosixPath, files: list[str]) -> tup
     remarks = {key for at, key in enumerate(keys) if is_remarks(key, [cells[at] for _, cells in table[1]])}
     spellings: dict[tuple[str, str], str] = {}  # `Fast` and `fast` are one condition
     for line, cells in table[1]:
-        row: dict[str, Any] = {"factors": {}}
+        row: dict[str, Any] = {"factors": {}, "remarks": {}}
         for key, heading, cell in zip(keys, table[0], cells, strict=True):
             cell = " ".join(cell.split()) if key != "file" else cell
-            if key != "file":
+            if key != "file" and key not in remarks:
                 cell = spellings.setdefault((key, cell.casefold()), cell)
             if key in ("file", "part", "subject", "condition"):
                 row[key] = cell
-            elif heading and key not in remarks:
-                row["factors"][factor_name(heading)] = cell
+            elif heading:
+                row["remarks" if key in remarks else "factors"][factor_name(heading)] = cell
         if (file := _match(row["file"], parent, files)) is None:
             problems.append(
                 f"{row['file'] or 'A row'}: Line {line} of study.csv names it, but it is not in the folder."

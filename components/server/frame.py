@@ -9,6 +9,7 @@ from urllib.parse import urlencode
 from analysis.errors import InputError, LackingError
 from analysis.pipeline.chart.readings import sensors
 from analysis.pipeline.chart.relation_points import numeric_factors
+from analysis.pipeline.compare.factors import in_order
 from analysis.progress import Cancelled
 from analysis.recipe import PARAMETERS
 from analysis.recipe.figures import NO_FACTOR
@@ -48,7 +49,7 @@ def pickers(visit: Visit) -> dict[str, Any]:
         trial = visit.trial
         own = [other for other in study.trials if other.subject == trial.subject]
         options["subject"] = _named(names["subjects"])
-        options["condition"] = _named(other.condition for other in own)
+        options["condition"] = _named(in_order(study, "condition", (other.condition for other in own)))
         options["recording"] = _named(other.name for other in own if other.condition == trial.condition)
         values |= {"subject": trial.subject, "condition": trial.condition, "recording": trial.name}
         names["channels"] = list(visit.run.signals_of(trial))

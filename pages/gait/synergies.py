@@ -143,7 +143,7 @@ def how_many(selection: Selection) -> View:
 
 def whole_study(selection: Selection) -> View:
     found = synergy_groups.matched(selection.run)
-    conditions = selection.first(list(dict.fromkeys(found.conditions)), 8, "conditions")
+    conditions = selection.first(found.conditions_in_order(selection.study), 8, "conditions")
     muscles, spread, source, figure = found.muscles, selection.recipe.compare.spread, found.members[0].of.source, []
     means = np.array([found.rows_of(condition, found.patterns).mean(axis=0) for condition in conditions])
     for at, limit in enumerate(found.chance_limits):

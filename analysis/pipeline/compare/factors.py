@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from analysis.errors import InputError
 from analysis.model import Study
 from analysis.pipeline.run import Run, Signal
+from analysis.study.numeric_levels import in_numeric_order
 
 WITHIN_RECORDING = ("channel", "side")
 
@@ -26,6 +27,12 @@ def in_order(study: Study, factor: str, levels: Iterable[str]) -> list[str]:
     """Each level once, in the study's own order; for muscles, in the order given."""
     given = dict.fromkeys(filter(None, levels))
     return [level for level in study.levels(factor) or given if level in given]
+
+
+def in_drawn_order(study: Study, factor: str, levels: Iterable[str]) -> list[str]:
+    """For an axis: where the study states no order for the factor, numbers rise."""
+    ordered = in_order(study, factor, levels)
+    return ordered if factor in study.orders else in_numeric_order(ordered)
 
 
 def is_between(signals: Iterable[Signal], factor: str) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from analysis.errors import LackingError
 from analysis.methods.gait import synergies as method
 from analysis.methods.stretches import sd_rows
-from analysis.model import Array
+from analysis.model import Array, Study
 from analysis.pipeline.gait.muscle_sets import FEWEST_MUSCLES
 from analysis.pipeline.gait.synergies import Extracted, extracted, timings
 from analysis.pipeline.run import Run
@@ -31,6 +31,9 @@ class Matched:
     @property
     def conditions(self) -> list[str]:
         return [each.of.labels.get("condition", _ALL) for each in self.members]
+
+    def conditions_in_order(self, study: Study) -> list[str]:
+        return [level for level in dict.fromkeys([*study.levels("condition"), _ALL]) if level in self.conditions]
 
     @property
     def chance_limits(self) -> Array:
@@ -109,7 +112,7 @@ def similarity_rows(run: Run) -> Iterator[dict[str, Any]]:
 
 def group_rows(run: Run) -> Iterator[dict[str, Any]]:
     found = matched(run)
-    for condition in dict.fromkeys(found.conditions):
+    for condition in found.conditions_in_order(run.study):
         weights = found.rows_of(condition, found.weights)
         for at in range(weights.shape[1]):
             yield {
