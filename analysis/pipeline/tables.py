@@ -23,7 +23,7 @@ from analysis.pipeline.envelope.conditioning import filtered
 from analysis.pipeline.gait import coordination, cycle_models, cycles, gait_events, synergies, synergy_groups
 from analysis.pipeline.hypothesis import curve_tests, follow_up, robustness, significance
 from analysis.pipeline.notes import deduplicated
-from analysis.pipeline.responses import conduction, recruitment, sweep_measures
+from analysis.pipeline.responses import conduction, recruitment, sweep_measures, sweep_summary
 from analysis.pipeline.run import Run, Signal
 from analysis.pipeline.spectrum import fatigue, spectra
 from analysis.pipeline.threads import without_blas_threads
@@ -135,6 +135,7 @@ TABLES: dict[str, Table] = {
     "burst-correlation": _per_pair(burst_correlation.burst_rows),
     "sine-check": lambda run: [coherence.sine_row(run)],
     "responses": sweep_measures.response_rows,
+    "response-summary": sweep_summary.summary_rows,
     "recruitment": lambda run: [each.row() for each in recruitment.recruitments(run)],
     "conduction": lambda run: [each.row() for each in conduction.conductions(run)],
     "comparison": lambda run: [

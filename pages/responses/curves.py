@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.methods.stretches import mean_rows
-from analysis.pipeline.responses import conduction, recruitment
+from analysis.pipeline.responses import conduction, messages, recruitment
 from analysis.pipeline.responses.sweeps import windows_of
 from components.page.selection import Selection
 from components.page.view import Link, Number, Source, View
@@ -26,9 +26,7 @@ def compared(selection: Selection) -> View:
         "responses",
     )
     if not voluntary:
-        selection.run.inform(
-            "The numbers are means of each sweep's size. A mean sweep is smaller where latencies vary."
-        )
+        selection.run.inform(messages.MEAN_OF_SIZES())
     links = [
         Link(
             f"Plot {name}",
@@ -57,7 +55,7 @@ def recruitment_view(selection: Selection) -> View:
             title,
         )
         waves = zip(("H-reflex" if both else "Response", "M wave"), (curve.sizes, curve.m_sizes), means, strict=True)
-        for colour, (wave, sizes, mean) in enumerate(list(waves)[: 1 + both]):
+        for colour, (wave, sizes, mean) in enumerate(list(waves)[: 2 if both else 1]):
             panel.points(stimulus.values, sizes, colour, opacity=0.7).line(
                 strengths, mean, colour, name=wave, width=2.2, main=True
             )

@@ -1,7 +1,6 @@
 """The Sweeps tab: the sweeps of one subject, condition and muscle, overlaid and stacked."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,8 +9,10 @@ from analysis.methods.decimation import block_means, min_max
 from analysis.methods.stretches import mean_rows, present
 from analysis.model import Array, Correction
 from analysis.pipeline.envelope.normalization import common_scale
+from analysis.pipeline.responses import messages
 from analysis.pipeline.responses.stimuli import stimuli_of
 from analysis.pipeline.responses.sweep_measures import force_beside, numbered_rows
+from analysis.pipeline.responses.sweep_summary import joined_columns, summary_of
 from analysis.pipeline.responses.sweeps import M_WAVE, Window, sweeps_of, windows_of
 from analysis.pipeline.run import Signal
 from components.page.selection import Selection
@@ -63,12 +64,7 @@ def gathered(selection: Selection, source: Source, until_ms: float) -> Shown:
         for (signal, _), cut in zip(found, cuts, strict=True)
         for row in cut.rows
     ]
-    names = [
-        name
-        for name, values in found[0][1].items()
-        if isinstance(values, np.ndarray) and all(name in own for _, own in found)
-    ]
-    columns = {name: np.concatenate([own[name] for _, own in found]) for name in names}
+    columns = joined_columns([own for _, own in found])
     return Shown(
         time, np.array(rows), [signal for signal, own in found for _ in own["sweep"]], columns, found[0][1]["unit"]
     )
@@ -80,7 +76,7 @@ def time_axis(selection: Selection, end_ms: float) -> Axis:
 
 
 def value_range(time_ms: Array, rows: Array) -> tuple[float, float]:
-    """That of the responses, since the artefact may be twenty times as large."""
+    """The range of the responses alone, since the artefact may be twenty times as large."""
     values = present(rows[:, (time_ms >= M_WAVE[0]) | (time_ms < -1)])
     low, high = (values.min(), values.max()) if len(values) and np.ptp(values) else (-1, 1)
     return low - 0.06 * (high - low), high + 0.14 * (high - low)
@@ -107,6 +103,16 @@ def _draw_measures(panel: Panel, shown: Shown, row: Array, at: int, window: Wind
         panel.points([latency], [0], "mark", name="Onset", more={"symbol": "triangle-up"}, width=10)
 
 
+def _sweep_name(shown: Shown, at: int, voluntary: bool) -> str:
+    """The sweep that is drawn in front carries its own measures in the legend."""
+    units = {"latency_ms": "ms"}
+    if not voluntary:
+        units |= {"peak_to_peak": shown.unit, "area": f"{shown.unit or 'a.u.'}·ms"}
+    known = [(shown.columns[name][at], unit) for name, unit in units.items() if np.isfinite(shown.columns[name][at])]
+    measures = ", ".join(quantity(value, unit) for value, unit in known)
+    return f"Sweep {at + 1}: {measures}" if measures else f"Sweep {at + 1}"
+
+
 def _overlay(selection: Selection, shown: Shown, rows: Array, x: Axis, at: int, windows: list[Window]) -> Panel:
     kept, voluntary = rows[shown.columns["kept"]], selection.recipe.response.kind == "voluntary"
     label = "Rectified EMG" if voluntary or selection.recipe.response.rectify else "EMG"
@@ -123,11 +129,13 @@ def _overlay(selection: Selection, shown: Shown, rows: Array, x: Axis, at: int, 
         # Of many, those are drawn that span the sizes evenly, from the smallest to the largest.
         by_size = np.argsort(np.nan_to_num(shown.columns["peak_to_peak"][shown.columns["kept"]]))
         some = np.sort(by_size[np.unique(np.linspace(0, len(kept) - 1, _OVERLAID).round().astype(int))])
-        name = f"{len(some)} of " * (len(some) < len(kept)) + counted(len(kept), "sweep")
+        name = counted(len(kept), "sweep") if len(some) == len(kept) else f"{len(some)} of {len(kept)} sweeps"
         panel.lines(*_thinned(x, shown.time_ms, kept[some]), name=name)
     for window, prefix in zip(windows, ("", "m_"), strict=False):
         _draw_measures(panel, shown, rows[at], at, window, prefix)
-    panel.line(shown.time_ms, rows[at], "manual", name=f"Sweep {at + 1}", width=0.8 if voluntary else 1.5)
+    panel.line(
+        shown.time_ms, rows[at], "manual", name=_sweep_name(shown, at, voluntary), width=0.8 if voluntary else 1.5
+    )
     if len(kept):
         time, mean = (block_means(each, 150 if voluntary else 2000) for each in (shown.time_ms, mean_rows(kept)))
         panel.line(time, mean, selection.colour, name="Mean", width=2.4, main=True)
@@ -184,33 +192,31 @@ def _force_panel(selection: Selection, shown: Shown, x: Axis, at: int) -> list[l
     return [[panel.shade([onsets], "mark", "Delay")]]
 
 
-def _numbers(shown: Shown, at: int, voluntary: bool) -> list[Number]:
-    columns, kept = shown.columns, shown.columns["kept"]
+def _numbers(shown: Shown, voluntary: bool) -> list[Number]:
+    columns, row = shown.columns, summary_of(shown.columns)
 
-    def summed(label: str, column: str, unit: str, middle: Any = np.mean) -> Number:
-        values, own = present(columns[column][kept]), columns[column][at]
-        value = middle(values) if len(values) else np.nan
-        detail = quantity(own, unit, like=value) if np.isfinite(own) else "none"
-        return Number(label, value, unit, f"sweep {at + 1}: {detail}", "" if len(values) else "no response")
+    def number(label: str, statistic: str, column: str, unit: str) -> Number:
+        count = row[f"n_{column}"]
+        if not count:
+            return Number(label, unit=unit, text="no response")
+        return Number(label, row[f"{statistic}_{column}"], unit, f"of {counted(count, 'sweep')}")
 
-    silent, rejected = int((kept & ~columns["responded"]).sum()), int((~kept).sum())
-    others = ", ".join(
-        f"{count} {words}" for count, words in ((silent, "with no response"), (rejected, "rejected")) if count
-    )
+    counts = {"with no response": row["no_response"], "rejected": row["rejected"], "set by hand": row["set_by_hand"]}
     numbers = [
-        Number("Sweeps", len(kept), detail=others),
-        summed("Median reaction time" if voluntary else "Median latency", "latency_ms", "ms", np.median),
+        Number("Sweeps", row["sweeps"], detail=", ".join(f"{n} {words}" for words, n in counts.items() if n)),
+        number("Median reaction time" if voluntary else "Median latency", "median", "latency_ms", "ms"),
     ]
     if "emd_ms" in columns:
-        numbers.append(summed("Median electromechanical delay", "emd_ms", "ms", np.median))
+        numbers.append(number("Median electromechanical delay", "median", "emd_ms", "ms"))
     if not voluntary:
         numbers += [
-            summed("Mean peak to peak", "peak_to_peak", shown.unit),
-            summed("Mean area", "area", f"{shown.unit or 'a.u.'}·ms"),
+            number("Mean peak to peak", "mean", "peak_to_peak", shown.unit),
+            number("Median peak to peak", "median", "peak_to_peak", shown.unit),
+            number("Mean area", "mean", "area", f"{shown.unit or 'a.u.'}·ms"),
         ]
     if "m_responded" in columns and columns["m_responded"].any():
-        numbers.append(summed("Mean M wave", "m_peak_to_peak", shown.unit))
-    return [*numbers, summed("Background RMS", "background_rms", shown.unit)]
+        numbers.append(number("Mean M wave", "mean", "m_peak_to_peak", shown.unit))
+    return [*numbers, number("Background RMS", "mean", "background_rms", shown.unit)]
 
 
 def _chosen(selection: Selection, shown: Shown) -> int:
@@ -236,15 +242,12 @@ def sweeps_view(selection: Selection) -> View:
             panel.shade([span], colour, name if panel is panels[0] else "", 0.08)
         panel.upright(0, "muted")
     if not voluntary and not any(shown.columns[name].any() for name in shown.columns if name.endswith("responded")):
-        selection.run.warn(
-            "No sweep has a response in the window. Drag the window to where it lies; or it may be a reaction.",
-            {"response.kind": "voluntary"},
-        )
+        selection.run.warn(messages.NO_RESPONSE())
     return View(
         [panels, *_force_panel(selection, shown, x, at)],
-        _numbers(shown, at, voluntary),
-        [source],
-        tools=[_WINDOW, *[_M_WINDOW] * (not voluntary), *_EDITS],
+        _numbers(shown, voluntary),
+        [source, replace(source, table="response-summary")],
+        tools=[_WINDOW, *_EDITS] if voluntary else [_WINDOW, _M_WINDOW, *_EDITS],
         links=steps("response.sweep", at, len(rows)),
     )
 
@@ -256,14 +259,14 @@ def mark(selection: Selection, gesture: Gesture) -> dict[str, object]:
     if gesture.tool == "undo":
         places = {(each.trial.content_id, each.name) for each in shown.signals}
         if not (own := [edit for edit in workspace.corrections(study.id) if (edit.content_id, edit.channel) in places]):
-            raise InputError("These sweeps have no edit to undo.")
+            raise InputError(messages.NOTHING_TO_UNDO())
         workspace.undo_correction(study.id, own[-1].content_id, own[-1].channel)
         return {}
     in_stack = gesture.panel == 1 and gesture.height is not None
     at = min(max(round(gesture.height or 0), 1), len(shown.rows)) - 1 if in_stack else _chosen(selection, shown)
     signal, stimulus_s = shown.signals[at], float(shown.columns["stimulus_s"][at])
     if gesture.tool not in ("latency", "drop-sweep") or (gesture.tool == "latency" and gesture.end <= 0):
-        raise InputError("A response begins after its stimulus. Drag the mark to a later time.")
-    onset_s = stimulus_s + gesture.end / 1000 * (gesture.tool == "latency")
+        raise InputError(messages.ONSET_BEFORE_STIMULUS())
+    onset_s = stimulus_s + gesture.end / 1000 if gesture.tool == "latency" else stimulus_s
     workspace.correct(study.id, Correction(gesture.tool, signal.trial.content_id, signal.name, stimulus_s, onset_s))
     return {"set": {"response.sweep": str(at + 1)}}

@@ -7,9 +7,14 @@ import numpy as np
 
 from analysis.errors import LackingError
 from analysis.model import Array
+from analysis.pipeline.responses import messages
 from analysis.pipeline.responses.stimuli import Strength, stimuli_of, strength_of
 from analysis.pipeline.responses.sweep_measures import kept_rows
 from analysis.pipeline.run import Run, Signal
+
+_SAME_STRENGTH = 0.015  # of the range: strengths this close are repeats of one
+_FEWEST_SWEEPS = 3
+_STILL_GROWING = 1.1  # the M wave at the strongest stimulus, over that at the next
 
 
 @dataclass(frozen=True)
@@ -23,12 +28,12 @@ class Recruitment:
     unit: str
 
     def means(self) -> tuple[Array, Array, Array]:
-        """The strengths, and each window's mean size there. Strengths within 1.5 % of the range are one."""
+        """The distinct strengths, and the mean size of the response and of the M wave at each."""
         order = np.argsort(self.stimulus.values)
         values = self.stimulus.values[order]
         starts = [0]
         for at, value in enumerate(values):
-            if value - values[starts[-1]] > 0.015 * np.ptp(values):
+            if value - values[starts[-1]] > _SAME_STRENGTH * np.ptp(values):
                 starts.append(at)
         counts = np.diff(starts, append=len(values))
         strengths, sizes, m_sizes = (
@@ -66,17 +71,14 @@ def recruitments(run: Run) -> list[Recruitment]:
             np.concatenate([rows[name] for _, rows in own]) for name in ("strength", "peak_to_peak", "m_peak_to_peak")
         )
         known = np.isfinite(values + sizes)
-        if known.sum() >= 3 and np.ptp(values[known]) > 0.1 * np.abs(values[known]).max():
-            stimulus = Strength(own[0][0].name, own[0][0].unit, values[known])
+        stimulus = Strength(own[0][0].name, own[0][0].unit, values[known])
+        if known.sum() >= _FEWEST_SWEEPS and stimulus.varies:
             found.append(Recruitment(dict(labels), stimulus, sizes[known], m_sizes[known], own[0][1]["unit"]))
     if not found:
-        raise LackingError(
-            "A recruitment curve needs stimuli of three or more strengths. Choose the channel that gives them under "
-            "“Stimulus strength”, or name the events or the conditions like “12 mA”."
-        )
+        raise LackingError(messages.TOO_FEW_STRENGTHS())
     for each in found:
         m_sizes = each.means()[2]
-        if len(m_sizes) > 1 and m_sizes[-1] > 1.1 * m_sizes[-2]:
-            run.warn("The M wave still grows at the strongest stimulus, so M max reads low, and H max / M max high.")
+        if len(m_sizes) > 1 and m_sizes[-1] > _STILL_GROWING * m_sizes[-2]:
+            run.warn(messages.M_STILL_GROWS())
     run.describe("A maximum of a recruitment curve was the largest mean peak-to-peak size at any one strength.")
     return found

@@ -9,12 +9,16 @@ from analysis.errors import InputError, LackingError
 from analysis.formats.common.events import meaning
 from analysis.methods.responses import triggers
 from analysis.model import Array, Recording, Trial
+from analysis.pipeline.responses import messages
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.study.numeric_levels import numbers_in
 from analysis.study.sweeps import COLUMN, STIMULATOR, has_columns, has_time_zero
 
 _TRIGGER = re.compile(r"trig|ttl|\bcue|\btap|pulse|mark|light|beep|tone|digital", re.IGNORECASE)
-_MOST = 5000
+_MOST_STIMULI = 5000
+_CHANNELS_SEARCHED = 16  # for pulses, where no channel is named like a trigger
+_ROUNDING_S = 1e-4  # a segment that starts at a stimulus holds it, however its time was rounded
+_VARIED = 0.1  # of the largest: strengths that differ by less are one strength with noise
 IN_WORDS = {
     "time-zero": "the file's own time zero",
     "events": "events",
@@ -42,6 +46,10 @@ class Strength:
     values: Array
     is_factor: bool = False
 
+    @property
+    def varies(self) -> bool:
+        return bool(np.ptp(self.values) > _VARIED * np.abs(self.values).max())
+
 
 @stage(on_disk=True)
 def _pulses(run: Run, signal: Signal, level: float | None) -> tuple[Array, bool]:
@@ -58,12 +66,12 @@ def _trigger_channel(run: Run, trial: Trial) -> Signal | None:
     signals, wanted = run.signals_of(trial), run.recipe.response.channel
     if wanted:
         if wanted not in signals:
-            raise LackingError(f"There is no trigger channel “{wanted}”. Choose another.", fix={"response.channel": ""})
+            raise LackingError(messages.NO_TRIGGER_CHANNEL(channel=wanted))
         return signals[wanted]
     others = [each for each in signals.values() if each.kind not in ("emg", "eeg", "footswitch")]
     named = [each for pattern in (STIMULATOR, _TRIGGER) for each in others if pattern.search(each.name)]
     firing = (each for each in named if len(_pulses(run, each, run.recipe.response.level)[0]))
-    pulsed = (each for each in others[:16] if each.kind == "other" and _pulses(run, each, None)[1])
+    pulsed = (each for each in others[:_CHANNELS_SEARCHED] if each.kind == "other" and _pulses(run, each, None)[1])
     return next(firing, None) or next(pulsed, None)
 
 
@@ -91,10 +99,7 @@ def _at_s(run: Run, recording: Recording) -> float:
         return at / 1000
     if has_time_zero(recording):
         return -recording.clock_start_s
-    raise InputError(
-        "The file does not say when the stimulus came. Type it under “Stimulus at” on the Responses page's Sweeps "
-        "tab, or pass --set response.at=MS."
-    )
+    raise InputError(messages.TIME_UNKNOWN())
 
 
 def _from_fixed(run: Run, _: Trial, recording: Recording) -> Stimuli:
@@ -102,15 +107,13 @@ def _from_fixed(run: Run, _: Trial, recording: Recording) -> Stimuli:
 
 
 def _from_columns(run: Run, _: Trial, recording: Recording) -> Stimuli | None:
-    """`start_run` has joined them."""
+    """The run has already joined the columns end to end, and marked the start of each with an event."""
     starts = np.array([each.time_s for each in recording.events if each.label == COLUMN])
     if not len(starts):
         return None
     at, length = _at_s(run, recording), recording.channels[0].duration_s / len(starts)
     if at >= length:
-        raise InputError(
-            f"A sweep lasts {1000 * length:.4g} ms, so its stimulus cannot come later. Type an earlier time."
-        )
+        raise InputError(messages.TIME_AFTER_SWEEP(length_ms=1000 * length))
     return Stimuli("columns", starts + at, (-at, length - at))
 
 
@@ -123,7 +126,7 @@ _FINDERS = {
 }
 
 
-def _found(run: Run, trial: Trial) -> Stimuli:
+def _find_stimuli(run: Run, trial: Trial) -> Stimuli:
     settings, recording = run.recipe.response, trial.load()
     given = {
         "columns": settings.at is not None,
@@ -136,41 +139,32 @@ def _found(run: Run, trial: Trial) -> Stimuli:
     for source in sources if settings.trigger == "auto" else [settings.trigger]:
         if (found := _FINDERS[source](run, trial, recording)) and len(found.times_s):
             if source == "time-zero" and has_columns(recording):
-                run.inform(
-                    "Each column is taken as a muscle. They may be sweeps of one.", {"response.trigger": "columns"}
-                )
+                run.inform(messages.COLUMNS_AS_MUSCLES())
             return found
     if settings.trigger == "auto" and has_columns(recording):
-        raise InputError(
-            "Each column looks like one sweep. Type when the stimulus came under “Stimulus at” on the Responses page's "
-            "Sweeps tab, or pass --set response.at=MS."
-        )
+        raise InputError(messages.TIME_IN_COLUMNS_UNKNOWN())
     if settings.trigger != "auto":
-        raise LackingError(
-            f"No stimulus is found from {IN_WORDS[settings.trigger]}. Choose another source.",
-            fix={"response.trigger": "auto"},
-        )
-    raise LackingError(
-        "This recording has no stimuli: no time zero, trigger channel or events. Mark them as events on the Chart "
-        "page, or type a fixed time under “Stimulus at” on the Responses page's Sweeps tab."
-    )
+        raise LackingError(messages.NONE_FROM_SOURCE(source=IN_WORDS[settings.trigger]))
+    raise LackingError(messages.NO_STIMULI())
 
 
 def stimuli_of(run: Run, trial: Trial) -> Stimuli:
-    """Those of a segment are the ones that fall inside it."""
+    """The stimuli of a recording. A segment has those that fall inside it."""
     whole = trial.whole or trial
     if (key := ("stimuli", whole.name)) not in run.memo:
-        run.memo[key] = _found(run, whole)
+        run.memo[key] = _find_stimuli(run, whole)
     found: Stimuli = run.memo[key]
-    if len(found.times_s) > _MOST:
-        raise InputError(f"That gives over {_MOST} stimuli. Raise the trigger level, or choose another source.")
+    if len(found.times_s) > _MOST_STIMULI:
+        raise InputError(messages.TOO_MANY_STIMULI(most=_MOST_STIMULI))
     source = f"the pulses of “{found.trigger.name}”" if found.trigger else IN_WORDS[found.source]
     run.describe(f"Stimuli were taken from {source}.")
     if not trial.segment:
         return found
-    inside = (found.times_s >= trial.segment.start_s - 1e-4) & (found.times_s < trial.segment.end_s - 1e-4)
+    inside = (found.times_s >= trial.segment.start_s - _ROUNDING_S) & (
+        found.times_s < trial.segment.end_s - _ROUNDING_S
+    )
     if not inside.any():
-        raise LackingError("This segment holds no stimulus. Choose another, or widen it on the Chart page.")
+        raise LackingError(messages.NONE_IN_SEGMENT())
     labels = tuple(label for label, keep in zip(found.labels, inside, strict=False) if keep)
     return replace(found, times_s=found.times_s[inside], labels=labels)
 
@@ -191,15 +185,13 @@ def strength_of(run: Run, trial: Trial, stimuli: Stimuli) -> Strength | None:
 
     if wanted:
         if wanted not in signals and wanted not in run.study.factors:
-            raise InputError(
-                f"There is no channel or factor “{wanted}”. Choose another.", fix={"response.strength": ""}
-            )
+            raise InputError(messages.NO_SUCH_STRENGTH(name=wanted))
         return of_channel(signals[wanted]) if wanted in signals else _of_factor(run, trial, wanted, count)
     sources = [
         each for each in signals.values() if each.kind != "emg" and (STIMULATOR.search(each.name) or each.unit == "mA")
     ]
     read = of_channel(sources[0]) if sources else None
-    if read and np.ptp(read.values) > 0.1 * read.values.max():
+    if read and read.varies:
         return read
     if (numbers := numbers_in(stimuli.labels)) and not numbers.only_count:
         return Strength(

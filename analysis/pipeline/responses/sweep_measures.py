@@ -1,22 +1,31 @@
 """The latency and size of each sweep's response, with the user's corrections."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from analysis.messages import as_message
 from analysis.methods.responses import evoked
 from analysis.methods.stretches import present
-from analysis.model import DOUBT, Array
+from analysis.model import Array
 from analysis.pipeline.activations.detectors import activations
-from analysis.pipeline.envelope.inspection import SWEEPS
+from analysis.pipeline.envelope.messages import SWEEPS
 from analysis.pipeline.envelope.normalization import common_scale
+from analysis.pipeline.responses import messages
 from analysis.pipeline.responses.stimuli import Stimuli, stimuli_of, strength_of
 from analysis.pipeline.responses.sweeps import Sweeps, Window, evoked_in, sweeps_of, windows_of
 from analysis.pipeline.run import Run, Signal
 
 _SAME_S = 0.02  # a correction holds for a stimulus that another trigger level has moved by less
+_FORCE_BEFORE_S, _FORCE_AFTER_S = 0.2, 0.4  # around the EMG's onset: the force's level, and where it may leave it
+_FORCE_RISE_SD = 8  # a smaller change of force is noise
+_FORCE_FOOT = 0.005  # of the rise; force starts so gently that the EMG's share would place its onset late
+_FEWEST_FORCE_SAMPLES = 4
+_LOW_RATE_HZ = 1000
+_SHORTEST_BASELINE_MS = 5
+_CLIPPED_S, _CLIPPED_SAMPLES = 0.0015, 3  # a top that stays at one value for longer than both is clipped
 
 
 def force_beside(run: Run, signal: Signal, stimuli: Stimuli) -> Signal | None:
@@ -33,12 +42,13 @@ def _force_onset_ms(force: Signal, stimulus_s: float, latency_ms: float) -> floa
     if np.isnan(latency_ms):
         return np.nan
     begun = force.index(stimulus_s + latency_ms / 1000)
-    before = present(force.samples()[force.index(stimulus_s + latency_ms / 1000 - 0.2) : begun])
-    after = force.samples()[begun : force.index(stimulus_s + latency_ms / 1000 + 0.4)]
-    if len(before) < 4 or len(after) < 4 or not np.isfinite(after).all():
+    before = present(force.samples()[force.index(stimulus_s + latency_ms / 1000 - _FORCE_BEFORE_S) : begun])
+    after = force.samples()[begun : force.index(stimulus_s + latency_ms / 1000 + _FORCE_AFTER_S)]
+    if min(len(before), len(after)) < _FEWEST_FORCE_SAMPLES or not np.isfinite(after).all():
         return np.nan
     size, time = np.abs(after - before.mean()), ((begun + np.arange(len(after))) / force.rate_hz - stimulus_s) * 1000
-    return evoked.onset(time, size, float(before.std()), 0.005) if size.max() > 8 * before.std() else np.nan
+    noise = float(before.std())
+    return evoked.onset(time, size, noise, _FORCE_FOOT) if size.max() > _FORCE_RISE_SD * noise else np.nan
 
 
 def _reactions(run: Run, signal: Signal, stimuli: Stimuli, found: Sweeps, window: Window) -> list[evoked.Response]:
@@ -56,7 +66,7 @@ def _reactions(run: Run, signal: Signal, stimuli: Stimuli, found: Sweeps, window
     return responses
 
 
-def _columns(responses: Any, factor: float) -> dict[str, Array]:
+def _columns(responses: Sequence[evoked.Response], factor: float) -> dict[str, Array]:
     return {
         "latency_ms": np.array([each.latency_ms for each in responses]),
         "peak_to_peak": np.array([each.peak_to_peak for each in responses]) * factor,
@@ -65,52 +75,42 @@ def _columns(responses: Any, factor: float) -> dict[str, Array]:
     }
 
 
-def _warn(run: Run, signal: Signal, responses: Any, found: Sweeps, window: Window) -> None:
+def _is_clipped(found: Sweeps, responses: Sequence[evoked.Response], window: Window, rate_hz: float) -> bool:
+    inside = (found.time_ms >= window[0]) & (found.time_ms <= window[1])
+    rows = np.nan_to_num(found.rows[[each.responded for each in responses]][:, inside])
+    if not rows.size:
+        return False
+    longest = max(_CLIPPED_SAMPLES, round(_CLIPPED_S * rate_hz))
+    extremes = rows.max(axis=1, keepdims=True), rows.min(axis=1, keepdims=True)
+    return any((rows == extreme).sum(axis=1).max() > longest for extreme in extremes)
+
+
+def _warn(run: Run, signal: Signal, responses: Sequence[evoked.Response], found: Sweeps, window: Window) -> None:
     voluntary = run.recipe.response.kind == "voluntary"
     if any(each.under_way for each in responses):
-        run.warn(
-            f"Some sweeps are already active at {window[0]:g} ms, so they have no latency. "
-            + ("Those reactions came too soon to answer the cue." if voluntary else "Start the window earlier."),
-            about=signal,
-        )
+        wording = messages.REACTION_UNDER_WAY if voluntary else messages.RESPONSE_UNDER_WAY
+        run.warn(wording(start_ms=window[0]), about=signal)
     if np.isnan([each.peak_to_peak for each in responses]).any():
-        run.warn("Some sweeps have no samples, or missing ones, in the window, and are not measured.", about=signal)
+        run.warn(messages.NOT_MEASURED(), about=signal)
     if voluntary:
         return
-    if signal.rate_hz < 1000:
-        run.warn(
-            f"At {signal.rate_hz:g} Hz a latency is no finer than {1000 / signal.rate_hz:.2g} ms, and peaks "
-            "are missed. Record faster.",
-            about=signal,
-        )
-    if found.time_ms[0] > -5 or np.isnan(found.rows[:, found.time_ms < -2]).all(axis=1).any():
-        run.inform(
-            "Where nothing was recorded before the stimulus, the sweep's end serves as its baseline.", about=signal
-        )
-    rows = np.nan_to_num(
-        found.rows[[each.responded for each in responses]][
-            :, (found.time_ms >= window[0]) & (found.time_ms <= window[1])
-        ]
-    )
-    flat = max(3, round(0.0015 * signal.rate_hz))
-    if rows.size and any(
-        ((rows == edge).sum(axis=1) > flat).any()
-        for edge in (rows.max(axis=1, keepdims=True), rows.min(axis=1, keepdims=True))
-    ):
-        run.warn(
-            "Some responses have flat tops: they are clipped, so their size reads low. Record with less gain.",
-            about=signal,
-        )
+    if signal.rate_hz < _LOW_RATE_HZ:
+        run.warn(messages.LOW_RATE(rate_hz=signal.rate_hz, step_ms=1000 / signal.rate_hz), about=signal)
+    before = found.rows[:, found.time_ms < evoked.BASELINE_MS[1]]
+    if found.time_ms[0] > -_SHORTEST_BASELINE_MS or np.isnan(before).all(axis=1).any():
+        run.inform(messages.END_AS_BASELINE(), about=signal)
+    if _is_clipped(found, responses, window, signal.rate_hz):
+        run.warn(messages.CLIPPED(), about=signal)
 
 
-def _corrected(run: Run, signal: Signal, times_s: Array, rows: dict[str, Any], second: Window | None) -> None:
+def _apply_edits(run: Run, signal: Signal, times_s: Array, rows: dict[str, Any], second: Window | None) -> None:
     rows["manual"], rows["kept"] = np.zeros(len(times_s), bool), np.ones(len(times_s), bool)
     for edit in signal.whole.edits:
         at = int(np.abs(times_s - edit.start_s).argmin())
         if edit.action not in ("latency", "drop-sweep") or abs(times_s[at] - edit.start_s) > _SAME_S:
             continue
         if edit.action == "drop-sweep":
-            rows["kept"][at] ^= True
+            rows["kept"][at] = not rows["kept"][at]  # a second click brings it back
             continue
         latency = (edit.end_s - times_s[at]) * 1000
         prefix = "m_" if second and latency < second[1] else ""
@@ -124,10 +124,12 @@ def _describe(run: Run, window: Window, second: Window | None) -> None:
     if run.recipe.response.kind == "voluntary":
         run.describe(f"A reaction was the first onset {span}.")
         return
+    if second:
+        span += f", and M waves {second[0]:g}–{second[1]:g} ms after it"
     run.describe(
-        f"Responses were measured {span}{', and M waves {:g}–{:g} ms after it'.format(*second) if second else ''}, on "
-        "the unfiltered signal less its mean before the stimulus and any decay of the artefact. The latency was where "
-        "the response left its baseline; a sweep that did not stand out from that had no response."
+        f"Responses were measured {span}, on the unfiltered signal less its mean before the stimulus and any decay of "
+        "the artefact. The latency was where the response left its baseline; a sweep that did not stand out from that "
+        "had no response."
     )
 
 
@@ -140,9 +142,9 @@ def sweep_rows(run: Run, signal: Signal) -> dict[str, Any]:
     )
     _warn(run, signal, responses, found, window)
     _describe(run, window, second)
-    for note in signal.trial.load().notes:
-        if note.startswith(DOUBT):
-            run.warn(note.removeprefix(DOUBT), about=signal)
+    for note in map(as_message, signal.trial.load().notes):
+        if note.doubt:
+            run.warn(note, about=signal)
     rows: dict[str, Any] = {"stimulus_s": stimuli.times_s, **_columns(responses, scaled.factor)}
     rows["background_rms"] = found.background * scaled.factor
     if second:
@@ -150,7 +152,7 @@ def sweep_rows(run: Run, signal: Signal) -> dict[str, Any]:
             f"m_{name}": values
             for name, values in _columns(evoked_in(run, signal, stimuli, second), scaled.factor).items()
         }
-    _corrected(run, signal, stimuli.times_s, rows, second)
+    _apply_edits(run, signal, stimuli.times_s, rows, second)
     if voluntary and (force := force_beside(run, signal, stimuli)):
         rows["force_latency_ms"] = np.array(
             [_force_onset_ms(force, *each) for each in zip(stimuli.times_s, rows["latency_ms"], strict=True)]

@@ -10,6 +10,8 @@ from analysis.methods import mains, stretches
 from analysis.methods.responses import evoked
 from analysis.model import Array
 from analysis.pipeline.envelope.conditioning import filtered
+from analysis.pipeline.envelope.messages import HUM_SUBTRACTED
+from analysis.pipeline.responses import messages
 from analysis.pipeline.responses.stimuli import Stimuli, stimuli_of
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.progress import track
@@ -17,6 +19,14 @@ from analysis.progress import track
 Window = tuple[float, float]
 M_WAVE, LATE, REACTION = (2.0, 20.0), (15.0, 80.0), (100.0, 800.0)
 _BEFORE_MS = 100
+_MOST_SAMPLES = 50_000_000  # of all sweeps together: 400 MB
+_SHORTEST_FOR_HUM_S = 2
+_LEAST_NOISE = 0.8  # of the typical sweep's baseline
+_STEP_PER_SD = 3.5  # rounding to a step adds noise with an SD of step / √12
+_LATEST_M_WAVE_MS = 14  # a wave that begins later is taken for a reflex
+_USUAL_SHARE = 0.08  # a kind of wave is usual in a study if this share of its sweeps have it
+_RECORDINGS_SAMPLED, _MUSCLES_SAMPLED = 60, 4  # to find which waves are usual
+_SHORTEST_LATE_MS = 40  # of the window that follows an M wave's
 
 
 @dataclass(frozen=True)
@@ -32,8 +42,8 @@ class Sweeps:
 def _cut(samples: Array, rate_hz: float, times_s: Array, limits_s: Window, until_ms: float) -> Sweeps:
     offsets = np.arange(-round(_BEFORE_MS * rate_hz / 1000), round(until_ms * rate_hz / 1000) + 1)
     offsets = offsets[(offsets >= np.round(limits_s[0] * rate_hz)) & (offsets < np.round(limits_s[1] * rate_hz))]
-    if len(offsets) * len(times_s) > 5e7:
-        raise InputError("These sweeps are too many and too long to hold at once. Shorten the window.")
+    if len(offsets) * len(times_s) > _MOST_SAMPLES:
+        raise InputError(messages.SWEEPS_TOO_LARGE())
     places, time = np.rint(times_s * rate_hz).astype(int)[:, None] + offsets, offsets / rate_hz * 1000
     rows = np.where((places >= 0) & (places < len(samples)), samples[places.clip(0, len(samples) - 1)], np.nan)
     baselines = [evoked.baseline_of(time, row) for row in rows]
@@ -45,10 +55,10 @@ def _cut(samples: Array, rate_hz: float, times_s: Array, limits_s: Window, until
 def _unfiltered(run: Run, signal: Signal, times_s: tuple[float, ...], limits_s: Window, until_ms: float) -> Sweeps:
     marked = np.array([[*map(signal.index, span)] for span in signal.artefacts], int).reshape(-1, 2)
     samples, rate = stretches.masked(signal.samples(), marked), signal.rate_hz
-    continuous = np.isinf(limits_s[0]) and signal.duration_s >= 2
+    continuous = np.isinf(limits_s[0]) and signal.duration_s >= _SHORTEST_FOR_HUM_S
     if continuous and run.recipe.notch.mains != "off" and (hum := mains.find_hum(samples, rate)):
         samples = samples - mains.fitted_hum(samples, rate, hum, run.recipe.notch.harmonics)[0]
-        run.inform(f"Mains hum at {hum.nominal_hz} Hz was found and subtracted.")
+        run.inform(HUM_SUBTRACTED(mains_hz=hum.nominal_hz))
         run.describe("Mains hum was subtracted as fitted sinusoids, which do not ring.")
     return _cut(samples, rate, np.array(times_s), limits_s, until_ms)
 
@@ -75,9 +85,11 @@ def _responses(
         known = np.flatnonzero(np.isfinite(row))
         until = known[-1] + 1 if len(known) else 0  # a window may reach past the end of the recording
         steps = np.abs(np.diff(row[known]))
-        rounding = steps[steps > 0].min(initial=np.inf) / 3.5 if noise == 0 and steps.any() else 0
+        rounding = steps[steps > 0].min(initial=np.inf) / _STEP_PER_SD if noise == 0 and steps.any() else 0
         responses.append(
-            evoked.measure(found.time_ms[:until], row[:until], window, max(noise, 0.8 * typical, rounding), length)
+            evoked.measure(
+                found.time_ms[:until], row[:until], window, max(noise, _LEAST_NOISE * typical, rounding), length
+            )
         )
     return tuple(responses)
 
@@ -90,22 +102,33 @@ def _usual_waves(run: Run) -> tuple[bool, bool]:
     """Whether the study has M waves, and later responses. All its recordings must share their windows."""
     if "waves" not in run.memo:
         quiet, found = run.varied(quiet=True), []
-        for trial in track(run.study.trials[:: len(run.study.trials) // 60 + 1], "Finding the windows"):
+        for trial in track(
+            run.study.trials[:: len(run.study.trials) // _RECORDINGS_SAMPLED + 1], "Finding the windows"
+        ):
             with suppress(InputError):
                 stimuli = stimuli_of(quiet, trial)
-                for signal in [each for each in quiet.signals_of(trial).values() if each.kind == "emg"][:4]:
+                for signal in [each for each in quiet.signals_of(trial).values() if each.kind == "emg"][
+                    :_MUSCLES_SAMPLED
+                ]:
                     early, late = (evoked_in(quiet, signal, stimuli, each) for each in (M_WAVE, (M_WAVE[1], LATE[1])))
-                    found += [(m.latency_ms < 14, np.isfinite(h.latency_ms)) for m, h in zip(early, late, strict=True)]
-        run.memo["waves"] = tuple(np.mean(found or [(False, False)], axis=0) > 0.08)
+                    found += [
+                        (m.latency_ms < _LATEST_M_WAVE_MS, np.isfinite(h.latency_ms))
+                        for m, h in zip(early, late, strict=True)
+                    ]
+        run.memo["waves"] = tuple(np.mean(found or [(False, False)], axis=0) > _USUAL_SHARE)
     return run.memo["waves"]
 
 
 def _typed(start: float | None, end: float | None, usual: Window, keys: tuple[str, str]) -> Window:
+    """The window with the edges that the user typed. An edge that was left empty gives way to the other."""
     first = usual[0] if start is None else start
-    last = end if end is not None else usual[1] if usual[1] > first else first + usual[1] - usual[0]
-    first = last / 4 if start is None and first >= last else first
+    last = usual[1] if end is None else end
+    if end is None and last <= first:
+        last = first + usual[1] - usual[0]
+    if start is None and last <= first:
+        first = last / 4
     if last <= first:
-        raise InputError("A window must end after it starts. Change one of its edges.", fix=dict.fromkeys(keys))
+        raise InputError(messages.EMPTY_WINDOW(fix=dict.fromkeys(keys)))
     return first, last
 
 
@@ -114,14 +137,16 @@ def windows_of(run: Run) -> tuple[Window, Window | None]:
     settings, keys = run.recipe.response, ("response.start", "response.end")
     if settings.kind == "voluntary":
         return _typed(settings.start, settings.end, REACTION, keys), None
-    typed, typed_m = (settings.start, settings.end) != (None, None), (settings.m_start, settings.m_end) != (None, None)
-    early, late = _usual_waves(run)
-    second = (
-        _typed(settings.m_start, settings.m_end, M_WAVE, ("response.m_start", "response.m_end")) if typed_m else None
-    )
-    if typed:
+    has_m_waves, has_late_waves = _usual_waves(run)
+    m_window = None
+    if (settings.m_start, settings.m_end) != (None, None):
+        m_window = _typed(settings.m_start, settings.m_end, M_WAVE, ("response.m_start", "response.m_end"))
+    if (settings.start, settings.end) != (None, None):
         window = _typed(settings.start, settings.end, LATE, keys)
-        return window, second or ((M_WAVE[0], min(M_WAVE[1], window[0])) if early and window[0] >= LATE[0] else None)
-    if second or (early and late):
-        return ((second or M_WAVE)[1], max(LATE[1], (second or M_WAVE)[1] + 40)), second or M_WAVE
-    return (M_WAVE if early else LATE), None
+        if not m_window and has_m_waves and window[0] >= LATE[0]:
+            m_window = (M_WAVE[0], min(M_WAVE[1], window[0]))
+        return window, m_window
+    if m_window or (has_m_waves and has_late_waves):
+        m_window = m_window or M_WAVE
+        return (m_window[1], max(LATE[1], m_window[1] + _SHORTEST_LATE_MS)), m_window
+    return (M_WAVE if has_m_waves else LATE), None

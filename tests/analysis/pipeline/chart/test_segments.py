@@ -135,7 +135,7 @@ def test_every_table_works_on_segments_or_says_why_not(name):
             name, "example:generator", settings, recordings=[] if "test" in name else [first], channels=["muscle"]
         )
     except analysis.InputError:
-        assert name.startswith(("symmetry", "relation", "responses", "recruitment", "conduction", "synerg", "cours"))
+        assert name.startswith(("symmetry", "relation", "response", "recruitment", "conduction", "synerg", "cours"))
     else:
         assert "recording" not in found or found.empty or set(found.segment) <= {"part 1", "part 2"}
 

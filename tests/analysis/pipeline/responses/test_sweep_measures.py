@@ -160,3 +160,21 @@ def test_a_reaction_is_the_first_onset_and_one_before_the_window_has_no_latency(
 def test_a_size_is_related_to_its_own_stimulus():
     found = table("relation", real("../awkward/labchart_sweeps.txt"), {"relation.measure": "response-size"})
     assert (found.n[0], found.slope[0]) == (4, pytest.approx(0.1, rel=0.02))
+
+
+def test_the_summary_counts_what_each_number_rests_on():
+    silent = stimulated(evoked(size=0), 5000)
+    edits = [
+        Correction("latency", silent.content_id, "m", 2, 2.036),
+        Correction("drop-sweep", silent.content_id, "m", 0.5, 0.5),
+    ]
+    row = table("response-summary", study(silent, corrections=edits)).iloc[0]
+    assert (row.sweeps, row.rejected, row.no_response, row.set_by_hand) == (6, 1, 4, 1)
+    assert (row.n_latency_ms, row.median_latency_ms, row.n_peak_to_peak) == (1, pytest.approx(36), 5)
+
+
+def test_the_median_size_of_the_real_meps_is_the_published_one():
+    source = analysis.open_study(real("labs/meps.mat"), rate_hz=3000)
+    row = table("response-summary", source, {"response.at": 50}).iloc[0]
+    published = pd.read_csv(real("labs/meps_published.csv")).Amplitude.median()
+    assert (row.n_peak_to_peak, row.median_peak_to_peak) == (152, pytest.approx(published, rel=0.02))
