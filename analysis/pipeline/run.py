@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
-from functools import wraps
+from functools import lru_cache, wraps
 from types import SimpleNamespace
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
@@ -21,6 +21,7 @@ from analysis.study.sweeps import with_joined_columns
 
 T = TypeVar("T")
 P = ParamSpec("P")
+Sections = tuple[str, ...]  # of the recipe
 _WHOLE = "whole"  # stands for the place of a cached note that is about a segment's whole recording
 _WORTH_DISK = 200_000  # samples; a shorter signal is recomputed faster than it is stored
 _MANY = 25  # recordings; from here on, even short signals are worth storing
@@ -40,7 +41,7 @@ class Run:
         self.is_large = len(study.trials) >= _MANY
         self.memo: dict[object, Any] = {}  # for what spans trials, and is cheap to rebuild from stages
         self.counts: dict[str, dict[tuple[str, str], tuple[int, int, set[str]]]] = {}
-        self._fingerprints: dict[str, str] = {}
+        self._fingerprints: dict[Sections, str] = {}
         self._index = selection.SignalIndex(self.whole_study, large=self.is_large)
 
     def varied(
@@ -85,17 +86,18 @@ class Run:
 
     def describe(self, sentence: str, *, first: bool = False) -> None:
         """Record what was really done, for the methods paragraph, which a `first` sentence opens."""
-        wording = messages.LEADING_METHOD if first else messages.METHOD
-        self.notes.append(Note("method", wording(sentence=sentence), general=True))
+        self.notes.append(_method(sentence, first))
 
     def count(self, what: str, signal: Signal, kept: int, total: int, reasons: set[str]) -> None:
         """Record how many were used, for the methods paragraph."""
         self.counts.setdefault(what, {})[signal.trial.name, signal.name] = kept, total, reasons
 
-    def fingerprint(self, section: str) -> str:
-        if section not in self._fingerprints:
-            self._fingerprints[section] = getattr(self.recipe, section).model_dump_json()
-        return self._fingerprints[section]
+    def fingerprint(self, *sections: str) -> str:
+        """Changes with any setting of these sections."""
+        if sections not in self._fingerprints:
+            settings = (getattr(self.recipe, section).model_dump_json() for section in sections)
+            self._fingerprints[sections] = cache.digest(*settings)
+        return self._fingerprints[sections]
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
         """A small fact about one recording. In a large study it is stored, to spare reading every file again."""
@@ -139,6 +141,13 @@ def _under(study: Study, recipe: Recipe) -> Study:
     return study
 
 
+@lru_cache(maxsize=256)
+def _method(sentence: str, first: bool) -> Note:
+    """Every signal of a study has much the same ones."""
+    wording = messages.LEADING_METHOD if first else messages.METHOD
+    return Note("method", wording(sentence=sentence), general=True)
+
+
 def _message(text: str, fix: Mapping[str, object] | None) -> Message:
     return as_message(text).with_fix(fix) if fix else as_message(text)
 
@@ -146,6 +155,22 @@ def _message(text: str, fix: Mapping[str, object] | None) -> Message:
 def unchanged(_: Signal, result: T) -> T:
     """The `cut` of what holds for a whole recording, and so for each of its segments."""
     return result
+
+
+def _with_notes(run: Run, signal: Signal, sections: Sections, step: Callable[[Run], T]) -> tuple[T, tuple[Note, ...]]:
+    """A step's result under only these sections, and its notes, which name no recording as the cache is by content."""
+    inner = copy.copy(run)
+    inner.recipe = cast(Recipe, SimpleNamespace(**{name: getattr(run.recipe, name) for name in sections}))
+    inner.study, inner.notes = cast(Study, None), Notes()
+    result = step(inner)
+    wider = signal.cut_from and signal.cut_from.place
+    return result, tuple(dict.fromkeys(note.at(_WHOLE if note.where == wider else "") for note in inner.notes))
+
+
+def _placed(cached: Note, signal: Signal) -> Note:
+    if cached.general:
+        return cached
+    return cached.at(signal.whole.place if cached.where == _WHOLE else signal.place)
 
 
 def stage(
@@ -158,32 +183,31 @@ def stage(
 
     For a segment, a step with `cut` runs on the whole recording, so that no filter meets an edge; `cut` then takes the
     segment's part of that result.
+
+    A step that is `on_disk` is stored for a long recording or a large study. The results of short signals and of
+    segments share one record for their recording.
     """
     sections = tuple(sorted({name for use in uses for name in ([use] if isinstance(use, str) else use.sections)}))
 
     def decorate(step: Callable[Concatenate[Run, Signal, P], T]) -> Callable[Concatenate[Run, Signal, P], T]:
+        name = f"{step.__module__}.{step.__name__}"
+
         @wraps(step)
         def cached(run: Run, signal: Signal, /, *args: P.args, **kwargs: P.kwargs) -> T:
             if cut and signal.cut_from:
                 wholes: Any = [arg.whole if isinstance(arg, Signal) else arg for arg in args]
                 return cut(signal, cached(run, signal.cut_from, *wholes, **kwargs))
 
-            def compute() -> tuple[T, tuple[Note, ...]]:
-                inner = copy.copy(run)
-                inner.recipe = cast(Recipe, SimpleNamespace(**{name: getattr(run.recipe, name) for name in sections}))
-                inner.study, inner.notes = cast(Study, None), Notes()
-                wider = signal.cut_from and signal.cut_from.place
-                result = step(inner, signal, *args, **kwargs)
-                return result, tuple(dict.fromkeys(note.at(_WHOLE * (note.where == wider)) for note in inner.notes))
-
-            arguments = tuple(arg.key if isinstance(arg, Signal) else arg for arg in (*args, *kwargs.items()))
-            key = (step.__module__, step.__name__, signal.key, arguments, *map(run.fingerprint, sections))
-            long = signal.whole.length >= _WORTH_DISK
-            stored = on_disk and (long or run.is_large)
-            result, notes = cache.results.remember(key, compute, on_disk=stored, brief=not long)
-            run.notes += [
-                note if note.general else note.at((signal.whole if note.where else signal).place) for note in notes
-            ]
+            given = [arg.key if isinstance(arg, Signal) else arg for arg in args]
+            key = (name, signal.key, run.fingerprint(*sections), *given, *kwargs.items())
+            result, notes = cache.results.remember(
+                key,
+                lambda: _with_notes(run, signal, sections, lambda inner: step(inner, signal, *args, **kwargs)),
+                on_disk=on_disk and (run.is_large or signal.whole.length >= _WORTH_DISK),
+                record=signal.whole.trial.key if signal.length < _WORTH_DISK else "",
+            )
+            if notes:
+                run.notes.extend([_placed(note, signal) for note in notes])
             return result
 
         cached.sections = sections  # type: ignore[attr-defined]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from contextvars import copy_context
 from typing import Any, TypeVar
 
+from analysis import cache
 from analysis.errors import InputError
 from analysis.model import Trial
 from analysis.pipeline import messages
@@ -42,7 +43,7 @@ def work_through(
 
     def finish(batch: Batch) -> list[Note]:
         in_hand.set({})
-        with notes.held_back() as own:
+        with cache.gathering(), notes.held_back() as own:
             for at in track([at for places in batch.values() for at in places], label):
                 try:
                     done[at] = work(items[at])

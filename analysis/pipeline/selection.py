@@ -59,7 +59,7 @@ class SignalIndex:
             signals = [_part(whole, trial, trial.segment) for whole in self.of(trial.whole).values()]
         else:
             key = ("outline", trial.key)
-            rows = cache.results.remember(key, lambda: _outline(trial), on_disk=self._large, brief=True)
+            rows = cache.results.remember(key, lambda: _outline(trial), on_disk=self._large, record=trial.key)
             signals = [Signal(trial, *row, edits=()) for row in rows]  # type: ignore[misc]
         if not (edits := corrections_of(self._study, trial)):
             return signals

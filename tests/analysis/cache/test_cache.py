@@ -1,16 +1,21 @@
+import contextvars
 import os
 import shutil
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import diskcache
 import numpy as np
 import pytest
 
 from analysis import cache
+from analysis.cache import records, store
 from analysis.methods import ecg, filters
+from analysis.model import Segment
 from analysis.pipeline.run import stage
+from analysis.progress import Cancelled
 from analysis.study import contents
 from tests.support import emg, run_of, study, table, trial, write_csv
 
@@ -160,3 +165,81 @@ def test_memory_is_bounded_and_drops_the_least_recent():
         memory.remember(key, lambda: np.zeros(12_500))
     assert memory.remember("a", lambda: None) is not None
     assert memory.remember("b", lambda: None) is None
+
+
+def test_the_disk_keeps_to_its_limit_and_drops_no_more_than_it_must(home, monkeypatch):
+    monkeypatch.setattr(store, "DISK_BYTES", limit := 2_000_000)
+    for key in range(40):
+        cache.disk.put(f"small {key}", np.zeros(5000))
+    cache.disk.put("large 0", np.zeros(100_000))
+    kept = [key for key in range(40) if cache.disk.get(f"small {key}") is not None]
+    assert kept == list(range(kept[0], 40))
+    assert 25 <= len(kept) < 30
+    for key in range(1, 4):
+        cache.disk.put(f"large {key}", np.zeros(200_000))
+        assert sum(path.stat().st_size for path in (home / "cache").rglob("*.val")) <= limit
+        assert cache.disk.get(f"large {key}") is not None
+    cache.disk.put("too large", np.zeros(300_000))
+    assert cache.disk.get("too large") is None
+    assert cache.disk.get("large 3") is not None
+
+
+@pytest.fixture
+def writes(monkeypatch):
+    log, put = [], cache.disk.put
+    monkeypatch.setattr(cache.disk, "put", lambda key, value: log.append(key) or put(key, value))
+    return log
+
+
+def test_a_large_study_writes_one_record_for_each_recording(writes):
+    muscles = [{name: emg(1, seed=3 * at + index) for index, name in enumerate("abc")} for at in range(26)]
+    trials = study(*(trial(own, condition="xy"[at % 2]) for at, own in enumerate(muscles)))
+    table("tests", trials)
+    assert len(set(writes)) == 26
+    writes.clear()
+    table("tests", trials, {"bandpass.low": 30})
+    assert len(writes) == 26
+
+
+def test_a_long_recordings_segments_share_a_record_that_outlives_the_process(writes, work):
+    marked = tuple(Segment(at, at + 2, "hold") for at in range(0, 200, 5))
+    long = study(replace(trial(emg(201)), marked=lambda: marked))
+    first = table("amplitude", long)
+    assert len(first) == 40
+    assert len(writes) < 6
+    cache.results.clear(), work.clear()
+    assert table("amplitude", long).equals(first)
+    assert work == []
+
+
+def test_a_record_is_bounded_and_keeps_what_was_used_last(monkeypatch):
+    monkeypatch.setattr(records, "_RECORD_BYTES", 30_000)
+    for key in range(10):
+        records.remember("a", key, lambda key=key: np.full(1000, key, float))
+    assert [records.remember("a", key, lambda: [None])[0] for key in (9, 8, 7, 6)] == [9, 8, 7, None]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_records_give_back_what_any_order_of_workers_put_in(seed, monkeypatch):
+    monkeypatch.setattr(records, "_MOST_OPEN", 2)
+    rng, planted = np.random.default_rng(seed), {}
+
+    def add(name):
+        key = len(planted)
+        planted[name, key] = value = rng.normal(size=rng.choice([0, 3, 500, 20_000]))
+        records.remember(name, key, lambda: value)
+
+    with cache.gathering():
+        for name in rng.choice(list("abcd"), 20).tolist():
+            add(name)
+            if rng.random() < 0.3:
+                contextvars.Context().run(add, name)  # another worker, while this one has the record open
+    for (name, key), value in planted.items():
+        np.testing.assert_array_equal(records.remember(name, key, lambda: None), value)
+
+
+def test_what_was_finished_before_a_cancel_is_stored():
+    with pytest.raises(Cancelled), cache.gathering():
+        records.remember("a", "done", lambda: 1)
+        raise Cancelled
+    assert records.remember("a", "done", lambda: None) == 1

@@ -1,0 +1,92 @@
+"""Results in memory, up to a size, in front of those on disk."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
+
+from analysis.cache import records
+from analysis.cache.keys import code_version, digest
+from analysis.cache.serialization import arrays_in
+from analysis.cache.store import MISSING, disk
+from analysis.progress import checkpoint, holding
+
+T = TypeVar("T")
+_SMALL_BYTES = 2**16
+_WRAPPER_BYTES = 2000  # counted for a result's key and objects, so that tiny results are bounded too
+
+
+class _Shelf:
+    """Least-recently-used values up to a size."""
+
+    def __init__(self, limit_bytes: int) -> None:
+        self.entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._limit, self._bytes = limit_bytes, 0
+
+    def put(self, key: Hashable, value: object, size: int) -> None:
+        self.entries[key] = (value, size)
+        self._bytes += size
+        while self._bytes > self._limit and len(self.entries) > 1:
+            self._bytes -= self.entries.popitem(last=False)[1][1]
+
+    def clear(self) -> None:
+        self.entries.clear()
+        self._bytes = 0
+
+
+class Memory:
+    """Results up to a size. Threads that want one result wait for the first.
+
+    Small results have a shelf of their own, or a study's filtered signals would push out the numbers made from them.
+    """
+
+    def __init__(self, limit_bytes: int) -> None:
+        self._small, self._large = _Shelf(limit_bytes // 2), _Shelf(limit_bytes)
+        self._guard = threading.Lock()
+        self._busy: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
+
+    def _find(self, key: Hashable) -> Any:
+        for shelf in (self._small, self._large):
+            if entry := shelf.entries.get(key):
+                shelf.entries.move_to_end(key)
+                return entry[0]
+        return MISSING
+
+    def remember(
+        self, key: Hashable, compute: Callable[[], T], *, on_disk: bool = False, brief: bool = False, record: str = ""
+    ) -> T:
+        """A result that is `on_disk` outlives the process: in the named `record`, or else in an entry of its own.
+
+        Other processes that want such an entry wait for it, unless the work is `brief`.
+        """
+        with self._guard:
+            if (value := self._find(key)) is not MISSING:
+                return value
+            turn = self._busy.setdefault(key, threading.Lock())
+        with holding(turn):
+            checkpoint()
+            with self._guard:
+                if (value := self._find(key)) is not MISSING:
+                    return value
+            if not on_disk:
+                value = compute()
+            elif record:
+                value = records.remember(record, key, compute)
+            else:
+                value = disk.remember(digest(code_version(), key), compute, brief=brief)
+            self._keep(key, value)
+            return value
+
+    def _keep(self, key: Hashable, value: object) -> None:
+        size = _WRAPPER_BYTES
+        for array in arrays_in(value):
+            array.flags.writeable = False
+            size += array.nbytes
+        with self._guard:
+            (self._small if size <= _SMALL_BYTES else self._large).put(key, value, size)
+
+    def clear(self) -> None:
+        with self._guard:
+            self._small.clear()
+            self._large.clear()
