@@ -7,6 +7,15 @@ from analysis.methods.filters import butterworth, usable_cutoff
 from analysis.model import Array
 
 _SHORTEST_S = 0.2
+PHASE_CUTOFF_HZ = 3.0
+MOVING_SHARE = 0.15  # of the top speed
+_LONGEST_PAUSE_S = 0.1  # inside one phase
+_LEAST_MOVEMENT = 0.2  # of the usual large one
+_EFFORT_CUTOFF_HZ = 5.0
+_LEAST_EFFORT = 0.05  # of the range
+_LEAST_OVER_NOISE = 8  # times the median distance between the signal and its smooth course
+_RELEASE = 0.6  # an effort lasts while it stays above this share of the least one
+_EDGE = 0.1  # of an effort's own height
 
 
 def _smooth(samples: Array, rate_hz: float, cutoff_hz: float) -> Array:
@@ -29,17 +38,17 @@ def phases(samples: Array, rate_hz: float, speed: float | None = None) -> tuple[
 
     By default it is 15 % of the top speed. A phase must last 0.2 s, and cover a fifth of the usual large movement.
     """
-    smooth = _smooth(samples, rate_hz, 3.0)
+    smooth = _smooth(samples, rate_hz, PHASE_CUTOFF_HZ)
     velocity = np.gradient(smooth) * rate_hz
-    speed = speed or 0.15 * float(np.percentile(np.abs(velocity), 99.5))
-    rising, falling = (
-        stretches.at_least(
-            stretches.merged(stretches.runs(sign * velocity > speed), 0.1 * rate_hz), _SHORTEST_S * rate_hz
-        )
-        for sign in (1, -1)
-    )
+    speed = speed or MOVING_SHARE * float(np.percentile(np.abs(velocity), 99.5))
+
+    def lasting(moving: Array) -> Array:
+        joined = stretches.merged(stretches.runs(moving), _LONGEST_PAUSE_S * rate_hz)
+        return stretches.at_least(joined, _SHORTEST_S * rate_hz)
+
+    rising, falling = lasting(velocity > speed), lasting(velocity < -speed)
     up, down = (np.abs(smooth[pairs[:, 1] - 1] - smooth[pairs[:, 0]]) for pairs in (rising, falling))
-    least = 0.2 * np.percentile(np.r_[up, down], 90) if len(up) + len(down) else 0
+    least = _LEAST_MOVEMENT * np.percentile(np.r_[up, down], 90) if len(up) + len(down) else 0
     return rising[up > least], falling[down > least], speed
 
 
@@ -48,12 +57,13 @@ def exertions(samples: Array, rate_hz: float) -> Array:
 
     It rests at the end of its range that is nearer to its first and last values, and an effort needs 5 % of the range.
     """
-    smooth = _smooth(samples, rate_hz, 5.0)
+    smooth = _smooth(samples, rate_hz, _EFFORT_CUTOFF_HZ)
     low, high = np.percentile(smooth, [5, 95])
     away = smooth - low if (smooth[0] + smooth[-1]) / 2 <= (low + high) / 2 else high - smooth
-    least = max(0.05 * away.max(), 8 * np.median(np.abs(stretches.bridged(samples)[0] - smooth)))
+    noise = np.median(np.abs(stretches.bridged(samples)[0] - smooth))
+    least = max(_LEAST_EFFORT * away.max(), _LEAST_OVER_NOISE * noise)
     found = []
-    for start, end in stretches.runs_reaching(away > 0.6 * least, away > least):
-        above = np.flatnonzero(away[start:end] > 0.1 * away[start:end].max())
+    for start, end in stretches.runs_reaching(away > _RELEASE * least, away > least):
+        above = np.flatnonzero(away[start:end] > _EDGE * away[start:end].max())
         found.append((start + above[0], start + above[-1] + 1))
     return stretches.at_least(np.array(found, int).reshape(-1, 2), _SHORTEST_S * rate_hz)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from analysis.errors import LackingError
+from analysis.messages import Wording
 from analysis.methods.gait import averaging
 from analysis.methods.stretches import mean_rows
 from analysis.pipeline.envelope import conditioning
@@ -15,10 +16,18 @@ from components.plots.figure import Axis, Panel, stacked
 from components.plots.formatting import rounded
 
 _RAW = {"averaging.signal": "raw", "averaging.resampling": "fourier"}
+_FEWER_POINTS = (600, 200)  # shown beside the chosen number
+_LEAST_REAL_GAIN = 1.15  # times the surrogate's
+
+ONE_CYCLE = Wording("gait.one-cycle", "Aligning needs two cycles of one subject and condition, and there is one.")
+ALIGNED_NOISE = Wording(
+    "gait.aligned-noise",
+    "Cycles with no waveform in common gain about as much. This correlated average is aligned noise, not a model.",
+)
 
 
 def _model(selection: Selection, table: str) -> tuple[Source, cycle_models.Model]:
-    """Of all this subject's recordings in this condition."""
+    """The model of all this subject's recordings in this condition."""
     trial = selection.trial
     alike = [
         each.name
@@ -40,7 +49,7 @@ def resampling(selection: Selection) -> View:
     )
     panels: list[Panel] = []
     numbers = [Number(f"Cycle {at + 1}", len(original), "samples")]
-    for points in dict.fromkeys([len(found.percent), 600, 200]):
+    for points in dict.fromkeys([len(found.percent), *_FEWER_POINTS]):
         resampled, lost = averaging.fourier(original, points)
         top = points / (end - start) / 2
         panel = Panel(
@@ -66,7 +75,7 @@ def resampling(selection: Selection) -> View:
 def correlated(selection: Selection) -> View:
     source, model = _model(selection, "cycle-gain")
     if len(model.cycles) < 2:
-        raise LackingError("Aligning needs two cycles of one subject and condition, and there is one.")
+        raise LackingError(ONE_CYCLE())
     shift = cycles.max_shift(selection.run, len(model.percent))
     found, row = averaging.correlated(model.cycles, shift), cycle_models.gain_row(selection.run, model)
     x, y = cycle_axis(model.source), Axis("EMG", model.unit, shared="all")
@@ -88,11 +97,8 @@ def correlated(selection: Selection) -> View:
         "The shift chosen for each",
         width=0.6,
     ).points(np.arange(len(found.shifts)) + 1, found.shifts, "tint")
-    if row["gain"] < 1.15 * row["surrogate_gain"]:
-        selection.run.warn(
-            "Cycles with no waveform in common gain about as much. This correlated average is aligned noise, not a "
-            "model."
-        )
+    if row["gain"] < _LEAST_REAL_GAIN * row["surrogate_gain"]:
+        selection.run.warn(ALIGNED_NOISE())
     numbers = [
         Number(
             "Gain of alignment", row["gain"], text=f"× {rounded(row['gain'])}", detail="RMS, correlated over arithmetic"

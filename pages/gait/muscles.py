@@ -15,6 +15,8 @@ from components.plots.distribution import add_mean
 from components.plots.figure import Axis, Panel, stacked
 from components.tools import compare
 
+_MOST_MUSCLES = 48
+
 
 def averages(selection: Selection) -> View:
     raw = selection.recipe.averaging.signal == "raw"
@@ -61,7 +63,7 @@ def sides(selection: Selection) -> View:
 def on_off(selection: Selection) -> View:
     source = Source("on-off", [selection.trial.name])
     run = selection.run_for(source)
-    signals = selection.first(run.signals(), 48, "muscles")
+    signals = selection.first(run.signals(), _MOST_MUSCLES, "muscles")
     shares = run.each(signals, lambda signal: coordination.active_share(run, signal))[::-1]
     names = [signal.name for signal, _ in shares]
     chart = mark_phases(Panel(selected_cycle_axis(selection), Axis(ticks=names, range=(-0.6, len(names) * 1.06))))

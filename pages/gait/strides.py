@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from analysis.messages import Wording
 from analysis.methods.amplitude import rms, variance_ratio
 from analysis.methods.gait.contacts import PHASES
 from analysis.methods.stretches import mean_rows, present
@@ -16,13 +17,18 @@ from components.plots.distribution import add_mean
 from components.plots.figure import TIME, Axis, Panel, stacked
 from components.plots.formatting import counted, readable_unit
 
-_MOST_LINES = 120
+_MOST_LINES, _MOST_STRIDES = 120, 2000
+_STEPS_IN_STRIDE = 2
+
+CHANNEL_DROPPED = Wording(
+    "gait.channel-dropped", "This channel is dropped: it is left out of every average, table and test."
+)
 
 
 def _channel_tool(selection: Selection) -> Tool:
     label = "Restore channel" if selection.signal.dropped else "Drop channel"
     if selection.signal.dropped:
-        selection.run.warn("This channel is dropped: it is left out of every average, table and test.")
+        selection.run.warn(CHANNEL_DROPPED())
     return Tool("drop-channel", label, "Applies to this recording only.", instant=True)
 
 
@@ -33,7 +39,7 @@ def _timing(strides: gait_events.Strides) -> list[Number]:
         return [Number("Duration", stride, "s")]
     return [
         Number("Stride time", stride, "s", f"SD {1000 * durations.std(ddof=1):.0f} ms" if len(durations) > 1 else ""),
-        Number("Cadence", 120 / stride, "steps/min"),
+        Number("Cadence", 60 * _STEPS_IN_STRIDE / stride, "steps/min"),
         Number("Stance", stance.mean() if len(stance) else np.nan, "%"),
     ]
 
@@ -43,9 +49,10 @@ def cycles_view(selection: Selection) -> View:
     found = cycles.cut(run, selection.signal)
     x, numbers = cycle_axis(found.strides.source), np.arange(len(found.kept)) + 1
     label = "EMG" if selection.recipe.averaging.signal == "raw" else "Envelope"
-    lines = mark_phases(Panel(x, Axis(label, found.unit), "Over the textbook phases of walking" * (x == GAIT_CYCLE), 2))
+    title = "Over the textbook phases of walking" if x == GAIT_CYCLE else ""
+    lines = mark_phases(Panel(x, Axis(label, found.unit), title, 2))
     flagged = np.array([bool(flag) for flag in found.flags])
-    every = max(1, len(numbers) * len(found.percent) // (_MOST_LINES * 101))
+    every = max(1, len(numbers) * len(found.percent) // (_MOST_LINES * len(cycles.PERCENT)))
     for chosen, colour, name, dash in (
         (found.kept & ~flagged & (numbers % every == 0), "faint", "Cycles", "solid"),
         (found.kept & flagged, "manual", "Outlying", "solid"),
@@ -121,7 +128,7 @@ def events_view(selection: Selection) -> View:
     for at, (side, strides) in enumerate(sides.items()):
         colour, spans = SIDES.index(side) if side else "tint", strides.spans_s
         stance = np.column_stack([spans[:, 0], spans[:, 0] + np.diff(spans).ravel() * strides.stance_percent / 100])
-        drawn = selection.first(np.flatnonzero(strides.kept), 2000, "cycles")
+        drawn = selection.first(np.flatnonzero(strides.kept), _MOST_STRIDES, "cycles")
         chart.ranges(spans[drawn], at, colour, width=2).ranges(stance[drawn], at, colour, width=11)
         chart.points(
             found.starts[side], np.full(len(found.starts[side]), at), "ink", more={"symbol": "diamond-tall"}, width=9

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.messages import Wording
 from analysis.methods.stretches import sd_rows
 from analysis.model import Array
 from analysis.pipeline.gait import synergies, synergy_groups
@@ -20,6 +21,13 @@ from components.plots.theme import Colour
 from components.tools.compare import link_to_test
 
 _RULES = {"line": "where R² turns straight", "vaf": "by the level of VAF"}
+# A synergy's title names its chief muscles: those with over this share of the largest weight, as far as they fit.
+_CHIEF_SHARE, _MOST_CHIEF, _LONGEST_TITLE = 0.6, 4, 60
+_MOST_CONDITIONS, _MOST_COUNTS = 8, 4
+
+ONE_LEG_SHOWN = Wording(
+    "gait.one-leg-shown", "These are the {side} leg's synergies. For the other's, choose one of its channels."
+)
 
 
 def _selected(selection: Selection, *tables: str) -> tuple[synergies.Extracted, list[Source]]:
@@ -34,9 +42,7 @@ def _selected(selection: Selection, *tables: str) -> tuple[synergies.Extracted, 
         source = replace(
             source, channels=list(dict.fromkeys(each.name for each in run.signals() if each.name not in others))
         )
-        selection.run.inform(
-            f"These are the {legs[at].side} leg's synergies. For the other's, choose one of its channels."
-        )
+        selection.run.inform(ONE_LEG_SHOWN(side=legs[at].side))
     return synergies.extracted(selection.run_for(source))[0], [replace(source, table=table) for table in tables]
 
 
@@ -46,7 +52,7 @@ def _is_swept(selection: Selection) -> bool:
 
 
 def _add_bars(panel: Panel, names: Sequence[str], heights: Array, colour: Colour, at: int = 0, of: int = 1) -> Array:
-    """Bar `at` of the `of` that stand over each name. Gives their places."""
+    """Draws one bar over each name, and gives their places. Where `of` series share a name, this is number `at`."""
     slots = of + 1  # one is left empty, between the muscles
     spread = np.full((len(names), slots), np.nan)
     spread[:, at] = heights
@@ -55,9 +61,9 @@ def _add_bars(panel: Panel, names: Sequence[str], heights: Array, colour: Colour
     return np.arange(len(names)) + (at - (of - 1) / 2) / slots
 
 
-def _add_tops(selection: Selection, panel: Panel, x: Array, heights: Array, colour: Colour, reach: float) -> None:
-    """What a pin leaves of the bars. A sweep follows the pattern instead."""
-    across, up = x[:, None] + [-reach, reach], np.column_stack([heights, heights])
+def _add_tops(selection: Selection, panel: Panel, x: Array, heights: Array, colour: Colour, half_width: float) -> None:
+    """A line on top of each bar, since a pin keeps only lines. A sweep follows the pattern instead."""
+    across, up = x[:, None] + [-half_width, half_width], np.column_stack([heights, heights])
     panel.lines(across, up, colour, width=2, main=not _is_swept(selection))
 
 
@@ -65,8 +71,8 @@ def _row(
     selection: Selection, number: int, muscles: Sequence[str], weights: Array, patterns: Array, source: str
 ) -> list[Panel]:
     """A synergy's two empty panels, titled with its chief muscles and the timing of each of its mean patterns."""
-    chief = [muscles[at] for at in np.argsort(-weights)[:4] if weights[at] > 0.6 * weights.max()]
-    while len(chief) > 1 and len(", ".join(chief)) > 60:
+    chief = [muscles[at] for at in np.argsort(-weights)[:_MOST_CHIEF] if weights[at] > _CHIEF_SHARE * weights.max()]
+    while len(chief) > 1 and len(", ".join(chief)) > _LONGEST_TITLE:
         chief.pop()
     times = zip(("Peak", "centre", "width"), synergies.timings(patterns, source).values(), strict=True)
     timing = ", ".join(
@@ -143,7 +149,7 @@ def how_many(selection: Selection) -> View:
 
 def whole_study(selection: Selection) -> View:
     found = synergy_groups.matched(selection.run)
-    conditions = selection.first(found.conditions_in_order(selection.study), 8, "conditions")
+    conditions = selection.first(found.conditions_in_order(selection.study), _MOST_CONDITIONS, "conditions")
     muscles, spread, source, figure = found.muscles, selection.recipe.compare.spread, found.members[0].of.source, []
     means = np.array([found.rows_of(condition, found.patterns).mean(axis=0) for condition in conditions])
     for at, limit in enumerate(found.chance_limits):
@@ -172,9 +178,9 @@ def whole_study(selection: Selection) -> View:
         ),
         *(
             Number(f"Synergies, {level}", found.rows_of(level, counts).mean(), detail="mean of their own numbers")
-            for level in conditions[:4]
+            for level in conditions[:_MOST_COUNTS]
         ),
     ]
     tables = ("synergy-similarity", "synergy-groups", "synergies", "synergy-weights", "synergy-patterns")
     links = [replace(link_to_test(selection, "synergy-count", "condition"), label="Test the number of synergies")]
-    return View(figure, numbers, [Source(table) for table in tables], links=links * (len(conditions) > 1))
+    return View(figure, numbers, [Source(table) for table in tables], links=links if len(conditions) > 1 else [])

@@ -6,9 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage, signal
 
+from analysis.messages import Wording
 from analysis.methods import stretches
 from analysis.methods.amplitude import rms
 from analysis.model import Array
+
+UNUSUAL_PEAK = Wording("gait.unusual-peak", "its peak is {ratio:.1f} times the usual")
+UNUSUAL_SHAPE = Wording("gait.unusual-shape", "its shape is unlike the rest")
+
+_FEWEST_TO_JUDGE = 4  # cycles
+# A cycle is outlying beyond this many median distances from the median cycle, plus this share of that cycle's RMS.
+_FAR_DISTANCES, _FAR_SHARE = 3.5, 0.1
+_USUAL_PEAKS = (0.55, 1.8)  # times the median peak
+_SURROGATE_CYCLES = 200  # about this many are drawn in all, in no fewer and no more sets than these
+_FEWEST_SURROGATES, _MOST_SURROGATES = 2, 12
+_ENVELOPE_PARTS = 20  # a surrogate's envelope is smoothed over one such part of the cycle
 
 
 def interpolated(samples: Array, spans: Array, points: int) -> Array:
@@ -21,9 +33,9 @@ def fourier(cycle: Array, points: int) -> tuple[Array, float]:
     filled, gaps = stretches.bridged(cycle)
     resampled = signal.resample(filled, points)
     lost = max(0.0, 1 - float(np.mean(resampled**2) / np.mean(filled**2))) if filled.any() else 0.0
-    return stretches.masked(
-        resampled, np.column_stack([gaps[:, 0] * points // len(cycle), -(-gaps[:, 1] * points // len(cycle))])
-    ), lost
+    scaled = gaps * points / len(cycle)
+    widened = np.column_stack([np.floor(scaled[:, 0]), np.ceil(scaled[:, 1])]).astype(int)
+    return stretches.masked(resampled, widened), lost
 
 
 @dataclass(frozen=True)
@@ -61,21 +73,13 @@ def surrogate_gain(cycles: Array, max_shift: int) -> float:
     """The gain of cycles with the same spectra and envelope, but no waveform in common."""
     rng, filled = np.random.default_rng(0), np.nan_to_num(cycles)
     level = stretches.mean_rows(cycles.T)[:, None]
-    outline = np.sqrt(
-        np.maximum(
-            ndimage.uniform_filter1d(
-                np.mean((filled - level) ** 2, axis=0), max(1, cycles.shape[1] // 20), mode="wrap"
-            ),
-            0,
-        )
-    )
+    power = np.mean((filled - level) ** 2, axis=0)
+    power = ndimage.uniform_filter1d(power, max(1, cycles.shape[1] // _ENVELOPE_PARTS), mode="wrap")
+    outline = np.sqrt(np.maximum(power, 0))
     sizes, gains = np.abs(fft.rfft(filled - level)), []
-    for _ in range(int(np.clip(200 // len(cycles), 2, 12))):
-        noise = (
-            fft.irfft(sizes * np.exp(2j * np.pi * rng.random(sizes.shape)), cycles.shape[1])
-            * outline
-            / (rms(outline) or 1)
-        )
+    for _ in range(int(np.clip(_SURROGATE_CYCLES // len(cycles), _FEWEST_SURROGATES, _MOST_SURROGATES))):
+        random_phases = np.exp(2j * np.pi * rng.random(sizes.shape))
+        noise = fft.irfft(sizes * random_phases, cycles.shape[1]) * outline / (rms(outline) or 1)
         gains.append(gain(noise + level, correlated(noise + level, max_shift).aligned))
     return float(np.mean(gains))
 
@@ -97,21 +101,18 @@ def co_contraction(first: Array, second: Array) -> float:
 
 def outliers(envelopes: Array) -> list[str]:
     """For each cycle, why it is unlike the rest; empty for most."""
-    if len(envelopes) < 4:
+    if len(envelopes) < _FEWEST_TO_JUDGE:
         return [""] * len(envelopes)
     filled = envelopes
     if np.isnan(filled).any():
         filled = np.where(np.isnan(filled), np.nan_to_num(stretches.mean_rows(filled)), filled)
     usual = np.median(filled, axis=0)
     distance = np.sqrt(np.mean((filled - usual) ** 2, axis=1))
-    if not (far := distance > 3.5 * statistics.median(distance) + 0.1 * rms(usual)).any():
-        return [""] * len(envelopes)
-    peaks = filled.max(axis=1) / (np.median(filled.max(axis=1)) or 1)
-    return [
-        ""
-        if not is_far
-        else f"its peak is {peak:.1f} times the usual"
-        if not 0.55 < peak < 1.8
-        else "its shape is unlike the rest"
-        for is_far, peak in zip(far, peaks, strict=True)
-    ]
+    far = distance > _FAR_DISTANCES * statistics.median(distance) + _FAR_SHARE * rms(usual)
+    reasons = [""] * len(envelopes)
+    if far.any():
+        peaks = filled.max(axis=1) / (np.median(filled.max(axis=1)) or 1)
+        low, high = _USUAL_PEAKS
+        for at in np.flatnonzero(far):
+            reasons[at] = UNUSUAL_SHAPE() if low < peaks[at] < high else UNUSUAL_PEAK(ratio=peaks[at])
+    return reasons

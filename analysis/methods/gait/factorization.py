@@ -7,6 +7,7 @@ from analysis.progress import checkpoint
 
 STARTS = 5
 _MOST_SWEEPS = 600
+_FIRST_MOMENTUM, _MOMENTUM_GROWTH = 0.5, 1.1
 _TINY = 1e-12  # in place of zero, so that no synergy can die
 
 
@@ -33,24 +34,26 @@ def factorized(matrices: Array, rank: int, seed: int, tolerance: float = 1e-6) -
     weights, patterns = rng.random((count, rank, muscles)), rng.random((count, rank, points))
     patterns /= np.linalg.norm(weights.mT @ patterns, axis=(1, 2))[:, None, None]
     found = weights.copy(), patterns.copy(), np.full(count, np.inf)
-    going, ahead, before, momentum = np.arange(count), weights, found[2].copy(), np.full(count, 0.5)
+    unfinished, extrapolated = np.arange(count), weights
+    last_error, momentum = np.full(count, np.inf), np.full(count, _FIRST_MOMENTUM)
     for _ in range(_MOST_SWEEPS):
         checkpoint()
-        patterns = _improved(patterns, ahead @ ahead.mT, ahead @ data)
+        patterns = _improved(patterns, extrapolated @ extrapolated.mT, extrapolated @ data)
         gram, target, earlier = patterns @ patterns.mT, patterns @ data.mT, weights
-        weights = _improved(ahead, gram, target)
+        weights = _improved(extrapolated, gram, target)
         error = 1 + np.einsum("skm,skm->s", weights, gram @ weights - 2 * target)
-        gain, before = before - error, error
-        momentum = np.where(gain < 0, momentum / 2, np.minimum(momentum * 1.1, 1))
-        ahead = np.maximum(weights + (momentum * (gain >= 0))[:, None, None] * (weights - earlier), _TINY)
+        gain, last_error = last_error - error, error
+        momentum = np.where(gain < 0, momentum / 2, np.minimum(momentum * _MOMENTUM_GROWTH, 1))
+        push = np.where(gain >= 0, momentum, 0)[:, None, None]
+        extrapolated = np.maximum(weights + push * (weights - earlier), _TINY)
         if (done := np.abs(gain) < tolerance).any():
             for whole, part in zip(found, (weights, patterns, error), strict=True):
-                whole[going] = part
-            going, data, weights, patterns, ahead, before, momentum = (
-                each[~done] for each in (going, data, weights, patterns, ahead, before, momentum)
+                whole[unfinished] = part
+            unfinished, data, weights, patterns, extrapolated, last_error, momentum = (
+                each[~done] for each in (unfinished, data, weights, patterns, extrapolated, last_error, momentum)
             )
-            if not len(going):
+            if not len(unfinished):
                 break
-    for whole, part in zip(found, (weights, patterns, before), strict=True):
-        whole[going] = part
+    for whole, part in zip(found, (weights, patterns, last_error), strict=True):
+        whole[unfinished] = part
     return found[0], found[1] * norms, np.maximum(found[2], 0)

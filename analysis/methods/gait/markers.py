@@ -8,8 +8,13 @@ import numpy as np
 from scipy import ndimage, signal
 
 from analysis.errors import LackingError
+from analysis.messages import Wording
 from analysis.methods import stretches
 from analysis.model import Array, Marker
+
+NO_FOOT_MARKERS = Wording(
+    "gait.no-foot-markers", "The recording has no left and right heel, ankle or toe markers, such as LHEE and RHEE."
+)
 
 _NAMES = {
     "heel": "hee|heel|fcc|ca|cal|calc|calcaneus",
@@ -18,6 +23,15 @@ _NAMES = {
 }
 _PELVIS = re.compile(r"v?sacr?(um|al)?|[lr](psis?|ips|asis?|ias)")
 _LONGEST_GAP_S = 0.1
+_FEWEST_FRAMES = 20  # in which both feet are seen
+_TURNING_SPEED = 0.2  # of the median speed
+_NEAR_AXIS = 0.9  # the cosine between the walk and an axis of the laboratory
+_STEP_S = 0.55  # without a marker on the pelvis, the feet's midpoint is smoothed over this
+_SLOWEST_PASS = 0.2  # of a fast one
+_SAME_PASS_S, _SAME_PEAK_S = 0.25, 0.4
+_PEAK_DEPTH = 0.3  # a foot's furthest place lies within this share of its range from the top
+_LANDED_SPEED = 0.7  # of the speed in stance
+_LANDING_S = 0.15  # after the heel is furthest ahead
 
 
 @dataclass(frozen=True)
@@ -60,7 +74,7 @@ def _pair(markers: Sequence[Marker], landmark: str) -> dict[str, Array] | None:
             spellings = {side[0] + name, side + name, name + side[0], name + side}
             if marker := next((marker for marker in markers if _key(marker) in spellings), None):
                 pair[side] = _positions(marker)
-        if len(pair) == 2 and np.isfinite(pair["left"] - pair["right"]).all(axis=1).sum() > 20:
+        if len(pair) == 2 and np.isfinite(pair["left"] - pair["right"]).all(axis=1).sum() > _FEWEST_FRAMES:
             return pair
     return None
 
@@ -72,11 +86,11 @@ def _smoothed(values: Array, length: int) -> Array:
 def _forwards(feet: dict[str, Array], toes: dict[str, Array] | None, axis: Array, rate_hz: float) -> Array | float:
     """+1 where the walk runs along the axis, −1 against it, NaN in a turn."""
     middle = (feet["left"] + feet["right"]) @ axis / 2
-    reach = np.nanmax(np.abs((feet["left"] - feet["right"]) @ axis))
-    if np.nanmax(middle) - np.nanmin(middle) > 2 * reach:  # overground, perhaps to and fro
+    step_length = np.nanmax(np.abs((feet["left"] - feet["right"]) @ axis))
+    if np.nanmax(middle) - np.nanmin(middle) > 2 * step_length:  # overground, perhaps to and fro
         speed = np.gradient(_smoothed(middle, round(rate_hz)))
         seen = np.isfinite(middle)
-        return np.where(np.abs(speed) > 0.2 * np.median(np.abs(speed[seen])), np.sign(speed), np.nan)
+        return np.where(np.abs(speed) > _TURNING_SPEED * np.median(np.abs(speed[seen])), np.sign(speed), np.nan)
     if toes and abs(ahead := np.nanmedian((toes["left"] - feet["left"]) @ axis)) > 0:
         return float(np.sign(ahead))
     steps = stretches.present(np.diff(feet["left"] @ axis))  # a foot swings forwards faster than the belt takes it back
@@ -86,18 +100,18 @@ def _forwards(feet: dict[str, Array], toes: dict[str, Array] | None, axis: Array
 def walk_of(markers: Sequence[Marker]) -> Walk:
     landmark, feet = next(((name, pair) for name in _NAMES if (pair := _pair(markers, name))), ("", None))
     if feet is None:
-        raise LackingError("The recording has no left and right heel, ankle or toe markers, such as LHEE and RHEE.")
+        raise LackingError(NO_FOOT_MARKERS())
     rate, toes = markers[0].rate_hz, _pair(markers, "toe")
     apart = feet["left"] - feet["right"]
     axis = np.linalg.eigh(np.cov(apart[np.isfinite(apart).all(axis=1)].T))[1][:, -1]
     # Heels rise as they fall behind, which tilts that line; labs walk along an axis, so use it where it is near.
-    axis = np.eye(3)[np.abs(axis).argmax()] if np.abs(axis).max() > 0.9 else axis
+    axis = np.eye(3)[np.abs(axis).argmax()] if np.abs(axis).max() > _NEAR_AXIS else axis
     sign = _forwards(feet, toes, axis, rate)
     along = {side: positions @ axis for side, positions in feet.items()}
     hips = [_positions(marker) @ axis for marker in markers if _PELVIS.fullmatch(_key(marker))]
     pelvis = max(hips, key=lambda hip: np.isfinite(hip).sum(), default=None)
     if pelvis is None or not np.isfinite(pelvis).any():
-        pelvis = _smoothed((along["left"] + along["right"]) / 2, round(0.55 * rate))
+        pelvis = _smoothed((along["left"] + along["right"]) / 2, round(_STEP_S * rate))
     return Walk(
         rate,
         landmark,
@@ -112,17 +126,20 @@ def passes(walk: Walk, side: str) -> Array:
     path = walk.path if side == "left" else -walk.path
     slope = np.diff(path)
     # Feet that stand side by side cross by noise alone, but slowly.
-    at = np.flatnonzero((path[:-1] < 0) & (path[1:] >= 0) & (slope > 0.2 * np.nanpercentile(np.abs(slope), 95)))
+    at = np.flatnonzero(
+        (path[:-1] < 0) & (path[1:] >= 0) & (slope > _SLOWEST_PASS * np.nanpercentile(np.abs(slope), 95))
+    )
     times = (at - path[at] / slope[at]) / walk.rate_hz
-    return times[np.diff(times, prepend=-np.inf) > 0.25]
+    return times[np.diff(times, prepend=-np.inf) > _SAME_PASS_S]
 
 
 def _furthest(ahead: Array, rate_hz: float) -> Array:
     if not np.isfinite(ahead).any():
         return np.empty(0, int)
     spread = np.nanpercentile(ahead, 95) - np.nanpercentile(ahead, 5)
-    high = np.nanpercentile(ahead, 95) - 0.3 * spread
-    found = signal.find_peaks(np.nan_to_num(ahead, nan=-np.inf), height=high, distance=max(1, round(0.4 * rate_hz)))[0]
+    high = np.nanpercentile(ahead, 95) - _PEAK_DEPTH * spread
+    apart = max(1, round(_SAME_PEAK_S * rate_hz))
+    found = signal.find_peaks(np.nan_to_num(ahead, nan=-np.inf), height=high, distance=apart)[0]
     return found[np.isfinite(ahead[found - 1] + ahead[found + 1])]
 
 
@@ -135,9 +152,9 @@ def strikes(walk: Walk, side: str) -> Array:
     speed = np.gradient(ahead)
     if not (speed < 0).any():
         return np.empty(0)
-    landed, times = 0.7 * np.median(speed[speed < 0]), []
+    landed, times = _LANDED_SPEED * np.median(speed[speed < 0]), []
     for peak in _furthest(ahead, walk.rate_hz):
-        after = speed[peak : peak + round(0.15 * walk.rate_hz)]
+        after = speed[peak : peak + round(_LANDING_S * walk.rate_hz)]
         if (after < landed).any() and (at := int((after < landed).argmax())):
             times.append((peak + at - (landed - after[at]) / (after[at - 1] - after[at])) / walk.rate_hz)
     return stretches.present(np.array(times))

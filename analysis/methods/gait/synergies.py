@@ -12,6 +12,8 @@ MOST_RANKS = 12
 STRAIGHT = 1e-4  # the mean squared residual of R² at which its curve counts as a line
 SHIFTS = 8
 PERMUTATIONS = 1000
+_LEAST_RESULTANT = 0.05  # below this length, the circular mean has no direction to speak of
+_MOST_ROUNDS, _FIRST_REFERENCES = 20, 10  # of matching
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,8 @@ def ranks(muscles: int) -> range:
 def fit(envelopes: Array, rank: int, seed: int = 0) -> Fit:
     """The best of five starts for non-negative envelopes (muscles × cycles × points), in the order of their peaks."""
     data = envelopes.reshape(len(envelopes), -1)
-    every = factorized(np.broadcast_to(data, (STARTS, *data.shape)), rank, seed)
-    weights, patterns = (each[every[2].argmin()] for each in every[:2])
+    all_weights, all_patterns, misfits = factorized(np.broadcast_to(data, (STARTS, *data.shape)), rank, seed)
+    weights, patterns = all_weights[misfits.argmin()], all_patterns[misfits.argmin()]
     errors, about_zero = np.sum((data - weights.T @ patterns) ** 2, axis=1), np.sum(data**2, axis=1)
     about_mean = np.where(np.ptp(data, axis=1) > 0, data.var(axis=1) * data.shape[1], np.nan)
     patterns = (patterns * np.linalg.norm(weights, axis=1, keepdims=True)).reshape(rank, *envelopes.shape[1:])
@@ -67,8 +69,8 @@ def chance(envelopes: Array, rank: int, seed: int = 0) -> tuple[float, float]:
     data = envelopes.reshape(len(envelopes), -1)
     shifts = np.random.default_rng(seed).integers(data.shape[1], size=(SHIFTS, len(data)))
     shifted = np.array([[np.roll(row, by) for row, by in zip(data, own, strict=True)] for own in shifts])
-    left = float(factorized(shifted, rank, seed, tolerance=1e-5)[2].mean())
-    return 1 - left * float(np.mean(data**2) / (data.var() or np.nan)), 1 - left
+    unexplained = float(factorized(shifted, rank, seed, tolerance=1e-5)[2].mean())
+    return 1 - unexplained * float(np.mean(data**2) / (data.var() or np.nan)), 1 - unexplained
 
 
 def count_by_line(r2: Array) -> int:
@@ -94,7 +96,7 @@ def timing(pattern: Array, *, cyclic: bool) -> tuple[float, float, float]:
     percent, steps = np.linspace(0, 100, len(pattern)), (pattern[1:] + pattern[:-1]) / 2
     middles = (percent[1:] + percent[:-1]) / 2
     turn = np.average(np.exp(2j * np.pi * middles / 100), weights=steps)
-    circular = np.angle(turn) * 50 / np.pi % 100 if abs(turn) > 0.05 else np.nan
+    circular = np.angle(turn) * 50 / np.pi % 100 if abs(turn) > _LEAST_RESULTANT else np.nan
     fine = np.interp(np.arange(0.05, 100, 0.1), percent, pattern)
     return (
         float(percent[pattern.argmax()]),
@@ -117,14 +119,14 @@ def matched(weights: Array) -> Array:
 
     def from_reference(reference: Array) -> tuple[float, Array]:
         orders = np.empty(0, int)
-        for _ in range(20):
+        for _ in range(_MOST_ROUNDS):
             before, orders = orders, np.array([assigned(reference, own) for own in weights])
             reference = np.take_along_axis(weights, orders[:, :, None], axis=1).mean(axis=0)
             if np.array_equal(before, orders):
                 break
         return float(np.linalg.norm(reference, axis=1).sum()), orders
 
-    return max(map(from_reference, weights[:10]), key=lambda found: found[0])[1]
+    return max(map(from_reference, weights[:_FIRST_REFERENCES]), key=lambda found: found[0])[1]
 
 
 def similarity(weights: Array, references: Array, seed: int = 0) -> tuple[Array, Array]:

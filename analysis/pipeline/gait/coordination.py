@@ -12,9 +12,15 @@ from analysis.model import Array
 from analysis.pipeline.activations.detectors import activations
 from analysis.pipeline.envelope.amplitude import partner
 from analysis.pipeline.envelope.normalization import scale
+from analysis.pipeline.gait import messages
 from analysis.pipeline.gait.cycles import PERCENT, kept_outlines, outlines_of, spans_of
 from analysis.pipeline.gait.gait_events import strides_of
 from analysis.pipeline.run import Run, Signal
+
+_NEARLY_ALWAYS = 0.9  # of the cycle
+# The other leg is expected about half a cycle later. A lag there is preferred if it fits well, and nearly as well.
+_HALFWAY = slice(35, 66)  # % of the cycle
+_GOOD_R, _NEARLY_AS_GOOD_R = 0.5, 0.15
 
 
 def active_share(run: Run, signal: Signal) -> Array:
@@ -32,11 +38,8 @@ def active_share(run: Run, signal: Signal) -> Array:
     level = run.recipe.averaging.on_level
     run.describe(f"In a cycle, a muscle counted as on while detected and above {level:g} % of its mean cycle's peak.")
     share = np.mean(detected * (outlines > level / 100 * np.nanmax(mean_rows(outlines))), axis=0)
-    if share.mean() > 0.9:
-        run.warn(
-            "The muscle is on for nearly the whole cycle. If that is background activity, raise “On above”.",
-            about=signal,
-        )
+    if share.mean() > _NEARLY_ALWAYS:
+        run.warn(messages.ALWAYS_ON(), about=signal)
     return share
 
 
@@ -51,7 +54,7 @@ def pair_outlines(run: Run, signal: Signal) -> tuple[Signal, Array, Array]:
     kept = kept_outlines(run, signal, strides)[1]
     pair = [outlines_of(run, each, spans_of(strides))[0][kept] * scale(run, each).factor for each in (signal, other)]
     if run.recipe.normalization.method == "none":
-        run.inform("Volts of two muscles cannot be compared, so each is scaled to the peak of its own mean cycle.")
+        run.inform(messages.SCALED_TO_OWN_PEAKS())
         pair = [100 * outlines / (np.nanmax(mean_rows(outlines)) or np.nan) for outlines in pair]
     return other, pair[0], pair[1]
 
@@ -71,9 +74,7 @@ def opposite(run: Run, signal: Signal) -> Signal:
     signals = run.signals_of(signal.trial).values()
     found = (each for each in signals if each.muscle == signal.muscle and {each.side, signal.side} == {"left", "right"})
     if not (other := next(found, None)):
-        raise LackingError(
-            f"The recording has {signal.name} on one side only. Sides and names can be set on the Data page."
-        )
+        raise LackingError(messages.ONE_SIDE_ONLY(channel=signal.name))
     return other
 
 
@@ -86,12 +87,12 @@ def symmetry_row(run: Run, signal: Signal) -> dict[str, Any]:
     )
     own, theirs = np.nan_to_num(own), np.nan_to_num(theirs)
     if not (np.ptp(own) and np.ptp(theirs)):
-        raise InputError("One side is flat, or has no cycle left. Choose another muscle.")
+        raise InputError(messages.ONE_SIDE_FLAT())
     correlations = np.array([np.corrcoef(own, np.roll(theirs, -lag))[0, 1] for lag in range(len(own))])
     # A muscle that bursts twice a stride fits about as well half a cycle on; then that is the lag meant.
     best = int(correlations.argmax())
-    halfway = 35 + int(correlations[35:66].argmax())
-    lag = halfway if correlations[halfway] > max(0.5, correlations[best] - 0.15) else best
+    halfway = _HALFWAY.start + int(correlations[_HALFWAY].argmax())
+    lag = halfway if correlations[halfway] > max(_GOOD_R, correlations[best] - _NEARLY_AS_GOOD_R) else best
     return {
         "other": other.name,
         "lag_percent": lag,

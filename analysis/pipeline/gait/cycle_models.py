@@ -12,8 +12,12 @@ from analysis.methods import amplitude
 from analysis.methods.gait import averaging
 from analysis.methods.stretches import mean_rows, sd_rows
 from analysis.model import Array
+from analysis.pipeline.gait import messages
 from analysis.pipeline.gait.cycles import Cut, cut, kept_cycles, max_shift, to_average
 from analysis.pipeline.run import Run, Signal
+
+_MOST_EDGES = 7
+_LOWEST_HIGH_PASS_HZ = 0.1
 
 
 @dataclass(frozen=True)
@@ -93,24 +97,23 @@ def gain_row(run: Run, model: Model) -> dict[str, Any]:
 
 def band_edges(run: Run) -> list[float]:
     edges = [float(edge) for edge in re.findall(r"\d+(?:\.\d+)?", run.recipe.averaging.edges or "1 15 40 100 500")]
-    if not 2 <= len(edges) <= 7 or edges != sorted(set(edges)):
-        raise InputError(
-            "The band edges must be two to seven rising numbers, such as 1, 15, 40, 100, 500.",
-            fix={"averaging.edges": ""},
-        )
+    if not 2 <= len(edges) <= _MOST_EDGES or edges != sorted(set(edges)):
+        raise InputError(messages.BAD_BAND_EDGES())
     return edges
 
 
 def band_names(edges: list[float]) -> list[str]:
-    return [f"{low + bool(at):g}–{high:g} Hz" for at, (low, high) in enumerate(pairwise(edges))]
+    """Bands are named in whole Hz that do not overlap: 1–15, then 16–40."""
+    return [f"{low + 1 if at else low:g}–{high:g} Hz" for at, (low, high) in enumerate(pairwise(edges))]
 
 
 def band_rows(run: Run, model: Model) -> list[dict[str, Any]]:
     edges, mean = band_edges(run), mean_rows(to_average(run, model.cycles))
     if edges[0] < run.recipe.bandpass.low:
         run.warn(
-            f"The high-pass has already removed what lies below {run.recipe.bandpass.low:g} Hz.",
-            {"bandpass.low": max(edges[0], 0.1)},
+            messages.BAND_FILTERED_OUT(
+                low_hz=run.recipe.bandpass.low, fix={"bandpass.low": max(edges[0], _LOWEST_HIGH_PASS_HZ)}
+            )
         )
     return [
         {

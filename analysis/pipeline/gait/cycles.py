@@ -13,12 +13,16 @@ from analysis.model import Array
 from analysis.pipeline.envelope import stretch_measures
 from analysis.pipeline.envelope.conditioning import envelope, filtered
 from analysis.pipeline.envelope.normalization import scale
+from analysis.pipeline.gait import messages
 from analysis.pipeline.gait.gait_events import Strides, strides_of
 from analysis.pipeline.run import Run, Signal, stage
 
 Spans = tuple[tuple[float, float], ...]
-_NONE_KEPT = "Every cycle is left out. Undo a drop, or widen the duration tolerance."
 PERCENT = np.linspace(0, 100, 101)
+_RAW_POINTS = 1000  # in a cycle, by default, where its waveform must be kept
+_MOST_LOST = 0.05  # of the power, by resampling
+# Enough cycles share no pattern if they vary nearly as much as they can, while the muscle is far from steady.
+_ENOUGH_CYCLES, _PATTERNLESS_VARIANCE_RATIO, _BURSTING_SD_OVER_MEAN = 8, 0.9, 0.7
 
 
 def spans_of(strides: Strides) -> Spans:
@@ -61,33 +65,35 @@ class Cut:
 
 def _share_no_pattern(outlines: Array) -> bool:
     """A steady muscle has no pattern either, and needs no warning."""
-    return len(outlines) >= 8 and variance_ratio(outlines) > 0.9 and np.nanstd(outlines) > 0.7 * np.nanmean(outlines)
+    return (
+        len(outlines) >= _ENOUGH_CYCLES
+        and variance_ratio(outlines) > _PATTERNLESS_VARIANCE_RATIO
+        and np.nanstd(outlines) > _BURSTING_SD_OVER_MEAN * np.nanmean(outlines)
+    )
+
+
+def _note_outlying(run: Run, signal: Signal, flagged: Array, flags: tuple[str, ...]) -> None:
+    first, count = int(flagged.argmax()), flagged.sum()
+    wording = messages.SEVERAL_OUTLYING if count > 1 else messages.ONE_OUTLYING
+    which = wording(number=first + 1, why=flags[first], count=count)
+    if run.recipe.averaging.outliers == "drop":
+        run.inform(messages.OUTLYING_LEFT_OUT(which=which), about=signal)
+    else:
+        run.warn(messages.OUTLYING_KEPT(which=which), about=signal)
 
 
 def _kept(run: Run, signal: Signal, strides: Strides) -> tuple[Array, tuple[str, ...]]:
     outlines, flags = outlines_of(run, signal, spans_of(strides))
-    flagged, kept = (
-        np.array([bool(flag) for flag in flags]) & strides.kept,
-        strides.kept & np.isfinite(outlines).any(axis=1),
-    )
-    drop = run.recipe.averaging.outliers == "drop"
+    flagged = np.array([bool(flag) for flag in flags]) & strides.kept
+    kept = strides.kept & np.isfinite(outlines).any(axis=1)
     if flagged.any():
-        first = int(flagged.argmax())
-        more = f" In all, {flagged.sum()} cycles are." if flagged.sum() > 1 else ""
-        words = f"Cycle {first + 1} is outlying: {flags[first]}.{more}"
-        if drop:
-            run.inform(f"{words} Outlying cycles are left out.", about=signal)
-        else:
-            run.warn(f"{words} Check for an artefact.", {"averaging.outliers": "drop"}, about=signal)
-    kept &= ~(flagged & drop)
+        _note_outlying(run, signal, flagged, flags)
+    if run.recipe.averaging.outliers == "drop":
+        kept &= ~flagged
     if _share_no_pattern(outlines[kept & ~flagged]):
-        run.warn(
-            "The muscle bursts, but at no fixed place in the cycle, so its mean is a blur. Check that the gait events "
-            "belong to this recording, and are on its clock.",
-            about=signal,
-        )
+        run.warn(messages.NO_PATTERN(), about=signal)
     reasons = {
-        reason if reason == "dropped by hand" else "irregular or outlying"
+        "dropped by hand" if reason and reason.is_a(messages.DROPPED_BY_HAND) else "irregular or outlying"
         for reason, keep in zip(strides.reasons, kept, strict=True)
         if not keep
     }
@@ -99,19 +105,15 @@ def cut(run: Run, signal: Signal, strides: Strides | None = None) -> Cut:
     settings, strides = run.recipe.averaging, strides or strides_of(run, signal)
     raw, by_fourier = settings.signal == "raw", settings.resampling == "fourier"
     scaled = scale(run, signal, "rms" if raw else "envelope")
-    points = settings.points or (1000 if raw or by_fourier else len(PERCENT))
+    points = settings.points or (_RAW_POINTS if raw or by_fourier else len(PERCENT))
     if (raw, by_fourier, points) == (False, False, len(PERCENT)):
         cycles, lost = outlines_of(run, signal, spans_of(strides))[0], np.full(len(strides.reasons), np.nan)
     else:
         cycles, lost = _resampled(run, signal, spans_of(strides), raw, by_fourier, points)
     if raw and not by_fourier:
-        run.warn(
-            "Interpolating raw EMG folds its high frequencies down, and shrinks it.",
-            {"averaging.resampling": "fourier"},
-            general=True,
-        )
-    if by_fourier and lost.mean() > 0.05:
-        run.warn(f"With {points} points a cycle, over 5 % of the power is lost. Use more.", about=signal)
+        run.warn(messages.RAW_INTERPOLATED(), general=True)
+    if by_fourier and lost.mean() > _MOST_LOST:
+        run.warn(messages.POWER_LOST(points=points, percent=100 * _MOST_LOST), about=signal)
     what, how = "band-passed EMG" if raw else "envelope", "Fourier resampling" if by_fourier else "linear interpolation"
     run.describe(f"The {what} of each cycle was brought to {points} points by {how}.")
     percent = np.linspace(0, 100, points, endpoint=not by_fourier)
@@ -124,7 +126,7 @@ def max_shift(run: Run, points: int) -> int:
 
 def kept_cycles(found: Cut) -> Array:
     if not found.kept.any():
-        raise InputError(_NONE_KEPT)
+        raise InputError(messages.NONE_KEPT())
     return found.cycles[found.kept]
 
 
@@ -134,11 +136,7 @@ def to_average(run: Run, cycles: Array) -> Array:
         return cycles
     shift = max_shift(run, cycles.shape[1])
     run.describe(f"Each cycle was shifted by up to {shift} samples to its highest correlation with the running mean.")
-    run.warn(
-        "Alignment raises the amplitude even with no common waveform. Compare its gain with the surrogate's, under "
-        "Correlated.",
-        general=True,
-    )
+    run.warn(messages.ALIGNMENT_INFLATES(), general=True)
     return averaging.correlated(cycles, shift).aligned
 
 
@@ -155,7 +153,7 @@ def average_rows(run: Run, signal: Signal) -> dict[str, Any]:
 
 
 def level_rows(run: Run, signal: Signal) -> dict[str, Any]:
-    """Of the envelope, for each cycle that is kept."""
+    """The mean, the peak and the area of the envelope, for each cycle that is kept."""
     strides, scaled = strides_of(run, signal), scale(run, signal)
     kept, flags = _kept(run, signal, strides)
     outlines = outlines_of(run, signal, spans_of(strides))[0][kept] * scaled.factor
@@ -167,12 +165,12 @@ def level_rows(run: Run, signal: Signal) -> dict[str, Any]:
         "peak_percent": PERCENT[np.nanargmax(outlines, axis=1)],
         "iemg": mean * np.diff(strides.spans_s[kept]).ravel(),
         "unit": scaled.unit,
-        "flag": np.array(flags, object)[kept],
+        "flag": np.array([str(flag) for flag in flags], object)[kept],
     }
 
 
 def bounds(run: Run, signal: Signal) -> stretch_measures.Bounds:
-    """Of the cycles that are kept."""
+    """The first and last samples of the cycles that are kept."""
     strides = strides_of(run, signal)
     kept = strides.spans_s[_kept(run, signal, strides)[0]]
     return tuple((signal.index(start), signal.index(end)) for start, end in kept.tolist())
@@ -185,5 +183,5 @@ def measure_rows(run: Run, signal: Signal) -> dict[str, Any]:
 
 def kept_outlines(run: Run, signal: Signal, strides: Strides) -> tuple[Array, Array]:
     if not (kept := _kept(run, signal, strides)[0]).any():
-        raise InputError(_NONE_KEPT)
+        raise InputError(messages.NONE_KEPT())
     return outlines_of(run, signal, spans_of(strides))[0][kept], kept

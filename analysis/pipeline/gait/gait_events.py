@@ -10,14 +10,26 @@ import numpy as np
 
 from analysis.errors import LackingError
 from analysis.formats.common.events import meaning
+from analysis.messages import Message
 from analysis.methods import stretches
 from analysis.methods.anatomy import words
 from analysis.methods.gait import contacts, markers
 from analysis.model import SIDES, Array, Correction, Recording, Trial
+from analysis.pipeline.gait import messages
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe.gait import SOURCES, Cycles
 
 _LONGEST_S = 10
+_SHORTEST_STRIDE_S = 0.65  # shorter cycles are more likely steps, from one foot to the other
+_SAME_EVENT_S = 0.22
+_SAME_STEP_S = 0.2
+_SWITCH_BOUNCE_S = 0.15
+_HIDDEN_S = 0.3  # markers that are lost for this long may hide an event
+_SAME_CYCLE = 0.24  # of its duration: how far a cycle's start may move, and still be the one that was dropped
+_SHORTEST_ARTEFACT_S, _LARGEST_ARTEFACT_SHARE = 0.002, 0.95
+_MOST_PLATES_SHOWN = 4
+_VERTICAL = re.compile(r"(?<![a-z])f\w?z|force.*z|vert|grf", re.IGNORECASE)
+_NOT_UNDERFOOT = re.compile("grip|hand|pinch|dynamo|bite", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -52,7 +64,7 @@ def _from_events(recording: Recording, _: Cycles) -> GaitEvents:
             for side in {event.side for event in events}
         }
         # The file and a table beside it may both list an event, and a switch may bounce.
-        return {side: each[np.diff(each, prepend=-np.inf) > 0.22] for side, each in sorted(found.items())}
+        return {side: each[np.diff(each, prepend=-np.inf) > _SAME_EVENT_S] for side, each in sorted(found.items())}
 
     return GaitEvents(times("strike"), times("off"))
 
@@ -84,14 +96,14 @@ def _from_footswitch(recording: Recording, settings: Cycles) -> GaitEvents:
                 Evidence(channel.name, channel.unit, channel.samples, channel.rate_hz, channel.side, phases)
             )
     found = {
-        side: (stretches.merged(stretches.runs(on), 0.15 * rate), rate, len(on))
+        side: (stretches.merged(stretches.runs(on), _SWITCH_BOUNCE_S * rate), rate, len(on))
         for side, (on, rate) in standing.items()
     }
     return replace(_contacts(found, evidence), polarity_in_doubt=doubt)
 
 
 def _unseen(walk: markers.Walk) -> Array:
-    return stretches.at_least(stretches.runs(np.isnan(walk.path)), 0.3 * walk.rate_hz) / walk.rate_hz
+    return stretches.at_least(stretches.runs(np.isnan(walk.path)), _HIDDEN_S * walk.rate_hz) / walk.rate_hz
 
 
 def _from_markers(recording: Recording, _: Cycles) -> GaitEvents:
@@ -121,16 +133,15 @@ def _from_crossings(recording: Recording, _: Cycles) -> GaitEvents:
 
 
 def _from_force(recording: Recording, _: Cycles) -> GaitEvents:
-    vertical = re.compile(r"(?<![a-z])f\w?z|force.*z|vert|grf", re.IGNORECASE)
     forces = [channel for channel in recording.channels if channel.kind == "force"]
-    forces = [channel for channel in forces if not re.search("grip|hand|pinch|dynamo|bite", channel.name.casefold())]
-    plates = [channel for channel in forces if vertical.search(channel.name)] or (forces if len(forces) < 3 else [])
+    forces = [channel for channel in forces if not _NOT_UNDERFOOT.search(channel.name)]
+    plates = [channel for channel in forces if _VERTICAL.search(channel.name)] or (forces if len(forces) < 3 else [])
     stepped = [(plate, spans) for plate in plates if len(spans := contacts.loaded(plate.samples, plate.rate_hz))]
     if not stepped:
         return GaitEvents({})
     rate, length = stepped[0][0].rate_hz, len(stepped[0][0].samples)
     steps = np.array(sorted(span for _, spans in stepped for span in spans.tolist()))
-    steps = steps[np.diff(steps[:, 0], prepend=-np.inf) > 0.2 * rate]  # one foot across two plates
+    steps = steps[np.diff(steps[:, 0], prepend=-np.inf) > _SAME_STEP_S * rate]  # one foot across two plates
     try:
         walk = markers.walk_of(recording.markers)
         ahead = np.interp(steps[:, 0] / rate, np.arange(len(walk.path)) / walk.rate_hz, walk.path)
@@ -138,7 +149,9 @@ def _from_force(recording: Recording, _: Cycles) -> GaitEvents:
     except LackingError:
         repeated = {plate.side: spans for plate, spans in stepped[::-1] if len(spans) > 1}
         by_side = repeated or {"": steps[::2]}
-    evidence = [Evidence(plate.name, plate.unit, plate.samples, plate.rate_hz) for plate, _ in stepped[:4]]
+    evidence = [
+        Evidence(plate.name, plate.unit, plate.samples, plate.rate_hz) for plate, _ in stepped[:_MOST_PLATES_SHOWN]
+    ]
     return _contacts({side: (spans, rate, length) for side, spans in by_side.items()}, evidence)
 
 
@@ -177,35 +190,17 @@ def events_of(run: Run, trial: Trial) -> GaitEvents:
         run.describe("Each segment was one repetition.")
         return GaitEvents({"": np.array([0, trial.segment.end_s - trial.segment.start_s])}, source="segments")
     if found is None and settings.source != "auto":
-        raise LackingError(
-            f"“{SOURCES[settings.source]}” gives no whole cycle in this recording. Choose another source.",
-            fix={"cycles.source": "auto"},
-        )
+        raise LackingError(messages.SOURCE_GIVES_NO_CYCLE(source=SOURCES[settings.source]))
     if found is None:
-        raise LackingError(
-            "This recording has no gait cycles: no foot-strike events, foot switch, foot markers or force plate. "
-            "You can list the strikes in a file NAME_events.csv, and add it together with the recording. "
-            "For other repetitions, mark segments on the Chart page."
-        )
+        raise LackingError(messages.NO_CYCLES())
     if found.source == "heel-crossing":
-        run.warn(
-            "These cycles start when one foot passes the other: in mid-swing, at about 80 % of the usual "
-            "heel-strike cycle.",
-            {"cycles.source": "markers"},
-            general=True,
-        )
+        run.warn(messages.STARTS_IN_SWING(), general=True)
     if found.polarity_in_doubt:
-        run.warn(
-            "The foot switch is taken as inverted, with swing high, since stance is the longer part in walking. In "
-            "running it is not.",
-            {"cycles.swing": "lowest"},
-        )
-    if (
-        found.source == "events"
-        and len(found.starts) == 1
-        and np.median(np.diff(next(iter(found.starts.values())))) < 0.65
-    ):
-        run.warn("These cycles are short for strides. If the events are of both feet, give each its side.")
+        run.warn(messages.SWITCH_INVERTED())
+    if found.source == "events" and len(found.starts) == 1:
+        (starts,) = found.starts.values()
+        if np.median(np.diff(starts)) < _SHORTEST_STRIDE_S:
+            run.warn(messages.SHORT_FOR_STRIDES())
     run.describe(f"Gait cycles were cut by: {SOURCES[found.source].lower()}.")
     return found
 
@@ -217,7 +212,7 @@ class Strides:
     side: str
     spans_s: Array
     stance_percent: Array
-    reasons: tuple[str, ...]  # why each is left out; empty for one that is kept
+    reasons: tuple[Message | None, ...]  # why each is left out; None for one that is kept
     source: str
 
     @cached_property
@@ -231,20 +226,22 @@ def _strides(run: Run, drops: tuple[Correction, ...], found: GaitEvents, side: s
     following = offs[np.searchsorted(offs, spans[:, 0], "right")]
     stance = np.where(following < spans[:, 1], 100 * (following - spans[:, 0]) / durations, np.nan)
     usual = np.median(durations) if len(durations) > 2 else durations.min()
-    reasons = []
-    for (start, end), duration in zip(spans, durations, strict=True):
-        if sum(abs(edit.start_s - start) < 0.24 * duration for edit in drops) % 2:  # a second click brings it back
-            reasons.append("dropped by hand")
-        elif (duration > _LONGEST_S and found.source != "segments") or abs(
-            duration / usual - 1
-        ) > run.recipe.cycles.tolerance / 100:
-            reasons.append(
-                f"it lasts {duration / usual:.1f} times the usual" if duration <= _LONGEST_S else "it lasts over 10 s"
-            )
-        else:
-            hidden = ((found.unseen[:, 0] < end) & (found.unseen[:, 1] > start)).any()
-            reasons.append("the markers are hidden in it" if hidden else "")
-    return Strides(side, spans, stance, tuple(reasons), found.source)
+
+    def why_left_out(start: float, end: float) -> Message | None:
+        duration = end - start
+        clicks = sum(abs(edit.start_s - start) < _SAME_CYCLE * duration for edit in drops)
+        if clicks % 2:  # a second click brings it back
+            return messages.DROPPED_BY_HAND()
+        unusual = abs(duration / usual - 1) > run.recipe.cycles.tolerance / 100
+        if duration > _LONGEST_S and (unusual or found.source != "segments"):
+            return messages.TOO_LONG(longest_s=_LONGEST_S)
+        if unusual:
+            return messages.UNUSUAL_DURATION(ratio=duration / usual)
+        if ((found.unseen[:, 0] < end) & (found.unseen[:, 1] > start)).any():
+            return messages.MARKERS_HIDDEN()
+        return None
+
+    return Strides(side, spans, stance, tuple(why_left_out(start, end) for start, end in spans), found.source)
 
 
 def strides_by_side(run: Run, trial: Trial) -> dict[str, Strides]:
@@ -252,7 +249,7 @@ def strides_by_side(run: Run, trial: Trial) -> dict[str, Strides]:
         found, wanted = events_of(run, trial), run.recipe.cycles.side
         sides = [side for side in found.starts if wanted == "auto" or side in (wanted, "")]
         if not sides:
-            raise LackingError(f"This recording has no whole cycle of the {wanted} foot.", fix={"cycles.side": "auto"})
+            raise LackingError(messages.NO_CYCLE_OF_FOOT(side=wanted))
         drops = tuple(edit for edit in run.corrections_of(trial) if edit.action == "drop-cycle")
         run.memo[key] = run.remember(
             ("strides", trial.key, trial.events_key, run.fingerprint("cycles"), drops),
@@ -267,15 +264,9 @@ def strides_of(run: Run, signal: Signal) -> Strides:
     chosen = sides.get(signal.side) or sides.get("") or sides.get("right") or sides["left"]
     if run.recipe.cycles.side == "auto" and chosen.side and chosen.side != signal.side:
         if signal.side:
-            raise LackingError(
-                f"This recording has no whole cycle of the {signal.side} foot, which this muscle belongs to.",
-                fix={"cycles.side": chosen.side},
-            )
+            raise LackingError(messages.NO_CYCLE_OF_OWN_FOOT(side=signal.side, fix={"cycles.side": chosen.side}))
         if len(sides) > 1:
-            run.warn(
-                f"The muscle's side is not known, so the {chosen.side} foot cuts it. Set its side on the Data page.",
-                about=signal,
-            )
+            run.warn(messages.SIDE_UNKNOWN(side=chosen.side), about=signal)
     return chosen
 
 
@@ -289,7 +280,7 @@ def cycle_rows(run: Run, trial: Trial) -> list[dict[str, Any]]:
             "kept": strides.kept,
             "duration_s": np.diff(strides.spans_s).ravel(),
             "stance_percent": strides.stance_percent,
-            "reason": np.array(strides.reasons, object),
+            "reason": np.array([str(reason or "") for reason in strides.reasons], object),
             "source": events_of(run, trial).source,
         }
         for strides in strides_by_side(run, trial).values()
@@ -302,10 +293,10 @@ def correction_for(run: Run, signal: Signal, tool: str, start: float, end: float
         return Correction(tool, *place)
     if tool == "artefact":
         first, last = sorted(min(max(time, 0), signal.duration_s) for time in (start, end))
-        if not 0.002 < last - first < 0.95 * signal.duration_s:
-            raise LackingError("Drag across the stretch that the artefact covers. To lose it all, drop the channel.")
+        if not _SHORTEST_ARTEFACT_S < last - first < _LARGEST_ARTEFACT_SHARE * signal.duration_s:
+            raise LackingError(messages.DRAG_ACROSS_ARTEFACT())
         return Correction(tool, *place, first, last)
     spans = strides_of(run, signal).spans_s
     if not 1 <= round(start) <= len(spans):
-        raise LackingError(f"There is no cycle {start:g}. They are numbered from 1 to {len(spans)}.")
+        raise LackingError(messages.NO_SUCH_CYCLE(number=start, count=len(spans)))
     return Correction("drop-cycle", *place, *spans[round(start) - 1].tolist())

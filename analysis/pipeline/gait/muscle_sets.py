@@ -3,19 +3,26 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from analysis.errors import InputError, LackingError
 from analysis.formats.common.channel_kinds import VOLTS
 from analysis.model import Array, Trial
+from analysis.pipeline.gait import messages
 from analysis.pipeline.gait.cycles import PERCENT, kept_outlines
 from analysis.pipeline.gait.gait_events import Strides, strides_of
 from analysis.pipeline.run import Run, Signal, stage, unchanged
 
 FEWEST_MUSCLES = 3
 _MOST_CYCLES = 60  # more cost time, and no longer change the weights
-Cut = tuple[Signal, Strides, Array]  # with every cycle's envelope; NaN for one that is left out
+
+
+class _Cut(NamedTuple):
+    signal: Signal
+    strides: Strides
+    cycles: Array  # every cycle's envelope; NaN for one that is left out
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +39,7 @@ class MuscleSet:
 
     @property
     def muscles(self) -> list[str]:
-        """Without their side, if they share it, so that a left leg can be set against a right one."""
+        """Their names. A side that all share is left off, so that a left leg can be compared with a right one."""
         names = [each.muscle for each in self.signals]
         sided = len({each.side for each in self.signals}) == 1 and len(set(names)) == len(names)
         return names if sided and self.signals[0].side else [each.name for each in self.signals]
@@ -55,14 +62,14 @@ def joined_by(run: Run, trial: Trial) -> tuple[object, ...]:
     join = run.recipe.synergies.join
     if join == "subject":
         return trial.subject, trial.is_mvc
-    return *sorted(trial.labels.items()), (trial.whole or trial).name * (join == "recording")
+    return *sorted(trial.labels.items()), (trial.whole or trial).name if join == "recording" else ""
 
 
 def _wanted(run: Run, signals: list[Signal]) -> list[Signal]:
     unwanted = {name.strip().casefold() for name in run.recipe.synergies.without.split(",")} - {""}
     names = [{each.name.casefold(), each.muscle.casefold()} for each in signals]
     if unknown := sorted(unwanted.difference(*names)):
-        run.warn(f"There is no muscle “{unknown[0]}” to leave out.", {"synergies.without": ""})
+        run.warn(messages.NO_SUCH_MUSCLE(name=unknown[0]))
     return [each for each, own in zip(signals, names, strict=True) if own.isdisjoint(unwanted)]
 
 
@@ -71,70 +78,65 @@ def _is_flat(run: Run, signal: Signal) -> bool:
     return not np.nan_to_num(np.diff(signal.samples())).any()
 
 
-def _cut(run: Run, signal: Signal) -> Cut:
+def _cut(run: Run, signal: Signal) -> _Cut:
     strides = strides_of(run, signal)
     outlines, kept = kept_outlines(run, signal, strides)
     if _is_flat(run, signal) or not np.isfinite(outlines).all(axis=1).any():
-        raise InputError("The channel is flat, or has a gap in every cycle, so it can be part of no synergy.")
+        raise InputError(messages.FLAT_OR_GAPPED())
     cycles = np.full((len(kept), len(PERCENT)), np.nan)
     cycles[kept] = np.maximum(outlines, 0) * VOLTS.get(signal.unit, 1)  # a low-pass undershoots beside a burst
-    return signal, strides, cycles
+    return _Cut(signal, strides, cycles)
 
 
-def _joined(run: Run, cuts: list[Cut], side: str) -> MuscleSet:
-    recordings: dict[str, dict[str, Cut]] = {}
+def _joined(run: Run, cuts: list[_Cut], side: str) -> MuscleSet:
+    recordings: dict[str, dict[str, _Cut]] = {}
     for cut in cuts:
-        recordings.setdefault(cut[0].trial.name, {})[cut[0].name] = cut
-    every, first = list(dict.fromkeys(cut[0].name for cut in cuts)), next(iter(recordings.values()))
+        recordings.setdefault(cut.signal.trial.name, {})[cut.signal.name] = cut
+    every, first = list(dict.fromkeys(cut.signal.name for cut in cuts)), next(iter(recordings.values()))
     names = [name for name in every if all(name in own for own in recordings.values())]
     if len(names) < FEWEST_MUSCLES:
-        raise LackingError(
-            f"Synergies need at least {FEWEST_MUSCLES} muscles over the same cycles, and better eight. Here there "
-            f"{'is' if len(names) == 1 else 'are'} {len(names)}."
-        )
+        verb = "is" if len(names) == 1 else "are"
+        raise LackingError(messages.TOO_FEW_MUSCLES(fewest=FEWEST_MUSCLES, verb=verb, count=len(names)))
     if lacking := [name for name in every if name not in names]:
-        run.warn(
-            f"{', '.join(lacking)}: not in all of the joined recordings, and so left out of their synergies.",
-            {"synergies.join": "recording"},
-        )
-    envelopes = np.array([np.concatenate([own[name][2] for own in recordings.values()]) for name in names])
+        run.warn(messages.NOT_IN_ALL_JOINED(muscles=lacking))
+    envelopes = np.array([np.concatenate([own[name].cycles for own in recordings.values()]) for name in names])
     whole = np.flatnonzero(np.isfinite(envelopes).all(axis=(0, 2)))
     if not len(whole) or not envelopes[:, whole].any(axis=(1, 2)).all():
-        raise InputError("No cycle is whole in every muscle. Drop the channel that has the most gaps.")
+        raise InputError(messages.NO_WHOLE_CYCLE())
     if len(whole) < np.isfinite(envelopes).any(axis=(0, 2)).sum():
-        run.inform("A cycle that has a gap, or is left out, in one muscle is left out of the synergies for all.")
+        run.inform(messages.LEFT_OUT_FOR_ALL())
     if len(whole) > _MOST_CYCLES:
-        run.inform(f"Of more than {_MOST_CYCLES} cycles, {_MOST_CYCLES} are taken, evenly spread.")
+        run.inform(messages.CYCLES_THINNED(most=_MOST_CYCLES))
         run.describe(f"At most {_MOST_CYCLES} cycles, evenly spread, were used for a set of synergies.")
         whole = whole[np.linspace(0, len(whole) - 1, _MOST_CYCLES).round().astype(int)]
     envelopes = envelopes[:, whole]
     return MuscleSet(
-        [first[name][0] for name in names],
-        [own[names[0]][0].trial for own in recordings.values()],
+        [first[name].signal for name in names],
+        [own[names[0]].signal.trial for own in recordings.values()],
         envelopes / envelopes.max(axis=(1, 2), keepdims=True),
         side,
-        cuts[0][1].source,
+        cuts[0].strides.source,
     )
 
 
 @dataclass(frozen=True)
 class _Leg:
     name: str  # for a note
-    cuts: list[Cut]
+    cuts: list[_Cut]
     side: str
 
 
 def muscle_sets(run: Run, signals: list[Signal] | None = None) -> list[MuscleSet]:
     """One for each subject and condition, and for each foot whose cycles cut some of the muscles."""
     if not (signals := _wanted(run, signals or run.compared_signals())):
-        raise InputError("Every muscle is left out. Name fewer.", fix={"synergies.without": ""})
-    groups: dict[tuple[object, ...], dict[str, list[Cut]]] = {}
+        raise InputError(messages.ALL_MUSCLES_LEFT_OUT())
+    groups: dict[tuple[object, ...], dict[str, list[_Cut]]] = {}
     for signal, cut in run.each(signals, lambda signal: _cut(run, signal)):
-        groups.setdefault(joined_by(run, signal.trial), {}).setdefault(cut[1].side, []).append(cut)
-    both = {cuts[0][0].trial.subject for legs in groups.values() if len(legs) > 1 for cuts in legs.values()}
-    legs = [
-        _Leg(f"{cuts[0][0].trial.name} {side}".strip(), cuts, side * (cuts[0][0].trial.subject in both))
-        for own in groups.values()
-        for side, cuts in own.items()
-    ]
+        groups.setdefault(joined_by(run, signal.trial), {}).setdefault(cut.strides.side, []).append(cut)
+    two_legged = {cuts[0].signal.trial.subject for legs in groups.values() if len(legs) > 1 for cuts in legs.values()}
+    legs = []
+    for by_side in groups.values():
+        for side, cuts in by_side.items():
+            trial = cuts[0].signal.trial
+            legs.append(_Leg(f"{trial.name} {side}".strip(), cuts, side if trial.subject in two_legged else ""))
     return [found for _, found in run.each(legs, lambda leg: _joined(run, leg.cuts, leg.side))]

@@ -112,7 +112,7 @@ def _describe(run: Run) -> None:
 def extracted(run: Run, signals: list[Signal] | None = None) -> list[Extracted]:
     found = [each for _, each in run.each(muscle_sets(run, signals), lambda each: _extracted(run, each), "Factorizing")]
     for each in found:
-        run.notes += [note.at(each.of.name * (len(found) > 1)) for note in _doubts(run, each)]
+        run.notes += [note.at(each.of.name if len(found) > 1 else "") for note in _doubts(run, each)]
     _describe(run)
     return found
 

@@ -12,11 +12,13 @@ from analysis.errors import LackingError
 from analysis.methods.gait import synergies as method
 from analysis.methods.stretches import sd_rows
 from analysis.model import Array, Study
+from analysis.pipeline.gait import messages
 from analysis.pipeline.gait.muscle_sets import FEWEST_MUSCLES
 from analysis.pipeline.gait.synergies import Extracted, extracted, timings
 from analysis.pipeline.run import Run
 
 _ALL = "all conditions"
+_MOST_NAMED = 6  # in a note
 
 
 @dataclass(frozen=True)
@@ -51,16 +53,16 @@ def _comparable(run: Run) -> tuple[list[Extracted], list[str]]:
     """The muscles that most sets have, and the sets that have them all."""
     found = extracted(run)
     if len(found) < 2:
-        raise LackingError("Matching synergies needs two subjects, conditions or legs, and there is one.")
+        raise LackingError(messages.ONE_SET())
     seen = Counter(name for each in found for name in each.of.muscles)
     muscles = [name for name, times in seen.items() if times > len(found) / 2]
     members = [each for each in found if set(muscles) <= set(each.of.muscles)]
     if len(members) < 2 or len(muscles) < FEWEST_MUSCLES:
-        raise LackingError("The recordings share too few muscles. Give a muscle one name throughout, on the Data page.")
+        raise LackingError(messages.FEW_SHARED_MUSCLES())
     if lacking := [each.of.name for each in found if not set(muscles) <= set(each.of.muscles)]:
-        run.warn(f"Left out for lacking a muscle that the others have: {'; '.join(lacking[:6])}.")
+        run.warn(messages.SETS_LACK_MUSCLE(sets="; ".join(lacking[:_MOST_NAMED])))
     if rare := [name for name in seen if name not in muscles]:
-        run.inform(f"Too few recordings have {', '.join(rare[:6])}, so the match does not use it.")
+        run.inform(messages.RARE_MUSCLES(muscles=rare[:_MOST_NAMED]))
     return members, muscles
 
 
@@ -69,10 +71,7 @@ def matched(run: Run) -> Matched:
     counts = [each.count for each in members]
     count = min(statistics.median_high(counts), *(len(each.fits) for each in members))
     if others := sum(own != count for own in counts):
-        run.inform(
-            f"To be matched, all are given {count} synergies, though {others} of {len(counts)} have another number. "
-            "An extra synergy splits one in two."
-        )
+        run.inform(messages.COUNTS_MADE_EQUAL(count=count, others=others, total=len(counts)))
     fits = [each.fits[count - 1] for each in members]
     columns = [[each.of.muscles.index(name) for name in muscles] for each in members]
     weights = method.unit_length(np.array([fit.weights[:, own] for fit, own in zip(fits, columns, strict=True)]))
@@ -81,18 +80,17 @@ def matched(run: Run) -> Matched:
     weights, patterns = (np.take_along_axis(each, orders, 1) for each in (weights, patterns))
     # A person's own other sets would flatter the likeness between people.
     owners = np.array([each.of.labels["subject"] for each in members])
-    owners = owners if len(set(owners)) > 1 else np.arange(len(members))
+    several_people = len(set(owners)) > 1
+    owners = owners if several_people else np.arange(len(members))
     references = np.array([weights[owners != owner].mean(axis=0) for owner in owners])
     run.describe(
         f"With {count} synergies in each set, they were matched by optimal assignment on the cosines of their weights. "
-        f"Similarity was the cosine with the mean of the other {'subjects' if owners.dtype.kind == 'U' else 'sets'}, "
+        f"Similarity was the cosine with the mean of the other {'subjects' if several_people else 'sets'}, "
         f"and its chance level came from {method.PERMUTATIONS} permutations of the muscles."
     )
     cosines, permuted = method.similarity(weights, references, run.recipe.synergies.seed)
     if np.median(cosines.mean(axis=1)) < np.percentile(permuted.mean(axis=1), 95):
-        run.warn(
-            "Most of these sets are no more alike than chance allows, so their mean is no evidence of shared synergies."
-        )
+        run.warn(messages.ALIKE_BY_CHANCE())
     return Matched(members, muscles, weights, patterns, cosines, permuted)
 
 
