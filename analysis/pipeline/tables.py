@@ -10,7 +10,7 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.methods.quality import Finding
-from analysis.model import Array, Study
+from analysis.model import Array, Study, Trial
 from analysis.pipeline.activations import burst_measures
 from analysis.pipeline.chart import relation, segment_measures, summary
 from analysis.pipeline.chart.courses import course_groups
@@ -153,7 +153,19 @@ TABLES: dict[str, Table] = {
 def parts_of(run: Run, name: str) -> list[Rows]:
     if name not in TABLES:
         raise InputError(f"There is no table “{name[:60]}”. Choose one of: {', '.join(TABLES)}.")
-    return list(TABLES[name](run))
+    wholes = (trial.whole for trial in run.study.trials if trial.whole)
+    noted = {trial.name: trial for trial in (*wholes, *run.study.trials) if trial.remarks}
+    return [_with_remarks(part, noted) for part in TABLES[name](run)]
+
+
+def _with_remarks(part: Rows, trials: Mapping[str, Trial]) -> Rows:
+    """The rows of one recording carry its notes from study.csv, after its labels."""
+    recording = part.get("recording")
+    if not isinstance(recording, str) or recording not in trials:
+        return part
+    trial = trials[recording]
+    labels = {key: value for key, value in part.items() if key == "recording" or key in trial.labels}
+    return {**labels, **trial.remarks, **part}
 
 
 def length_of(part: Rows) -> int:

@@ -1,6 +1,6 @@
 """The table under a figure in the report: whole if it is short, and else summed up. Never its first rows alone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -45,15 +45,25 @@ def _mean_and_sd(values: Array) -> str:
     )
 
 
-def summary_html(name: str, parts: Sequence[Rows], factors: Sequence[str] = ()) -> str:
-    """Mean ± SD by channel and condition, of the rows that were kept. Among several subjects each counts once."""
+def _places(labels: Sequence[str], levels: Sequence[str]) -> Array:
+    """Each label's place in the study's order. Other labels follow as they appear."""
+    places = {label: at for at, label in enumerate(dict.fromkeys([*levels, *labels]))}
+    return np.array([places[label] for label in labels])
+
+
+def summary_html(name: str, parts: Sequence[Rows], levels: Mapping[str, Sequence[str]] | None = None) -> str:
+    """Mean ± SD by channel and condition, of the rows that were kept. Among several subjects each counts once.
+
+    `levels` are those of each of the study's factors, in order.
+    """
+    levels = levels or {}
     rows = frame_of(parts)
     for flag in {"kept", "in_average"} & set(rows):
         rows = rows[rows[flag].astype(bool)]
     if not (measures := [key for key in rows if key in _AVERAGED and rows[key].notna().any()]):
         return ""
     rows = rows.astype(dict.fromkeys(measures, float))
-    labels = [key for key in dict.fromkeys((*_GROUPS, *factors, "unit")) if key in rows]
+    labels = [key for key in dict.fromkeys((*_GROUPS, *levels, "unit")) if key in rows]
     rows[labels] = rows[labels].fillna("")
     if "label" in labels and "condition" in labels and (rows["label"] == rows["condition"]).all():
         labels.remove("label")
@@ -70,8 +80,8 @@ def summary_html(name: str, parts: Sequence[Rows], factors: Sequence[str] = ()) 
             units |= {key: unit + IN_SIGNAL_UNITS[key] for key in scaled}
     varying = [key for key in labels if rows[key].nunique() > 1]
     shared = [rows[key].iloc[0] for key in labels if key not in (*varying, "unit")]
-    # Grouped in order of appearance, with each channel's conditions together.
-    order = [rows[key].factorize()[0] for key in varying] or [np.zeros(len(rows))]
+    # Each channel's conditions stand together.
+    order = [_places(rows[key].tolist(), levels.get(key, ())) for key in varying] or [np.zeros(len(rows))]
     groups = [group for _, group in rows.groupby(order)]
     if len(groups) == count <= _LONGEST:  # there is nothing to average
         return table_html(name, parts, most=count)
@@ -106,7 +116,8 @@ def report_table(selection: Selection, source: Source) -> str:
         parts = parts_of(run, name)
     except InputError:
         return ""  # such as for a dropped channel, which the plot still shows
+    levels = {factor: run.study.levels(factor) for factor in run.study.factors}
     total = sum(map(length_of, parts))
-    if total > _SHORT and name not in _SUMMED_UP and (summary := summary_html(name, parts, run.study.factors)):
+    if total > _SHORT and name not in _SUMMED_UP and (summary := summary_html(name, parts, levels)):
         return summary
     return table_html(name, parts, most=_LONGEST) if total <= _LONGEST else ""

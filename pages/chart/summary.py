@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.model import Array
 from analysis.pipeline.chart.summary import Summary, summaries
+from analysis.pipeline.compare.factors import in_drawn_order
 from analysis.pipeline.compare.weighting import Cell
 from analysis.recipe.measures import MEASURES
 from analysis.study.numeric_levels import numbers_in
@@ -137,7 +138,7 @@ def summary_view(selection: Selection) -> View:
     settings = selection.recipe.summary
     source = source_of(selection, "summary", settings.measure, settings.by, settings.groups)
     found = selection.first(summaries(selection.run_for(source)), 8, "channels")
-    levels = list(dict.fromkeys(level for each in found for level in each.levels[0]))
+    levels = in_drawn_order(selection.study, found[0].factors[0], (level for each in found for level in each.levels[0]))
     levels = selection.first(levels, _MOST_LEVELS, "levels", "The table has them all.")
     panels = [_panel(selection, each, levels, titled=len(found) > 1) for each in found]
     panels[0].heading = _heading(selection, found)

@@ -63,14 +63,11 @@ class Relation:
     against: Quantity
     factors: tuple[str, ...]  # that a series names, after its channel
     fits: list[Fit]
+    series: list[Series]
 
     @property
     def slope_unit(self) -> str:
         return _per(self.unit, self.against.unit)
-
-    @cached_property
-    def series(self) -> list[Series]:
-        return list(dict.fromkeys(fit.series for fit in self.fits))
 
     def slopes(self, series: Series) -> dict[str, float]:
         return {fit.subject: fit.line.slope.value for fit in self.fits if fit.series == series}
@@ -94,7 +91,7 @@ class Relation:
             if len(slopes := np.array(list(self.slopes(series).values()))) > 1
         ]
         muscles: dict[str, dict[Series, None]] = {}
-        for fit in self.fits:
+        for fit in sorted(self.fits, key=lambda fit: self.series.index(fit.series)):
             muscles.setdefault(fit.points[0].signal.muscle, {})[fit.series] = None
         return found + [test for own in muscles.values() if len(own) == 2 for test in self._difference(*own)]
 
@@ -178,6 +175,15 @@ def _line_factors(run: Run, points: list[Point], against: Quantity) -> tuple[str
     return tuple(chosen)
 
 
+def _series_in_order(run: Run, factors: Sequence[str], fits: Sequence[Fit]) -> list[Series]:
+    """By the levels of the factors, which gives a difference of two slopes its sign."""
+    orders = [[*run.study.levels(factor), ""] for factor in factors]  # a recording may lack a label
+    return sorted(
+        dict.fromkeys(fit.series for fit in fits),
+        key=lambda series: [order.index(level) for order, level in zip(orders, series[1:], strict=True)],
+    )
+
+
 def _remedy(points: list[Point], against: Quantity) -> tuple[str, dict[str, str]]:
     """For too few points. Most often the efforts of a recording have not been marked yet."""
     if against.factor or any(point.signal.trial.whole for point in points):
@@ -205,7 +211,7 @@ def relation(run: Run) -> Relation:
     elif fewest == 3:
         run.inform("With only three points, a high r says little. Judge the slope by its interval.")
     unit = one_unit((point.unit for point in points), MEASURES[measure].name)
-    found = Relation(measure, unit, against, factors, fits)
+    found = Relation(measure, unit, against, factors, fits, _series_in_order(run, factors, fits))
     run.describe(
         f"{MEASURES[measure].name} was fitted against {against.name} by least squares, separately for each "
         f"{', '.join(['subject', *factors])} and channel, with 95 % t intervals."

@@ -6,13 +6,12 @@ from typing import Any
 from analysis.errors import LackingError
 from analysis.pipeline.chart.readings import chosen_signals, labelled_row, one_unit, readings
 from analysis.pipeline.compare.empty_comparisons import warn_of_empty_comparison
-from analysis.pipeline.compare.factors import in_order, known_factor, panel_of
+from analysis.pipeline.compare.factors import in_drawn_order, known_factor, panel_of
 from analysis.pipeline.compare.measures import Observed, repeat_noun
 from analysis.pipeline.compare.weighting import Cell, Levels, weighted_cells
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe.figures import NO_FACTOR
 from analysis.recipe.measures import MEASURES
-from analysis.study.numeric_levels import in_numeric_order
 
 _MOST_GROUPS = 4  # that are set side by side unasked
 
@@ -88,10 +87,7 @@ def summaries(run: Run) -> list[Summary]:
 
     def summary(channel: str) -> Summary:
         own = panels[channel]
-        levels = [
-            in_numeric_order(in_order(run.study, factor, (each.signal.level(factor) for each in own)))
-            for factor in factors
-        ]
+        levels = [in_drawn_order(run.study, factor, (each.signal.level(factor) for each in own)) for factor in factors]
         cells = weighted_cells(run, own, factors)
         order = sorted(cells, key=lambda key: [known.index(level) for known, level in zip(levels, key, strict=True)])
         over = "subject" if cells[order[0]].of_subjects else repeat_noun(own, measure)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analysis import open_study
+from analysis import open_study, table
 from analysis.study.labels import SIDE, proposals
 from analysis.study.labels.name_parts import labels_from, parts_of
 from analysis.study.numeric_levels import numbers_in
@@ -104,6 +104,13 @@ def test_case_decimal_commas_and_remarks(tmp_path):
     found = study(tmp_path, table, "a.csv", "b.csv")
     assert (found.levels("subject"), found.factors) == (["ANA"], ("condition", "load"))
     assert numbers_in(found.levels("load"))
+
+
+def test_notes_are_in_the_tables_but_are_no_factor(tmp_path):
+    found = study(tmp_path, "file,subject,condition,Notes\na,A,x,Loose lead\nb,A,y,\n", "a.csv", "b.csv")
+    rows = table("amplitude", found)
+    assert list(rows)[:5] == ["recording", "subject", "condition", "notes", "channel"]
+    assert (list(rows["notes"]), found.factors) == (["Loose lead", ""], ("condition",))
 
 
 @pytest.mark.parametrize(

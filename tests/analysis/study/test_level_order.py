@@ -78,7 +78,7 @@ def test_the_order_holds_in_the_tables(loads):
     assert loads.levels("condition") == ["rest", "2 kg", "10 kg", "MVC"]
     by_hand = replace(loads, orders={"condition": ("MVC", "10 kg", "gone", "rest")})
     assert by_hand.levels("condition") == ["10 kg", "rest", "2 kg", "MVC"]
-    for name in ("comparison",):
+    for name in ("summary", "comparison"):
         found = table(name, by_hand)
         column = "condition" if "condition" in found else "level"
         assert list(dict.fromkeys(found[column]))[:3] == ["10 kg", "rest", "2 kg"]
