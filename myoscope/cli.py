@@ -34,6 +34,11 @@ def _recipe(arguments: argparse.Namespace) -> "Recipe":
     )
 
 
+def _forms(arguments: argparse.Namespace) -> dict[str, str]:
+    """By channel; one that names none holds for all."""
+    return {name: form for name, _, form in (each.rpartition("=") for each in arguments.form)}
+
+
 def _serve(arguments: argparse.Namespace) -> None:
     serve(
         arguments.sources,
@@ -50,7 +55,9 @@ def _serve(arguments: argparse.Namespace) -> None:
 def _info(arguments: argparse.Namespace) -> None:
     from analysis.pipeline.data.summary import summary, summary_text
 
-    found = summary(analysis.read_recording(arguments.file, rate_hz=arguments.rate, layout=arguments.layout))
+    found = summary(
+        analysis.read_recording(arguments.file, rate_hz=arguments.rate, layout=arguments.layout, form=_forms(arguments))
+    )
     print(json.dumps(found, indent=1) if arguments.json else summary_text(found))
 
 
@@ -71,7 +78,9 @@ def _table(arguments: argparse.Namespace) -> int:
     from analysis.pipeline.tables import csv_chunks, parts_of, remarks
 
     recipe = _recipe(arguments)
-    study = analysis.open_study(arguments.source, rate_hz=arguments.rate, layout=arguments.layout)
+    study = analysis.open_study(
+        arguments.source, rate_hz=arguments.rate, layout=arguments.layout, form=_forms(arguments)
+    )
     run = start_run(study, recipe, recordings=arguments.recording, channels=arguments.channel)
     parts = parts_of(run, arguments.name)
     for level, text in remarks(run):
@@ -92,11 +101,20 @@ def _report(arguments: argparse.Namespace) -> int:
 
     recipe, study = (
         _recipe(arguments),
-        analysis.open_study(arguments.source, rate_hz=arguments.rate, layout=arguments.layout),
+        analysis.open_study(arguments.source, rate_hz=arguments.rate, layout=arguments.layout, form=_forms(arguments)),
     )
     run = start_run(study, recipe, channels=arguments.channel)
     run.signals()  # refuses an unknown channel
-    site = Site(PAGES, Library([arguments.source], arguments.rate, channels=arguments.channel, layout=arguments.layout))
+    site = Site(
+        PAGES,
+        Library(
+            [arguments.source],
+            arguments.rate,
+            channels=arguments.channel,
+            layout=arguments.layout,
+            forms=_forms(arguments),
+        ),
+    )
     if arguments.kept:
         views = [view for view in kept_views(site.library.workspace()) if view.query["study"] == study.id]
     else:
@@ -130,7 +148,15 @@ def _parser() -> argparse.ArgumentParser:
         metavar="TEXT",
         help='how tables or arrays are laid out, such as "names=2 numbers=4 columns=time-ms,emg,skip"',
     )
-    analysed = argparse.ArgumentParser(add_help=False, parents=[rate])
+    read = argparse.ArgumentParser(add_help=False, parents=[rate])
+    read.add_argument(
+        "--form",
+        action="append",
+        default=[],
+        metavar="[CHANNEL=]FORM",
+        help="the EMG is raw, or an envelope; repeatable",
+    )
+    analysed = argparse.ArgumentParser(add_help=False, parents=[read])
     analysed.add_argument(
         "--channel", action="append", default=[], metavar="NAME", help="analyse this channel as EMG; repeatable"
     )
@@ -153,7 +179,7 @@ def _parser() -> argparse.ArgumentParser:
     serving.add_argument("--quota", type=int, default=500, metavar="MB", help="each visitor's storage in a classroom")
     serving.set_defaults(command=_serve)
 
-    info = commands.add_parser("info", parents=[rate], help="list what a file holds")
+    info = commands.add_parser("info", parents=[read], help="list what a file holds")
     info.add_argument("file", metavar="FILE")
     info.add_argument("--json", action="store_true")
     info.set_defaults(command=_info)

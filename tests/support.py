@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import analysis
+from analysis.methods.forms import with_form
 from analysis.model import Channel, Recording, Study, Trial
 from analysis.pipeline.run import Run
 from analysis.simulate.signals import bursts, carrier
@@ -51,7 +52,7 @@ def trial(samples, rate=1000.0, subject="S1", condition="a", name=None, unit="mV
     channels = [
         each if isinstance(each, Channel) else Channel(key, each, rate, unit, "emg") for key, each in signals.items()
     ]
-    recording, key = Recording(tuple(channels), events=tuple(events)), os.urandom(8).hex()
+    recording, key = Recording(tuple(map(with_form, channels)), events=tuple(events)), os.urandom(8).hex()
     return Trial(name or key, subject, condition, key, key, lambda: recording, factors)
 
 

@@ -16,6 +16,7 @@ from analysis.formats.common.channel_kinds import infer_kinds
 from analysis.formats.common.companions import companions
 from analysis.formats.common.events import with_coded_events
 from analysis.formats.common.isolation import damaged, read_apart, run_reader
+from analysis.methods.forms import with_form
 from analysis.model import Recording
 
 _BY_SIGNATURE = (
@@ -118,7 +119,7 @@ def finished(recording: Recording) -> Recording:
         if not np.isnan(channel.rate_hz):
             limits.check_rate(channel.rate_hz)
     with np.errstate(all="ignore"):  # damaged bytes can be any number
-        recording = with_coded_events(replace(recording, channels=infer_kinds(channels)))
+        recording = with_coded_events(replace(recording, channels=tuple(map(with_form, infer_kinds(channels)))))
     events = tuple(sorted(event for event in recording.events if np.isfinite(event.time_s)))
     return replace(recording, events=events, formerly=tuple(map(finished, recording.formerly)))
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.methods import ecg, faults, mains, spectrum, stretches
-from analysis.methods.envelope import is_rectified
 from analysis.methods.filters import butterworth, usable_cutoff
 from analysis.methods.spectrum import looks_like_muscle
 from analysis.model import Array
@@ -67,7 +66,7 @@ def _interference(samples: Array, rate_hz: float, hum: mains.Hum | None) -> Iter
         )
 
 
-def findings(raw: Array, rate_hz: float, volts: float = 0.0) -> list[Finding]:
+def findings(raw: Array, rate_hz: float, volts: float = 0.0, *, rectified: bool = False) -> list[Finding]:
     """Empty for a good channel. `volts` is its unit, if a voltage. Interference is judged on the first two minutes."""
     (samples, gaps), found = stretches.bridged(raw), []
     if len(gaps):
@@ -86,7 +85,6 @@ def findings(raw: Array, rate_hz: float, volts: float = 0.0) -> list[Finding]:
                 "Record at 1000 Hz or more.",
             )
         )
-    rectified = is_rectified(samples, rate_hz)
     if faults.is_amplified(loudest := volts * faults.loudest(samples, rate_hz, rectified=rectified)):
         found.append(
             Finding(
@@ -100,7 +98,7 @@ def findings(raw: Array, rate_hz: float, volts: float = 0.0) -> list[Finding]:
             *found,
             Finding(
                 "Already rectified",
-                "It is positive, and its power lies below the band of raw EMG.",
+                "It is read as an envelope, and not as raw EMG.",
                 "It is not band-passed again; for spectra, export the raw signal.",
             ),
         ]

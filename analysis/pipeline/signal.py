@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from analysis.methods.anatomy import side_and_muscle
-from analysis.model import Array, Correction, Recording, Trial
+from analysis.model import Array, Channel, Correction, Recording, Trial
 
 in_hand: ContextVar[dict[str, Recording] | None] = ContextVar("in hand", default=None)
 
@@ -82,8 +82,12 @@ class Signal:
             held[trial.key] = trial.load()
         return held[trial.key]
 
+    def channel(self) -> Channel:
+        """Of the whole recording."""
+        return self.recording().channel(self.name)
+
     def samples(self) -> Array:
-        return self.recording().channel(self.name).samples[self.first : self.first + self.length]
+        return self.channel().samples[self.first : self.first + self.length]
 
     def index(self, time_s: float) -> int:
         return min(max(round(time_s * self.rate_hz), 0), self.length)

@@ -56,7 +56,7 @@ class Bandpass(Section):
     phase: str = choice("Band-pass phase", PHASES, "A causal filter delays the signal.")
     input: str = choice(
         "The channel holds",
-        {"auto": "Decide from the signal", "raw": "Raw EMG", "rectified": "Rectified EMG or an envelope"},
+        {"auto": "As on the Data page", "raw": "Raw EMG", "rectified": "Rectified EMG or an envelope"},
         "A rectified channel is not band-passed again.",
     )
 

@@ -11,6 +11,7 @@ import numpy as np
 from analysis import cache as caches
 from analysis import paths
 from analysis.errors import InputError
+from analysis.methods.forms import with_form
 from analysis.model import Recording, Segment, Study, Trial
 from analysis.recipe.generator import Generator
 
@@ -26,7 +27,9 @@ def examples() -> dict[str, dict[str, Any]]:
 def _load(key: str, model: Any, definition: dict[str, Any], labels: dict[str, str], index: int) -> Recording:
     def make() -> Recording:
         recording = model.record(definition, labels, np.random.default_rng([definition["seed"], index]))
-        return replace(recording, notes=("This recording is simulated.",))
+        return replace(
+            recording, channels=tuple(map(with_form, recording.channels)), notes=("This recording is simulated.",)
+        )
 
     return caches.recordings.remember(key, make)
 

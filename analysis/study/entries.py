@@ -18,7 +18,7 @@ from analysis.formats.common.companions import companions
 from analysis.formats.common.events import SIDECARS, read_sidecar
 from analysis.model import DOUBT, Channel, Recording, Segment, Trial
 from analysis.progress import track
-from analysis.study import bids, segments
+from analysis.study import bids, forms, segments
 from analysis.study.contents import content_id, parts_in, recordings_in, sifted
 from analysis.study.labels import Labels, labels_beside
 from analysis.study.labels.vocabulary import folded
@@ -78,6 +78,8 @@ def corrected(channel: Channel, entry: Entry) -> Channel:
         changes["samples"] = channel.samples / changes["gain"]
     if np.isnan(channel.rate_hz) and entry.rate_hz:
         changes.setdefault("rate_hz", entry.rate_hz)
+    if "form" in changes or "rate_hz" in changes:  # a guess holds only at the rate that it was made for
+        changes |= {"form": changes.get("form", ""), "form_in_doubt": False}
     return replace(channel, **changes) if changes else channel
 
 
@@ -94,10 +96,10 @@ def as_read(folder: Path, entry: Entry) -> Recording:
     return without_inferred_rate(found) if entry.rate_hz else found
 
 
-def _load(folder: Path, entry: Entry, sidecars: Sequence[Path]) -> Recording:
+def _load(folder: Path, entry: Entry, sidecars: Sequence[Path], key: str) -> Recording:
     found = as_read(folder, entry)
     channels = [corrected(channel, entry) for channel in found.channels]
-    timed = tuple(channel for channel in channels if channel.rate_hz > 0)
+    timed = tuple(forms.completed(channel, key) for channel in channels if channel.rate_hz > 0)
     notes = list(found.notes)
     if len(timed) < len(channels):
         if not any(channel.kind == "emg" for channel in timed):
@@ -119,8 +121,8 @@ def _load(folder: Path, entry: Entry, sidecars: Sequence[Path]) -> Recording:
         scale = found.events_rate_hz / timed[0].rate_hz
         events = {replace(event, time_s=round(event.time_s * scale, 9)) for event in events}
     for path in sidecars:
-        key = ("events", cache.file_hash(path), path.name, found.clock_start_s)
-        events.update(cache.results.remember(key, partial(read_sidecar, path, found.clock_start_s)))
+        listed = ("events", cache.file_hash(path), path.name, found.clock_start_s)
+        events.update(cache.results.remember(listed, partial(read_sidecar, path, found.clock_start_s)))
     return replace(found, channels=timed, events=tuple(sorted(events)), notes=tuple(notes), formerly=())
 
 
@@ -144,7 +146,7 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
             problems.append(f"{entry.file}: It cannot be opened ({error.strerror}). Add it again.")
             continue
         name = stem if stems.count(stem) == 1 else entry.title
-        load = partial(_load, folder, entry, events)
+        load = partial(_load, folder, entry, events, key)
         marked: Callable[[], tuple[Segment, ...]] = tuple
         if listed := neighbours.ending_in(path, segments.SUFFIX):
             marked = partial(_listed_segments, listed, key, load)
@@ -203,10 +205,8 @@ def with_emg(trial: Trial, names: Sequence[str]) -> Trial:
         kinds = (
             "emg" if each.name in names else "other" if each.kind == "emg" else each.kind for each in recording.channels
         )
-        return replace(
-            recording,
-            channels=tuple(replace(each, kind=kind) for each, kind in zip(recording.channels, kinds, strict=True)),
-        )
+        channels = (replace(each, kind=kind) for each, kind in zip(recording.channels, kinds, strict=True))
+        return replace(recording, channels=tuple(forms.completed(each, trial.key) for each in channels))
 
     return replace(trial, key=cache.digest(trial.key, *names), load=load)
 

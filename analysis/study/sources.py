@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +19,7 @@ from analysis.formats.stated.sources import kind_of
 from analysis.model import Recording, Study
 from analysis.simulate import open_example
 from analysis.study.entries import files_of, files_under, scan, trials_of
+from analysis.study.forms import with_forms
 from analysis.study.labels.level_order import proposed_orders
 from analysis.study.storage import archives
 from analysis.study.storage.documents import retry, writing
@@ -103,11 +105,14 @@ def store_copy(workspace: Workspace, path: Path, rate_hz: float | None = None, l
     return workspace.copy(folder, [*files_of(folder, listed.entries), *refused_files(folder, listed.problems)], copy)
 
 
-def open_study(source: str | Path, *, rate_hz: float | None = None, layout: str = "") -> Study:
+def open_study(
+    source: str | Path, *, rate_hz: float | None = None, layout: str = "", form: str | Mapping[str, str] = ""
+) -> Study:
     """Open recordings as a `Study` for `table`, with the corrections that were made by hand in the app.
 
     `source` is a file, a folder, a zip, `example:NAME`, or the `study:ID` in the app's address. `rate_hz` is for files
     that state no rate. `layout` says how tables or arrays are laid out, such as "names=2 columns=time-ms,emg,skip".
+    `form` says that the EMG is `raw` or an `envelope`: all of it, or by a dict of channels' names.
     Unreadable files are listed in `problems`; if none can be read, `InputError` says why.
     """
     workspace = Workspace(paths.home())
@@ -117,15 +122,17 @@ def open_study(source: str | Path, *, rate_hz: float | None = None, layout: str 
         study = workspace.open(str(source))
     else:
         study = open_path(Path(source), rate_hz, layout)
-    return workspace.edited(study)
+    return with_forms(workspace.edited(study), form)
 
 
-def read_recording(source: str | Path, *, rate_hz: float | None = None, layout: str = "") -> Recording:
+def read_recording(
+    source: str | Path, *, rate_hz: float | None = None, layout: str = "", form: str | Mapping[str, str] = ""
+) -> Recording:
     """The first `Recording` of a source, unfiltered: its `channels`, `events`, `markers` and the reader's `notes`.
 
     It takes what `open_study` takes. Each channel has a `name`, `samples`, a `rate_hz`, a `unit` and a `kind`.
     """
-    trials = open_study(source, rate_hz=rate_hz, layout=layout).trials
+    trials = open_study(source, rate_hz=rate_hz, layout=layout, form=form).trials
     if not trials:
         raise InputError("This study has no recording. Add files on the Data page.")
     recording = trials[0].load()

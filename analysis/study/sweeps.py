@@ -1,6 +1,7 @@
 """Recordings that hold sweeps: how to tell, and how columns of them become one channel."""
 
 import re
+import statistics
 from dataclasses import replace
 
 import numpy as np
@@ -52,7 +53,8 @@ def _joined(recording: Recording) -> Recording:
         [np.pad(each.samples, (0, length - len(each.samples)), constant_values=np.nan) for each in columns]
     )
     name = stems.pop() if len(stems) == 1 else ""
-    channel = replace(columns[0], name=name if name not in ("", "column", "channel") else "EMG", samples=samples)
+    name = name if name not in ("", "column", "channel") else "EMG"
+    channel = replace(columns[0], name=name, samples=samples, form=statistics.mode(each.form for each in columns))
     events = tuple(Event(at * length / channel.rate_hz, COLUMN) for at in range(len(columns)))
     return replace(recording, channels=(channel,), events=events, markers=(), truths={})
 

@@ -2,8 +2,8 @@
 
 import hashlib
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import flask
@@ -13,6 +13,7 @@ from analysis.errors import InputError
 from analysis.model import Study
 from analysis.simulate import examples, open_example
 from analysis.study.entries import with_emg
+from analysis.study.forms import with_forms
 from analysis.study.marks import with_differences
 from analysis.study.sources import linked_id, open_path, store_copy
 from analysis.study.storage.workspace import Workspace
@@ -33,6 +34,7 @@ class Library:
     quota_bytes: int = 500 * 2**20
     channels: Sequence[str] = ()  # to analyse as the EMG, whatever their kind
     layout: str = ""  # of the sources' tables or arrays
+    forms: Mapping[str, str] = field(default_factory=dict)  # raw or envelope, by channel
 
     def workspace(self) -> Workspace:
         if not self.classroom:
@@ -90,7 +92,7 @@ class Library:
         else:
             owner = Workspace(paths.home()) if study_id in self.sources else workspace
             study = _kept_open(owner.folder(study_id), "", lambda: owner.open(study_id))
-        study = workspace.edited(study)
+        study = with_forms(workspace.edited(study), self.forms)
         if self.channels:
             trials = with_differences(study, self.channels).trials
             study = replace(study, trials=tuple(with_emg(trial, self.channels) for trial in trials))

@@ -5,7 +5,7 @@ from typing import Any
 
 import dash_ag_grid as dag
 
-from analysis.model import KINDS, SIDES, Study
+from analysis.model import FORMS, KINDS, SIDES, Study
 from analysis.study.entries import Entry
 
 _THEME = {
@@ -83,6 +83,9 @@ def channel_grid(rows: list[dict[str, Any]], editable: bool) -> dag.AgGrid:
     columns = [
         _column("name", "Channel", editable, flex=1.7),
         _column("kind", "Kind", editable, **among(KINDS)),
+        _column(
+            "form", "Form", editable, **among(FORMS), headerTooltip="Raw EMG is band-passed, and an envelope is not."
+        ),
         _column("side", "Side", editable, **among(("", *SIDES))),
         _column("unit", "Unit", editable, flex=0.7),
         _column("gain", "Gain", editable, flex=0.55, headerTooltip="The amplifier's. Amplitudes are divided by it."),

@@ -9,6 +9,7 @@ import numpy as np
 from dash import dcc, html
 
 from analysis.errors import InputError
+from analysis.methods.forms import with_form
 from analysis.model import DOUBT, Channel, Recording, Trial
 from analysis.pipeline.data.signal_quality import all_findings, quality
 from analysis.study.entries import Entry, as_read, corrected
@@ -93,6 +94,7 @@ def channels_tab(selection: Selection, entries: Sequence[Entry] | None, theme: T
             "original": original,
             "name": channel.name,
             "kind": channel.kind,
+            "form": with_form(channel).form if channel.kind == "emg" else "",
             "side": channel.side,
             "unit": channel.unit,
             "gain": f"{channel.gain:.7g}" if channel.gain else "",

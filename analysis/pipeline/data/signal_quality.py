@@ -23,7 +23,7 @@ ODD_SIZE = Wording("size.odd", "{evidence} {remedy}")
 
 @stage(on_disk=True, cut=unchanged)
 def _findings(run: Run, signal: Signal, volts: float) -> tuple[Finding, ...]:
-    return tuple(findings(signal.samples(), signal.rate_hz, volts))
+    return tuple(findings(signal.samples(), signal.rate_hz, volts, rectified=signal.channel().form == "envelope"))
 
 
 def quality(run: Run, signal: Signal) -> tuple[Finding, ...]:

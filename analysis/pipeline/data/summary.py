@@ -5,7 +5,14 @@ from typing import Any
 from analysis.formats.common.channel_kinds import VOLTS
 from analysis.methods.quality import findings
 from analysis.methods.stretches import present
-from analysis.model import Recording
+from analysis.model import Channel, Recording
+from analysis.pipeline.envelope.messages import FORM_IN_DOUBT
+
+
+def _notes(channel: Channel) -> list[object]:
+    volts, rectified = VOLTS.get(channel.unit, 0), channel.form == "envelope"
+    doubts = [FORM_IN_DOUBT[channel.form]()] if channel.form_in_doubt else []
+    return [*doubts, *findings(channel.samples, channel.rate_hz, volts, rectified=rectified)]
 
 
 def summary(recording: Recording) -> dict[str, Any]:
@@ -18,6 +25,7 @@ def summary(recording: Recording) -> dict[str, Any]:
             "n_samples": len(channel.samples),
             "std": float(values.std()) if len(values := present(channel.samples)) else None,
             "side": channel.side,
+            **({"form": channel.form} if channel.kind == "emg" else {}),
         }
         for channel in recording.channels
     ]
@@ -27,12 +35,7 @@ def summary(recording: Recording) -> dict[str, Any]:
         "events": [vars(event) for event in recording.events],
         "notes": [
             *recording.notes,
-            *(
-                f"{each.name}: {finding}"
-                for each in recording.channels
-                if each.kind == "emg"
-                for finding in findings(each.samples, each.rate_hz, VOLTS.get(each.unit, 0))
-            ),
+            *(f"{each.name}: {note}" for each in recording.channels if each.kind == "emg" for note in _notes(each)),
         ],
     }
 

@@ -8,9 +8,8 @@ from analysis.errors import InputError
 from analysis.formats.common.channel_kinds import hold_length
 from analysis.messages import as_message
 from analysis.methods import ecg, faults, mains, spectrum, stretches
-from analysis.methods import envelope as smoothers
 from analysis.methods.spectrum import Spectrum
-from analysis.model import Array
+from analysis.model import Array, Channel
 from analysis.pipeline.envelope import hum, messages
 from analysis.pipeline.envelope.messages import SWEEPS as SWEEPS
 from analysis.pipeline.run import Run, Signal, stage, unchanged
@@ -33,8 +32,7 @@ def _without_dead_ends(samples: Array) -> Array:
 
 
 def _without_dropouts(run: Run, samples: Array, rate_hz: float) -> Array:
-    still = faults.dropouts(samples, rate_hz)
-    if not len(still) or smoothers.is_rectified(stretches.bridged(samples)[0], rate_hz):
+    if not len(still := faults.dropouts(samples, rate_hz)):
         return samples
     seconds = np.diff(still).sum() / rate_hz
     if seconds > _MOST_DROPPED * len(samples) / rate_hz:  # so much may be a device that silences the rest
@@ -54,7 +52,8 @@ def usable_samples(run: Run, signal: Signal) -> tuple[Array, Array]:
         raise InputError(messages.TOO_SHORT(fewest=_SHORTEST))
     if (missing := len(samples) - len(stretches.present(samples))) > 0:
         run.warn(messages.MISSING_SAMPLES(missing=missing))
-    samples = _without_dropouts(run, samples, signal.rate_hz)
+    if signal.channel().form != "envelope":  # which may well stand still
+        samples = _without_dropouts(run, samples, signal.rate_hz)
     if signal.artefacts:
         marked = stretches.mask_of(np.array([[*map(signal.index, span)] for span in signal.artefacts]), len(samples))
         rest = stretches.present(samples[~marked])
@@ -83,11 +82,13 @@ class Inspected:
     without_hum: Array | None = None  # the samples, if any was subtracted
 
 
-def _holds(run: Run, samples: Array, rate_hz: float, given: str) -> str:
+def _holds(run: Run, samples: Array, channel: Channel, given: str) -> str:
     if samples.min() == samples.max():
         run.warn(messages.FLAT())
         return "nothing"
-    if given == "rectified" or (given == "auto" and smoothers.is_rectified(samples, rate_hz)):
+    if given == "auto" and channel.form_in_doubt:
+        run.warn(messages.FORM_IN_DOUBT[channel.form]())
+    if given == "rectified" or (given == "auto" and channel.form == "envelope"):
         run.inform(messages.RECTIFIED())
         run.describe("Channels that were already rectified were not band-passed.")
         return "rectified"
@@ -95,10 +96,10 @@ def _holds(run: Run, samples: Array, rate_hz: float, given: str) -> str:
         run.inform(messages.HELD())
         run.describe("Channels with held samples were only high-passed, at 1 Hz (Butterworth, order 2, zero phase).")
         return "held"
-    if given == "raw" and smoothers.is_rectified(samples, rate_hz):
+    if given == "raw" and channel.form == "envelope" and not channel.form_in_doubt:
         run.warn(messages.ENVELOPE_TAKEN_AS_RAW())
-    if rate_hz < 900:
-        run.warn(messages.LOW_RATE(rate_hz=rate_hz))
+    if channel.rate_hz < 900:
+        run.warn(messages.LOW_RATE(rate_hz=channel.rate_hz))
     return "raw"
 
 
@@ -109,7 +110,7 @@ def inspected(run: Run, signal: Signal, given: str) -> Inspected:
     if looks_like_sweeps(signal.recording()):
         run.warn(SWEEPS(), general=True)
     run.describe(f"EMG was sampled at {rate:g} Hz.")
-    found = Inspected(_holds(run, samples, rate, given), float(samples.mean()), gaps, np.empty(0, int))
+    found = Inspected(_holds(run, samples, signal.channel(), given), float(samples.mean()), gaps, np.empty(0, int))
     if found.holds == "nothing":
         return found
     warn_of_clipping(run, samples, rectified=found.holds == "rectified")

@@ -42,6 +42,22 @@ CLIPPED = Wording(
 )
 FLAT = Wording("signal.flat", "The channel is flat: it holds no signal. Check the electrode, or leave the channel out.")
 RECTIFIED = Wording("signal.rectified", "The channel is already rectified or an envelope, so it is not band-passed.")
+FORM_IN_DOUBT = {  # by the form that was taken
+    "raw": Wording(
+        "signal.may-be-envelope",
+        "The channel is read as raw EMG, but it may be an envelope. If a contraction lifts the whole trace, set its "
+        "form to envelope on the Data page{or_flag}.",
+        place=DATA_PAGE,
+        flag="--form envelope",
+    ),
+    "envelope": Wording(
+        "signal.may-be-raw",
+        "The channel is read as an envelope, but it may be raw EMG. If a contraction swings the trace both up and "
+        "down, set its form to raw on the Data page{or_flag}.",
+        place=DATA_PAGE,
+        flag="--form raw",
+    ),
+}
 HELD = Wording(
     "signal.held", "The samples are held, which folds the muscle's power down to 0 Hz, so only drift is filtered out."
 )

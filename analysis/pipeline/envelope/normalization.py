@@ -13,7 +13,7 @@ from analysis.errors import InputError, LackingError
 from analysis.formats.common.channel_kinds import VOLTS
 from analysis.methods import faults, stretches
 from analysis.methods.amplitude import rms
-from analysis.methods.envelope import highest_mean, is_rectified, moving_average
+from analysis.methods.envelope import highest_mean, moving_average
 from analysis.methods.stretches import present
 from analysis.model import Array, Trial
 from analysis.pipeline.envelope import messages
@@ -88,7 +88,7 @@ def _as_recorded(run: Run, signal: Signal) -> tuple[float, float, float]:
     """The channel's own gain, or 0; the RMS of its loudest stretch; and its `roughness`."""
     channel, rate = signal.recording().channel(signal.name), signal.rate_hz
     samples = stretches.bridged(channel.samples)[0]
-    loudest = faults.loudest(samples, rate, rectified=is_rectified(samples, rate))
+    loudest = faults.loudest(samples, rate, rectified=channel.form == "envelope")
     return channel.gain or 0.0, loudest, rms(np.diff(channel.samples))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.formats.common import limits
 from analysis.formats.common.channel_kinds import tidy_unit
-from analysis.model import KINDS, SIDES
+from analysis.model import FORMS, KINDS, SIDES
 from analysis.study.entries import Entry, as_read, corrected
 from analysis.study.study_table import RESERVED, factor_name
 
@@ -102,8 +102,8 @@ def checked(field: str, value: object) -> Any:
         return parse_rate(value)
     if field == "gain":
         return parse_gain(value)
-    allowed = {"kind": KINDS, "side": (*SIDES, "")}.get(field)
-    if field not in ("name", "unit", "kind", "side") or (allowed and _tidy(value) not in allowed):
+    allowed = {"kind": KINDS, "form": FORMS, "side": (*SIDES, "")}.get(field)
+    if field not in ("name", "unit", "kind", "form", "side") or (allowed and _tidy(value) not in allowed):
         raise InputError(f"A channel's {field} cannot be “{_tidy(value)}”. Pick a value from the list.")
     return tidy_unit(_tidy(value)) if field == "unit" else _tidy(value)
 

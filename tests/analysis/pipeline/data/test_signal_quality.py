@@ -3,6 +3,7 @@ import pytest
 
 from analysis.methods import ecg
 from analysis.methods.filters import butterworth
+from analysis.methods.forms import guess_form
 from analysis.methods.quality import findings
 from analysis.pipeline.envelope.conditioning import filtered
 from analysis.simulate.signals import heartbeats
@@ -38,7 +39,8 @@ def test_each_planted_fault_gets_its_badge_and_no_other(setting, finding):
     ],
 )
 def test_other_findings(samples, names):
-    assert [each.name for each in findings(samples, 1000)] == names
+    rectified = guess_form(samples, 1000)[0] == "envelope"
+    assert [each.name for each in findings(samples, 1000, rectified=rectified)] == names
 
 
 def test_real_recordings():

@@ -7,7 +7,8 @@ from scipy import signal as scipy_signal
 import analysis
 from analysis.methods import amplitude, ecg
 from analysis.methods.decimation import min_max
-from analysis.methods.envelope import is_rectified, moving_average, moving_average_gain
+from analysis.methods.envelope import moving_average, moving_average_gain
+from analysis.methods.forms import guess_form
 from analysis.pipeline.envelope import conditioning, filter_response
 from analysis.simulate.signals import heartbeats
 from tests.support import emg, real, run_of, said, study, table, trial
@@ -118,9 +119,9 @@ def test_one_missing_sample_spoils_only_its_neighbourhood(method):
 def test_an_envelope_is_not_band_passed_but_adc_counts_are():
     level = 1 + np.sin(np.arange(4000) / 300)
     np.testing.assert_allclose(table("envelope", trial(level)).envelope[200:-200], level[200:-200], atol=1e-3)
-    assert is_rectified(np.abs(emg()), 1000)
-    assert not is_rectified(np.clip(2048 + 700 * emg(), 0, 4095), 1000)
-    assert not is_rectified(512 + 5 * emg(), 1000)
+    assert guess_form(np.abs(emg()), 1000)[0] == "envelope"
+    assert guess_form(np.clip(2048 + 700 * emg(), 0, 4095), 1000)[0] == "raw"
+    assert guess_form(512 + 5 * emg(), 1000)[0] == "raw"
 
 
 def test_the_notch_removes_hum_and_its_harmonics():

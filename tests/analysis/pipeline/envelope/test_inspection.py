@@ -5,8 +5,9 @@ import pytest
 from scipy import signal as scipy_signal
 
 from analysis import read_recording
-from analysis.methods.envelope import is_rectified, moving_rms
+from analysis.methods.envelope import moving_rms
 from analysis.methods.faults import clipped_share
+from analysis.methods.forms import guess_form
 from analysis.pipeline.envelope import amplitude
 from analysis.pipeline.envelope.conditioning import filtered
 from analysis.pipeline.spectrum import spectra
@@ -77,7 +78,7 @@ def test_an_envelope_keeps_its_level_with_a_remark(name):
 
 @pytest.mark.parametrize("name", RAW)
 def test_raw_emg_on_an_offset_stays_raw(name):
-    assert not is_rectified(*RAW[name])
+    assert guess_form(*RAW[name])[0] == "raw"
 
 
 @pytest.mark.parametrize("file", ["gait/overground.c3d", "signals/eeg_emg_dorsiflexions.mat", "gait/13_muscles.csv"])
@@ -85,8 +86,8 @@ def test_real_emg_on_a_drift_is_told_from_its_own_envelope(file):
     for channel in (each for each in read_recording(real(file)).channels if each.kind == "emg"):
         raw, rate = channel.samples - channel.samples.mean(), channel.rate_hz
         drift = raw.std() * (90 + 20 * np.sin(np.arange(len(raw)) / rate / 2))
-        assert not is_rectified(raw + drift, rate)
-        assert is_rectified(moving_rms(np.diff(raw), round(rate / 20)), rate)
+        assert guess_form(raw + drift, rate)[0] == "raw"
+        assert guess_form(moving_rms(np.diff(raw), round(rate / 20)), rate)[0] == "envelope"
 
 
 def test_an_envelope_is_warned_of_in_a_spectrum_or_if_called_raw():
