@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.pipeline.activations import burst_measures, detectors
+from analysis.pipeline.activations import burst_measures, corrections, detectors, messages
 from analysis.pipeline.compare.measures import observe
 from analysis.pipeline.envelope import conditioning
 from analysis.pipeline.envelope.amplitude import rest_interval
@@ -214,7 +214,7 @@ def _detectors(selection: Selection) -> View:
         for row in burst_measures.detector_rows(run, signal)
     ]
     if truth is None:
-        run.inform("Real data has no truth to score against. A simulated example has.")
+        run.inform(messages.NO_TRUTH())
     emg = filtered_panel(selection)
     if rest := rest_interval(run, signal):
         emg.shade([np.divide(rest, signal.rate_hz)], "muted", "Rest", 0.25)
@@ -236,7 +236,7 @@ _DETECTOR = (
 )
 _FOLDED = ("onsets", "peaks", "rest", "fwhm", *ENVELOPE, "wavelet", "denoise")
 TABS = (
-    Tab("detect", "Detect", _detect, (*_DETECTOR, "envelope.cutoff"), _FOLDED, detectors.correction_for),
+    Tab("detect", "Detect", _detect, (*_DETECTOR, "envelope.cutoff"), _FOLDED, corrections.correction_for),
     Tab(
         "mean",
         "Mean activation",

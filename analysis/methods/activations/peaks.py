@@ -8,6 +8,10 @@ from scipy import ndimage, signal
 from analysis.methods.stretches import bridged, masked, runs_reaching
 from analysis.model import Array
 
+_NEAR = 2048  # samples: a crossing is sought this close to its peak first
+_HELD_PARTS = 8  # a sustained effort is averaged over an eighth of its length
+_LOBE_PARTS = 3  # a dip ends its main lobe below a third of its height
+
 
 @dataclass(frozen=True)
 class Width:
@@ -36,9 +40,10 @@ def separate_rises(envelope: Array, threshold: float) -> Array:
 
 
 def _first_not_above(curve: Array, level: float) -> int:
-    """0 if there is none. The search widens, since thousands of narrow peaks may each have a window of a minute."""
-    for reach in (2048, len(curve)):
-        if at := int(np.argmin(curve[:reach] > level)):
+    """The first index at or below `level`, or 0 if there is none."""
+    # Look nearby first, since thousands of narrow peaks may each have a window of a minute.
+    for length in (_NEAR, len(curve)):
+        if at := int(np.argmin(curve[:length] > level)):
             return at
     return 0
 
@@ -75,13 +80,13 @@ def held_width(curve: Array, own: slice, *, from_baseline: bool = False, total: 
     """
     filled, gaps = bridged(curve)
     # Flanks that rest against an end of the curve keep their crossing.
-    size = min((own.stop - own.start) // 8, 2 * max(own.start, 1), 2 * max(len(curve) - own.stop, 1)) | 1
+    size = min((own.stop - own.start) // _HELD_PARTS, 2 * max(own.start, 1), 2 * max(len(curve) - own.stop, 1)) | 1
     calm = masked(ndimage.uniform_filter1d(filled, size), gaps)
-    top = ndimage.uniform_filter1d(filled[own], (own.stop - own.start) // 8 | 1)
+    top = ndimage.uniform_filter1d(filled[own], (own.stop - own.start) // _HELD_PARTS | 1)
     base = float(np.nanmin(curve)) if from_baseline else 0.0
     peak, height = own.start + int(np.argmax(top)), top.max() - base
     level = base + height / 2
-    lobes = runs_reaching(calm > base + height / 3, np.arange(len(curve)) == peak)
+    lobes = runs_reaching(calm > base + height / _LOBE_PARTS, np.arange(len(curve)) == peak)
     if not len(lobes) or not len(above := lobes[0, 0] + np.flatnonzero(calm[slice(*lobes[0])] > level)):
         return Width(np.nan, np.nan, np.nan, level)
     shaped = np.minimum(calm, base + height)

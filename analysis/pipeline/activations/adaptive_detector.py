@@ -8,15 +8,19 @@ from analysis.methods import mains, stretches
 from analysis.methods.activations import adaptive, humps, onsets
 from analysis.methods.spectrum import looks_like_muscle
 from analysis.model import Array
+from analysis.pipeline.activations import messages
 from analysis.pipeline.envelope.conditioning import filtered, valid_samples
 from analysis.pipeline.envelope.inspection import inspected, usable_samples
 from analysis.pipeline.run import Run, Signal, stage
 
 _HARMONICS = 7
+_WEAK, _SPARSE = 2, 0.1  # activations under twice the threshold that fill a tenth of the time may be chance swells
+_STEADY = 1.5  # times the threshold: a signal that stays below this has no bursts at all
+_HIGHEST_FACTOR = 10  # under a higher threshold, a signal with clear bursts would look steady too
 
 
 @stage("artefacts")
-def _less_hum(run: Run, signal: Signal) -> Array:
+def _without_hum(run: Run, signal: Signal) -> Array:
     samples, gaps = usable_samples(run, signal)
     gapped = stretches.masked(samples, gaps)
     hum = mains.find_hum(gapped, signal.rate_hz)
@@ -24,12 +28,12 @@ def _less_hum(run: Run, signal: Signal) -> Array:
 
 
 def _unfiltered(run: Run, signal: Signal) -> Array | None:
-    """The signal before anything that rings. Hum would hide where it is quiet, so under a notch that is subtracted."""
+    """The signal before any filter that rings. Its hum is subtracted, since that would hide where it is quiet."""
     found = inspected(run, signal, run.recipe.bandpass.input)
     if found.holds != "raw":
         return None
     if run.recipe.notch.mains in ("50", "60"):
-        return _less_hum(run, signal)
+        return _without_hum(run, signal)
     return usable_samples(run, signal)[0] if found.without_hum is None else found.without_hum
 
 
@@ -72,20 +76,15 @@ def _of_emg(run: Run, signal: Signal, samples: Array, valid: Array) -> onsets.De
     )
     _describe_count(run)
     if len(found.bursts):
-        if found.trace.max() < 2 * found.threshold and np.diff(found.bursts).sum() < 0.1 * len(samples):
-            run.warn(
-                "These activations barely stand out. If the muscle never rests, they are only its strongest moments."
-            )
+        if found.trace.max() < _WEAK * found.threshold and np.diff(found.bursts).sum() < _SPARSE * len(samples):
+            run.warn(messages.BARELY_STAND_OUT())
         return found
     live = stretches.merged(stretches.runs(valid), max(gap_s * rate, 2))
     if len(live) and not len(filtered(run, signal).gaps) and (len(live) > 1 or not (valid[0] or valid[-1])):
         return onsets.Detection(live, found.trace, found.trace_rate_hz, np.nan)  # bursts on exact silence
-    steady = not (found.trace > 1.5 * found.threshold).any() and settings.factor < 10
+    steady = not (found.trace > _STEADY * found.threshold).any() and settings.factor < _HIGHEST_FACTOR
     if steady and looks_like_muscle(signal.samples()[valid], rate):
-        run.warn(
-            "The signal has the spectrum of EMG but never rests, so it is one activation. Its true onset is not in "
-            "the recording."
-        )
+        run.warn(messages.NEVER_RESTS())
         return onsets.Detection(live, found.trace, found.trace_rate_hz, np.nan)
     return found
 

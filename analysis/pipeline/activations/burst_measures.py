@@ -9,6 +9,7 @@ from analysis.errors import InputError
 from analysis.methods import amplitude, stretches
 from analysis.methods.activations import onsets, peaks
 from analysis.model import Array
+from analysis.pipeline.activations import messages
 from analysis.pipeline.activations.detectors import Activation, Found, activations, detected
 from analysis.pipeline.envelope import stretch_measures
 from analysis.pipeline.envelope.conditioning import envelope, filtered
@@ -22,6 +23,9 @@ _COLUMNS = ("onset_s", "offset_s", "duration_s", "peak_time_s", "fwhm_s", "half_
 _SUSTAINED_S = 1.0
 _BATCH = 500  # windows that are cut at once
 _POINTS = 701  # of an aligned window; an envelope has no detail that needs more
+_SHORTEST_WINDOW_S = 0.1
+_RAISED_REST = 0.3  # of the median peak: an envelope that never falls lower has an offset
+_SCATTERED_PEAKS = 0.2  # the SD of the peak's place in its effort; evenly spread places have 0.29
 
 
 def _width(run: Run, curve: Array, peak: int, own: slice, rate_hz: float) -> peaks.Width:
@@ -42,7 +46,7 @@ def _measured(run: Run, signal: Signal, found: tuple[Activation, ...]) -> dict[s
     outline, rate = envelope(run, signal), signal.rate_hz
     rows = []
     for each in track(found, "Measuring activations"):
-        first, last = each.reach
+        first, last = each.searched
         own = slice(each.start, each.end)
         width = _width(run, outline[first:last], each.peak - first, slice(each.start - first, each.end - first), rate)
         times = (
@@ -64,13 +68,10 @@ def _measured(run: Run, signal: Signal, found: tuple[Activation, ...]) -> dict[s
         )
     columns = dict(zip(_COLUMNS, np.array(rows).reshape(-1, len(_COLUMNS)).T, strict=True))
     if np.isnan(columns["fwhm_s"]).any():
-        run.inform("Where the envelope does not fall to half on both sides, FWHM is not measurable and is left empty.")
+        run.inform(messages.NO_FWHM())
     from_zero = len(found) and run.recipe.fwhm.base == "zero" and filtered(run, signal).was_rectified
-    if from_zero and np.nanpercentile(outline, 1) > 0.3 * np.median(columns["peak"]):
-        run.warn(
-            "The envelope rests far above zero, so half its height lies too low and FWHM reads wide.",
-            {"fwhm.base": "baseline"},
-        )
+    if from_zero and np.nanpercentile(outline, 1) > _RAISED_REST * np.median(columns["peak"]):
+        run.warn(messages.RESTS_ABOVE_ZERO())
     return columns
 
 
@@ -138,7 +139,7 @@ def window_s(run: Run, signals: list[Signal]) -> float:
         for signal, found in run.each(signals, lambda signal: activations(run, signal))
         for each in found.activations
     ]
-    return float(f"{max(0.1, 2 * np.median(lengths)):.2g}") if lengths else 1.0
+    return float(f"{max(_SHORTEST_WINDOW_S, 2 * np.median(lengths)):.2g}") if lengths else 1.0
 
 
 def _is_sustained(each: Activation, signal: Signal) -> bool:
@@ -156,30 +157,30 @@ def _windows(run: Run, signal: Signal, centres: tuple[int, ...], before: float, 
 
 
 def aligned(run: Run, signal: Signal, length_s: float) -> Aligned:
-    """Peak windows that pass an end are dropped, as the protocol has it; so are those of bursts, if they are few."""
+    """The envelope around each activation, aligned on its peak or its onset.
+
+    Windows that pass an end of the recording are dropped: always for peaks, and for bursts if they are few.
+    """
     found, scaled = activations(run, signal).activations, scale(run, signal)
     on_peak, by_peaks = run.recipe.alignment.on == "peak", run.recipe.activations.method == "peaks"
     time = np.linspace(0, length_s, _POINTS) - length_s * (0.5 if on_peak else 0.25)
     centres, offsets = np.array([each.peak if on_peak else each.start for each in found]), time * signal.rate_hz
     cut = (centres + offsets[0] < 0) | (centres + offsets[-1] > signal.length - 1)
     if by_peaks and cut.any():
-        run.inform(f"{cut.sum()} window(s) pass an end of the recording and are left out of the mean.", about=signal)
+        run.inform(messages.WINDOWS_PASS_AN_END(count=cut.sum()), about=signal)
         centres = centres[~cut]
     held = [(each.peak - each.start) / (each.end - each.start) for each in found if _is_sustained(each, signal)]
-    if on_peak and not by_peaks and len(held) > max(1, len(found) / 2) and np.std(held) > 0.2:
-        run.inform(
-            "The peaks fall anywhere in these efforts, so aligning on them blurs the mean. Align on the onset.",
-            about=signal,
-        )
+    if on_peak and not by_peaks and len(held) > max(1, len(found) / 2) and np.std(held) > _SCATTERED_PEAKS:
+        run.inform(messages.PEAKS_ANYWHERE(), about=signal)
     if not len(centres):
-        raise InputError("There is no whole activation to average. Lower the threshold, or shorten the window.")
+        raise InputError(messages.NOTHING_TO_AVERAGE())
     windows = _windows(run, signal, tuple(centres.tolist()), float(offsets[0]), float(offsets[-1])) * scaled.factor
     whole = np.isfinite(windows).all(axis=1)
     if 0.5 < whole.mean() < 1:
-        run.inform("Activations beside an end or a gap are left out of the mean.", about=signal)
+        run.inform(messages.INCOMPLETE_LEFT_OUT(), about=signal)
         windows = windows[whole]
     elif not whole.all():
-        run.inform("The mean is drawn only where all of its activations have data.", about=signal)
+        run.inform(messages.MEAN_INCOMPLETE(), about=signal)
     return Aligned(time, windows, scaled.unit)
 
 

@@ -8,24 +8,25 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.methods.activations import efforts, onsets, peaks
 from analysis.model import Array, Correction
-from analysis.pipeline.activations import adaptive_detector, wavelet_detector
+from analysis.pipeline.activations import adaptive_detector, messages, wavelet_detector
 from analysis.pipeline.envelope.amplitude import rest_interval
 from analysis.pipeline.envelope.conditioning import envelope, filtered, valid_samples
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.progress import track
 from analysis.recipe import PARAMETERS
 
-_FAINT = 0.15
+_FAINT = 0.15  # of the usual height
+_FEW_FAINT = 10  # one faint burst in this many is not worth a warning
 
 
 @dataclass(frozen=True)
 class Activation:
-    """In samples. `reach` is the stretch in which its half-maximum crossings are sought."""
+    """In samples. `searched` is the stretch in which its half-maximum crossings are sought."""
 
     start: int
     end: int
     peak: int
-    reach: tuple[int, int]
+    searched: tuple[int, int]
     manual: bool = False
 
 
@@ -52,14 +53,12 @@ def overrides(text: str, key: str) -> dict[str, float]:
     """`S1=1; S2=0.9` as a mapping."""
     entry = r"\s*([^=;]+?)\s*=\s*(-?\d+(?:[.,]\d+)?|-?\.\d+)\s*(?:[;,]|$)"
     if not re.fullmatch(f"(?:{entry})*", text):
-        raise InputError(
-            f"Cannot read “{text[:60]}” ({key}). Write names and numbers, such as S1=1; S2=0.9.", fix={key: ""}
-        )
+        raise InputError(messages.UNREADABLE_OVERRIDES(text=text[:60], key=key), fix={key: ""})
     return {name.casefold(): float(value.replace(",", ".")) for name, value in re.findall(entry, text)}
 
 
 def _warn_of_twitches(run: Run, found: onsets.Detection, rate_hz: float) -> None:
-    """Where the faint bursts are also the short ones, they are of another kind, and one setting removes them."""
+    """Warn if the faint bursts are also the short ones: they are then twitches, not weak efforts."""
     method, places = run.recipe.activations.method, (found.bursts * found.trace_rate_hz / rate_hz).astype(int)
     heights = np.array([found.trace[start : end + 1].max(initial=0) for start, end in places])
     if method == "teager-kaiser":
@@ -67,28 +66,19 @@ def _warn_of_twitches(run: Run, found: onsets.Detection, rate_hz: float) -> None
     lengths_ms = np.diff(found.bursts).ravel() / rate_hz * 1000
     # The usual height is that at which half of all activity happens, however many twitches there are.
     faint = heights < _FAINT * efforts.weighted_median(heights, heights * lengths_ms)
-    if faint.sum() <= max(1, len(faint) / 10):
+    if faint.sum() <= max(1, len(faint) / _FEW_FAINT):
         return
     if 2 * np.percentile(lengths_ms[faint], 90) >= np.median(lengths_ms[~faint]):
         return
-    words = (
-        f"{'Most' if faint.mean() > 0.5 else 'Several'} activations are brief and faint, under {100 * _FAINT:g} % of "
-        "the usual height, and count in every mean."
-    )
-    if method == "adaptive":
-        run.warn(words, {"onsets.count": "efforts"})
-    else:
-        run.warn(f"{words} To leave them out, raise the threshold or delete them.")
+    wording = messages.TWITCHES_COUNTED if method == "adaptive" else messages.TWITCHES_OVER_THRESHOLD
+    run.warn(wording(how_many="Most" if faint.mean() > 0.5 else "Several", percent=100 * _FAINT))
 
 
 def _thresholded(run: Run, signal: Signal) -> onsets.Detection:
     samples, valid = filtered(run, signal).bridged, valid_samples(run, signal)
     settings, rest = run.recipe.onsets, rest_interval(run, signal)
     if rest is None:
-        raise InputError(
-            "No stretch of rest was found. Drag one on the plot, or use the adaptive detector.",
-            fix={"activations.method": "adaptive"},
-        )
+        raise InputError(messages.NO_REST())
     energy = run.recipe.activations.method == "teager-kaiser"
     how = "the quietest 0.5 s" if run.recipe.rest.start is run.recipe.rest.end is None else "a chosen rest interval"
     run.describe(
@@ -112,29 +102,31 @@ def detection(run: Run, signal: Signal) -> onsets.Detection:
     detect = {"adaptive": adaptive_detector.detect, "wavelet": wavelet_detector.detect}.get(method, _thresholded)
     found = detect(run, signal)
     if not len(found.bursts):
-        run.warn("No muscle activity stands out from the noise. Check the electrode, or lower the threshold.")
+        run.warn(messages.NO_ACTIVITY())
     elif method != "adaptive" or run.recipe.onsets.count == "all":
         _warn_of_twitches(run, found, signal.rate_hz)
     return found
 
 
-def _around_bursts(bursts: list[tuple[int, int]], outline: Array) -> list[Activation]:
+@stage(envelope, detection, on_disk=True)
+def _burst_places(run: Run, signal: Signal) -> Array:
+    """A row for each burst that has data: its start, end and peak, and the edges of its neighbours."""
+    bursts, outline = detection(run, signal).bursts.tolist(), envelope(run, signal)
+    known = np.where(np.isnan(outline), -np.inf, outline)
     ends = [0, *(end for _, end in bursts)]
     starts = [*(start for start, _ in bursts), len(outline)]
-    return [
-        Activation(
-            start, end, start + int(np.nanargmax(outline[start:end])), (min(ends[at], start), max(starts[at + 1], end))
-        )
-        for at, (start, end) in enumerate(track(bursts, "Finding peaks"))
-        if np.isfinite(outline[start:end]).any()
-    ]
+    rows = []
+    for at, (start, end) in enumerate(track(bursts, "Finding peaks")):
+        own = known[start:end]
+        if len(own) and np.isfinite(own[peak := own.argmax()]):
+            rows.append((start, end, start + peak, min(ends[at], start), max(starts[at + 1], end)))
+    return np.array(rows, int).reshape(-1, 5)
 
 
-@stage(envelope, detection, on_disk=True)
 def _bursts(run: Run, signal: Signal) -> Found:
-    found = detection(run, signal)
-    aside = tuple((start, end) for start, end in found.set_aside.tolist())
-    return Found(tuple(_around_bursts(found.bursts.tolist(), envelope(run, signal))), found, aside)
+    found, places = detection(run, signal), _burst_places(run, signal).tolist()
+    own = tuple(Activation(start, end, peak, (first, last)) for start, end, peak, first, last in places)
+    return Found(own, found, tuple((start, end) for start, end in found.set_aside.tolist()))
 
 
 @stage(envelope, "peaks")
@@ -148,20 +140,13 @@ def _peaks(run: Run, signal: Signal, k: float, distance_s: float) -> Found:
         f"ignoring the first {settings.skip:g} s."
     )
     if signal.duration_s <= settings.skip:
-        run.warn(
-            f"The recording is no longer than the first {settings.skip:g} s, which are ignored.", {"peaks.skip": 0}
-        )
+        run.warn(messages.ALL_SKIPPED(skip_s=settings.skip))
     elif not len(indices):
-        run.warn("No peak passes the threshold. Lower it.")
+        run.warn(messages.NO_PEAK())
     elif len(starts := peaks.separate_rises(outline[signal.index(settings.skip) :], threshold)) > 2 * len(indices):
         shorter = float(f"{np.median(np.diff(starts)) / 2 / signal.rate_hz:.1g}")
-        run.warn(
-            f"Most bursts are under {distance_s:g} s apart, the least distance, so only the tallest are kept and peaks "
-            "read high.",
-            {"peaks.distance": max(shorter, PARAMETERS["peaks.distance"].limits[0])}
-            if distance_s == settings.distance
-            else None,
-        )
+        fix = {"peaks.distance": max(shorter, PARAMETERS["peaks.distance"].limits[0])}
+        run.warn(messages.PEAKS_TOO_CLOSE(distance_s=distance_s), fix if distance_s == settings.distance else None)
     half, found = round(settings.window * signal.rate_hz / 2), []
     for peak in track(indices.tolist(), "Measuring peaks"):
         first, last = max(0, peak - half), min(signal.length, peak + half + 1)
@@ -186,8 +171,8 @@ def _corrected(found: list[Activation], edit: Correction, signal: Signal, outlin
     if not np.isfinite(outline[start:end]).any():
         return kept
     peak = start + int(np.nanargmax(outline[start:end]))
-    reach = max(0, 2 * start - end), min(signal.length, 2 * end - start)
-    return sorted([*kept, Activation(start, end, peak, reach, manual=True)], key=lambda each: each.start)
+    searched = max(0, 2 * start - end), min(signal.length, 2 * end - start)
+    return sorted([*kept, Activation(start, end, peak, searched, manual=True)], key=lambda each: each.start)
 
 
 def detected(run: Run, signal: Signal) -> Found:
@@ -197,8 +182,8 @@ def detected(run: Run, signal: Signal) -> Found:
     settings = run.recipe.peaks
     k = overrides(settings.k_by_subject, "peaks.k_by_subject")
     distance = overrides(settings.distance_by_muscle, "peaks.distance_by_muscle")
-    if strangers := set(k) - {subject.casefold() for subject in run.study.levels("subject")}:
-        run.warn(f"The study has no subject “{min(strangers)}”, so that threshold is not used. Check the spelling.")
+    if unknown := set(k) - {subject.casefold() for subject in run.study.levels("subject")}:
+        run.warn(messages.NO_SUCH_SUBJECT(subject=min(unknown)))
     own_distance = distance.get(signal.name.casefold(), settings.distance)
     return _peaks(run, signal, k.get(signal.trial.subject.casefold(), settings.k), own_distance)
 
@@ -211,7 +196,7 @@ def activations(run: Run, signal: Signal) -> Found:
     corrected = list(found.activations)
     for edit in edits:
         corrected = _corrected(corrected, edit, signal, envelope(run, signal))
-    run.inform(f"{len(edits)} manual correction(s) of activations apply.", about=signal)
+    run.inform(messages.CORRECTED(count=len(edits)), about=signal)
     run.describe(f"In {signal.trial.name}, {signal.name}, activations were corrected by hand ({len(edits)} edit(s)).")
     added = np.array([(each.start, each.end) for each in corrected if each.manual], int).reshape(-1, 2)
     aside = [
@@ -220,54 +205,3 @@ def activations(run: Run, signal: Signal) -> Found:
         if (np.minimum(added[:, 1], end) - np.maximum(added[:, 0], start)).max(initial=0) < (end - start) / 2
     ]
     return Found(tuple(corrected), found.detection, tuple(aside))
-
-
-def _clear_of(spans: list[tuple[float, float]], start: float, end: float) -> tuple[float, float]:
-    """A stretch replaces all that it touches, so one that only grazes a neighbour stops at its edge."""
-    for on, off in spans:
-        if (on + off) / 2 < start < off < end:
-            start = off
-        elif start < on < end < (on + off) / 2:
-            end = on
-    return start, end
-
-
-def _taken_back(run: Run, signal: Signal, start: float, end: float) -> tuple[float, float]:
-    """The set-aside candidate nearest to a click. A twitch may be narrower than a pixel, so a near miss counts."""
-    aside = np.array(activations(run, signal).set_aside).reshape(-1, 2) / signal.rate_hz
-    away = np.maximum(aside[:, 0] - (start + end) / 2, (start + end) / 2 - aside[:, 1])
-    if away.min(initial=np.inf) > max((end - start) / 2, signal.duration_s / 200):
-        raise InputError("Nothing was set aside there. Click inside a grey stretch, or use Add.")
-    on, off = aside[away.argmin()].tolist()
-    return on, off
-
-
-def correction_for(run: Run, signal: Signal, tool: str, from_s: float, to_s: float) -> Correction:
-    """What a drag means: add that stretch, take it back, delete what is there, or move an edge or the whole."""
-    place = signal.trial.content_id, signal.name
-    start, end = sorted(min(max(time, 0), signal.duration_s) for time in (from_s, to_s))
-    spans = [(each.start / signal.rate_hz, each.end / signal.rate_hz) for each in activations(run, signal).activations]
-    if tool == "restore":
-        start, end = _taken_back(run, signal, start, end)
-    if tool in ("add", "restore"):
-        start, end = _clear_of(spans, start, end)
-        if end - start < 0.005:
-            raise InputError("Drag across the stretch that the activation covers.")
-        return Correction("activation", *place, start, end)
-    if tool == "delete":
-        if not (touched := [(on, off) for on, off in spans if on <= end and off >= start]):
-            raise InputError("There is no activation there. Click inside a shaded one.")
-        return Correction("no-activation", *place, touched[0][0], touched[-1][1])
-    near = [(on, off) for on, off in spans if on - (off - on) / 3 <= from_s <= off + (off - on) / 3]
-    if not near:
-        raise InputError(
-            "Start the drag on an activation: at an edge to move that edge, or in the middle to move it all."
-        )
-    on, off = min(near, key=lambda span: abs(sum(span) / 2 - from_s))
-    along, shift = (from_s - on) / (off - on), to_s - from_s
-    moved = (to_s, off) if along < 0.25 else (on, to_s) if along > 0.75 else (on + shift, off + shift)
-    start, end = (min(max(time, 0), signal.duration_s) for time in moved)
-    start, end = _clear_of([span for span in spans if span != (on, off)], start, end)
-    if end - start < 0.005:
-        raise InputError("That would leave nothing of the activation. Use Delete to remove it.")
-    return Correction("activation", *place, start, end, replaces_s=(on + off) / 2)

@@ -9,6 +9,7 @@ from analysis.errors import InputError
 from analysis.methods import stretches, wavelets
 from analysis.methods.activations import onsets
 from analysis.model import Array
+from analysis.pipeline.activations import messages
 from analysis.pipeline.envelope.amplitude import rest_interval
 from analysis.pipeline.envelope.conditioning import filtered, valid_samples
 from analysis.pipeline.run import Run, Signal, stage
@@ -18,11 +19,22 @@ Spans = tuple[tuple[float, float], ...]
 _SCALES = 148  # 3, 4, … 150 for db4 at 2 kHz
 _FASTEST_HZ = 5000  # a faster signal is decimated: the scales would only grow longer
 _SILENT = 2.5  # a stride's largest 50 ms RMS, over that of the recording's rest
+_LEVEL_S = 0.05  # over which the RMS is taken
+_REST_PERCENTILE = 20  # of those levels
+_QUIET = 1.3  # times the rest level: the noise is measured below this
+_ACTIVE_PERCENTILE, _RESTLESS = 98, 2  # a signal that stays within twice its rest level has no rest
+_HIGHEST_OF_RATE = 0.48  # just under half the sampling rate
+_NARROWEST_BAND = 1.5  # its highest frequency over its lowest
+_USUAL_LOWEST_HZ = 9.524  # scale 150 of db4 at 2 kHz
+_NOTABLE_BIAS = 0.03  # of a frequency
 
 
 @dataclass(frozen=True)
 class Prepared:
-    """At unit RMS, since single precision would lose the square of a microvolt."""
+    """The signal before and after denoising. Both are divided by `size`, its RMS.
+
+    Single precision would otherwise lose the square of a microvolt.
+    """
 
     before: Array
     after: Array
@@ -54,19 +66,19 @@ def prepared(run: Run, signal: Signal) -> Prepared:
     down = _thinning(signal)
     rate, size = signal.rate_hz / down, float(np.sqrt(np.mean(samples**2))) or 1.0
     samples = (scipy_signal.resample_poly(samples, 1, down) if down > 1 else samples) / size
-    block = max(2, round(0.05 * rate))
+    block = max(2, round(_LEVEL_S * rate))
     starts = np.arange(0, len(samples), block)
     levels = np.sqrt(np.add.reduceat(samples**2, starts) / np.diff(starts, append=len(samples)))
     whole = np.logical_and.reduceat(valid[::down], starts)
-    rest_level = float(np.percentile(levels[whole], 20)) if whole.any() else 0.0
-    quiet = np.repeat(whole & (levels <= 1.3 * rest_level), block)[: len(samples)]
+    rest_level = float(np.percentile(levels[whole], _REST_PERCENTILE)) if whole.any() else 0.0
+    quiet = np.repeat(whole & (levels <= _QUIET * rest_level), block)[: len(samples)]
     if (run.recipe.rest.start, run.recipe.rest.end) != (None, None):
         quiet = stretches.mask_of(np.array([rest_interval(run, signal)]) // down, len(samples))
     after = samples
     if settings.noise != "off":
-        restless = settings.noise == "rest" and np.percentile(levels, 98) < 2 * rest_level
+        restless = settings.noise == "rest" and np.percentile(levels, _ACTIVE_PERCENTILE) < _RESTLESS * rest_level
         if restless:
-            run.inform("The signal never rests, so there is no noise to measure, and it is not denoised.")
+            run.inform(messages.NOT_DENOISED())
         else:
             after = wavelets.denoise(
                 samples, settings.wavelet, settings.levels, quiet if settings.noise == "rest" else None
@@ -77,12 +89,7 @@ def prepared(run: Run, signal: Signal) -> Prepared:
                 f"{source})."
             )
     if settings.noise == "finest" and run.recipe.bandpass.high < rate / 4:
-        run.warn(
-            "Denoising measures the noise at frequencies that the low-pass has already removed, so it finds, and "
-            "removes, almost none.",
-            {"denoise.noise": "rest"},
-            general=True,
-        )
+        run.warn(messages.NOISE_FILTERED_OUT(), general=True)
     return Prepared(samples, after, rate, size, levels, rest_level)
 
 
@@ -97,19 +104,15 @@ def grid_of(run: Run, rate_hz: float, name: str | None = None, *, logarithmic: i
     """Evenly spaced scales, as the protocol has them; or that many, evenly spaced on a log axis, for pictures."""
     settings = run.recipe.wavelet
     wavelet = wavelets.MORLET if (name or settings.name) == "morlet" else name or settings.name
-    high = min(settings.high, 0.48 * rate_hz)
-    if settings.low > high / 1.5:
+    high = min(settings.high, _HIGHEST_OF_RATE * rate_hz)
+    if settings.low > high / _NARROWEST_BAND:
         raise InputError(
-            f"The lowest frequency must lie well below the highest ({high:g} Hz). Lower it.",
-            fix={"wavelet.low": min(9.524, max(2, high / 10))},
+            messages.BAND_TOO_NARROW(high_hz=high),
+            fix={"wavelet.low": min(_USUAL_LOWEST_HZ, max(2, high / 10))},
         )
     unit = wavelets.centre_frequency(wavelet, nominal=settings.calibration == "nominal") * rate_hz
-    if (low := 1 - unit / rate_hz / wavelets.centre_frequency(wavelet)) > 0.03:
-        run.warn(
-            f"By the nominal centre frequency of {wavelet}, a sine reads {low:.0%} low.",
-            {"wavelet.calibration": "peak"},
-            general=True,
-        )
+    if (low := 1 - unit / rate_hz / wavelets.centre_frequency(wavelet)) > _NOTABLE_BIAS:
+        run.warn(messages.NOMINAL_READS_LOW(wavelet=wavelet, share=low), general=True)
     scales = (np.geomspace if logarithmic else np.linspace)(unit / high, unit / settings.low, logarithmic or _SCALES)
     return Grid(wavelet, tuple(scales.tolist()), unit / scales)
 
@@ -120,7 +123,7 @@ def windows(run: Run, signal: Signal) -> Spans:
 
 
 def _is_silent(source: Prepared, span: tuple[float, float]) -> bool:
-    """1 % of a silent stride's peak is noise. Where nothing rests, nothing can be called silent."""
+    """Whether a stride stays near the rest level, where a threshold at a share of its peak would find only noise."""
     step = len(source.after) / len(source.levels) / source.rate_hz
     own = source.levels[int(span[0] / step) : int(span[1] / step) + 1]
     return bool(own.max(initial=0) <= _SILENT * source.rest_level)
@@ -153,9 +156,7 @@ def boxes(run: Run, signal: Signal, spans: Spans) -> Array:
         for row in _in_stride(run, source, grid, span)
     ]
     if any(silent):
-        run.inform(
-            "Where nothing rises above the rest level, no activation is reported: 1 % of such a peak would be noise."
-        )
+        run.inform(messages.SILENT_STRIDES())
     run.describe(
         f"Activations were where the {settings.name} scalogram "
         f"({grid.frequencies_hz[-1]:.3g}–{grid.frequencies_hz[0]:.4g} Hz, "

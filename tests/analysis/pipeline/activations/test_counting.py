@@ -9,7 +9,8 @@ from scipy import ndimage
 import analysis
 from analysis import InputError
 from analysis.methods.activations import adaptive, humps
-from analysis.pipeline.activations.detectors import activations, correction_for
+from analysis.pipeline.activations.corrections import correction_for
+from analysis.pipeline.activations.detectors import activations
 from analysis.simulate import scenes
 from tests.support import emg, real, run_of, said, study, table, trial
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from analysis import InputError
 from analysis.methods.activations import onsets, peaks
 from analysis.model import Correction
-from analysis.pipeline.activations.detectors import correction_for
+from analysis.pipeline.activations.corrections import correction_for
 from analysis.simulate.signals import burst_times
 from tests.support import emg, real, run_of, study, table, trial
 
