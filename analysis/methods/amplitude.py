@@ -3,8 +3,18 @@
 import numpy as np
 from scipy import signal
 
-from analysis.methods.stretches import present, runs
+from analysis.methods.percentiles import percentile
+from analysis.methods.stretches import blocks, present, runs
 from analysis.model import Array
+
+_RISE_FROM = 0.1  # of the way from the floor to the peak
+_REST_STEPS = 10  # in which the stretch of rest is moved along by its own length
+_SILENT = 1e-9  # of the highest power
+_LEVEL_BLOCK_S, _FEWEST_LEVELS = 0.1, 10
+_FLOOR_PERCENTILE, _TOP_PERCENTILE = 2, 98
+_LEAST_CONTRAST = 4  # of the top to the floor
+_REST_BELOW = 0.2  # of the way from the floor to the top
+_REST_BLOCKS, _REST_BLOCKS_AT_AN_END = 10, 5
 
 
 def rms(samples: Array) -> float:
@@ -24,7 +34,7 @@ def rise_slope(envelope: Array, rate_hz: float) -> float:
         return np.nan
     rise = envelope[: int(np.nanargmax(envelope)) + 1]
     floor = np.fmin.reduce(rise)
-    rise = present(rise[np.flatnonzero(~(rise > floor + 0.1 * (rise[-1] - floor)))[-1] :])
+    rise = present(rise[np.flatnonzero(~(rise > floor + _RISE_FROM * (rise[-1] - floor)))[-1] :])
     if len(rise) < 3:
         return np.nan
     time = (np.arange(len(rise)) - (len(rise) - 1) / 2) / rate_hz
@@ -39,13 +49,12 @@ def kurtosis(samples: Array) -> float:
 
 def quietest(samples: Array, length: int) -> tuple[int, int] | None:
     """The stretch of `length` samples with the least power. Gaps and digital silence do not count as rest."""
-    step = max(1, length // 10)
-    count = len(samples) // step
-    if count < 10:
+    step = max(1, length // _REST_STEPS)
+    if len(samples) // step < _REST_STEPS:
         return None
-    power = np.mean(samples[: count * step].reshape(count, step) ** 2, axis=1)
-    power[~(power > 1e-9 * present(power).max(initial=0))] = np.inf
-    totals = np.lib.stride_tricks.sliding_window_view(power, 10).sum(axis=1)
+    power = np.mean(blocks(samples, step) ** 2, axis=1)
+    power[~(power > _SILENT * present(power).max(initial=0))] = np.inf
+    totals = np.lib.stride_tricks.sliding_window_view(power, _REST_STEPS).sum(axis=1)
     start = int(totals.argmin()) * step
     return (start, min(start + length, len(samples))) if np.isfinite(totals.min()) else None
 
@@ -76,12 +85,14 @@ def active_share(samples: Array, rate_hz: float) -> float:
     Rest is under a fifth of the way from the quietest 100 ms to the loudest, and lasts a second or reaches an end:
     the pauses of a rhythm such as walking belong to the activity.
     """
-    step = max(1, round(0.1 * rate_hz))
-    blocks = samples[: len(samples) // step * step].reshape(-1, step)
-    if len(level := present(np.sqrt(np.einsum("ij,ij->i", blocks, blocks) / step))) < 10:
+    step = max(1, round(_LEVEL_BLOCK_S * rate_hz))
+    rows = blocks(samples, step)
+    if len(level := present(np.sqrt(np.vecdot(rows, rows) / step))) < _FEWEST_LEVELS:
         return 1.0
-    floor, top = np.percentile(level, [2, 98])
-    quiet = runs(level < floor + 0.2 * (top - floor))
-    length = quiet[:, 1] - quiet[:, 0]
-    rests = (length >= 10) | ((length >= 5) & ((quiet[:, 0] == 0) | (quiet[:, 1] == len(level))))
-    return 1 - float(length[rests].sum()) / len(level) if top > 4 * floor else 1.0
+    floor, top = percentile(level, _FLOOR_PERCENTILE), percentile(level, _TOP_PERCENTILE)
+    if top <= _LEAST_CONTRAST * floor:
+        return 1.0
+    starts, ends = runs(level < floor + _REST_BELOW * (top - floor)).T
+    lengths = ends - starts
+    needed = np.where((starts == 0) | (ends == len(level)), _REST_BLOCKS_AT_AN_END, _REST_BLOCKS)
+    return 1 - float(lengths[lengths >= needed].sum()) / len(level)

@@ -3,14 +3,46 @@
 import numpy as np
 
 from analysis.methods import stretches
+from analysis.methods.percentiles import median, percentile
 from analysis.model import Array
 
+_STEP_SAMPLES = 500_000  # on which the converter's step is judged
+_REPEAT_SAMPLES = 100_000  # on which repeated values are counted
+
+_LEVELS_BELOW_RAIL = 3
+_PILE_UP = 4  # a parabolic top spends at most three times as long in its last step as in each of the three before
+_FEWEST_CLIPPED, _LEAST_CLIPPED_SHARE = 5, 2e-4
+_FEWEST_HELD_AT_RAIL = 3
+
+_STILL_S, _FEWEST_STILL = 0.05, 8
+_MOST_REPEATS_IF_LIVELY = 0.3
+_NEIGHBOURS = 8  # samples on each side of a still stretch
+_FLICKER_STEPS = 2.5  # between the flickers of a quiet rest, the signal differs by a step or two
+_STARTING_SHARE = 0.02  # of the recording, for which a device may be still as it starts or stops
+
+_COARSE_REPEATS = 0.2
+
+_SPIKE_RATE_HZ = 400  # the lowest at which a spike can be told from EMG
+_SPIKE_BLOCK_S, _FEWEST_SPIKE_BLOCKS = 0.1, 10
+_SPIKE_HALF_WIDTH_S = 0.003
+_SPIKE_SURROUNDINGS = 8  # times its own width
+_SPIKE_CORE_SHARE = 0.75  # of the power in its surroundings
+_SPIKE_HEIGHT = 3  # times that of anything else
+_MOST_SPIKES, _BLOCKS_FOR_A_SPIKE = 200, 5  # more than these are motor units firing
+
+_LOUD_BLOCK_S, _FEWEST_IN_BLOCK, _LOUD_BLOCKS = 0.025, 4, 10
 _MOST_AT_THE_SKIN_V = 0.004  # RMS over 250 ms; the strongest contractions reach about half of it
+
+_MOVEMENT_BELOW_HZ, _MUSCLE_UP_TO_HZ = 30, 80
+_MUSCLE_PERCENTILE = 80
+_MOVEMENT_TIMES = 3  # the muscle's own level
+
+_LARGE_JUMP_STEPS, _HELD_AFTER_JUMPS = 2, 0.4
 
 
 def _step(samples: Array) -> float:
     """The smallest change from one sample to the next: the converter's step, if there was one."""
-    changes = np.abs(np.diff(samples[:500_000]))
+    changes = np.abs(np.diff(samples[:_STEP_SAMPLES]))
     return float(changes[changes > 0].min(initial=np.inf))
 
 
@@ -21,18 +53,19 @@ def clipped_share(samples: Array, *, top_only: bool = False) -> float:
     stays no longer than at the levels just below. `top_only` is for an envelope, which may rest at its lowest value.
     """
     total, held = 0, 0
-    for sign, rail in ((1, samples.max()), (-1, samples.min()))[: 2 - top_only]:
+    for rail in [samples.max()] if top_only else [samples.max(), samples.min()]:
         at_rail = samples == rail
         if (count := int(np.count_nonzero(at_rail))) < 2:
             continue
-        depth = sign * (rail - samples[~at_rail])
+        depth = np.abs(rail - samples[~at_rail])
         if not len(depth):
             return 0.0
-        # A parabolic top spends at most three times as long in its last step as in each of the three before.
-        below = np.count_nonzero(depth <= 3.5 * _step(samples)) / 3
-        if count > 4 * below:
-            total, held = total + count, held + int(np.count_nonzero(at_rail[1:] & at_rail[:-1]))
-    return float(total / len(samples)) if held > 2 and total >= max(5, 2e-4 * len(samples)) else 0.0
+        at_each_level = np.count_nonzero(depth <= (_LEVELS_BELOW_RAIL + 0.5) * _step(samples)) / _LEVELS_BELOW_RAIL
+        if count > _PILE_UP * at_each_level:
+            total += count
+            held += int(np.count_nonzero(at_rail[1:] & at_rail[:-1]))
+    enough = max(_FEWEST_CLIPPED, _LEAST_CLIPPED_SHARE * len(samples))
+    return total / len(samples) if held >= _FEWEST_HELD_AT_RAIL and total >= enough else 0.0
 
 
 def dropouts(samples: Array, rate_hz: float) -> Array:
@@ -41,7 +74,7 @@ def dropouts(samples: Array, rate_hz: float) -> Array:
     A rest that is quieter than the converter's step is none, and nor is a stay at the amplifier's limit, or the
     moment that a device takes to start or stop.
     """
-    shortest = max(8, round(0.05 * rate_hz))
+    shortest = max(_FEWEST_STILL, round(_STILL_S * rate_hz))
     sparse = samples[:: shortest // 2]
     if not (sparse[1:] == sparse[:-1]).any():
         return np.empty((0, 2), int)
@@ -50,56 +83,68 @@ def dropouts(samples: Array, rate_hz: float) -> Array:
     if not len(still):
         return still
     live = ~stretches.mask_of(still, len(samples))[1:]
-    if not live.any() or same[live].mean() > 0.3:
+    if not live.any() or same[live].mean() > _MOST_REPEATS_IF_LIVELY:
         return still[:0]
     values, low, high = samples[still[:, 0]], np.nanmin(samples), np.nanmax(samples)
-    # Between the flickers of a quiet rest, the signal differs by a step or two.
-    around = samples[np.clip(np.c_[still[:, :1] - np.arange(1, 9), still[:, 1:] + np.arange(8)], 0, len(samples) - 1)]
-    lively = np.fmax.reduce(np.abs(around - values[:, None]), axis=1) > 2.5 * _step(samples)
+    beside = np.c_[still[:, :1] - 1 - np.arange(_NEIGHBOURS), still[:, 1:] + np.arange(_NEIGHBOURS)]
+    around = samples[np.clip(beside, 0, len(samples) - 1)]
+    lively = np.fmax.reduce(np.abs(around - values[:, None]), axis=1) > _FLICKER_STEPS * _step(samples)
     still = still[lively & ((values == 0) | ((values > low) & (values < high)))]
     at_an_end = (still[:, 0] == 0) | (still[:, 1] == len(samples))
-    return still[~at_an_end | (still[:, 1] - still[:, 0] > 0.02 * len(samples))]
+    return still[~at_an_end | (still[:, 1] - still[:, 0] > _STARTING_SHARE * len(samples))]
 
 
 def is_coarse(samples: Array, filtered: Array) -> bool:
     """Whether the RMS is under one step of the converter, whose rounding then adds 4 % or more, or hides the signal."""
-    head = samples[:100_000]
-    return bool(np.mean(head[1:] == head[:-1]) > 0.2 and np.sqrt(np.mean(filtered**2)) < _step(samples) < np.inf)
+    head = samples[:_REPEAT_SAMPLES]
+    if np.count_nonzero(head[1:] == head[:-1]) <= _COARSE_REPEATS * (len(head) - 1):
+        return False
+    return bool(np.sqrt(np.mean(filtered**2)) < _step(samples) < np.inf)
 
 
 def spikes(filtered: Array, rate_hz: float) -> Array:
     """The indices of rare spikes, a few milliseconds wide, that are over three times as tall as anything else."""
-    length, half = round(0.1 * rate_hz), max(2, round(0.003 * rate_hz))
+    length, half = round(_SPIKE_BLOCK_S * rate_hz), max(2, round(_SPIKE_HALF_WIDTH_S * rate_hz))
+
+    def energy(at: int, reach: int) -> float:
+        near = filtered[max(0, at - reach) : at + reach + 1]
+        return float(near @ near)
 
     def is_narrow(at: int) -> bool:
-        core, around = (np.sum(filtered[max(0, at - reach) : at + reach + 1] ** 2) for reach in (half, 8 * half))
-        return bool(core > 0.75 * around)
+        return energy(at, half) > _SPIKE_CORE_SHARE * energy(at, _SPIKE_SURROUNDINGS * half)
 
-    none, extremes = np.empty(0, int), (filtered.argmax(), filtered.argmin())
-    if rate_hz < 400 or len(filtered) < 10 * length or not any(is_narrow(int(at)) for at in extremes):
+    none = np.empty(0, int)
+    if rate_hz < _SPIKE_RATE_HZ or len(filtered) < _FEWEST_SPIKE_BLOCKS * length:
         return none
-    sizes = np.abs(filtered[: len(filtered) // length * length]).reshape(-1, length)
+    if not (is_narrow(int(filtered.argmax())) or is_narrow(int(filtered.argmin()))):
+        return none
+    sizes = np.abs(stretches.blocks(filtered, length))
     tops = np.arange(len(sizes)) * length + sizes.argmax(axis=1)
+    tallest_first = tops[np.argsort(-np.abs(filtered[tops]))]
     found: list[int] = []
-    for at in tops[np.argsort(-np.abs(filtered[tops]))[: min(200, len(tops) // 5)]].tolist():
+    for at in tallest_first[: min(_MOST_SPIKES, len(tops) // _BLOCKS_FOR_A_SPIKE)].tolist():
         if any(abs(at - other) < length // 2 for other in found):
             continue
         if not is_narrow(at):
-            return np.sort([each for each in found if abs(filtered[each]) > 3 * abs(filtered[at])]).astype(int)
+            tall = [each for each in found if abs(filtered[each]) > _SPIKE_HEIGHT * abs(filtered[at])]
+            return np.sort(tall).astype(int)
         found.append(at)
-    return none  # so many are motor units firing
+    return none
 
 
 def loudest(samples: Array, rate_hz: float, *, rectified: bool) -> float:
     """The RMS of the loudest quarters of a second; of raw EMG, without its offset and drift."""
-    length = max(4, round(0.025 * rate_hz))
-    blocks = samples[: len(samples) // length * length].reshape(-1, length)
+    length = max(_FEWEST_IN_BLOCK, round(_LOUD_BLOCK_S * rate_hz))
+    blocks = stretches.blocks(samples, length)
     if not len(blocks):
         return 0.0
-    power = np.mean(blocks**2, axis=1) if rectified else blocks.var(axis=1)
+    if not rectified:
+        blocks = blocks - stretches.means_of_blocks(samples, length)[:, None]
+    power = np.vecdot(blocks, blocks) / length
     # The median, so that neither an artefact nor an evoked potential counts.
-    held = np.median(power[: len(power) // 10 * 10].reshape(-1, 10), axis=1) if len(power) >= 10 else np.median(power)
-    return float(np.sqrt(np.max(held)))
+    if len(power) < _LOUD_BLOCKS:
+        return float(np.sqrt(median(power)))
+    return float(np.sqrt(median(stretches.blocks(power, _LOUD_BLOCKS).T).max()))
 
 
 def is_amplified(loudest_v: float) -> bool:
@@ -112,13 +157,13 @@ def slow_excess(frequencies_hz: Array, density: Array) -> Array:
 
     A muscle's own spectrum falls away towards 0 Hz, so it has no such excess.
     """
-    beyond = density[(frequencies_hz >= 30) & (frequencies_hz <= 80)]
-    level = 3 * np.percentile(beyond, 80) if len(beyond) else np.inf
-    return np.where(frequencies_hz < 30, np.maximum(density - level, 0), 0)
+    beyond = density[(frequencies_hz >= _MOVEMENT_BELOW_HZ) & (frequencies_hz <= _MUSCLE_UP_TO_HZ)]
+    level = _MOVEMENT_TIMES * percentile(beyond, _MUSCLE_PERCENTILE) if len(beyond) else np.inf
+    return np.where(frequencies_hz < _MOVEMENT_BELOW_HZ, np.maximum(density - level, 0), 0)
 
 
 def stays_after_jumps(samples: Array) -> bool:
     """Whether even large jumps are often followed by a repeat. Coarsely rounded EMG repeats itself only at rest."""
-    jumps = np.abs(np.diff(samples[:100_000]))
-    large = np.flatnonzero(jumps[:-1] > 2 * jumps[jumps > 0].min(initial=np.inf))
-    return bool(len(large) and np.mean(jumps[large + 1] == 0) > 0.4)
+    jumps = np.abs(np.diff(samples[:_REPEAT_SAMPLES]))
+    large = np.flatnonzero(jumps[:-1] > _LARGE_JUMP_STEPS * jumps[jumps > 0].min(initial=np.inf))
+    return bool(len(large) and np.mean(jumps[large + 1] == 0) > _HELD_AFTER_JUMPS)

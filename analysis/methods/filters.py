@@ -9,6 +9,10 @@ from scipy import signal
 from analysis.model import Array
 
 HIGHEST_CUTOFF = 0.45  # of the sampling rate: where a cut-off at or above Nyquist is moved to
+_NYQUIST = 0.499  # of the sampling rate; the margin is for rates read from a rounded time column, such as 1000.0003 Hz
+_SETTLED = 1e-4  # of the slowest pole's first size
+_LONGEST_PAD = 3  # times the signal
+_RIPPLE_DB, _STOP_DB = 0.1, 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +25,7 @@ class Filter:
     def _settling_samples(self) -> int:
         """Until the slowest pole has decayed to 1e-4; SciPy's default padding is far shorter."""
         radius = max(np.abs(np.roots(section[3:])).max(initial=0) for section in self.sections)
-        return int(np.log(1e-4) / np.log(np.clip(radius, 0.1, 1 - 1e-9))) + 1
+        return int(np.log(_SETTLED) / np.log(np.clip(radius, 0.1, 1 - 1e-9))) + 1
 
     @cached_property
     def _steady_state(self) -> Array:
@@ -31,7 +35,7 @@ class Filter:
         """Filter gap-free samples. With `level`, the ends are mirrored so that an envelope keeps its height."""
         if not self.zero_phase:
             return signal.sosfilt(self.sections, samples)
-        pad = min(self._settling_samples, 3 * len(samples))
+        pad = min(self._settling_samples, _LONGEST_PAD * len(samples))
         backward = np.pad(np.asarray(samples, float)[::-1], pad, "reflect", reflect_type="even" if level else "odd")
         start = backward[:pad].mean() if level else backward[0]
         forward = signal.sosfilt(self.sections, backward, zi=self._steady_state * start)[0][::-1]
@@ -54,8 +58,7 @@ class Filter:
 
 
 def usable_cutoff(cutoff_hz: float, rate_hz: float) -> float:
-    # The margin is for rates read from a rounded time column, such as 1000.0003 Hz.
-    return cutoff_hz if cutoff_hz < 0.499 * rate_hz else HIGHEST_CUTOFF * rate_hz
+    return cutoff_hz if cutoff_hz < _NYQUIST * rate_hz else HIGHEST_CUTOFF * rate_hz
 
 
 def _band(low_hz: float | None, high_hz: float | None) -> tuple[object, str]:
@@ -88,6 +91,5 @@ def elliptic(low_hz: float, high_hz: float | None, order: int, rate_hz: float, *
     """0.1 dB ripple and 60 dB down. With two edges, `order` counts both, as the protocol does."""
     edges, kind = _band(low_hz, high_hz)
     poles = order if high_hz is None else max(1, order // 2)
-    return Filter(
-        signal.ellip(poles, 0.1, 60, edges, "bandstop" if stop else kind, fs=rate_hz, output="sos"), rate_hz, True
-    )
+    kind = "bandstop" if stop else kind
+    return Filter(signal.ellip(poles, _RIPPLE_DB, _STOP_DB, edges, kind, fs=rate_hz, output="sos"), rate_hz, True)

@@ -9,11 +9,30 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, signal
 
 from analysis.errors import InputError
+from analysis.messages import Wording
+from analysis.methods.percentiles import median
 from analysis.methods.stretches import present, runs
 from analysis.model import Array
 from analysis.progress import track
 
 _BATCH = 2**21  # values transformed at once, which bounds the memory
+_STRETCH_SEGMENT_S, _SHORTEST_STRETCH_S, _FEWEST_IN_STRETCH = 0.25, 0.04, 8
+
+_COARSEST_FOR_MAINS_HZ, _LOWEST_TOP_HZ = 7, 70
+_LINE_WIDTHS, _NEIGHBOURS_HZ = 1.5, 8  # the neighbours begin so many widths from the line, and go on for so far
+_LINE_HZ, _LINE_BINS = 0.3, 0.51  # the line lies within the greater of these
+_LEAST_PEAK, _MORE_FOR_ONE_SEGMENT = 2.5, 30  # few segments scatter widely, so a peak has to stand higher
+
+LOWEST_HUMP_RATE_HZ = 700  # at which the spectrum of EMG can be seen to fall again
+HUMP_HZ, ABOVE_HUMP_HZ = (55, 130), (290, 350)
+_BELOW_HUMP_HZ = (14, 26)
+_OVER_ABOVE, _OVER_BELOW = 4, 0.6  # how many times the hump must exceed the bands beside it
+_HUMP_SEGMENT_S, _FEWEST_HUMP_SEGMENTS, _HUMP_JUDGED_S = 0.125, 4, 60
+_ROUGH_UNDER_S, _ROUGH_ALLOWANCE = 2, 1.6  # so few segments give a rough spectrum
+
+NO_WHOLE_SEGMENT = Wording(
+    "spectrum.no-whole-segment", "No segment is free of missing samples. Use Welch's method with a shorter segment."
+)
 
 
 @dataclass(frozen=True)
@@ -66,7 +85,7 @@ def transforms(samples: Array, starts: Array, taper: Array, points: int) -> Arra
     """The FFT of each segment, less its mean and under the taper."""
     segments = sliding_window_view(samples, len(taper))[starts]
     segments -= segments.mean(axis=1, keepdims=True)
-    segments *= taper
+    segments *= taper.astype(segments.dtype)
     return fft.rfft(segments, points)
 
 
@@ -83,15 +102,21 @@ def one_sided(power: Array, taper: Array, points: int, rate_hz: float) -> Array:
     return density
 
 
+def _summed_power(spectra: Array) -> Array:
+    """Σ |z|² down each column."""
+    parts = spectra.view(spectra.real.dtype)  # real and imaginary in turn
+    squares = np.einsum("ij,ij->j", parts, parts)
+    return squares[::2] + squares[1::2]
+
+
 def _averaged(samples: Array, rate_hz: float, tapers: Array, step: int, points: int, resolution_hz: float) -> Spectrum:
     starts = segment_starts(np.isfinite(samples), tapers.shape[1], step)
     if not len(starts):
-        raise InputError("No segment is free of missing samples. Use Welch's method with a shorter segment.")
+        raise InputError(NO_WHOLE_SEGMENT())
     density = np.zeros(points // 2 + 1)
     for batch in track(batches(starts, points), "Averaging spectra"):
         for taper in tapers:
-            spectra = transforms(samples, batch, taper, points)
-            density += one_sided(np.sum(spectra.real**2 + spectra.imag**2, axis=0), taper, points, rate_hz)
+            density += one_sided(_summed_power(transforms(samples, batch, taper, points)), taper, points, rate_hz)
     return Spectrum(fft.rfftfreq(points, 1 / rate_hz), density / len(starts) / len(tapers), len(starts), resolution_hz)
 
 
@@ -124,11 +149,11 @@ def multitaper(
 
 def stretch_frequencies(pieces: Iterable[Array], rate_hz: float) -> Array:
     """Rows of MDF and MNF for bursts, epochs or cycles, from half-overlapping Hann segments of up to 250 ms."""
-    whole, points = [present(piece) for piece in pieces], max(2, round(rate_hz / 4))
+    whole, points = [present(piece) for piece in pieces], max(2, round(_STRETCH_SEGMENT_S * rate_hz))
     sizes, joined = np.array([len(piece) for piece in whole], int), np.concatenate([np.empty(0), *whole])
     lengths, power = np.minimum(sizes, points), np.zeros((len(whole), points // 2 + 1))
     ends = np.cumsum(sizes)
-    for length in set(lengths[lengths >= max(8, 0.04 * rate_hz)].tolist()):
+    for length in set(lengths[lengths >= max(_FEWEST_IN_STRETCH, _SHORTEST_STRETCH_S * rate_hz)].tolist()):
         alike = np.flatnonzero(lengths == length)
         taper = np.hanning(length + 1)[:-1]  # not `window_of`: short bursts all differ, and would flush its cache
         starts = [np.arange(ends[at] - sizes[at], ends[at] - length + 1, length - length // 2) for at in alike]
@@ -152,28 +177,30 @@ def mains_peak(spectrum: Spectrum) -> tuple[int, float] | None:
     """50 or 60, and how many times its line stands above the neighbouring bins; None without hum."""
     frequencies, density = spectrum.frequencies_hz, spectrum.density
     width = max(1.0, spectrum.resolution_hz)
-    if width > 7 or frequencies[-1] < 70:
+    if width > _COARSEST_FOR_MAINS_HZ or frequencies[-1] < _LOWEST_TOP_HZ:
         return None
     heights = {}
     for mains in (50, 60):
         away = np.abs(frequencies - mains)
-        around = density[(away > 1.5 * width) & (away < 1.5 * width + 8)]
-        line = density[away <= max(0.3, frequencies[1] * 0.51)].max()
-        heights[mains] = float(line / np.median(around)) if np.median(around) > 0 else 0.0
+        around = median(density[(away > _LINE_WIDTHS * width) & (away < _LINE_WIDTHS * width + _NEIGHBOURS_HZ)])
+        line = density[away <= max(_LINE_HZ, frequencies[1] * _LINE_BINS)].max()
+        heights[mains] = float(line / around) if around > 0 else 0.0
     mains = max(heights, key=lambda candidate: heights[candidate])
-    # Few segments scatter widely, so a peak has to stand higher to be believed.
-    return (mains, heights[mains]) if heights[mains] > 2.5 + 30 / spectrum.segments else None
+    needed = _LEAST_PEAK + _MORE_FOR_ONE_SEGMENT / spectrum.segments
+    return (mains, heights[mains]) if heights[mains] > needed else None
 
 
 def looks_like_muscle(samples: Array, rate_hz: float) -> bool:
     """Whether the raw spectrum has the hump of EMG, and is not flat or ever-falling like amplifier noise."""
-    length = round(rate_hz / 8)
-    if rate_hz < 700 or len(samples) < 4 * length:
+    length = round(_HUMP_SEGMENT_S * rate_hz)
+    if rate_hz < LOWEST_HUMP_RATE_HZ or len(samples) < _FEWEST_HUMP_SEGMENTS * length:
         return False
-    found = welch(samples[: round(60 * rate_hz)], rate_hz, window="hann", length=length, overlap=0, points=length)
-    low, middle, high = (
-        np.median(found.density[(found.frequencies_hz >= start) & (found.frequencies_hz <= end)])
-        for start, end in ((14, 26), (55, 130), (290, 350))
+    head = samples[: round(_HUMP_JUDGED_S * rate_hz)]
+    found = welch(head, rate_hz, window="hann", length=length, overlap=0, points=length)
+    below, hump, above = (
+        median(found.density[(found.frequencies_hz >= start) & (found.frequencies_hz <= end)])
+        for start, end in (_BELOW_HUMP_HZ, HUMP_HZ, ABOVE_HUMP_HZ)
     )
-    doubt = 1.6 if len(samples) < 2 * rate_hz else 1  # so few windows give a rough spectrum
-    return bool(middle * doubt > 4 * high and middle * doubt > 0.6 * low)
+    if len(samples) < _ROUGH_UNDER_S * rate_hz:
+        hump *= _ROUGH_ALLOWANCE
+    return bool(hump > _OVER_ABOVE * above and hump > _OVER_BELOW * below)

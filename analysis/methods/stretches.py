@@ -38,6 +38,15 @@ def at_least(pairs: Array, length: float) -> Array:
     return pairs[pairs[:, 1] - pairs[:, 0] >= length]
 
 
+def blocks(samples: Array, length: int) -> Array:
+    """One row for each `length` samples in turn. What is left over at the end is dropped."""
+    return samples[: len(samples) // length * length].reshape(-1, length)
+
+
+def means_of_blocks(samples: Array, length: int) -> Array:
+    return blocks(samples, length) @ np.full(length, 1 / length)
+
+
 def bridged(samples: Array) -> tuple[Array, Array]:
     """The samples with straight lines across their gaps, since one NaN poisons an IIR pass; and the gaps."""
     if np.isfinite(samples.sum()):

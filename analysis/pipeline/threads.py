@@ -18,8 +18,8 @@ from analysis.progress import Cancelled, checkpoint, track, watched
 T = TypeVar("T")
 R = TypeVar("R")
 _MOST_THREADS = 4  # more only wait for the lock, and each holds a recording in memory
-# A cached answer comes sooner, and threads would only get in its way. Windows counts in ticks of 15.6 ms.
-_SLOW_S = 0.016
+# A cached answer comes sooner, and threads would only get in its way. Two of these outlast Windows' tick of 15.6 ms.
+_SLOW_S = 0.008
 _sharing: ContextVar[bool] = ContextVar("sharing", default=False)
 
 

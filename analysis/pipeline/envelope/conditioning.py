@@ -16,6 +16,10 @@ from analysis.pipeline.run import Run, Signal, stage
 
 _MUCH_ECG = 0.05
 _MUCH_MOVEMENT = 0.15
+_ECG_HIGH_PASS_HZ, _LOWEST_ECG_RATE_HZ = 30.0, 70
+_USUAL_HIGH_PASS_HZ, _HIGH_PASS_STEP_HZ = 20, 10  # what is offered against movement
+_HILBERT_REACH_S = 0.01  # how far a gap misleads the transform
+_SILENCE_S, _FEWEST_SILENT = 0.05, 8
 
 
 @dataclass(frozen=True)
@@ -67,8 +71,8 @@ def conditioning_filters(run: Run, rate_hz: float) -> list[filters.Filter]:
         raise InputError(messages.RATE_BELOW_HIGH_PASS(rate_hz=rate_hz, low_hz=band.low))
     if band.low >= high:
         raise InputError(messages.EMPTY_BAND(low_hz=band.low, high_hz=high))
-    if run.recipe.ecg.method == "high-pass" and rate_hz > 70:
-        chain.append(filters.butterworth(30.0, None, 4, rate_hz, zero_phase=zero_phase))
+    if run.recipe.ecg.method == "high-pass" and rate_hz > _LOWEST_ECG_RATE_HZ:
+        chain.append(filters.butterworth(_ECG_HIGH_PASS_HZ, None, 4, rate_hz, zero_phase=zero_phase))
         run.describe(f"ECG was reduced by a 30 Hz Butterworth high-pass ({passes(4, zero_phase)}).")
     run.describe(
         f"Signals were mean-removed and band-passed at {band.low:g}–{high:g} Hz (Butterworth, "
@@ -101,7 +105,8 @@ def _warn_of_what_passed(run: Run, signal: Signal, found: Inspected, samples: Ar
     elif is_only_noise(samples, passed, rate_hz, hummed=found.without_hum is not None):
         run.warn(messages.ONLY_NOISE())
     elif found.moving and not len(found.beats) and _is_much_movement(run, found.moving, rate_hz):
-        run.warn(messages.MOVEMENT(fix={"bandpass.low": max(20, run.recipe.bandpass.low + 10)}))
+        higher = max(_USUAL_HIGH_PASS_HZ, run.recipe.bandpass.low + _HIGH_PASS_STEP_HZ)
+        run.warn(messages.MOVEMENT(fix={"bandpass.low": higher}))
     if len(spikes := faults.spikes(passed, rate_hz)):
         run.warn(messages.SPIKES(count=len(spikes), first_s=spikes[0] / rate_hz))
     if faults.is_coarse(signal.samples(), passed):
@@ -190,7 +195,7 @@ def envelope(run: Run, signal: Signal) -> Array:
             f"The envelope was the {'trailing' if causal else 'centred'} {settings.window:g} ms moving {kind}."
         )
     elif settings.method == "hilbert" and not settings.smooth_hilbert:
-        reach = round(0.01 * rate)
+        reach = round(_HILBERT_REACH_S * rate)
         run.describe("The envelope was the Hilbert magnitude.")
     else:
         cutoff = below_nyquist(run, "envelope cut-off", settings.cutoff, rate)
@@ -209,5 +214,6 @@ def envelope(run: Run, signal: Signal) -> Array:
 def valid_samples(run: Run, signal: Signal) -> Array:
     """False in gaps and in digital silence, such as the zeros before a device starts."""
     raw = signal.samples()
-    still = stretches.at_least(stretches.runs(raw[1:] == raw[:-1]), max(8, 0.05 * signal.rate_hz)) + np.array([0, 1])
+    shortest = max(_FEWEST_SILENT, _SILENCE_S * signal.rate_hz)
+    still = stretches.at_least(stretches.runs(raw[1:] == raw[:-1]), shortest) + np.array([0, 1])
     return ~stretches.mask_of(np.r_[still, filtered(run, signal).gaps], signal.length)

@@ -6,6 +6,8 @@ from analysis.pipeline.envelope import messages
 from analysis.pipeline.run import Run
 
 _MUCH = 0.05  # of the power
+_LINE_HALF_WIDTH_HZ = 2
+_BAND_FROM_HZ = 20
 
 
 def warn_of_what_stays(run: Run, hum: mains.Hum | None, plain: spectrum.Spectrum) -> None:
@@ -19,7 +21,7 @@ def warn_of_what_stays(run: Run, hum: mains.Hum | None, plain: spectrum.Spectrum
         return
     if hum and hum.matters and notch != "auto":
         nominal, remedy = hum.nominal_hz, "auto"
-    elif line and plain.density[abs(plain.frequencies_hz - line[0]) < 2].sum() > _MUCH * _in_band(plain):
+    elif line and _in_line(plain, line[0]) > _MUCH * _in_band(plain):
         nominal, remedy = line[0], "auto" if hum and notch != "auto" else str(line[0])  # too unsteady to follow
     else:
         return
@@ -27,8 +29,12 @@ def warn_of_what_stays(run: Run, hum: mains.Hum | None, plain: spectrum.Spectrum
         run.warn(messages.HUM(mains_hz=nominal, fix={"notch.mains": remedy}))
 
 
+def _in_line(plain: spectrum.Spectrum, mains_hz: int) -> float:
+    return float(plain.density[abs(plain.frequencies_hz - mains_hz) < _LINE_HALF_WIDTH_HZ].sum())
+
+
 def _in_band(plain: spectrum.Spectrum) -> float:
-    return float(plain.density[plain.frequencies_hz >= 20].sum())
+    return float(plain.density[plain.frequencies_hz >= _BAND_FROM_HZ].sum())
 
 
 def subtracted(run: Run, samples: Array, gaps: Array, rate_hz: float, hum: mains.Hum) -> Array:

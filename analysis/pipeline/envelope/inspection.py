@@ -8,6 +8,7 @@ from analysis.errors import InputError
 from analysis.formats.common.channel_kinds import hold_length
 from analysis.messages import as_message
 from analysis.methods import ecg, faults, mains, spectrum, stretches
+from analysis.methods.quality import LOWEST_FULL_RATE_HZ
 from analysis.methods.spectrum import Spectrum
 from analysis.model import Array, Channel
 from analysis.pipeline.envelope import hum, messages
@@ -18,6 +19,7 @@ from analysis.study.sweeps import looks_like_sweeps
 _SHORTEST = 16
 _MOST_DROPPED = 0.25
 _JUDGED_S = 60
+_ON_AN_OFFSET = 0.3  # the lowest percent of such a signal is over this share of its median
 
 
 def _without_dead_ends(samples: Array) -> Array:
@@ -26,7 +28,7 @@ def _without_dead_ends(samples: Array) -> Array:
         return samples
     first, last = np.flatnonzero(samples)[[0, -1]]
     live = stretches.present(samples[first : last + 1])
-    if not len(live) or np.percentile(live, 1) < 0.3 * np.median(live) or live.min() <= 0:
+    if not len(live) or np.percentile(live, 1) < _ON_AN_OFFSET * np.median(live) or live.min() <= 0:
         return samples
     return stretches.masked(samples, np.array([[0, first], [last + 1, len(samples)]]))
 
@@ -48,9 +50,9 @@ def usable_samples(run: Run, signal: Signal) -> tuple[Array, Array]:
     for note in map(as_message, signal.recording().notes):  # a script's recording may hold plain text
         if note.doubt:
             run.warn(note)
-    if len(stretches.present(samples)) < _SHORTEST:
+    if (count := len(stretches.present(samples))) < _SHORTEST:
         raise InputError(messages.TOO_SHORT(fewest=_SHORTEST))
-    if (missing := len(samples) - len(stretches.present(samples))) > 0:
+    if (missing := len(samples) - count) > 0:
         run.warn(messages.MISSING_SAMPLES(missing=missing))
     if signal.channel().form != "envelope":  # which may well stand still
         samples = _without_dropouts(run, samples, signal.rate_hz)
@@ -98,9 +100,15 @@ def _holds(run: Run, samples: Array, channel: Channel, given: str) -> str:
         return "held"
     if given == "raw" and channel.form == "envelope" and not channel.form_in_doubt:
         run.warn(messages.ENVELOPE_TAKEN_AS_RAW())
-    if channel.rate_hz < 900:
+    if channel.rate_hz < LOWEST_FULL_RATE_HZ:
         run.warn(messages.LOW_RATE(rate_hz=channel.rate_hz))
     return "raw"
+
+
+def _shared_spectrum(centred: Array, rate_hz: float) -> Spectrum:
+    """For the checks of hum and of movement. They compare its parts, so it needs neither a unit nor many digits."""
+    reach = max(centred.max(), -centred.min()) or 1
+    return spectrum.psd_per_hz((centred * (1 / reach)).astype(np.float32), rate_hz)
 
 
 @stage("artefacts", "notch", on_disk=True, cut=unchanged)
@@ -121,7 +129,7 @@ def inspected(run: Run, signal: Signal, given: str) -> Inspected:
         samples = hum.subtracted(run, samples, gaps, rate, lines)
         found = replace(found, without_hum=samples)
     head = samples[: signal.index(_JUDGED_S)] - found.mean
-    plain = spectrum.psd_per_hz(head, rate)
+    plain = _shared_spectrum(head, rate)
     hum.warn_of_what_stays(run, lines, plain)
     moves = faults.slow_excess(plain.frequencies_hz, plain.density).any()
     return replace(found, beats=ecg.find_beats(head, rate), moving=plain if moves else None)

@@ -147,32 +147,42 @@ def _own_mvcs(run: Run, trial: Trial) -> list[Trial]:
     return [each for each in run.memo["own MVCs"] if each.whole is (trial.whole or trial)]
 
 
+def _reference_trials(run: Run, signal: Signal) -> list[Trial]:
+    method = run.recipe.normalization.method
+    trials = [trial for trial in run.study.trials if trial.subject == signal.trial.subject]
+    if method == "mvc":
+        return _own_mvcs(run, signal.trial) or [trial for trial in trials if trial.is_mvc]
+    if method == "subject-mean":
+        return [trial for trial in trials if not trial.is_mvc] or trials
+    return trials
+
+
+def _peers(run: Run, signal: Signal) -> list[Signal]:
+    """The same muscle in each trial that the reference is taken from."""
+    peers = []
+    for _, signals in run.each(_reference_trials(run, signal), run.signals_of, "Reading"):
+        # `BICEPS` in one file is the `Biceps` of another.
+        in_any_case = {name.casefold(): each for name, each in signals.items()}
+        peer = signals.get(signal.name) or in_any_case.get(signal.name.casefold())
+        if peer and (not peer.dropped or peer.trial is signal.trial):
+            peers.append(peer)
+    return peers
+
+
 def _reference(run: Run, signal: Signal, kind: Kind) -> float:
     """100 % for this subject and muscle, in the common unit."""
     settings = run.recipe.normalization
-    trials = [trial for trial in run.study.trials if trial.subject == signal.trial.subject]
-    if settings.method == "mvc":
-        trials = _own_mvcs(run, signal.trial) or [trial for trial in trials if trial.is_mvc]
-    elif settings.method == "subject-mean":
-        trials = [trial for trial in trials if not trial.is_mvc] or trials
-    outlines = run.each(trials, run.signals_of, "Reading")
-    # `BICEPS` in one file is the `Biceps` of another.
-    named = (
-        signals.get(signal.name)
-        or {name.casefold(): each for name, each in signals.items()}.get(signal.name.casefold())
-        for _, signals in outlines
-    )
-    peers = [peer for peer in named if peer]
-    peers = [peer for peer in peers if not peer.dropped or peer.trial is signal.trial]
-    if not peers:
+    if not (peers := _peers(run, signal)):
         raise LackingError(messages.NO_MVC(subject=signal.trial.subject))
 
     def level(peer: Signal) -> float:
         if settings.method == "mvc":
-            return _sustained(run, peer, kind, settings.mvc_window) * _converted(run, peer).factor
-        return (_mean if settings.method == "subject-mean" else _highest)(run, peer, kind) * _converted(
-            run, peer
-        ).factor
+            own = _sustained(run, peer, kind, settings.mvc_window)
+        elif settings.method == "subject-mean":
+            own = _mean(run, peer, kind)
+        else:
+            own = _highest(run, peer, kind)
+        return own * _converted(run, peer).factor
 
     found = run.each(peers, level, "Finding the reference")
     levels = np.array([value for _, value in found])
