@@ -1,9 +1,9 @@
 // The link is the state. Everything else in the browser follows it. (Dash loads assets in name order.)
 window.Myoscope = (() => {
   const SELECTION = ["study", "subject", "condition", "recording", "channel"];
-  const M = { path: "/", query: {}, spec: null, actions: {}, onChange: [], onFrame: [], shown: {}, REST_MS: 300 };
+  const M = { path: null, query: {}, spec: null, actions: {}, onChange: [], onFrame: [], shown: {}, REST_MS: 300 };
   const undone = [], done = [];
-  let lastKeys = "", lastChange = 0, unwritten = null, writeTimer;
+  let lastKeys = "", lastChange = 0, unwritten = null;
 
   M.el = (id) => document.getElementById(id);
   M.plot = () => document.querySelector("#plot .js-plotly-plot");
@@ -14,7 +14,24 @@ window.Myoscope = (() => {
   M.value = (key) => M.query[key] ?? M.preset()[key];
   M.only = (query, keep) => Object.fromEntries(Object.entries(query).filter(([key]) => keep(key)));
   M.isSetting = (key) => key in M.spec.parameters;
+  M.kind = () => M.spec.kinds[M.path] ?? "figure"; // an unknown address is refused in the plot's place
+  M.onFigure = () => M.kind() === "figure";
+  M.onDataPage = () => M.path === M.spec.dataPage;
   M.viewArguments = (more) => new URLSearchParams({ path: M.path, view: new URLSearchParams(M.query), ...more });
+
+  // The page is idle when it waits for no answer, timer or drawing that would change what it shows.
+  const underWay = new Set();
+  M.during = (work) => (underWay.add(work), work.finally(() => underWay.delete(work)));
+  const inLibraries = () => window.store.getState().isLoading || document.querySelector(".dash-graph--pending");
+  M.idle = () => !underWay.size && document.body.dataset.busy !== "true" && !inLibraries();
+
+  // Runs an action once its `start` has not been called for a while.
+  M.debounced = (action, ms) => {
+    let timer;
+    const stop = () => (clearTimeout(timer), underWay.delete(stop));
+    const start = () => (stop(), underWay.add(stop), (timer = setTimeout(() => (stop(), action()), ms)));
+    return { start, stop };
+  };
 
   M.address = (path, query) => {
     const search = new URLSearchParams(query).toString().replaceAll("%3A", ":").replaceAll("%2C", ",");
@@ -40,8 +57,9 @@ window.Myoscope = (() => {
     return query;
   };
 
+  const writeLater = M.debounced(writeAddress, M.REST_MS);
   function writeAddress() {
-    clearTimeout(writeTimer);
+    writeLater.stop();
     if (unwritten) history[unwritten.replace ? "replaceState" : "pushState"](null, "", unwritten.address);
     unwritten = null;
   }
@@ -52,8 +70,7 @@ window.Myoscope = (() => {
     if (address === M.address(M.path, M.query)) return;
     if (!replace) writeAddress();
     unwritten = { address, replace: unwritten?.replace ?? replace };
-    clearTimeout(writeTimer);
-    if (later) writeTimer = setTimeout(writeAddress, M.REST_MS);
+    if (later) writeLater.start();
     else writeAddress();
     follow(new URL(address, location));
   };
@@ -88,7 +105,8 @@ window.Myoscope = (() => {
     if (document.body.dataset.page !== M.path) {
       const title = M.spec.titles[M.path] || "Not found";
       document.title = `${title} · Myoscope`;
-      document.body.dataset.page = M.path;
+      Object.assign(document.body.dataset, { page: M.path, kind: M.kind() });
+      for (const page of M.all(".plain-page")) page.hidden = page.dataset.route !== M.path;
       M.el("title").textContent = title;
     }
     for (const link of M.all(".top nav a")) {
@@ -120,13 +138,15 @@ window.Myoscope = (() => {
   };
 
   // A request to the server's own routes. A refusal is shown, and gives null.
-  M.ask = async (route, options) => {
+  M.ask = (route, options) => M.during(answer(route, options));
+  async function answer(route, options) {
     const response = await fetch(M.spec.prefix + route, options).catch(() => null);
     if (response?.ok) return response;
     const reason = await response?.json().catch(() => null);
     M.toast(reason?.error || "The server did not answer. Check that Myoscope is still running.", true);
     return null;
-  };
+  }
+  M.askJson = (route, options) => M.during(answer(route, options).then((response) => response?.json()));
 
   M.save = (href, name) => Object.assign(document.createElement("a"), { href, download: name }).click();
   M.download = async (route) => {
@@ -152,13 +172,13 @@ window.Myoscope = (() => {
     if (!target || (target.href && (event.ctrlKey || event.metaKey || event.shiftKey))) return;
     event.preventDefault();
     const data = target.dataset;
-    if ("action" in data) M.actions[data.action](target);
+    if ("action" in data) M.during(Promise.resolve(M.actions[data.action](target)));
     else if ("fetch" in data) M.download(target.getAttribute("href"));
     else M.set(JSON.parse(data.set || "{}"), { path: data.path || M.path });
   });
   document.addEventListener("keydown", (event) => {
     if (event.key === "Escape") M.all("details.menu[open]").forEach((menu) => (menu.open = false));
-    if (!(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "z" || M.path === "/") return;
+    if (!(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "z" || !M.onFigure()) return;
     const box = event.target, key = box.closest(".control")?.dataset.key;
     if (box.matches("input[type=text], input[type=number], textarea") && !(key && box.value === M.value(key))) return; // still typing
     event.preventDefault(); // the browser would also undo the last typing, in whichever box that was

@@ -2,7 +2,8 @@
 ((M) => {
   const mounted = new Map(); // by key and part: the id, and the value and options that the control last had
   const ahead = new Set(); // controls that show a value of which Dash has not heard
-  let choices = {}, folds = {}, resting = null;
+  let choices = {}, folds = {}, resting = false;
+  const restLater = M.debounced(rest, M.REST_MS);
   const matters = (key) => Object.entries(M.spec.parameters[key].when).every(([other, values]) => values.includes(M.value(other)));
 
   const wanted = (key) => {
@@ -86,12 +87,12 @@
     const control = input.closest(".control"), key = control.dataset.key;
     if (input.type === "range") control.querySelector("input[type=text]").value = input.value;
     ahead.add(control);
-    clearTimeout(resting);
-    resting = setTimeout(rest, M.REST_MS);
+    resting = true;
+    restLater.start();
     chosen(key, input.value, { later: true });
   }
   function rest() {
-    resting = null;
+    resting = false;
     // After an undo in between, Dash sees no change, and would leave what the user had set.
     for (const control of ahead) for (const input of M.all("select, .form-range, input:not(:focus)", control)) input.value = wanted(control.dataset.key);
     ahead.clear();
@@ -102,7 +103,7 @@
   let place;
   M.onChange.push(() => {
     const now = JSON.stringify([M.path, M.query.tab]);
-    if (now !== place && M.path !== "/") M.setProps("place", { data: { path: M.path, tab: M.query.tab } });
+    if (now !== place && M.onFigure()) M.setProps("place", { data: { path: M.path, tab: M.query.tab } });
     place = now;
     if (M.query.study) M.shown.study = M.query.study;
     sync();

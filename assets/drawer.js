@@ -5,7 +5,7 @@
 
   async function showKept(route = "api/kept", options = {}) {
     await saved();
-    const found = await (await M.ask(route, options))?.json();
+    const found = await M.askJson(route, options);
     if (!found) return false;
     views = found.views;
     if (open === "report") M.replaceHtml(M.el("drawer-body"), found.html);
@@ -13,7 +13,7 @@
   }
 
   async function showScript() {
-    const found = M.path !== "/" && !document.body.classList.contains("refused") && (await M.ask("api/script?" + M.viewArguments()));
+    const found = M.onFigure() && !document.body.classList.contains("refused") && (await M.ask("api/script?" + M.viewArguments()));
     if (open === "script") M.el("drawer-body").innerHTML = found ? (await found.json()).html : "";
   }
 
@@ -29,7 +29,7 @@
     M.el("drawer-body").innerHTML = "";
     for (const button of M.all(".top [data-drawer]")) button.setAttribute("aria-pressed", button.dataset.drawer === name);
     showLesson();
-    if (M.path !== "/") M.refresh(); // the plot has another width now
+    if (M.onFigure()) M.refresh(); // the plot has another width now
   }
 
   M.actions.drawer = ({ dataset: { drawer } }) => {
@@ -88,7 +88,7 @@
     const kept = views.length;
     views = views.filter((view) => !view.gone); // or its caption would stand over other data
     if (views.length < kept) M.toast("Views whose data is no longer here are skipped.", true);
-    if (!views.length && M.path === "/") return M.toast("Open a plot first, or add some to the report.", true);
+    if (!views.length && !M.onFigure()) return M.toast("Open a plot first, or add some to the report.", true);
     if (!views.length) views = [{ path: M.path, query: M.query, title: M.spec.titles[M.path] }];
     document.body.classList.add("presenting");
     document.activeElement.blur();

@@ -3,11 +3,11 @@
   let asked = null;
 
   M.onChange.push(async () => {
-    // What a study holds can be edited on the Data page, so leaving that asks again.
-    const study = M.query.study ?? "", question = `${study} ${M.path === "/"}`;
+    // What a study holds can be edited on a plain page, so leaving one asks again.
+    const study = M.query.study ?? "", question = `${study} ${M.onFigure()}`;
     if (question === asked) return;
     asked = question;
-    const response = await fetch(`${M.spec.prefix}api/pages?${new URLSearchParams({ study })}`).catch(() => null);
+    const response = await M.during(fetch(`${M.spec.prefix}api/pages?${new URLSearchParams({ study })}`).catch(() => null));
     const found = response?.ok && (await response.json().catch(() => null));
     if (!found || question !== asked) return;
     const bar = document.querySelector(".top nav"), focused = document.activeElement;

@@ -22,7 +22,7 @@
       const [low, high] = [start, end].sort((a, b) => a - b).map((value) => String(+Math.max(0, value).toFixed(3)));
       return M.set({ [tool.keys[0]]: start === end ? null : low, [tool.keys[1]]: start === end ? null : high });
     }
-    const outcome = await (await M.ask("api/edit?" + M.viewArguments({ tool: tool.name, start, end, ...more }), { method: "POST" }))?.json();
+    const outcome = await M.askJson("api/edit?" + M.viewArguments({ tool: tool.name, start, end, ...more }), { method: "POST" });
     if (!outcome) return false;
     if (outcome.message) M.toast(outcome.message);
     const before = M.address(M.path, M.query);
@@ -169,7 +169,7 @@
   // As a data address; null after a refusal, which has been shown.
   async function picture(format, size) {
     const [width, height, scale] = SIZES[size] || [plot().clientWidth, plot().clientHeight, 2];
-    const figure = await (await M.ask("api/figure?" + M.viewArguments({ size, width, height })))?.json();
+    const figure = await M.askJson("api/figure?" + M.viewArguments({ size, width, height }));
     if (!figure) return null;
     const { width: across, height: up } = figure.layout; // larger than asked if there are many panels
     const image = await window.Plotly.toImage(figure, { format, width: across, height: up, scale: format === "svg" ? 1 : (scale * width) / across });

@@ -31,7 +31,7 @@
   // Runs a request that makes a study, showing the server's progress; then opens the study.
   async function finish(job, route) {
     const watcher = setInterval(async () => {
-      const progress = await (await M.ask(`api/progress/${job.token}`))?.json();
+      const progress = await M.askJson(`api/progress/${job.token}`);
       if (progress && current === job) report(`${progress.label}…`, progress.fraction);
     }, 500);
     report("Reading…", null);
@@ -40,7 +40,7 @@
     current = null;
     report(null, null);
     const stored = await response?.json();
-    if (stored) M.set({ study: stored.study, tab: null }, { path: stored.path ?? "/" });
+    if (stored) M.set({ study: stored.study, tab: null }, { path: stored.path ?? M.spec.dataPage });
     if (stored?.message) M.toast(stored.message);
     M.refresh();
   }
@@ -54,7 +54,7 @@
     const top = files[0][0].split("/")[0], inFolder = files.every(([name]) => name.startsWith(top + "/"));
     const total = files.reduce((sum, [, file]) => sum + file.size, 0) || 1;
     let sent = 0;
-    if (M.path !== "/") M.set({}, { path: "/" });
+    if (!M.onDataPage()) M.set({}, { path: M.spec.dataPage });
     for (const [index, [path, file]] of files.entries()) {
       const show = (loaded) => report(`Copying file ${index + 1} of ${files.length}…`, (sent + loaded) / total);
       show(0);
@@ -81,7 +81,7 @@
 
   M.actions.choose = ({ dataset }) => {
     const input = Object.assign(document.createElement("input"), { type: "file", multiple: true, webkitdirectory: "folder" in dataset });
-    input.onchange = () => upload([...input.files].map((file) => [file.webkitRelativePath || file.name, file]), dataset.into || "");
+    input.onchange = () => M.during(upload([...input.files].map((file) => [file.webkitRelativePath || file.name, file]), dataset.into || ""));
     input.click();
   };
 
@@ -101,12 +101,12 @@
     const items = [...event.dataTransfer.items].filter((item) => item.kind === "file");
     const found = items.map((item) => [item.webkitGetAsEntry(), item.getAsFile()]);
     const files = await Promise.all(found.map(([entry, file]) => (entry ? filesUnder(entry) : [[file.name, file]])));
-    if (items.length) upload(files.flat(), "");
+    if (items.length) M.during(upload(files.flat(), ""));
   });
 
   M.onChange.push(() => {
     showing?.done();
-    if (M.path !== "/") return;
+    if (!M.onDataPage()) return;
     const job = M.token();
     M.watched(job, new Promise((done) => (showing = { job, done })));
     M.setProps("data-request", { data: { query: M.query, dark: M.dark(), job } });

@@ -25,7 +25,7 @@
   async function watch(job) {
     watched = job;
     for (let wait = 900; await new Promise((resolve) => setTimeout(() => resolve(watched === job), wait)); wait = 400) {
-      const progress = await (await M.ask(`api/progress/${job}`))?.json();
+      const progress = await M.askJson(`api/progress/${job}`);
       if (watched !== job) return;
       if (!progress) return settle();
       M.el("progress").classList.add("shown");
@@ -64,7 +64,7 @@
   };
 
   M.onChange.push(() => {
-    if (M.path === "/") return (shown = [M.path, M.query]), settle();
+    if (!M.onFigure()) return (shown = [M.path, M.query]), settle();
     if (pending && patient) waiting = true;
     else send();
   });
@@ -75,8 +75,8 @@
 
   async function showTable(frame) {
     const turn = tableTimer, options = { method: "POST", body: JSON.stringify(frame.source) };
-    if (pending || M.path === "/") return;
-    const found = frame.source && (await (await M.ask("api/shown-table?" + M.viewArguments(), options))?.json());
+    if (pending || !M.onFigure()) return;
+    const found = frame.source && (await M.askJson("api/shown-table?" + M.viewArguments(), options));
     if (turn !== tableTimer) return;
     fill("table", found?.html);
     M.el("table").classList.remove("stale");

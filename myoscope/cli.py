@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import analysis
 from analysis.errors import InputError
+from analysis.messages import Wording
 from myoscope.serving import serve
 
 if TYPE_CHECKING:
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
 
 _SOURCE = "a file, a folder, example:NAME, or study:ID"
 _INCOMPLETE = 3  # the exit status when results were given, but a recording had no EMG
+NO_VALUE = Wording(
+    "set-without-value", "--set {setting} has no value. Write it as KEY=VALUE, such as envelope.cutoff=4."
+)
 
 
 def _recipe(arguments: argparse.Namespace) -> "Recipe":
@@ -28,7 +32,7 @@ def _recipe(arguments: argparse.Namespace) -> "Recipe":
         else analysis.make_recipe(arguments.preset or "standard")
     )
     if malformed := [setting for setting in arguments.set if "=" not in setting]:
-        raise InputError(f"--set {malformed[0]} has no value. Write it as KEY=VALUE, such as envelope.cutoff=4.")
+        raise InputError(NO_VALUE(setting=malformed[0]))
     return recipe.changed(
         {key.strip(): value for key, _, value in (setting.partition("=") for setting in arguments.set)}
     )

@@ -9,6 +9,14 @@ from collections.abc import Sequence
 
 import analysis
 from analysis.errors import InputError
+from analysis.messages import Wording
+
+NO_FREE_PORT = Wording(
+    "no-free-port", "Cannot listen on {host} from port {port} on ({reason}). Choose another with --host or --port."
+)
+OPEN_TO_ALL = Wording(
+    "open-to-all", "On {host}, anyone on the network could open your studies. To serve a lab, add --classroom."
+)
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -20,7 +28,7 @@ def _listen(host: str, port: int) -> socket.socket:
             return socket.create_server((host, candidate), family=family, backlog=256)
         except OSError as error:
             reason = error.strerror
-    raise InputError(f"Cannot listen on {host} from port {port} on ({reason}). Choose another with --host or --port.")
+    raise InputError(NO_FREE_PORT(host=host, port=port, reason=reason))
 
 
 def serve(
@@ -35,7 +43,7 @@ def serve(
     layout: str = "",
 ) -> None:
     if not classroom and host not in ("127.0.0.1", "localhost", "::1"):
-        raise InputError(f"On {host}, anyone on the network could open your studies. To serve a lab, add --classroom.")
+        raise InputError(OPEN_TO_ALL(host=host))
     for source in sources:
         for problem in analysis.open_study(source, rate_hz=rate_hz, layout=layout).problems:
             print(f"warning: {problem}", file=sys.stderr)

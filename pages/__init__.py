@@ -1,10 +1,11 @@
 """The pages, in the order of the navigation."""
 
+from analysis.messages import DATA_PAGE
 from components.page.navigation import Page
 from pages import activations, chart, coupling, envelope, gait, hypothesis, responses, spectrum, time_frequency
 
 PAGES = (
-    Page("/", "Data", "Data", (), {"": "example:trunk"}),
+    Page(DATA_PAGE, "Data", "Data", kind="plain"),
     Page("/chart", "Chart", "Chart", chart.TABS, {"": "example:grip"}),
     Page("/envelope", "Envelope", "Envelope & Normalization", envelope.TABS, {"": "example:trunk"}),
     Page("/spectrum", "Spectrum", "Spectrum", spectrum.TABS, {"": "example:fatigue", "trunk-lab": "example:trunk"}),

@@ -5,7 +5,7 @@
   const unsaved = new Map(), stepAt = new Map(); // the second by address, for the browser's Back
   const route = (name, values) => `api/${name}?${new URLSearchParams(values)}`;
   const choosing = () => document.body.classList.contains("choosing");
-  const bare = () => M.path === "/" && !Object.keys(M.query).length;
+  const bare = () => M.onDataPage() && !Object.keys(M.query).length;
   const say = (words) => M.el("lab-saved") && (M.el("lab-saved").textContent = words);
 
   // Saved at a pause in the typing, and before anything that reads it. What fails is kept, and sent again.
@@ -38,7 +38,7 @@
 
   async function showChoice({ greeting = false } = {}) {
     await saved();
-    const found = await (await M.ask("api/labs"))?.json();
+    const found = await M.askJson("api/labs");
     if (!found || (greeting && !(found.greets && bare()))) return;
     M.el("choice").innerHTML = found.html;
     setChoosing(true);
@@ -59,7 +59,7 @@
   async function showStep(values, { stay = false } = {}) {
     await saved();
     if ([...unsaved.keys()].some((address) => address.includes("save/answer"))) return; // it must stay on the screen
-    const step = await (await M.ask(route("lab/step", { lab: here?.lab, ...values }), { method: "POST" }))?.json();
+    const step = await M.askJson(route("lab/step", { lab: here?.lab, ...values }), { method: "POST" });
     if (!step) return here || setPanel(null);
     const resized = setPanel(step), before = M.address(M.path, M.query);
     viewSaved = step.view ? String(new URLSearchParams(step.view.query)) : "";
@@ -67,10 +67,10 @@
       setChoosing(false);
       if (document.body.dataset.drawer) M.actions.drawer({ dataset: {} });
       if (step.view) M.go(step.view.path, step.view.query);
-      else if (!step.step && step.study) M.go("/", { study: step.study });
+      else if (!step.step && step.study) M.go(M.spec.dataPage, { study: step.study });
       M.el("lab").querySelector("h3").focus();
     }
-    if (resized && M.path !== "/" && before === M.address(M.path, M.query)) M.refresh(); // the plot has another width now
+    if (resized && M.onFigure() && before === M.address(M.path, M.query)) M.refresh(); // the plot has another width now
     showWhereabouts();
   }
 
@@ -109,7 +109,7 @@
 
   async function openFile(file) {
     M.toast(`Opening ${file.name}…`);
-    const found = await (await M.ask(route("labs", { name: file.name }), { method: "POST", body: file }))?.json();
+    const found = await M.askJson(route("labs", { name: file.name }), { method: "POST", body: file });
     if (!found) return;
     M.el("toast").className = "";
     showStep({ lab: found.lab });
@@ -126,7 +126,7 @@
     "lab-adopt": () => showStep({ study: M.query.study }),
     "lab-reset": () => (save("reset", here.title, ""), showStep({ step: here.step })),
     "lab-download": ({ dataset }) => saved().then(() => M.download(`api/lab/${dataset.route}${new URLSearchParams({ lab: here.lab })}`)),
-    "close-lab": () => (saved(), setPanel(null), M.path !== "/" && M.refresh()),
+    "close-lab": () => (saved(), setPanel(null), M.onFigure() && M.refresh()),
     "open-lab": () => {
       const input = Object.assign(document.createElement("input"), { type: "file", accept: ".myolab,.md,.txt,.zip" });
       input.onchange = () => openFile(input.files[0]);

@@ -4,7 +4,7 @@ import textwrap
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.messages import as_message
+from analysis.messages import DATA_PAGE, Wording
 from analysis.pipeline.notes import Note, deduplicated
 from analysis.pipeline.tables import parts_of
 from analysis.study import contents
@@ -13,15 +13,15 @@ from components.page.table import table_html
 from components.page.view import Source, View
 from components.plots.traces import plain
 
+FILES_LEFT_OUT = Wording(
+    "files-left-out", "{count} file(s) are not in this study. The Data page says why.", place=DATA_PAGE
+)
+
 
 def notes_of(selection: Selection) -> list[Note]:
     here = (selection.signal.place, selection.signal.whole.place) if "signal" in vars(selection) else ()
     left_out = len(contents.left_out(selection.study.problems))
-    problems = (
-        [Note("warning", as_message(f"{left_out} file(s) are not in this study. The Data page says why."))]
-        if left_out
-        else []
-    )
+    problems = [Note("warning", FILES_LEFT_OUT(count=left_out))] if left_out else []
     own = deduplicated(selection.run.notes, here=here, channel=selection.signal.name if here else "")
     return [*selection.complaints, *own, *problems]
 

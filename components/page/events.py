@@ -2,9 +2,16 @@
 
 import numpy as np
 
+from analysis.messages import Wording
 from components.page.selection import Selection
 from components.page.view import View
 from components.plots.figure import TIME, Panel
+
+IS_A_SEGMENT = Wording(
+    "is-a-segment",
+    "This is the segment “{label}”, from {start:.2f} to {end:.2f} s of {whole}.",
+    fix={"segments.from": "none"},
+)
 
 
 def mark_events(selection: Selection, panels: list[Panel], named: Panel) -> None:
@@ -25,8 +32,5 @@ def with_events(selection: Selection, view: View) -> View:
         return view
     mark_events(selection, timed, timed[0])
     if trial.whole and (part := trial.segment):
-        selection.run.inform(
-            f"This is the segment “{part.label}”, from {part.start_s:.2f} to {part.end_s:.2f} s of {trial.whole.name}.",
-            {"segments.from": "none"},
-        )
+        selection.run.inform(IS_A_SEGMENT(label=part.label, start=part.start_s, end=part.end_s, whole=trial.whole.name))
     return view

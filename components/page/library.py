@@ -10,6 +10,7 @@ import flask
 
 from analysis import cache, paths
 from analysis.errors import InputError
+from analysis.messages import Wording
 from analysis.model import Study
 from analysis.simulate import examples, open_example
 from analysis.study.entries import with_emg
@@ -17,6 +18,8 @@ from analysis.study.forms import with_forms
 from analysis.study.marks import with_differences
 from analysis.study.sources import linked_id, open_path, store_copy
 from analysis.study.storage.workspace import Workspace
+
+NOT_COPIED = Wording("study-cannot-be-copied", "This study cannot be copied. Drop your own files to make one.")
 
 
 def _kept_open(folder: Path, options: str, opening: Callable[[], Study]) -> Study:
@@ -78,7 +81,7 @@ class Library:
 
     def copy(self, study_id: str) -> str:
         if not self.may_copy(study_id):
-            raise InputError("This study cannot be copied. Drop your own files to make one.")
+            raise InputError(NOT_COPIED())
         return store_copy(self.workspace(), Path(self._linked()[study_id]), self.rate_hz, self.layout)
 
     def open(self, study_id: str) -> Study:

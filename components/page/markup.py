@@ -6,11 +6,13 @@ from typing import Any
 
 import jinja2
 
+from analysis.errors import InputError
+from analysis.messages import Message
 from analysis.pipeline.notes import Note
 from analysis.recipe import PARAMETERS
 from components.page.links import link_values
 from components.page.view import Number
-from components.plots.formatting import quantity, without_flags
+from components.plots.formatting import quantity
 
 TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
@@ -23,6 +25,12 @@ TEMPLATES = jinja2.Environment(
 def part(name: str, *arguments: object, file: str = "parts.html") -> str:
     """One macro of a template."""
     return str(getattr(TEMPLATES.get_template(file).module, name)(*arguments))
+
+
+def for_page(said: Message | InputError) -> str:
+    """A note or a refusal in a page's words, which leave out the command's flags."""
+    message = said.message if isinstance(said, InputError) else said
+    return message.worded(flags=False)
 
 
 def shown(number: Number) -> str:
@@ -46,7 +54,7 @@ def notes_html(notes: Sequence[Note], *, live: bool = True) -> str:
         {
             "level": note.level,
             "where": note.where,
-            "text": without_flags(note.text),
+            "text": for_page(note.message),
             "fix": link_values(note.fix),
             "fix_label": note.fix and fix_label(note.fix),
         }

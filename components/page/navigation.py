@@ -3,10 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 from analysis.errors import InputError
 from analysis.model import Correction
 from analysis.pipeline.run import Run, Signal
+from components.page import messages
 from components.page.library import Library
 from components.page.selection import Selection
 from components.page.view import Gesture, View
@@ -26,15 +28,25 @@ class Tab:
     example: str = ""  # where the page's own does not suit it
 
 
+def page_name(path: str) -> str:
+    """The word for a page in the names of its lesson and its element."""
+    return path[1:] or "data"
+
+
 @dataclass(frozen=True)
 class Page:
-    """A page's entry in the navigation."""
+    """A `figure` shows one of its tabs, between the selection bar and the controls.
+
+    A `plain` page has none of those. It gets the empty element `#NAME-page`, which its own callback or script fills.
+    """
 
     path: str
     label: str
     title: str
-    tabs: Sequence[Tab]
-    examples: Mapping[str, str]  # by preset; "" for any other
+    tabs: Sequence[Tab] = ()
+    examples: Mapping[str, str] = field(default_factory=lambda: {"": "example:trunk"})  # by preset; "" for any other
+    kind: Literal["figure", "plain"] = "figure"
+    in_bar: bool = True  # whether the bar of pages leads to it
 
     def example(self, preset: str) -> str:
         return self.examples.get(preset, self.examples[""])
@@ -46,7 +58,7 @@ class Visit(Selection):
     def __init__(self, library: Library, page: Page, query: Mapping[str, str]) -> None:
         tab = next((tab for tab in page.tabs if tab.name == query.get("tab")), next(iter(page.tabs), None))
         self.example = (tab and tab.example) or page.example(query.get("preset", ""))
-        if not page.tabs:  # the Data page is about the files, whatever cuts them
+        if page.kind == "plain":  # it is about the files, whatever cuts them
             query = {**query, "segments.from": "none"}
         super().__init__(library, query, self.example, whole=tab.whole if tab else True)
         self.page = page
@@ -56,8 +68,9 @@ class Visit(Selection):
 
     @cached_property
     def tab(self) -> Tab:
-        if not (tabs := {tab.name: tab for tab in self.page.tabs}):
-            raise InputError("The Data page has no plot to export. Open another page.")
+        if self.page.kind != "figure":
+            raise InputError(messages.NO_PLOT(page=self.page.label))
+        tabs = {tab.name: tab for tab in self.page.tabs}
         return tabs[self.tab_among({name: tab.label for name, tab in tabs.items()})]
 
     def view(self) -> View:
@@ -73,7 +86,7 @@ class Site:
 
     def page(self, path: str) -> Page:
         if not (page := next((page for page in self.pages if page.path == path), None)):
-            raise InputError("There is no page at this address. Pick one above.")
+            raise InputError(messages.NO_SUCH_PAGE())
         return page
 
     def visit(self, path: str, query: Mapping[str, str]) -> Visit:

@@ -8,13 +8,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from analysis.errors import InputError, LackingError
-from analysis.messages import as_message
+from analysis.messages import Message
 from analysis.model import Array, Trial
 from analysis.pipeline.chart.segments import cut_up
 from analysis.pipeline.notes import Note
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe import PARAMETERS, Recipe, make_recipe
 from analysis.recipe.presets import PRESETS
+from components.page import messages
 from components.page.library import Library
 from components.page.view import Source
 from components.plots.theme import Colour
@@ -41,11 +42,11 @@ VIEW_KEYS = frozenset(
 )
 
 
-def recipe_from(query: Mapping[str, str]) -> tuple[str, Recipe, list[str]]:
+def recipe_from(query: Mapping[str, str]) -> tuple[str, Recipe, list[Message]]:
     """The preset, the recipe, and a complaint for each value that had to be ignored."""
     preset, complaints = query.get("preset", "standard"), []
     if preset not in PRESETS:
-        complaints.append(f"There is no preset “{preset[:40]}”, so Standard is used.")
+        complaints.append(messages.NO_SUCH_PRESET(name=preset[:40]))
         preset = "standard"
     recipe = make_recipe(preset)
     for key, value in query.items():
@@ -54,11 +55,7 @@ def recipe_from(query: Mapping[str, str]) -> tuple[str, Recipe, list[str]]:
                 recipe = recipe.changed({key: value})
             except InputError as error:
                 known = key in PARAMETERS
-                complaints.append(
-                    f"{error} The preset's value is used."
-                    if known
-                    else f"The link's “{key[:40]}” is not a setting, and is ignored."
-                )
+                complaints.append(messages.BAD_VALUE(cause=error) if known else messages.NOT_A_SETTING(key=key[:40]))
     return preset, recipe, complaints
 
 
@@ -71,31 +68,31 @@ class Selection:
         try:
             study = library.open(wanted)
         except InputError as error:
-            complaints.append(f"{error} A simulated example is shown instead.")
+            complaints.append(messages.EXAMPLE_INSTEAD(cause=error))
             study = library.open(example)
         self.run = Run(study, recipe)
         try:
             cut_up(self.run)
         except InputError as error:
-            self.run.warn(f"Whole recordings are shown. {error}", error.fix)
+            self.run.warn(messages.WHOLE_INSTEAD(cause=error))
         self.study, self.recipe = self.run.whole_study if whole else self.run.study, recipe
         if query.get("zoom") and not self.zoom:
-            complaints.append(f"The link's zoom “{query['zoom'][:40]}” is not two rising numbers, and is ignored.")
-        self.complaints = [Note("warning", as_message(complaint)) for complaint in complaints[:5]]
+            complaints.append(messages.BAD_ZOOM(zoom=query["zoom"][:40]))
+        self.complaints = [Note("warning", complaint) for complaint in complaints[:5]]
 
-    def stand_in(self, missing: str, instead: str) -> None:
+    def _note_substitute(self, message: Message) -> None:
         """Say that the link names something that is not there. It is a remark, since a choice outlives a page."""
-        self.complaints.append(Note("info", as_message(f"{missing}, so {instead} is selected.")))
+        self.complaints.append(Note("info", message))
 
     def tab_among(self, labels: Mapping[str, str]) -> str:
         """The name of the link's tab, or else of the first."""
         first = next(iter(labels))
         if (wanted := self.query.get("tab") or first) in labels:
             return wanted
-        self.stand_in(f"This page has no tab “{wanted[:60]}”", labels[first])
+        self._note_substitute(messages.TAB_INSTEAD(wanted=wanted[:60], instead=labels[first]))
         return first
 
-    def _kin(self, trial: Trial, key: str) -> list[str]:
+    def _related_labels(self, trial: Trial, key: str) -> list[str]:
         """A link that names a recording finds its segments, and one that names a segment finds its recording."""
         kin = [trial.whole] if trial.whole else [each for each in self.run.study.trials if each.whole is trial]
         return [{"recording": each.name, **each.labels}[key] for each in kin]
@@ -110,19 +107,19 @@ class Selection:
     def trial(self) -> Trial:
         trials = sorted(self.study.trials, key=lambda trial: trial.is_mvc)
         if not trials:
-            raise LackingError("This study has no recording. Add files on the Data page.")
+            raise LackingError(messages.NO_RECORDING())
         missing = []
         for key in filter(self.query.get, ("recording", "subject", "condition")):
             wanted = self.query[key]
             found = [trial for trial in trials if {"recording": trial.name, **trial.labels}[key] == wanted]
-            found = found or [trial for trial in trials if wanted in self._kin(trial, key)]
+            found = found or [trial for trial in trials if wanted in self._related_labels(trial, key)]
             if found and key == "recording":
                 return found[0]
             if not found:
                 missing.append(f"{key} “{wanted[:60]}”")
             trials = found or trials
         if missing:
-            self.stand_in(f"There is no {' or '.join(missing)} here", trials[0].name)
+            self._note_substitute(messages.RECORDING_INSTEAD(wanted=" or ".join(missing), instead=trials[0].name))
         return trials[0]
 
     @cached_property
@@ -135,9 +132,7 @@ class Selection:
         if chosen := self.run.signals_of(self.trial).get(wanted or ""):
             return chosen
         if not self.muscles:
-            raise LackingError(
-                "This recording has no EMG channel. If one is mislabelled, set its kind on the Data page."
-            )
+            raise LackingError(messages.NO_MUSCLE())
         alive = (
             signal
             for signal in self.muscles
@@ -145,7 +140,7 @@ class Selection:
         )
         first = next(alive, self.muscles[0])
         if wanted:
-            self.stand_in(f"This recording has no channel “{wanted[:60]}”", first.name)
+            self._note_substitute(messages.CHANNEL_INSTEAD(wanted=wanted[:60], instead=first.name))
         return first
 
     @property
@@ -178,7 +173,8 @@ class Selection:
     def first(self, items: Items, most: int, what: str, remedy: str = "") -> Items:
         """As many as a plot has room for, with a note if that leaves some out."""
         if len(items) > most:
-            self.run.inform(f"Only the first {most:,} of {len(items):,} {what} are drawn. {remedy}".strip())
+            after = f" {remedy}" if remedy else ""
+            self.run.inform(messages.ONLY_THE_FIRST(most=most, count=len(items), what=what, remedy=after))
         return items[:most]
 
     def source(self, table: str, **scope: object) -> Source:

@@ -5,12 +5,13 @@ from typing import Any
 
 from dash import dcc, html
 
+from analysis.messages import DATA_PAGE
 from analysis.recipe import PARAMETERS, make_recipe
 from analysis.recipe.presets import PRESETS
 from components.page.controls import attributes, select
 from components.page.links import link_value, link_values
 from components.page.markup import part
-from components.page.navigation import Page
+from components.page.navigation import Page, page_name
 from components.plots.drawing import CONFIG
 
 _BLANK = {"xaxis": {"visible": False}, "yaxis": {"visible": False}, "paper_bgcolor": "#0000", "plot_bgcolor": "#0000"}
@@ -49,14 +50,21 @@ def _workbench() -> html.Div:
     )
 
 
+def _plain_page(page: Page) -> html.Div:
+    name = page_name(page.path)
+    return html.Div(id=f"{name}-page", className="plain-page", hidden=True, **attributes(data_route=page.path))
+
+
 def _specification(pages: Sequence[Page], prefix: str) -> dict[str, Any]:
     """What the browser needs to know, to act without asking the server."""
     chrome = {name: part(name.replace("-", "_"), file="chrome.html") for name in _CHROME}
     return {
         "prefix": prefix,
-        "chrome": {**chrome, "top": part("top", pages, prefix, file="chrome.html")},
+        "chrome": {**chrome, "top": part("top", [page for page in pages if page.in_bar], prefix, file="chrome.html")},
         "titles": {page.path: page.title for page in pages},
-        "firstTabs": {page.path: page.tabs[0].name for page in pages if page.tabs},
+        "kinds": {page.path: page.kind for page in pages},
+        "dataPage": DATA_PAGE,
+        "firstTabs": {page.path: page.tabs[0].name for page in pages if page.kind == "figure"},
         "presets": {name: link_values(make_recipe(name).settings()) for name in PRESETS},
         "parameters": {
             key: {
@@ -75,7 +83,7 @@ def shell(pages: Sequence[Page], prefix: str) -> html.Div:
     main = html.Main(
         [
             _workbench(),
-            html.Div(id="data-page"),
+            *(_plain_page(page) for page in pages if page.kind == "plain"),
             html.Section(id="choice", **attributes(aria_label="Guided labs")),
             html.Aside(id="lab", **attributes(aria_label="Guided lab")),
             html.Aside(drawer, id="drawer", **attributes(aria_labelledby="drawer-title")),

@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 from analysis.errors import InputError
+from analysis.messages import DATA_PAGE
 from analysis.model import Study
 from analysis.pipeline.gait.gait_events import events_of
 from analysis.pipeline.responses.stimuli import stimuli_of
@@ -34,12 +35,12 @@ def _found(study: Study) -> tuple[set[str], set[str]]:
 
 
 def page_order(site: Site, study_id: str) -> list[tuple[str, str]]:
-    """Each page's path, and what the study lacks for it. With no study, each page shows its own example."""
-    paths = [page.path for page in site.pages]
+    """The bar's pages: each path, and what the study lacks for it. With no study, each shows its own example."""
+    paths = [page.path for page in site.pages if page.in_bar]
     try:
         leading, usable = _found(site.library.open(study_id or site.library.first_study()))
     except InputError:
         return [(path, "") for path in paths]
     lacks = {path: need for path, need in _NEEDS.items() if path not in usable}
-    paths.sort(key=lambda path: (path != "/", path not in leading, path in lacks))
+    paths.sort(key=lambda path: (path != DATA_PAGE, path not in leading, path in lacks))
     return [(path, lacks.get(path, "")) for path in paths]

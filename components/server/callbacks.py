@@ -8,7 +8,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, no_update
 from analysis.errors import InputError
 from analysis.progress import Cancelled
 from components.page.controls import control_panel
-from components.page.markup import part
+from components.page.markup import for_page, part
 from components.page.navigation import Site
 from components.server import jobs
 from components.server.frame import answer, theme_of
@@ -49,7 +49,6 @@ def register(app: Dash, site: Site) -> None:
         Output("plot", "figure"), Output("frame", "data"), Input("request", "data"), prevent_initial_call=True
     )
     def show_view(request: dict[str, Any]) -> tuple[Any, Any]:
-
         width, height = (min(max(float(size), 500), 4000) for size in request.get("room", (1090, 680)))
         job = str(request.get("job", ""))
         try:
@@ -60,5 +59,5 @@ def register(app: Dash, site: Site) -> None:
         except Cancelled:
             return no_update, no_update
         except InputError as error:
-            figure, frame = None, {"html": {"refusal": part("refusal", str(error), [])}}
+            figure, frame = None, {"html": {"refusal": part("refusal", for_page(error), [])}}
         return figure or no_update, {**frame, "job": job}

@@ -7,6 +7,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from analysis.errors import InputError, LackingError
+from analysis.messages import Wording
 from analysis.pipeline.chart.readings import sensors
 from analysis.pipeline.chart.relation_points import numeric_factors
 from analysis.pipeline.compare.factors import in_order
@@ -15,17 +16,22 @@ from analysis.recipe import PARAMETERS
 from analysis.recipe.figures import NO_FACTOR
 from components.page.captions import notes_of
 from components.page.links import link_values
-from components.page.markup import fix_label, notes_html, numbers_html, part
-from components.page.navigation import Visit
+from components.page.markup import fix_label, for_page, notes_html, numbers_html, part
+from components.page.navigation import Visit, page_name
 from components.page.view import Link, View
 from components.plots.arrangement import least_height
 from components.plots.drawing import draw, shows_data
-from components.plots.formatting import without_flags
 from components.plots.theme import Theme
 from components.tools.explore import explored
 from components.tools.labelling import Labelling
 
 _log = logging.getLogger(__name__)
+ZOOM_OUTSIDE = Wording("zoom-outside", "The zoom lies outside the data. Double-click the plot to zoom out.")
+VIEW_FAILED = Wording(
+    "view-failed",
+    "Myoscope could not compute this view from these data and settings. Undo the last change, or choose "
+    "another recording.",
+)
 
 
 def _named(names: Any, blank: str | None = None) -> list[list[str]]:
@@ -99,9 +105,9 @@ def _refusal(visit: Visit, error: InputError) -> str:
     links = [Link(fix_label(error.fix), error.fix)] if error.fix else []
     if isinstance(error, LackingError) and visit.study.id != visit.example:
         links.append(Link("Open an example that has it", {"study": visit.example}))
-    if "Data page" in str(error):
-        links.append(Link("Go to the Data page", {}, "/"))
-    return part("refusal", without_flags(str(error)), _spelled(links))
+    if (place := error.message.place) and place != visit.page.path:
+        links.append(Link(f"Go to the {page_name(place).title()} page", {}, place))
+    return part("refusal", for_page(error), _spelled(links))
 
 
 def answer(
@@ -116,7 +122,7 @@ def answer(
         labelling = Labelling(visit)
         view = labelling.view(found)
         if visit.zoom and not shows_data(view.figure, visit.zoom):
-            visit.run.warn("The zoom lies outside the data. Double-click the plot to zoom out.")
+            visit.run.warn(ZOOM_OUTSIDE())
         place = [
             visit.page.path,
             visit.tab.name,
@@ -155,11 +161,7 @@ def answer(
     except Exception:
         _log.exception("The view failed")
         figure = None
-        message = (
-            "Myoscope could not compute this view from these data and settings. Undo the last change, or choose "
-            "another recording."
-        )
-        html["refusal"] = _refusal(visit, InputError(message))
+        html["refusal"] = _refusal(visit, InputError(VIEW_FAILED()))
     html["notes"] = notes_html(labelling.notes(notes_of(visit)) if labelling else notes_of(visit))
     return figure, frame | pickers(visit)
 

@@ -1,6 +1,7 @@
 """Pinning and sweeping. Both only rebuild the tab's own view under other settings, so every tab has them."""
 
 from analysis.errors import InputError
+from analysis.messages import Wording
 from analysis.pipeline.envelope.amplitude import note_unused_interval
 from analysis.pipeline.envelope.inspection import SWEEPS
 from components.page.events import with_events
@@ -8,6 +9,8 @@ from components.page.navigation import Visit
 from components.page.view import Link, View
 from components.tools.pin import with_pin
 from components.tools.sweep import swept
+
+NO_SWEEP = Wording("setting-not-swept", "There is no sweep: {cause}")
 
 
 def explored(visit: Visit) -> View:
@@ -20,5 +23,5 @@ def explored(visit: Visit) -> View:
         try:
             return swept(visit, view)
         except InputError as error:
-            visit.run.warn(f"There is no sweep: {error}")
+            visit.run.warn(NO_SWEEP(cause=error, fix={}))
     return with_pin(visit, view) if visit.query.get("pin") else view

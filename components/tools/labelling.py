@@ -6,6 +6,7 @@ from dataclasses import replace
 from analysis.messages import PLAIN
 from analysis.pipeline.notes import Note
 from components.page.captions import about
+from components.page.markup import for_page
 from components.page.selection import Selection
 from components.page.view import View
 from components.plots.figure import Axis, Panel, Trace
@@ -95,7 +96,7 @@ class Labelling:
         return [
             replace(
                 note,
-                message=PLAIN(text=self.names.in_prose(note.text), fix=note.fix),
+                message=PLAIN(text=self.names.in_prose(for_page(note.message)), fix=note.fix),
                 where=self.names.in_prose(note.where),
             )
             for note in notes

@@ -10,6 +10,7 @@ from dash import dcc, html
 from analysis import paths
 from analysis.formats.common.decoding import open_text
 from components.page.controls import attributes
+from components.page.navigation import page_name
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def lesson_for(path: str) -> Lesson:
     texts = []
     experiments: list[Experiment] = []
     for folder in (paths.DATA, paths.home()):
-        if (file := folder / "lessons" / f"{path[1:] or 'data'}.md").is_file():
+        if (file := folder / "lessons" / f"{page_name(path)}.md").is_file():
             with open_text(file) as stream:
                 text, *blocks = re.split(r"^## +", stream.read(), flags=re.MULTILINE)
             texts.append(text.strip())

@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.messages import as_message
+from analysis.messages import Wording
 from analysis.recipe import PARAMETERS
 from components.page.markup import part, shown
 from components.page.navigation import Visit
@@ -15,6 +15,11 @@ from components.plots.figure import Panel, Trace
 from components.plots.formatting import quantity
 
 _PINNED_KEYS = ("preset", "subject", "condition", "recording", "channel")
+NO_RESULT = Wording("pinned-no-result", "The pinned settings give no result here: {cause}")
+OTHER_UNITS = Wording(
+    "pinned-other-units", "Part of the pinned result has other units, so it cannot be drawn on these axes."
+)
+OF_THE_PIN = Wording("pinned", "Pinned: {cause}")
 
 
 def _ghosts(old: Panel) -> list[Trace]:
@@ -44,14 +49,30 @@ def _against(now: Number, then: Number | None) -> Number:
     return replace(now, detail=f"was {shown(then)}{by}")
 
 
+def _pinned_visit(visit: Visit) -> Visit:
+    pinned = dict(parse_qsl(visit.query["pin"], keep_blank_values=True))
+    query = {key: value for key, value in pinned.items() if key in PARAMETERS or key in _PINNED_KEYS}
+    query |= {key: value for key, value in visit.query.items() if key in ("study", "tab")}
+    return Visit(visit.library, visit.page, query)
+
+
+def _add_ghosts(visit: Visit, view: View, then: View) -> None:
+    other_units = False
+    for new, old in zip(view.panels, then.panels, strict=False):
+        if not any(trace.main for trace in old.traces):
+            continue
+        if (new.x.unit, new.y.unit, new.x.ticks) != (old.x.unit, old.y.unit, old.x.ticks):
+            other_units = True
+            continue
+        new.traces.sort(key=lambda trace: trace.main)  # the ghost goes under the result, but over its backdrop
+        at = sum(not trace.main for trace in new.traces)
+        new.traces[at:at] = _ghosts(old)
+    if other_units:
+        visit.run.inform(OTHER_UNITS())
+
+
 def with_pin(visit: Visit, view: View) -> View:
-    kept = {key: value for key, value in visit.query.items() if key in ("study", "tab")}
-    wanted = dict(parse_qsl(visit.query["pin"], keep_blank_values=True))
-    pinned = Visit(
-        visit.library,
-        visit.page,
-        {**{key: value for key, value in wanted.items() if key in PARAMETERS or key in _PINNED_KEYS}, **kept},
-    )
+    pinned = _pinned_visit(visit)
     before = pinned.recipe.settings()
     changes = [
         f"{PARAMETERS[key].label}: {PARAMETERS[key].show(before[key])} → {PARAMETERS[key].show(value)}"
@@ -65,28 +86,13 @@ def with_pin(visit: Visit, view: View) -> View:
             if old.name != new.name
         ]
     except InputError as error:
-        visit.run.inform(f"The pinned settings give no result here: {error}")
+        visit.run.inform(NO_RESULT(cause=error, fix={}))  # the cause's remedy would change the live settings
     else:
-        pairs = [
-            (new, old)
-            for new, old in zip(view.panels, then.panels, strict=False)
-            if any(trace.main for trace in old.traces)
-        ]
-        alike = [
-            (new, old)
-            for new, old in pairs
-            if (new.x.unit, new.y.unit, new.x.ticks) == (old.x.unit, old.y.unit, old.x.ticks)
-        ]
-        for new, old in alike:
-            new.traces.sort(key=lambda trace: trace.main)  # the ghost goes under the result, but over its backdrop
-            at = sum(not trace.main for trace in new.traces)
-            new.traces[at:at] = _ghosts(old)
-        if len(alike) < len(pairs):
-            visit.run.inform("Part of the pinned result has other units, so it cannot be drawn on these axes.")
+        _add_ghosts(visit, view, then)
         old_numbers = {number.label: number for number in then.numbers}
         view = replace(view, numbers=[_against(number, old_numbers.get(number.label)) for number in view.numbers])
     visit.complaints += [
-        replace(note, message=as_message(f"Pinned: {note.text}"))
+        replace(note, message=OF_THE_PIN(cause=note.message, fix={}))
         for note in pinned.complaints
         if note not in visit.complaints
     ]

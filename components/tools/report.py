@@ -8,6 +8,7 @@ from typing import Any
 import analysis
 from analysis import paths
 from analysis.errors import InputError
+from analysis.messages import Wording
 from analysis.pipeline.chart.segments import start_run
 from analysis.pipeline.methods_paragraph import methods_paragraph
 from analysis.progress import track
@@ -16,7 +17,7 @@ from analysis.study.storage.report_views import KeptView
 from analysis.study.sweeps import looks_like_sweeps
 from components.page.captions import labelled, notes_of
 from components.page.links import link_values
-from components.page.markup import TEMPLATES, notes_html, numbers_html
+from components.page.markup import TEMPLATES, for_page, notes_html, numbers_html
 from components.page.navigation import Site, Visit
 from components.plots.arrangement import least_height
 from components.plots.drawing import CONFIG, draw
@@ -45,6 +46,9 @@ _STANDARD_VIEWS = (
     ("/tests", "result"),
     ("/tests", "muscles"),
 )
+RECORDING_GONE = Wording("kept-recording-gone", "Its study or its recording is no longer here.")
+CHANNEL_GONE = Wording("kept-channel-gone", "Its channel “{channel}” is no longer here.")
+EMPTY_REPORT = Wording("empty-report", "The report is empty. Press “Add to report” above a plot first.")
 
 
 def view_of(visit: Visit) -> KeptView:
@@ -68,9 +72,9 @@ def visit_of(site: Site, view: KeptView) -> Visit:
     if visit.trial.whole and visit.trial.whole.name == view.query["recording"]:  # it was kept before it was cut
         visit = visit.having({"segments.from": "none"})
     if visit.study.id != view.query["study"] or visit.trial.name != view.query["recording"]:
-        raise InputError("Its study or its recording is no longer here.")
+        raise InputError(RECORDING_GONE())
     if visit.signal.name != view.query["channel"]:  # its caption must not stand under another muscle
-        raise InputError(f"Its channel “{view.query['channel']}” is no longer here.")
+        raise InputError(CHANNEL_GONE(channel=view.query["channel"]))
     return visit
 
 
@@ -79,7 +83,7 @@ def what_is_gone(site: Site, view: KeptView) -> str:
     try:
         visit_of(site, view)
     except InputError as error:
-        return str(error)
+        return for_page(error)
     return ""
 
 
@@ -140,7 +144,7 @@ def report_html(
 ) -> str:
     """`written` holds escaped HTML, such as a lab's answers, by the figure that it follows; 0 is before the first."""
     if not views:
-        raise InputError("The report is empty. Press “Add to report” above a plot first.")
+        raise InputError(EMPTY_REPORT())
     sections, studies = [], {}
     alike: dict[tuple[str, Recipe], list[tuple[int, Visit]]] = {}
     for number, view in enumerate(track(views, "Making the report"), 1):
@@ -148,7 +152,7 @@ def report_html(
         try:
             sections[-1] |= _section(visit := visit_of(site, view))
         except InputError as error:
-            sections[-1]["refusal"] = str(error)
+            sections[-1]["refusal"] = for_page(error)
             continue
         studies[visit.study.id] = visit.run.whole_study
         alike.setdefault((visit.study.id, visit.recipe), []).append((number, visit))

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.messages import Wording
 from analysis.progress import track
 from analysis.recipe import PARAMETERS, parameter
 from components.page.links import link_value
@@ -15,12 +16,15 @@ from components.page.view import View
 from components.plots.figure import Axis, Panel
 
 _MOST_STEPS = 12
+NOT_A_NUMBER = Wording("swept-not-a-number", "{label} is not a number, so it cannot be swept.")
+STEP_COUNT = Wording("swept-step-count", "A sweep has 2 to {most} steps, so {count} are used.")
+NO_RESULT_AT = Wording("swept-no-result", "At {value} there is no result: {cause}")
 
 
 def _values(visit: Visit, key: str) -> list[float]:
     declared, current = parameter(key), visit.recipe.settings()[key]
     if declared.kind not in ("number", "integer"):
-        raise InputError(f"{declared.label} is not a number, so it cannot be swept.")
+        raise InputError(NOT_A_NUMBER(label=declared.label))
     usual = declared.slider or (
         (current / 2, current * 2) if current else (declared.limits[0] + 1, declared.limits[0] + 6)
     )
@@ -35,7 +39,7 @@ def _values(visit: Visit, key: str) -> list[float]:
     steps = visit.query.get("sweep.steps") or "6"
     count = min(max(int(steps), 2), _MOST_STEPS) if steps.isdecimal() and len(steps) < 9 else 6
     if steps != str(count):
-        visit.run.inform(f"A sweep has 2 to {_MOST_STEPS} steps, so {count} are used.")
+        visit.run.inform(STEP_COUNT(most=_MOST_STEPS, count=count))
     values = (np.geomspace if low > 0 and high >= 20 * low else np.linspace)(low, high, count)
     return sorted({round(value) if declared.kind == "integer" else float(f"{value:.3g}") for value in values})
 
@@ -88,7 +92,7 @@ def swept(visit: Visit, view: View) -> View:
         try:
             views.append((value, other.view()))
         except InputError as error:
-            visit.run.inform(f"At {declared.show(value)} there is no result: {error}")
+            visit.run.inform(NO_RESULT_AT(value=declared.show(value), cause=error, fix={}))
     numbers = {number.label: number for number in view.numbers if np.isfinite(number.value)}
     now, points = visit.recipe.settings()[key], dict(views)
     if now is not None and values[0] < now < values[-1]:  # or the line would pass the shown number by

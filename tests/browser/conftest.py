@@ -1,7 +1,11 @@
+import threading
+
 import pytest
 from playwright.sync_api import sync_playwright
+from werkzeug.serving import make_server
 
-from tests.browser.driver import CHROMIUM, FLAGS, App, served
+from myoscope.application import create_app
+from tests.browser.driver import CHROMIUM, FLAGS, App
 from tests.support import missing
 
 
@@ -14,8 +18,29 @@ def browser():
 
 
 @pytest.fixture
-def visit(browser):
-    """Opens a fresh browser profile on an address. Its console must stay clean, and its requests local."""
+def serve(home):
+    """Serves the app on some sources, and gives its address. A thread starts far sooner than a process would."""
+    servers = []
+
+    def start(*sources):
+        server = make_server("127.0.0.1", 0, create_app([str(each) for each in sources]).server, threaded=True)
+        server.daemon_threads = False  # so that no request outlives its test, and writes into the next one's home
+        threading.Thread(target=server.serve_forever, args=(0.02,)).start()
+        servers.append(server)
+        return f"http://127.0.0.1:{server.port}"
+
+    yield start
+    for server in servers:
+        server.shutdown()
+        server.server_close()
+
+
+@pytest.fixture
+def visit(browser, serve):
+    """Opens a fresh browser profile on an address. Its console must stay clean, and its requests local.
+
+    It asks for `serve` so that the profiles close before the servers stop.
+    """
     apps = []
 
     def open_(address, **options):
@@ -29,8 +54,5 @@ def visit(browser):
 
 
 @pytest.fixture
-def app(home, visit):
-    with served(home) as (address, _):
-        opened = visit(address)
-        yield opened
-        opened.page.close()
+def app(serve, visit):
+    return visit(serve())

@@ -13,6 +13,16 @@ CHROMIUM = os.environ.get("MYOSCOPE_CHROMIUM") or next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# Two frames in a row, since one piece of work may hand over to the next through a timer.
+_SETTLED = """() => new Promise((resolve) => {
+  let quiet = 0;
+  const deadline = performance.now() + 60000;
+  (function look() {
+    quiet = window.Myoscope?.spec && Myoscope.idle() ? quiet + 1 : 0;
+    if (quiet > 2 || performance.now() > deadline) resolve(quiet > 2);
+    else setTimeout(() => requestAnimationFrame(look), quiet ? 0 : 25);
+  })();
+})"""
 PLOT = "document.querySelector('#plot .js-plotly-plot')"
 
 
@@ -48,13 +58,10 @@ class App:
     def open(self, link):
         self.page.goto(link if link.startswith("http") else self.address + link)
         self.page.wait_for_selector("#plot .js-plotly-plot", state="attached")
-        self.page.wait_for_selector('body:not([data-page="/"]), #data-page .stage', state="attached")
         return self.settled()
 
     def settled(self):
-        self.page.wait_for_timeout(150)
-        self.page.wait_for_selector("body[data-busy=false]")
-        self.page.wait_for_timeout(300)
+        assert self.page.evaluate(_SETTLED), "The page stayed busy for a minute"
         return self
 
     def box(self, key):
@@ -62,7 +69,7 @@ class App:
         if not control.is_visible():
             self.page.locator(f'.control-group[data-keys~="{key}"] > summary').click()
             control.wait_for()
-            self.page.wait_for_timeout(200)
+            self.settled()
         return control.locator("input[type=text], select")
 
     def type(self, key, value):

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import served
 from tests.support import emg, write_csv
 
 
@@ -49,16 +48,14 @@ def test_click_a_cycle_to_drop_it_and_drag_an_artefact(app):
     assert (app.numbers()["Cycles kept"], "outlying" in app.text("#notes")) == ("8", False)
 
 
-def test_a_file_from_the_command_line_is_corrected_in_a_copy(home, visit, tmp_path):
+def test_a_file_from_the_command_line_is_corrected_in_a_copy(serve, visit, tmp_path):
     np.savetxt(tmp_path / "bare.txt", emg())
-    with served(home, tmp_path / "bare.txt") as (address, _):
-        app = visit(address).open("/")
-        assert "Choose “Edit a copy” to enter the rate" in app.text("#data-page")
-        app.press("Edit a copy").page.get_by_label("Samples per second").fill("2000")
-        app.page.keyboard.press("Enter")
-        expect(app.page.locator(".rate-question")).to_have_count(0)
-        assert round(app.press("Analyse").plot("_fullLayout.xaxis.range[1]")) == 2
-        app.page.close()
+    app = visit(serve(tmp_path / "bare.txt")).open("/")
+    assert "Choose “Edit a copy” to enter the rate" in app.text("#data-page")
+    app.press("Edit a copy").page.get_by_label("Samples per second").fill("2000")
+    app.page.keyboard.press("Enter")
+    expect(app.page.locator(".rate-question")).to_have_count(0)
+    assert round(app.press("Analyse").plot("_fullLayout.xaxis.range[1]")) == 2
 
 
 def test_a_finger_drags_a_tool_as_the_mouse_does(app, visit):
@@ -86,15 +83,13 @@ def test_edits_stay_in_one_file_for_as_long_as_the_switch_is_off(app, tmp_path):
     expect(unit(0, "mV")).to_have_text("Saved for 3 recordings.")
 
 
-def test_a_click_on_its_ring_takes_a_candidate_back(home, visit, tmp_path):
+def test_a_click_on_its_ring_takes_a_candidate_back(serve, visit, tmp_path):
     samples = emg(15, spans=[(1, 4), (6, 9), (11, 14), (4.8, 5)], heights=[1, 1, 1, 0.2], noise=0.02)
-    with served(home, write_csv(tmp_path / "holds.csv", **{"biceps (mV)": samples})) as (address, _):
-        app = visit(address).open("/activations")
-        assert "1 set aside" in app.text("#numbers")
-        ring = app.plot("_fullData.filter((each) => each.name.startsWith('Set aside')).map((t) => [t.x[0], t.y[0]])")[0]
-        app.page.mouse.click(*app.point(*ring, panel=3), delay=50)
-        expect(app.page.locator("#numbers")).to_contain_text("1 manual")
-        assert (app.settled().numbers()["Activations"], "set aside" in app.text("#numbers")) == ("4", False)
-        assert app.press("Undo edit").numbers()["Activations"] == "3"
-        assert app.press("Take back").drag(4.9, 4.9).numbers()["Activations"] == "4"
-        app.page.close()
+    app = visit(serve(write_csv(tmp_path / "holds.csv", **{"biceps (mV)": samples}))).open("/activations")
+    assert "1 set aside" in app.text("#numbers")
+    ring = app.plot("_fullData.filter((each) => each.name.startsWith('Set aside')).map((t) => [t.x[0], t.y[0]])")[0]
+    app.page.mouse.click(*app.point(*ring, panel=3), delay=50)
+    expect(app.page.locator("#numbers")).to_contain_text("1 manual")
+    assert (app.settled().numbers()["Activations"], "set aside" in app.text("#numbers")) == ("4", False)
+    assert app.press("Undo edit").numbers()["Activations"] == "3"
+    assert app.press("Take back").drag(4.9, 4.9).numbers()["Activations"] == "4"

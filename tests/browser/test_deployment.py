@@ -74,7 +74,7 @@ def test_an_installed_copy_serves_every_page(home, visit, tmp_path, origin):
     run(myoscope, "report", "example:generator", "-o", tmp_path / "r.html", cwd=tmp_path)
     with served(home, program=[myoscope], folder=tmp_path) as (address, _):
         app = visit(address)
-        for page in PAGES[1:]:
+        for page in (page for page in PAGES if page.kind == "figure"):
             assert app.open(page.path).plot("data.length") > 0
         assert "Experiments" in app.press("Data").press("How it works").text("#lesson")
         app.page.close()

@@ -4,7 +4,6 @@ from urllib.parse import parse_qsl, urlsplit
 
 from axe_playwright_python.sync_playwright import Axe
 
-from tests.browser.driver import served
 from tests.support import emg, real, write_csv
 
 COPIED_WIDTH = """async () => {
@@ -19,29 +18,30 @@ def faults(page, where):
     return [f"{where}: {each['id']} at {node['target']}" for each in found for node in each["nodes"]]
 
 
-def test_a_figure_is_labelled_copied_and_printed(home, visit, tmp_path):
+def test_a_figure_is_labelled_copied_and_printed(serve, visit, tmp_path):
     channels = {f"R_gastrocnemius_{at}": emg(2, seed=at) for at in range(16)}
-    with served(home, write_csv(tmp_path / "a.csv", **channels)) as (address, _):
-        app = visit(address, permissions=["clipboard-read", "clipboard-write"]).open("/chart?tab=table")
-        page = app.page
-        page.locator("summary", has_text="Labels").click()
-        page.get_by_role("textbox", name="Title", exact=True).fill("<i>Calf</i> & shin")
-        page.get_by_role("textbox", name="R_gastrocnemius_0").fill("Wade")
-        app.settled().page.keyboard.press("Enter")  # the first edit's redraw has left the second in its box
-        assert app.settled().page.locator("#plot .gtitle").text_content() == "<i>Calf</i> & shin"
-        assert "Wade" in page.locator("#plot").text_content()
-        assert faults(page, "labels") == []
+    app = visit(
+        serve(write_csv(tmp_path / "a.csv", **channels)), permissions=["clipboard-read", "clipboard-write"]
+    ).open("/chart?tab=table")
+    page = app.page
+    page.locator("summary", has_text="Labels").click()
+    page.get_by_role("textbox", name="Title", exact=True).fill("<i>Calf</i> & shin")
+    page.get_by_role("textbox", name="R_gastrocnemius_0").fill("Wade")
+    app.settled().page.keyboard.press("Enter")  # the first edit's redraw has left the second in its box
+    assert app.settled().page.locator("#plot .gtitle").text_content() == "<i>Calf</i> & shin"
+    assert "Wade" in page.locator("#plot").text_content()
+    assert faults(page, "labels") == []
 
-        page.locator("summary", has_text="Export").click()
-        page.get_by_text("Copy the figure").click()
-        page.get_by_text("The figure is copied").wait_for()
-        assert page.evaluate(COPIED_WIDTH) == 2125
+    page.locator("summary", has_text="Export").click()
+    page.get_by_text("Copy the figure").click()
+    page.get_by_text("The figure is copied").wait_for()
+    assert page.evaluate(COPIED_WIDTH) == 2125
 
-        app.press("Add to report").press("Envelope")
-        assert {"title", "name.R_gastrocnemius_0"} & dict(parse_qsl(urlsplit(page.url).query)).keys() == {
-            "name.R_gastrocnemius_0"
-        }
-        report = app.download(page.get_by_text("Download report")).rename(tmp_path / "report.html")
+    app.press("Add to report").press("Envelope")
+    assert {"title", "name.R_gastrocnemius_0"} & dict(parse_qsl(urlsplit(page.url).query)).keys() == {
+        "name.R_gastrocnemius_0"
+    }
+    report = app.download(page.get_by_text("Download report")).rename(tmp_path / "report.html")
     page.goto(report.as_uri())
     assert page.locator("h2").first.inner_text() == "Figure 1. <i>Calf</i> & shin"
     assert page.evaluate("[...document.querySelectorAll('table')].every((each) => each.offsetWidth <= 901)")
@@ -61,11 +61,9 @@ def test_axe_finds_no_fault_in_either_theme(app):
     assert found + faults(page, "lab and lesson") == []
 
 
-def test_an_axis_label_stays_clear_of_long_numbers(home, visit):
-    with served(home, real("labs/three_efforts.wav")) as (address, _):
-        app = visit(address).open("/envelope")
-        for axis in ("y", "y2", "y3", "y4"):
-            label = app.page.locator(f"#plot .{axis}title").bounding_box()
-            ticks = [tick.bounding_box()["x"] for tick in app.page.locator(f"#plot .{axis}tick").all()]
-            assert label["x"] + label["width"] <= min(ticks), axis
-        app.page.close()
+def test_an_axis_label_stays_clear_of_long_numbers(serve, visit):
+    app = visit(serve(real("labs/three_efforts.wav"))).open("/envelope")
+    for axis in ("y", "y2", "y3", "y4"):
+        label = app.page.locator(f"#plot .{axis}title").bounding_box()
+        ticks = [tick.bounding_box()["x"] for tick in app.page.locator(f"#plot .{axis}tick").all()]
+        assert label["x"] + label["width"] <= min(ticks), axis

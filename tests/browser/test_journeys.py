@@ -6,7 +6,6 @@ import pytest
 from playwright.sync_api import expect
 
 from pages import PAGES
-from tests.browser.driver import served
 from tests.support import NASTY, emg, mirror, nasty_study, write_csv
 
 
@@ -93,22 +92,21 @@ def test_a_presenter_steps_through_views_by_keyboard(app):
         expect(enter("Remove").page.locator(".kept li")).to_have_count(left)
 
 
-def test_names_stay_text_on_every_page_and_in_the_report(home, visit, tmp_path, command):
+def test_names_stay_text_on_every_page_and_in_the_report(home, serve, visit, tmp_path, command):
     def check():
         assert app.page.locator("svg a, main b, figure b, td i, td a, svg tspan[style*=bold]").count() == 0
 
-    with served(home, nasty_study(tmp_path)) as (address, _):
-        app = visit(address)
-        for link in ("/envelope?tab=compare&compare.muscles=all", "/tests?tab=muscles", "/activations?tab=mean"):
-            assert all(name in app.open(link).page.locator("#plot").text_content() for name in NASTY)
-            assert all(name in app.text("#table") for name in NASTY)
-            check()
-        app.open("/?tab=channels").page.locator(".ag-cell", has_text=NASTY[1]).wait_for()
+    app = visit(serve(nasty_study(tmp_path)))
+    for link in ("/envelope?tab=compare&compare.muscles=all", "/tests?tab=muscles", "/activations?tab=mean"):
+        assert all(name in app.open(link).page.locator("#plot").text_content() for name in NASTY)
+        assert all(name in app.text("#table") for name in NASTY)
         check()
-        command("report", tmp_path, "-o", home / "r.html")
-        app.page.goto((home / "r.html").as_uri())
-        assert all(name in app.page.locator("figure", has_text="Compare").first.text_content() for name in NASTY)
-        check()
+    app.open("/?tab=channels").page.locator(".ag-cell", has_text=NASTY[1]).wait_for()
+    check()
+    command("report", tmp_path, "-o", home / "r.html")
+    app.page.goto((home / "r.html").as_uri())
+    assert all(name in app.page.locator("figure", has_text="Compare").first.text_content() for name in NASTY)
+    check()
 
 
 _AUDIT = """() => {
@@ -134,36 +132,32 @@ def contrast(*colours):
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_every_page_is_labelled_readable_and_in_view(home, visit, scheme):
-    with served(home) as (address, _):
-        app = visit(address, color_scheme=scheme).open("/envelope")
-        for page in PAGES:
-            found = app.press(page.label).settled().page.evaluate(_AUDIT)
-            assert found["unnamed"] == []
-            assert [text for text, *colours in found["pairs"] if contrast(*colours) < 4.5] == []
-            if page.path != "/":
-                box = app.page.locator("#plot").bounding_box()
-                assert (box["height"] > 350, box["y"] + box["height"] <= 768) == (True, True)
-        app.page.close()
+def test_every_page_is_labelled_readable_and_in_view(serve, visit, scheme):
+    app = visit(serve(), color_scheme=scheme).open("/envelope")
+    for page in (page for page in PAGES if page.in_bar):
+        found = app.press(page.label).settled().page.evaluate(_AUDIT)
+        assert found["unnamed"] == []
+        assert [text for text, *colours in found["pairs"] if contrast(*colours) < 4.5] == []
+        if page.kind == "figure":
+            box = app.page.locator("#plot").bounding_box()
+            assert (box["height"] > 350, box["y"] + box["height"] <= 768) == (True, True)
 
 
-def test_a_public_set_opens_on_a_click_and_can_be_renamed_and_deleted(home, visit, monkeypatch):
+def test_a_public_set_opens_on_a_click_and_can_be_renamed_and_deleted(serve, visit, monkeypatch):
     with mirror() as source:
         monkeypatch.setenv("MYOSCOPE_MIRROR", source)
-        with served(home) as (address, _):
-            app = visit(address).open("/?tab=public")
-            app.page.locator('[data-name="ecg"]').click()
-            app.page.get_by_label("Study name").fill("Mine")
-            app.page.keyboard.press("Enter")
-            expect(app.page.locator('.study-link[aria-current="true"]')).to_have_text("Mine")
-            app.press("Channels").page.locator('[row-index="0"] [col-id="unit"]').click()
-            app.page.keyboard.type("mV\n")
-            expect(app.page.locator("#toast")).to_have_text("Saved for 1 recording.")
-            assert "The same spike recurs" in app.settled().press("Signal quality").settled().text("#data-page")
-            app.page.on("dialog", lambda dialog: dialog.accept())
-            app.press("Delete")
-            expect(app.page.get_by_text("None yet.")).to_be_visible()
-            app.page.close()
+        app = visit(serve()).open("/?tab=public")
+        app.page.locator('[data-name="ecg"]').click()
+        app.page.get_by_label("Study name").fill("Mine")
+        app.page.keyboard.press("Enter")
+        expect(app.page.locator('.study-link[aria-current="true"]')).to_have_text("Mine")
+        app.press("Channels").page.locator('[row-index="0"] [col-id="unit"]').click()
+        app.page.keyboard.type("mV\n")
+        expect(app.page.locator("#toast")).to_have_text("Saved for 1 recording.")
+        assert "The same spike recurs" in app.settled().press("Signal quality").settled().text("#data-page")
+        app.page.on("dialog", lambda dialog: dialog.accept())
+        app.press("Delete")
+        expect(app.page.get_by_text("None yet.")).to_be_visible()
 
 
 def test_long_work_shows_progress_and_can_be_cancelled(app):

@@ -9,7 +9,7 @@ from tests.support import emg, write_csv
 def step(app, number):
     app.page.click(f'.lab-steps [data-step="{number}"]')
     app.page.wait_for_selector(f'.lab-steps [data-step="{number}"][aria-current=step]')
-    app.page.wait_for_selector("body[data-busy=false]")
+    app.settled()
 
 
 def report(app):

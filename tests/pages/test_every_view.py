@@ -19,7 +19,7 @@ from pages import PAGES
 from tests.pages.views import select, shown
 from tests.support import emg, real, write_csv
 
-VIEWS = [(page.path, tab.name) for page in PAGES[1:] for tab in page.tabs]
+VIEWS = [(page.path, tab.name) for page in PAGES for tab in page.tabs]
 
 
 def numbers(link):
@@ -128,7 +128,7 @@ def test_a_hand_edited_link_opens_with_notes():
         assert words in frame["html"]["notes"]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.label)
+@pytest.mark.parametrize("page", [page for page in PAGES if page.in_bar], ids=lambda page: page.label)
 def test_every_experiment_opens(page):
     lesson = lesson_for(page.path)
     assert ("$$" in lesson.text, len(lesson.experiments) >= 3) == (True, True)

@@ -12,6 +12,7 @@ from werkzeug.utils import secure_filename
 
 from analysis.errors import InputError
 from analysis.progress import Cancelled
+from components.page.markup import for_page
 from components.page.navigation import Site, Visit
 from components.server import jobs
 
@@ -25,7 +26,6 @@ def site() -> Site:
 
 def selected() -> Visit:
     """The view that the request's `path` and `view` name."""
-
     arguments = flask.request.args
     query = dict(parse_qsl(arguments.get("view", ""), keep_blank_values=True))
     return site().visit(arguments.get("path", ""), query)
@@ -39,7 +39,7 @@ def attachment(content: Iterable[Any] | bytes | str, name: str, kind: str) -> fl
 
 @api.errorhandler(InputError)
 def refused(error: InputError) -> tuple[dict[str, str], int]:
-    return {"error": str(error)}, 400
+    return {"error": for_page(error)}, 400
 
 
 @api.errorhandler(Cancelled)

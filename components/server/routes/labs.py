@@ -10,7 +10,7 @@ from werkzeug.wsgi import wrap_file
 
 from analysis.errors import InputError
 from analysis.study.storage.lab_work import LONGEST_ANSWER, Place, lab_work, working
-from components.page.markup import part
+from components.page.markup import for_page, part
 from components.page.suitability import page_order
 from components.server.routes.common import api, attachment, job, site
 from components.tools.labs import handout
@@ -39,12 +39,12 @@ def offered() -> dict[str, Any]:
     try:
         work = lab_work(site().library.workspace())
     except InputError as error:
-        return {"html": part("choice", [], [str(error)], None, file="labs.html"), "greets": False}
+        return {"html": part("choice", [], [for_page(error)], None, file="labs.html"), "greets": False}
     for lab_id in lab_ids(work):
         try:
             attempts.append(attempt_at(site(), work, lab_id))
         except InputError as error:
-            faults.append(str(error))
+            faults.append(for_page(error))
     latest = next((each for each in attempts if each.id == work.latest and each.place.study), None)
     greets = not _own_studies() and not site().library.sources
     return {

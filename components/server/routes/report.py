@@ -15,7 +15,6 @@ from components.tools.report import report_html, view_of, visit_of, what_is_gone
 
 @api.get("/api/kept")
 def listed() -> dict[str, Any]:
-
     views = [
         {**asdict(view), "gone": what_is_gone(site(), view)}
         for view in report_views.kept_views(site().library.workspace())
@@ -25,7 +24,6 @@ def listed() -> dict[str, Any]:
 
 @api.post("/api/kept")
 def keep() -> dict[str, Any]:
-
     report_views.keep(site().library.workspace(), view_of(selected()))
     return listed()
 
@@ -40,7 +38,6 @@ def change(view_id: str, action: str) -> dict[str, Any]:
 
 @api.get("/api/report.html")
 def report() -> flask.Response:
-
     with job():
         return attachment(
             report_html(site(), report_views.kept_views(site().library.workspace())),
@@ -51,7 +48,6 @@ def report() -> flask.Response:
 
 @api.get("/api/report.xlsx")
 def report_tables() -> flask.Response:
-
     tables, missing = [], []
     with job():
         for number, view in enumerate(report_views.kept_views(site().library.workspace()), 1):

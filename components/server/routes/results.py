@@ -7,6 +7,7 @@ import flask
 import pydantic
 
 from analysis.errors import InputError
+from analysis.messages import Wording
 from analysis.pipeline.tables import csv_chunks, parts_of
 from analysis.pipeline.workbook import STUDY_TABLES, workbook
 from analysis.recipe import make_recipe, parse_recipe, recipe_text
@@ -22,14 +23,15 @@ from components.tools.explore import explored
 from components.tools.labelling import Labelling
 from components.tools.script import script_of
 
+NO_SUCH_SOURCE = Wording("view-has-no-such-table", "This view has no such table. Reload the page.")
+
 
 @api.get("/api/table")
 def table() -> flask.Response:
-
     selection = selected()
     sources = selection.view().sources
     if not 0 <= (index := flask.request.args.get("source", 0, int)) < len(sources):
-        raise InputError("This view has no such table. Reload the page.")
+        raise InputError(NO_SUCH_SOURCE())
     source = sources[index]
     run = selection.run.varied(source.settings) if flask.request.args.get("whole") else selection.run_for(source)
     name = f"{source.table}{'-simulated' if selection.study.simulated else ''}.csv"
@@ -41,18 +43,16 @@ def table() -> flask.Response:
 @api.post("/api/shown-table")
 def shown_table() -> dict[str, str]:
     """The table under the plot, which the browser asks for once the plot is painted."""
-
     try:
         source = pydantic.TypeAdapter(Source).validate_json(flask.request.stream.read(2**20))
     except pydantic.ValidationError:
-        raise InputError("This view has no such table. Reload the page.") from None
+        raise InputError(NO_SUCH_SOURCE()) from None
     return {"html": table_of(selected(), source)}
 
 
 @api.get("/api/figure")
 def figure() -> dict[str, Any]:
     """For export: always on white, and saying so when the data is simulated."""
-
     selection, arguments = selected(), flask.request.args
     slide, found = arguments.get("size") == "slide", explored(selection)
     found = Labelling(selection).view(found)
@@ -68,7 +68,6 @@ def figure() -> dict[str, Any]:
 @api.get("/api/workbook")
 def all_tables() -> flask.Response:
     """This view's tables, then those of the whole study."""
-
     selection = selected()
     with job():
         own = {
@@ -83,7 +82,6 @@ def all_tables() -> flask.Response:
 
 @api.get("/api/script")
 def script() -> dict[str, str]:
-
     return {"html": part("script", script_of(selected()))}
 
 

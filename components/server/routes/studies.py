@@ -9,6 +9,7 @@ import flask
 from werkzeug.wsgi import wrap_file
 
 from analysis.errors import InputError
+from analysis.messages import DATA_PAGE, Wording
 from analysis.model import Study
 from analysis.study.contents import left_out
 from analysis.study.storage import downloads
@@ -17,6 +18,8 @@ from components.page.view import Gesture
 from components.plots.formatting import counted
 from components.server import jobs
 from components.server.routes.common import api, attachment, selected, site
+
+NO_GESTURE = Wording("no-gesture", "Type a number in each box, or drag on the plot.")
 
 
 @api.put("/api/upload/<token>")
@@ -34,9 +37,9 @@ def _landing(study: Study) -> str:
         ready = one_file and not left_out(study.problems)
         if ready and looks_like_sweeps(study.trials[0].load()):
             return "/responses"
-        return "/chart" if ready and any(each.kind == "emg" for each in study.trials[0].load().channels) else "/"
+        return "/chart" if ready and any(each.kind == "emg" for each in study.trials[0].load().channels) else DATA_PAGE
     except InputError:
-        return "/"
+        return DATA_PAGE
 
 
 @api.post("/api/upload/<token>")
@@ -88,7 +91,7 @@ def edit() -> dict[str, Any]:
     visit, arguments, workspace = selected(), flask.request.args, site().library.workspace()
     tool, (start, end) = arguments.get("tool", ""), (arguments.get(name, math.nan, float) for name in ("start", "end"))
     if tool != "undo" and not (math.isfinite(start + end) and (visit.tab.mark or visit.tab.edit)):
-        raise InputError("Type a number in each box, or drag on the plot.")
+        raise InputError(NO_GESTURE())
     if visit.tab.mark:
         given = arguments.get("height", math.nan, float)
         height = given if math.isfinite(given) else None

@@ -9,6 +9,7 @@ from analysis.study.storage.lab_work import LabWork, Place, StepWork
 from components.page.links import link_values
 from components.page.navigation import Site
 from components.page.selection import recipe_from
+from components.tools.labs import messages
 from components.tools.labs.lab_file import Lab, Step
 from components.tools.labs.shelf import find_lab
 
@@ -44,7 +45,7 @@ class Attempt:
 
     def step(self, title: str) -> Step:
         if not (step := next((step for step in self.lab.steps if step.title == title), None)):
-            raise InputError("The lab has changed, and no longer has this step. Copy your answer, and reload the page.")
+            raise InputError(messages.STEP_GONE())
         return step
 
     def done(self, step: Step) -> StepWork:

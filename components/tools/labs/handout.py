@@ -8,12 +8,14 @@ from typing import IO
 
 from analysis import cache
 from analysis.errors import InputError
+from analysis.messages import IN_FILE
 from analysis.recipe import recipe_text
 from analysis.study.storage import archives
 from analysis.study.storage.documents import writing
 from analysis.study.storage.lab_work import Received, lab_work, working
 from components.page.navigation import Site
 from components.page.selection import recipe_from
+from components.tools.labs import messages
 from components.tools.labs.attempt import Attempt
 from components.tools.labs.shelf import received_lab, text_of
 
@@ -25,7 +27,7 @@ def hand_out(site: Site, attempt: Attempt, stream: IO[bytes], *, with_data: bool
     """The recipe is the lab's settings with what was changed on the way. Answers are never included."""
     if with_data:
         if not site.library.owns(attempt.place.study):
-            raise InputError("Only a stored study can be handed out. Drop its files on the Data page first.")
+            raise InputError(messages.NOT_STORED())
         site.library.workspace().export(attempt.place.study, stream)
     preset, recipe, _ = recipe_from(attempt.carried(len(attempt.lab.steps)))
     with writing(), zipfile.ZipFile(stream, "a", zipfile.ZIP_DEFLATED) as archive:
@@ -39,9 +41,9 @@ def _unpacked(file: Path, name: str, room: float) -> Received:
     try:
         archives.unpack(file, folder := file.parent / "handout", room=room)
     except InputError as error:
-        raise InputError(f"{name[:80]}: {error}") from None
+        raise InputError(IN_FILE(file=name[:80], cause=error)) from None
     if not (folder / _LAB).is_file():
-        raise InputError(f"{name[:80]} holds no lab. If it holds recordings, drop it on the Data page.")
+        raise InputError(messages.HOLDS_NO_LAB(file=name[:80]))
     recipe = text_of(folder / _RECIPE) if (folder / _RECIPE).is_file() else ""
     return Received(text=text_of(folder / _LAB), recipe=recipe)
 

@@ -10,11 +10,13 @@ from urllib.parse import parse_qsl, urlsplit
 from markupsafe import Markup, escape
 
 from analysis.errors import InputError
+from analysis.messages import IN_FILE
 from analysis.recipe import make_recipe
 from analysis.simulate import examples
 from components.page.markup import part
 from components.page.navigation import Page
 from components.page.selection import VIEW_KEYS
+from components.tools.labs import messages
 
 FORMAT = 1
 LONGEST = 100_000  # characters
@@ -52,18 +54,15 @@ class Lab:
     source: str = field(repr=False)
 
 
-class _LineError(InputError):
-    """It already names its line."""
-
-
 @contextmanager
-def _at(line: int) -> Iterator[None]:
+def _on_line(line: int) -> Iterator[None]:
+    """Adds the line's number to a refusal that has none."""
     try:
         yield
-    except _LineError:
-        raise
     except InputError as error:
-        raise _LineError(f"line {line}: {error}") from None
+        if error.message.is_a(messages.ON_LINE):
+            raise
+        raise InputError(messages.ON_LINE(line=line, cause=error)) from None
 
 
 def _settings(text: str) -> dict[str, str]:
@@ -80,12 +79,13 @@ def _link(text: str, pages: Sequence[Page]) -> tuple[str, dict[str, str]]:
         parts = urlsplit(text.strip())
     except ValueError:
         parts = urlsplit("")
-    path, known = "/" + parts.path.rsplit("/", 1)[-1], {page.path: page for page in pages if page.tabs}
+    path = "/" + parts.path.rsplit("/", 1)[-1]
+    known = {page.path: page for page in pages if page.kind == "figure"}
     if path not in known:
-        raise InputError(f"“{text[:60]}” is not a page of Myoscope. A link leads to one of: {', '.join(known)}.")
+        raise InputError(messages.NO_SUCH_PAGE(link=text[:60], paths=list(known)))
     query, tabs = _settings(parts.query), [tab.name for tab in known[path].tabs]
     if query.setdefault("tab", tabs[0]) not in tabs:
-        raise InputError(f"{path} has no tab “{query['tab'][:40]}”. Choose one of: {', '.join(tabs)}.")
+        raise InputError(messages.NO_SUCH_TAB(path=path, tab=query["tab"][:40], tabs=tabs))
     return path, query
 
 
@@ -111,38 +111,38 @@ def _prose(lines: Lines, pages: Sequence[Page]) -> Markup:
         if kind:
             if kind != previous:
                 blocks.append((kind, []))
-            with _at(number):
+            with _on_line(number):
                 words = _inline(line.removeprefix("- "), pages)
             blocks[-1][1].append(Markup("<li>{}</li>").format(words) if kind == "ul" else words)
         previous = kind
     return Markup("").join(Markup("<{0}>{1}</{0}>").format(kind, Markup(" ").join(own)) for kind, own in blocks)
 
 
-def _sorted_out(lines: Lines, keys: Sequence[str]) -> tuple[dict[str, tuple[int, str]], Lines]:
+def _keys_and_text(lines: Lines, keys: Sequence[str]) -> tuple[dict[str, tuple[int, str]], Lines]:
     """Each key's line and value, or an empty one; and the lines of text."""
     values, text = {}, []
     for number, line in lines:
         match = _KEYED.fullmatch(line)
         key = match[1].strip().lower() if match else ""
-        with _at(number):
+        with _on_line(number):
             if key in values:
-                raise InputError(f"“{key}:” is given twice. Keep one, or begin a new step with “## ” and its title.")
+                raise InputError(messages.KEY_TWICE(key=key))
             if match and key in keys:
                 values[key] = number, match[2].strip()
                 line = ""
             elif key in _STEP_KEYS:
-                raise InputError(f"“{key}:” belongs to a step. Begin one above it, with “## ” and its title.")
+                raise InputError(messages.KEY_OF_A_STEP(key=key))
             elif close := difflib.get_close_matches(key, keys, 1, 0.75):
-                raise InputError(f"There is no “{key}:”. Did you mean “{close[0]}:”?")
+                raise InputError(messages.NO_SUCH_KEY(key=key, close=close[0]))
         text.append((number, line))
     return {key: values.get(key, (lines[0][0], "")) for key in keys}, text
 
 
 def _step(lines: Lines, pages: Sequence[Page]) -> Step:
-    values, text = _sorted_out(lines, _STEP_KEYS)
-    with _at(values["link"][0]):
+    values, text = _keys_and_text(lines, _STEP_KEYS)
+    with _on_line(values["link"][0]):
         path, query = _link(values["link"][1], pages) if values["link"][1] else ("", {})
-    with _at(values["example settings"][0]):
+    with _on_line(values["example settings"][0]):
         example_query = _settings(values["example settings"][1])
     own_data, example_shows = (_prose([values[key]], pages) for key in ("own data", "example shows"))
     title, question = lines[0][1][2:].strip(), values["question"][1]
@@ -151,11 +151,11 @@ def _step(lines: Lines, pages: Sequence[Page]) -> Step:
 
 def _check_version(source: str) -> None:
     if not (match := re.match(r"\s*myoscope lab: *(\d{1,6})\s*$", source, re.IGNORECASE | re.MULTILINE)):
-        raise InputError(f"It is not a lab. A lab's first line is “myoscope lab: {FORMAT}”.")
+        raise InputError(messages.NOT_A_LAB(format=FORMAT))
     if int(match[1]) > FORMAT:
-        raise InputError(f"It has format {match[1]}, from a newer Myoscope. Update Myoscope to open it.")
+        raise InputError(messages.NEWER_FORMAT(format=match[1]))
     if len(source) > LONGEST:
-        raise InputError(f"It has over {LONGEST:,} characters, which is the limit. Make two labs of it.")
+        raise InputError(messages.TOO_LONG(limit=LONGEST))
 
 
 def _lab(source: str, pages: Sequence[Page]) -> Lab:
@@ -165,23 +165,23 @@ def _lab(source: str, pages: Sequence[Page]) -> Lab:
         if re.match(r"##(?!#)", line.strip()):
             blocks.append([])
         blocks[-1].append((number, line.strip()))
-    values, text = _sorted_out(blocks[0], _HEAD_KEYS)
+    values, text = _keys_and_text(blocks[0], _HEAD_KEYS)
     if not values["title"][1]:
-        raise InputError("It has no title. Add a line such as “title: Grip force” under the first.")
+        raise InputError(messages.NO_TITLE())
     if not 1 < len(blocks) <= _MOST_STEPS + 1:
-        raise InputError(f"A lab has 1 to {_MOST_STEPS} steps. Begin each with “## ” and its title.")
+        raise InputError(messages.STEP_COUNT(most=_MOST_STEPS))
     names, example = [name.removeprefix("example:") for name in examples()], values["example"][1]
-    with _at(values["example"][0]):
+    with _on_line(values["example"][0]):
         if (example := example.removeprefix("example:")) and example not in names:
-            raise InputError(f"There is no example “{example[:40]}”. Choose one of: {', '.join(names)}.")
-    with _at(values["settings"][0]):
+            raise InputError(messages.NO_SUCH_EXAMPLE(name=example[:40], names=names))
+    with _on_line(values["settings"][0]):
         settings = _settings(values["settings"][1])
     steps: dict[str, Step] = {}
     for block in blocks[1:]:
         step = _step(block, pages)
-        with _at(block[0][0]):
+        with _on_line(block[0][0]):
             if not step.title or step.title in steps:  # answers are stored under it
-                raise InputError("Each step needs a title of its own. Write one after “## ”.")
+                raise InputError(messages.NO_STEP_TITLE())
         steps[step.title] = step
     return Lab(
         values["title"][1],
@@ -199,4 +199,5 @@ def parse_lab(source: str, name: str, pages: Sequence[Page]) -> Lab:
     try:
         return _lab(source.removeprefix("\ufeff"), pages)
     except InputError as error:
-        raise InputError(f"{name[:80]}{',' if isinstance(error, _LineError) else ':'} {error}") from None
+        wording = messages.IN_LAB_LINE if error.message.is_a(messages.ON_LINE) else IN_FILE
+        raise InputError(wording(file=name[:80], cause=error)) from None

@@ -11,6 +11,7 @@ from analysis.recipe import PARAMETERS, make_recipe, parse_recipe
 from analysis.study.storage.lab_work import LabWork, Received
 from components.page.links import link_values
 from components.page.navigation import Site
+from components.tools.labs import messages
 from components.tools.labs.lab_file import LONGEST, Lab, parse_lab
 
 
@@ -19,7 +20,7 @@ def text_of(file: Path) -> str:
         with open_text(file) as stream:
             return stream.read(LONGEST + 1)
     except OSError as error:
-        raise InputError(f"{file.name} cannot be read ({error.strerror}). Check its permissions.") from None
+        raise InputError(messages.UNREADABLE(file=file.name, reason=error.strerror)) from None
 
 
 def _files() -> dict[str, Path]:
@@ -49,5 +50,5 @@ def find_lab(site: Site, work: LabWork, lab_id: str) -> Lab:
     if lab_id in work.received:
         return received_lab(site, work.received[lab_id])
     if not (file := _files().get(lab_id)):
-        raise InputError("That lab is no longer here. Pick another under Labs.")
+        raise InputError(messages.LAB_GONE())
     return parse_lab(text_of(file), file.name, site.pages)

@@ -7,6 +7,7 @@ from analysis.progress import track
 from analysis.study.storage.report_views import KeptView, kept_views
 from components.page.markup import part
 from components.page.navigation import Site
+from components.tools.labs import messages
 from components.tools.labs.attempt import Attempt
 from components.tools.labs.lab_file import Step
 from components.tools.report import report_html, view_of
@@ -25,7 +26,7 @@ def _figure(site: Site, attempt: Attempt, step: Step) -> KeptView | None:
 
 def lab_report(site: Site, attempt: Attempt) -> str:
     if attempt.place.study not in site.library.studies():
-        raise InputError("The lab's study is no longer here. Choose your data in the lab's first step.")
+        raise InputError(messages.STUDY_GONE())
     views: list[KeptView] = []
     written = {0: part("student", attempt.work.student, file="labs.html")}
     for step in track(attempt.lab.steps, "Going through the steps"):
@@ -37,5 +38,5 @@ def lab_report(site: Site, attempt: Attempt) -> str:
             written[len(views)] = written.get(len(views), "") + passage
     views += [view for view in kept_views(site.library.workspace()) if view.query["study"] == attempt.place.study]
     if not views:
-        raise InputError("The report has no figure. Tick one in the list, or press “Add to report” above a plot.")
+        raise InputError(messages.NO_FIGURE())
     return report_html(site, views, title=attempt.lab.title, written=written)
