@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.errors import InputError
-from analysis.messages import Wording
+from analysis.messages import Message, Wording
 
 Array = NDArray[Any]
 KINDS = ("emg", "eeg", "footswitch", "force", "other")
@@ -40,6 +40,7 @@ class Channel:
     gain: float | None = None  # the amplifier's, if the user gave it; the samples are already divided by it
     form: str = ""  # of an EMG channel: one of FORMS
     form_in_doubt: bool = False  # the other form is about as likely, so the user is asked
+    id: str = field(default="", kw_only=True)  # outlives a rename and a new layout; empty while it is the name
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "samples", _read_only(self.samples))
@@ -78,6 +79,7 @@ class Segment:
     end_s: float
     label: str
     factors: Mapping[str, str] = field(default_factory=dict)
+    id: str = field(default="", kw_only=True, compare=False)  # of a marked one; it outlives a rename and a move
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +130,16 @@ class Recording:
         raise InputError(NO_SUCH_CHANNEL(name=name, names=[channel.name for channel in self.channels]))
 
 
+@dataclass(frozen=True)
+class Naming:
+    """What a recording's channels are called and how fast they run, by each channel's identity."""
+
+    names: Mapping[str, str]
+    rates_hz: Mapping[str, float]
+    clock: str = ""  # the channel whose samples the segments and events go by
+    events_follow: bool = False  # the file's events stand in rows, so that they move with a new rate
+
+
 @dataclass(frozen=True, eq=False)
 class Trial:
     """A recording's place in a study. The samples are loaded on demand."""
@@ -135,7 +147,7 @@ class Trial:
     name: str
     subject: str
     condition: str
-    content_id: str  # the same for the same bytes, whatever the file is called
+    content_id: str  # its identity: the same for the same samples, whatever the file or its labels are called
     key: str  # the content with every import setting: what cached results hang on
     load: Callable[[], Recording] = field(repr=False)
     factors: Mapping[str, str] = field(default_factory=dict)
@@ -145,6 +157,8 @@ class Trial:
     events_key: str = ""  # changes when events are edited by hand, which no filter needs to know
     whole: "Trial | None" = None  # if this trial is a segment: the recording that it is cut from
     segment: Segment | None = None
+    # None where nothing can be renamed, as in an example.
+    naming: Callable[[], Naming] | None = field(default=None, repr=False, kw_only=True)
     remarks: Mapping[str, str] = field(default_factory=dict, kw_only=True)  # columns of the tables that are no factors
 
     @property
@@ -196,6 +210,34 @@ class Marks:
     differences: tuple[tuple[str, str], ...] = ()
 
 
+@dataclass(frozen=True)
+class Place:
+    """A recording or a segment of it, by identity."""
+
+    recording: str  # its content id
+    origin: str = ""  # tells copies of one file apart
+    segment: str = ""  # the id of a marked segment
+    span: tuple[float, float] | None = None  # of a segment, as shares of the recording's length
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """What a name or a time stood for when it was stored."""
+
+    places: tuple[Place, ...] = ()  # the recording, or some of those that had the level or the channel
+    channel: str = ""  # a channel's identity
+    factor: str = ""  # of a level
+    rate_hz: float | None = None  # by which a time was counted
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Keys of a link with their readable values, and the anchors of those that name something."""
+
+    query: Mapping[str, str] = field(default_factory=dict)
+    anchors: Mapping[str, Anchor] = field(default_factory=dict)
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
     """Trials that are compared with each other."""
@@ -206,9 +248,12 @@ class Study:
     corrections: tuple[Correction, ...] = ()
     simulated: bool = False
     description: str = ""
-    problems: tuple[str, ...] = ()  # files that were left out, and why
+    problems: tuple[Message, ...] = ()  # files that were left out, and why
     marks: Mapping[str, Marks] = field(default_factory=dict)  # by content id, or ALL
     orders: Mapping[str, tuple[str, ...]] = field(default_factory=dict, kw_only=True)  # of the levels, by factor
+    facts: Reference = field(default_factory=Reference, kw_only=True)  # such as when the stimulus came
+    # For old links: by "channel", "recording" or a factor, today's name for each earlier one.
+    aliases: Mapping[str, Mapping[str, str]] = field(default_factory=dict, kw_only=True)
 
     @cached_property
     def factors(self) -> tuple[str, ...]:

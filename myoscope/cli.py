@@ -96,7 +96,7 @@ def _table(arguments: argparse.Namespace) -> int:
 def _report(arguments: argparse.Namespace) -> int:
     from analysis.pipeline.chart.segments import start_run
     from analysis.pipeline.tables import remarks
-    from analysis.study.storage.documents import writing
+    from analysis.study.storage.disk import writing
     from analysis.study.storage.report_views import kept_views
     from components.page.library import Library
     from components.page.navigation import Site

@@ -14,12 +14,14 @@ from analysis.formats.common.events import SIDECARS
 from analysis.formats.common.isolation import InterruptedReadError
 from analysis.formats.stated.layout import parse_layout
 from analysis.formats.stated.reading import read_stated
-from analysis.model import DOUBT, Recording
+from analysis.messages import Message, Wording
+from analysis.model import Recording
 from analysis.study import bids, segments
 
 _QUICK = {".edf", ".bdf", ".wav"}  # read faster from the file than from the cache
 _NOT_RECORDINGS = re.compile(r"\.(md|pdf|png|jpe?g|gif|svg|html|docx?|pptx?|py|ipynb|ino|m|r|mp4|mov|avi|ini|db|enf)")
 _PERHAPS_RECORDINGS = (".json", ".log")  # as often settings, or a program's diary
+PASSED_OVER = Wording("passed-over", "Passed over, as not being recordings: {files}.", doubt=True)
 
 
 def content_id(path: Path) -> str:
@@ -84,7 +86,7 @@ def _holds_few_numbers(path: Path) -> bool:
         return False  # reading it will say what is wrong
 
 
-def sifted(folder: Path, files: Sequence[str]) -> tuple[list[str], list[str]]:
+def sifted(folder: Path, files: Sequence[str]) -> tuple[list[str], list[Message]]:
     """The files to read as recordings, and a word on those that might have been taken for some."""
     wanted = [file for file in files if _is_recording(file) and not header_for(folder / file)]
     passed = []
@@ -95,10 +97,5 @@ def sifted(folder: Path, files: Sequence[str]) -> tuple[list[str], list[str]]:
         file for file in wanted if file.casefold().endswith(_PERHAPS_RECORDINGS) and _holds_few_numbers(folder / file)
     ]
     named = ", ".join(passed[:4]) + (f" and {len(passed) - 4} more" if len(passed) > 4 else "")
-    notices = [f"{DOUBT}Passed over, as not being recordings: {named}."] if passed else []
+    notices = [PASSED_OVER(files=named)] if passed else []
     return [file for file in wanted if file not in passed], notices
-
-
-def left_out(problems: Sequence[str]) -> list[str]:
-    """Those of a study's problems that cost it a recording."""
-    return [problem for problem in problems if not problem.startswith(DOUBT)]

@@ -16,16 +16,35 @@ from analysis.formats.common import limits
 from analysis.formats.common.clocks import contradiction, without_inferred_rate
 from analysis.formats.common.companions import companions
 from analysis.formats.common.events import SIDECARS, read_sidecar
-from analysis.model import DOUBT, Channel, Recording, Segment, Trial
+from analysis.messages import DATA_PAGE, IN_FILE, Message, Wording, as_message
+from analysis.model import Channel, Naming, Recording, Segment, Trial
 from analysis.progress import track
 from analysis.study import bids, forms, segments
 from analysis.study.contents import content_id, parts_in, recordings_in, sifted
 from analysis.study.labels import Labels, labels_beside
 from analysis.study.labels.vocabulary import folded
 from analysis.study.parts import READERS, part_of
+from analysis.study.problems import NOT_IN_STUDY_TABLE
 from analysis.study.study_table import read_study_table
 
 ADDED = "added-"  # starts the folder of files whose names the study had already
+PART_GONE = Wording("part-gone", "{file} no longer holds the part “{part}”. Add the file again.")
+NO_SUCH_PART = Wording("no-such-part", "It has no part “{part}”. Use one of: {parts:list}.")
+FILE_GONE = Wording("file-gone", "It cannot be opened ({reason}). Add it again.")
+RATE_NOT_STATED = Wording("rate-not-stated", "{file} does not state its sampling rate.")
+MISSING_RATE = Wording(
+    "missing-rate", "{findings} Enter the rate on the Data page{or_flag}.", place=DATA_PAGE, flag="--rate"
+)
+CHANNELS_WITHOUT_RATE = Wording(
+    "channels-without-rate", "{count} channel{count:plural} with no known rate had to be left out."
+)
+RATE_NOT_USED = Wording(
+    "rate-not-used", "The file states its own rate, so the given {rate:g} Hz was not used.", doubt=True
+)
+FILE_WITHOUT_EMG = Wording("file-without-emg", "This file has no EMG channel.")
+TOO_MANY_FILES = Wording(
+    "too-many-files", "The folder holds over {most} files, which is the limit. Choose a smaller one."
+)
 
 
 @dataclass(frozen=True)
@@ -43,10 +62,19 @@ class Entry:
     readers: int = 1  # the edition whose names of parts and channels it uses
     layout: str = ""  # as the user stated it; empty if the readers find their own way
     remarks: Mapping[str, str] = field(default_factory=dict)  # columns of study.csv that are no factors
+    id: str = ""  # its identity, where a new layout has made that differ from its content and part
 
     @property
     def title(self) -> str:
         return f"{self.file} {self.part}".strip()
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {"subject": self.subject, "condition": "MVC" if self.mvc else self.condition, **self.factors}
+
+    def name_of(self, channel: str) -> str:
+        """What the user calls the channel that has this name in the file."""
+        return self.channels.get(channel, {}).get("name", channel)
 
 
 class _Neighbours(dict[Path, dict[str, str]]):
@@ -74,6 +102,8 @@ def corrected(channel: Channel, entry: Entry) -> Channel:
     changes = dict(entry.channels.get(channel.name, {}))
     if "kind" in changes:
         changes["reason"] = "you set it"
+    if "name" in changes:
+        changes.setdefault("id", channel.name)
     if changes.get("gain"):
         changes["samples"] = channel.samples / changes["gain"]
     if np.isnan(channel.rate_hz) and entry.rate_hz:
@@ -90,9 +120,9 @@ def as_read(folder: Path, entry: Entry) -> Recording:
         if found and (beside := bids.sidecars(folder, entry.file)):
             found = bids.described(found, beside)
     except InputError as error:
-        raise InputError(f"{entry.file}: {error}") from None
+        raise InputError(IN_FILE(file=entry.file, cause=error)) from None
     if found is None:
-        raise InputError(f"{entry.file} no longer holds the part “{entry.part}”. Add the file again.")
+        raise InputError(PART_GONE(file=entry.file, part=entry.part))
     return without_inferred_rate(found) if entry.rate_hz else found
 
 
@@ -103,19 +133,16 @@ def _load(folder: Path, entry: Entry, sidecars: Sequence[Path], key: str) -> Rec
     notes = list(found.notes)
     if len(timed) < len(channels):
         if not any(channel.kind == "emg" for channel in timed):
-            hints = "".join(f" {note}" for note in notes if "has no unit" in note)
-            raise MissingRateError(
-                f"{entry.file} does not state its sampling rate.{hints} Enter the rate on the Data page, or pass "
-                "--rate."
-            )
-        notes.append(f"{len(channels) - len(timed)} channel(s) with no known rate were left out.")
+            hints = [note for note in notes if "has no unit" in note]
+            raise MissingRateError(MISSING_RATE(findings=[RATE_NOT_STATED(file=entry.file), *hints]))
+        notes.append(CHANNELS_WITHOUT_RATE(count=len(channels) - len(timed)))
     if entry.rate_hz and all(abs(channel.rate_hz / entry.rate_hz - 1) > 1e-3 for channel in found.channels):
-        notes.append(f"{DOUBT}The file states its own rate, so the given {entry.rate_hz:g} Hz was not used.")
+        notes.append(RATE_NOT_USED(rate=entry.rate_hz))
     typed = (new for old, new in zip(found.channels, channels, strict=True) if new.rate_hz != old.rate_hz)
     for rate in sorted({channel.rate_hz for channel in typed if channel.rate_hz > 0}):
         notes += contradiction(found, rate)
     if not any(channel.kind == "emg" for channel in timed):
-        notes.append("This file has no EMG channel.")
+        notes.append(FILE_WITHOUT_EMG())
     events = set(found.events)
     if found.events_rate_hz and timed:  # events that stand in rows follow a rate that the user gave
         scale = found.events_rate_hz / timed[0].rate_hz
@@ -126,7 +153,21 @@ def _load(folder: Path, entry: Entry, sidecars: Sequence[Path], key: str) -> Rec
     return replace(found, channels=timed, events=tuple(sorted(events)), notes=tuple(notes), formerly=())
 
 
-def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...], tuple[str, ...]]:
+def _naming(key: str, load: Callable[[], Recording]) -> Naming:
+    def look() -> Naming:
+        recording = load()
+        channels = {each.id or each.name: each for each in recording.channels}
+        return Naming(
+            {identity: each.name for identity, each in channels.items()},
+            {identity: float(each.rate_hz) for identity, each in channels.items()},
+            min(channels, key=lambda identity: channels[identity].kind != "emg", default=""),
+            bool(recording.events_rate_hz),
+        )
+
+    return cache.results.remember(("naming", key), look, on_disk=True, brief=True)
+
+
+def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...], tuple[Message, ...]]:
     """The trials, and a problem for each entry whose file has gone."""
     stems = [f"{PurePosixPath(entry.file).stem} {entry.part}".strip() for entry in entries]
     trials, problems, neighbours = [], [], _Neighbours()
@@ -143,7 +184,7 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
                 content, entry.rate_hz, entry.channels, entry.readers, entry.layout, *(each[1] for each in tables)
             )
         except OSError as error:
-            problems.append(f"{entry.file}: It cannot be opened ({error.strerror}). Add it again.")
+            problems.append(IN_FILE(file=entry.file, cause=FILE_GONE(reason=error.strerror)))
             continue
         name = stem if stems.count(stem) == 1 else entry.title
         load = partial(_load, folder, entry, events, key)
@@ -156,8 +197,8 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
             Trial(
                 name,
                 entry.subject,
-                "MVC" if entry.mvc else entry.condition,
-                content,
+                entry.labels["condition"],
+                entry.id or content,
                 key,
                 load,
                 entry.factors,
@@ -165,23 +206,10 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
                 table,
                 marked,
                 remarks=entry.remarks,
+                naming=partial(_naming, key, load),
             )
         )
     return tuple(trials), tuple(problems)
-
-
-def renamed_channels(folder: Path, before: Sequence[Entry], after: Sequence[Entry]) -> dict[tuple[str, str], str]:
-    """Each new name, by the recording's content and the old name."""
-    earlier = {entry.title: entry for entry in before}
-    names: dict[tuple[str, str], str] = {}
-    for entry in after:
-        for channel in entry.channels:
-            old, new = (
-                each.channels.get(channel, {}).get("name", channel) for each in (earlier.get(entry.title, entry), entry)
-            )
-            if old != new:
-                names |= {(trial.content_id, old): new for trial in trials_of(folder, [entry])[0]}
-    return names
 
 
 def files_of(folder: Path, entries: Sequence[Entry]) -> list[str]:
@@ -217,7 +245,7 @@ def files_under(folder: Path) -> list[str]:
         folders[:] = [name for name in folders if not name.startswith((".", "__"))]
         found += [(Path(parent) / name).relative_to(folder).as_posix() for name in names if name[0] not in ".~"]
         if len(found) > limits.FILES:
-            raise InputError(f"The folder holds over {limits.FILES} files, which is the limit. Choose a smaller one.")
+            raise InputError(TOO_MANY_FILES(most=limits.FILES))
     return sorted(found)
 
 
@@ -228,7 +256,7 @@ def scan(
     sift: bool = True,
     joining: Sequence[Entry] = (),
     layout_of: Callable[[Path], str] = lambda _: "",
-) -> tuple[list[Entry], list[str]]:
+) -> tuple[list[Entry], list[Message]]:
     """Entries for the given files, labelled by any `study.csv` among them, and why the others were left out."""
     files = list(files)
     listed: list[Entry] = []
@@ -237,9 +265,9 @@ def scan(
         beside = [file for file in wanted if PurePosixPath(file).is_relative_to(table.parent)]
         rows, absent = read_study_table(folder / table, table.parent, beside)
         listed += [Entry(**row) for row in rows]
-        problems += absent
+        problems += map(as_message, absent)
         unlisted = set(beside) - {row["file"] for row in rows}
-        problems += [f"{file}: It is not in study.csv. Add a row for it there." for file in sorted(unlisted)]
+        problems += [IN_FILE(file=file, cause=NOT_IN_STUDY_TABLE()) for file in sorted(unlisted)]
         wanted = [file for file in wanted if file not in beside]
     entries = []
     for entry in track([*listed, *(Entry(file) for file in wanted)], "Reading files"):
@@ -248,14 +276,14 @@ def scan(
         if entry.part and entry.part not in parts and entry.part in former:
             parts = former
         if not problem and entry.part and entry.part not in parts:
-            problem = f"It has no part “{entry.part}”. Use one of: {', '.join(parts)}."
+            problem = NO_SUCH_PART(part=entry.part, parts=parts)
         if problem:
-            problems.append(f"{entry.file}: {problem}")
+            problems.append(IN_FILE(file=entry.file, cause=as_message(problem)))
         else:
             entries += [
                 replace(entry, part=part, readers=READERS, layout=layout) for part in parts if entry.part in ("", part)
             ]
-    return labelled(folder, entries, joining), sorted(problems, key=lambda problem: problem.startswith(DOUBT))
+    return labelled(folder, entries, joining), sorted(problems, key=lambda problem: problem.doubt)
 
 
 def labelled(folder: Path, entries: Sequence[Entry], joining: Sequence[Entry]) -> list[Entry]:

@@ -16,18 +16,30 @@ from analysis.formats.common.companions import header_for
 from analysis.formats.stated.layout import parse_layout
 from analysis.formats.stated.proposal import can_be_stated
 from analysis.formats.stated.sources import kind_of
+from analysis.messages import DATA_PAGE, IN_FILE, Message, Wording
 from analysis.model import Recording, Study
 from analysis.simulate import open_example
 from analysis.study.entries import files_of, files_under, scan, trials_of
 from analysis.study.forms import with_forms
-from analysis.study.labels.level_order import proposed_orders
-from analysis.study.storage import archives
+from analysis.study.problems import Problem
+from analysis.study.storage import archives, uploads
+from analysis.study.storage.disk import retry, writing
 from analysis.study.storage.documents import retry, writing
 from analysis.study.storage.layouts import refused_files
-from analysis.study.storage.workspace import Workspace
+from analysis.study.storage.records import Exported
+from analysis.study.storage.workspace import Workspace, follow, new_table, with_made
 
 _ARCHIVES_KEPT = 4
-_STATE_IT = " Or say how it is laid out: drop it on the Data page, or pass --layout."
+NO_SUCH_PATH = Wording("no-such-path", "There is no file or folder {path}. Check the path, or try example:trunk.")
+HOLDS_NO_RECORDING = Wording("holds-no-recording", "{name} holds no recording. Choose the exported signals.")
+STATE_THE_LAYOUT = Wording(
+    "state-the-layout",
+    "Or say how it is laid out: drop it on the Data page{or_flag}.",
+    place=DATA_PAGE,
+    flag="--layout",
+)
+EMPTY_STUDY = Wording("empty-study", "This study has no recording. Add files on the Data page.", place=DATA_PAGE)
+FIRST_OF_SEVERAL = Wording("first-of-several", "This is the first of {count} recordings in it.")
 
 
 def linked_id(path: Path) -> str:
@@ -47,7 +59,7 @@ def _unpacked(archive: Path) -> Path:
                 try:
                     archives.unpack(archive, Path(draft) / "all")
                 except InputError as error:
-                    raise InputError(f"{archive.name}: {error}") from None
+                    raise InputError(IN_FILE(file=archive.name, cause=error)) from None
                 with suppress(OSError):  # another worker was quicker, or the archive is empty
                     retry((Path(draft) / "all").rename, folder)
     with suppress(OSError):
@@ -55,13 +67,13 @@ def _unpacked(archive: Path) -> Path:
     return folder
 
 
-def _listed(path: Path, rate_hz: float | None, layout: str) -> tuple[Path, archives.Exported]:
-    """The folder that holds the files, and the study that they make."""
+def _listed(path: Path, rate_hz: float | None, layout: str) -> tuple[Path, Exported, list[Message]]:
+    """The folder that holds the files, the study that they make, and its problems."""
     if not path.exists():
-        raise InputError(f"There is no file or folder {path}. Check the path, or try example:trunk.")
+        raise InputError(NO_SUCH_PATH(path=path))
     folder = path if path.is_dir() else _unpacked(path) if zip_kind(path) == "archive" else None
     if folder and (exported := archives.exported_study(folder)):
-        return folder / "files", exported.model_copy(update={"problems": []})
+        return folder / "files", exported, []
     files = files_under(folder) if folder else [(header_for(path) or path).name]
     layout = layout and str(parse_layout(layout))
     entries, problems = scan(
@@ -71,38 +83,43 @@ def _listed(path: Path, rate_hz: float | None, layout: str) -> tuple[Path, archi
         layout_of=lambda each: layout if kind_of(each) or not folder else "",
     )
     if not entries:
-        hint = _STATE_IT * any(not layout and can_be_stated((folder or path.parent) / file) for file in files[:3])
-        reasons = " ".join(problems[:3]) or f"{path.name} holds no recording. Choose the exported signals."
-        raise InputError(reasons + hint)
+        reasons = problems[:3] or [HOLDS_NO_RECORDING(name=path.name)]
+        if not layout and any(can_be_stated((folder or path.parent) / file) for file in files[:3]):
+            reasons.append(STATE_THE_LAYOUT())
+        raise InputError(uploads.NONE_READ(problems=reasons))
     rate_hz = None if rate_hz is None else limits.check_rate(rate_hz)
     entries = [replace(entry, rate_hz=rate_hz) for entry in entries]
-    return folder or path.parent, archives.Exported.model_construct(
-        name=path.resolve().name, description="", problems=problems, entries=entries, corrections=[], marks={}
-    )
+    return folder or path.parent, Exported(**dict(new_table(path.resolve().name, entries, []))), problems
 
 
-def open_path(path: Path, rate_hz: float | None = None, layout: str = "") -> Study:
-    folder, listed = _listed(path, rate_hz, layout)
+def _opened(path: Path, folder: Path, listed: Exported, problems: list[Message]) -> Study:
     trials, gone = trials_of(folder, listed.entries)
-    return Study(
+    study = Study(
         linked_id(path),
         listed.name,
         trials,
-        tuple(listed.corrections),
         description=listed.description,
-        problems=(*listed.problems, *gone),
-        marks=listed.marks,
-        orders=proposed_orders(trial.labels for trial in trials),
+        problems=(*problems, *gone),
+        orders=listed.orders,
     )
+    return with_made(study, listed)
+
+
+def open_path(path: Path, rate_hz: float | None = None, layout: str = "") -> Study:
+    return _opened(path, *_listed(path, rate_hz, layout))
 
 
 def store_copy(workspace: Workspace, path: Path, rate_hz: float | None = None, layout: str = "") -> str:
     """Store a file or folder as a study that can be edited, with the corrections made so far; gives its id."""
-    folder, listed = _listed(path, rate_hz, layout)
-    corrections = [*listed.corrections, *workspace.corrections(linked_id(path))]
-    marks = listed.marks | workspace.marks(linked_id(path))
-    copy = listed.model_copy(update={"name": f"{listed.name} (copy)", "corrections": corrections, "marks": marks})
-    return workspace.copy(folder, [*files_of(folder, listed.entries), *refused_files(folder, listed.problems)], copy)
+    folder, listed, problems = _listed(path, rate_hz, layout)
+    study = _opened(path, folder, listed, problems)
+    study = with_made(study, journal := workspace.journal(study.id).read())
+    made = {"corrections": list(study.corrections), "marks": dict(study.marks), "namings": {}, "facts": study.facts}
+    copy = listed.model_copy(update={**made, "own_orders": listed.own_orders | journal.own_orders})
+    copy.name, copy.problems = f"{listed.name} (copy)", list(map(Problem.of, problems))
+    follow(copy, study)
+    files = [*files_of(folder, listed.entries), *refused_files(folder, problems)]
+    return uploads.copy(workspace, folder, files, copy)
 
 
 def open_study(
@@ -134,7 +151,7 @@ def read_recording(
     """
     trials = open_study(source, rate_hz=rate_hz, layout=layout, form=form).trials
     if not trials:
-        raise InputError("This study has no recording. Add files on the Data page.")
+        raise InputError(EMPTY_STUDY())
     recording = trials[0].load()
-    more = (f"This is the first of {len(trials)} recordings in it.",) if len(trials) > 1 else ()
+    more = (FIRST_OF_SEVERAL(count=len(trials)),) if len(trials) > 1 else ()
     return replace(recording, notes=(*recording.notes, *more))

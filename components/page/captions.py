@@ -7,7 +7,7 @@ from analysis.errors import InputError
 from analysis.messages import DATA_PAGE, Wording
 from analysis.pipeline.notes import Note, deduplicated
 from analysis.pipeline.tables import parts_of
-from analysis.study import contents
+from analysis.study.problems import left_out
 from components.page.selection import Selection
 from components.page.table import table_html
 from components.page.view import Source, View
@@ -20,8 +20,8 @@ FILES_LEFT_OUT = Wording(
 
 def notes_of(selection: Selection) -> list[Note]:
     here = (selection.signal.place, selection.signal.whole.place) if "signal" in vars(selection) else ()
-    left_out = len(contents.left_out(selection.study.problems))
-    problems = [Note("warning", FILES_LEFT_OUT(count=left_out))] if left_out else []
+    unread = len(left_out(selection.study.problems))
+    problems = [Note("warning", FILES_LEFT_OUT(count=unread))] if unread else []
     own = deduplicated(selection.run.notes, here=here, channel=selection.signal.name if here else "")
     return [*selection.complaints, *own, *problems]
 

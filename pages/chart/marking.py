@@ -7,6 +7,7 @@ from analysis.errors import InputError
 from analysis.model import Event, Segment
 from analysis.pipeline.chart import marking
 from analysis.pipeline.chart.segments import cut_up, duration_of
+from analysis.study.storage import corrections
 from components.page.selection import Selection
 from components.page.view import Gesture
 from pages.chart.strips import lanes, shown_signals
@@ -64,9 +65,6 @@ def mark(selection: Selection, gesture: Gesture) -> dict[str, object]:
     rule, outcome = selection.recipe.segments.from_, dict[str, object]()
     old: Event | Segment | None = None
     new: Event | Segment | None = None
-    if tool == "undo":
-        workspace.undo_mark(selection.study.id)
-        return {}
     if tool in ("move", "rename", "delete"):
         new = _changed(old := _picked(selection, gesture), gesture)
     elif tool == "event":
@@ -90,5 +88,5 @@ def mark(selection: Selection, gesture: Gesture) -> dict[str, object]:
     else:
         raise InputError("That tool is not known here. Reload the page.")
     for step in steps:
-        workspace.mark(selection.study.id, step)
+        corrections.mark(workspace, run.whole_study, step)
     return outcome

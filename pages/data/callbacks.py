@@ -7,7 +7,7 @@ from dash import ClientsideFunction, Dash, Input, Output, State, no_update, set_
 
 from analysis.errors import InputError
 from analysis.progress import Cancelled
-from analysis.study.storage import edits
+from analysis.study.storage import edits, study_bin, table_edits
 from components.page.navigation import Site
 from components.page.selection import Selection
 from components.plots.formatting import counted
@@ -22,17 +22,19 @@ _REFRESH: Outcome = {"refresh": True}
 
 
 def _store(selection: Selection, change: Callable[..., Any], *arguments: Any, **options: Any) -> None:
-    selection.library.workspace().update(selection.study.id, lambda entries: change(entries, *arguments, **options))
+    table_edits.update(
+        selection.library.workspace(), selection.study.id, lambda entries: change(entries, *arguments, **options)
+    )
 
 
 def _rename(selection: Selection, name: str) -> Outcome:
-    selection.library.workspace().rename(selection.study.id, name)
+    table_edits.rename(selection.library.workspace(), selection.study.id, name)
     return _REFRESH
 
 
 def _delete(selection: Selection, _: int) -> Outcome:
-    selection.library.workspace().delete(selection.study.id)
-    return {"set": {"study": None}, "message": "The study was deleted."}
+    study_bin.delete(selection.library.workspace(), selection.study.id)
+    return {"set": {"study": None}, "message": "The study is in the bin."}
 
 
 def _copy(selection: Selection, _: int) -> Outcome:

@@ -10,6 +10,7 @@ from dash import ALL, Dash, Input, State, ctx, set_props
 from analysis.errors import InputError
 from analysis.formats.stated.proposal import proposed_layout, with_roles
 from analysis.study.entries import files_under
+from analysis.study.storage import table_edits
 from analysis.study.storage.layouts import like_files, refused_files, store_layout
 from analysis.study.storage.marked_names import labelled_by_parts
 from components.page.navigation import Site
@@ -63,12 +64,12 @@ def _keep_layout(selection: Selection, values: Values, button: str) -> dict[str,
         if not stored.get(file):
             raise InputError("This file has no layout of yours. Choose one that has.")
         alike = [other for other, layout in stored.items() if other != file and layout == stored[file]]
-        store_layout(folder.parent, [file, *alike * bool(values["alike"])], "")
+        store_layout(selection.library.workspace(), selection.study.id, [file, *alike * bool(values["alike"])], "")
         return {"message": "Your layout was forgotten.", "refresh": True}
     layout = str(file_layout.layout_in(values))
     files = [*stored, *refused_files(folder, selection.study.problems)]
     alike = like_files(folder, file, layout, files) if values["alike"] else []
-    done = store_layout(folder.parent, [file, *alike], layout)
+    done = store_layout(selection.library.workspace(), selection.study.id, [file, *alike], layout)
     failed = [other for other in alike if other not in done]
     words = f"Saved for {counted(len(done), 'file')}." + (
         f" It does not suit {', '.join(failed[:3])}." if failed else ""
@@ -88,7 +89,9 @@ def _show_names(selection: Selection, values: Values, _: Theme) -> None:
 def _keep_names(selection: Selection, values: Values, _: str) -> dict[str, Any]:
     meanings, finely = names.meanings_in(values), bool(values["finely"])
     workspace = selection.library.workspace()
-    workspace.update(selection.study.id, lambda entries: labelled_by_parts(entries, meanings, finely=finely))
+    table_edits.update(
+        workspace, selection.study.id, lambda entries: labelled_by_parts(entries, meanings, finely=finely)
+    )
     return {"message": "The table was filled.", "set": {"tab": None}}
 
 

@@ -6,11 +6,13 @@ import dash_bootstrap_components as dbc
 from dash import dcc, html
 
 from analysis.errors import InputError, MissingRateError
-from analysis.model import DOUBT, Study
+from analysis.messages import Message
+from analysis.model import Study
 from analysis.pipeline.messages import LEFT_OUT
 from analysis.pipeline.notes import deduplicated
 from analysis.recipe.presets import PRESETS
 from analysis.simulate import examples
+from analysis.study.problems import file_of
 from analysis.study.storage.layouts import refused_files
 from components.page.controls import attributes, icon_button, link_button
 from components.page.selection import Selection
@@ -155,9 +157,9 @@ def _rate_question(selection: Selection, owned: bool) -> list[Any]:
     ]
 
 
-def _problem(problem: str, *, settleable: bool) -> html.Div:
-    if problem.startswith(DOUBT):
-        return note_box(problem.removeprefix(DOUBT), "info")
+def _problem(problem: Message, *, settleable: bool) -> html.Div:
+    if problem.doubt:
+        return note_box(problem.worded(flags=False), "info")
     button = [link_button("Say how to read it", {"tab": "layout"}, "btn btn-sm btn-plain")] * settleable
     return html.Div([without_flags(LEFT_OUT(cause=problem)), *button], className="note note-warning")
 
@@ -188,8 +190,7 @@ def layout(selection: Selection, theme: Theme) -> html.Div:
     warnings = [note for note in deduplicated(selection.run.notes) if note.level == "warning"]
     problems: list[Any] = [note_box(note.text, note.level) for note in (*selection.complaints, *warnings)]
     problems += [
-        _problem(problem, settleable=tab != "layout" and problem.partition(": ")[0] in refused)
-        for problem in study.problems
+        _problem(problem, settleable=tab != "layout" and file_of(problem) in refused) for problem in study.problems
     ]
     if len(problems) > 3:
         problems[2:] = [

@@ -15,6 +15,7 @@ from analysis.pipeline.responses.sweep_measures import force_beside, numbered_ro
 from analysis.pipeline.responses.sweep_summary import joined_columns, summary_of
 from analysis.pipeline.responses.sweeps import M_WAVE, Window, sweeps_of, windows_of
 from analysis.pipeline.run import Signal
+from analysis.study.storage import corrections
 from components.page.selection import Selection
 from components.page.view import Gesture, Number, Source, Tool, View, steps
 from components.plots.distribution import add_whiskers
@@ -254,19 +255,15 @@ def sweeps_view(selection: Selection) -> View:
 
 def mark(selection: Selection, gesture: Gesture) -> dict[str, object]:
     """In the stack, the height says which sweep is meant. Elsewhere it is the one that is drawn in front."""
-    workspace, study = selection.library.workspace(), selection.study
+    workspace, study = selection.library.workspace(), selection.run.whole_study
     shown = gathered(selection, source_of(selection), windows_of(selection.run)[0][1])
-    if gesture.tool == "undo":
-        places = {(each.trial.content_id, each.name) for each in shown.signals}
-        if not (own := [edit for edit in workspace.corrections(study.id) if (edit.content_id, edit.channel) in places]):
-            raise InputError(messages.NOTHING_TO_UNDO())
-        workspace.undo_correction(study.id, own[-1].content_id, own[-1].channel)
-        return {}
     in_stack = gesture.panel == 1 and gesture.height is not None
     at = min(max(round(gesture.height or 0), 1), len(shown.rows)) - 1 if in_stack else _chosen(selection, shown)
     signal, stimulus_s = shown.signals[at], float(shown.columns["stimulus_s"][at])
     if gesture.tool not in ("latency", "drop-sweep") or (gesture.tool == "latency" and gesture.end <= 0):
         raise InputError(messages.ONSET_BEFORE_STIMULUS())
     onset_s = stimulus_s + gesture.end / 1000 if gesture.tool == "latency" else stimulus_s
-    workspace.correct(study.id, Correction(gesture.tool, signal.trial.content_id, signal.name, stimulus_s, onset_s))
+    corrections.correct(
+        workspace, study, Correction(gesture.tool, signal.trial.content_id, signal.name, stimulus_s, onset_s)
+    )
     return {"set": {"response.sweep": str(at + 1)}}

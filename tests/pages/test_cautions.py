@@ -6,6 +6,7 @@ import json
 import numpy as np
 import pytest
 
+from analysis.study.storage.corrections import correct
 from components.tools.explore import explored
 from tests.pages.views import select, shown
 from tests.support import emg, real, table, write_csv
@@ -224,7 +225,7 @@ def test_an_edit_that_grazes_a_neighbour_stops_at_it(tmp_path, tool, start):
     file = write_csv(tmp_path / "a.csv", TA=emg(6, spans=[(1, 2), (3, 4)]))
     selection = select("/activations", {}, file)
     edit = selection.tab.edit(selection.run, selection.signal, tool, start, 3.2)
-    selection.library.workspace().correct(selection.study.id, edit)
+    correct(selection.library.workspace(), selection.study, edit)
     after = table("activations", select("/activations", {}, file).study)
     assert (after.offset_s.iloc[-2], after.offset_s.iloc[-1]) == (after.onset_s.iloc[-1], pytest.approx(4, abs=0.1))
 

@@ -59,7 +59,7 @@ def renamed(segment: Segment, text: str) -> Segment:
         name: new.label if level == segment.label and not new.factors else level
         for name, level in segment.factors.items()
     }
-    return replace(new, factors=factors | dict(new.factors))
+    return replace(new, factors=factors | dict(new.factors), id=segment.id)
 
 
 def event_named(time_s: float, text: str) -> Event:

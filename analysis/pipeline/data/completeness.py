@@ -5,7 +5,7 @@ from contextlib import suppress
 from analysis.errors import InputError
 from analysis.pipeline.messages import LEFT_OUT, NO_EMG
 from analysis.pipeline.run import Run
-from analysis.study.contents import left_out
+from analysis.study.problems import file_of, left_out
 
 
 def missing_results(run: Run) -> list[str]:
@@ -17,5 +17,5 @@ def missing_results(run: Run) -> list[str]:
         with suppress(InputError):  # it is among the refused
             if run.signals_of(trial).keys().isdisjoint(run.channels):
                 missing.append(trial.name)
-    unread = [] if run.recordings else [problem.partition(": ")[0] for problem in left_out(run.study.problems)]
+    unread = [] if run.recordings else [file_of(problem) or problem for problem in left_out(run.study.problems)]
     return list(dict.fromkeys([*unread, *missing]))

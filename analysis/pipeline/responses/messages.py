@@ -84,7 +84,6 @@ NO_RESPONSE = Wording(
 MEAN_OF_SIZES = Wording(
     "sweeps.mean-of-sizes", "The numbers are means of each sweep's size. A mean sweep is smaller where latencies vary."
 )
-NOTHING_TO_UNDO = Wording("sweeps.nothing-to-undo", "These sweeps have no edit to undo.")
 ONSET_BEFORE_STIMULUS = Wording(
     "sweeps.onset-before-stimulus", "A response begins after its stimulus. Drag the mark to a later time."
 )

@@ -4,23 +4,29 @@ import json
 import re
 import zipfile
 import zlib
-from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
-import pydantic
-
+from analysis.earlier import stored
 from analysis.errors import InputError
 from analysis.formats.common import limits
 from analysis.formats.common.isolation import damaged
-from analysis.model import Correction, Marks
-from analysis.study.entries import Entry, files_under
-from analysis.study.storage.documents import FORMAT, place_for, read_document, writing
+from analysis.messages import Wording
+from analysis.study.entries import files_under
+from analysis.study.storage.disk import place_for, writing
+from analysis.study.storage.documents import FORMAT, parsed
 from analysis.study.storage.edits import checked
+from analysis.study.storage.records import Exported
 
 MANIFEST = "myoscope-study.json"
-MARKS = pydantic.TypeAdapter(dict[str, Marks])
+UNUSABLE_NAME = Wording("unusable-file-name", "“{name}” is not a usable file name. Rename it.")
+TOO_MANY_MEMBERS = Wording("too-many-members", "It holds over {most} files, which is the limit. Split it up.")
+NO_ROOM_TO_UNPACK = Wording(
+    "no-room-to-unpack", "Unpacked, it would overfill your storage on this server. Delete a study, and empty the bin."
+)
+LOCKED_ARCHIVE = Wording(
+    "locked-archive", "It has a password or an unusual compression. Unpack it, and add the folder."
+)
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
@@ -28,7 +34,7 @@ def safe_path(name: str) -> str:
     """A relative path that stays inside its folder, and is legal on every system."""
     parts = [part for part in re.split(r"[/\\]", name) if part not in ("", ".")]
     if not parts or ".." in parts or len(parts) > 12:
-        raise InputError(f"“{name[:80]}” is not a usable file name. Rename it.")
+        raise InputError(UNUSABLE_NAME(name=name[:80]))
     cleaned = [re.sub(r'[<>:"|?*\x00-\x1f]', "_", part).rstrip(". ")[-150:] or "_" for part in parts]
     return "/".join(f"_{part}" if _DEVICE.fullmatch(part) else part for part in cleaned)
 
@@ -47,67 +53,50 @@ def unpack(archive: Path, folder: Path, *, room: float = float("inf")) -> None:
         with zipfile.ZipFile(archive) as source:
             members = [member for member in source.infolist() if not member.is_dir()]
             if len(members) > limits.FILES:
-                raise InputError(f"It holds over {limits.FILES} files, which is the limit. Split it up.")
+                raise InputError(TOO_MANY_MEMBERS(most=limits.FILES))
             size = sum(member.file_size for member in members)  # zipfile never gives more than a member states
             limits.check_expanded(size)
             if size > room:
-                raise InputError("Unpacked, it would overfill your storage on this server. Delete a study first.")
+                raise InputError(NO_ROOM_TO_UNPACK())
             names = [safe_path(_name_of(member)) for member in members]
             for member, name in zip(members, names, strict=True):
                 with source.open(member) as stream, writing(), place_for(folder, name).open("wb") as copy:
                     while chunk := stream.read(2**20):
                         copy.write(chunk)
     except (RuntimeError, NotImplementedError):
-        raise InputError("It has a password or an unusual compression. Unpack it, and add the folder.") from None
+        raise InputError(LOCKED_ARCHIVE()) from None
     except (zipfile.BadZipFile, zlib.error, EOFError, UnicodeError):
         raise damaged() from None
 
 
-def export(stream: IO[bytes], document: dict[str, Any], files: Path, corrections: Sequence[Correction]) -> None:
-    manifest = {**document, "format": FORMAT, "corrections": [asdict(each) for each in corrections]}
+def export(stream: IO[bytes], study: Exported, files: Path) -> None:
+    manifest = {**study.model_dump(mode="json"), "format": FORMAT}
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
         archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
         for file in files_under(files):
             archive.write(files / file, f"files/{file}")
 
 
-class Exported(pydantic.BaseModel):
-    """An export may come from anyone, so nothing in it is taken on trust."""
-
-    model_config = pydantic.ConfigDict(allow_inf_nan=False)
-
-    name: str
-    description: str = ""
-    problems: list[str] = []
-    entries: list[Entry]
-    corrections: list[Correction] = []
-    marks: dict[str, Marks] = {}
-
-
-def stored_study(document: dict[str, Any]) -> Exported:
-    """What a `study.json` holds."""
+def _manifest(path: Path) -> Exported:
     try:
-        return Exported.model_validate(document)
-    except pydantic.ValidationError as error:
-        fault = error.errors()[0]
-        field = next(str(key) for key in fault["loc"][::-1] if isinstance(key, str))
-        cause = f"lacks the field “{field}”" if fault["type"] == "missing" else f"has a wrong value for “{field}”"
-        raise InputError(f"The stored file study.json {cause}. Restore it from an export or a backup.") from None
+        document = parsed(path.read_bytes(), "this export")
+        return Exported.model_validate(document if document["format"] == FORMAT else stored.table(document))
+    except InputError:
+        raise
+    except (ValueError, TypeError, AttributeError):
+        raise damaged() from None
 
 
 def exported_study(folder: Path) -> Exported | None:
     """The study in an unpacked export; None for any other folder."""
-    if not (document := read_document(folder / MANIFEST)):
+    if not (folder / MANIFEST).is_file():
         return None
-    try:
-        study = Exported.model_validate(document)
-    except pydantic.ValidationError:
-        raise damaged() from None
+    study = _manifest(folder / MANIFEST)
     present = set(files_under(folder / "files"))
     for entry in study.entries:
         settings = [
             ("rate_hz", entry.rate_hz or 1),
-            *(item for changes in entry.channels.values() for item in changes.items()),
+            *(item for changes in entry.channels.values() for item in changes.items() if item[0] != "id"),
         ]
         if entry.file not in present or any(checked(field, value) != value for field, value in settings):
             raise damaged()

@@ -1,109 +1,156 @@
-"""Versioned JSON documents, written so that a crash leaves either the old one or the new one."""
+"""Versioned JSON documents. A crash leaves the old one or the new one, and a damaged one gives way to its copy."""
 
-import errno
 import json
 import os
+import shutil
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
-from unicodedata import normalize
+from typing import Any, Generic, TypeVar
 
+import pydantic
 from filelock import FileLock
 
 from analysis.errors import InputError
+from analysis.messages import Message, Wording
+from analysis.study.storage.disk import retry, writing
 
-T = TypeVar("T")
-FORMAT = 1
-_WINDOWS = os.name == "nt"
-_PATIENCE_S = 5
-_LONGEST_PATH = 248  # of a folder on Windows, unless an administrator has lifted the limit
-
-
-def retry(action: Callable[..., T], *arguments: Any) -> T:
-    """Windows refuses to move a file while another request, a virus scanner or the search index is reading it."""
-    deadline = time.monotonic() + _PATIENCE_S
-    while _WINDOWS and time.monotonic() < deadline:
-        with suppress(PermissionError):
-            return action(*arguments)
-        time.sleep(0.01)
-    return action(*arguments)
-
-
-def respelled(folder: Path, name: str) -> bool:
-    """Whether the disk takes `name`, or a folder in it, for one that it holds under another spelling."""
-    for part in name.split("/"):
-        if not os.path.exists(folder / part):
-            return False
-        if normalize("NFC", part) not in (normalize("NFC", each) for each in os.listdir(folder)):
-            return True
-        folder /= part
-    return False
+Content = TypeVar("Content", bound=pydantic.BaseModel)
+Json = dict[str, Any]
+FORMAT = 2
+_TOLD_FOR_S = 7 * 24 * 3600  # how long the user is told of a damaged document
+NEWER_FORMAT = Wording(
+    "newer-format", "The file of {what} has format {version}, from a newer Myoscope. Update Myoscope to open it."
+)
+RESTORED = Wording(
+    "document-restored",
+    "The file of {what} was damaged, and its last good copy is used. The damaged one was set aside as {name}.",
+    doubt=True,
+)
+NOT_RESTORED = Wording(
+    "document-not-restored",
+    "The file of {what} was damaged and had no good copy, so it starts afresh. The damaged one was set aside as "
+    "{name}. If you have an export or a backup, open that.",
+    doubt=True,
+)
 
 
-def place_for(folder: Path, name: str) -> Path:
-    """Where a new file goes. On Windows and macOS, `A.csv` would silently replace `a.csv`."""
-    if respelled(folder, name):
-        raise InputError(f"{name} and another file or folder differ only in letter case. Rename one, and try again.")
-    (folder / name).parent.mkdir(parents=True, exist_ok=True)
-    return folder / name
+class DamagedError(ValueError):
+    """The bytes are not a document of the expected kind."""
 
 
-@contextmanager
-def writing() -> Iterator[None]:
-    """Turns a failure of the disk into a message."""
+def parsed(content: bytes, what: str) -> Json:
+    """A document of this format or an earlier one."""
     try:
-        yield
-    except OSError as error:
-        if error.errno in (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC)):
-            raise InputError("The disk is full, so nothing was saved. Free some space and try again.") from None
-        longest = max(len(str(path)) for path in (error.filename, error.filename2))
-        # Windows says of a path that is too long only that it was not found.
-        too_long = _WINDOWS and isinstance(error, FileNotFoundError) and longest >= _LONGEST_PATH
-        if too_long or error.errno == errno.ENAMETOOLONG:
-            raise InputError(
-                "The names of a file and its folders are too long for this computer. Shorten them, and try again."
-            ) from None
-        if _WINDOWS and isinstance(error, PermissionError):
-            raise InputError(
-                "Saving failed. Close any program that has the file open, and check that its folder can be written to."
-            ) from None
-        raise InputError(
-            f"Saving failed ({error.strerror}). Check that the folder exists and can be written to."
-        ) from None
-
-
-def read_document(path: Path) -> dict[str, Any]:
-    """Empty when there is none."""
-    try:
-        document = json.loads(retry(path.read_bytes))
-        version = int(document["format"])
-    except FileNotFoundError:
-        return {}
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"The stored file {path.name} is damaged. Restore it from an export or a backup.") from None
-    if version > FORMAT:
-        raise InputError(f"{path.name} has format {version}, from a newer Myoscope. Update Myoscope to open it.")
+        document = json.loads(content)
+        document["format"] = int(document["format"])
+    except (ValueError, KeyError, TypeError, OverflowError):
+        raise DamagedError from None
+    if document["format"] > FORMAT:
+        raise InputError(NEWER_FORMAT(what=what, version=document["format"]))
     return document
 
 
-def write_document(path: Path, document: dict[str, Any]) -> None:
+def _replace(path: Path, content: bytes) -> None:
     draft = path.with_name(f".{path.name}.draft")
-    with writing():
-        with draft.open("w", encoding="utf-8") as stream:
-            json.dump({**document, "format": FORMAT}, stream, indent=1)
-            stream.flush()
-            os.fsync(stream.fileno())
-        retry(draft.replace, path)
+    with draft.open("wb") as stream:
+        stream.write(content)
+        stream.flush()
+        os.fsync(stream.fileno())
+    retry(draft.replace, path)
 
 
-@contextmanager
-def editing(path: Path) -> Iterator[dict[str, Any]]:
-    """Read, change and write back, one thread or process at a time."""
-    with writing():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(path.with_name(f".{path.name}.lock")):
-            document = read_document(path)
-            yield document
-            write_document(path, document)
+@dataclass(frozen=True)
+class Document(Generic[Content]):
+    """One stored file. `what` names it for the user, as in "the kept views"."""
+
+    path: Path
+    model: type[Content]
+    what: str
+    upgrade: Callable[[Json], Json] | None = None  # from an earlier format, where that differs
+    afresh: Callable[[], Content] | None = None  # what stands in for a lost one, if not an empty one
+
+    @property
+    def _copy(self) -> Path:
+        return self.path.with_name(f".{self.path.name}.good")
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """One thread or process at a time. A thread that has the lock may take it again."""
+        with writing():
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            with FileLock(self.path.with_name(f".{self.path.name}.lock"), is_singleton=True):
+                yield
+
+    def _content_of(self, path: Path) -> tuple[Content, bool]:
+        """With whether it is of today's format."""
+        document = parsed(retry(path.read_bytes), self.what)
+        current = document["format"] == FORMAT or self.upgrade is None
+        try:
+            return self.model.model_validate(document if current else self.upgrade(document)), current  # type: ignore[misc]
+        except (pydantic.ValidationError, AttributeError, KeyError, TypeError):
+            raise DamagedError from None
+
+    def read(self) -> Content:
+        """Empty where there is none. One of an earlier format is migrated, once."""
+        try:
+            with suppress(DamagedError):
+                content, current = self._content_of(self.path)
+                if current:
+                    return content
+                with suppress(InputError):  # a disk that is full or read-only must not keep it from opening
+                    return self._mended()
+                return content
+            return self._mended()
+        except FileNotFoundError:
+            return self.model()
+
+    def _mended(self) -> Content:
+        with self.locked():
+            try:
+                content, current = self._content_of(self.path)
+            except DamagedError:
+                content, current = self._recovered(), False
+            if not current:
+                self.write(content)
+            return content
+
+    def _recovered(self) -> Content:
+        try:
+            content, outcome = self._content_of(self._copy)[0], "restored"
+        except (DamagedError, FileNotFoundError):
+            content, outcome = (self.afresh or self.model)(), "lost"
+        stamp = time.strftime("%Y-%m-%d-%H%M%S")
+        shutil.copyfile(self.path, self.path.with_name(f"{self.path.name}.damaged-{stamp}.{outcome}"))
+        return content
+
+    def damage(self) -> list[Message]:
+        """What the user should know if this document was lately found damaged."""
+        found = sorted(self.path.parent.glob(f"{self.path.name}.damaged-*"))
+        return [
+            (RESTORED if path.suffix == ".restored" else NOT_RESTORED)(what=self.what, name=path.name)
+            for path in found
+            if time.time() - path.stat().st_mtime < _TOLD_FOR_S
+        ]
+
+    def write(self, content: Content) -> None:
+        text = json.dumps({**content.model_dump(mode="json"), "format": FORMAT}, indent=1).encode()
+        with writing():
+            _replace(self.path, text)
+        with suppress(OSError):  # the document itself is saved
+            _replace(self._copy, text)
+
+    @contextmanager
+    def editing(self) -> Iterator[Content]:
+        """Read, change and write back under the lock."""
+        with self.locked():
+            content = self.read()
+            yield content
+            self.write(content)
+
+    def remove(self) -> None:
+        with writing():
+            for path in (self.path, self._copy, *self.path.parent.glob(f"{self.path.name}.damaged-*")):
+                retry(path.unlink, True)

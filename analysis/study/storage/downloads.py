@@ -17,6 +17,7 @@ from typing import Any
 from analysis import paths
 from analysis.errors import InputError
 from analysis.progress import track
+from analysis.study.storage import uploads
 from analysis.study.storage.workspace import Workspace
 
 _HOST = "https://raw.githubusercontent.com"
@@ -71,13 +72,14 @@ def download(name: str, workspace: Workspace, token: str) -> str:
     try:
         for file in track(entry["files"], "Downloading"):
             address = f"{host}/{entry['repository']}/{entry['commit']}/{urllib.parse.quote(file['path'])}"
-            workspace.receive(token, file["name"], _verified(address, file))
+            uploads.receive(workspace, token, file["name"], _verified(address, file))
             writer.writerow([file["name"], file["subject"], file["condition"]])
-        workspace.receive(token, "study.csv", [table.getvalue().encode()])
-        return workspace.store(
+        uploads.receive(workspace, token, "study.csv", [table.getvalue().encode()])
+        return uploads.store(
+            workspace,
             token,
             entry["title"],
             description=f"{entry['description']} Data: {entry['credit']}; licence {entry['licence']}.",
         )
     finally:
-        workspace.discard(token)
+        uploads.discard(workspace, token)

@@ -13,11 +13,15 @@ from contextlib import contextmanager
 import pydantic
 
 from analysis.errors import InputError
-from analysis.study.storage.documents import editing, read_document
+from analysis.messages import Wording
+from analysis.study.storage.documents import Document
 from analysis.study.storage.workspace import Workspace
 
 LONGEST_ANSWER = 10_000
 _LARGEST_BYTES = 8 * 2**20
+NO_ROOM_FOR_LABS = Wording(
+    "no-room-for-labs", "There is no room for more labs and answers. Remove a lab that you were handed."
+)
 
 
 class StepWork(pydantic.BaseModel):
@@ -49,22 +53,23 @@ class LabWork(pydantic.BaseModel):
         return self.work.setdefault(lab, {}).setdefault(study, {})
 
 
-def _checked(document: object) -> LabWork:
-    try:
-        return LabWork.model_validate(document)
-    except pydantic.ValidationError:
-        raise InputError("The stored file labs.json is damaged. Restore it from a backup.") from None
+def labs_document(workspace: Workspace) -> Document[LabWork]:
+    return Document(workspace.root / "labs.json", LabWork, "your labs and answers")
 
 
 def lab_work(workspace: Workspace) -> LabWork:
-    return _checked(read_document(workspace.root / "labs.json"))
+    return labs_document(workspace).read()
 
 
 @contextmanager
 def working(workspace: Workspace) -> Iterator[LabWork]:
-    with editing(workspace.root / "labs.json") as document:
-        work = _checked(document)
+    with labs_document(workspace).editing() as work:
         yield work
         if len(work.model_dump_json()) > _LARGEST_BYTES:
-            raise InputError("There is no room for more labs and answers. Remove a lab that you were handed.")
-        document |= work.model_dump()
+            raise InputError(NO_ROOM_FOR_LABS())
+
+
+def forget_study(workspace: Workspace, study_id: str) -> None:
+    with labs_document(workspace).editing() as work:
+        for by_study in work.work.values():
+            by_study.pop(study_id, None)

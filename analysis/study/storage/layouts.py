@@ -1,21 +1,26 @@
 """Stores how the user says that a study's files are laid out."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from analysis.errors import InputError
 from analysis.formats.stated.layout import parse_layout
 from analysis.formats.stated.proposal import can_be_stated, layout_signature
-from analysis.study.contents import left_out
+from analysis.messages import Message, Wording
 from analysis.study.entries import Entry, files_under, scan
-from analysis.study.storage.archives import stored_study
-from analysis.study.storage.documents import editing
+from analysis.study.problems import NOT_IN_STUDY_TABLE, Problem, file_of, left_out
+from analysis.study.storage.table_edits import changing_table
+from analysis.study.storage.workspace import Workspace
+
+UNSUITED_LAYOUT = Wording("unsuited-layout", "{file} cannot be read in this way. Check the preview.")
 
 
-def refused_files(folder: Path, problems: Sequence[str]) -> list[str]:
+def refused_files(folder: Path, problems: Sequence[Message]) -> list[str]:
     """The files that were left out, and that a layout could bring in."""
-    named = [problem.partition(": ")[0] for problem in left_out(problems) if "study.csv" not in problem]
+    named = [
+        file_of(each) for each in left_out(problems) if not any(cause.is_a(NOT_IN_STUDY_TABLE) for cause in each.causes)
+    ]
     present = set(files_under(folder)) if named else set()
     return [file for file in dict.fromkeys(named) if file in present and can_be_stated(folder / file)]
 
@@ -48,11 +53,10 @@ def _continued(new: Entry, before: Sequence[Entry]) -> Entry:
     return replace(old, part=new.part, layout=new.layout, readers=new.readers, channels=channels, rate_hz=None)
 
 
-def store_layout(study_folder: Path, files: Sequence[str], layout: str) -> list[str]:
+def store_layout(workspace: Workspace, study_id: str, files: Sequence[str], layout: str) -> list[str]:
     """Read the files by the layout, or with none, as at first. Gives those that could be; the first must be."""
-    folder = study_folder / "files"
-    with editing(study_folder / "study.json") as document:
-        stored = stored_study(document)
+    folder = workspace.folder(study_id) / "files"
+    with changing_table(workspace, study_id, f"the new layout of {files[0]}") as stored:
         tables = [file for file in files_under(folder) if PurePosixPath(file).name.casefold() == "study.csv"]
         known = {entry.file for entry in stored.entries}
         others = [entry for entry in stored.entries if entry.file not in files]
@@ -63,18 +67,17 @@ def store_layout(study_folder: Path, files: Sequence[str], layout: str) -> list[
             layout_of=lambda _: layout,
         )
         again, more = scan(folder, [file for file in files if file in known], sift=False, layout_of=lambda _: layout)
-        refusals = {problem.partition(": ")[0]: problem for problem in (*problems, *more)}
+        refusals = {file_of(problem): problem for problem in (*problems, *more)}
         new = [_continued(entry, stored.entries) for entry in (*again, *found)]
         done = list(dict.fromkeys(entry.file for entry in new))
         if layout and files[0] not in done:
-            raise InputError(refusals.get(files[0], f"{files[0]} cannot be read in this way. Check the preview."))
+            raise InputError(refusals.get(files[0], UNSUITED_LAYOUT(file=files[0])))
         failed = [file for file in files if file not in done]
         others += [entry for entry in stored.entries if layout and entry.file in failed]
         # Each keeps its row, as the order of conditions fixes their colours.
         places = {file: at for at, file in enumerate(dict.fromkeys(entry.file for entry in stored.entries))}
-        entries = sorted([*others, *new], key=lambda entry: places.get(entry.file, len(places)))
-        document["entries"] = [asdict(entry) for entry in entries]
-        document["problems"] = [problem for problem in stored.problems if problem.partition(": ")[0] not in files] + [
-            refusals[file] for file in failed if file in refusals and not (layout and file in known)
+        stored.entries = sorted([*others, *new], key=lambda entry: places.get(entry.file, len(places)))
+        stored.problems = [problem for problem in stored.problems if problem.file not in files] + [
+            Problem.of(refusals[file]) for file in failed if file in refusals and not (layout and file in known)
         ]
     return done

@@ -11,8 +11,8 @@ from werkzeug.wsgi import wrap_file
 from analysis.errors import InputError
 from analysis.messages import DATA_PAGE, Wording
 from analysis.model import Study
-from analysis.study.contents import left_out
-from analysis.study.storage import downloads
+from analysis.study.problems import left_out
+from analysis.study.storage import corrections, downloads, transactions, uploads
 from analysis.study.sweeps import looks_like_sweeps
 from components.page.view import Gesture
 from components.plots.formatting import counted
@@ -25,7 +25,9 @@ NO_GESTURE = Wording("no-gesture", "Type a number in each box, or drag on the pl
 @api.put("/api/upload/<token>")
 def upload(token: str) -> dict[str, Any]:
     stream: io.RawIOBase = flask.request.stream  # type: ignore[assignment]
-    site().library.workspace().receive(token, flask.request.args.get("name", ""), iter(lambda: stream.read(2**20), b""))
+    uploads.receive(
+        site().library.workspace(), token, flask.request.args.get("name", ""), iter(lambda: stream.read(2**20), b"")
+    )
     return {}
 
 
@@ -47,7 +49,7 @@ def finish_upload(token: str) -> dict[str, str]:
     workspace, into = site().library.workspace(), flask.request.args.get("into", "")
     before = len(workspace.entries(into)) if into else 0
     with jobs.running(token):
-        study = workspace.store(token, flask.request.args.get("name") or "Study", into=into)
+        study = uploads.store(workspace, token, flask.request.args.get("name") or "Study", into=into)
     if not into:
         return {"study": study, "path": _landing(workspace.open(study))}
     if added := len(workspace.entries(into)) - before:
@@ -59,7 +61,7 @@ def finish_upload(token: str) -> dict[str, str]:
 
 @api.delete("/api/upload/<token>")
 def abandon_upload(token: str) -> dict[str, Any]:
-    site().library.workspace().discard(token)
+    uploads.discard(site().library.workspace(), token)
     return {}
 
 
@@ -74,7 +76,7 @@ def export_study() -> flask.Response:
     workspace, study_id = site().library.workspace(), flask.request.args.get("study", "")
     stream = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
     try:
-        workspace.export(study_id, stream)
+        uploads.export(workspace, study_id, stream)
     except InputError:
         stream.close()
         raise
@@ -86,23 +88,28 @@ def export_study() -> flask.Response:
     return response
 
 
-@api.post("/api/edit")
-def edit() -> dict[str, Any]:
+def _edited() -> dict[str, Any]:
     visit, arguments, workspace = selected(), flask.request.args, site().library.workspace()
     tool, (start, end) = arguments.get("tool", ""), (arguments.get(name, math.nan, float) for name in ("start", "end"))
-    if tool != "undo" and not (math.isfinite(start + end) and (visit.tab.mark or visit.tab.edit)):
+    if not (math.isfinite(start + end) and (visit.tab.mark or visit.tab.edit)):
         raise InputError(NO_GESTURE())
     if visit.tab.mark:
         given = arguments.get("height", math.nan, float)
         height = given if math.isfinite(given) else None
-        return dict(
-            visit.tab.mark(
-                visit, Gesture(tool, start, end, arguments.get("text", ""), arguments.get("panel", None, int), height)
-            )
-        )
-    if tool == "undo":
-        workspace.undo_correction(visit.study.id, visit.trial.content_id, visit.signal.name)
-    elif visit.tab.edit:
+        gesture = Gesture(tool, start, end, arguments.get("text", ""), arguments.get("panel", None, int), height)
+        return dict(visit.tab.mark(visit, gesture))
+    if visit.tab.edit:
         correction, part = visit.tab.edit(visit.run, visit.signal, tool, start, end), visit.trial.segment
-        workspace.correct(visit.study.id, correction.shifted(part.start_s if part else 0))
+        corrections.correct(workspace, visit.run.whole_study, correction.shifted(part.start_s if part else 0))
     return {}
+
+
+@api.post("/api/edit")
+def edit() -> dict[str, Any]:
+    arguments, workspace, study_id = flask.request.args, site().library.workspace(), selected().study.id
+
+    def undone() -> dict[str, Any]:
+        return {"message": f"Undone: {transactions.undo(workspace, study_id, arguments.get('step', ''))}."}
+
+    action = undone if arguments.get("tool") == "undo" else _edited
+    return transactions.once(workspace, study_id, arguments.get("key", ""), action)

@@ -10,8 +10,8 @@ from analysis import cache
 from analysis.errors import InputError
 from analysis.messages import IN_FILE
 from analysis.recipe import recipe_text
-from analysis.study.storage import archives
-from analysis.study.storage.documents import writing
+from analysis.study.storage import archives, uploads
+from analysis.study.storage.disk import writing
 from analysis.study.storage.lab_work import Received, lab_work, working
 from components.page.navigation import Site
 from components.page.selection import recipe_from
@@ -28,7 +28,7 @@ def hand_out(site: Site, attempt: Attempt, stream: IO[bytes], *, with_data: bool
     if with_data:
         if not site.library.owns(attempt.place.study):
             raise InputError(messages.NOT_STORED())
-        site.library.workspace().export(attempt.place.study, stream)
+        uploads.export(site.library.workspace(), attempt.place.study, stream)
     preset, recipe, _ = recipe_from(attempt.carried(len(attempt.lab.steps)))
     with writing(), zipfile.ZipFile(stream, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(_LAB, attempt.lab.source)
@@ -52,7 +52,7 @@ def take_in(site: Site, name: str, chunks: Iterable[bytes]) -> str:
     """Store a lab's text file or a handout, and give its id. A faulty one stores nothing."""
     workspace, token = site.library.workspace(), secrets.token_hex(10)
     try:
-        file = workspace.receive(token, "upload", chunks)
+        file = uploads.receive(workspace, token, "upload", chunks)
         lab_id = "handed-" + cache.file_hash(file)[:12]
         received = _unpacked(file, name, workspace.room())
         received_lab(site, received, name)
@@ -61,9 +61,9 @@ def take_in(site: Site, name: str, chunks: Iterable[bytes]) -> str:
             return lab_id
         if (file.parent / "handout" / archives.MANIFEST).is_file():
             file.unlink()
-            received.study = workspace.store(token, name)
+            received.study = uploads.store(workspace, token, name)
     finally:
-        workspace.discard(token)
+        uploads.discard(workspace, token)
     with working(workspace) as work:
         work.received[lab_id] = received
     return lab_id

@@ -8,7 +8,8 @@ import zipfile
 import pytest
 
 from analysis import InputError, open_study
-from analysis.study.storage import documents
+from analysis.study.storage import disk, documents, uploads
+from analysis.study.storage.records import Step
 from analysis.study.storage.workspace import Workspace
 from tests.support import TOKEN, emg, write_csv
 
@@ -19,12 +20,13 @@ def content(tmp_path):
 
 
 def test_a_document_is_saved_while_another_request_reads_it(home):
-    documents.write_document(path := home / "a.json", {"count": 1})
+    document = documents.Document(path := home / "a.json", Step, "a test")
+    document.write(Step(what="first", patch={}))
     reader = threading.Timer(0.2, path.open("rb").close)
     reader.start()
-    documents.write_document(path, {"count": 2})
+    document.write(Step(what="second", patch={}))
     reader.join()
-    assert documents.read_document(path)["count"] == 2
+    assert document.read().what == "second"
 
 
 @pytest.mark.parametrize("zipped", [False, True])
@@ -37,8 +39,8 @@ def test_names_that_differ_only_in_case_lose_no_recording(home, content, zipped)
 
     def stored():
         for name, held in ({"all.zip": archive.getvalue()} if zipped else files).items():
-            workspace.receive(TOKEN, name, [held])
-        return open_study(workspace.store(TOKEN, "Both")).trials
+            uploads.receive(workspace, TOKEN, name, [held])
+        return open_study(uploads.store(workspace, TOKEN, "Both")).trials
 
     if (home / "PROBE").exists():
         with pytest.raises(InputError, match="differ only in letter case"):
@@ -49,17 +51,17 @@ def test_names_that_differ_only_in_case_lose_no_recording(home, content, zipped)
 
 def test_a_study_exports_whole_after_a_folder_was_added_in_another_case(home, content):
     workspace, exported = Workspace(home), io.BytesIO()
-    workspace.receive(TOKEN, "Day/a.csv", [content(0)])
-    study = workspace.store(TOKEN, "Mine")
-    workspace.receive(TOKEN, "day/b.csv", [content(1)])
-    workspace.export(workspace.store(TOKEN, "", into=study), exported)
-    workspace.receive(TOKEN, "export.zip", [exported.getvalue()])
-    assert len(open_study(workspace.store(TOKEN, "")).trials) == 2
+    uploads.receive(workspace, TOKEN, "Day/a.csv", [content(0)])
+    study = uploads.store(workspace, TOKEN, "Mine")
+    uploads.receive(workspace, TOKEN, "day/b.csv", [content(1)])
+    uploads.export(workspace, uploads.store(workspace, TOKEN, "", into=study), exported)
+    uploads.receive(workspace, TOKEN, "export.zip", [exported.getvalue()])
+    assert len(open_study(uploads.store(workspace, TOKEN, "")).trials) == 2
 
 
 def test_a_path_too_long_for_windows_is_called_so(monkeypatch):
     """Wine has no such limit, so this raises what Windows does."""
-    monkeypatch.setattr(documents, "_WINDOWS", True)
+    monkeypatch.setattr(disk, "_WINDOWS", True)
     for length, message in ((260, "too long"), (60, "folder exists")):
-        with pytest.raises(InputError, match=message), documents.writing():
+        with pytest.raises(InputError, match=message), disk.writing():
             raise FileNotFoundError(errno.ENOENT, "The system cannot find the path specified", "x" * length)

@@ -1,7 +1,7 @@
 import pytest
 
 from analysis import InputError, open_study
-from analysis.study.storage import edits
+from analysis.study.storage import edits, table_edits, uploads
 from analysis.study.storage.layouts import like_files, refused_files, store_layout
 from analysis.study.storage.marked_names import labelled_by_parts
 from analysis.study.storage.workspace import Workspace
@@ -13,8 +13,8 @@ LAYOUT = "separator=bar names=3 numbers=4 columns=skip,time-ms,emg"
 
 def upload(workspace, files, into=""):
     for name, text in files.items():
-        workspace.receive(TOKEN, name, [text.encode()])
-    return workspace.store(TOKEN, "Logs", into=into)
+        uploads.receive(workspace, TOKEN, name, [text.encode()])
+    return uploads.store(workspace, TOKEN, "Logs", into=into)
 
 
 @pytest.fixture
@@ -30,7 +30,7 @@ def test_refused_files_are_kept_and_like_ones_follow_the_layout(stored):
     workspace, study, folder = stored
     refused = refused_files(folder / "files", open_study(study).problems)
     assert like_files(folder / "files", refused[0], LAYOUT, refused) == ["S1_b.txt"]
-    store_layout(folder, refused[:2], LAYOUT)
+    store_layout(workspace, study, refused[:2], LAYOUT)
     upload(workspace, {"S2_a.txt": logger_text(emg(2, seed=9))}, study)
     found = open_study(study)
     assert [(each.subject, each.condition) for each in found.trials] == [("S1", "a"), ("S1", "b"), ("S2", "a")]
@@ -38,18 +38,18 @@ def test_refused_files_are_kept_and_like_ones_follow_the_layout(stored):
 
 
 def test_labels_outlive_a_new_layout_and_a_wrong_one_changes_nothing(stored, tmp_path):
-    workspace, study, folder = stored
-    store_layout(folder, ["S1_a.txt"], LAYOUT)
-    workspace.update(study, lambda entries: edits.relabelled(entries, ["S1_a.txt"], "subject", "Ana"))
-    store_layout(folder, ["S1_a.txt"], "separator=bar names=3 columns=skip,skip,emg rate=2000")
+    workspace, study, _ = stored
+    store_layout(workspace, study, ["S1_a.txt"], LAYOUT)
+    table_edits.update(workspace, study, lambda entries: edits.relabelled(entries, ["S1_a.txt"], "subject", "Ana"))
+    store_layout(workspace, study, ["S1_a.txt"], "separator=bar names=3 columns=skip,skip,emg rate=2000")
     with pytest.raises(InputError, match="Column 1 holds no numbers"):
-        store_layout(folder, ["S1_a.txt"], "separator=bar names=3")
+        store_layout(workspace, study, ["S1_a.txt"], "separator=bar names=3")
     (trial,) = open_study(study).trials
     assert (trial.subject, trial.load().channels[0].rate_hz) == ("Ana", 2000)
     with (tmp_path / "a.zip").open("wb") as stream:
-        workspace.export(study, stream)
+        uploads.export(workspace, study, stream)
     assert table("amplitude", tmp_path / "a.zip").equals(table("amplitude", study))
-    store_layout(folder, ["S1_a.txt"], "")
+    store_layout(workspace, study, ["S1_a.txt"], "")
     assert (len(open_study(study).trials), len(open_study(study).problems)) == (0, 3)
 
 

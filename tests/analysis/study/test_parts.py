@@ -7,6 +7,8 @@ import pytest
 
 import analysis
 from analysis.model import Correction
+from analysis.study.storage import uploads
+from analysis.study.storage.corrections import correct
 from analysis.study.storage.workspace import Workspace
 from tests.support import TOKEN, emg, real, write_csv
 
@@ -30,9 +32,9 @@ def test_numbered_columns_keep_their_names_settings_and_corrections(tmp_path):
     np.testing.assert_array_equal(
         recording.channel("Vastus").samples, analysis.read_recording(path).channel("VM").samples
     )
-    workspace.correct(name, Correction("drop-channel", study.trials[0].content_id, "column 1"))
+    correct(workspace, study, Correction("drop-channel", study.trials[0].content_id, "column 1"))
     with (tmp_path / "export.zip").open("wb") as stream:
-        workspace.export(name, stream)
+        uploads.export(workspace, name, stream)
     assert list(analysis.table("amplitude", analysis.open_study(tmp_path / "export.zip")).channel) == [
         "column 2",
         "Vastus",
@@ -43,8 +45,8 @@ def test_numbered_columns_keep_their_names_settings_and_corrections(tmp_path):
 def test_a_file_that_is_added_later_gets_the_names_of_its_like(tmp_path):
     path = real("labs/knee_extensions.txt")
     workspace, name = stored_earlier(tmp_path, path, {"rate_hz": 1000, "channels": {"column 3": {"name": "Vastus"}}})
-    workspace.receive(TOKEN, "second.txt", [path.read_bytes().replace(b"64.1", b"64.2")])
-    first, second = (each.load() for each in workspace.open(workspace.store(TOKEN, "", into=name)).trials)
+    uploads.receive(workspace, TOKEN, "second.txt", [path.read_bytes().replace(b"64.1", b"64.2")])
+    first, second = (each.load() for each in workspace.open(uploads.store(workspace, TOKEN, "", into=name)).trials)
     assert [each.name for each in second.channels] == [each.name for each in first.channels]
 
 

@@ -112,10 +112,12 @@ def test_killing_a_process_that_is_saving_loses_nothing(home, client, tmp_path):
     study = upload(client, content).json["study"]
     saving = (
         "from pathlib import Path; from analysis import paths; from analysis.study.storage.workspace import Workspace\n"
+        "from analysis.study.storage import table_edits, uploads\n"
         f"workspace, content = Workspace(paths.home()), Path({str(tmp_path / 'a.csv')!r}).read_bytes()\n"
         "for at in range(2000):\n"
-        f"    workspace.rename({study!r}, f'Name {{at}}'); workspace.receive('b' * 16, 'a.csv', [content])\n"
-        f"    workspace.store('b' * 16, 'New', into={study!r} if at % 2 else ''); print(flush=True)"
+        f"    table_edits.rename(workspace, {study!r}, f'Name {{at}}')\n"
+        "    uploads.receive(workspace, 'b' * 16, 'a.csv', [content])\n"
+        f"    uploads.store(workspace, 'b' * 16, 'New', into={study!r} if at % 2 else ''); print(flush=True)"
     )
     for delay in (0, 0.003, 0.011, 0.023):
         with subprocess.Popen([sys.executable, "-c", saving], cwd=ROOT, stdout=subprocess.PIPE) as process:

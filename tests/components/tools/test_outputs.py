@@ -7,6 +7,7 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
+from analysis.study.storage import study_bin, table_edits
 from components.plots.formatting import p_value, quantity
 from myoscope.application import create_app
 from tests.support import NASTY, emg, nasty_study, real, write_csv
@@ -64,7 +65,7 @@ def with_kept_view(client, tmp_path):
 
 def test_a_kept_view_whose_study_has_gone_says_so(client, tmp_path):
     workspace, study = with_kept_view(client, tmp_path)
-    workspace.delete(study)
+    study_bin.delete(workspace, study)
     text = client.get("/api/report.html").text.split("</head>")[1]
     assert ("no longer here" in text, "Plotly.newPlot" in text) == (True, False)
     assert "no longer here" in client.get("/api/kept").json["views"][0]["gone"]
@@ -91,7 +92,7 @@ def test_a_slide_of_many_panels_keeps_its_shape_and_says_what_was_pinned(client)
 
 def test_a_kept_view_follows_its_renamed_channel(client, tmp_path):
     workspace, study = with_kept_view(client, tmp_path)
-    workspace.update(study, lambda entries: [replace(entries[0], channels={"GM": {"name": "calf"}})])
+    table_edits.update(workspace, study, lambda entries: [replace(entries[0], channels={"GM": {"name": "calf"}})])
     assert "· a · calf" in client.get("/api/report.html").text
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import analysis
-from analysis.study.storage import edits
+from analysis.study.storage import edits, table_edits
 from analysis.study.storage.workspace import Workspace
 from tests.support import asked, emg, table, upload, write_csv
 
@@ -143,8 +143,10 @@ def test_marks_follow_a_renamed_channel_and_travel_in_the_export(use, stored, ho
     use("segment", 1, 2, "light"), use("calibrate", 0, 1, "×10 N"), use("difference", text=json.dumps(["EMG", "EMG 2"]))
     workspace = Workspace(home)
     folder = workspace.folder(stored) / "files"
-    workspace.update(
-        stored, lambda rows: edits.with_channel_set(rows, folder, "a.csv", "Force", "name", "Grip", alike=True)
+    table_edits.update(
+        workspace,
+        stored,
+        lambda rows: edits.with_channel_set(rows, folder, "a.csv", "Force", "name", "Grip", alike=True),
     )
     expected = table("segments", stored)
     assert (list(expected.channel), expected["mean"][2]) == (

@@ -9,6 +9,7 @@ from analysis.model import Event
 from analysis.pipeline.envelope import amplitude
 from analysis.study.entries import Entry, corrected
 from analysis.study.sources import store_copy
+from analysis.study.storage import table_edits, uploads
 from analysis.study.storage.edits import checked, with_channel_set
 from analysis.study.storage.workspace import Workspace
 from tests.support import emg, real, run_of, said, study, table, trial, write_csv
@@ -100,9 +101,11 @@ def test_a_gain_is_stored_for_like_files_and_survives_an_export(tmp_path):
     workspace = Workspace(paths.home())
     stored = store_copy(workspace, tmp_path / "files")
     folder = workspace.folder(stored) / "files"
-    workspace.update(stored, lambda old: with_channel_set(old, folder, "a.csv", "biceps", "gain", "2000", alike=True))
+    table_edits.update(
+        workspace, stored, lambda old: with_channel_set(old, folder, "a.csv", "biceps", "gain", "2000", alike=True)
+    )
     with (tmp_path / "study.zip").open("wb") as stream:
-        workspace.export(stored, stream)
+        uploads.export(workspace, stored, stream)
     for source in (stored, tmp_path / "study.zip"):
         np.testing.assert_allclose(table("amplitude", source).rms, table("amplitude", tmp_path / "files").rms / 2000)
         assert set(table("quality", source).finding) == {"Good"}

@@ -1,0 +1,1 @@
+"""What serves only earlier releases: their names for recordings and channels, and their stored formats."""

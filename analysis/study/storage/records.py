@@ -1,0 +1,64 @@
+"""What is stored of a study: its table, and what the user made in it. An export holds both."""
+
+from typing import Any
+
+import pydantic
+
+from analysis.model import Correction, Marks, Naming, Reference
+from analysis.study.entries import Entry
+from analysis.study.problems import Problem
+
+Orders = dict[str, tuple[str, ...]]
+
+
+class _Checked(pydantic.BaseModel):
+    """An export may come from anyone, so nothing in it is taken on trust."""
+
+    model_config = pydantic.ConfigDict(allow_inf_nan=False)
+
+
+class Table(_Checked):
+    """`study.json`: which recordings there are, how each is read, and how it is labelled."""
+
+    name: str
+    entries: list[Entry]
+    description: str = ""
+    created: float = 0
+    problems: list[Problem] = []
+    orders: Orders = {}
+
+
+class Made(_Checked):
+    """What the user made in a stored study, a folder or an example alike."""
+
+    corrections: list[Correction] = []
+    marks: dict[str, Marks] = {}
+    namings: dict[str, Naming] = {}  # by recording: the names and rates in which the two above are written
+    facts: Reference = Reference()
+    aliases: dict[str, dict[str, str]] = {}
+    own_orders: Orders = {}  # those that were set by hand, where the study has no table here to hold them
+
+
+class Step(_Checked):
+    """One edit, and how to take it back."""
+
+    what: str
+    patch: dict[str, Any]
+    id: str = ""
+
+
+class Journal(Made):
+    """`corrections/KEY.json`: what was made, with the steps that led to it."""
+
+    history: list[Step] = []
+    answered: dict[str, Any] = {}  # the outcomes of the latest requests by their keys, so that none is applied twice
+
+
+class Exported(Table, Made):
+    """The manifest of an export."""
+
+    def table(self) -> Table:
+        return Table(**{name: getattr(self, name) for name in Table.model_fields})
+
+    def journal(self) -> Journal:
+        return Journal(**{name: getattr(self, name) for name in Made.model_fields})
