@@ -24,7 +24,6 @@ from analysis.study.forms import with_forms
 from analysis.study.problems import Problem
 from analysis.study.storage import archives, uploads
 from analysis.study.storage.disk import retry, writing
-from analysis.study.storage.documents import retry, writing
 from analysis.study.storage.layouts import refused_files
 from analysis.study.storage.records import Exported
 from analysis.study.storage.workspace import Workspace, follow, new_table, with_made
