@@ -20,7 +20,7 @@ _LAUNCHER = "MYOSCOPE_LAUNCHER"
 
 
 @contextmanager
-def _alone(path: Path) -> Iterator[None]:
+def _locked(path: Path) -> Iterator[None]:
     """A second double-click waits for the first. The system lifts the lock, however its holder ends."""
     with path.open("a") as stream:
         waited = False
@@ -97,7 +97,7 @@ class _Environment:
 
     def prepare(self) -> None:
         self.folder.mkdir(exist_ok=True)
-        with _alone(self.lock):
+        with _locked(self.lock):
             packages = self._packages()
             sound = bool(packages) and not self.unfinished.exists()
             if sound and not set(lacking(self.wanted, packages)) - set(self.unavailable()):

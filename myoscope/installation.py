@@ -73,21 +73,21 @@ def lacking(requirements: list[str], folder: str = "") -> list[str]:
 
 class Installer:
     def __init__(self, python: Path, log: Path) -> None:
-        self._python, self._log, self._said = python, log, ""
+        self._python, self._log, self._output = python, log, ""
         self._uv = shutil.which("uv", path=os.pathsep.join([str(python.parent), os.environ.get("PATH", "")]))
         self._started = time.monotonic()
 
     def _show(self, step: str) -> None:
         """In a terminal, one line that keeps changing. The installers' own words go to the log."""
-        latest = re.findall(r"^ *(Downloading|Collecting|Building) ([A-Za-z]\w*(?:-[A-Za-z]\w*)*)", self._said, re.M)
-        busy = latest and not re.search("^(Installing collected|Prepared)", self._said, re.M)
+        latest = re.findall(r"^ *(Downloading|Collecting|Building) ([A-Za-z]\w*(?:-[A-Za-z]\w*)*)", self._output, re.M)
+        busy = latest and not re.search("^(Installing collected|Prepared)", self._output, re.M)
         line = f"{time.monotonic() - self._started:4.0f} s  {step}" + (f": {latest[-1][1]}" if busy else "")
         print(f"\r{line[:78]:78}" if sys.stdout.isatty() else f"{line}\n", end="", flush=True)
 
     def _run(self, step: str, *command: str | Path) -> bool:
         with self._log.open("ab") as log, self._log.open("rb") as written:
             written.seek(0, os.SEEK_END)
-            self._said = ""
+            self._output = ""
             try:
                 process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
             except OSError as error:  # a school may forbid programs that it does not know
@@ -98,14 +98,15 @@ class Installer:
                     self._show(step)
                     with suppress(subprocess.TimeoutExpired):
                         process.wait(0.5 if sys.stdout.isatty() else 5)
-                    self._said += written.read().decode(errors="replace")
+                    self._output += written.read().decode(errors="replace")
             finally:
                 process.kill()
-                print(end="\n" * sys.stdout.isatty())
+                if sys.stdout.isatty():
+                    print()
         return process.returncode == 0
 
     def _cause(self) -> str:
-        return next((cause for signs, cause in _CAUSES.items() if re.search(signs, self._said)), "")
+        return next((cause for signs, cause in _CAUSES.items() if re.search(signs, self._output)), "")
 
     def create(self, folder: Path) -> None:
         if not self._run("Making a place for the libraries", sys.executable, "-m", "venv", "--without-pip", folder):
@@ -119,12 +120,14 @@ class Installer:
         elif not self._run("Preparing the installer", self._python, "-m", "ensurepip"):
             return False
         options = ["--disable-pip-version-check", "--no-input", "--no-compile", "--retries", "2", *_WHEELS]
+        options.append("--no-user")  # `user = true` in pip's configuration would make it refuse the environment
         return self._run(step, *pip, "install", *options, *requirements)
 
     def _add(self, step: str, requirements: list[str]) -> bool:
         """uv is several times quicker, but only pip knows the proxies and mirrors that were set up for pip."""
         # Hard links, uv's default, fail in a folder that OneDrive keeps.
-        options = ["--python", str(self._python), *_WHEELS, *["--link-mode=copy"] * (sys.platform == "win32")]
+        linking = ["--link-mode=copy"] if sys.platform == "win32" else []
+        options = ["--python", str(self._python), *_WHEELS, *linking]
         if self._uv and self._run(step, self._uv, "pip", "install", *options, *requirements):
             return True
         if done := self._pip(step, *requirements):
@@ -139,7 +142,7 @@ class Installer:
         if not self._add("Installing the main libraries", core):
             if cause := self._cause():
                 raise SetupError(cause)
-            if re.search("No matching distribution|ResolutionImpossible", self._said):
+            if re.search("No matching distribution|ResolutionImpossible", self._output):
                 raise SetupError(
                     f"A library has no version for Python {platform.python_version()} on this computer "
                     f"({platform.machine()}). Install Python 3.13 (64-bit) from python.org/downloads, delete the "

@@ -11,6 +11,8 @@ import analysis
 from analysis.errors import InputError
 from analysis.messages import Wording
 
+_CONNECTIONS = 400  # a browser keeps up to six open
+_OPEN_FILES = 1024  # the most that `select` can watch
 NO_FREE_PORT = Wording(
     "no-free-port", "Cannot listen on {host} from port {port} on ({reason}). Choose another with --host or --port."
 )
@@ -29,6 +31,20 @@ def _listen(host: str, port: int) -> socket.socket:
         except OSError as error:
             reason = error.strerror
     raise InputError(NO_FREE_PORT(host=host, port=port, reason=reason))
+
+
+def _connection_limit() -> int:
+    """Raises the limit on open files, which is 256 on macOS. Each connection is one, and the work needs others."""
+    if sys.platform == "win32":
+        return _CONNECTIONS
+    import resource
+
+    allowed, ceiling = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if not 0 <= allowed < _OPEN_FILES:  # no limit is given as a negative number on some systems
+        return _CONNECTIONS
+    allowed = ceiling if 0 <= ceiling < _OPEN_FILES else _OPEN_FILES
+    resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, ceiling))
+    return min(_CONNECTIONS, allowed // 2)
 
 
 def serve(
@@ -63,5 +79,5 @@ def serve(
     application = create_app(sources, rate_hz=rate_hz, classroom=classroom, quota_mb=quota_mb, layout=layout).server
     largest = 1 + (min(FILE_BYTES, quota_mb * 2**20) if classroom else FILE_BYTES)
     waitress.create_server(
-        application, sockets=[listener], threads=8, connection_limit=400, max_request_body_size=largest
+        application, sockets=[listener], threads=8, connection_limit=_connection_limit(), max_request_body_size=largest
     ).run()

@@ -40,7 +40,7 @@ def labelled(figure: dict[str, Any], selection: Selection, summary: str = "") ->
     layout["margin"]["b"] += 1.4 * font["size"] * max(len(lines), selection.study.simulated)
     for text, x, side in (
         ("<br>".join(map(plain, lines)), 0, "left"),
-        ("Simulated data" * selection.study.simulated, 1, "right"),
+        ("Simulated data" if selection.study.simulated else "", 1, "right"),
     ):
         if text:
             place = {"xref": "paper", "yref": "paper", "x": x, "y": 0, "xanchor": side, "yanchor": "bottom"}
@@ -60,5 +60,5 @@ def labelled(figure: dict[str, Any], selection: Selection, summary: str = "") ->
 def about(selection: Selection, view: View) -> str:
     """The study, and the recording and muscle where the view is of only one."""
     source = view.sources[0]
-    own = [*source.recordings] * (len(source.recordings) == 1) + [*source.channels] * (len(source.channels) == 1)
+    own = [names[0] for names in (source.recordings, source.channels) if len(names) == 1]
     return " · ".join([selection.study.name, *own])

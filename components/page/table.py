@@ -1,7 +1,7 @@
 """A result table for reading: headings in words, values rounded. Downloads keep every digit."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -11,6 +11,7 @@ from analysis.pipeline.tables import Rows, length_of
 from components.page.markup import part
 from components.plots.formatting import p_value, readable_unit, rounded
 
+Row = dict[str, Any]
 _UNITS = {
     "m_per_s": "m/s",
     "cm": "cm",
@@ -96,69 +97,67 @@ def _cell(column: str, value: Any, factor: float) -> str:
     return rounded(value * factor)
 
 
-def table_html(name: str, parts: Sequence[Rows], *, most: int = 60) -> str:
-    """Labels that every row shares move to the caption."""
-    total = sum(map(length_of, parts))
+def _first_rows(parts: Sequence[Rows], most: int) -> list[Row]:
     every = (
         {key: value[at] if isinstance(value, np.ndarray) else value for key, value in each.items()}
         for each in parts
         for at in range(length_of(each))
     )
-    if not (rows := list(islice(every, most))):
-        return ""
-    columns = [key for key in dict.fromkeys(key for row in rows for key in row) if key not in _HIDDEN]
-    constant = {
+    return list(islice(every, most))
+
+
+def _shared_labels(parts: Sequence[Rows], columns: Sequence[str]) -> dict[str, str]:
+    """The columns that hold one and the same text throughout."""
+    return {
         key: parts[0][key]
         for key in columns
-        if isinstance(parts[0].get(key), str)
-        and all(isinstance(each.get(key), str) and each[key] == parts[0][key] for each in parts)
+        if all(isinstance(each.get(key), str) and each[key] == parts[0][key] for each in parts)
     }
-    unit = constant.pop("measure_unit" if "measure_unit" in columns else "unit", None)
-    columns = [
-        key for key in columns if key not in constant and not (unit is not None and key in ("unit", "measure_unit"))
-    ]
-    columns = [
-        key
-        for key in columns
-        if key == "fwhm_s" or any(row.get(key) not in ("", None) and row[key] == row[key] for row in rows)
-    ]
+
+
+def _has_values(column: str, rows: Sequence[Row]) -> bool:
+    if column == "fwhm_s":  # its cells say that it was not measurable
+        return True
+    values = (row.get(column) for row in rows)
+    return any(value not in ("", None) and value == value for value in values)  # NaN is not equal to itself
+
+
+def _scales(
+    rows: Sequence[Row], columns: Sequence[str], unit: str, slope_unit: str | None
+) -> dict[str, tuple[float, str]]:
+    """The factor and the unit in which each column reads best. The first in the signal's unit decides for the rest."""
     scaled = [key for key in columns if unit and key in IN_SIGNAL_UNITS]
     size = np.nanmax([0, *(abs(row.get(key, 0)) for row in rows for key in scaled[:1])])
-    factor, unit = readable_unit(size, unit or "")
+    factor, unit = readable_unit(size, unit)
     scales = {key: (factor, unit + IN_SIGNAL_UNITS[key]) for key in scaled}
     if "p_trend" in columns and unit:
         scales["slope"] = (factor, f"{unit} per unit of the level")
-    if "slope_unit" in constant:
+    if slope_unit is not None:
         steepest = max(abs(row["slope"]) for row in rows)
-        scales |= dict.fromkeys(_SLOPES, readable_unit(steepest, constant["slope_unit"]))
-    count = f"first {len(rows)} of {total:,} rows" if total > len(rows) else ""
-    return part(
-        "table",
-        {
-            "caption": " · ".join(
-                filter(
-                    None,
-                    [
-                        name.replace("-", " ").capitalize(),
-                        *(
-                            level
-                            for key, level in constant.items()
-                            if key in _CAPTIONED and not (key in ("subject", "condition") and "recording" in constant)
-                        ),
-                        count,
-                    ],
-                )
-            ),
-            "columns": [
-                (
-                    heading_of(key, scales[key][1] if key in scales else ""),
-                    not isinstance(rows[0].get(key), str),
-                )
-                for key in columns
-            ],
-            "rows": [
-                [_cell(key, row.get(key, np.nan), scales[key][0] if key in scales else 1) for key in columns]
-                for row in rows
-            ],
-        },
-    )
+        scales |= dict.fromkeys(_SLOPES, readable_unit(steepest, slope_unit))
+    return scales
+
+
+def _caption(name: str, shared: Mapping[str, str], shown: int, total: int) -> str:
+    implied = {"subject", "condition"} if "recording" in shared else set()
+    labels = [label for key, label in shared.items() if key in _CAPTIONED - implied]
+    count = f"first {shown} of {total:,} rows" if total > shown else ""
+    return " · ".join(filter(None, [name.replace("-", " ").capitalize(), *labels, count]))
+
+
+def table_html(name: str, parts: Sequence[Rows], *, most: int = 60) -> str:
+    """Labels that every row shares move to the caption."""
+    if not (rows := _first_rows(parts, most)):
+        return ""
+    columns = [key for key in dict.fromkeys(key for row in rows for key in row) if key not in _HIDDEN]
+    shared = _shared_labels(parts, columns)
+    unit = shared.get("measure_unit" if "measure_unit" in columns else "unit")
+    said_elsewhere = set(shared) if unit is None else {*shared, "unit", "measure_unit"}
+    columns = [key for key in columns if key not in said_elsewhere and _has_values(key, rows)]
+    scales = dict.fromkeys(columns, (1.0, "")) | _scales(rows, columns, unit or "", shared.get("slope_unit"))
+    table = {
+        "caption": _caption(name, shared, len(rows), sum(map(length_of, parts))),
+        "columns": [(heading_of(key, scales[key][1]), not isinstance(rows[0].get(key), str)) for key in columns],
+        "rows": [[_cell(key, row.get(key, np.nan), scales[key][0]) for key in columns] for row in rows],
+    }
+    return part("table", table)

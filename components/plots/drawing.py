@@ -1,6 +1,7 @@
 """Lays panels out as one Plotly figure. Plain dicts, since `make_subplots` alone costs 100 ms."""
 
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -79,6 +80,10 @@ def _axis_title(axis: Axis, unit: str) -> str:
     return f"{label} ({unit})" if label and unit else label or unit
 
 
+def _tick_font(theme: Theme) -> dict[str, Any]:
+    return {"size": 11 * theme.size, "color": theme.colour("muted")}
+
+
 def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) -> dict[str, Any]:
     title = _axis_title(axis, unit)
     result: dict[str, Any] = {
@@ -89,7 +94,7 @@ def _axis(axis: Axis, unit: str, theme: Theme, *, titled: bool, labelled: bool) 
         "gridcolor": theme.colour("grid"),
         "linecolor": theme.colour("faint"),
         "exponentformat": "power",
-        "tickfont": {"size": 11 * theme.size, "color": theme.colour("muted")},
+        "tickfont": _tick_font(theme),
         "ticklabelstandoff": 3,
         "minexponent": 4,
         "ticklabeloverflow": "allow",  # else Plotly measures all of an axis's labels once for each of them
@@ -132,6 +137,125 @@ def _in_decades(panel: Panel) -> Panel:
     return replace(panel, y=replace(panel.y, log=False, range=(low, high)), traces=traces)
 
 
+@dataclass(frozen=True)
+class _Cell:
+    """A panel in its place. `across` and `up` are its edges, as fractions of the plot."""
+
+    panel: Panel
+    suffix: str  # of its axes' names
+    across: list[float]
+    up: list[float]
+    pixels: tuple[float, float]
+    x_unit: tuple[float, str]  # the factor, and the unit that is shown
+    y_unit: tuple[float, str]
+    zoomable: bool
+    zoom: Zoom
+    in_decades: bool
+
+
+def _x_axis(cell: _Cell, theme: Theme, *, labelled: bool) -> dict[str, Any]:
+    axis, (scale, unit) = cell.panel.x, cell.x_unit
+    x = _axis(replace(axis, range=None) if cell.zoom else axis, unit, theme, titled=labelled, labelled=labelled)
+    x |= {"domain": cell.across, "anchor": f"y{cell.suffix}", "showline": True}
+    if cell.panel.lane:
+        x |= {"showgrid": False, "showline": False}
+    if cell.zoom:
+        edges = np.log10(np.maximum(cell.zoom, 1e-9)) if axis.log else np.multiply(cell.zoom, scale)
+        x["range"] = edges.tolist()
+    return x | {"autorange": "range" not in x}
+
+
+def _y_axis(cell: _Cell, theme: Theme, *, titled: bool) -> dict[str, Any]:
+    panel, (scale, unit), height = cell.panel, cell.y_unit, cell.pixels[1]
+    y = _axis(panel.y, unit, theme, titled=titled, labelled=True) | {"domain": cell.up, "anchor": f"x{cell.suffix}"}
+    if panel.compact:
+        y["nticks"] = 5 if height < 100 else 6
+    elif cell.up[1] - cell.up[0] < 0.3 and panel.y.ticks is None:
+        y["nticks"] = 5
+    if panel.lane:
+        y["visible"] = False
+    if cell.in_decades:
+        y |= {"tickvals": np.log10(_ROUND).tolist(), "ticktext": [f"{value:g}" for value in _ROUND]}
+    if panel.y.log:
+        y["dtick"] = _log_step(panel, height)
+    if panel.y.range:
+        y["range"] = [edge + np.log10(scale) if panel.y.log else edge * scale for edge in y["range"]]
+    if "title" in y:
+        y["title"]["text"] = upright_label(_axis_title(panel.y, unit), height)
+    if cell.zoomable:
+        y["fixedrange"] = panel.x.unit == "s"  # a drag along time then zooms time alone
+    return y | {"autorange": "range" not in y}
+
+
+def _link_axes(cells: Sequence[_Cell], layout: dict[str, Any]) -> None:
+    """Equal x axes, and y axes that are declared as shared, follow the first of their kind."""
+    seen: list[tuple[object, str]] = []
+    for cell in cells:
+        for letter, identity in (("x", cell.panel.x), ("y", cell.panel.y.shared)):
+            if not identity:
+                continue
+            if leader := next((name for other, name in seen if other == identity), None):
+                layout[f"{letter}axis{cell.suffix}"]["matches"] = leader
+            seen.append((identity, letter + cell.suffix))
+
+
+def _traces(cell: _Cell, theme: Theme, in_legend: set[str], *, rightmost: bool) -> Iterator[dict[str, Any]]:
+    """Adds their names to `in_legend`, so that each is listed once."""
+    (x_scale, x_unit), (y_scale, y_unit), up = cell.x_unit, cell.y_unit, cell.up
+    points = max(500, int(2000 * (cell.across[1] - cell.across[0])))
+    for trace in cell.panel.traces:
+        checkpoint()
+        item = drawn(trace, cell.panel, theme, (x_scale, y_scale), cell.zoom, points)
+        item |= {"xaxis": f"x{cell.suffix}", "yaxis": f"y{cell.suffix}"}
+        if trace.kind == "heat":
+            item["colorbar"] |= {"y": up[0], "yanchor": "bottom", "len": up[1] - up[0], "tickfont": _tick_font(theme)}
+            item.setdefault("showscale", rightmost)
+        else:
+            if (hover := item["hovertemplate"] or "").startswith("%{x"):
+                hover = hover.replace(", ", f" {plain(x_unit)}, ")
+                item["hovertemplate"] = hover.replace("<extra>", f" {plain(y_unit)}<extra>")
+            item["showlegend"] = trace.name not in in_legend
+            in_legend.add(trace.name)
+        if cell.panel.compact:  # assets/cursor.js reads all strips at once
+            item |= {"hoverinfo": "skip", "hovertemplate": None, "meta": y_unit}
+        yield item
+
+
+def _add_marks(cell: _Cell, theme: Theme, layout: dict[str, Any]) -> None:
+    panel = cell.panel
+    for mark in panel.marks:
+        if mark.kind == "names":
+            layout["annotations"] += names_of(mark, cell.suffix, cell.zoom or panel.extent, cell.pixels[0], theme)
+        else:
+            shapes, words = marked(mark, panel, cell.suffix, theme, cell.y_unit[0], cell.zoom)
+            layout["shapes"] += shapes
+            layout["annotations"] += words
+
+
+def _cells(
+    figure: Figure, units: Mapping[str, tuple[float, str]], zoom: Zoom, width: float, height: float
+) -> dict[tuple[int, int], _Cell]:
+    """By row and column."""
+    cells = {}
+    for number, (row, column, across, up) in enumerate(places(figure, width, height), 1):
+        panel = figure[row][column]
+        in_decades = panel.y.log and any(trace.kind == "heat" for trace in panel.traces)
+        zoomable = panel.x == zoom_axis(figure)
+        cells[row, column] = _Cell(
+            panel=_in_decades(panel) if in_decades else panel,
+            suffix=str(number) if number > 1 else "",
+            across=across,
+            up=up,
+            pixels=((across[1] - across[0]) * width, (up[1] - up[0]) * height),
+            x_unit=units.get(panel.x.unit) or readable_unit(np.nan, panel.x.unit),
+            y_unit=units.get(panel.y.unit) or readable_unit(np.nan, panel.y.unit),
+            zoomable=zoomable,
+            zoom=zoom if zoomable else None,
+            in_decades=in_decades,
+        )
+    return cells
+
+
 def draw(
     figure: Figure, theme: Theme, *, zoom: Zoom = None, revision: str = "", pixels: tuple[float, float] = USUAL_PIXELS
 ) -> dict[str, Any]:
@@ -142,89 +266,19 @@ def draw(
     margins = margins_of(figure, pixels[0] / theme.size, digits)
     width = pixels[0] / theme.size - margins["l"] - margins["r"]
     height = max(pixels[1] / theme.size, least_height(figure)) - margins["t"] - margins["b"]
+    cells = _cells(figure, units, zoom, width, height)
     data: list[dict[str, Any]] = []
     layout: dict[str, Any] = {"shapes": [], "annotations": []}
-    leaders: list[tuple[object, str]] = []
-    in_legend, zoomed = {""}, []
-    for number, (row, column, across, up) in enumerate(places(figure, width, height), 1):
-        panel, suffix = figure[row][column], str(number) if number > 1 else ""
-        decades = panel.y.log and any(trace.kind == "heat" for trace in panel.traces)
-        panel = _in_decades(panel) if decades else panel
-        (x_scale, x_unit), (y_scale, y_unit) = (
-            units.get(axis.unit) or readable_unit(np.nan, axis.unit) for axis in (panel.x, panel.y)
-        )
-        own_zoom = zoom if panel.x == zoom_axis(figure) else None
-        last, shown = not continues(figure, row, column), replace(panel.x, range=None) if own_zoom else panel.x
-        x = _axis(shown, x_unit, theme, titled=last, labelled=last) | {
-            "domain": across,
-            "anchor": f"y{suffix}",
-            "showline": True,
-        }
-        leftmost = column == 0 or not is_grid(figure) or panel.y.unit != figure[row][column - 1].y.unit
-        y: dict[str, Any] = _axis(panel.y, y_unit, theme, titled=leftmost, labelled=True) | {
-            "domain": up,
-            "anchor": f"x{suffix}",
-        }
-        if (up[1] - up[0]) < 0.3 and panel.y.ticks is None:
-            y["nticks"] = 5
-        if panel.compact:
-            y["nticks"] = 5 if (up[1] - up[0]) * height < 100 else 6
-        if panel.lane:
-            x, y = x | {"showgrid": False, "showline": False}, y | {"visible": False}
-        if decades:
-            y |= {"tickvals": np.log10(_ROUND).tolist(), "ticktext": [f"{value:g}" for value in _ROUND]}
-        if panel.y.log:
-            y["dtick"] = _log_step(panel, (up[1] - up[0]) * height)
-        if panel.y.range:
-            y["range"] = [edge + np.log10(y_scale) if panel.y.log else edge * y_scale for edge in y["range"]]
-        if "title" in y:
-            y["title"]["text"] = upright_label(_axis_title(panel.y, y_unit), (up[1] - up[0]) * height)
-        if panel.x == zoom_axis(figure):
-            zoomed.append(f"x{suffix}")
-            y["fixedrange"] = panel.x.unit == "s"  # a drag along time then zooms time alone
-        if own_zoom:
-            x["range"] = [
-                float(edge)
-                for edge in (np.log10(np.maximum(own_zoom, 1e-9)) if panel.x.log else np.multiply(own_zoom, x_scale))
-            ]
-        x["autorange"], y["autorange"] = "range" not in x, "range" not in y
-        for settings, identity, name in ((x, panel.x, f"x{suffix}"), (y, panel.y.shared or None, f"y{suffix}")):
-            if leader := next((known for other, known in leaders if identity is not None and other == identity), None):
-                settings["matches"] = leader
-            leaders.append((identity, name))
-        layout[f"xaxis{suffix}"], layout[f"yaxis{suffix}"] = x, y
-        points = max(500, int(2000 * (across[1] - across[0])))
-        for trace in panel.traces:
-            checkpoint()
-            item: dict[str, Any] = drawn(trace, panel, theme, (x_scale, y_scale), own_zoom, points) | {
-                "xaxis": f"x{suffix}",
-                "yaxis": f"y{suffix}",
-            }
-            if trace.kind != "heat" and (item["hovertemplate"] or "").startswith("%{x"):
-                item["hovertemplate"] = (
-                    item["hovertemplate"]
-                    .replace(", ", f" {plain(x_unit)}, ")
-                    .replace("<extra>", f" {plain(y_unit)}<extra>")
-                )
-            if panel.compact:  # assets/cursor.js reads all strips at once
-                item |= {"hoverinfo": "skip", "hovertemplate": None, "meta": y_unit}
-            if trace.kind == "heat":
-                item["colorbar"] |= {"y": up[0], "yanchor": "bottom", "len": up[1] - up[0], "tickfont": x["tickfont"]}
-                item.setdefault("showscale", column == len(figure[row]) - 1)
-            else:
-                item["showlegend"] = trace.name not in in_legend
-                in_legend.add(trace.name)
-            data.append(item)
-        for mark in panel.marks:
-            if mark.kind == "names":
-                room = (across[1] - across[0]) * width
-                layout["annotations"] += names_of(mark, suffix, own_zoom or panel.extent, room, theme)
-                continue
-            shapes, words = marked(mark, panel, suffix, theme, y_scale, own_zoom)
-            layout["shapes"] += shapes
-            layout["annotations"] += words
-        if panel.title:
-            layout["annotations"].append(title_of(panel, across, up, width, theme))
+    in_legend = {""}
+    for (row, column), cell in cells.items():
+        leftmost = column == 0 or not is_grid(figure) or cell.panel.y.unit != figure[row][column - 1].y.unit
+        layout[f"xaxis{cell.suffix}"] = _x_axis(cell, theme, labelled=not continues(figure, row, column))
+        layout[f"yaxis{cell.suffix}"] = _y_axis(cell, theme, titled=leftmost)
+        data += _traces(cell, theme, in_legend, rightmost=column == len(figure[row]) - 1)
+        _add_marks(cell, theme, layout)
+        if cell.panel.title:
+            layout["annotations"].append(title_of(cell.panel, cell.across, cell.up, width, theme))
+    _link_axes(list(cells.values()), layout)
     layout |= {
         "font": {"family": FONT, "size": 12 * theme.size, "color": theme.colour("ink")},
         "paper_bgcolor": theme.colour("paper"),
@@ -246,7 +300,7 @@ def draw(
         "hoverlabel": {"namelength": -1},
         "meta": {
             "cursor": any(panel.compact for panel in panels),
-            "zoomed": zoomed,
+            "zoomed": [f"x{cell.suffix}" for cell in cells.values() if cell.zoomable],
             "scale": units.get(zoom_axis(figure).unit, (1.0,))[0],
         },
     }

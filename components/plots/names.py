@@ -14,6 +14,26 @@ _HAS_A_LATERAL_HEAD = re.compile(r"(vas|gas|tri|bic|per|fib|add)\w*", re.I)  # t
 _ALONE = r"(?:^|(?<=· )|(?<=: )|(?<=− )|(?<=than in )|(?<=higher in )|(?<=lower in )){0}(?=$| ·| −| \(| than |[,:] )"
 
 
+def _side_and_rest(name: str, words: list[str]) -> tuple[str, list[str]]:
+    """The word that gives a muscle's or a limb's side, if there is one, and the other words."""
+    if not (names_a_muscle(name) or _BODY_PARTS.search(" ".join(words))):
+        return "", words
+    if words[0].casefold() in _SIDES:
+        return words[0], words[1:]
+    lateral = words[-1] in "Ll" and len(words) == 2 and _HAS_A_LATERAL_HEAD.fullmatch(words[0])
+    if words[-1].casefold() in _SIDES and not lateral:
+        return words[-1], words[:-1]
+    return "", words
+
+
+def _in_lower_case(word: str) -> str:
+    """Unless it is short enough to be an abbreviation."""
+    if word.casefold() == "emg":
+        return "EMG"
+    longest_abbreviation = 2 if word.istitle() else 4
+    return word.lower() if word.isalpha() and len(word) > longest_abbreviation else word
+
+
 def readable(name: str) -> str:
     """`R_tibialis_anterior` gives “Right tibialis anterior”. Abbreviations stay, and so does a name in plain words."""
     if " - " in name:
@@ -21,17 +41,10 @@ def readable(name: str) -> str:
     words = [word for word in _BETWEEN_WORDS.split(name.removeprefix("Voltage.")) if word]
     if len(words) < 2 or not re.fullmatch(r"[\w. ]+", name):
         return name
-    side = ""
-    if names_a_muscle(name) or _BODY_PARTS.search(" ".join(words)):
-        lateral = words[-1] in "Ll" and len(words) == 2 and _HAS_A_LATERAL_HEAD.fullmatch(words[0])
-        if words[0].casefold() in _SIDES:
-            side = words.pop(0)
-        elif words[-1].casefold() in _SIDES and not lateral:
-            side = words.pop()
+    side, words = _side_and_rest(name, words)
     if words == [word for word in name.split() if word != side] and len(side) not in (1, 2):
         return name
-    words = ["EMG" if word.casefold() == "emg" else word for word in words]
-    words = [word.lower() if word.isalpha() and len(word) > (2 if word.istitle() else 4) else word for word in words]
+    words = [_in_lower_case(word) for word in words]
     text = " ".join([_SIDES[side.casefold()], *words] if side else words)
     return text[0].upper() + text[1:] if text.split()[0].islower() else text
 

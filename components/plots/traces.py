@@ -14,6 +14,7 @@ from components.plots.theme import Theme
 
 Zoom = tuple[float, float] | None
 _HEAT_CELLS = (96, 400)
+_MOST_MARKERS = 3000
 
 
 def plain(text: str) -> str:
@@ -85,6 +86,23 @@ def _heat(trace: Trace, theme: Theme) -> dict[str, Any]:
     }
 
 
+def _positions(trace: Trace, zoom: Zoom, points: int) -> tuple[Array, Array]:
+    """Of the bars, points or line, thinned to what the zoom can show."""
+    x, y = trace.x, trace.y
+    if trace.kind == "bars":
+        return (x[1:] + x[:-1]) / 2, y
+    if trace.kind == "points":
+        if zoom:
+            inside = (x >= zoom[0]) & (x <= zoom[1])
+            x, y = x[inside], y[inside]
+        step = len(x) // _MOST_MARKERS + 1
+        return x[::step], y[::step]
+    if len(x) <= points or trace.more.get("whole"):
+        return x, y
+    first, last = np.searchsorted(x, zoom) + np.array([-1, 1]) if zoom else (0, len(x))
+    return thinned(x[max(first, 0) : last], y[max(first, 0) : last], points)
+
+
 def drawn(
     trace: Trace, panel: Panel, theme: Theme, scales: tuple[float, float], zoom: Zoom, points: int
 ) -> dict[str, Any]:
@@ -120,16 +138,14 @@ def drawn(
             "hoverinfo": "skip",
             "hovertemplate": None,
         }
-    x, y = trace.x, trace.y
     if trace.kind == "bars":
         del result["mode"], result["line"]
         result |= {
             "type": "bar",
             "textposition": "none",  # labels are for the pointer
-            "width": float(x[1] - x[0]) * across,
+            "width": float(trace.x[1] - trace.x[0]) * across,
             "marker": {"color": colour, "line": {"width": 0}},
         }
-        x = (x[1:] + x[:-1]) / 2
     elif trace.kind == "points":
         result |= {"mode": "markers", "cliponaxis": zoom is not None}
         result["marker"] = {
@@ -137,12 +153,7 @@ def drawn(
             "size": trace.width * theme.size,
             "symbol": trace.more.get("symbol", "circle"),
         }
-        if zoom:
-            x, y = (values[(trace.x >= zoom[0]) & (trace.x <= zoom[1])] for values in (x, y))
-        x, y = (values[:: len(values) // 3000 + 1] for values in (x, y))
-    elif len(x) > points and not trace.more.get("whole"):
-        first, last = np.searchsorted(x, zoom) + np.array([-1, 1]) if zoom else (0, len(x))
-        x, y = thinned(x[max(first, 0) : last], y[max(first, 0) : last], points)
+    x, y = _positions(trace, zoom, points)
     if (labels := trace.more.get("labels")) is not None and len(labels) == len(x):
         result |= {"text": [plain(label) for label in labels], "hovertemplate": "%{text}: %{y:.4~g}<extra></extra>"}
     if "true_y" in trace.more:

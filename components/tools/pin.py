@@ -45,7 +45,8 @@ def _against(now: Number, then: Number | None) -> Number:
     if shown(now) == shown(then):
         return replace(now, detail="as pinned")
     change = now.value - then.value if now.unit == then.unit and not now.text else np.nan
-    by = f", {'+' * bool(change > 0)}{quantity(change, now.unit, like=then.value)}" if np.isfinite(change) else ""
+    sign = "+" if change > 0 else ""
+    by = f", {sign}{quantity(change, now.unit, like=then.value)}" if np.isfinite(change) else ""
     return replace(now, detail=f"was {shown(then)}{by}")
 
 

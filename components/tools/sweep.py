@@ -1,12 +1,13 @@
 """Sweeping: the tab's own view at several values of one setting."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from analysis.errors import InputError
 from analysis.messages import Wording
+from analysis.model import Array
 from analysis.progress import track
 from analysis.recipe import PARAMETERS, parameter
 from components.page.links import link_value
@@ -16,6 +17,8 @@ from components.page.view import View
 from components.plots.figure import Axis, Panel
 
 _MOST_STEPS = 12
+_WIDE = 20  # a range whose ends differ by this factor is stepped through by ratios
+_NOTICEABLE = 0.02  # of a key number's size
 NOT_A_NUMBER = Wording("swept-not-a-number", "{label} is not a number, so it cannot be swept.")
 STEP_COUNT = Wording("swept-step-count", "A sweep has 2 to {most} steps, so {count} are used.")
 NO_RESULT_AT = Wording("swept-no-result", "At {value} there is no result: {cause}")
@@ -40,7 +43,7 @@ def _values(visit: Visit, key: str) -> list[float]:
     count = min(max(int(steps), 2), _MOST_STEPS) if steps.isdecimal() and len(steps) < 9 else 6
     if steps != str(count):
         visit.run.inform(STEP_COUNT(most=_MOST_STEPS, count=count))
-    values = (np.geomspace if low > 0 and high >= 20 * low else np.linspace)(low, high, count)
+    values = (np.geomspace if low > 0 and high >= _WIDE * low else np.linspace)(low, high, count)
     return sorted({round(value) if declared.kind == "integer" else float(f"{value:.3g}") for value in values})
 
 
@@ -84,6 +87,27 @@ def _family(visit: Visit, views: Sequence[tuple[float, View]], key: str, followe
     return [family]
 
 
+def _series(view: View, points: Mapping[float, View]) -> dict[str, Array]:
+    """Each of the view's key numbers, at each value of the setting."""
+
+    def value_in(other: View, label: str) -> float:
+        return next((each.value for each in other.numbers if each.label == label), np.nan)
+
+    labels = [number.label for number in view.numbers if np.isfinite(number.value)]
+    return {label: np.array([value_in(other, label) for other in points.values()], float) for label in labels}
+
+
+def _followed(wanted: str | None, choices: Sequence[str], series: Mapping[str, Array]) -> str:
+    """The key number that the link names, or else the first that the setting moves."""
+    if wanted in choices:
+        return str(wanted)
+    for label in choices:
+        known = series[label][np.isfinite(series[label])]
+        if len(known) and np.ptp(known) > _NOTICEABLE * np.abs(known).max():
+            return label
+    return choices[0] if choices else ""
+
+
 def swept(visit: Visit, view: View) -> View:
     key = visit.query["sweep"]
     values, declared, views = _values(visit, key), PARAMETERS[key], []
@@ -97,33 +121,16 @@ def swept(visit: Visit, view: View) -> View:
     now, points = visit.recipe.settings()[key], dict(views)
     if now is not None and values[0] < now < values[-1]:  # or the line would pass the shown number by
         points = dict(sorted({**points, now: view}.items()))
-    series = {
-        label: np.array(
-            [next((each.value for each in other.numbers if each.label == label), np.nan) for other in points.values()],
-            float,
-        )
-        for label in numbers
-    }
-
-    def variation(label: str) -> float:
-        known = series[label][np.isfinite(series[label])]
-        return float(np.ptp(known) / (np.abs(known).max() or 1)) if len(known) else 0.0
-
+    at, series = list(points), _series(view, points)
     choices = [label for label in numbers if not numbers[label].against_truth]
-    chosen = (
-        wanted
-        if (wanted := visit.query.get("sweep.number")) in choices
-        else next((label for label in choices if variation(label) > 0.02), next(iter(choices), ""))
-    )
-    x, at = Axis(declared.label, declared.unit, log=0 < 20 * values[0] <= values[-1]), list(points)
+    chosen = _followed(visit.query.get("sweep.number"), choices, series)
+    x = Axis(declared.label, declared.unit, log=0 < _WIDE * values[0] <= values[-1])
     trends = []
-    for label in (label for label in numbers if label == chosen or numbers[label].against_truth):
-        trend = (
-            Panel(x, Axis(unit=numbers[label].unit), label)
-            .line(at, series[label], "tint")
-            .points(at, series[label], "tint")
-        )
-        trends.append(trend.upright(now or np.nan, "muted", "Now"))
+    for label, number in numbers.items():
+        if label == chosen or number.against_truth:
+            trend = Panel(x, Axis(unit=number.unit), label)
+            trend.line(at, series[label], "tint").points(at, series[label], "tint")
+            trends.append(trend.upright(now or np.nan, "muted", "Now"))
     figure = [row for row in (_family(visit, views, key, chosen), trends) if row] or view.figure
     strip = part("sweep", declared, link_value(values[0]), link_value(values[-1]), len(values), choices, chosen)
     return replace(

@@ -66,6 +66,13 @@ def test_a_missing_reader_costs_its_format_and_is_not_tried_at_every_start(proje
 
 
 @needs_venv
+def test_pip_may_be_set_to_install_for_the_user(project):
+    (settings := project / "pip.conf").write_text("[install]\nuser = true\n")
+    status, said = start(project, PIP_CONFIG_FILE=str(settings))
+    assert (status, "will not open" in said) == (7, False), said
+
+
+@needs_venv
 def test_a_half_made_environment_is_repaired(project):
     (project / ".venv/bin").mkdir(parents=True)
     (project / ".venv/bin/python").write_text("cut off")

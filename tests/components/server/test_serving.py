@@ -8,6 +8,8 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import ExitStack, closing
+from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
 import pytest
@@ -91,6 +93,16 @@ def test_the_quota(lab, tmp_path):
     assert upload(lab[0], content).status_code == 200
     assert "storage on this server is full" in upload(lab[0], content).json["error"]
     assert upload(lab[1], content).status_code == 200
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the test itself needs more open files than macOS allows")
+def test_a_full_class_is_answered_under_the_limit_of_open_files_on_macos(home):
+    limited = ("sh", "-c", 'ulimit -S -n 256 && exec "$@"', "sh", sys.executable, "-m", "myoscope")
+    with served(home, program=limited) as (address, _), ExitStack() as kept_open:
+        for _ in range(300):
+            connection = kept_open.enter_context(closing(HTTPConnection(urlsplit(address).netloc, timeout=60)))
+            connection.request("GET", "/assets/logo.svg")
+            assert connection.getresponse().read().startswith(b"<svg")
 
 
 def test_killing_the_server_in_an_upload_loses_nothing(home, client, tmp_path):
