@@ -48,7 +48,7 @@ def random_query(rng, site, page, tab, study):
     folded = [
         key for key, each in PARAMETERS.items() if key.split(".")[0] in (*tab.folded, "segments") and not each.internal
     ]
-    for keys in (list(tab.controls), folded):
+    for keys in ([key.removeprefix("!") for key in tab.controls], folded):
         query |= {key: str(valid_value(rng, key, options)) for key in rng.sample(keys, min(3, len(keys)))}
     return query
 
