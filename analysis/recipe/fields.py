@@ -29,6 +29,8 @@ class Parameter:
     slider: tuple[float, float, float] | None = None  # the usual range and step; typing goes further
     choices: Mapping[str, str] = field(default_factory=dict)
     names: str = ""  # which of the study's names: channels, factors, levels, subjects
+    lists: str = ""  # the same, for a text that lists several of them
+    instant: bool = False  # a time in the recording, which follows its samples when the rate is corrected
     blank: str = ""  # what an empty value means; empty when a value is required
     when: When = field(default_factory=dict)
     internal: bool = False  # a page sets it, so it has no control
@@ -121,4 +123,4 @@ def text(label: str, blank: str, help: str, *, names: str = "", **more: Any) -> 
 
 
 def instant(label: str, blank: str, help: str, **more: Any) -> Any:
-    return number(None, label, "s", (0, 1e6), None, help, blank=blank, **more)
+    return number(None, label, "s", (0, 1e6), None, help, blank=blank, instant=True, **more)

@@ -37,7 +37,7 @@ class Relation(Section):
     x: str = text("Against", "Automatic", "A channel, or a factor whose levels are numbers.", names="quantities")
     by: str = text("A line for each", "Automatic", "Each subject always has lines of their own.", names="groupings")
     subject: str = text("Subjects", "All subjects", "Among several, the slopes are tested.", names="subjects")
-    without: str = text("Leave out", "Nothing", "Labels with commas between, such as “rest, fatigue”.")
+    without: str = text("Leave out", "Nothing", "Labels with commas between, such as “rest, fatigue”.", lists="levels")
     reading: str = choice(
         "Value of the channel",
         {key: MEASURES[key].name for key in ("mean", "max", "min")},

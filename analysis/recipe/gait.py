@@ -77,5 +77,5 @@ class Synergies(Section):
         {"condition": "A subject in a condition", "recording": "One recording", "subject": "A subject, throughout"},
         "What one set of synergies describes.",
     )
-    without: str = text("Leave out muscles", "None", "Names with commas between.")
+    without: str = text("Leave out muscles", "None", "Names with commas between.", lists="emg")
     seed: int = integer(0, "Seed", "", (0, 2**31), None, "The same seed gives the same synergies.")

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -167,11 +168,17 @@ def _naming(key: str, load: Callable[[], Recording]) -> Naming:
     return cache.results.remember(("naming", key), look, on_disk=True, brief=True)
 
 
+def recording_names(entries: Sequence[Entry]) -> list[str]:
+    """Each file's name without its folder and suffix, unless two would then be the same."""
+    stems = [f"{PurePosixPath(entry.file).stem} {entry.part}".strip() for entry in entries]
+    counts = Counter(stems)
+    return [stem if counts[stem] == 1 else entry.title for entry, stem in zip(entries, stems, strict=True)]
+
+
 def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...], tuple[Message, ...]]:
     """The trials, and a problem for each entry whose file has gone."""
-    stems = [f"{PurePosixPath(entry.file).stem} {entry.part}".strip() for entry in entries]
     trials, problems, neighbours = [], [], _Neighbours()
-    for entry, stem in zip(entries, stems, strict=True):
+    for entry, name in zip(entries, recording_names(entries), strict=True):
         path = folder / entry.file
         try:
             events = neighbours.events(path)
@@ -186,7 +193,6 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
         except OSError as error:
             problems.append(IN_FILE(file=entry.file, cause=FILE_GONE(reason=error.strerror)))
             continue
-        name = stem if stems.count(stem) == 1 else entry.title
         load = partial(_load, folder, entry, events, key)
         marked: Callable[[], tuple[Segment, ...]] = tuple
         if listed := neighbours.ending_in(path, segments.SUFFIX):

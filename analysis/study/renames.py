@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from analysis.study.entries import Entry
+from analysis.study.entries import Entry, recording_names
 from analysis.study.labels.level_order import Orders, natural_order, proposed_orders
 
 Aliases = dict[str, dict[str, str]]
@@ -44,7 +44,7 @@ def orders_after(orders: Mapping[str, Sequence[str]], before: Sequence[Entry], a
 
 
 def table_renames(before: Sequence[Entry], after: Sequence[Entry]) -> Aliases:
-    """By "channel" or a factor, the new name of each that was changed."""
+    """By "channel", "recording" or a factor, the new name of each that was changed."""
     renames: Aliases = {}
     pairs = _pairs(before, after)
     for factor in dict.fromkeys(factor for entry in before for factor in entry.labels):
@@ -56,6 +56,12 @@ def table_renames(before: Sequence[Entry], after: Sequence[Entry]) -> Aliases:
         for channel in {*old.channels, *new.channels}:
             if old.name_of(channel) != new.name_of(channel):
                 renames.setdefault("channel", {})[old.name_of(channel)] = new.name_of(channel)
+    old_names, new_names = (
+        dict(zip([e.title for e in own], recording_names(own), strict=True)) for own in (before, after)
+    )
+    for old, new in pairs:
+        if old_names[old.title] != new_names[new.title]:
+            renames.setdefault("recording", {})[old_names[old.title]] = new_names[new.title]
     return renames
 
 

@@ -12,6 +12,7 @@ from analysis.messages import Message
 from analysis.model import Array, Trial
 from analysis.pipeline.chart.segments import cut_up
 from analysis.pipeline.notes import Note
+from analysis.pipeline.references import with_present_names
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe import PARAMETERS, Recipe, make_recipe
 from analysis.recipe.presets import PRESETS
@@ -62,14 +63,16 @@ def recipe_from(query: Mapping[str, str]) -> tuple[str, Recipe, list[Message]]:
 class Selection:
     def __init__(self, library: Library, query: Mapping[str, str], example: str, *, whole: bool = False) -> None:
         """With `whole`, the study and the trial are uncut, though the run and its tables still have the segments."""
-        self.library, self.query = library, dict(query)
-        self.preset, recipe, complaints = recipe_from(query)
+        complaints = []
         wanted = query.get("study") or library.first_study() or example
         try:
             study = library.open(wanted)
         except InputError as error:
             complaints.append(messages.EXAMPLE_INSTEAD(cause=error))
             study = library.open(example)
+        self.library, self.query = library, with_present_names(study, query)
+        self.preset, recipe, ignored = recipe_from(self.query)
+        complaints += ignored
         self.run = Run(study, recipe)
         try:
             cut_up(self.run)
