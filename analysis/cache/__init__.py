@@ -10,11 +10,13 @@ from typing import TypeVar
 from analysis.cache.keys import code_version, digest
 from analysis.cache.memory import Memory
 from analysis.cache.records import gathering
+from analysis.cache.serialization import Shared
 from analysis.cache.store import disk
 from analysis.progress import reading
 
 __all__ = [
     "Memory",
+    "Shared",
     "code_version",
     "digest",
     "disk",

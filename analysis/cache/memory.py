@@ -4,7 +4,6 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
-from weakref import WeakValueDictionary
 
 from analysis.cache import records
 from analysis.cache.keys import code_version, digest
@@ -44,14 +43,22 @@ class Memory:
     def __init__(self, limit_bytes: int) -> None:
         self._small, self._large = _Shelf(limit_bytes // 2), _Shelf(limit_bytes)
         self._guard = threading.Lock()
-        self._busy: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
+        self._claims: dict[Hashable, threading.Lock] = {}  # each is held while its result is being made
 
-    def _find(self, key: Hashable) -> Any:
-        for shelf in (self._small, self._large):
-            if entry := shelf.entries.get(key):
-                shelf.entries.move_to_end(key)
-                return entry[0]
-        return MISSING
+    def _find_or_claim(self, key: Hashable) -> Any:
+        """The result, if need be once another thread has made it; or MISSING, and then it is the caller's to make."""
+        while True:
+            with self._guard:
+                for shelf in (self._small, self._large):
+                    if entry := shelf.entries.get(key):
+                        shelf.entries.move_to_end(key)
+                        return entry[0]
+                if (claim := self._claims.get(key)) is None:
+                    self._claims[key] = claim = threading.Lock()
+                    claim.acquire()
+                    return MISSING
+            with holding(claim):
+                continue
 
     def remember(
         self, key: Hashable, compute: Callable[[], T], *, on_disk: bool = False, brief: bool = False, record: str = ""
@@ -60,15 +67,10 @@ class Memory:
 
         Other processes that want such an entry wait for it, unless the work is `brief`.
         """
-        with self._guard:
-            if (value := self._find(key)) is not MISSING:
-                return value
-            turn = self._busy.setdefault(key, threading.Lock())
-        with holding(turn):
+        if (value := self._find_or_claim(key)) is not MISSING:
+            return value
+        try:
             checkpoint()
-            with self._guard:
-                if (value := self._find(key)) is not MISSING:
-                    return value
             if not on_disk:
                 value = compute()
             elif record:
@@ -77,6 +79,9 @@ class Memory:
                 value = disk.remember(digest(code_version(), key), compute, brief=brief)
             self._keep(key, value)
             return value
+        finally:
+            with self._guard:
+                self._claims.pop(key).release()
 
     def _keep(self, key: Hashable, value: object) -> None:
         size = _WRAPPER_BYTES

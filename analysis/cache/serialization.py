@@ -6,14 +6,22 @@ import json
 import zlib
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache
-from typing import IO, Any
+from typing import IO, Any, Generic, TypeVar
 
 import numpy as np
 
 from analysis.messages import Message
 
+T = TypeVar("T")
 _PLAIN = frozenset((str, float, int, bool, type(None)))
 _CHECKSUM_BYTES = 4
+
+
+@dataclasses.dataclass(frozen=True)
+class Shared(Generic[T]):
+    """A part of a result that many others also have, and that holds no array. It is unpacked once for them all."""
+
+    value: T
 
 
 def _bytes_of(array: np.ndarray) -> memoryview:
@@ -31,8 +39,10 @@ def _encoded(item: Any, arrays: list[np.ndarray]) -> Any:
         return item
     if isinstance(item, tuple | list):
         return [_encoded(entry, arrays) for entry in item]
-    if isinstance(item, Message):  # as a text of its own, by which a repeat is known
-        return {"message": json.dumps(_encoded((item.wording, item.values, item.fix), arrays))}
+    if isinstance(item, Shared):  # as a text of its own, by which a repeat is known
+        return {"shared": json.dumps(_encoded(item.value, arrays))}
+    if isinstance(item, Message):
+        return {"message": _encoded((item.wording, item.values, item.fix), arrays)}
     if isinstance(item, np.ndarray):
         if item.dtype.hasobject or item.dtype.names:
             raise ValueError("Only arrays of numbers and text can be packed")
@@ -69,13 +79,12 @@ def _result_type(module: str, name: str) -> type:
 
 
 def _no_array(_: np.ndarray) -> None:
-    raise ValueError("A message holds no array")
+    raise ValueError("A shared value holds no array")
 
 
 @lru_cache(maxsize=1024)
-def _message(text: str) -> Message:
-    """Every signal of a study has much the same ones."""
-    return Message(*_decoded(json.loads(text), _no_array))
+def _shared(text: str) -> Shared[Any]:
+    return Shared(_decoded(json.loads(text), _no_array))
 
 
 def _decoded(item: Any, fill: Callable[[np.ndarray], None]) -> Any:
@@ -86,8 +95,10 @@ def _decoded(item: Any, fill: Callable[[np.ndarray], None]) -> Any:
     if "array" in item:
         fill(array := np.empty(item["shape"], item["array"]))
         return array
+    if "shared" in item:
+        return _shared(item["shared"])
     if "message" in item:
-        return _message(item["message"])
+        return Message(*_decoded(item["message"], fill))
     if "dict" in item:
         return {key: _decoded(entry, fill) for key, entry in item["dict"].items()}
     module, name = item["class"]
@@ -114,7 +125,7 @@ def arrays_in(value: object) -> list[np.ndarray]:
     found, waiting = [], [value]
     while waiting:
         item = waiting.pop()
-        if type(item) in _PLAIN:
+        if type(item) in _PLAIN or isinstance(item, Shared):
             continue
         if isinstance(item, tuple | list):
             waiting += item

@@ -79,6 +79,9 @@ def at_places(samples: Array, places: Array) -> Array:
 
 def mean_rows(rows: Array) -> Array:
     """The mean of what is present at each point; NaN, without a warning, where nothing is."""
+    total = rows.sum(axis=0)
+    if len(rows) and np.isfinite(total).all():
+        return total / len(rows)
     count = np.isfinite(rows).sum(axis=0)
     return np.nansum(rows, axis=0) / np.where(count, count, np.nan)
 

@@ -17,14 +17,15 @@ from analysis.pipeline.signal import Signal, place_of
 from analysis.recipe import Recipe
 from analysis.simulate import GENERATOR, generated
 from analysis.study.marks import with_marks
+from analysis.study.outlines import MANY_RECORDINGS
 from analysis.study.sweeps import with_joined_columns
 
 T = TypeVar("T")
 P = ParamSpec("P")
+CachedNotes = cache.Shared[tuple[Note, ...]]
 Sections = tuple[str, ...]  # of the recipe
 _WHOLE = "whole"  # stands for the place of a cached note that is about a segment's whole recording
 _WORTH_DISK = 200_000  # samples; a shorter signal is recomputed faster than it is stored
-_MANY = 25  # recordings; from here on, even short signals are worth storing
 
 
 class Run:
@@ -38,7 +39,7 @@ class Run:
         self.recordings = tuple(recordings)
         self.channels = tuple(channels)
         self.notes = Notes()
-        self.is_large = len(study.trials) >= _MANY
+        self.is_large = len(study.trials) >= MANY_RECORDINGS
         self.memo: dict[object, Any] = {}  # for what spans trials, and is cheap to rebuild from stages
         self.counts: dict[str, dict[tuple[str, str], tuple[int, int, set[str]]]] = {}
         self._fingerprints: dict[Sections, str] = {}
@@ -157,14 +158,15 @@ def unchanged(_: Signal, result: T) -> T:
     return result
 
 
-def _with_notes(run: Run, signal: Signal, sections: Sections, step: Callable[[Run], T]) -> tuple[T, tuple[Note, ...]]:
+def _with_notes(run: Run, signal: Signal, sections: Sections, step: Callable[[Run], T]) -> tuple[T, CachedNotes]:
     """A step's result under only these sections, and its notes, which name no recording as the cache is by content."""
     inner = copy.copy(run)
     inner.recipe = cast(Recipe, SimpleNamespace(**{name: getattr(run.recipe, name) for name in sections}))
     inner.study, inner.notes = cast(Study, None), Notes()
     result = step(inner)
     wider = signal.cut_from and signal.cut_from.place
-    return result, tuple(dict.fromkeys(note.at(_WHOLE if note.where == wider else "") for note in inner.notes))
+    notes = dict.fromkeys(note.at(_WHOLE if note.where == wider else "") for note in inner.notes)
+    return result, cache.Shared(tuple(notes))
 
 
 def _placed(cached: Note, signal: Signal) -> Note:
@@ -206,8 +208,8 @@ def stage(
                 on_disk=on_disk and (run.is_large or signal.whole.length >= _WORTH_DISK),
                 record=signal.whole.trial.key if signal.length < _WORTH_DISK else "",
             )
-            if notes:
-                run.notes.extend([_placed(note, signal) for note in notes])
+            if notes.value:
+                run.notes.extend([_placed(note, signal) for note in notes.value])
             return result
 
         cached.sections = sections  # type: ignore[attr-defined]

@@ -3,14 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
-from analysis import cache
 from analysis.errors import InputError, LackingError
 from analysis.model import NO_SUCH_CHANNEL, Correction, Segment, Study, Trial
 from analysis.pipeline import messages
 from analysis.pipeline.notes import Note, Notes
 from analysis.pipeline.signal import Signal
+from analysis.study.outlines import outline
 
 
 def corrections_of(study: Study, trial: Trial) -> list[Correction]:
@@ -25,11 +24,6 @@ def corrections_of(study: Study, trial: Trial) -> list[Correction]:
         or (edit.start_s < part.end_s and edit.end_s > part.start_s)
         or part.start_s <= (edit.replaces_s or -1) < part.end_s
     ]
-
-
-def _outline(trial: Trial) -> tuple[tuple[Any, ...], ...]:
-    channels = trial.load().channels
-    return tuple((each.name, each.kind, each.side, each.unit, each.rate_hz, len(each.samples)) for each in channels)
 
 
 def _part(whole: Signal, trial: Trial, segment: Segment) -> Signal:
@@ -58,9 +52,7 @@ class SignalIndex:
         if trial.whole and trial.segment:
             signals = [_part(whole, trial, trial.segment) for whole in self.of(trial.whole).values()]
         else:
-            key = ("outline", trial.key)
-            rows = cache.results.remember(key, lambda: _outline(trial), on_disk=self._large, record=trial.key)
-            signals = [Signal(trial, *row, edits=()) for row in rows]  # type: ignore[misc]
+            signals = [Signal(trial, *row, edits=()) for row in outline(trial, on_disk=self._large)]
         if not (edits := corrections_of(self._study, trial)):
             return signals
         return [replace(each, edits=tuple(edit for edit in edits if edit.channel == each.name)) for each in signals]

@@ -79,7 +79,7 @@ def _listed(path: Path, rate_hz: float | None, layout: str) -> tuple[Path, Expor
         folder or path.parent,
         files,
         sift=bool(folder),
-        layout_of=lambda each: layout if kind_of(each) or not folder else "",
+        layout_of=lambda each: layout if layout and (not folder or kind_of(each)) else "",
     )
     if not entries:
         reasons = problems[:3] or [HOLDS_NO_RECORDING(name=path.name)]

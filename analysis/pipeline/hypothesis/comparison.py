@@ -58,9 +58,8 @@ class Comparison:
         """Of a factor; an interaction has none."""
         sample, settings = self.design.sample, self.settings
         options: dict[str, Any] = {"shuffles": settings.shuffles, "seed": settings.seed, "robust": settings.spreads}
-        return cache.results.remember(
-            ("test", cache.digest(*sample.key), *options.values()), lambda: permutation_test(sample, **options)
-        )
+        key = ("test", cache.digest(*sample.key), *options.values())
+        return cache.results.remember(key, lambda: permutation_test(sample, **options), on_disk=True, brief=True)
 
     @cached_property
     def rank(self) -> tuple[str, float]:

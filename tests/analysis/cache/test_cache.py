@@ -194,10 +194,10 @@ def writes(monkeypatch):
 def test_a_large_study_writes_one_record_for_each_recording(writes):
     muscles = [{name: emg(1, seed=3 * at + index) for index, name in enumerate("abc")} for at in range(26)]
     trials = study(*(trial(own, condition="xy"[at % 2]) for at, own in enumerate(muscles)))
-    table("tests", trials)
+    table("amplitude", trials)
     assert len(set(writes)) == 26
     writes.clear()
-    table("tests", trials, {"bandpass.low": 30})
+    table("amplitude", trials, {"bandpass.low": 30})
     assert len(writes) == 26
 
 
