@@ -1,13 +1,12 @@
 """Surface EMG analysis. The names in `__all__` are the public interface; submodules may change.
 
->>> study = open_study("example:trunk")
->>> table("amplitude", study, make_recipe("standard", {"bandpass.low": 30}))
+Start with `table`, which takes a file, a folder or a `Study`, and gives one result as a DataFrame.
 """
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "Channel",
     "InputError",
@@ -15,6 +14,7 @@ __all__ = [
     "Recording",
     "ResultWarning",
     "Study",
+    "from_arrays",
     "load_recipe",
     "make_recipe",
     "open_study",
@@ -28,14 +28,16 @@ _HOMES = {
     "model": ("Channel", "Recording", "Study"),
     "recipe": ("Recipe", "load_recipe", "make_recipe"),
     "study.sources": ("open_study", "read_recording"),
-    "pipeline.tables": ("ResultWarning", "table"),
+    "study.in_memory": ("from_arrays",),
+    "pipeline.notebook": ("ResultWarning", "table"),
 }
 
 if TYPE_CHECKING:
     from analysis.errors import InputError
     from analysis.model import Channel, Recording, Study
-    from analysis.pipeline.tables import ResultWarning, table
+    from analysis.pipeline.notebook import ResultWarning, table
     from analysis.recipe import Recipe, load_recipe, make_recipe
+    from analysis.study.in_memory import from_arrays
     from analysis.study.sources import open_study, read_recording
 
 

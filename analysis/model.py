@@ -1,6 +1,6 @@
 """The immutable data model: channels make a recording, and recordings with their labels make a study."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ Array = NDArray[Any]
 KINDS = ("emg", "eeg", "footswitch", "force", "other")
 DOUBT = "Check: "  # starts a reader's note that must also stand beside every result
 FORMS = ("raw", "envelope")
+_NAMES_SHOWN = 5
 SIDES = ("left", "right")
 ALL = ""  # in place of a content id: every recording of the study
 NO_SUCH_CHANNEL = Wording("no-such-channel", "There is no channel “{name}”. Choose one of: {names:list}.")
@@ -26,9 +27,18 @@ def _read_only(values: Array) -> Array:
     return view
 
 
-@dataclass(frozen=True, eq=False)
+def _few(names: Sequence[str]) -> str:
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {len(names) - _NAMES_SHOWN} more" if names[_NAMES_SHOWN:] else "")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Channel:
-    """One signal. Missing samples are NaN; `unit` is empty where the file states none."""
+    """One signal. Missing samples are NaN; `unit` is empty where the file states none.
+
+    >>> import analysis
+    >>> analysis.Channel("biceps", [0.0] * 500, 1000, "mV", "emg")
+    <Channel 'biceps': emg in mV, 0.5 s at 1000 Hz>
+    """
 
     name: str
     samples: Array
@@ -44,6 +54,10 @@ class Channel:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "samples", _read_only(self.samples))
+
+    def __repr__(self) -> str:
+        what = f"{self.kind or 'a signal'} in {self.unit or 'no stated unit'}"
+        return f"<Channel {self.name!r}: {what}, {self.duration_s:g} s at {self.rate_hz:g} Hz>"
 
     @property
     def duration_s(self) -> float:
@@ -98,9 +112,14 @@ class Reading:
     meaning: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Recording:
-    """Channels on one clock. `part` tells the recordings of one file apart."""
+    """Channels on one clock. `part` tells the recordings of one file apart.
+
+    >>> import analysis
+    >>> analysis.Recording((analysis.Channel("biceps", [0.0] * 500, 1000),))
+    <Recording of 0.5 s. Channels: biceps. Events: 0>
+    """
 
     channels: tuple[Channel, ...]
     markers: tuple[Marker, ...] = ()
@@ -123,6 +142,11 @@ class Recording:
     truths: Mapping[str, Truth] = field(default_factory=dict)
     segments: tuple[Segment, ...] = ()  # that a simulator planted
 
+    def __repr__(self) -> str:
+        length = max((each.duration_s for each in self.channels), default=0)
+        names = _few([each.name for each in self.channels])
+        return f"<Recording of {length:g} s. Channels: {names}. Events: {len(self.events)}>"
+
     def channel(self, name: str) -> Channel:
         for channel in self.channels:
             if channel.name == name:
@@ -140,7 +164,7 @@ class Naming:
     events_follow: bool = False  # the file's events stand in rows, so that they move with a new rate
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Trial:
     """A recording's place in a study. The samples are loaded on demand."""
 
@@ -149,17 +173,20 @@ class Trial:
     condition: str
     content_id: str  # its identity: the same for the same samples, whatever the file or its labels are called
     key: str  # the content with every import setting: what cached results hang on
-    load: Callable[[], Recording] = field(repr=False)
+    load: Callable[[], Recording]
     factors: Mapping[str, str] = field(default_factory=dict)
     origin: str = ""  # its file and part
     event_table: tuple[str, str] | None = None  # the name and SHA-256 of a file of events beside it
-    marked: Callable[[], tuple[Segment, ...]] = field(default=tuple, repr=False)  # its segments, by hand or in a file
+    marked: Callable[[], tuple[Segment, ...]] = tuple  # its segments, by hand or in a file
     events_key: str = ""  # changes when events are edited by hand, which no filter needs to know
     whole: "Trial | None" = None  # if this trial is a segment: the recording that it is cut from
     segment: Segment | None = None
     # None where nothing can be renamed, as in an example.
-    naming: Callable[[], Naming] | None = field(default=None, repr=False, kw_only=True)
+    naming: Callable[[], Naming] | None = field(default=None, kw_only=True)
     remarks: Mapping[str, str] = field(default_factory=dict, kw_only=True)  # columns of the tables that are no factors
+
+    def __repr__(self) -> str:
+        return f"<Trial {self.name!r}: {', '.join(f'{factor} {level}' for factor, level in self.labels.items())}>"
 
     @property
     def is_mvc(self) -> bool:
@@ -238,9 +265,17 @@ class Reference:
     anchors: Mapping[str, Anchor] = field(default_factory=dict)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """Trials that are compared with each other."""
+    """Trials that are compared with each other. Each trial is a recording with its subject, condition and factors.
+
+    >>> import analysis
+    >>> study = analysis.open_study("example:trunk")
+    >>> study.factors
+    ('condition', 'size', 'speed')
+    >>> study.trials[0].load().channels[0].kind
+    'emg'
+    """
 
     id: str
     name: str
@@ -254,6 +289,12 @@ class Study:
     facts: Reference = field(default_factory=Reference, kw_only=True)  # such as when the stimulus came
     # For old links: by "channel", "recording" or a factor, today's name for each earlier one.
     aliases: Mapping[str, Mapping[str, str]] = field(default_factory=dict, kw_only=True)
+
+    def __repr__(self) -> str:
+        levels = [f"{factor}: {_few(self.levels(factor))}" for factor in ("subject", *self.factors)]
+        problems = [f"problems: {len(self.problems)}"] if self.problems else []
+        head = f"Study {self.name!r}{', simulated' if self.simulated else ''}"
+        return "<" + "\n  ".join([head, f"recordings: {len(self.trials)}", *levels, *problems]) + ">"
 
     @cached_property
     def factors(self) -> tuple[str, ...]:

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 import analysis
-from analysis.model import Marks
+from analysis.model import ALL, Marks, Study
+from analysis.pipeline.messages import LEADING_METHOD
 from analysis.pipeline.run import Run
 
 _EDITS = {
@@ -18,29 +19,52 @@ _EDITS = {
 }
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def _what_was_kept(runs: Sequence[Run], what: str) -> list[str]:
+    counts = {place: counted for run in runs for place, counted in run.counts.get(what, {}).items()}
+    if not counts:
+        return []
+    kept, totals, reasons = zip(*counts.values(), strict=True)
+    named = sorted(set().union(*reasons))
+    why = f"; the others were {' or '.join(named)}" if named else ""
+    return [f"Over {_counted(len(counts), 'signal')}, {sum(kept)} of {sum(totals)} {what} were kept{why}."]
+
+
+def _what_was_marked(marks: Sequence[Marks]) -> list[str]:
+    sentences = []
+    for own in marks:
+        for name, each in own.calibrations.items():
+            unit = f", to read in {each.unit}" if each.unit else ""
+            sentences.append(f"“{name}” was calibrated with a gain of {each.gain:.4g}{unit}.")
+    zeroed = Counter(name for own in marks for name in own.zeros)
+    sentences += [f"“{name}” was zeroed in {_counted(count, 'recording')}." for name, count in zeroed.items()]
+    if events := sum(bool(own.added_events or own.removed_events) for own in marks):
+        sentences.append(f"Events were edited by hand in {_counted(events, 'recording')}.")
+    return sentences
+
+
+def _by_hand(study: Study) -> list[str]:
+    """What was made on a recording that has since been removed is kept, but does not count."""
+    present = {ALL, *(trial.content_id for trial in study.trials)}
+    marks = [own for content, own in study.marks.items() if content in present and own != Marks()]
+    edits = Counter(edit.action for edit in study.corrections if edit.content_id in present)
+    listed = ", ".join(f"{count} {_EDITS.get(action, action)}" for action, count in edits.items())
+    none = "No other manual edits were made." if marks else "No manual edits were made."
+    return [*_what_was_marked(marks), f"Manual edits in the study: {listed}." if edits else none]
+
+
 def methods_paragraph(runs: Sequence[Run]) -> str:
     """For runs of one study under one recipe."""
-    sentences = list(dict.fromkeys(note.text for run in runs for note in run.notes if note.level == "method"))
-    sentences.sort(key=lambda sentence: not sentence.startswith("EMG was sampled"))
-    for what in ("cycles", "sweeps"):
-        if counts := {place: counted for run in runs for place, counted in run.counts.get(what, {}).items()}:
-            kept, total = sum(each[0] for each in counts.values()), sum(each[1] for each in counts.values())
-            reasons = sorted(set.union(*(counted[2] for counted in counts.values())))
-            why = f"; the others were {' or '.join(reasons)}" if reasons else ""
-            signals = f"{len(counts)} signal{'s' * (len(counts) > 1)}"
-            sentences.append(f"Over {signals}, {kept} of {total} {what} were kept{why}.")
-    marks = runs[0].study.marks.values()
-    sentences += [
-        f"“{name}” was calibrated with a gain of {each.gain:.4g}" + f", to read in {each.unit}" * bool(each.unit) + "."
-        for own in marks
-        for name, each in own.calibrations.items()
+    said = [note for run in runs for note in run.notes if note.level == "method"]
+    said.sort(key=lambda note: not note.message.is_a(LEADING_METHOD))
+    sentences = [
+        *dict.fromkeys(note.text for note in said),
+        *_what_was_kept(runs, "cycles"),
+        *_what_was_kept(runs, "sweeps"),
+        *_by_hand(runs[0].whole_study),
+        f"The analysis used Myoscope {analysis.__version__}.",
     ]
-    zeroed = Counter(name for own in marks for name in own.zeros)
-    sentences += [f"“{name}” was zeroed in {count} recording{'s' * (count > 1)}." for name, count in zeroed.items()]
-    if events := sum(bool(own.added_events or own.removed_events) for own in marks):
-        sentences.append(f"Events were edited by hand in {events} recording{'s' * (events > 1)}.")
-    edits = Counter(edit.action for edit in runs[0].study.corrections)
-    listed = ", ".join(f"{count} {_EDITS.get(action, action)}" for action, count in edits.items())
-    none = "No other manual edits were made." if any(own != Marks() for own in marks) else "No manual edits were made."
-    sentences.append(f"Manual edits in the study: {listed}." if edits else none)
-    return " ".join([*sentences, f"The analysis used Myoscope {analysis.__version__}."])
+    return " ".join(sentences)

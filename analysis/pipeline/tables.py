@@ -1,7 +1,6 @@
 """Every result as a tidy table. A page's download and `myoscope table` are this same code."""
 
 import re
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -10,11 +9,10 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.methods.quality import Finding
-from analysis.model import Array, Study, Trial
+from analysis.model import Array, Trial
 from analysis.pipeline.activations import burst_measures
 from analysis.pipeline.chart import relation, segment_measures, summary
 from analysis.pipeline.chart.courses import course_groups
-from analysis.pipeline.chart.segments import start_run
 from analysis.pipeline.compare import group_curves
 from analysis.pipeline.coupling import burst_correlation, coherence, pairing
 from analysis.pipeline.data.signal_quality import all_findings
@@ -22,13 +20,12 @@ from analysis.pipeline.envelope import amplitude, filter_response
 from analysis.pipeline.envelope.conditioning import filtered
 from analysis.pipeline.gait import coordination, cycle_models, cycles, gait_events, synergies, synergy_groups
 from analysis.pipeline.hypothesis import curve_tests, follow_up, robustness, significance
+from analysis.pipeline.messages import NO_SUCH_TABLE, SIMULATED
 from analysis.pipeline.notes import deduplicated
 from analysis.pipeline.responses import conduction, recruitment, sweep_measures, sweep_summary
 from analysis.pipeline.run import Run, Signal
 from analysis.pipeline.spectrum import fatigue, spectra
-from analysis.pipeline.threads import without_blas_threads
 from analysis.pipeline.time_frequency import scalograms
-from analysis.recipe import Recipe
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,10 +34,6 @@ Rows = Mapping[str, Any]  # columns: arrays of one length, and single values tha
 Table = Callable[[Run], Iterable[Rows]]
 _PLAIN_NUMBER = re.compile(r"[-+]\d+(\.\d+)?")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-
-class ResultWarning(UserWarning):
-    """Something that should be known before the result is believed."""
 
 
 def _per_signal(
@@ -152,7 +145,7 @@ TABLES: dict[str, Table] = {
 
 def parts_of(run: Run, name: str) -> list[Rows]:
     if name not in TABLES:
-        raise InputError(f"There is no table “{name[:60]}”. Choose one of: {', '.join(TABLES)}.")
+        raise InputError(NO_SUCH_TABLE(name=name[:60], names=list(TABLES)))
     wholes = (trial.whole for trial in run.study.trials if trial.whole)
     noted = {trial.name: trial for trial in (*wholes, *run.study.trials) if trial.remarks}
     return [_with_remarks(part, noted) for part in TABLES[name](run)]
@@ -227,34 +220,9 @@ def csv_chunks(parts: Sequence[Rows]) -> Iterator[str]:
 def remarks(run: Run) -> list[tuple[str, str]]:
     """What a reader of the table should know, each with its level."""
     notes = [(note.level, note.text + (f" ({note.where})" if note.where else "")) for note in deduplicated(run.notes)]
-    simulated = [("info", "The data is simulated.")] * run.study.simulated
+    simulated = [("info", SIMULATED())] if run.study.simulated else []
     return [
         *(("warning", problem) for problem in run.study.problems),
         *(note for note in notes if note[0] != "method"),
         *simulated,
     ]
-
-
-def table(
-    name: str,
-    study: Study,
-    recipe: Recipe | None = None,
-    *,
-    recordings: Sequence[str] = (),
-    channels: Sequence[str] = (),
-) -> "pd.DataFrame":
-    """The result called `name` for a study, as a DataFrame. Doubts about it are issued as `ResultWarning`.
-
-    `recipe` holds the settings, by default the standard ones. `recordings` and `channels` narrow the rows; named
-    channels are analysed as EMG whatever their kind. docs/methods.md has the formulas. The names are:
-    """
-    with without_blas_threads():
-        run = start_run(study, recipe or Recipe(), recordings=recordings, channels=channels)
-        frame = frame_of(parts_of(run, name))
-    for level, text in remarks(run):
-        if level == "warning":
-            warnings.warn(text, ResultWarning, stacklevel=2)
-    return frame
-
-
-table.__doc__ = f"{table.__doc__}{', '.join(TABLES)}."

@@ -27,7 +27,12 @@ FORMAT = 1
 
 
 class Recipe(Section):
-    """Immutable. Build one with `make_recipe`, and vary it with `changed`."""
+    """Immutable. Build one with `make_recipe`, and vary it with `changed`.
+
+    >>> import analysis
+    >>> analysis.make_recipe().changed({"envelope.cutoff": 3})
+    <Recipe: standard, with envelope.cutoff=3.0>
+    """
 
     notch: Notch = Notch()
     ecg: Ecg = Ecg()
@@ -76,6 +81,12 @@ class Recipe(Section):
             name += "_" * keyword.iskeyword(name)
             sections[section] = sections.get(section, getattr(self, section)).model_copy(update={name: parsed})
         return self.model_copy(update=sections)
+
+    def __repr__(self) -> str:
+        changes = ", ".join(f"{key}={value!r}" for key, value in self.differences(Recipe()).items())
+        return f"<Recipe: standard, with {changes}>" if changes else "<Recipe: standard>"
+
+    __str__ = __repr__
 
     def settings(self) -> dict[str, Any]:
         """Every key with its value."""
@@ -128,6 +139,10 @@ def make_recipe(preset: str = "standard", settings: Mapping[str, object] | None 
 
     The presets are standard, trunk-lab, textbook, cycle-model, gait-wavelet and corticomuscular. `settings` is such as
     `{"envelope.cutoff": 3}`; `myoscope keys` lists them all. An unknown key or a bad value raises `InputError`.
+
+    >>> import analysis
+    >>> analysis.make_recipe("trunk-lab", {"envelope.cutoff": 3}).settings()["envelope.cutoff"]
+    3.0
     """
     return _preset(preset).changed(settings or {})
 
@@ -153,7 +168,13 @@ def parse_recipe(content: bytes) -> tuple[str, Recipe]:
 
 
 def load_recipe(path: str | Path) -> Recipe:
-    """The `Recipe` in a file made with “Save recipe” in the app, for `table`. Any other file raises `InputError`."""
+    """The `Recipe` in a file made with “Save recipe” in the app, for `table`. Any other file raises `InputError`.
+
+    >>> import pathlib, analysis
+    >>> _ = pathlib.Path("recipe.json").write_text('{"format": 1, "settings": {"envelope.cutoff": 3}}')
+    >>> analysis.load_recipe("recipe.json").settings()["envelope.cutoff"]
+    3.0
+    """
     try:
         return parse_recipe(Path(path).read_bytes())[1]
     except OSError as error:

@@ -7,12 +7,14 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from analysis import cache, paths
 from analysis.errors import InputError
 from analysis.formats import zip_kind
 from analysis.formats.common import limits
 from analysis.formats.common.companions import header_for
+from analysis.formats.readers.in_memory import from_raw
 from analysis.formats.stated.layout import parse_layout
 from analysis.formats.stated.proposal import can_be_stated
 from analysis.formats.stated.sources import kind_of
@@ -21,6 +23,7 @@ from analysis.model import Recording, Study
 from analysis.simulate import open_example
 from analysis.study.entries import files_of, files_under, scan, trials_of
 from analysis.study.forms import with_forms
+from analysis.study.in_memory import study_of
 from analysis.study.problems import Problem
 from analysis.study.storage import archives, uploads
 from analysis.study.storage.disk import retry, writing
@@ -36,6 +39,9 @@ STATE_THE_LAYOUT = Wording(
     "Or say how it is laid out: drop it on the Data page{or_flag}.",
     place=DATA_PAGE,
     flag="--layout",
+)
+NOT_A_SOURCE = Wording(
+    "not-a-source", "A {kind} cannot be opened. Give a path or an MNE Raw, or make a study with from_arrays."
 )
 EMPTY_STUDY = Wording("empty-study", "This study has no recording. Add files on the Data page.", place=DATA_PAGE)
 FIRST_OF_SEVERAL = Wording("first-of-several", "This is the first of {count} recordings in it.")
@@ -121,32 +127,47 @@ def store_copy(workspace: Workspace, path: Path, rate_hz: float | None = None, l
     return uploads.copy(workspace, folder, files, copy)
 
 
+def _as_given(source: Any, workspace: Workspace, rate_hz: float | None, layout: str) -> Study:
+    if hasattr(source, "get_data"):
+        return study_of(from_raw(source), "raw")
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(NOT_A_SOURCE(kind=type(source).__name__))
+    if str(source).startswith("example:"):
+        return open_example(str(source))
+    if str(source).startswith("study:"):
+        return workspace.open(str(source))
+    return open_path(Path(source), rate_hz, layout)
+
+
 def open_study(
-    source: str | Path, *, rate_hz: float | None = None, layout: str = "", form: str | Mapping[str, str] = ""
+    source: Any, *, rate_hz: float | None = None, layout: str = "", form: str | Mapping[str, str] = ""
 ) -> Study:
     """Open recordings as a `Study` for `table`, with the corrections that were made by hand in the app.
 
-    `source` is a file, a folder, a zip, `example:NAME`, or the `study:ID` in the app's address. `rate_hz` is for files
-    that state no rate. `layout` says how tables or arrays are laid out, such as "names=2 columns=time-ms,emg,skip".
+    `source` is a file, a folder, a zip, `example:NAME`, the `study:ID` in the app's address, or an MNE `Raw`.
+    `rate_hz` is for files that state no rate.
+    `layout` says how tables or arrays are laid out, such as "names=2 columns=time-ms,emg,skip".
     `form` says that the EMG is `raw` or an `envelope`: all of it, or by a dict of channels' names.
     Unreadable files are listed in `problems`; if none can be read, `InputError` says why.
+
+    >>> import analysis
+    >>> analysis.open_study("example:trunk").levels("size")
+    ['small', 'large']
     """
     workspace = Workspace(paths.home())
-    if str(source).startswith("example:"):
-        study = open_example(str(source))
-    elif str(source).startswith("study:"):
-        study = workspace.open(str(source))
-    else:
-        study = open_path(Path(source), rate_hz, layout)
-    return with_forms(workspace.edited(study), form)
+    return with_forms(workspace.edited(_as_given(source, workspace, rate_hz, layout)), form)
 
 
 def read_recording(
-    source: str | Path, *, rate_hz: float | None = None, layout: str = "", form: str | Mapping[str, str] = ""
+    source: Any, *, rate_hz: float | None = None, layout: str = "", form: str | Mapping[str, str] = ""
 ) -> Recording:
     """The first `Recording` of a source, unfiltered: its `channels`, `events`, `markers` and the reader's `notes`.
 
     It takes what `open_study` takes. Each channel has a `name`, `samples`, a `rate_hz`, a `unit` and a `kind`.
+
+    >>> import analysis
+    >>> analysis.read_recording("example:trunk").channel("muscle 1").kind
+    'emg'
     """
     trials = open_study(source, rate_hz=rate_hz, layout=layout, form=form).trials
     if not trials:

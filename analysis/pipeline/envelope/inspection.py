@@ -117,7 +117,7 @@ def inspected(run: Run, signal: Signal, given: str) -> Inspected:
     (samples, gaps), rate, notch = usable_samples(run, signal), signal.rate_hz, run.recipe.notch.mains
     if looks_like_sweeps(signal.recording()):
         run.warn(SWEEPS(), general=True)
-    run.describe(f"EMG was sampled at {rate:g} Hz.")
+    run.describe(f"EMG was sampled at {rate:g} Hz.", first=True)
     found = Inspected(_holds(run, samples, signal.channel(), given), float(samples.mean()), gaps, np.empty(0, int))
     if found.holds == "nothing":
         return found
