@@ -14,8 +14,9 @@ from analysis.errors import InputError
 from analysis.formats.common.channel_kinds import tidy_unit
 from analysis.formats.common.decoding import open_text
 from analysis.formats.common.events import gait_event
+from analysis.messages import Wording
 from analysis.methods.anatomy import names_a_muscle, side_and_muscle
-from analysis.model import DOUBT, Channel, Recording, Segment
+from analysis.model import Channel, Recording, Segment
 from analysis.study.labels import Labels
 from analysis.study.labels.vocabulary import MVC
 from analysis.study.study_table import factor_name, is_remarks
@@ -25,6 +26,18 @@ _FACTORS = {"ses": "session", "acq": "acquisition", "recording": "device"}
 _SIDECARS = ("channels.tsv", "events.tsv", "emg.json")
 _KINDS = {"EMG": "emg", "EEG": "eeg"}
 _OTHER_FOLDERS = {"derivatives", "sourcedata", "code", "stimuli", "phenotype"}
+_RATE_TOLERANCE = 1e-3
+_MOST_LISTED = 8
+
+DAMAGED = Wording("bids-damaged", "{file} is damaged. Copy it again, or remove it.")
+NO_COLUMN = Wording("bids-no-column", "{file} has no column “{column}”. Add it, with tabs between the columns.")
+NO_TIME = Wording("bids-no-time", "Line {line} of {file} has no time in seconds. Correct it.")
+OTHER_UNIT = Wording(
+    "bids-other-unit", "channels.tsv gives the unit {stated}, but the recording {own}, which is used.", doubt=True
+)
+MARKED_BAD = Wording("bids-marked-bad", "channels.tsv marks “{channel}” as bad, so it is not analysed.")
+ABSENT_CHANNELS = Wording("bids-absent-channels", "channels.tsv lists channels that the recording lacks: {names:list}.")
+OTHER_RATE = Wording("bids-other-rate", "{file} gives {rate:g} Hz, but the recording's own rate is used.", doubt=True)
 
 
 def is_recording(file: str) -> bool:
@@ -70,10 +83,18 @@ def _rows(path: Path | None, *needed: str) -> list[dict[str, str]]:
         try:
             rows = list(reader)
         except csv.Error:
-            raise InputError(f"{path.name} is damaged. Copy it again, or remove it.") from None
+            raise InputError(DAMAGED(file=path.name)) from None
     if lacking := [name for name in needed if rows and name not in rows[0]]:
-        raise InputError(f"{path.name} has no column “{lacking[0]}”. Add it, with tabs between the columns.")
+        raise InputError(NO_COLUMN(file=path.name, column=lacking[0]))
     return [{key: "" if cell.strip() == "n/a" else cell.strip() for key, cell in row.items() if key} for row in rows]
+
+
+def _participants(table: Path | None) -> dict[str, dict[str, str]]:
+    """Each participant's factors."""
+    rows = _rows(table, "participant_id")
+    columns = [key for key in rows[0] if key != "participant_id"] if rows else []
+    factors = [key for key in columns if not is_remarks(key, [row[key] for row in rows])]
+    return {row["participant_id"]: {factor_name(key): row[key] for key in factors} for row in rows}
 
 
 def labels(folder: Path, files: Sequence[str]) -> dict[str, Labels]:
@@ -84,12 +105,7 @@ def labels(folder: Path, files: Sequence[str]) -> dict[str, Labels]:
         entities = _entities(PurePosixPath(file).name)
         table = next((path for each in _folders(folder, file) if (path := each / "participants.tsv").is_file()), None)
         if table not in people:
-            rows = _rows(table, "participant_id")
-            kept = [key for row in rows[:1] for key in row if not is_remarks(key, [each[key] for each in rows])]
-            people[table] = {
-                row["participant_id"]: {factor_name(key): row[key] for key in kept if key != "participant_id"}
-                for row in rows
-            }
+            people[table] = _participants(table)
         subject, task = f"sub-{entities['sub']}", entities.get("task", "all")
         factors = {name: entities[key] for key, name in _FACTORS.items() if key in entities}
         condition = "MVC" if MVC.fullmatch(task.casefold()) else task
@@ -109,7 +125,7 @@ def _timed(path: Path | None) -> list[tuple[float, float, str]]:
         try:
             onset, duration = float(row["onset"] or "nan"), float(row.get("duration") or 0)
         except ValueError:
-            raise InputError(f"Line {line} of {path and path.name} has no time in seconds. Correct it.") from None
+            raise InputError(NO_TIME(line=line, file=path and path.name)) from None
         if math.isfinite(onset + duration):
             found.append((onset, duration, row.get("trial_type") or row.get("value") or "event"))
     return found
@@ -124,10 +140,10 @@ def segments(path: Path) -> tuple[Segment, ...]:
 def _described(channel: Channel, row: dict[str, str], notes: list[str]) -> Channel:
     unit = tidy_unit(row.get("units", ""))
     if unit and channel.unit and unit != channel.unit:
-        notes.append(f"{DOUBT}channels.tsv gives the unit {unit}, but the recording {channel.unit}, which is used.")
+        notes.append(OTHER_UNIT(stated=unit, own=channel.unit))
     channel = replace(channel, unit=channel.unit or unit)
     if row.get("status", "").casefold() == "bad":
-        notes.append(f"channels.tsv marks “{channel.name}” as bad, so it is not analysed.")
+        notes.append(MARKED_BAD(channel=channel.name))
         return replace(channel, kind="other", reason="channels.tsv marks it as bad")
     if not (stated := row.get("type", "").upper()):
         return channel
@@ -139,7 +155,7 @@ def _stated_rate(path: Path) -> float:
     try:
         return float(json.loads(path.read_bytes()).get("SamplingFrequency", "nan"))
     except (ValueError, TypeError, AttributeError):
-        raise InputError(f"{path.name} is damaged. Copy it again, or remove it.") from None
+        raise InputError(DAMAGED(file=path.name)) from None
 
 
 def described(recording: Recording, beside: dict[str, Path]) -> Recording:
@@ -155,10 +171,10 @@ def described(recording: Recording, beside: dict[str, Path]) -> Recording:
             channel = replace(channel, name=muscle)
         channels.append(replace(channel, side=side))
     if absent := sorted(rows.keys() - {channel.name for channel in recording.channels}):
-        notes.append(f"channels.tsv lists channels that the recording lacks: {', '.join(absent[:8])}.")
+        notes.append(ABSENT_CHANNELS(names=absent[:_MOST_LISTED]))
     rate = _stated_rate(beside["emg.json"]) if "emg.json" in beside else math.nan
-    if rate > 0 and all(abs(channel.rate_hz / rate - 1) > 1e-3 for channel in channels):
-        notes.append(f"{DOUBT}{beside['emg.json'].name} gives {rate:g} Hz, but the recording's own rate is used.")
+    if rate > 0 and all(abs(channel.rate_hz / rate - 1) > _RATE_TOLERANCE for channel in channels):
+        notes.append(OTHER_RATE(file=beside["emg.json"].name, rate=rate))
     events = (gait_event(onset, label) for onset, _, label in _timed(beside.get("events.tsv")))
     return replace(
         recording, channels=tuple(channels), events=(*recording.events, *events), notes=tuple(dict.fromkeys(notes))

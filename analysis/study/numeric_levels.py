@@ -1,11 +1,17 @@
-"""Levels that are numbers: “2.5 kg”, “2,5”, “2 books”, “25 %”."""
+"""Levels that are numbers: “2.5 kg”, “2,5”, “two books”, “25 %”."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from analysis.study.labels.vocabulary import NUMBER_WORDS, plain
+
 _LEVEL = re.compile(r"(\D*?)((?<!\w)[-−+])?(\d+(?:[.,]\d+)?|(?<!\w)\.\d+)(\D*)")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_GAP_IN_THOUSANDS = re.compile(r"(?<=^[1-9])['’\s](?=\d{3}(?!\d))|(?<=\d)['’\s](?=000(?!\d))")
+_SMALL_UNITS = ("g", "gram", "mm", "ms", "hz", "rpm")  # nobody gives thousandths of these
+_LARGE = 100  # beside a whole number of this size, “1.000” is a thousand
+_NONE = {"no": 0}
 # Units that may stand side by side in one factor, each as a multiple of the first of its family.
 _FAMILIES = (
     {"kg": 1, "g": 1e-3, "lb": 0.45359237},
@@ -32,34 +38,62 @@ def _stem(unit: str) -> str:
     return re.sub(r"(?<=\w\w)e?s$|(?<=\w\w)e$", "", unit.casefold())
 
 
-def numbers_in(levels: Iterable[str]) -> Numbers | None:
-    """The levels as values in one unit; None unless at least two differ, and all that hold a digit agree in form."""
-    numbered = [level for level in dict.fromkeys(levels) if re.search(r"\d", level)]
-    found = {level: match for level in numbered if (match := _LEVEL.fullmatch(level.strip()))}
+def _value(digits: str, unit: str, alike: list[str]) -> float:
+    """“1.000 g” is a thousand, but “1.250 kg” beside “2 kg” is not. `alike` are all the numbers in this unit."""
+    only_thousands = all(number.isdigit() or _THOUSANDS.fullmatch(number) for number in alike)
+    large = _stem(unit) in _SMALL_UNITS or any(number.isdigit() and int(number) >= _LARGE for number in alike)
+    return float(re.sub("[.,]", "" if only_thousands and large else ".", digits))
+
+
+def _in_one_unit(values: dict[str, float], units: dict[str, str]) -> tuple[dict[str, float], str] | None:
+    """In the largest of the units; None if they measure different things."""
+    stems = {_stem(unit) for unit in units.values() if unit}
+    if len(stems) < 2:
+        return values, max(units.values(), key=len)
+    family = next((family for family in _FAMILIES if stems <= set(family)), None)
+    if not family or any(values[level] and not own for level, own in units.items()):
+        return None
+    unit = max(filter(None, units.values()), key=lambda own: family[_stem(own)])
+    return {
+        level: value * family[_stem(units[level])] / family[_stem(unit)] if value else 0.0
+        for level, value in values.items()
+    }, unit
+
+
+def _with_digits(level: str, words: Mapping[str, int]) -> str:
+    """“two books” is “2 books”, and “1 000 g” is “1000 g”."""
+    first, *others = re.split(r"[\s_-]", level.strip(), maxsplit=1)
+    if plain(first) in words and not re.search(r"\d", level):
+        return " ".join([str(words[plain(first)]), *others])
+    return _GAP_IN_THOUSANDS.sub("", level.strip())
+
+
+def _numbers(texts: Mapping[str, str]) -> Numbers | None:
+    numbered = {level: text for level, text in texts.items() if re.search(r"\d", text)}
+    found = {level: match for level, text in numbered.items() if (match := _LEVEL.fullmatch(text))}
     names = {match[1].strip(" :=_-").casefold() for match in found.values()}
     if len(found) < len(numbered) or len(names) != 1:
         return None
-    commas = [match[3] for match in found.values() if "," in match[3]]
-    # “1,000 g” beside “500 g” is a thousand; “1,250 kg” beside “2 kg” or “2,5 kg” is not.
-    large = any(match[3].isdigit() and int(match[3]) >= 100 for match in found.values())
-    comma = "" if large and all(map(_THOUSANDS.fullmatch, commas)) else "."
-    values = {
-        level: float(match[3].replace(",", comma)) * (-1 if match[2] in ("-", "−") else 1)
-        for level, match in found.items()
-    }
     units = {level: match[4].strip() for level, match in found.items()}
-    stems = {_stem(unit) for unit in units.values() if unit}
-    unit = max(units.values(), key=len)
-    if len(stems) > 1:
-        family = next((family for family in _FAMILIES if stems <= set(family)), None)
-        if not family or any(values[level] and not own for level, own in units.items()):
-            return None
-        unit = max(filter(None, units.values()), key=lambda own: family[_stem(own)])
-        values = {
-            level: value and value * family[_stem(units[level])] / family[_stem(unit)]
-            for level, value in values.items()
-        }
-    return Numbers(values, unit, names.pop()) if len(set(values.values())) > 1 else None
+    by_unit: dict[str, list[str]] = {}
+    for level, match in found.items():
+        by_unit.setdefault(_stem(units[level]), []).append(match[3])
+    values = {}
+    for level, match in found.items():
+        sign = -1 if match[2] in ("-", "−") else 1
+        values[level] = sign * _value(match[3], units[level], by_unit[_stem(units[level])])
+    converted = _in_one_unit(values, units)
+    return Numbers(*converted, names.pop()) if converted and len(set(converted[0].values())) > 1 else None
+
+
+def numbers_in(levels: Iterable[str]) -> Numbers | None:
+    """The levels as values in one unit; None unless at least two differ, and all that hold a digit agree in form."""
+    given = list(dict.fromkeys(levels))
+    # A word counts as a number only where it then fits the others: “no books” beside “2 books”, but not “no load”.
+    for words in (NUMBER_WORDS | _NONE, NUMBER_WORDS, {}):
+        if numbers := _numbers({level: _with_digits(level, words) for level in given}):
+            return numbers
+    return None
 
 
 def in_numeric_order(levels: list[str]) -> list[str]:

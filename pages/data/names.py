@@ -8,6 +8,7 @@ import dash_bootstrap_components as dbc
 from dash import html
 
 from analysis.errors import InputError
+from analysis.messages import Wording
 from analysis.study.entries import Entry
 from analysis.study.storage.marked_names import labelled_by_parts, present_meanings, split_names
 from analysis.study.study_table import factor_name
@@ -23,6 +24,8 @@ _MEANINGS = {
     "repeat": "Repeat",
 }
 _LISTED = 40
+UNNAMED_FACTOR = Wording("unnamed-factor-in-name", "Type a name for the factor, such as “load”.")
+NOTHING_TO_LABEL = Wording("nothing-to-label", "This study has no recording to label yet.")
 
 
 def _field(name: str) -> dict[str, str]:
@@ -34,7 +37,7 @@ def meanings_in(values: Mapping[str, Any]) -> list[str]:
     meanings: list[str] = []
     while (chosen := values.get(f"meaning {(at := len(meanings))}")) is not None:
         if chosen == "factor" and not (chosen := factor_name(values.get(f"factor {at}") or "")):
-            raise InputError("Type a name for the factor, such as “load”.")
+            raise InputError(UNNAMED_FACTOR())
         meanings.append("" if values[f"meaning {at}"] in ("none", "repeat") else chosen)
     return meanings
 
@@ -57,7 +60,9 @@ def preview(entries: Sequence[Entry], values: Mapping[str, Any]) -> list[Any]:
     ]
     head = html.Tr([html.Th(name.capitalize()) for name in ("recording", "subject", "condition", *factors)])
     counts = (counted(len({getattr(each, key) for each in after}), key) for key in ("subject", "condition"))
-    words = f"This gives {' and '.join(counts)}." + f" The first {_LISTED} rows are shown." * (len(after) > _LISTED)
+    words = f"This gives {' and '.join(counts)}."
+    if len(after) > _LISTED:
+        words += f" The first {_LISTED} rows are shown."
     remark = (
         f"Names with another number of parts keep their labels: {len(unlike)} here, such as {unlike[0]}. "
         "Afterwards, pick that one as the example."
@@ -83,11 +88,10 @@ def form(entries: Sequence[Entry], title: str, *, finely: bool) -> list[Any]:
     cards = []
     for at, (part, meaning) in enumerate(zip(parts, present_meanings(entry, parts), strict=True)):
         is_factor = meaning not in ("", "subject", "condition")
-        values |= {f"meaning {at}": "factor" if is_factor else meaning or "none", f"factor {at}": meaning * is_factor}
+        factor = meaning if is_factor else ""
+        values |= {f"meaning {at}": "factor" if is_factor else meaning or "none", f"factor {at}": factor}
         select = dbc.Select(id=_field(f"meaning {at}"), options=_MEANINGS, value=values[f"meaning {at}"], size="sm")
-        box = dbc.Input(
-            id=_field(f"factor {at}"), value=meaning * is_factor, size="sm", debounce=300, placeholder="such as load"
-        )
+        box = dbc.Input(id=_field(f"factor {at}"), value=factor, size="sm", debounce=300, placeholder="such as load")
         named = html.Label([html.Span(f"Name of the factor in {part.text}", className="visually-hidden"), box])
         cards.append(html.Div([html.Label([html.Strong(part.text), select]), named], className="name-part"))
     return [
@@ -99,7 +103,7 @@ def form(entries: Sequence[Entry], title: str, *, finely: bool) -> list[Any]:
 
 def names_tab(entries: Sequence[Entry]) -> html.Div:
     if not entries:
-        raise InputError("This study has no recording to label yet.")
+        raise InputError(NOTHING_TO_LABEL())
     lengths = {title: len(parts) for title, parts in split_names(entries, finely=False).items()}
     usual = Counter(lengths.values()).most_common(1)[0][0]
     example = next(title for title, length in lengths.items() if length == usual)

@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 
 from analysis.study.labels.vocabulary import AMOUNT
 
-_WORD = re.compile(rf"[^\s/_.,-]*?(?:{AMOUNT.pattern})[^\s/_.,-]*|\d+[.,]\d+(?![^\s/_-])|[^\s/_.,-]+")
+_WORD = re.compile(rf"[^\s/_.,-]*?(?:{AMOUNT.pattern})[^\s/_.,-]*|\d+[.,]\d+[^\W\d_]*(?![^\s/_-])|[^\s/_.,-]+")
 _PIECE = re.compile(rf"{AMOUNT.pattern}|\d+(?:[.,]\d+)?|[A-Z]+(?![^\W\dA-Z_])|[A-Z]?[^\W\dA-Z_]+|[^\w\s()]+")
 CODE_END = "\0"  # no name holds it
 _CODED = re.compile(r"(?<![^\W_])(\d+)([A-Z])([a-z]{3,})")

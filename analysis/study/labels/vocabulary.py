@@ -62,20 +62,50 @@ TASK = re.compile(
     r"static|grip|grasp|pinch|clench|chew|bicep|tricep|forearm|quad|hamstr|delt|tibial|gastro|soleus|vastus|trapez)\w*|"
     r"run(?:ning)?|sit|hold|push|pull|press|fist|open|closed?|up|down|fast|slow|normal|heavy|light|medium|big|small|"
     r"large|high|low|max|min|weak|strong|hard|soft|full|half|pre|post|before|after|antes|despues|control|noise|test|"
-    r"calf|arm|leg|hand|wrist|elbow|knee|ankle|thumb|index|(?:non-?)?dominant|lento|rapido|fuerte|leve|pesado|with(?:out)?"
+    r"calf|arm|leg|hand|wrist|elbow|knee|ankle|thumb|index|(?:non-?)?dominant|lento|rapido|fuerte|leve|pesado|with(?:out)?|"
+    r"foam|floor|firm|barefoot|shod|shoes?|heels?|toes?|incline|decline|uphill|downhill|flat|front|back|eyes|caffeine"
 )
 
+# These say nothing about what was done.
+FILLER = re.compile(r"s?emg|data|datos|daten|raw|recording|rec|export|signal|file|copy|lab\d*|untitled|new")
+NUMBER_WORDS = {
+    word: number
+    for number, words in enumerate(
+        (
+            "zero cero null nul",
+            "one un uno una une ein eine eins um uma een",
+            "two dos deux zwei dois duas due twee",
+            "three tres trois drei tre drie",
+            "four cuatro quatre vier quatro quattro",
+            "five cinco cinq funf cinque vijf",
+            "six seis sechs sei zes",
+            "seven siete sept sieben sete sette zeven",
+            "eight ocho huit acht oito otto",
+            "nine nueve neuf neun nove negen",
+            "ten diez dix zehn dez dieci tien",
+        )
+    )
+    for word in words.split()
+}
+# One person can be a control and then be treated, but cannot be two kinds of person.
+_CONTROL = r"controls?|controles?|controll[oi]|ctrl|ctl|kontroll(?:e|gruppe)?|temoins?|placebo|sham"
+_TREATED = r"treated|treatment|intervention|experimental|tratamiento"
+_REFERENCE_PEOPLE = (
+    r"healthy|san[oa]s?|sains?|gesunde?|saudavel|untrained|untrainiert|sedentary|sedentari[oa]s?|novices?|beginners?|"
+    r"amateurs?|young(?:er)?|jovenes|joven|jeunes?|jung|child(?:ren)?|non-?athletes?"
+)
+_OTHER_PEOPLE = (
+    r"trained|patients?|pacientes?|patienten|athletes?|atletas?|sportler|experts?|elite|old(?:er)?|elderly|seniors?|"
+    r"adults?|mayores|entrenad[oa]s?|trainiert|stroke|amputees?|runners?|swimmers?|cyclists?|dancers?|climbers?"
+)
+SEX = re.compile(r"(?:fe)?males?|(?:wo)?m[ae]n|hombres?|mujer(?:es)?|hommes?|femmes?|manner|frauen|boys?|girls?")
+KIND_OF_PERSON = re.compile(f"{_REFERENCE_PEOPLE}|{_OTHER_PEOPLE}|{SEX.pattern}")
+NAMED_GROUP = re.compile(r"(?i)\b(?:group|grupo|gruppe|groupe|gruppo|groep) (?:\d+|[a-z])\b")
 # Words that are levels of a well-known factor, by the factor's name and their rank. A level of lower rank comes first,
 # and a word that is not listed has rank 0. Each is a pattern for a word in lower case and without accents.
 _OCCASION = r"(?:test|teste|fatigue|fatiga|exercise|training|op|stretch|intervention)?"
 SCALES: dict[str, dict[float, str]] = {
-    "group": {
-        -3: r"controls?|controles?|controll[oi]|ctrl|ctl|kontroll(?:e|gruppe)?|temoins?|placebo|sham|healthy|"
-        r"san[oa]s?|sains?|gesund|saudavel|untrained|sedentary|novices?|beginners?|young|jovenes|joven|jeunes?|jung",
-        0: r"(?:fe)?males?|(?:wo)?m[ae]n|hombres?|mujer(?:es)?|hommes?|femmes?|manner|frauen|boys?|girls?",
-        1: r"trained|treated|treatment|intervention|experimental|patients?|pacientes?|patienten|athletes?|experts?|"
-        r"old(?:er)?|elderly|mayores|entrenad[oa]s?|trainiert|injured|stroke",
-    },
+    "group": {-3: f"{_CONTROL}|{_REFERENCE_PEOPLE}", 0: SEX.pattern, 1: f"{_TREATED}|{_OTHER_PEOPLE}"},
     "time": {
         -3: r"baseline|basal",
         -1: rf"pre{_OCCASION}|before|antes|avant|vor(?:her)?|prima|voor|fresh|unfatigued|"
@@ -100,7 +130,7 @@ SCALES: dict[str, dict[float, str]] = {
         1: r"strong|hard|fuerte|forte?|stark|sterk",
         2: r"max(?:imal|imum|im[oa])?",
     },
-    "level": {
+    "intensity": {
         -1: r"low|baj[oa]|baix[oa]|bas|basse|bass[oa]|niedrig|laag|minimal|minimum|half",
         1: r"high|alt[oa]|haute?|hoch|hoog|full",
     },
@@ -147,3 +177,18 @@ def quantity_of(word: str) -> str:
     unit = word.lstrip("0123456789.,_- ").casefold()
     found = (name for name, units in QUANTITIES.items() if re.fullmatch(units, unit))
     return next(found, "") if AMOUNT.fullmatch(word) else ""
+
+
+def scale_of(level: str) -> str:
+    """“time” for “before”, and “speed” for “very slow”; empty for a level of no well-known factor."""
+    word = plain(level).rpartition(" ")[2].removeprefix("non-")
+    return next((scale for words, scale, _ in _RANKED if words.fullmatch(word)), "")
+
+
+def is_condition(word: str) -> bool:
+    """Whether the word is known to say what was done, or how. Nobody is called by such a word."""
+    text = plain(word)
+    stem = text.rstrip("0123456789 ")
+    if quantity_of(word) or scale_of(word) or text in SIDES or text.partition(" ")[0] in (*NEGATIONS, *NUMBER_WORDS):
+        return True
+    return bool(MVC.fullmatch(text) or TASK.fullmatch(stem) or NUMBERED.fullmatch(stem))

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis import open_study, table
-from analysis.study.labels import SIDE, proposals
+from analysis.study.labels import proposals
+from analysis.study.labels.crossing import SIDE
 from analysis.study.labels.name_parts import labels_from, parts_of
 from analysis.study.numeric_levels import numbers_in
 from tests.support import emg, write_csv
@@ -48,6 +49,25 @@ def proposed(names):
         ("S1_mvc_30|S1_60%MVC|S1_mvc_2", "S1|S1|S1", "mvc 30|60%MVC|MVC"),
         ("data|data2", "S1|S1", "data|data"),
         ("hold 10 s 1|hold 20 s 1", "S1|S1", "10 s|20 s"),
+        ("S01_fast_trial1|S01_slow_trial2|S02_MVC", "S01|S01|S02", "fast|slow|MVC"),
+        ("101/heavy|101/light|102/heavy", "101|101|102", "heavy|light|heavy"),
+        ("S1_2.5kg|S1_5kg", "S1|S1", "2.5kg|5kg"),
+        ("2.5 kg|5 kg|10 kg", "S1|S1|S1", "2.5 kg|5 kg|10 kg"),
+        ("full|half", "S1|S1", "full|half"),
+        ("fast_1|fast_2|slow_1", "S1|S1|S1", "fast|fast|slow"),
+        ("no_load", "S1", "no load"),
+        ("My lab/EMG_biceps_curl_2", "S1", "biceps curl"),
+        ("no_load|load", "S1|S1", "no load|load"),
+        ("curl2.5kgA|curl5kgA", "S1|S1", "2.5kg|5kg"),
+        ("hold_50|hold_80|rest", "S1|S1|S1", "hold 50|hold 80|rest"),
+        ("hold_50_1|hold_50_2|hold_80_1|MVC_1", "S1|S1|S1|S1", "hold 50|hold 50|hold 80|MVC"),
+        ("one book|two books|no books", "S1|S1|S1", "one book|two books|no books"),
+        ("Thandeka-L02|Xiadani-L02", "Thandeka|Xiadani", "L02|L02"),
+        ("anna_biceps|ben_biceps|Xiadani_biceps", "anna|ben|Xiadani", "biceps|biceps|biceps"),
+        ("toe|heel|wobble", "S1|S1|S1", "toe|heel|wobble"),
+        ("P1_T0|P1_T1|P2_T0", "P1|P1|P2", "T0|T1|T0"),
+        ("C01_pre|C01_post|T01_pre", "C01|C01|T01", "pre|post|pre"),
+        ("emg_01_a|emg_01_b|emg_02_a|emg_02_b|calibration", "01|01|02|02|S1", "a|b|a|b|calibration"),
     ],
 )
 def test_labels_are_proposed_from_names(names, subjects, conditions):

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 from analysis import InputError, ResultWarning, open_study, read_recording
 from analysis.formats.common.rates import stated_rate
-from analysis.study.labels import propose_labels
 from tests.support import emg, table, write_csv
 
 A, B = np.round(emg(0.2), 5), np.round(emg(0.2, seed=1), 5)
@@ -276,24 +275,6 @@ def test_a_study_table_cannot_reach_outside_its_folder(tmp_path):
     )
     found = open_study(tmp_path / "in")
     assert (len(found.trials), len(found.problems)) == (1, 2)
-
-
-@pytest.mark.parametrize(
-    ("files", "expected"),
-    [
-        (
-            ["S01_fast_trial1.csv", "S01_slow_trial2.csv", "S02_MVC.csv"],
-            [("S01", "fast"), ("S01", "slow"), ("S02", "MVC")],
-        ),
-        (["101/heavy.c3d", "101/light.c3d", "102/heavy.c3d"], [("101", "heavy"), ("101", "light"), ("102", "heavy")]),
-        (["S1_2.5kg.csv", "S1_5kg.csv"], [("S1", "2.5kg"), ("S1", "5kg")]),
-        (["2.5 kg.csv", "5 kg.csv", "10 kg.csv"], [("S1", "2.5 kg"), ("S1", "5 kg"), ("S1", "10 kg")]),
-        (["full.csv", "half.csv"], [("S1", "full"), ("S1", "half")]),
-        (["fast_1.csv", "fast_2.csv", "slow_1.csv"], [("S1", "fast"), ("S1", "fast"), ("S1", "slow")]),
-    ],
-)
-def test_subject_and_condition_are_proposed_from_names(files, expected):
-    assert propose_labels([(file, "") for file in files]) == expected
 
 
 @pytest.mark.parametrize(
