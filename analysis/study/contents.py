@@ -17,6 +17,7 @@ from analysis.formats.stated.reading import read_stated
 from analysis.messages import Message, Wording
 from analysis.model import Recording
 from analysis.study import bids, segments
+from analysis.study.study_table import lists_files
 
 _QUICK = {".edf", ".bdf", ".wav"}  # read faster from the file than from the cache
 _NOT_RECORDINGS = re.compile(r"\.(md|pdf|png|jpe?g|gif|svg|html|docx?|pptx?|py|ipynb|ino|m|r|mp4|mov|avi|ini|db|enf)")
@@ -96,6 +97,7 @@ def sifted(folder: Path, files: Sequence[str]) -> tuple[list[str], list[Message]
     passed += [
         file for file in wanted if file.casefold().endswith(_PERHAPS_RECORDINGS) and _holds_few_numbers(folder / file)
     ]
+    passed += [file for file in wanted if file not in passed and lists_files(folder / file, wanted)]
     named = ", ".join(passed[:4]) + (f" and {len(passed) - 4} more" if len(passed) > 4 else "")
     notices = [PASSED_OVER(files=named)] if passed else []
     return [file for file in wanted if file not in passed], notices

@@ -23,6 +23,8 @@ from analysis.progress import track
 from analysis.study import bids, forms, segments
 from analysis.study.contents import content_id, parts_in, recordings_in, sifted
 from analysis.study.labels import Labels, labels_beside
+from analysis.study.labels.patterns import NamePattern
+from analysis.study.labels.people import DOUBTS
 from analysis.study.labels.vocabulary import folded
 from analysis.study.parts import READERS, part_of
 from analysis.study.problems import NOT_IN_STUDY_TABLE
@@ -63,6 +65,7 @@ class Entry:
     readers: int = 1  # the edition whose names of parts and channels it uses
     layout: str = ""  # as the user stated it; empty if the readers find their own way
     remarks: Mapping[str, str] = field(default_factory=dict)  # columns of study.csv that are no factors
+    doubt: str = ""  # why the proposed subject may be wrong, until the user settles it: a key of DOUBTS
     id: str = ""  # its identity, where a new layout has made that differ from its content and part
 
     @property
@@ -176,7 +179,7 @@ def recording_names(entries: Sequence[Entry]) -> list[str]:
 
 
 def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...], tuple[Message, ...]]:
-    """The trials, and a problem for each entry whose file has gone."""
+    """The trials, and a problem for each entry whose file has gone, and for a doubt about the subjects."""
     trials, problems, neighbours = [], [], _Neighbours()
     for entry, name in zip(entries, recording_names(entries), strict=True):
         path = folder / entry.file
@@ -215,6 +218,8 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
                 naming=partial(_naming, key, load),
             )
         )
+    if doubted := next((entry for entry in entries if entry.doubt in DOUBTS), None):
+        problems.append(DOUBTS[doubted.doubt](subject=doubted.subject))
     return tuple(trials), tuple(problems)
 
 
@@ -261,6 +266,7 @@ def scan(
     *,
     sift: bool = True,
     joining: Sequence[Entry] = (),
+    patterns: Sequence[NamePattern] = (),
     layout_of: Callable[[Path], str] = lambda _: "",
 ) -> tuple[list[Entry], list[Message]]:
     """Entries for the given files, labelled by any `study.csv` among them, and why the others were left out."""
@@ -271,7 +277,7 @@ def scan(
         beside = [file for file in wanted if PurePosixPath(file).is_relative_to(table.parent)]
         rows, absent = read_study_table(folder / table, table.parent, beside)
         listed += [Entry(**row) for row in rows]
-        problems += map(as_message, absent)
+        problems += absent
         unlisted = set(beside) - {row["file"] for row in rows}
         problems += [IN_FILE(file=file, cause=NOT_IN_STUDY_TABLE()) for file in sorted(unlisted)]
         wanted = [file for file in wanted if file not in beside]
@@ -289,21 +295,24 @@ def scan(
             entries += [
                 replace(entry, part=part, readers=READERS, layout=layout) for part in parts if entry.part in ("", part)
             ]
-    return labelled(folder, entries, joining), sorted(problems, key=lambda problem: problem.doubt)
+    return labelled(folder, entries, joining, patterns), sorted(problems, key=lambda problem: problem.doubt)
 
 
-def labelled(folder: Path, entries: Sequence[Entry], joining: Sequence[Entry]) -> list[Entry]:
+def labelled(
+    folder: Path, entries: Sequence[Entry], joining: Sequence[Entry], patterns: Sequence[NamePattern]
+) -> list[Entry]:
     """The entries, with proposals for the labels that they lack."""
     known = {
         (re.sub(f"^{ADDED}[0-9a-f]+/", "", each.file), each.part): Labels(
-            each.subject, each.condition, {**each.factors}
+            each.subject, each.condition, {**each.factors}, each.doubt
         )
         for each in joining
     }
     stated = bids.labels(folder, [entry.file for entry in entries])
     subjects = {folded(each.subject): each.subject for each in joining}  # ANA is Ana
     result = []
-    for entry, guess in zip(entries, labels_beside(known, [(each.file, each.part) for each in entries]), strict=True):
+    guesses = labels_beside(known, [(each.file, each.part) for each in entries], patterns)
+    for entry, guess in zip(entries, guesses, strict=True):
         proposed = stated.get(entry.file, guess)
         subject = entry.subject or proposed.subject
         result.append(
@@ -312,6 +321,7 @@ def labelled(folder: Path, entries: Sequence[Entry], joining: Sequence[Entry]) -
                 subject=subjects.setdefault(folded(subject), subject),
                 condition=entry.condition or proposed.condition,
                 factors=entry.factors if entry.condition else {**proposed.factors, **entry.factors},
+                doubt="" if entry.subject else proposed.doubt,
             )
         )
     return result

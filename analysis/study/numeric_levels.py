@@ -4,8 +4,25 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from analysis.study.labels.vocabulary import NUMBER_WORDS, plain
-
+NUMBER_WORDS = {
+    word: number
+    for number, words in enumerate(
+        (
+            "zero zéro cero null nul",
+            "one un uno una une ein eine eins um uma een",
+            "two dos deux zwei dois duas due twee",
+            "three tres três trois drei tre drie",
+            "four cuatro quatre vier quatro quattro",
+            "five cinco cinq fünf cinque vijf",
+            "six seis sechs sei zes",
+            "seven siete sept sieben sete sette zeven",
+            "eight ocho huit acht oito otto",
+            "nine nueve neuf neun nove negen",
+            "ten diez dix zehn dez dieci tien",
+        )
+    )
+    for word in words.split()
+}
 _LEVEL = re.compile(r"(\D*?)((?<!\w)[-−+])?(\d+(?:[.,]\d+)?|(?<!\w)\.\d+)(\D*)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GAP_IN_THOUSANDS = re.compile(r"(?<=^[1-9])['’\s](?=\d{3}(?!\d))|(?<=\d)['’\s](?=000(?!\d))")
@@ -63,8 +80,8 @@ def _in_one_unit(values: dict[str, float], units: dict[str, str]) -> tuple[dict[
 def _with_digits(level: str, words: Mapping[str, int]) -> str:
     """“two books” is “2 books”, and “1 000 g” is “1000 g”."""
     first, *others = re.split(r"[\s_-]", level.strip(), maxsplit=1)
-    if plain(first) in words and not re.search(r"\d", level):
-        return " ".join([str(words[plain(first)]), *others])
+    if first.casefold() in words and not re.search(r"\d", level):
+        return " ".join([str(words[first.casefold()]), *others])
     return _GAP_IN_THOUSANDS.sub("", level.strip())
 
 

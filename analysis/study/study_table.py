@@ -9,7 +9,7 @@ from typing import Any
 
 from analysis.errors import InputError
 from analysis.formats.common.decoding import encoding_of, header_key, read_records
-from analysis.messages import Message, Wording
+from analysis.messages import IN_FILE, Message, Wording
 from analysis.study.labels.vocabulary import folded, plain
 
 # Result tables use these names themselves.
@@ -34,9 +34,7 @@ NO_FILE_COLUMN = Wording(
     "study-table-no-file-column", "study.csv has no column “file”. Give it the header: file, subject, condition."
 )
 TWO_COLUMNS = Wording("study-table-two-columns", "study.csv has two columns “{name}”. Remove or rename one.")
-FILE_ABSENT = Wording(
-    "study-table-file-absent", "{file}: Line {line} of study.csv names it, but it is not in the folder."
-)
+FILE_ABSENT = Wording("study-table-file-absent", "Line {line} of study.csv names it, but it is not in the folder.")
 EMPTY_CELL = Wording("study-table-empty-cell", "Line {line} of study.csv has no {column}. Fill in the cell.")
 LISTED_TWICE = Wording(
     "study-table-listed-twice", "Line {line} of study.csv lists {file} again, with other labels. Keep one of the rows."
@@ -141,7 +139,7 @@ def read_study_table(path: Path, parent: PurePosixPath, files: list[str]) -> tup
     for line, cells in table[1]:
         row = _row(zip(keys, table[0], cells, strict=True), remarks, spellings)
         if (file := _match(row["file"], parent, files)) is None:
-            problems.append(FILE_ABSENT(file=row["file"] or "A row", line=line))
+            problems.append(IN_FILE(file=row["file"] or "A row", cause=FILE_ABSENT(line=line)))
             continue
         for key in ("subject", "condition"):
             if row.get(key) == "":

@@ -10,9 +10,8 @@ from dash import ALL, Dash, Input, State, ctx, set_props
 from analysis.errors import InputError
 from analysis.formats.stated.proposal import proposed_layout, with_roles
 from analysis.study.entries import files_under
-from analysis.study.storage import table_edits
 from analysis.study.storage.layouts import like_files, refused_files, store_layout
-from analysis.study.storage.marked_names import labelled_by_parts
+from analysis.study.storage.marked_names import fill_table
 from components.page.navigation import Site
 from components.page.selection import Selection
 from components.plots.formatting import counted
@@ -88,10 +87,7 @@ def _show_names(selection: Selection, values: Values, _: Theme) -> None:
 
 def _keep_names(selection: Selection, values: Values, _: str) -> dict[str, Any]:
     meanings, finely = names.meanings_in(values), bool(values["finely"])
-    workspace = selection.library.workspace()
-    table_edits.update(
-        workspace, selection.study.id, lambda entries: labelled_by_parts(entries, meanings, finely=finely)
-    )
+    fill_table(selection.library.workspace(), selection.study.id, meanings, finely=finely)
     return {"message": "The table was filled.", "set": {"tab": None}}
 
 

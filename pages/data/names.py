@@ -113,7 +113,7 @@ def names_tab(entries: Sequence[Entry]) -> html.Div:
         html.Span(className="quiet"),
         html.Button("Fill the table", id={"fill": "names"}, className="btn btn-sm btn-accent"),
     ]
-    words = "Say what each part of this name means. All names with as many parts are labelled in the same way."
+    words = "Say what each part of this name means. Names with as many parts are labelled alike, now and later."
     return html.Div(
         [
             html.Div(bar, className="sheet-bar"),

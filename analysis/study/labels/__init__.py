@@ -111,6 +111,10 @@ def _chosen_for(proposed: Sequence[Labels], known: Sequence[Labels]) -> dict[tup
     return chosen
 
 
+def _doubt_was_settled(known: Mapping[tuple[str, str], Labels]) -> bool:
+    return not any(each.doubt for each in known.values()) and any(each.doubt for each in proposals(list(known)))
+
+
 def labels_beside(
     known: Mapping[tuple[str, str], Labels], files: Sequence[tuple[str, str]], patterns: Sequence[NamePattern] = ()
 ) -> list[Labels]:
@@ -125,6 +129,7 @@ def labels_beside(
         proposed = [each.marked(labels) for each, labels in zip(proposed, marked, strict=True)]
     if not known:
         return proposed
+    settled = _doubt_was_settled(known)
     chosen = _chosen_for(proposed, list(known.values()))
     taken = {each.subject for each in known.values()}
     used = {factor for each in known.values() for factor in each.factors}
@@ -147,5 +152,5 @@ def labels_beside(
             if key not in used and folded(level) not in folded(each.condition)
         ]
         condition = " ".join([each.condition, *apart]) if apart else usual("condition", each.condition)
-        labels.append(Labels(usual("subject", each.subject), condition, factors, each.doubt))
+        labels.append(Labels(usual("subject", each.subject), condition, factors, "" if settled else each.doubt))
     return labels

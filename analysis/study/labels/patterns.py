@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import combinations
-from typing import TypedDict
 
 from analysis.study.labels.name_parts import Part, labels_from, parts_of, stem_of
 from analysis.study.labels.vocabulary import SIDES, folded
@@ -12,16 +12,17 @@ from analysis.study.labels.words import is_mvc
 _LONGEST_LABEL = 120
 
 
-class NamePattern(TypedDict):
-    """A plain value that can be stored as JSON. It fits the names that have as many parts as it has meanings."""
+@dataclass(frozen=True)
+class NamePattern:
+    """It is stored with the study, and fits the names that have as many parts as it has meanings."""
 
-    meanings: list[str]  # subject, condition, a factor's name, or empty
+    meanings: tuple[str, ...]  # subject, condition, a factor's name, or empty
     finely: bool  # letters are also split from digits
 
 
 def with_pattern(patterns: Sequence[NamePattern], new: NamePattern) -> list[NamePattern]:
     """A study's patterns, oldest first. The new one replaces any that fits the same names."""
-    kept = (old for old in patterns if (len(old["meanings"]), old["finely"]) != (len(new["meanings"]), new["finely"]))
+    kept = (old for old in patterns if (len(old.meanings), old.finely) != (len(new.meanings), new.finely))
     return [*kept, new]
 
 
@@ -52,13 +53,13 @@ def labels_by_pattern(
     """For each (file, part) and its labels so far: its new labels, or None if the pattern does not fit its name."""
     spellings: dict[tuple[str, str], str] = {}
     found: list[dict[str, str] | None] = []
-    for parts, old in zip(split_files(files, finely=pattern["finely"]), labels, strict=True):
-        if len(parts) != len(pattern["meanings"]):
+    for parts, old in zip(split_files(files, finely=pattern.finely), labels, strict=True):
+        if len(parts) != len(pattern.meanings):
             found.append(None)
             continue
         marked = {
             key: spellings.setdefault((key, folded(label)), label[:_LONGEST_LABEL])
-            for key, label in labels_from(parts, pattern["meanings"]).items()
+            for key, label in labels_from(parts, pattern.meanings).items()
         }
         subject = marked.pop("subject", old["subject"])
         condition = marked.pop("condition", "") or " ".join(marked.values()) or old["condition"]

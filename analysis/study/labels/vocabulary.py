@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from analysis.study.numeric_levels import NUMBER_WORDS
+
 _EDGE = r"(?<![^\W_])"  # no letter or digit before it
 _PERSON = (
     r"sub(?:je[ck]t|j)?|participante?|pati[eë]nte?|pa[cz]iente|volunt(?:eer|[aá]ri[oa])|person[ae]?|student|user|"
@@ -68,25 +70,6 @@ TASK = re.compile(
 
 # These say nothing about what was done.
 FILLER = re.compile(r"s?emg|data|datos|daten|raw|recording|rec|export|signal|file|copy|lab\d*|untitled|new")
-NUMBER_WORDS = {
-    word: number
-    for number, words in enumerate(
-        (
-            "zero cero null nul",
-            "one un uno una une ein eine eins um uma een",
-            "two dos deux zwei dois duas due twee",
-            "three tres trois drei tre drie",
-            "four cuatro quatre vier quatro quattro",
-            "five cinco cinq funf cinque vijf",
-            "six seis sechs sei zes",
-            "seven siete sept sieben sete sette zeven",
-            "eight ocho huit acht oito otto",
-            "nine nueve neuf neun nove negen",
-            "ten diez dix zehn dez dieci tien",
-        )
-    )
-    for word in words.split()
-}
 # One person can be a control and then be treated, but cannot be two kinds of person.
 _CONTROL = r"controls?|controles?|controll[oi]|ctrl|ctl|kontroll(?:e|gruppe)?|temoins?|placebo|sham"
 _TREATED = r"treated|treatment|intervention|experimental|tratamiento"

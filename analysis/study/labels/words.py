@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from analysis.study.labels import vocabulary
 from analysis.study.labels.name_parts import CODE_END, words_of
-from analysis.study.labels.vocabulary import MVC, NEGATIONS, NUMBER_WORDS, NUMBERED, folded, plain, quantity_of
+from analysis.study.labels.vocabulary import MVC, NEGATIONS, NUMBERED, folded, plain, quantity_of
+from analysis.study.numeric_levels import NUMBER_WORDS
 
 Words = list[str]
 _SHARE_OF_MVC = re.compile(r"(?i)mvi?c [2-9][05]|[2-9][05] mvi?c")  # an effort, and no reference trial
@@ -52,7 +53,7 @@ def _belong_together(first: str, second: str, counted: set[str], negations: froz
         return True
     if first.isdigit() and folded(second) in counted:
         return True
-    if plain(first) in NUMBER_WORDS and quantity_of(f"1 {second}") and len(second) > 1:
+    if folded(first) in NUMBER_WORDS and quantity_of(f"1 {second}") and len(second) > 1:
         return True
     return (plain(first) in negations and second.isalpha()) or bool(_SHARE_OF_MVC.fullmatch(f"{first} {second}"))
 

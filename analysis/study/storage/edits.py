@@ -68,6 +68,8 @@ def relabelled(entries: Sequence[Entry], titles: Sequence[str], column: str, val
             return replace(entry, **{column: label})  # type: ignore[arg-type]
         return replace(entry, factors={**entry.factors, column: label})
 
+    if column == "subject":  # the user has now seen to who is who
+        entries = [replace(entry, doubt="") for entry in entries]
     return [change(entry) if entry.title in titles else entry for entry in entries]
 
 

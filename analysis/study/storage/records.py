@@ -6,6 +6,7 @@ import pydantic
 
 from analysis.model import Correction, Marks, Naming, Reference
 from analysis.study.entries import Entry
+from analysis.study.labels.patterns import NamePattern
 from analysis.study.problems import Problem
 
 Orders = dict[str, tuple[str, ...]]
@@ -26,6 +27,7 @@ class Table(_Checked):
     created: float = 0
     problems: list[Problem] = []
     orders: Orders = {}
+    name_patterns: list[NamePattern] = []  # as the user marked them, for files that are added later
 
 
 class Made(_Checked):

@@ -142,7 +142,13 @@ def _moved_in(source: Path, folder: Path, files: Sequence[str]) -> str:
 def _add(workspace: Workspace, study_id: str, source: Path, refused: list[Message]) -> None:
     folder, files = workspace.folder(study_id) / "files", files_under(source)
     with changing_table(workspace, study_id, "adding files") as table:
-        entries, found = scan(source, files, joining=table.entries, layout_of=inherited(folder, table.entries))
+        entries, found = scan(
+            source,
+            files,
+            joining=table.entries,
+            patterns=table.name_patterns,
+            layout_of=inherited(folder, table.entries),
+        )
         entries = joined(folder, table.entries, source, entries)
         prefix = _moved_in(source, folder, files)
         table.entries = [*table.entries, *(replace(entry, file=prefix + entry.file) for entry in entries)]

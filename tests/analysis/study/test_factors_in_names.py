@@ -1,15 +1,20 @@
 """People and factors in the names of whole folders, and files that are added later."""
 
 import itertools
-import json
+import zlib
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from analysis import open_study
 from analysis.study.labels import Labels, labels_beside, proposals
 from analysis.study.labels.patterns import NamePattern, with_pattern
 from analysis.study.labels.people import OTHER_PEOPLE, PERHAPS_NO_PERSON, SAME_PEOPLE
+from analysis.study.storage import uploads
+from analysis.study.storage.marked_names import fill_table
+from analysis.study.storage.workspace import Workspace
+from tests.support import emg, write_csv
 
 
 def files(template, *columns):
@@ -81,7 +86,7 @@ def test_a_design_is_found_in_any_order_of_its_parts(columns, gap):
 
 
 def test_a_marked_pattern_holds_for_later_files_in_the_words_that_the_user_chose():
-    pattern = json.loads(json.dumps(NamePattern(meanings=["surface", "", "subject"], finely=False)))
+    pattern = NamePattern(("surface", "", "subject"), finely=False)
     known = {
         (f"{surface}_x_{who}.csv", ""): Labels(who, surface, {"surface": surface.replace("sand", "beach")})
         for surface in ("sand", "turf")
@@ -94,5 +99,34 @@ def test_a_marked_pattern_holds_for_later_files_in_the_words_that_the_user_chose
 
 
 def test_a_new_pattern_replaces_only_one_that_fits_the_same_names():
-    short, long, again = (NamePattern(meanings=list(each), finely=False) for each in ("ab", "abc", "ba"))
+    short, long, again = (NamePattern(tuple(each), finely=False) for each in ("ab", "abc", "ba"))
     assert with_pattern([short, long], again) == [long, again]
+
+
+def dropped(workspace, names, token, into=""):
+    for file, _ in names:
+        path = uploads.incoming(workspace, token) / "files" / file
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_csv(path, TA=emg(0.3, seed=zlib.crc32(file.encode())))
+    return uploads.store(workspace, token, "Study", into=into)
+
+
+def test_marking_settles_a_doubt_and_holds_for_added_files(tmp_path):
+    workspace = Workspace(tmp_path)
+    study = dropped(workspace, files("{}/S{}", "control|wobble", "1|2"), "a" * 20)
+    assert [each.is_a(SAME_PEOPLE) and each.doubt for each in workspace.open(study).problems] == [True]
+    fill_table(workspace, study, ["subject", "subject"], finely=False)
+    dropped(workspace, files("wobble/S{}", "3"), "b" * 20, into=study)
+    found = workspace.open(study)
+    assert found.levels("subject") == ["control S1", "control S2", "wobble S1", "wobble S2", "wobble S3"]
+    assert (found.levels("condition"), found.problems) == (["control", "wobble"], ())
+
+
+def test_a_table_about_the_files_is_no_recording(tmp_path):
+    names = [file for file, _ in files("emg_0{}_{}", "1|2", "front|side")]
+    for seed, name in enumerate(names):
+        write_csv(tmp_path / name, TA=emg(0.3, seed=seed))
+    (tmp_path / "labels.csv").write_text("file,from_s,to_s\n" + "".join(f"{name},0.1,0.2\n" for name in names))
+    found = open_study(tmp_path)
+    assert (len(found.trials), found.levels("subject")) == (4, ["01", "02"])
+    assert [each.doubt for each in found.problems] == [True]
