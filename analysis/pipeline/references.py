@@ -283,7 +283,7 @@ def _is_in_use(study: Study, kind: str, name: str) -> bool:
 
 def with_present_names(study: Study, query: Mapping[str, str]) -> dict[str, str]:
     """An old link has no anchors. A name in it that nothing has any more goes to what last had it."""
-    result = {}
+    result: dict[str, str] = {}
     for key, value in query.items():
         kinds = _kinds(key)
         renames = {
