@@ -17,4 +17,4 @@ if __name__ == "__main__":
 
     os.chdir(ROOT)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    sys.exit(pytest.main(["-n", "2", *sys.argv[1:]]))
+    sys.exit(pytest.main(["-n", "2", "--dist", "worksteal", *sys.argv[1:]]))

@@ -1,3 +1,5 @@
+import os
+import shutil
 import threading
 
 import pytest
@@ -11,10 +13,12 @@ from tests.support import missing
 
 @pytest.fixture(scope="session")
 def browser():
-    if not CHROMIUM:
+    # The headless shell has no window to set up, and opens a page in half the time.
+    program = os.environ.get("MYOSCOPE_CHROMIUM") or shutil.which("chromium-headless-shell") or CHROMIUM
+    if not program:
         missing("Chromium is not on the PATH; install it, or set MYOSCOPE_CHROMIUM")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+        yield playwright.chromium.launch(executable_path=program, args=FLAGS)
 
 
 @pytest.fixture
