@@ -1,10 +1,14 @@
-"""`python tests/run.py` installs what the tests need and runs them. Further arguments go to pytest."""
+"""`python tests/run.py` installs what the tests need and runs them.
+
+`--quick` leaves out the browser and the tests that are marked as slow. Further arguments go to pytest.
+"""
 
 import os
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+QUICK = ["--ignore", "tests/browser", "-m", "not slow"]
 
 if __name__ == "__main__":
     if sys.version_info < (3, 11):  # noqa: UP036
@@ -17,4 +21,5 @@ if __name__ == "__main__":
 
     os.chdir(ROOT)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    sys.exit(pytest.main(["-n", "2", "--dist", "worksteal", *sys.argv[1:]]))
+    arguments = [word for given in sys.argv[1:] for word in (QUICK if given == "--quick" else [given])]
+    sys.exit(pytest.main(["-n", "2", "--dist", "worksteal", *arguments]))

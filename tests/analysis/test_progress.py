@@ -45,6 +45,7 @@ def test_waiting_for_the_result_of_another_thread_stops():
         other.join()
 
 
+@pytest.mark.slow
 def test_the_reader_process_is_stopped_and_serves_the_next_file():
     read_apart.__self__.stop()  # so that the next read has to wait for its start
     with cancelling(), pytest.raises(Cancelled):

@@ -54,6 +54,7 @@ def start(project, **settings):
     return done.returncode, done.stdout + done.stderr
 
 
+@pytest.mark.slow
 @needs_venv
 def test_a_missing_reader_costs_its_format_and_is_not_tried_at_every_start(project):
     next(project.glob("wheels/edfio*")).unlink()
@@ -65,6 +66,7 @@ def test_a_missing_reader_costs_its_format_and_is_not_tried_at_every_start(proje
     assert (status, "Setting up" in said, "EDF and BDF" in said) == (7, False, True)
 
 
+@pytest.mark.slow
 @needs_venv
 def test_pip_may_be_set_to_install_for_the_user(project):
     (settings := project / "pip.conf").write_text("[install]\nuser = true\n")
@@ -72,6 +74,7 @@ def test_pip_may_be_set_to_install_for_the_user(project):
     assert (status, "will not open" in said) == (7, False), said
 
 
+@pytest.mark.slow
 @needs_venv
 def test_a_half_made_environment_is_repaired(project):
     (project / ".venv/bin").mkdir(parents=True)
@@ -87,6 +90,7 @@ def test_a_half_made_environment_is_repaired(project):
     assert (start(project)[0], len(list(project.glob(".venv/**/dash/__init__.py")))) == (7, 1)
 
 
+@pytest.mark.slow
 @needs_venv
 def test_a_failure_names_its_own_cause(project):
     next(project.glob("wheels/core*")).unlink()
@@ -116,6 +120,7 @@ def test_versions_are_held_to_both_limits():
     assert lacking(wanted) == wanted[1:4]
 
 
+@pytest.mark.slow
 def test_the_app_starts_and_analyses_without_any_readers_library():
     assert set(READERS) < set(map(name_of, (ROOT / "requirements.txt").read_text().splitlines()))
     modules = [name.replace("mat-io", "matio").replace("-", "_") for name in READERS]

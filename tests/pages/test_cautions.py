@@ -12,6 +12,7 @@ from tests.pages.views import select, shown
 from tests.support import emg, real, table, write_csv
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("measure", "count"), [("mdf", 3), ("rms", 15), ("peak", 27)])
 def test_robustness_counts_only_analyses_that_differ(measure, count):
     """No smoother or reference reaches the median frequency, and a smoother reaches RMS only through a reference."""

@@ -44,6 +44,7 @@ def test_no_tab_opens_empty_and_its_script_gives_its_tables(path, tab, capsys, c
     np.testing.assert_allclose(pd.read_csv(io.StringIO(page))[expected.columns], expected, rtol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [
@@ -62,6 +63,7 @@ def test_real_recordings_give_a_plot_or_a_reason_everywhere(name):
         assert figure or "<p>" in frame["html"]["refusal"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", list(PRESETS)[1:])
 def test_flat_gappy_and_short_channels_give_a_plot_or_a_reason_everywhere(tmp_path, preset):
     gappy = emg(6, spans=[(1, 2), (4, 5)])
@@ -87,6 +89,7 @@ def extremes(key):
     }.get(parameter.kind, parameter.limits)
 
 
+@pytest.mark.slow
 @settings(max_examples=250)
 @given(st.data())
 def test_no_combination_of_extreme_settings_breaks_a_view(data):
@@ -128,6 +131,7 @@ def test_a_hand_edited_link_opens_with_notes():
         assert words in frame["html"]["notes"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if page.in_bar], ids=lambda page: page.label)
 def test_every_experiment_opens(page):
     lesson = lesson_for(page.path)

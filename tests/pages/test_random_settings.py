@@ -65,6 +65,7 @@ def check(server, rng, page, tab, study):
         assert client.post("/api/shown-table", query_string=view, json=frame["source"]).status_code == 200, link
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TABS)
 def test_random_valid_settings_give_a_plot_or_a_reason(server, name):
     (page, tab), rng = TABS[name], random.Random(name)

@@ -36,6 +36,7 @@ def walks():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "settings"),
     [

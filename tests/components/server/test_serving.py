@@ -95,6 +95,7 @@ def test_the_quota(lab, tmp_path):
     assert upload(lab[1], content).status_code == 200
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the test itself needs more open files than macOS allows")
 def test_a_full_class_is_answered_under_the_limit_of_open_files_on_macos(home):
     limited = ("sh", "-c", 'ulimit -S -n 256 && exec "$@"', "sh", sys.executable, "-m", "myoscope")
@@ -119,6 +120,7 @@ def test_killing_the_server_in_an_upload_loses_nothing(home, client, tmp_path):
     assert (list(Workspace(home).names()), len(table("amplitude", study))) == ([study], 1)
 
 
+@pytest.mark.slow
 def test_killing_a_process_that_is_saving_loses_nothing(home, client, tmp_path):
     content = write_csv(tmp_path / "a.csv", TA=emg()).read_bytes()
     study = upload(client, content).json["study"]

@@ -40,6 +40,7 @@ def test_the_report_of_a_real_study_has_cycles_and_the_test(command, tmp_path):
     assert "vastus" not in text
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_csv_and_excel(tmp_path):
     client = create_app([str(nasty_study(tmp_path))]).server.test_client()
     view = {"path": "/envelope", "view": "tab=compare&compare.muscles=all"}

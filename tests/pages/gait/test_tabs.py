@@ -34,6 +34,7 @@ def test_the_bars_stand_over_their_muscles_and_a_pin_leaves_their_tops():
     assert (list(tall), panel.x.ticks[8:]) == ([8, 9], ("semitendinosus", "biceps femoris"))
 
 
+@pytest.mark.slow
 def test_the_lessons_sweep_moves_the_count_by_vaf_and_not_that_by_the_line():
     query = dict(parse_qsl(urlsplit(lesson_for("/gait").experiments[3].link).query))
     by_vaf, by_line = (

@@ -89,6 +89,7 @@ def test_a_delay_keeps_its_sign_across_different_rates(lead):
     assert row.delay_ms == pytest.approx(lead, abs=1)
 
 
+@pytest.mark.slow
 def test_the_delays_interval_covers_the_truth():
     rows = [
         table("coupling", pair(first, np.roll(first, 12) + 1.5 * second)).iloc[0]
@@ -130,6 +131,7 @@ def test_hum_that_stands_out_only_in_the_eeg_is_warned_of():
     assert found[found.frequency_hz.between(49.6, 50.3)].coherence.max() < found.limit[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("louder", [0.6, 1.5, 3])
 def test_signals_that_only_grow_louder_together_are_at_chance(louder):
     on, coupled, above = np.arange(24_000) % 4000 < 1200, [], []
