@@ -1,8 +1,10 @@
 """Activations & FWHM."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from analysis.pipeline.activations import burst_measures, corrections, detectors, messages
+from analysis.pipeline.activations import burst_measures, burst_summary, corrections, detectors, messages
 from analysis.pipeline.compare.measures import observe
 from analysis.pipeline.envelope import conditioning
 from analysis.pipeline.envelope.amplitude import rest_interval
@@ -26,18 +28,11 @@ _EDITS = (
 _RESTORE = Tool("restore", "Take back", "Click a grey stretch that was set aside, to count it.")
 
 
-def _median(values: np.ndarray) -> float:
-    return float(np.nanmedian(values)) if np.isfinite(values).any() else np.nan
-
-
 def _detector_panel(selection: Selection, found: detectors.Found) -> Panel:
     method, detection = selection.recipe.activations.method, found.detection
     own = common_scale(selection.run, selection.signal)
-    label, unit, factor = (
-        {"adaptive": "50 ms RMS", "double-threshold": "Rectified", "wavelet": "Denoised"}.get(method),
-        own.unit,
-        own.factor,
-    )
+    label = {"adaptive": "50 ms RMS", "double-threshold": "Rectified", "wavelet": "Denoised"}.get(method)
+    unit, factor = own.unit, own.factor
     if method == "adaptive" and conditioning.filtered(selection.run, selection.signal).was_rectified:
         label = "Smoothed"
     if label is None:
@@ -66,13 +61,33 @@ def _draw_set_aside(selection: Selection, found: detectors.Found, panels: list[P
     )
 
 
+def _detect_numbers(selection: Selection) -> list[Number]:
+    row = burst_summary.summary_row(selection.run, selection.signal)
+
+    def median(label: str, column: str, unit: str) -> Number:
+        return Number(label, row[f"median_{column}"], unit, f"of {counted(row[f'n_{column}'], 'activation')}")
+
+    others = {"manual": row["set_by_hand"], "set aside": row["set_aside"]}
+    numbers = [
+        Number("Activations", row["activations"], detail=", ".join(f"{n} {kind}" for kind, n in others.items() if n)),
+        median("Median peak", "peak", row["unit"]),
+        median("Median FWHM", "fwhm_s", "s"),
+    ]
+    if selection.recipe.activations.method != "peaks":
+        numbers.append(median("Median duration", "duration_s", "s"))
+    if "f1" in row:
+        onsets = f"median of {counted(row['hits'], 'onset')}"
+        numbers += [
+            Number("Onset error against truth", row["onset_error_ms"], "ms", onsets, against_truth=True),
+            Number("F1 against truth", row["f1"], detail=f"{row['misses']} missed, {row['false_alarms']} false"),
+        ]
+    return numbers
+
+
 def _detect(selection: Selection) -> View:
     run, signal, method = selection.run, selection.signal, selection.recipe.activations.method
-    found, rows, scaled = (
-        detectors.activations(run, signal),
-        burst_measures.activation_rows(run, signal),
-        scale(run, signal),
-    )
+    found, rows = detectors.activations(run, signal), burst_measures.activation_rows(run, signal)
+    scaled = scale(run, signal)
     emg, outline = filtered_panel(selection), Panel(TIME, Axis("Envelope", scaled.unit, from_zero=True), height=1.5)
     outline.signal(conditioning.envelope(run, signal), signal.rate_hz, selection.colour, factor=scaled.factor, width=2)
     outline.points(rows["peak_time_s"], rows["peak"], name="Peak", main=True, width=6)
@@ -103,24 +118,9 @@ def _detect(selection: Selection) -> View:
     if found.set_aside:
         _draw_set_aside(selection, found, panels)
         tools.insert(-1, _RESTORE)
-    others = {"manual": rows["manual"].sum(), "set aside": len(found.set_aside)}
-    numbers = [
-        Number("Activations", len(spans), detail=", ".join(f"{n} {kind}" for kind, n in others.items() if n)),
-        Number("Median peak", _median(rows["peak"]), scaled.unit),
-        Number("Median FWHM", _median(rows["fwhm_s"]), "s"),
-    ]
-    if method != "peaks":
-        numbers.append(Number("Median duration", _median(rows["duration_s"]), "s"))
-        if (truth := burst_measures.true_bursts(signal)) is not None:
-            score = burst_measures.score_row(spans, truth)
-            numbers += [
-                Number("Onset error against truth", score["onset_error_ms"], "ms", against_truth=True),
-                Number(
-                    "F1 against truth", score["f1"], detail=f"{score['misses']} missed, {score['false_alarms']} false"
-                ),
-            ]
+    tables = ("peaks" if method == "peaks" else "activations", "activation-summary")
     return View(
-        stacked(*panels), numbers, [selection.source("peaks" if method == "peaks" else "activations")], tools=tools
+        stacked(*panels), _detect_numbers(selection), [selection.source(table) for table in tables], tools=tools
     )
 
 
@@ -148,7 +148,7 @@ def _mean(selection: Selection) -> View:
                 f"FWHM, {row['condition']}",
                 width.width,
                 "s",
-                f"variance ratio {quantity(row['variance_ratio'], '')}",
+                f"n = {row['n']}; variance ratio {quantity(row['variance_ratio'], '')}",
                 text,
             )
         )
@@ -191,7 +191,9 @@ def _durations(selection: Selection) -> View:
                     )
                 )
     test = compare.link_to_test(selection, "duration", "condition")
-    return View([panels], numbers[:5], [source], links=[test] if len(levels) > 1 else [])
+    return View(
+        [panels], numbers[:5], [source, replace(source, table="durations")], links=[test] if len(levels) > 1 else []
+    )
 
 
 def _detectors(selection: Selection) -> View:

@@ -1,8 +1,11 @@
 """Envelope & Normalization."""
 
+from typing import Any
+
 import numpy as np
 
 from analysis.formats.common.events import meaning
+from analysis.messages import Wording
 from analysis.methods.stretches import present
 from analysis.pipeline.envelope import amplitude, conditioning, filter_response
 from analysis.pipeline.envelope.normalization import common_scale, scale
@@ -11,10 +14,23 @@ from components.page.selection import Selection
 from components.page.signal_panels import filtered_panel, mark_interval, truth_error
 from components.page.view import ENVELOPE, INTERVAL, UNDO, Number, Tool, View
 from components.plots.figure import TIME, Axis, Panel, stacked
-from components.plots.formatting import rounded
+from components.plots.formatting import quantity, rounded
 from components.tools import compare
 
 _MARK = Tool("artefact", "Mark artefact", "Drag across the stretch of this channel that should not count.")
+_PEAKED = 4  # a kurtosis that no steady contraction has
+_BY_THE_CLOCK = Wording(
+    "envelope.by-the-clock",
+    "These means are by the clock, so unaligned movements blur. For walking, the Gait page aligns them by cycle.",
+)
+_REST_AND_ACTIVITY = Wording(
+    "envelope.rest-and-activity",
+    "Rest and activity together make a sharp peak. Choose Interval and drag across one steady contraction.",
+)
+
+
+def _over(row: dict[str, Any]) -> str:
+    return f"over {quantity(row['measured_s'], 's')}"
 
 
 def _chain(selection: Selection) -> View:
@@ -37,10 +53,10 @@ def _chain(selection: Selection) -> View:
         panel.shade(signal.artefacts, "mark")
     of_mvc = selection.recipe.normalization.method == "mvc"
     numbers = [
-        Number("RMS", row["rms"], scaled.unit),
-        Number("ARV", row["arv"], scaled.unit),
+        Number("RMS", row["rms"], scaled.unit, _over(row)),
+        Number("ARV", row["arv"], scaled.unit, _over(row)),
         Number("Envelope peak", row["peak"], scaled.unit, "of the MVC's own peak" if of_mvc else ""),
-        Number("iEMG", row["iemg"], f"{scaled.unit or 'a.u.'}·s"),
+        Number("iEMG", row["iemg"], f"{scaled.unit or 'a.u.'}·s", _over(row)),
         Number("Peak to peak", row["peak_to_peak"], scaled.unit),
         Number("SNR", row["snr_db"], "dB"),
         *truth_error(selection),
@@ -55,10 +71,7 @@ def _chain(selection: Selection) -> View:
 
 def _compare(selection: Selection) -> View:
     if any(meaning(event.label) for event in selection.trial.load().events) or selection.trial.load().markers:
-        selection.run.inform(
-            "These means are by the clock, so unaligned movements blur. For walking, the Gait page aligns them by "
-            "cycle."
-        )
+        selection.run.inform(_BY_THE_CLOCK())
     return compare.compare_view(
         selection, compare.Compared("envelope", "rms", TIME, Axis("Envelope", from_zero=True)), "amplitude"
     )
@@ -93,11 +106,8 @@ def _filters(selection: Selection) -> View:
         Number("Smoother order", last["effective_order"], detail="effective"),
         Number("Envelope delay", last["delay_ms"], "ms", "" if last["delay_ms"] else "zero phase has none"),
     ]
-    return View(
-        [[gain, smooth], *[delays] * bool(first["delay_ms"] or last["delay_ms"])],
-        numbers,
-        [selection.source("filters")],
-    )
+    figure = [[gain, smooth], delays] if first["delay_ms"] or last["delay_ms"] else [[gain, smooth]]
+    return View(figure, numbers, [selection.source("filters")])
 
 
 def _histogram(selection: Selection) -> View:
@@ -111,15 +121,12 @@ def _histogram(selection: Selection) -> View:
         edges, shares, selection.colour, opacity=0.7, name="Samples"
     )
     bars.line((edges[1:] + edges[:-1]) / 2, gaussian, name="Fitted Gaussian", main=True)
-    plain = amplitude.size(run.varied({"normalization.method": "none"}, quiet=True), signal)
-    if row["kurtosis"] > 4:
-        run.inform(
-            "Rest and activity together make a sharp peak. Choose Interval and drag across one steady contraction."
-        )
+    if row["kurtosis"] > _PEAKED:
+        run.inform(_REST_AND_ACTIVITY())
     numbers = [
         Number("Kurtosis", row["kurtosis"], detail="Gaussian: 3"),
-        Number("ARV / RMS", plain["arv"] / (plain["rms"] or np.nan), detail="Gaussian: 0.798"),
-        Number("RMS", row["rms"], row["unit"]),
+        Number("ARV / RMS", row["arv_over_rms"], detail="Gaussian: 0.798"),
+        Number("RMS", row["rms"], row["unit"], _over(row)),
     ]
     return View(stacked(strip, bars), numbers, [selection.source("amplitude")], tools=[INTERVAL])
 

@@ -17,10 +17,8 @@ from components.tools import compare
 
 
 def _axes(selection: Selection, unit: str = "") -> tuple[Axis, Axis]:
-    axes, top = (
-        selection.recipe.axes,
-        max(500, min(selection.signal.rate_hz / 2, 1.25 * selection.recipe.bandpass.high)),
-    )
+    axes = selection.recipe.axes
+    top = max(500, min(selection.signal.rate_hz / 2, 1.25 * selection.recipe.bandpass.high))
     x = Axis(
         "Frequency",
         "Hz",
@@ -82,7 +80,7 @@ def _estimators(selection: Selection) -> View:
             Panel(x, y, f"{name}: {counted(found.segments, 'segment')}, resolving {rounded(found.resolution_hz, 2)} Hz")
         )
         _curve(panels[-1], found, colour=selection.colour, width=1.2, main=True)
-        numbers.append(Number(f"MDF, {name}", found.median_hz, "Hz"))
+        numbers.append(Number(f"MDF, {name}", found.median_hz, "Hz", counted(found.segments, "segment")))
     return View(grid(panels), numbers, [selection.source("estimators")])
 
 
@@ -91,10 +89,8 @@ def _compare(selection: Selection) -> View:
 
 
 def _fatigue(selection: Selection) -> View:
-    rows, row = (
-        fatigue.epoch_rows(selection.run, selection.signal),
-        fatigue.fatigue_row(selection.run, selection.signal),
-    )
+    rows = fatigue.epoch_rows(selection.run, selection.signal)
+    row = fatigue.fatigue_row(selection.run, selection.signal)
     time, fitted = rows["time_s"], rows["fitted"]
     panels = [filtered_panel(selection, height=0.7)]
     mark_interval(selection, panels[0])
@@ -116,11 +112,11 @@ def _fatigue(selection: Selection) -> View:
             "Hz/s",
             f"95 %: {rounded(row['mdf_slope_low_hz_per_s'])} to {rounded(row['mdf_slope_high_hz_per_s'])}",
         ),
-        Number("MDF at the start", row["mdf_start_hz"], "Hz", f"on the line, at {rounded(time[fitted][0])} s"),
-        Number("MDF at the end", row["mdf_end_hz"], "Hz", f"on the line, at {rounded(time[fitted][-1])} s"),
+        Number("MDF at the start", row["mdf_start_hz"], "Hz", f"on the line, at {rounded(row['start_s'])} s"),
+        Number("MDF at the end", row["mdf_end_hz"], "Hz", f"on the line, at {rounded(row['end_s'])} s"),
         Number("MNF slope", row["mnf_slope_hz_per_s"], "Hz/s"),
         Number("RMS slope", row["rms_slope"], f"{row['unit'] or 'a.u.'}/s"),
-        Number("Points fitted", row["points"], detail=f"of {len(time)}"),
+        Number("Points fitted", row["points"], detail=f"of {row['points_measured']}"),
     ]
     return View(stacked(*panels), numbers, [selection.source("fatigue"), selection.source("epochs")], tools=[INTERVAL])
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.messages import Wording
 from analysis.methods import wavelets
 from analysis.methods.decimation import block_means
 from analysis.methods.gait.norms import published_activations
@@ -23,6 +24,14 @@ from components.tools import compare
 
 _ROWS = 64
 _FLOOR_DB = -30
+_BOX_CENSORED = Wording(
+    "scalogram.box-censored",
+    "A box that touches the top or bottom is censored: its true range goes on beyond the frequencies analysed.",
+)
+_RANGES_CENSORED = Wording(
+    "scalogram.ranges-censored",
+    "Most frequency ranges reach the end of the analysed band, so the true ranges are wider than those shown.",
+)
 
 
 @dataclass(frozen=True)
@@ -79,10 +88,8 @@ def _frequency_axis(frequencies: Array) -> Axis:
 def _scalogram_panel(selection: Selection, stride: _Stride, name: str, title: str = "") -> Panel:
     source = wavelet_detector.prepared(selection.run, selection.signal)
     scales = wavelet_detector.grid_of(selection.run, source.rate_hz, name, logarithmic=_ROWS)
-    energy, frequencies = (
-        block_means(scalograms.picture(source, scales, stride.span), 200 if title else 320),
-        scales.frequencies_hz[::-1],
-    )
+    energy = block_means(scalograms.picture(source, scales, stride.span), 200 if title else 320)
+    frequencies = scales.frequencies_hz[::-1]
     panel = _heat(
         selection,
         Panel(stride.axis, _frequency_axis(frequencies), title, 2.4),
@@ -90,8 +97,8 @@ def _scalogram_panel(selection: Selection, stride: _Stride, name: str, title: st
         frequencies,
         energy,
     )
-    reach = wavelets.edge_reach(scales.wavelet) * np.array(scales.scales[::-1]) / source.rate_hz
-    for edge in (reach, selection.signal.duration_s - reach):
+    margin = wavelets.edge_width(scales.wavelet) * np.array(scales.scales[::-1]) / source.rate_hz
+    for edge in (margin, selection.signal.duration_s - margin):
         if ((edge > stride.span[0]) & (edge < stride.span[1])).any():
             panel.line(stride.x(edge), frequencies, "manual", name="Edge effects beyond", dash="dash", width=2)
     return panel
@@ -106,10 +113,8 @@ def _scalogram(selection: Selection) -> View:
     strip.line(
         x, source.after[shown], selection.colour, name="Denoised", width=1, factor=source.size * own.factor, main=True
     )
-    panel, found = (
-        _scalogram_panel(selection, stride, selection.recipe.wavelet.name),
-        wavelet_detector.boxes(run, signal, (stride.span,)),
-    )
+    panel = _scalogram_panel(selection, stride, selection.recipe.wavelet.name)
+    found = wavelet_detector.boxes(run, signal, (stride.span,))
     strip.shade(stride.x(found[:, 1:3]))
     panel.lines(
         stride.x(found[:, [1, 2, 2, 1, 1]]),
@@ -120,14 +125,12 @@ def _scalogram(selection: Selection) -> View:
         main=True,
     )
     if found[:, 5:].any():
-        run.inform(
-            "A box that touches the top or bottom is censored: its true range goes on beyond the frequencies analysed."
-        )
+        run.inform(_BOX_CENSORED())
     unit, digits = stride.axis.unit, 2 if stride.axis.unit == "s" else 0
     numbers = [stride.number(), Number("Activations", len(found))]
     for at, (_, on, off, low, high, low_open, high_open) in enumerate(found[:4], 1):
         on, off = np.abs(stride.x(np.array([on, off])))
-        band = f"{'≤ ' * int(low_open)}{low:.0f} to {'≥ ' * int(high_open)}{high:.0f} Hz"
+        band = f"{'≤ ' if low_open else ''}{low:.0f} to {'≥ ' if high_open else ''}{high:.0f} Hz"
         numbers.append(Number(f"Activation {at}", off - on, unit, band, f"{on:.{digits}f}–{off:.{digits}f} {unit}"))
     table = selection.source(
         "wavelet-activations", settings={"scalogram.stride": stride.at + 1, "scalogram.only": True}
@@ -196,7 +199,9 @@ def _groups(selection: Selection) -> View:
     rows = sorted([row for row in found if row["strides_percent"] >= 5][:8], key=lambda row: -row["on_percent"])
     cut_by = scalograms.stretches_of(selection.run, selection.signal).source
     published = published_activations(selection.signal.name) if cycle_axis(cut_by) == GAIT_CYCLE else None
-    ticks = ["Published"] * bool(published) + [f"{row['strides_percent']:.0f} % of strides" for row in rows]
+    ticks = [f"{row['strides_percent']:.0f} % of strides" for row in rows]
+    if published:
+        ticks.insert(0, "Published")
     y = Axis(ticks=ticks, range=(-0.6, len(ticks) * 1.08))
     timing = mark_phases(Panel(cycle_axis(cut_by), y, "On and off, mean and SD", width=3))
     band = Panel(Axis("Frequency", "Hz", log=True), Axis(ticks=[""] * len(ticks), range=y.range), "Lowest to highest")
@@ -204,22 +209,20 @@ def _groups(selection: Selection) -> View:
         timing.ranges(published[0], 0, "ink", name="Published, main", width=18).ranges(
             published[1], 0, "faint", name="Published, less often", width=9
         )
-    for at, row in enumerate(rows, int(bool(published))):
+    for at, row in enumerate(rows, 1 if published else 0):
         on, off, opacity = row["on_percent"], row["off_percent"], 0.35 + 0.65 * min(1, row["strides_percent"] / 70)
         timing.ranges([(on - row["on_sd_percent"], off + row["off_sd_percent"])], at, "tint", width=2).ranges(
             [(on, off)], at, "tint", width=18, opacity=opacity, main=True
         )
         band.ranges([(row["min_hz"], row["max_hz"])], at, "tint", width=18, opacity=opacity)
     if any(row["censored_percent"] > 50 for row in rows):
-        selection.run.warn(
-            "Most frequency ranges reach the end of the analysed band, so the true ranges are wider than those shown."
-        )
+        selection.run.warn(_RANGES_CENSORED())
     numbers = [
         Number(
             f"In {row['strides_percent']:.0f} % of strides",
             row["on_percent"],
             "%",
-            counted(row["subjects"], "subject"),
+            f"n = {row['n']}, in {counted(row['subjects'], 'subject')}",
             f"{row['on_percent']:.1f}–{row['off_percent']:.1f} %",
         )
         for row in found[:5]

@@ -1,5 +1,6 @@
 """Wavelet denoising, and the continuous wavelet transform for any wavelet, Daubechies included."""
 
+import math
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -10,8 +11,11 @@ from scipy import fft, signal
 from analysis.model import Array
 
 MORLET = "cmor1.5-1.0"
-_MAD_TO_SD = 0.6745
+_MAD_PER_SD = 0.6745  # the median absolute deviation of a normal distribution
 _BLOCK = 2**14  # samples transformed at once, which bounds the memory for any length
+_LEVEL, _MORLET_LEVEL = 12, 14  # how finely PyWavelets draws ψ; the Morlet's support is wider
+_CENTRES = (0.3, 1.5)  # the centre frequency of every offered wavelet lies between these
+_CELL_PERCENT = 2  # timings are rounded to this, so that thousands of activations can be compared in pairs
 
 
 def denoise(samples: Array, wavelet: str, levels: int, quiet: Array | None = None) -> tuple[Array, float]:
@@ -26,9 +30,9 @@ def denoise(samples: Array, wavelet: str, levels: int, quiet: Array | None = Non
 
     def noise(detail: Array) -> float:
         if quiet is None:
-            return float(np.median(np.abs(details[-1]))) / _MAD_TO_SD
+            return float(np.median(np.abs(details[-1]))) / _MAD_PER_SD
         resting = detail[quiet[np.linspace(0, len(quiet) - 1, len(detail)).astype(int)]]
-        return float(np.median(np.abs(resting))) / _MAD_TO_SD if len(resting) else 0.0
+        return float(np.median(np.abs(resting))) / _MAD_PER_SD if len(resting) else 0.0
 
     universal = np.sqrt(2 * np.log(len(samples)))
     shrunk = [np.sign(detail) * np.maximum(np.abs(detail) - noise(detail) * universal, 0) for detail in details]
@@ -38,7 +42,7 @@ def denoise(samples: Array, wavelet: str, levels: int, quiet: Array | None = Non
 @lru_cache(maxsize=16)
 def mother(wavelet: str) -> tuple[Array, Array]:
     """Time and ψ, with unit energy, and centred on that energy so that an impulse stays where it is."""
-    *_, psi, time = pywt.DiscreteContinuousWavelet(wavelet).wavefun(12 if wavelet != MORLET else 14)
+    *_, psi, time = pywt.DiscreteContinuousWavelet(wavelet).wavefun(_MORLET_LEVEL if wavelet == MORLET else _LEVEL)
     energy = np.abs(psi) ** 2
     kept = energy > 1e-12 * energy.max() if wavelet == MORLET else slice(None)
     return (time - np.average(time, weights=energy))[kept], (psi / np.sqrt(energy.sum() * (time[1] - time[0])))[kept]
@@ -54,13 +58,13 @@ def centre_frequency(wavelet: str, *, nominal: bool = False) -> float:
         return float(pywt.central_frequency(wavelet))
     time, psi = mother(wavelet)
     step = 2 ** (len(time).bit_length() - 10)
-    frequencies = np.linspace(0.3, 1.5, 1201)
+    frequencies = np.linspace(*_CENTRES, 1201)
     band, rate = frequencies[[0, -1]], 1 / (time[step] - time[0])
     response = np.abs(signal.zoom_fft(psi[::step], band, len(frequencies), fs=rate, endpoint=True)) ** 2
     return float(frequencies[np.argmax(frequencies * response)])
 
 
-def edge_reach(wavelet: str) -> float:
+def edge_width(wavelet: str) -> float:
     """In units of scale: within this of an end, over 1 % of the wavelet's energy falls outside the recording."""
     time, psi = mother(wavelet)
     return float(np.abs(np.interp([0.01, 0.99], np.cumsum(np.abs(psi) ** 2) * (time[1] - time[0]), time)).max())
@@ -92,7 +96,7 @@ def transform(samples: Array, wavelet: str, scales: tuple[float, ...], start: in
     margin = _margin(wavelet, scales)
     needed = end - start + 2 * margin
     coarse = 2 ** max(0, needed.bit_length() - 3)  # few sizes, so that strides share their kernels
-    size = fft.next_fast_len(-(-needed // coarse) * coarse, real=True)
+    size = fft.next_fast_len(math.ceil(needed / coarse) * coarse, real=True)
     piece = np.zeros(size, np.float32)
     first, last = max(0, start - margin), min(len(samples), end + margin)
     piece[first - start + margin : last - start + margin] = samples[first:last]
@@ -121,8 +125,11 @@ def scalogram(samples: Array, wavelet: str, scales: tuple[float, ...], start: in
 
 def group_alike(spans_percent: Array, tolerance: float = 12.0) -> list[Array]:
     """The indices of activations whose on and off both lie near the same pair, commonest group first."""
-    cells, owner, counts = np.unique(np.rint(spans_percent / 2), axis=0, return_inverse=True, return_counts=True)
-    near = (np.abs(cells[:, None] - cells[None]) <= tolerance / 2).all(axis=2)
+    cells, owner, counts = np.unique(
+        np.rint(spans_percent / _CELL_PERCENT), axis=0, return_inverse=True, return_counts=True
+    )
+    near = (np.abs(cells[:, None] - cells[None]) <= tolerance / _CELL_PERCENT).all(axis=2)
+    np.fill_diagonal(near, True)  # also where a timing is NaN, so that every round takes at least one cell
     groups = []
     while counts.any():
         members = near[np.argmax((near @ counts) * (counts > 0))] & (counts > 0)

@@ -10,7 +10,7 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.methods.quality import Finding
 from analysis.model import Array, Trial
-from analysis.pipeline.activations import burst_measures
+from analysis.pipeline.activations import burst_measures, burst_summary
 from analysis.pipeline.chart import relation, segment_measures, summary
 from analysis.pipeline.chart.courses import course_groups
 from analysis.pipeline.compare import group_curves
@@ -96,6 +96,8 @@ TABLES: dict[str, Table] = {
     "epochs": _per_signal(fatigue.epoch_rows),
     "peaks": _per_signal(burst_measures.peak_rows, {"activations.method": "peaks"}),
     "activations": _per_signal(burst_measures.activation_rows),
+    "activation-summary": _per_signal(burst_summary.summary_row),
+    "durations": burst_summary.duration_rows,
     "mean-activations": lambda run: [mean.row() for mean in burst_measures.mean_activations(run)],
     "detectors": _per_signal(burst_measures.detector_rows),
     "cycles": _cycles,
@@ -126,6 +128,7 @@ TABLES: dict[str, Table] = {
     "coupling": _per_pair(coherence.summary_row),
     "electrodes": _per_pair(coherence.electrode_rows),
     "burst-correlation": _per_pair(burst_correlation.burst_rows),
+    "burst-correlation-summary": _per_pair(burst_correlation.summary_row),
     "sine-check": lambda run: [coherence.sine_row(run)],
     "responses": sweep_measures.response_rows,
     "response-summary": sweep_summary.summary_rows,

@@ -11,11 +11,14 @@ import numpy as np
 from analysis import cache as caches
 from analysis import paths
 from analysis.errors import InputError
+from analysis.messages import Wording
 from analysis.methods.forms import with_form
 from analysis.model import Recording, Segment, Study, Trial
 from analysis.recipe.generator import Generator
 
 GENERATOR = "example:generator"
+SIMULATED = Wording("example.simulated", "This recording is simulated.")
+NO_SUCH_EXAMPLE = Wording("example.unknown", "There is no {name}. Choose one of: {examples:list}.")
 
 
 @cache
@@ -27,9 +30,7 @@ def examples() -> dict[str, dict[str, Any]]:
 def _load(key: str, model: Any, definition: dict[str, Any], labels: dict[str, str], index: int) -> Recording:
     def make() -> Recording:
         recording = model.record(definition, labels, np.random.default_rng([definition["seed"], index]))
-        return replace(
-            recording, channels=tuple(map(with_form, recording.channels)), notes=("This recording is simulated.",)
-        )
+        return replace(recording, channels=tuple(map(with_form, recording.channels)), notes=(SIMULATED(),))
 
     return caches.recordings.remember(key, make)
 
@@ -59,7 +60,7 @@ def simulated_study(study_id: str, definition: dict[str, Any]) -> Study:
 @cache
 def open_example(study_id: str) -> Study:
     if study_id not in examples():
-        raise InputError(f"There is no {study_id[:60]}. Choose one of: {', '.join(examples())}.")
+        raise InputError(NO_SUCH_EXAMPLE(name=study_id[:60], examples=list(examples())))
     return simulated_study(study_id, examples()[study_id])
 
 

@@ -8,7 +8,7 @@ from analysis.pipeline.coupling import burst_correlation, pairing
 from components.page.selection import Selection
 from components.page.view import Number, View, steps
 from components.plots.figure import Axis, Panel
-from components.plots.formatting import p_phrase, quantity, rounded
+from components.plots.formatting import counted, p_phrase, quantity, rounded
 from pages.coupling.coherence import lead_in_words, source_of
 
 
@@ -44,8 +44,8 @@ def one_burst(selection: Selection) -> View:
     lags.line(shifts, curve, "tint", name="Both cut to the burst").points([shifts[top]], [curve[top]], name="Maximum")
     lags.level(chance, text="Mean maximum by chance").level(-chance).upright(found["lag_ms"][at], "ink", "Lag")
     if selection.recipe.correlation.lag == "sliding":
-        reach = round(burst_correlation.sliding_reach_s(run) * rate)
-        slid, r = sliding_correlations(np.nan_to_num(envelopes[0]), envelopes[1], burst.start, burst.stop, reach)
+        longest_lag = round(burst_correlation.longest_lag_s(run) * rate)
+        slid, r = sliding_correlations(np.nan_to_num(envelopes[0]), envelopes[1], burst.start, burst.stop, longest_lag)
         lags.line(slid / rate * 1000, r, "manual", name="Sliding the uncut EEG")
     numbers = [
         Number("Burst", text=f"{at + 1} of {count}", detail=f"{rounded(found['length_s'][at])} s long"),
@@ -66,7 +66,8 @@ def one_burst(selection: Selection) -> View:
 
 
 def _histogram(selection: Selection, axis: Axis, values: Array, edges: Array, surrogates: Array | None = None) -> Panel:
-    spread = f", variance {rounded(values.var(ddof=1), 2)} {axis.unit and axis.unit + '²'}" if len(values) > 1 else ""
+    squared = f"{axis.unit}²" if axis.unit else ""
+    spread = f", variance {rounded(values.var(ddof=1), 2)} {squared}" if len(values) > 1 else ""
     panel = Panel(axis, Axis("Bursts"), f"Mean {quantity(values.mean(), axis.unit)}{spread}" if len(values) else "None")
     panel.bars(edges, np.histogram(values, edges)[0], selection.colour, opacity=0.8, name="Bursts")
     if surrogates is not None:
@@ -76,12 +77,10 @@ def _histogram(selection: Selection, axis: Axis, values: Array, edges: Array, su
 
 
 def histograms(selection: Selection) -> View:
-    found, plausible = (
-        burst_correlation.correlations(selection.run, selection.signal),
-        selection.recipe.correlation.plausible,
-    )
+    found = burst_correlation.correlations(selection.run, selection.signal)
+    plausible = selection.recipe.correlation.plausible
     lags, unit = found["lag_ms"], np.linspace(0, 1 + 1e-9, 21)
-    near = lags[np.abs(lags) <= plausible]
+    near = burst_correlation.plausible_lags(selection.run, found)
     widest = max(np.abs(lags).max(), 2 * plausible)
     figure = [
         [
@@ -99,23 +98,19 @@ def histograms(selection: Selection) -> View:
             ).upright(0, "muted"),
         ],
     ]
-    p = burst_correlation.surrogate_p(found)
-    lag = float(np.median(near)) if len(near) else np.nan
+    row = burst_correlation.summary_row(selection.run, selection.signal)
+    lag = Number("Median plausible lag", text="not meaningful")
+    if np.isfinite(median := row["median_lag_ms"]):
+        lag = Number(lag.label, median, "ms", f"{lead_in_words(median)}; {counted(row['n_lag_ms'], 'burst')}")
     numbers = [
-        Number("Bursts", len(lags)),
+        Number("Bursts", row["bursts"]),
+        Number("Mean |ρ|", row["mean_abs_rho"], detail=f"by chance {rounded(row['surrogate_abs_rho'])}"),
         Number(
-            "Mean |ρ|",
-            np.abs(found["rho"]).mean(),
-            detail=f"by chance {rounded(np.abs(found['surrogate_rho']).mean())}",
+            "Mean maximum", row["mean_max_correlation"], detail=f"by chance {rounded(row['surrogate_max_correlation'])}"
         ),
-        Number(
-            "Mean maximum",
-            found["max_correlation"].mean(),
-            detail=f"by chance {rounded(found['surrogate_max'].mean())}",
-        ),
-        Number("Mean ρ against chance", text=p_phrase(p, at_most=p < 0.0006)),
-        Number("Median plausible lag", lag, "ms", lead_in_words(lag))
-        if len(near) and burst_correlation.above_chance(p)
-        else Number("Median plausible lag", text="not meaningful"),
+        Number("Mean ρ against chance", text=p_phrase(row["p"], at_most=row["p"] <= burst_correlation.SMALLEST_P)),
+        lag,
     ]
-    return View(figure, numbers, [source_of(selection, "burst-correlation")])
+    return View(
+        figure, numbers, [source_of(selection, table) for table in ("burst-correlation", "burst-correlation-summary")]
+    )

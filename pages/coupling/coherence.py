@@ -1,5 +1,6 @@
 """The tabs on coherence."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,13 +9,14 @@ from analysis.errors import LackingError
 from analysis.methods.anatomy import scalp_position
 from analysis.methods.coupling import sines
 from analysis.methods.coupling.coherence import BANDS
-from analysis.pipeline.coupling import coherence, pairing
+from analysis.pipeline.coupling import coherence, messages, pairing
 from analysis.pipeline.coupling.estimate import Judged, band_of
+from analysis.pipeline.run import Signal
 from components.page.selection import Selection
 from components.page.signal_panels import mark_interval
 from components.page.view import INTERVAL, Number, Source, Tool, View
 from components.plots.figure import TIME, Axis, Panel, grid, stacked
-from components.plots.formatting import rounded
+from components.plots.formatting import counted, rounded
 from components.plots.theme import Colour
 from components.tools import compare
 
@@ -25,6 +27,7 @@ _BAND = Tool(
     ("coherence.low", "coherence.high"),
 )
 _COHERENCE = Axis("Coherence", from_zero=True, shared="coherence")
+_MOST_PANELS, _MOST_ROWS = 20, 128  # electrodes: more than the first are drawn as the rows of one map
 
 
 def source_of(selection: Selection, table: str) -> Source:
@@ -63,11 +66,8 @@ def _coherence_panel(selection: Selection, result: Judged, title: str = "") -> P
 
 def coherence_view(selection: Selection) -> View:
     run, signal = selection.run, selection.signal
-    pair, row, peaks = (
-        pairing.pair_of(run, signal),
-        coherence.summary_row(run, signal),
-        coherence.peak_rows(run, signal),
-    )
+    pair = pairing.pair_of(run, signal)
+    row, peaks = coherence.summary_row(run, signal), coherence.peak_rows(run, signal)
     panel = _coherence_panel(selection, coherence.of_pair(run, pair), f"{pair.eeg.name} with {pair.emg.name}")
     sure = peaks["passes_band_limit"]
     panel.points(peaks["frequency_hz"][sure], peaks["coherence"][sure], "ink", name="Significant peak", width=6)
@@ -79,7 +79,7 @@ def coherence_view(selection: Selection) -> View:
             detail=f"the band's limit is {rounded(row['band_limit'])}",
         ),
         Number("Highest coherence", row["peak_coherence"], detail=f"at {rounded(row['peak_hz'])} Hz"),
-        Number("Limit for one bin", row["limit"]),
+        Number("Limit for one bin", row["limit"], detail=f"the band has {counted(row['band_bins'], 'bin')}"),
         Number(
             "Bins over it",
             row["above_percent"],
@@ -131,10 +131,7 @@ def delay(selection: Selection) -> View:
     found, top = coherence.delay_of(result), _coherence_panel(selection, result)
     phase = Panel(top.x, Axis("Phase", "°"), height=1.4)
     if found is None:
-        selection.run.warn(
-            "Too few neighbouring bins are above chance. The phase of the others is noise, so there is no delay to "
-            "read."
-        )
+        selection.run.warn(messages.NO_DELAY())
         phase.points(
             result.found.frequencies_hz[result.in_band],
             np.angle(result.found.cross_density[result.in_band], deg=True),
@@ -145,50 +142,44 @@ def delay(selection: Selection) -> View:
     else:
         phase.points(found.frequencies_hz, np.degrees(found.phases), selection.colour, name="Significant bins")
         phase.line(found.frequencies_hz, np.degrees(found.line), "ink", name="Weighted fit", main=True)
-        middle, reach = 1000 * found.seconds, 1000 * found.ci_half_width_s
-        words = lead_in_words(middle, pair.eeg.name, pair.emg.name) if abs(middle) > reach else "cannot be told"
+        middle, half_width = 1000 * found.seconds, 1000 * found.ci_half_width_s
+        words = lead_in_words(middle, pair.eeg.name, pair.emg.name) if abs(middle) > half_width else "cannot be told"
         numbers = [
-            Number("Delay", middle, "ms", f"95 %: {rounded(middle - reach)} to {rounded(middle + reach)}"),
+            Number("Delay", middle, "ms", f"95 %: {rounded(middle - half_width)} to {rounded(middle + half_width)}"),
             Number("Direction", text=words),
             Number("Bins fitted", len(found.phases)),
         ]
     return View(stacked(top, phase), numbers, [source_of(selection, "coupling")], tools=[_BAND])
 
 
+def _front_to_back(electrode: str) -> tuple[float, float]:
+    """Row by row, each from left to right. Electrodes without a known place come last."""
+    column, row = scalp_position(electrode) or (0, -np.inf)
+    return -row, column
+
+
+def _scalp_map(x: Axis, results: Sequence[tuple[Signal, Judged]], names: dict[Signal, str]) -> Panel:
+    frequencies = results[0][1].found.frequencies_hz
+    shown = frequencies <= max(x.range or ())
+    values = np.array([each.found.coherence[shown] for _, each in results])
+    panel = Panel(x, Axis(ticks=[names[eeg] for eeg, _ in results]))
+    return panel.heat(frequencies[shown], np.arange(len(results)), values, "Coherence", rows=_MOST_ROWS)
+
+
 def scalp(selection: Selection) -> View:
     run, signal = selection.run, selection.signal
     results, rows = coherence.by_electrode(run, signal), coherence.electrode_rows(run, signal)
     x, best = _frequency(selection), max(rows, key=lambda row: row["peak_coherence"])
-    edge = {eeg.name for eeg, _ in results if pairing.is_one_sided(run, pairing.pair_of(run, signal, eeg))}
-    names = {eeg: eeg.name + " (edge)" * (eeg.name in edge) for eeg, _ in results}
-    if len(results) > 20:
-        results = selection.first(results, 128, "electrodes")
-        shown = results[0][1].found.frequencies_hz <= max(x.range or ())
-        heat = Panel(x, Axis(ticks=[names[eeg] for eeg, _ in results]))
-        figure = [
-            [
-                heat.heat(
-                    results[0][1].found.frequencies_hz[shown],
-                    np.arange(len(results)),
-                    np.array([each.found.coherence[shown] for _, each in results]),
-                    "Coherence",
-                    rows=128,
-                )
-            ]
-        ]
+    edge = {row["eeg"] for row in rows if row["at_edge"]}
+    names = {eeg: f"{eeg.name} (edge)" if eeg.name in edge else eeg.name for eeg, _ in results}
+    if len(results) > _MOST_PANELS:
+        figure = [[_scalp_map(x, selection.first(results, _MOST_ROWS, "electrodes"), names)]]
     else:
-        places = [scalp_position(eeg.name) or (0, -9) for eeg, _ in results]
-        order = sorted(
-            range(len(results)), key=lambda at: (-places[at][1], places[at][0])
-        )  # front to back, left to right
-        figure = grid(
-            [
-                _draw(Panel(x, _COHERENCE, names[results[at][0]]), results[at][1], selection.colour, width=1.4).level(
-                    results[at][1].band_limit
-                )
-                for at in order
-            ]
-        )
+        panels = [
+            _draw(Panel(x, _COHERENCE, names[eeg]), result, selection.colour, width=1.4).level(result.band_limit)
+            for eeg, result in sorted(results, key=lambda each: _front_to_back(each[0].name))
+        ]
+        figure = grid(panels)
     numbers = [
         Number(
             "Strongest at",
@@ -224,7 +215,11 @@ def over_time(selection: Selection) -> View:
     line.line(times, [1 / each.segments for each in results], "mark", name="Mean by chance", dash="dash", width=1.3)
     numbers = [
         Number("Highest band mean", band.max(), detail=f"at {times[band.argmax()]:.0f} s"),
-        Number("Limit for one bin", float(np.median([each.limit for each in results])), detail="median over time"),
+        Number(
+            "Limit for one bin",
+            float(np.median([each.limit for each in results])),
+            detail=f"median of {counted(len(results), 'window')}",
+        ),
         Number("Segments at a time", results[0].found.segments),
     ]
     return View(stacked(heat, line), numbers, [source_of(selection, "coherence-over-time")], tools=[INTERVAL])
@@ -250,8 +245,8 @@ def states(selection: Selection) -> View:
 
 def compared(selection: Selection) -> View:
     if selection.recipe.compare.by in ("muscle", "channel", "side") and selection.recipe.coupling.emg:
-        raise LackingError("The EMG channel is fixed, so muscles cannot be compared.", fix={"coupling.emg": ""})
-    selection.run.inform("A shorter recording has more coherence by chance. The table gives each one's limit.")
+        raise LackingError(messages.EMG_FIXED())
+    selection.run.inform(messages.LIMITS_DIFFER())
     view = compare.compare_view(
         selection,
         compare.Compared(
@@ -285,7 +280,7 @@ def playground(selection: Selection) -> View:
             row["coherence"],
             detail="above chance" if row["coherence"] > row["limit"] else "at chance",
         ),
-        Number("Limit", row["limit"]),
+        Number("Limit", row["limit"], detail=f"for {counted(row['segments'], 'segment')}"),
         Number("Measured phase lag", row["phase_lag_deg"], "°"),
     ]
     return View([strips, [panel]], numbers, [Source("sine-check")])

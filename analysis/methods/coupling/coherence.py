@@ -11,7 +11,12 @@ from analysis.progress import track
 
 BANDS = (("δ", 0.5, 4), ("θ", 4, 8), ("α", 8, 13), ("β", 13, 26), ("γ", 26, 45))
 _LONGEST_DELAY_S = 0.1
+_DELAY_STEP_S, _DELAY_STEP_CYCLES = 1e-3, 0.1  # the search steps by the smaller; cycles are across the fitted band
+_FEWEST_DELAY_BINS = 4
 _POOLED_BINS = 11
+_OVERALL_SD, _LOCAL_SD = 2.5, 4  # unequal power must pass one of these: over the whole band, or in any pooled bins
+_LEAST_JOINT_POWER = 0.2  # so no bin counts more than five times the segments
+_FEWEST_SEGMENTS = 1.01  # the limit is undefined for one
 
 
 @dataclass(frozen=True)
@@ -81,7 +86,7 @@ def welch(first: Array, second: Array, rate_hz: float, starts: Array, taper: Arr
 
 
 def independent_segments(found: Coherence, in_band: Array) -> Array:
-    """What the segments are worth in each bin of the band, allowing for their unequal power.
+    """The number of independent segments in each bin of the band, allowing for their unequal power.
 
     Unrelated signals with the powers a and b in each segment have the mean coherence Σab / (Σa·Σb), which is 1/N only
     if one of them is steady. N is lowered by that ratio, unless chance alone explains it.
@@ -91,9 +96,11 @@ def independent_segments(found: Coherence, in_band: Array) -> Array:
     joint = (found.joint_power / (1 + np.maximum(found.coherence - limit(count), 0)))[near]
     variance = found.joint_variance[near] * found.bin_overlap
     local, local_variance = (ndimage.uniform_filter1d(each, _POOLED_BINS) for each in (joint, variance))
-    overall = (joint.mean() - 1) ** 2 > 2.5**2 * variance.mean() / len(joint)
-    uneven = overall or ((local - 1) ** 2 > 4**2 * local_variance / _POOLED_BINS).any()
-    return np.maximum(count / np.maximum(local[in_band[near]], 0.2), 1.01) if uneven else np.full(in_band.sum(), count)
+    overall = (joint.mean() - 1) ** 2 > _OVERALL_SD**2 * variance.mean() / len(joint)
+    uneven = overall or ((local - 1) ** 2 > _LOCAL_SD**2 * local_variance / _POOLED_BINS).any()
+    if not uneven:
+        return np.full(in_band.sum(), count)
+    return np.maximum(count / np.maximum(local[in_band[near]], _LEAST_JOINT_POWER), _FEWEST_SEGMENTS)
 
 
 def common_limit(segments: Array, alpha: float) -> float:
@@ -104,7 +111,7 @@ def common_limit(segments: Array, alpha: float) -> float:
 
 
 def at_one_frequency(samples: Array, starts: Array, taper: Array, cycles_per_sample: float) -> Array:
-    """Each segment's Fourier coefficient, far cheaper than all of them."""
+    """Each segment's Fourier coefficient at one frequency, which costs far less than a whole transform."""
     probe = taper * np.exp(-2j * np.pi * cycles_per_sample * np.arange(len(taper)))
     probe = np.column_stack([probe.real - probe.real.mean(), probe.imag - probe.imag.mean()])
     windows = np.lib.stride_tricks.sliding_window_view(samples, len(taper))
@@ -128,13 +135,13 @@ def delay(found: Coherence, significant: Array, segments: float) -> Delay | None
     Each bin weighs 2N·C / (1 − C), the inverse of its phase's variance at coherence C (Halliday et al. 1995).
     """
     used = stretches.mask_of(stretches.at_least(stretches.runs(significant), 2), len(significant))
-    if used.sum() < 4:
+    if used.sum() < _FEWEST_DELAY_BINS:
         return None
     frequencies, phases = found.frequencies_hz[used], np.angle(found.cross_density[used])
     coherence = np.minimum(found.coherence[used], 1 - 1e-9)
     weights = 2 * segments * coherence / (1 - coherence)
     # A search first: unwrapping fails across the gap between two bands.
-    tried = np.arange(-_LONGEST_DELAY_S, _LONGEST_DELAY_S, min(1e-3, 0.1 / np.ptp(frequencies)))
+    tried = np.arange(-_LONGEST_DELAY_S, _LONGEST_DELAY_S, min(_DELAY_STEP_S, _DELAY_STEP_CYCLES / np.ptp(frequencies)))
     fits = np.exp(1j * (phases + 2 * np.pi * tried[:, None] * frequencies)) @ weights
     best = np.abs(fits).argmax()
     rough = np.angle(fits[best]) - 2 * np.pi * tried[best] * frequencies

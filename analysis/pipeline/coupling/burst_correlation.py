@@ -9,14 +9,18 @@ from analysis.methods import stretches
 from analysis.methods.coupling import bursts
 from analysis.model import Array
 from analysis.pipeline.activations.detectors import activations
-from analysis.pipeline.coupling import pairing
+from analysis.pipeline.coupling import messages, pairing
 from analysis.pipeline.coupling.estimate import band_of
 from analysis.pipeline.coupling.pairing import Pair, pair_of
 from analysis.pipeline.envelope.inspection import usable_samples, warn_of_clipping
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.progress import track
 
-_SURROGATES = 20
+_SURROGATES = 20  # for each burst
+_DRAWS = 2000  # of the test against chance
+SMALLEST_P = 1 / (_DRAWS + 1)
+_ALPHA = 0.05
+_FEWEST_SAMPLES = 5
 _FASTEST_HZ = 500  # envelopes below 50 Hz need no more
 
 
@@ -24,7 +28,7 @@ def eeg_band(run: Run) -> tuple[float, float]:
     picked = (run.recipe.coherence.low, run.recipe.coherence.high) != (None, None)
     low, high = band_of(run) if picked else (run.recipe.correlation.eeg_low, run.recipe.correlation.eeg_high)
     if low >= high or run.recipe.correlation.emg_low >= run.recipe.correlation.emg_high:
-        raise InputError("Each band must end above where it starts. Change its edges.")
+        raise InputError(messages.EMPTY_BAND())
     return low, high
 
 
@@ -75,7 +79,7 @@ def _correlated(
     rng, filled, rows = np.random.default_rng(0), np.nan_to_num(first), []
     for onset, offset in track(spans, "Correlating bursts"):
         start, end = round(onset * rate), min(round(offset * rate), len(first))
-        if end - start > 4 and np.isfinite(first[start:end] + second[start:end]).all():
+        if end - start >= _FEWEST_SAMPLES and np.isfinite(first[start:end] + second[start:end]).all():
             found = bursts.correlate(
                 filled, second, start, end, rng.integers(0, len(first) - (end - start) + 1, _SURROGATES)
             )
@@ -96,7 +100,7 @@ def _correlated(
     return {name: np.array([row[at] for row in rows]) for at, name in enumerate(names)}
 
 
-def sliding_reach_s(run: Run) -> float:
+def longest_lag_s(run: Run) -> float:
     return 2 * run.recipe.correlation.plausible / 1000
 
 
@@ -107,35 +111,30 @@ def correlations(run: Run, signal: Signal) -> dict[str, Array]:
         (each.start / pair.emg.rate_hz, each.end / pair.emg.rate_hz) for each in activations(run, pair.emg).activations
     ]
     spans = tuple(span for span in every if settings.shortest <= span[1] - span[0] <= settings.longest)
-    found = _correlated(run, pair.emg, spans, sliding_reach_s(run), _bands(run), pair.eeg, *pair.references)
+    found = _correlated(run, pair.emg, spans, longest_lag_s(run), _bands(run), pair.eeg, *pair.references)
     if not len(found["rho"]):
         raise LackingError(
-            f"None of the {len(every)} EMG burst(s) lasts {settings.shortest:g} to {settings.longest:g} s. Widen "
-            "those limits, or choose another recording."
+            messages.NO_BURSTS(count=len(every), shortest_s=settings.shortest, longest_s=settings.longest)
         )
     if left_out := len(every) - len(found["rho"]):
-        run.inform(f"{left_out} burst(s) are too short, too long or have gaps, and are left out.", about=pair.emg)
+        run.inform(messages.BURSTS_LEFT_OUT(count=left_out), about=pair.emg)
     if settings.lag == "cut":
-        run.warn("Cutting both envelopes to the burst pulls every lag towards 0.", {"correlation.lag": "sliding"})
+        run.warn(messages.CUT_PULLS_LAGS())
     if not above_chance(surrogate_p(found)):
-        run.warn(
-            "Over all bursts, the correlations are at chance: the EEG at unrelated times does as well. Single high "
-            "ones are to be expected, and the lags mean nothing.",
-            about=pair.emg,
-        )
+        run.warn(messages.AT_CHANCE(), about=pair.emg)
     return {**found, "lag_ms": found[settings.lag]}
 
 
 def surrogate_p(found: dict[str, Array]) -> float:
     """How often the mean ρ of bursts, each with one of its surrogates, is as far from 0 as the real one."""
     draws = found["surrogate_rho"]
-    picked = np.random.default_rng(0).integers(0, draws.shape[1], (2000, len(draws)))
+    picked = np.random.default_rng(0).integers(0, draws.shape[1], (_DRAWS, len(draws)))
     null = draws[np.arange(len(draws)), picked].mean(axis=1)
-    return float((np.sum(np.abs(null - null.mean()) >= abs(found["rho"].mean())) + 1) / 2001)
+    return float((np.sum(np.abs(null - null.mean()) >= abs(found["rho"].mean())) + 1) / (_DRAWS + 1))
 
 
 def above_chance(p: float) -> bool:
-    return p <= 0.05
+    return p <= _ALPHA
 
 
 def burst_rows(run: Run, signal: Signal) -> dict[str, Any]:
@@ -145,4 +144,25 @@ def burst_rows(run: Run, signal: Signal) -> dict[str, Any]:
         **{name: found[name] for name in ("onset_s", "rho", "max_correlation", "lag_ms", "length_s")},
         "surrogate_abs_rho": np.abs(found["surrogate_rho"]).mean(axis=1),
         "surrogate_max_correlation": found["surrogate_max"].mean(axis=1),
+    }
+
+
+def plausible_lags(run: Run, found: dict[str, Array]) -> Array:
+    return found["lag_ms"][np.abs(found["lag_ms"]) <= run.recipe.correlation.plausible]
+
+
+def summary_row(run: Run, signal: Signal) -> dict[str, Any]:
+    """All bursts together. The lag is left empty where the correlations are at chance."""
+    found = correlations(run, signal)
+    p, lags = surrogate_p(found), plausible_lags(run, found)
+    return {
+        "eeg": pair_of(run, signal).eeg.name,
+        "bursts": len(found["rho"]),
+        "mean_abs_rho": np.abs(found["rho"]).mean(),
+        "surrogate_abs_rho": np.abs(found["surrogate_rho"]).mean(),
+        "mean_max_correlation": found["max_correlation"].mean(),
+        "surrogate_max_correlation": found["surrogate_max"].mean(),
+        "p": p,
+        "median_lag_ms": np.median(lags) if len(lags) and above_chance(p) else np.nan,
+        "n_lag_ms": len(lags),
     }

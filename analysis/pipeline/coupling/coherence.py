@@ -11,11 +11,15 @@ from analysis.methods import spectrum, stretches
 from analysis.methods.coupling import coherence, sines
 from analysis.model import Array
 from analysis.pipeline.activations.detectors import activations
-from analysis.pipeline.coupling import pairing
-from analysis.pipeline.coupling.estimate import Judged, estimated, judged, segment_starts
+from analysis.pipeline.coupling import messages, pairing
+from analysis.pipeline.coupling.estimate import SHORTEST_SEGMENT, Judged, estimated, judged, segment_starts
 from analysis.pipeline.coupling.other_causes import warn_of_other_causes
 from analysis.pipeline.coupling.pairing import Pair, pair_of, samples_of
 from analysis.pipeline.run import Run, Signal
+
+_PEAKS_APART_HZ = 2
+_ALWAYS_ACTIVE = 0.98  # of the time
+_MOST_GROUPS, _FEWEST_IN_GROUP = 60, 3  # of segments, to follow coherence over time
 
 
 def of_pair(run: Run, pair: Pair, *, check_scalp: bool = True) -> Judged:
@@ -48,12 +52,8 @@ def peak_rows(run: Run, signal: Signal) -> dict[str, Any]:
     """The highest bin of each run above the limit, and any further clear peak in it."""
     result = of_pair(run, pair := pair_of(run, signal))
     values, frequencies = result.found.coherence, result.found.frequencies_hz
-    at = (
-        scipy_signal.find_peaks(
-            np.pad(values * result.significant, 1), prominence=result.limit, distance=max(1, 2 / frequencies[1])
-        )[0]
-        - 1
-    )
+    padded, apart = np.pad(values * result.significant, 1), max(1, _PEAKS_APART_HZ / frequencies[1])
+    at = scipy_signal.find_peaks(padded, prominence=result.limit, distance=apart)[0] - 1
     at = at[np.argsort(-values[at])]
     bands = [
         next((name for name, low, high in coherence.BANDS if low <= frequency < high), "")
@@ -75,7 +75,7 @@ def delay_of(result: Judged) -> coherence.Delay | None:
 
 def _summary(result: Judged) -> dict[str, Any]:
     found, delay = result.found, delay_of(result)
-    middle, reach = (delay.seconds * 1000, delay.ci_half_width_s * 1000) if delay else (np.nan, np.nan)
+    middle, half_width = (delay.seconds * 1000, delay.ci_half_width_s * 1000) if delay else (np.nan, np.nan)
     return {
         "coupled": result.coupled,
         "peak_hz": found.frequencies_hz[result.peak],
@@ -87,24 +87,29 @@ def _summary(result: Judged) -> dict[str, Any]:
         "segments": found.segments,
         "effective_segments": result.segments,
         "delay_ms": middle,
-        "delay_low_ms": middle - reach,
-        "delay_high_ms": middle + reach,
+        "delay_low_ms": middle - half_width,
+        "delay_high_ms": middle + half_width,
+        "delay_bins": len(delay.phases) if delay else 0,
+        "band_bins": int(result.in_band.sum()),
     }
 
 
 def summary_row(run: Run, signal: Signal) -> dict[str, Any]:
     pair = pair_of(run, signal)
-    return {"eeg": pair.eeg.name, **_summary(of_pair(run, pair))}
+    return {"eeg": pair.eeg.name, **_summary(of_pair(run, pair)), "rate_hz": pair.rate_hz}
 
 
 def by_electrode(run: Run, signal: Signal) -> list[tuple[Signal, Judged]]:
     if not (channels := pairing.scalp(run, signal)):
-        raise LackingError("This recording has no EEG channel. If one is mislabelled, set its kind on the Data page.")
+        raise LackingError(messages.NO_SCALP())
     return run.each(channels, lambda eeg: of_pair(run, pair_of(run, signal, eeg), check_scalp=False))
 
 
 def electrode_rows(run: Run, signal: Signal) -> list[dict[str, Any]]:
-    rows = [{"eeg": eeg.name, **_summary(result)} for eeg, result in by_electrode(run, signal)]
+    rows = [
+        {"eeg": eeg.name, **_summary(result), "at_edge": pairing.is_one_sided(run, pair_of(run, signal, eeg))}
+        for eeg, result in by_electrode(run, signal)
+    ]
     strongest = max(rows, key=lambda row: row["peak_coherence"])["eeg"]
     of_pair(run, pair_of(run, signal, run.signals_of(signal.trial)[strongest]))  # for its warning
     return rows
@@ -120,16 +125,13 @@ def by_state(run: Run, signal: Signal) -> dict[str, Judged]:
         / pair.emg.rate_hz
     )
     active = stretches.mask_of(spans.astype(int), len(signals[0]))
-    if active.mean() > 0.98 or not active.any():
-        raise LackingError("This recording does not alternate between bursts and quiet. Choose one that does.")
+    if active.mean() > _ALWAYS_ACTIVE or not active.any():
+        raise LackingError(messages.NO_STATES())
     typical = min(np.median(np.diff(stretches.runs(state))) for state in (active, ~active))
-    length = min(settings.length, 2 ** int(np.log2(max(typical, 16))))
+    length = min(settings.length, 2 ** int(np.log2(max(typical, SHORTEST_SEGMENT))))
     check_pair(run, pair)
     if length < settings.length:
-        run.warn(
-            f"Segments were shortened to {length} samples to fit the bursts and pauses, so a bin is "
-            f"{pair.rate_hz / length:.2g} Hz wide."
-        )
+        run.warn(messages.SEGMENTS_SHORTENED(length=length, bin_hz=pair.rate_hz / length))
     taper = spectrum.window_of(settings.window, length)
     return {
         name: judged(
@@ -150,9 +152,10 @@ def over_time(run: Run, signal: Signal) -> tuple[Array, list[Judged]]:
     starts = segment_starts(run, pair, signals, settings.length)
     check_pair(run, pair)
     span = min(settings.span, len(starts) // 2)
-    if span < 3:
-        raise InputError("The recording is too short to follow coherence over time. Shorten the segment.")
-    groups = [starts[first : first + span] for first in np.unique(np.linspace(0, len(starts) - span, 60).astype(int))]
+    if span < _FEWEST_IN_GROUP:
+        raise InputError(messages.TOO_SHORT_TO_FOLLOW())
+    firsts = np.unique(np.linspace(0, len(starts) - span, _MOST_GROUPS).astype(int))
+    groups = [starts[first : first + span] for first in firsts]
     times = (np.array([group.mean() for group in groups]) + settings.length / 2) / pair.rate_hz
     return times, [judged(run, coherence.welch(*signals, pair.rate_hz, group, taper)) for group in groups]
 
@@ -163,6 +166,8 @@ def time_rows(run: Run, signal: Signal) -> dict[str, Array]:
         "time_s": times,
         "band_coherence": np.array([each.found.coherence[each.in_band].mean() for each in results]),
         "chance": np.array([1 / each.segments for each in results]),
+        "limit": np.array([each.limit for each in results]),
+        "segments": np.array([each.found.segments for each in results]),
     }
 
 
@@ -172,7 +177,7 @@ def sine_check(run: Run) -> tuple[tuple[Array, Array], Judged, float]:
     frequency = settings.frequency or sines.FREQUENCIES_HZ[settings.check]
     phase = sines.PHASES_DEG[settings.check] if settings.phase is None else settings.phase
     signals = sines.signals(settings.check, frequency, phase, settings.noise, settings.seed)
-    return signals, judged(run, sines.coherence(*signals), (1, 499)), frequency
+    return signals, judged(run, sines.coherence(*signals), (1, sines.RATE_HZ / 2 - 1)), frequency
 
 
 def sine_row(run: Run) -> dict[str, Any]:
@@ -185,4 +190,5 @@ def sine_row(run: Run) -> dict[str, Any]:
         "coherence": result.found.coherence[at],
         "limit": result.limit,
         "phase_lag_deg": phase,
+        "segments": result.found.segments,
     }

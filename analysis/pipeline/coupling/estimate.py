@@ -9,16 +9,24 @@ from analysis.methods import spectrum
 from analysis.methods.coupling import coherence
 from analysis.methods.coupling.coherence import Coherence
 from analysis.model import Array
-from analysis.pipeline.coupling import pairing
+from analysis.pipeline.coupling import messages, pairing
 from analysis.pipeline.coupling.pairing import Pair, samples_of
 from analysis.pipeline.envelope.amplitude import interval
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.recipe.spectrum import WINDOWS
 
+SHORTEST_SEGMENT = 16  # samples
+_USUAL_BAND_HZ = (4, 45)  # from θ to γ
+_OFFERED_SEGMENTS = 5  # a shorter segment that is offered fits at least this often
+_NOTABLE_LOSS = 1.2  # unequal power that costs this factor in segments is worth a note
+_NOTABLE_OVERCOUNT = 1.02
+
 
 def band_of(run: Run) -> tuple[float, float]:
     settings = run.recipe.coherence
-    return 4 if settings.low is None else settings.low, 45 if settings.high is None else settings.high
+    low = _USUAL_BAND_HZ[0] if settings.low is None else settings.low
+    high = _USUAL_BAND_HZ[1] if settings.high is None else settings.high
+    return low, high
 
 
 def segment_starts(
@@ -29,11 +37,10 @@ def segment_starts(
     usable[: round(chosen.start * ratio)] = usable[round(chosen.stop * ratio) :] = False
     starts = spectrum.segment_starts(usable, length, max(1, length - int(length * run.recipe.coherence.overlap)))
     if len(starts) < 2:
-        shorter = 2 ** int(np.log2(max(usable.sum() / 5, 16)))
+        shorter = 2 ** int(np.log2(max(usable.sum() / _OFFERED_SEGMENTS, SHORTEST_SEGMENT)))
         raise InputError(
-            f"Only {len(starts)} segment of {length} samples fits, and one segment gives a coherence of 1 at every "
-            "frequency, whatever the signals. Shorten the segment, or use a longer stretch.",
-            fix={"coherence.length": min(shorter, max(16, length // 2))},
+            messages.ONE_SEGMENT(count=len(starts), length=length),
+            fix={"coherence.length": min(shorter, max(SHORTEST_SEGMENT, length // 2))},
         )
     return starts
 
@@ -45,7 +52,7 @@ def estimated(run: Run, emg: Signal, eeg: Signal, *references: Signal) -> Cohere
     starts = segment_starts(run, pair, signals, settings.length)
     found = coherence.welch(*signals, pair.rate_hz, starts, spectrum.window_of(settings.window, settings.length))
     if not (found.first_density.any() and found.second_density.any()):
-        raise InputError("One of the two channels is flat. Choose another.")
+        raise InputError(messages.FLAT())
     run.describe(
         f"Coherence was estimated by Welch's method ({WINDOWS[settings.window]} window, {settings.length} samples, "
         f"{settings.overlap:.0%} overlap)."
@@ -61,7 +68,7 @@ class Judged:
     in_band: Array
     limit: float
     band_limit: float
-    segments: float  # what they are worth, after overlap and unequal power
+    segments: float  # the number of independent ones, after overlap and unequal power
 
     @property
     def peak(self) -> int:
@@ -80,20 +87,14 @@ def judged(run: Run, found: Coherence, band: tuple[float, float] | None = None) 
     settings, (low, high) = run.recipe.coherence, band or band_of(run)
     in_band = (found.frequencies_hz >= low) & (found.frequencies_hz <= high)
     if not in_band.any():
-        raise InputError(
-            f"No frequency bin lies between {low:g} and {high:g} Hz. Widen the band, or lengthen the segment.",
-            fix={"coherence.low": None, "coherence.high": None},
-        )
+        raise InputError(messages.NO_BIN(low_hz=low, high_hz=high))
     worth = coherence.independent_segments(found, in_band)
     one, whole = (coherence.common_limit(worth, settings.alpha / bins) for bins in (1, in_band.sum()))
     count = float(1 / np.mean(1 / worth))
-    if count < found.effective_segments / 1.2:
-        run.inform("Both signals grow louder at the same times, so few segments dominate, and chance is higher.")
-    if settings.limit == "plain" and found.segments > 1.02 * count:
-        run.warn(
-            "This limit counts all segments as independent and equal, so too many bins pass it by chance.",
-            {"coherence.limit": "effective"},
-        )
+    if count < found.effective_segments / _NOTABLE_LOSS:
+        run.inform(messages.UNEQUAL_SEGMENTS())
+    if settings.limit == "plain" and found.segments > _NOTABLE_OVERCOUNT * count:
+        run.warn(messages.PLAIN_LIMIT())
     how = {
         "effective": "Welch's effective number of segments, allowing for their unequal power",
         "plain": "the plain number of segments",

@@ -6,13 +6,15 @@ from scipy import ndimage
 from analysis.methods import spectrum, stretches
 from analysis.methods.coupling import artefacts, coherence
 from analysis.model import Array
-from analysis.pipeline.coupling import pairing
+from analysis.pipeline.coupling import messages, pairing
 from analysis.pipeline.coupling.estimate import Judged, estimated, judged, segment_starts
 from analysis.pipeline.coupling.pairing import Pair, samples_of
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.pipeline.spectrum.spectra import mains_in
 
 _SHARED = 0.5  # of the peak: a channel this coherent shows the same thing
+_WIDESPREAD = 4  # electrodes: cortical coupling shows at fewer
+_JOLT_MARGIN = 5  # bins on either side of the coherent ones, since a jolt is broad
 
 
 @stage(estimated)
@@ -37,13 +39,11 @@ def _across_scalp(run: Run, emg: Signal, rate_hz: float, frequency_hz: float, *c
 
 @stage(estimated, on_disk=True)
 def _warn_of_shared_artefacts(run: Run, emg: Signal, eeg: Signal, *references: Signal) -> None:
-    """Each suspect is taken out, and blamed if half of the coherence above chance goes with it."""
+    """Heartbeats and jolts are taken out in turn, and blamed if that halves the coherence that was above chance."""
     pair, settings = Pair(eeg, emg, references), run.recipe.coherence
     result, signals = judged(run, estimated(run, emg, eeg, *references)), samples_of(run, pair)
-    starts, taper = (
-        segment_starts(run, pair, signals, settings.length),
-        spectrum.window_of(settings.window, settings.length),
-    )
+    starts = segment_starts(run, pair, signals, settings.length)
+    taper = spectrum.window_of(settings.window, settings.length)
     bins = result.in_band & (result.found.coherence >= min(result.limit, result.band_limit))
 
     def halves(both: tuple[Array, Array], kept: Array) -> bool:
@@ -51,18 +51,11 @@ def _warn_of_shared_artefacts(run: Run, emg: Signal, eeg: Signal, *references: S
         return bool(left[bins].sum() < result.found.coherence[bins].sum() / 2)
 
     if (cleaned := artefacts.without_heartbeats(*signals, pair.rate_hz)) and halves(cleaned, starts):
-        run.warn(
-            "Most of this coherence is the heartbeat, which reaches both signals. Re-reference the EEG, or record a "
-            "muscle further from the heart.",
-            {} if references else {"coupling.reference": "laplacian"},
-        )
-    jolted = artefacts.jolted(*signals, starts, taper, ndimage.binary_dilation(bins, iterations=5))
+        run.warn(messages.HEARTBEAT(), {} if references else {"coupling.reference": "laplacian"})
+    jolted = artefacts.jolted(*signals, starts, taper, ndimage.binary_dilation(bins, iterations=_JOLT_MARGIN))
     if jolted.any() and halves(signals, starts[~jolted]):
-        run.warn(
-            f"Most of this coherence comes from {len(stretches.runs(jolted))} moment(s) in which both signals jump, "
-            f"the first near {(starts[jolted][0] + settings.length / 2) / pair.rate_hz:.1f} s. That is probably "
-            "movement: mark them as artefacts on the Envelope page."
-        )
+        first_s = (starts[jolted][0] + settings.length / 2) / pair.rate_hz
+        run.warn(messages.JOLTS(count=len(stretches.runs(jolted)), first_s=first_s))
 
 
 def warn_of_other_causes(run: Run, pair: Pair, result: Judged) -> None:
@@ -73,30 +66,21 @@ def warn_of_other_causes(run: Run, pair: Pair, result: Judged) -> None:
             and not pairing.hum_is_subtracted(run, each)
         ):
             run.warn(
-                f"There is mains hum. Coherence near {hum[0]} Hz is the power line's, not the brain's.",
+                messages.HUM(mains_hz=hum[0]),
                 {"notch.mains": str(hum[0]) if run.recipe.notch.mains == "auto" else "auto"},
                 about=each,
             )
     if not result.coupled:
         return
     channels = [each for each in pairing.scalp(run, pair.emg) if each.rate_hz == pair.eeg.rate_hz]
-    if not pair.references and len(channels) > 3 and pair.eeg in channels:
+    if not pair.references and len(channels) >= _WIDESPREAD and pair.eeg in channels:
         frequency, peak = float(result.found.frequencies_hz[result.peak]), result.found.coherence[result.peak]
         alike = sum(
             level > max(_SHARED * peak, result.limit)
             for level in _across_scalp(run, pair.emg, pair.rate_hz, frequency, *channels)
         )
-        if alike >= max(4, len(channels) / 2):
-            run.warn(
-                f"At {frequency:.1f} Hz the coherence is much the same at {alike} of {len(channels)} electrodes. "
-                "Cortical coupling is local, so this is probably a shared artefact, such as movement or the reference.",
-                {"coupling.reference": "laplacian"},
-                about=pair.emg,
-            )
+        if alike >= max(_WIDESPREAD, len(channels) / 2):
+            run.warn(messages.ALL_OVER_SCALP(frequency_hz=frequency, alike=alike, total=len(channels)), about=pair.emg)
     _warn_of_shared_artefacts(run, pair.emg, pair.eeg, *pair.references)
     if pairing.is_one_sided(run, pair):
-        run.warn(
-            f"{pair.eeg.name} has neighbours on one side only, so its Laplacian keeps part of any shared artefact. "
-            "Believe coupling here only if an inner electrode shows it too.",
-            about=pair.emg,
-        )
+        run.warn(messages.EDGE_ELECTRODE(electrode=pair.eeg.name), about=pair.emg)

@@ -10,12 +10,17 @@ from analysis.errors import InputError, LackingError
 from analysis.methods import filters, mains, stretches
 from analysis.methods.anatomy import scalp_position
 from analysis.model import Array
+from analysis.pipeline.coupling import messages
 from analysis.pipeline.envelope import hum
 from analysis.pipeline.envelope.conditioning import below_nyquist
 from analysis.pipeline.envelope.inspection import usable_samples, warn_of_clipping
 from analysis.pipeline.run import Run, Signal, stage, unchanged
 
 _NEIGHBOURS = 4
+_FEWEST_TO_REFERENCE = 3
+_MOST_LISTED = 40
+_NOTCH_ORDER = 14
+_PREFERRED = {"cz": 0, "c3": 1, "c4": 2}  # over the motor cortex of the legs, and of each hand
 
 
 @dataclass(frozen=True)
@@ -36,9 +41,7 @@ def scalp(run: Run, emg: Signal) -> list[Signal]:
 def _named(run: Run, beside: Signal, name: str, key: str) -> Signal:
     signals = run.signals_of(beside.trial)
     if name not in signals:
-        raise InputError(
-            f"This recording has no channel “{name}”. Choose one of: {', '.join(list(signals)[:40])}.", fix={key: ""}
-        )
+        raise InputError(messages.NO_SUCH_CHANNEL(name=name, channels=list(signals)[:_MOST_LISTED]), fix={key: ""})
     return signals[name]
 
 
@@ -51,18 +54,13 @@ def _references(run: Run, eeg: Signal) -> tuple[Signal, ...]:
     ]
     if method == "none":
         return ()
-    if len(peers) < 3 or eeg not in peers:
-        raise LackingError(
-            "Re-referencing needs at least three EEG channels, this one among them.", fix={"coupling.reference": "none"}
-        )
+    if len(peers) < _FEWEST_TO_REFERENCE or eeg not in peers:
+        raise LackingError(messages.TOO_FEW_TO_REFERENCE())
     if method == "average":
         return tuple(peers)
     places = {each: np.array(place) for each in peers if (place := scalp_position(each.name))}
-    if eeg not in places or len(places) < 3:
-        raise LackingError(
-            "A Laplacian needs 10–20 names such as Cz. Rename the channels on the Data page.",
-            fix={"coupling.reference": "average"},
-        )
+    if eeg not in places or len(places) < _FEWEST_TO_REFERENCE:
+        raise LackingError(messages.NO_POSITIONS())
     return tuple(
         sorted(places, key=lambda each: float(np.linalg.norm(places[each] - places[eeg])))[1 : _NEIGHBOURS + 1]
     )
@@ -83,17 +81,12 @@ def pair_of(run: Run, signal: Signal, eeg: Signal | None = None) -> Pair:
     if eeg is None and settings.eeg:
         eeg = _named(run, signal, settings.eeg, "coupling.eeg")
     eeg = eeg or min(
-        scalp(run, signal), key=lambda each: {"cz": 0, "c3": 1, "c4": 2}.get(each.name.casefold(), 3), default=None
+        scalp(run, signal), key=lambda each: _PREFERRED.get(each.name.casefold(), len(_PREFERRED)), default=None
     )
     if eeg is None:
-        raise LackingError(
-            "This recording has no EEG channel. If it has any second channel, choose that as the EEG, or pass --set "
-            "coupling.eeg=NAME."
-        )
+        raise LackingError(messages.NO_EEG())
     if eeg is emg:
-        raise InputError(
-            "A channel is perfectly coherent with itself. Choose two different ones.", fix={"coupling.eeg": ""}
-        )
+        raise InputError(messages.SAME_CHANNEL())
     return Pair(eeg, emg, _references(run, eeg))
 
 
@@ -120,20 +113,18 @@ def hum_is_subtracted(run: Run, signal: Signal) -> bool:
 
 def notched(run: Run, samples: Array, gaps: Array, rate_hz: float) -> Array:
     notch = run.recipe.notch
-    if (
-        notch.mains == "auto"
-        and (found := mains.find_hum(stretches.masked(samples, gaps), rate_hz))
-        and not found.is_tone
-    ):
-        return hum.subtracted(run, samples, gaps, rate_hz, found)
-    for centre in [] if notch.mains in ("auto", "off") else float(notch.mains) * np.arange(1, notch.harmonics + 1):
+    if notch.mains == "off":
+        return samples
+    if notch.mains == "auto":
+        found = mains.find_hum(stretches.masked(samples, gaps), rate_hz)
+        return hum.subtracted(run, samples, gaps, rate_hz, found) if found and not found.is_tone else samples
+    for centre in float(notch.mains) * np.arange(1, notch.harmonics + 1):
         if centre + notch.width < rate_hz / 2:
-            samples = filters.elliptic(
-                centre - notch.width / 2, centre + notch.width / 2, 14, rate_hz, stop=True
-            ).apply(samples)
+            low, high = centre - notch.width / 2, centre + notch.width / 2
+            samples = filters.elliptic(low, high, _NOTCH_ORDER, rate_hz, stop=True).apply(samples)
             run.describe(
-                f"For coupling, {notch.mains} Hz and its harmonics were removed by elliptic notches (order 14, zero "
-                "phase)."
+                f"For coupling, {notch.mains} Hz and its harmonics were removed by elliptic notches (order "
+                f"{_NOTCH_ORDER}, zero phase)."
             )
     return samples
 
@@ -155,7 +146,7 @@ def eeg_samples(run: Run, signal: Signal, rate_hz: float, *references: Signal) -
     if settings.filters:
         high = below_nyquist(run, "EEG low-pass", settings.eeg_high, rate_hz)
         if settings.eeg_low >= high:
-            raise InputError("The EEG high-pass must be below its low-pass. Lower it.")
+            raise InputError(messages.EMPTY_EEG_BAND())
         samples = filters.elliptic(settings.eeg_low, high, settings.eeg_order, rate_hz).apply(samples)
         run.describe(
             f"The EEG was band-passed at {settings.eeg_low:g}–{high:g} Hz (elliptic, order {settings.eeg_order}, "
@@ -184,7 +175,7 @@ def emg_samples(run: Run, signal: Signal, rate_hz: float) -> Array:
 def samples_of(run: Run, pair: Pair) -> tuple[Array, Array]:
     """At the lower of the two rates, and of one length."""
     if pair.eeg.rate_hz != pair.emg.rate_hz:
-        run.inform(f"The two rates differ, so the faster signal was resampled to {pair.rate_hz:g} Hz.")
+        run.inform(messages.RESAMPLED(rate_hz=pair.rate_hz))
         run.describe(f"Both signals were brought to {pair.rate_hz:g} Hz.")
     eeg, emg = eeg_samples(run, pair.eeg, pair.rate_hz, *pair.references), emg_samples(run, pair.emg, pair.rate_hz)
     return eeg[: len(emg)], emg[: len(eeg)]

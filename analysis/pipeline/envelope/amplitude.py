@@ -127,6 +127,8 @@ def _spread(run: Run, signal: Signal) -> dict[str, float]:
         "peak_to_peak": float(np.ptp(samples)),
         "snr_db": float(20 * np.log10(rms / noise)) if noise > 0 and rms > 0 else np.nan,
         "kurtosis": measures.kurtosis(samples),
+        "arv_over_rms": _size(run, signal)["arv"] / (rms or np.nan),
+        "measured_s": len(samples) / signal.rate_hz,
     }
 
 

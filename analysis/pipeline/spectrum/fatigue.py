@@ -16,9 +16,17 @@ from analysis.pipeline.envelope.amplitude import interval
 from analysis.pipeline.envelope.conditioning import filtered, warn_of_an_envelopes_spectrum
 from analysis.pipeline.envelope.normalization import scale
 from analysis.pipeline.run import Run, Signal, stage
+from analysis.pipeline.spectrum import messages
 
 _MOST_EPOCHS = 5000
+_FEWEST_SAMPLES = 8  # in an epoch
 _FEW_POINTS = 8
+_SURE_REST, _POSSIBLE_REST = 6, 2  # the highest level over the lowest: the first shows a rest, and the second may
+_MIDDLE, _EMPTY_MIDDLE = (0.35, 0.6), 0.12  # of that range, on a log scale; with a rest, under 12 % lie here
+_WEAKEST = 0.12  # of the highest level: anything weaker is rest or a twitch
+_MOST_FOR_ROBUST_LINE = 500  # points, since its cost grows with their square
+_LOW_SD, _LOUD_SD = 4, 3  # an artefact lies this far below the trend of MDF, and this far above that of RMS
+_NOISE_CHANGE = 0.05  # in the noise's share of the power, from the first third to the last
 
 
 def _active(levels: Array) -> Array:
@@ -29,15 +37,16 @@ def _active(levels: Array) -> Array:
     low, high = np.percentile(known, [2, 98])
     along = np.log(known / low) / (np.log(high / low) or 1)
     # A tiring muscle grows louder bit by bit; rest and contraction are two levels with little between.
-    rests = high > 6 * low or (high > 2 * low and np.mean((along > 0.35) & (along < 0.6)) < 0.12)
-    return np.asarray((levels > (max(np.sqrt(low * high), 0.12 * high) if rests else 0)).all(axis=1))
+    between = np.mean((along > _MIDDLE[0]) & (along < _MIDDLE[1]))
+    rests = high > _SURE_REST * low or (high > _POSSIBLE_REST * low and between < _EMPTY_MIDDLE)
+    return np.asarray((levels > (max(np.sqrt(low * high), _WEAKEST * high) if rests else 0)).all(axis=1))
 
 
 @stage(filtered, "interval", on_disk=True)
 def _epochs(run: Run, signal: Signal, epoch_s: float) -> dict[str, Array]:
     chosen = interval(run, signal)
     samples = filtered(run, signal).samples[chosen]
-    length = max(8, round(epoch_s * signal.rate_hz), len(samples) // _MOST_EPOCHS)
+    length = max(_FEWEST_SAMPLES, round(epoch_s * signal.rate_hz), len(samples) // _MOST_EPOCHS)
     epochs = samples[: len(samples) // length * length].reshape(-1, length)
     run.describe(
         f"MDF, MNF and RMS were computed in epochs of {length / signal.rate_hz:.3g} s, and a line was fitted to each."
@@ -55,7 +64,7 @@ def _epochs(run: Run, signal: Signal, epoch_s: float) -> dict[str, Array]:
 
 def _far_from_line(time: Array, values: Array) -> Array:
     """Each point's distance from a line that outliers cannot tilt, in robust SDs."""
-    step = len(time) // 500 + 1
+    step = len(time) // _MOST_FOR_ROBUST_LINE + 1
     residuals = values - stats.theilslopes(values[::step], time[::step]).slope * time
     residuals -= np.median(residuals)
     return residuals / (stats.median_abs_deviation(residuals, scale="normal") or np.inf)
@@ -67,30 +76,24 @@ def _without_artefacts(run: Run, signal: Signal, rows: dict[str, Any], fitted: A
         return fitted
     time, spoilt = rows["time_s"][fitted], np.zeros_like(fitted)
     low, loud = (_far_from_line(time, rows[column][fitted]) for column in ("mdf_hz", "rms"))
-    spoilt[fitted] = (low < -4) & (loud > 3)
+    spoilt[fitted] = (low < -_LOW_SD) & (loud > _LOUD_SD)
     if spoilt.any():
-        run.inform(
-            f"{spoilt.sum()} point(s) are far louder and lower than the rest, like artefacts, and are not fitted.",
-            about=signal,
-        )
+        run.inform(messages.ARTEFACTS_NOT_FITTED(count=spoilt.sum()), about=signal)
         run.describe(
-            "Points over 4 robust SD below the trend in MDF, and 3 above it in RMS, were left out as artefacts."
+            f"Points over {_LOW_SD} robust SD below the trend in MDF, and {_LOUD_SD} above it in RMS, were left out as "
+            "artefacts."
         )
     return fitted & ~spoilt
 
 
 def _warn_of_noise(run: Run, signal: Signal, rows: dict[str, Any]) -> None:
-    """Noise raises the MDF by its share of the power, so a share that changes is a slope of its own."""
+    """Noise raises the MDF in proportion to its share of the power, so a change in that share gives a false slope."""
     resting, sizes = rows["rms"][~rows["active"]], rows["rms"][rows["fitted"]]
     if not rows["active"][rows["fitted"]].all() or not (resting > 0).any():
         return
     first, *_, last = (np.min(resting[resting > 0]) ** 2 / np.median(part) ** 2 for part in np.array_split(sizes, 3))
-    if abs(first - last) > 0.05:
-        run.warn(
-            "The contraction is weak against the noise, and changes in strength. That alone moves the MDF, so the "
-            "slope is not that of fatigue only. Fit a steady stretch.",
-            about=signal,
-        )
+    if abs(first - last) > _NOISE_CHANGE:
+        run.warn(messages.NOISE_MOVES_MDF(), about=signal)
 
 
 def epoch_rows(run: Run, signal: Signal) -> dict[str, Any]:
@@ -107,15 +110,12 @@ def epoch_rows(run: Run, signal: Signal) -> dict[str, Any]:
             **stretch_measures.frequencies(run, signal, own),
             "rms": stretch_measures.sizes(run, signal, own)["rms"],
         }
-        rows["active"] = rows["rms"] > 0.12 * np.nanmax(rows["rms"], initial=0)  # a twitch is no repetition
+        rows["active"] = rows["rms"] > _WEAKEST * np.nanmax(rows["rms"], initial=0)
         run.describe("MDF, MNF and RMS were computed for each burst, and a line was fitted to each.")
     if settings.active_only:
         run.describe("Only stretches of activity were fitted.")
     elif not rows["active"].all():
-        run.warn(
-            "Rest is in the fit. Its noise has a high MDF, which can hide or flip the slope.",
-            {"fatigue.active_only": True},
-        )
+        run.warn(messages.REST_FITTED())
     fitted = (rows["active"] | (not settings.active_only)) & np.isfinite(rows["mdf_hz"] + rows["rms"])
     if settings.active_only:
         fitted = _without_artefacts(run, signal, rows, fitted)
@@ -132,10 +132,7 @@ class Trend:
 def trend(rows: dict[str, Any], column: str) -> Trend:
     time, values = rows["time_s"][rows["fitted"]], rows[column][rows["fitted"]]
     if len(time) < 3:
-        raise InputError(
-            f"A slope needs three points of activity, and there are {len(time)}. Shorten the epoch, or use a longer "
-            "recording."
-        )
+        raise InputError(messages.NO_SLOPE(count=len(time)))
     centred = time - time.mean()
     slope = np.sum(centred * values) / np.sum(centred**2)
     residual = np.sum((values - values.mean() - slope * centred) ** 2) / (len(time) - 2)
@@ -151,11 +148,7 @@ def fatigue_row(run: Run, signal: Signal) -> dict[str, Any]:
     mdf, time = trend(rows, "mdf_hz"), rows["time_s"][rows["fitted"]]
     _warn_of_noise(run, signal, rows)
     if len(time) < _FEW_POINTS:
-        run.warn(
-            f"The slope rests on under {_FEW_POINTS} points, too few to tell fatigue from a change of effort. Use a "
-            "longer contraction.",
-            about=signal,
-        )
+        run.warn(messages.FEW_POINTS(enough=_FEW_POINTS), about=signal)
     return {
         "mdf_slope_hz_per_s": mdf.slope,
         "mdf_slope_low_hz_per_s": mdf.slope - mdf.ci_half_width,
@@ -166,4 +159,7 @@ def fatigue_row(run: Run, signal: Signal) -> dict[str, Any]:
         "rms_slope": trend(rows, "rms").slope,
         "unit": rows["unit"],
         "points": len(time),
+        "points_measured": len(rows["fitted"]),
+        "start_s": time[0],
+        "end_s": time[-1],
     }

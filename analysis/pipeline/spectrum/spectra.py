@@ -14,9 +14,14 @@ from analysis.pipeline.envelope.conditioning import filtered, warn_of_an_envelop
 from analysis.pipeline.envelope.inspection import usable_samples
 from analysis.pipeline.envelope.normalization import scale
 from analysis.pipeline.run import Run, Signal, stage, unchanged
+from analysis.pipeline.spectrum import messages
 from analysis.recipe.spectrum import ESTIMATORS, WINDOWS
 
-_MOST_PADDING = 16
+_MOST_PADDING = 16  # times the segment
+_ALWAYS_ALLOWED_POINTS = 4096
+_FEWEST_SAMPLES = 16
+_SEGMENT_S, _MULTITAPER_SEGMENT_S = 0.5, 2  # both resolve 3 to 4 Hz
+_HUM_JUDGED_S = 120
 
 
 def _samples(run: Run, signal: Signal, raw: bool) -> Array:
@@ -27,14 +32,15 @@ def _samples(run: Run, signal: Signal, raw: bool) -> Array:
 def _length(run: Run, signal: Signal, samples: Array) -> int:
     settings = run.recipe.spectrum
     longest = int(np.diff(stretches.runs(np.isfinite(samples))).max(initial=0))
-    if longest < 16:
-        raise InputError("The stretch is too short, or too full of gaps, for a spectrum. Choose a longer one.")
+    if longest < _FEWEST_SAMPLES:
+        raise InputError(messages.TOO_SHORT())
     if settings.method == "periodogram":
         return longest
     if settings.length is None:
-        return min(longest, max(16, round(signal.rate_hz * (2 if settings.method == "multitaper" else 0.5))))
+        seconds = _MULTITAPER_SEGMENT_S if settings.method == "multitaper" else _SEGMENT_S
+        return min(longest, max(_FEWEST_SAMPLES, round(signal.rate_hz * seconds)))
     if settings.length > longest:
-        run.warn("The segment is longer than the signal, so the whole signal is one segment. Shorten it to average.")
+        run.warn(messages.ONE_SEGMENT())
     return min(settings.length, longest)
 
 
@@ -42,23 +48,17 @@ def _length(run: Run, signal: Signal, samples: Array) -> int:
 def _estimate(run: Run, signal: Signal, raw: bool) -> Spectrum:
     settings, samples = run.recipe.spectrum, _samples(run, signal, raw)
     length = _length(run, signal, samples)
-    points = min(max(settings.points or 0, length), max(_MOST_PADDING * length, 4096))
+    points = min(max(settings.points or 0, length), max(_MOST_PADDING * length, _ALWAYS_ALLOWED_POINTS))
     if settings.points and settings.points != points and settings.method != "periodogram":
-        run.inform(
-            f"The FFT has {points} points: no fewer than the segment, and no more than {_MOST_PADDING} times as many."
-        )
+        run.inform(messages.POINTS_LIMITED(points=points, most_padding=_MOST_PADDING))
     overlap = settings.overlap if settings.method in ("welch", "multitaper") else 0
     sizes: dict[str, Any] = {"length": length, "overlap": overlap, "points": points}
     if settings.method == "multitaper":
-        found, taper = (
-            spectrum.multitaper(samples, signal.rate_hz, half_bandwidth=settings.bandwidth, **sizes),
-            f"NW = {settings.bandwidth:g}",
-        )
+        found = spectrum.multitaper(samples, signal.rate_hz, half_bandwidth=settings.bandwidth, **sizes)
+        taper = f"NW = {settings.bandwidth:g}"
     else:
-        found, taper = (
-            spectrum.welch(samples, signal.rate_hz, window=settings.window, **sizes),
-            f"{WINDOWS[settings.window]} window",
-        )
+        found = spectrum.welch(samples, signal.rate_hz, window=settings.window, **sizes)
+        taper = f"{WINDOWS[settings.window]} window"
     if raw == (settings.signal == "raw"):
         segments = (
             ""
@@ -75,7 +75,7 @@ def _estimate(run: Run, signal: Signal, raw: bool) -> Spectrum:
 @stage(filtered, cut=unchanged, on_disk=True)
 def mains_in(run: Run, signal: Signal) -> tuple[int, float] | None:
     """The hum in the first two minutes of the raw signal."""
-    samples = usable_samples(run, signal)[0][: signal.index(120)]
+    samples = usable_samples(run, signal)[0][: signal.index(_HUM_JUDGED_S)]
     return spectrum.mains_peak(spectrum.psd_per_hz(samples, signal.rate_hz))
 
 
@@ -85,11 +85,7 @@ def density(run: Run, signal: Signal, *, raw: bool | None = None) -> tuple[Spect
     found, scaled = _estimate(run, signal, chosen_raw if raw is None else raw), scale(run, signal, "rms")
     warn_of_an_envelopes_spectrum(run, signal)
     if chosen_raw and run.recipe.notch.mains != "off" and mains_in(run, signal):
-        run.warn(
-            "The raw signal still has its mains hum, which pulls MDF and MNF towards it.",
-            {"spectrum.signal": "filtered"},
-            about=signal,
-        )
+        run.warn(messages.RAW_HAS_HUM(), about=signal)
     return replace(found, density=found.density * scaled.factor**2), f"{scaled.unit or 'a.u.'}²"
 
 

@@ -1,5 +1,6 @@
 """A signal's scalogram stride by stride, and its activations in % of the cycle."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from scipy import signal as scipy_signal
 
 from analysis.errors import LackingError
+from analysis.messages import Wording
 from analysis.methods import wavelets
 from analysis.methods.decimation import block_means
 from analysis.model import Array
@@ -26,6 +28,18 @@ from analysis.pipeline.run import Run, Signal, stage
 from analysis.progress import track
 
 MEAN_POINTS = 100
+_MEAN_SCALES = 40
+_LONGEST_STRIDE_S = 10
+_STFT_COLUMNS, _STFT_POINTS = 300, 2048  # enough for a smooth picture
+
+NO_CYCLES = Wording(
+    "scalogram.no-cycles", "There are no gait cycles, so the recording is taken {length_s:.2g} s at a time."
+)
+NO_STRIDES_TO_GROUP = Wording(
+    "scalogram.no-strides-to-group",
+    "Activation patterns need strides, and this recording has no kept cycle of {longest_s:g} s or less. Check its "
+    "cycles on the Gait page, or use the Scalogram tab.",
+)
 
 
 @dataclass(frozen=True)
@@ -48,7 +62,7 @@ def stretches_of(run: Run, signal: Signal) -> Stretches:
         usable = (
             strides.kept
             & (strides.spans_s[:, 1] <= signal.duration_s + 1 / signal.rate_hz)
-            & (np.diff(strides.spans_s).ravel() <= 10)
+            & (np.diff(strides.spans_s).ravel() <= _LONGEST_STRIDE_S)
         )
         if usable.any():
             return Stretches(
@@ -58,7 +72,7 @@ def stretches_of(run: Run, signal: Signal) -> Stretches:
                 strides.source,
             )
     spans = windows(run, signal)
-    run.inform(f"There are no gait cycles, so the recording is taken {spans[0][1]:.2g} s at a time.")
+    run.inform(NO_CYCLES(length_s=spans[0][1]))
     return Stretches(spans, np.arange(len(spans)) + 1, False)
 
 
@@ -90,17 +104,21 @@ def activation_rows(run: Run, signal: Signal) -> dict[str, Array]:
 
 
 def group_rows(run: Run) -> list[dict[str, Any]]:
-    """Like activations of each muscle, over all strides and subjects in the run."""
+    """A row for each group of a muscle's activations with similar timing, over all strides and subjects."""
 
     def of(signal: Signal) -> tuple[int, dict[str, Array]]:
-        strides_of(run, signal)  # percentages need real cycles
-        return len(stretches_of(run, signal).spans), activation_rows(run, signal)
+        strides_of(run, signal)  # for its refusal, which says what is missing
+        parts = stretches_of(run, signal)
+        if not parts.are_cycles:
+            raise LackingError(NO_STRIDES_TO_GROUP(longest_s=_LONGEST_STRIDE_S))
+        return len(parts.spans), activation_rows(run, signal)
 
     found, rows = run.each(run.compared_signals(), of), []
     for name in dict.fromkeys(signal.name for signal, _ in found):
         own = [(signal, strides, table) for signal, (strides, table) in found if signal.name == name]
         columns = {key: np.concatenate([table[key] for *_, table in own]) for key in own[0][2]}
         owners = [(signal.trial, cycle) for signal, _, table in own for cycle in table["cycle"]]
+        strides = sum(count for _, count, _ in own)
         for members in wavelets.group_alike(np.column_stack([columns["on_percent"], columns["off_percent"]])):
             row: dict[str, Any] = {"channel": name}
             for key in ("on_percent", "off_percent", "min_hz", "max_hz"):
@@ -109,11 +127,11 @@ def group_rows(run: Run) -> list[dict[str, Any]]:
             rows.append(
                 {
                     **row,
-                    "strides_percent": 100
-                    * len({owners[at] for at in members})
-                    / sum(strides for _, strides, _ in own),
+                    "strides_percent": 100 * len({owners[at] for at in members}) / strides,
                     "subjects": len({owners[at][0].subject for at in members}),
                     "censored_percent": 100 * np.mean((columns["min_censored"] | columns["max_censored"])[members]),
+                    "n": len(members),
+                    "strides": strides,
                 }
             )
     return rows
@@ -124,10 +142,9 @@ def _mean_energy(run: Run, signal: Signal, spans: Spans, wavelet: str, scales: t
     source, total = prepared(run, signal), np.zeros((len(scales), MEAN_POINTS))
     for span in track(spans, "Transforming strides"):
         energy = wavelets.scalogram(source.after, wavelet, scales, *map(source.index, span))
-        total += block_means(
-            np.repeat(energy, -(-MEAN_POINTS // energy.shape[1]), axis=1) if energy.shape[1] < MEAN_POINTS else energy,
-            MEAN_POINTS,
-        )
+        if energy.shape[1] < MEAN_POINTS:
+            energy = np.repeat(energy, math.ceil(MEAN_POINTS / energy.shape[1]), axis=1)
+        total += block_means(energy, MEAN_POINTS)
     # A coefficient grows with the square root of the rate; this makes recordings at different rates alike.
     return total / len(spans) * source.size**2 * 1000 / source.rate_hz
 
@@ -135,16 +152,18 @@ def _mean_energy(run: Run, signal: Signal, spans: Spans, wavelet: str, scales: t
 def mean_energy(run: Run, signal: Signal) -> tuple[Array, Array]:
     """Rising frequencies, and the mean scalogram over the strides, in the signal's own unit²."""
     warn_of_an_envelopes_spectrum(run, signal)
-    grid = grid_of(run, prepared_rate_hz(signal), logarithmic=40)
-    return grid.frequencies_hz[::-1], _mean_energy(
-        run, signal, stretches_of(run, signal).spans, grid.wavelet, grid.scales
-    )[::-1]
+    grid = grid_of(run, prepared_rate_hz(signal), logarithmic=_MEAN_SCALES)
+    energy = _mean_energy(run, signal, stretches_of(run, signal).spans, grid.wavelet, grid.scales)
+    return grid.frequencies_hz[::-1], energy[::-1]
 
 
 def frequency_row(run: Run, signal: Signal) -> dict[str, float]:
     frequencies, energy = mean_energy(run, signal)
     weights = energy.mean(axis=1) * np.gradient(frequencies)
-    return {"mean_frequency_hz": float(np.sum(frequencies * weights) / (weights.sum() or np.nan))}
+    return {
+        "mean_frequency_hz": float(np.sum(frequencies * weights) / (weights.sum() or np.nan)),
+        "stretches": len(stretches_of(run, signal).spans),
+    }
 
 
 def picture(source: Prepared, grid: Grid, span: tuple[float, float]) -> Array:
@@ -156,9 +175,9 @@ def picture(source: Prepared, grid: Grid, span: tuple[float, float]) -> Array:
 def stft_picture(source: Prepared, frequencies_hz: Array, span: tuple[float, float], window_s: float) -> Array:
     """The spectrogram over its own peak, at the given rising frequencies."""
     length, (start, end) = max(8, round(window_s * source.rate_hz)), map(source.index, span)
-    hop = max(1, (end - start) // 300)
+    hop = max(1, (end - start) // _STFT_COLUMNS)
     transform = scipy_signal.ShortTimeFFT(
-        scipy_signal.get_window("hann", length), hop, source.rate_hz, mfft=max(length, 2048)
+        scipy_signal.get_window("hann", length), hop, source.rate_hz, mfft=max(length, _STFT_POINTS)
     )
     samples = np.pad(source.after, (0, length))
     power = np.abs(transform.stft(samples, p0=start // hop, p1=max(end // hop, start // hop + 1))) ** 2

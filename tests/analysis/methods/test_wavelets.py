@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import pywt
 
+from analysis.errors import InputError
 from analysis.methods import wavelets
 from analysis.model import Event
 from analysis.pipeline.activations import wavelet_detector
@@ -60,6 +61,13 @@ def test_real_activations_match_the_published_timings():
     np.testing.assert_allclose(main, [(26, 52), (0, 8), (63, 100)], atol=5)
     first = table("wavelet-groups", real("gait/gastrocnemius_55_strides.mat"), preset="gait-wavelet").iloc[0]
     assert (first.on_percent, first.off_percent) == pytest.approx((15, 48), abs=5)
+
+
+def test_cycles_too_long_for_strides_are_not_grouped():
+    source = trial(emg(25, spans=[(2, 4), (14, 16)]), events=[Event(time, "HS") for time in (0, 12, 24)])
+    with pytest.raises(InputError, match="need strides"):
+        table("wavelet-groups", source)
+    assert len(wavelets.group_alike(np.full((2, 2), np.nan))) == 2
 
 
 def test_a_silent_stride_has_no_activation_and_cycles_are_optional():
