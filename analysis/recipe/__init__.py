@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
+from analysis.messages import Wording
 from analysis.recipe.activations import Activations, Alignment, Fwhm, Onsets, Peaks
 from analysis.recipe.chart import Chart, Segments, Sheet
 from analysis.recipe.coupling import Coherence, Correlation, Coupling, Sines
@@ -24,6 +25,16 @@ from analysis.recipe.spectrum import Axes, Fatigue, Spectrum
 from analysis.recipe.time_frequency import Denoise, Scalogram, Wavelet
 
 FORMAT = 1
+_LONGEST_QUOTE = 60  # characters of the user's own, in a refusal
+
+NO_SUCH_SETTING = Wording("recipe.no-such-setting", "There is no setting “{key}”. `myoscope keys` lists them.")
+MISSPELT_SETTING = Wording("recipe.misspelt-setting", "There is no setting “{key}”. Did you mean {close}?")
+NO_SUCH_PRESET = Wording("recipe.no-such-preset", "There is no preset “{name}”. Choose one of: {names:list}.")
+NOT_A_RECIPE = Wording("recipe.not-a-recipe", "This is not a Myoscope recipe. Use a file made with “Save recipe”.")
+NEWER_RECIPE = Wording(
+    "recipe.newer", "This recipe has format {version}, from a newer Myoscope. Update Myoscope to open it."
+)
+UNREADABLE_RECIPE = Wording("recipe.unreadable", "Cannot read the recipe {path}: {reason}. Check the path.")
 
 
 class Recipe(Section):
@@ -78,7 +89,7 @@ class Recipe(Section):
         for key, value in settings.items():
             parsed = parameter(key).parse(key, value)
             section, name = key.split(".")
-            name += "_" * keyword.iskeyword(name)
+            name = f"{name}_" if keyword.iskeyword(name) else name
             sections[section] = sections.get(section, getattr(self, section)).model_copy(update={name: parsed})
         return self.model_copy(update=sections)
 
@@ -111,8 +122,8 @@ SECTION_TITLES = {name: type(section).__doc__ or name for name, section in Recip
 def parameter(key: str) -> Parameter:
     if key not in PARAMETERS:
         close = difflib.get_close_matches(key, PARAMETERS, n=3)
-        hint = f"Did you mean {' or '.join(close)}?" if close else "`myoscope keys` lists them."
-        raise InputError(f"There is no setting “{key[:60]}”. {hint}")
+        wording = MISSPELT_SETTING if close else NO_SUCH_SETTING
+        raise InputError(wording(key=key[:_LONGEST_QUOTE], close=" or ".join(close)))
     return PARAMETERS[key]
 
 
@@ -120,9 +131,12 @@ def describe_keys() -> str:
     lines = []
     for key, default in Recipe().settings().items():
         each = PARAMETERS[key]
-        allowed = ", ".join(each.choices) or (
-            "{:.10g} to {:.10g} ".format(*each.limits) + each.unit if any(each.limits) else each.kind
-        )
+        if each.choices:
+            allowed = ", ".join(each.choices)
+        elif any(each.limits):
+            allowed = f"{each.limits[0]:.10g} to {each.limits[1]:.10g} {each.unit}"
+        else:
+            allowed = each.kind
         lines.append(f"{key} = {'' if default is None else default}\n    {each.label}: {allowed.strip()}. {each.help}")
     return "\n".join(lines)
 
@@ -130,7 +144,7 @@ def describe_keys() -> str:
 @cache
 def _preset(name: str) -> Recipe:
     if name not in PRESETS:
-        raise InputError(f"There is no preset “{name[:60]}”. Choose one of: {', '.join(PRESETS)}.")
+        raise InputError(NO_SUCH_PRESET(name=name[:_LONGEST_QUOTE], names=list(PRESETS)))
     return Recipe().changed(PRESETS[name].values)
 
 
@@ -160,9 +174,9 @@ def parse_recipe(content: bytes) -> tuple[str, Recipe]:
         version, settings = int(document["format"]), dict(document["settings"])
         preset = str(document.get("preset", "standard"))
     except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
-        raise InputError("This is not a Myoscope recipe. Use a file made with “Save recipe”.") from None
+        raise InputError(NOT_A_RECIPE()) from None
     if version > FORMAT:
-        raise InputError(f"This recipe has format {version}, from a newer Myoscope. Update Myoscope to open it.")
+        raise InputError(NEWER_RECIPE(version=version))
     former = {key: each.formerly for key, each in PARAMETERS.items() if each.formerly is not None}
     return preset, make_recipe(preset, {**former, **settings})
 
@@ -178,4 +192,4 @@ def load_recipe(path: str | Path) -> Recipe:
     try:
         return parse_recipe(Path(path).read_bytes())[1]
     except OSError as error:
-        raise InputError(f"Cannot read the recipe {path}: {error.strerror}. Check the path.") from None
+        raise InputError(UNREADABLE_RECIPE(path=path, reason=error.strerror)) from None

@@ -7,10 +7,15 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from analysis.errors import InputError
+from analysis.messages import Wording
 
 # Conditions on other keys under which a parameter matters: {"envelope.method": ("butterworth",)}.
 When = Mapping[str, tuple[object, ...]]
 LONGEST_TEXT = 500
+_LONGEST_QUOTE = 40
+_YES, _NO = ("true", "1", "yes", "on"), ("false", "0", "no", "off")
+
+BAD_VALUE = Wording("recipe.bad-value", "{label} ({key}) cannot be “{text}”: it must be {allowed}.")
 
 
 class Section(BaseModel):
@@ -48,8 +53,8 @@ class Parameter:
                 return text.casefold()
             allowed = "one of " + ", ".join(self.choices)
         elif self.kind == "switch":
-            if text.casefold() in ("true", "1", "yes", "on", "false", "0", "no", "off"):
-                return text.casefold() in ("true", "1", "yes", "on")
+            if text.casefold() in (*_YES, *_NO):
+                return text.casefold() in _YES
             allowed = "true or false"
         else:
             if not text and self.blank:
@@ -63,7 +68,7 @@ class Parameter:
                 return parsed if self.kind == "number" else int(parsed)
             noun = "a number" if self.kind == "number" else "a whole number"
             allowed = f"{noun} from {low:.10g} to {high:.10g} {self.unit}".strip()
-        raise InputError(f"{self.label} ({key}) cannot be “{text[:40]}”: it must be {allowed}.")
+        raise InputError(BAD_VALUE(label=self.label, key=key, text=text[:_LONGEST_QUOTE], allowed=allowed))
 
     def show(self, value: object) -> str:
         if value is None or value == "":

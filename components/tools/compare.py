@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.errors import LackingError
+from analysis.messages import DATA_PAGE, Wording
 from analysis.model import Array
 from analysis.pipeline.compare import group_curves
 from analysis.pipeline.compare.empty_comparisons import warn_of_empty_comparison
 from analysis.pipeline.compare.group_curves import Group
-from analysis.pipeline.compare.measures import observe, repeat_noun
+from analysis.pipeline.compare.measures import ACTIVITY_ONLY, observe, repeat_noun
 from analysis.pipeline.compare.weighting import weighted_cells
 from analysis.pipeline.envelope.amplitude import chosen_stretches
 from analysis.recipe.measures import MEASURES
@@ -21,7 +22,18 @@ from components.plots.formatting import counted, quantity
 from components.plots.theme import dash_for
 
 CONTROLS = ("compare.by", "compare.layout", "compare.scope", "compare.muscles", "compare.spread")
-_MOST_PANELS = 32
+_MOST_PANELS, _MOST_COLUMNS, _MOST_NUMBERS = 32, 6, 6
+
+NO_DIFFERENCE_OF_ONE = Wording(
+    "compare.no-difference-of-one",
+    "A difference needs two levels of {factor}, and there is one.",
+    fix={"compare.layout": "overlay"},
+)
+ONE_LEVEL = Wording(
+    "compare.one-level",
+    "There is only one {factor} here, so nothing to compare it with. Add or label recordings on the Data page.",
+    place=DATA_PAGE,
+)
 
 
 @dataclass(frozen=True)
@@ -46,9 +58,9 @@ def scope(selection: Selection, compared: Compared) -> Source:
     )
 
 
-def _curve(panel: Panel, x: Array, mean: Array, reach: Array, colour: int, name: str) -> None:
+def _curve(panel: Panel, x: Array, mean: Array, half_width: Array, colour: int, name: str) -> None:
     shown = slice(np.flatnonzero(np.isfinite(mean)).max(initial=0) + 1)  # or the axis would run on past the mean's end
-    panel.band(x[shown], mean[shown], reach[shown], colour)
+    panel.band(x[shown], mean[shown], half_width[shown], colour)
     panel.line(x[shown], mean[shown], colour, name=name, dash=dash_for(colour), width=2, main=True)
 
 
@@ -59,56 +71,67 @@ def _log_range(groups: list[Group], x: Axis) -> tuple[float, float] | None:
     return (max(shown.min() / 2, shown.max() * 1e-6), 3 * shown.max()) if len(shown) else None
 
 
-def _figure(selection: Selection, compared: Compared, groups: list[Group], factor: str) -> Figure:
-    settings = selection.recipe.compare
-    by_panel: dict[str, list[Group]] = {}
+def _legend_names(groups: list[Group]) -> dict[str, str]:
+    """Each level with its n, which may differ between the panels."""
     names = {}
     for group in groups:
-        by_panel.setdefault(group.panel, []).append(group)
         counts = [len(other.rows) for other in groups if other.level == group.level]
         fewest = f"{min(counts)}–" if min(counts) < max(counts) else ""
         names[group.level] = f"{group.level} ({fewest}{counted(max(counts), group.what)})"
+    return names
 
-    def level_curve(panel: Panel, group: Group) -> None:
-        reach, colour = group_curves.spread(group.rows, settings.spread), selection.colour_of(factor, group.level)
-        _curve(panel, group.x, group.mean, reach, colour, names[group.level])
+
+def _y_axis(compared: Compared, groups: list[Group]) -> Axis:
+    first = groups[0]
+    if first.quantity:
+        return Axis(first.quantity, first.unit, shared=first.panel)
+    # Percentages compare across muscles; volts depend on the electrode, so each muscle keeps its scale.
+    y = replace(compared.y, unit=first.unit, shared="all" if first.unit == "%" else first.panel)
+    return replace(y, range=_log_range(groups, compared.x)) if y.log else y
+
+
+def _difference_panel(selection: Selection, compared: Compared, groups: list[Group], factor: str) -> Panel:
+    first, *others = groups
+    y = replace(_y_axis(compared, groups), label="Difference", log=False, from_zero=False, range=None)
+    panel = Panel(compared.x, y, first.panel).level(0, "muted")
+    for group in others:
+        mean, half_width, count = group_curves.difference(first, group, selection.recipe.compare.spread)
+        colour, name = selection.colour_of(factor, group.level), f"{group.level} − {first.level} ({count})"
+        _curve(panel, group.x, mean, half_width, colour, name)
+    return panel
+
+
+def _figure(selection: Selection, compared: Compared, groups: list[Group], factor: str) -> Figure:
+    settings, names = selection.recipe.compare, _legend_names(groups)
+    by_panel: dict[str, list[Group]] = {}
+    for group in groups:
+        by_panel.setdefault(group.panel, []).append(group)
+
+    def panel_with(own: list[Group], y: Axis, title: str) -> Panel:
+        panel = Panel(compared.x, y, title)
+        for group in own:
+            half_width = group_curves.spread(group.rows, settings.spread)
+            _curve(panel, group.x, group.mean, half_width, selection.colour_of(factor, group.level), names[group.level])
+        return panel
 
     rows: Figure = []
     for title, own in by_panel.items():
-        # Percentages compare across muscles; volts depend on the electrode, so each muscle keeps its scale.
-        y = replace(compared.y, unit=own[0].unit, shared="all" if own[0].unit == "%" else title)
-        if own[0].quantity:
-            y = Axis(own[0].quantity, own[0].unit, shared=title)
-        if y.log:
-            y = replace(y, range=_log_range(own, compared.x))
+        y = _y_axis(compared, own)
         if settings.layout == "side-by-side":
-            rows.append(
-                [Panel(compared.x, y, f"{title}: {group.level}" if len(by_panel) > 1 else group.level) for group in own]
-            )
-            for panel, group in zip(rows[-1], own, strict=True):
-                level_curve(panel, group)
-        elif settings.layout == "difference":
-            panel = Panel(
-                compared.x, replace(y, label="Difference", log=False, from_zero=False, range=None), title
-            ).level(0, "muted")
-            for group in own[1:]:
-                mean, reach, count = group_curves.difference(own[0], group, settings.spread)
-                colour, name = selection.colour_of(factor, group.level), f"{group.level} − {own[0].level} ({count})"
-                _curve(panel, group.x, mean, reach, colour, name)
-            rows += [[panel]] if own[1:] else []
-        else:
-            rows.append([Panel(compared.x, y, title)])
-            for group in own:
-                level_curve(rows[-1][0], group)
+            lead = f"{title}: " if len(by_panel) > 1 else ""
+            rows.append([panel_with([group], y, lead + group.level) for group in own])
+        elif settings.layout == "overlay":
+            rows.append([panel_with(own, y, title)])
+        elif len(own) > 1:
+            rows.append([_difference_panel(selection, compared, own, factor)])
+    if not rows:
+        raise LackingError(NO_DIFFERENCE_OF_ONE(factor=factor))
     panels = [panel for row in rows for panel in row]
-    if not panels:
-        raise LackingError(
-            f"A difference needs two levels of {factor}, and there is one.", fix={"compare.layout": "overlay"}
-        )
     panels = selection.first(panels, _MOST_PANELS, "panels", "Choose one muscle to see the others.")
-    for panel in panels if compared.decorate else []:
-        compared.decorate(panel)  # type: ignore[misc]
-    return grid(panels, len(rows[0]) if 1 < len(rows[0]) <= 6 and len(rows) > 1 else None)
+    if compared.decorate:
+        for panel in panels:
+            compared.decorate(panel)
+    return grid(panels, len(rows[0]) if 1 < len(rows[0]) <= _MOST_COLUMNS and len(rows) > 1 else None)
 
 
 def _numbers(selection: Selection, compared: Compared, source: Source, factor: str) -> list[Number]:
@@ -119,10 +142,10 @@ def _numbers(selection: Selection, compared: Compared, source: Source, factor: s
     )
     signals = [each for each in run.compared_signals() if same(each) and each.level(factor)]
     observed = observe(run, signals, compared.measure)
-    selection.run.notes += chosen_stretches(run) + [note for note in run.notes if "test.during" in note.fix]
+    selection.run.notes += chosen_stretches(run) + [note for note in run.notes if note.message.is_a(ACTIVITY_ONLY)]
     warn_of_empty_comparison(selection.run, [each.signal for each in observed], compared.measure, factor)
     numbers, noun = [], repeat_noun(observed, compared.measure, "trial") if observed else ""
-    for (level,), cell in list(weighted_cells(run, observed, [factor]).items())[:6]:
+    for (level,), cell in list(weighted_cells(run, observed, [factor]).items())[:_MOST_NUMBERS]:
         detail = f"SD {quantity(cell.sd, observed[0].unit, like=cell.mean)} over " if len(cell.values) > 1 else ""
         detail += counted(len(cell.values), "subject" if cell.of_subjects else noun)
         numbers.append(Number(level, cell.mean, observed[0].unit, detail))
@@ -161,9 +184,7 @@ def summed_up(selection: Selection, compared: Compared, figure: Figure, levels: 
     factor, source = group_curves.compared_factor(selection.run), scope(selection, compared)
     test = link_to_test(selection, compared.measure, factor, selection.trial.subject if source.recordings else "")
     if levels < 2:
-        selection.run.inform(
-            f"There is only one {factor} here, so nothing to compare it with. Add or label recordings on the Data page."
-        )
+        selection.run.inform(ONE_LEVEL(factor=factor))
     return View(
         figure,
         _numbers(selection, compared, source, factor),

@@ -1,6 +1,7 @@
 """The table under a figure in the report: whole if it is short, and else summed up. Never its first rows alone."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from components.page.selection import Selection
 from components.page.table import IN_SIGNAL_UNITS, heading_of, table_html
 from components.page.view import Source
 from components.plots.formatting import readable_unit, rounded
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _SHORT = 24  # rows
 _LONGEST = 120  # of a table that cannot be summed up, such as one of tests
@@ -38,11 +42,9 @@ _GROUPS = ("channel", "other", "eeg", "side", "band", "state", "estimator", "mea
 
 def _mean_and_sd(values: Array) -> str:
     values = values[~np.isnan(values)]
-    return (
-        rounded(values.mean()) + (f" ± {rounded(values.std(ddof=1), 2)}" if len(values) > 1 else "")
-        if len(values)
-        else "–"
-    )
+    if len(values) < 2:
+        return rounded(values[0]) if len(values) else "–"
+    return f"{rounded(values.mean())} ± {rounded(values.std(ddof=1), 2)}"
 
 
 def _places(labels: Sequence[str], levels: Sequence[str]) -> Array:
@@ -51,33 +53,53 @@ def _places(labels: Sequence[str], levels: Sequence[str]) -> Array:
     return np.array([places[label] for label in labels])
 
 
+def _kept_rows(parts: Sequence[Rows]) -> "pd.DataFrame":
+    rows = frame_of(parts)
+    for flag in {"kept", "in_average"} & set(rows):
+        rows = rows[rows[flag].astype(bool)]
+    return rows
+
+
+def _label_columns(rows: "pd.DataFrame", factors: Iterable[str]) -> list[str]:
+    """What the rows are grouped by. A segment's name that only repeats its condition is left out."""
+    labels = [key for key in dict.fromkeys((*_GROUPS, *factors, "unit")) if key in rows]
+    if {"label", "condition"} <= set(labels) and (rows["label"].fillna("") == rows["condition"].fillna("")).all():
+        labels.remove("label")
+    return labels
+
+
+def _make_units_readable(rows: "pd.DataFrame", measures: Sequence[str]) -> dict[str, str]:
+    """Rescales the rows in place. Where they share one unit, gives each column's for its heading."""
+    scaled = [key for key in measures if key in IN_SIGNAL_UNITS]
+    if "unit" not in rows or not scaled:
+        return {}
+    for recorded, own in rows.groupby("unit"):
+        factor, unit = readable_unit(own[scaled].abs().median().median(), str(recorded))
+        rows.loc[own.index, scaled], rows.loc[own.index, "unit"] = own[scaled] * factor, unit
+    return {key: unit + IN_SIGNAL_UNITS[key] for key in scaled} if rows["unit"].nunique() == 1 and unit else {}
+
+
+def _summed_up(group: "pd.DataFrame", labels: Sequence[str], measures: Sequence[str]) -> list[object]:
+    means = (_mean_and_sd(group[key].to_numpy()) for key in measures)
+    return [*(group[key].iloc[0] for key in labels), len(group), *means]
+
+
 def summary_html(name: str, parts: Sequence[Rows], levels: Mapping[str, Sequence[str]] | None = None) -> str:
     """Mean ± SD by channel and condition, of the rows that were kept. Among several subjects each counts once.
 
     `levels` are those of each of the study's factors, in order.
     """
-    levels = levels or {}
-    rows = frame_of(parts)
-    for flag in {"kept", "in_average"} & set(rows):
-        rows = rows[rows[flag].astype(bool)]
+    levels, rows = levels or {}, _kept_rows(parts)
     if not (measures := [key for key in rows if key in _AVERAGED and rows[key].notna().any()]):
         return ""
     rows = rows.astype(dict.fromkeys(measures, float))
-    labels = [key for key in dict.fromkeys((*_GROUPS, *levels, "unit")) if key in rows]
+    labels = _label_columns(rows, levels)
     rows[labels] = rows[labels].fillna("")
-    if "label" in labels and "condition" in labels and (rows["label"] == rows["condition"]).all():
-        labels.remove("label")
     of_subjects = "subject" in rows and rows["subject"].nunique() > 1
     count = len(rows)
     if of_subjects:
         rows = rows.groupby([*labels, "subject"], sort=False)[measures].mean().reset_index()
-    units = dict.fromkeys(measures, "")
-    if "unit" in rows and (scaled := [key for key in measures if key in IN_SIGNAL_UNITS]):
-        for recorded, own in rows.groupby("unit"):
-            factor, unit = readable_unit(own[scaled].abs().median().median(), str(recorded))
-            rows.loc[own.index, scaled], rows.loc[own.index, "unit"] = own[scaled] * factor, unit
-        if rows["unit"].nunique() == 1 and unit:
-            units |= {key: unit + IN_SIGNAL_UNITS[key] for key in scaled}
+    units = _make_units_readable(rows, measures)
     varying = [key for key in labels if rows[key].nunique() > 1]
     shared = [rows[key].iloc[0] for key in labels if key not in (*varying, "unit")]
     # Each channel's conditions stand together.
@@ -93,16 +115,9 @@ def summary_html(name: str, parts: Sequence[Rows], levels: Mapping[str, Sequence
             "columns": [
                 *((heading_of(key, ""), False) for key in varying),
                 ("Subjects" if of_subjects else "n", True),
-                *((heading_of(key, units[key]), True) for key in measures),
+                *((heading_of(key, units.get(key, "")), True) for key in measures),
             ],
-            "rows": [
-                [
-                    *(group[key].iloc[0] for key in varying),
-                    len(group),
-                    *(_mean_and_sd(group[key].to_numpy()) for key in measures),
-                ]
-                for group in groups
-            ],
+            "rows": [_summed_up(group, varying, measures) for group in groups],
         },
     )
 

@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 
 from analysis.errors import InputError
+from analysis.messages import DATA_PAGE, Wording
 from analysis.model import Event, Segment
 from analysis.pipeline.chart import marking
 from analysis.pipeline.chart.segments import cut_up, duration_of
@@ -13,19 +14,32 @@ from components.page.view import Gesture
 from pages.chart.strips import lanes, shown_signals
 
 _BY_HAND = {"set": {"segments.from": None}}
+_CLICK_SHARE = 1 / 120  # of the visible time: how far from its target a click may land
+_NAME_WIDTH = 10  # of an event's name, in such distances
+
+NOTHING_THERE = Wording("chart.nothing-there", "There is no segment or event there. Click on one, or on its name.")
+NOT_ON_A_SENSOR = Wording(
+    "chart.not-on-a-sensor",
+    "Drag on the strip of the force or the angle. The gain of EMG is set on the Data page.",
+    place=DATA_PAGE,
+)
+CHOOSE_TWO = Wording("chart.choose-two", "Choose two channels.")
+UNKNOWN_TOOL = Wording("chart.unknown-tool", "That tool is not known here. Reload the page.")
+RULE_KEPT = Wording("chart.rule-kept", "The rule's segments are now stored with the study.")
 
 
 def _picked(selection: Selection, gesture: Gesture) -> Event | Segment:
     """In a lane, what that lane holds. On a strip, an event's line comes before the segment around it."""
     run, trial, rows = selection.run, selection.trial, lanes(selection)
     start, end = selection.zoom or (0, duration_of(run, trial))
-    lane, reach = rows[gesture.panel] if gesture.panel in range(len(rows)) else "", (end - start) / 120  # type: ignore[index]
-    segment = marking.segment_at(marking.segments_in(run, trial), gesture.start, reach)
-    event = marking.event_at(trial, gesture.start, reach)
+    lane = rows[gesture.panel] if gesture.panel is not None and 0 <= gesture.panel < len(rows) else ""
+    near_s = _CLICK_SHARE * (end - start)
+    segment = marking.segment_at(marking.segments_in(run, trial), gesture.start, near_s)
+    event = marking.event_at(trial, gesture.start, near_s)
     if lane == "events" and not event:  # its name stands after its line
-        event = marking.event_at(trial, gesture.start - 5 * reach, 5 * reach)
+        event = marking.event_at(trial, gesture.start - _NAME_WIDTH / 2 * near_s, _NAME_WIDTH / 2 * near_s)
     if not (found := {"segments": segment, "events": event}.get(lane, event or segment)):
-        raise InputError("There is no segment or event there. Click on one, or on its name.")
+        raise InputError(NOTHING_THERE())
     return found
 
 
@@ -34,7 +48,8 @@ def _changed(item: Event | Segment, gesture: Gesture) -> Event | Segment | None:
         return None
     if isinstance(item, Event):
         if gesture.tool == "rename":
-            return replace(new := marking.event_named(item.time_s, gesture.text), side=new.side or item.side)
+            new = marking.event_named(item.time_s, gesture.text)
+            return replace(new, side=new.side or item.side)
         near = abs(gesture.start - item.time_s) < abs(gesture.end - gesture.start) / 4
         return replace(item, time_s=gesture.end if near else item.time_s + gesture.end - gesture.start)
     if gesture.tool == "rename":
@@ -47,7 +62,7 @@ def _calibration(selection: Selection, gesture: Gesture) -> tuple[marking.Change
     at = -1 if gesture.panel is None else gesture.panel - len(lanes(selection))
     chosen = [each for each in (signals[at : at + 1] if at >= 0 else signals) if each.kind != "emg"]
     if len(chosen) != 1:
-        raise InputError("Drag on the strip of the force or the angle. The gain of EMG is set on the Data page.")
+        raise InputError(NOT_ON_A_SENSOR())
     start, end = sorted((gesture.start, gesture.end))
     return marking.calibrated(selection.run, chosen[0], start, end, gesture.text)
 
@@ -56,7 +71,7 @@ def _pair(text: str) -> tuple[str, str]:
     try:
         first, second = json.loads(text)
     except (ValueError, TypeError):
-        raise InputError("Choose two channels.") from None
+        raise InputError(CHOOSE_TWO()) from None
     return str(first), str(second)
 
 
@@ -77,16 +92,16 @@ def mark(selection: Selection, gesture: Gesture) -> dict[str, object]:
         by_rule = rule != "marked" and run.study is not run.whole_study
         if rule != "marked" and not by_rule:  # none are on show, and those that were marked must not be lost
             run = cut_up(run.varied({"segments.from": "marked"}))
-        steps = [marking.kept(run)] if by_rule else []
+        steps = [marking.keeping_segments(run)] if by_rule else []
         steps += [marking.with_segment(run, trial, old, new)] if tool != "keep" else []  # type: ignore[arg-type]
-        outcome = _BY_HAND | {"message": "The rule's segments are now stored with the study." * by_rule}
+        outcome = _BY_HAND | {"message": RULE_KEPT() if by_rule else ""}
     elif tool == "calibrate":
         changes, outcome["message"] = _calibration(selection, gesture)
         steps = [changes]
     elif tool == "difference":
         steps, outcome["set"] = [marking.with_difference(run, trial, *_pair(gesture.text))], {"chart.channels": None}
     else:
-        raise InputError("That tool is not known here. Reload the page.")
+        raise InputError(UNKNOWN_TOOL())
     for step in steps:
         corrections.mark(workspace, run.whole_study, step)
     return outcome

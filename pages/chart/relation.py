@@ -17,7 +17,10 @@ from components.plots.theme import dash_for
 from pages.chart.figures import FOLDED, capitalized, is_swept, measure_axis, source_of
 
 _MOST_PANELS = 6  # for more people than this, their slopes say more than a panel each
-_MOST_SAID = 3
+_MOST_SERIES = 8
+_MOST_SAID, _MOST_NUMBERS = 3, 6
+_NEAR_ZERO = 1 / 3  # of the largest x: if the smallest is under this, the axis starts at zero
+_ALPHA = 0.05
 
 
 def _differing(found: Relation) -> list[int]:
@@ -40,6 +43,10 @@ def _channel(found: Relation) -> str:
     signals = [fit.points[0].signal for fit in found.fits]
     names, muscles = {each.name for each in signals}, {each.muscle for each in signals}
     return names.pop() if len(names) == 1 else muscles.pop() if len(muscles) == 1 else "each muscle"
+
+
+def _what(found: Relation) -> str:
+    return MEASURES[found.measure].in_words(_channel(found))
 
 
 def _amount(value: float, found: Relation, like: float) -> str:
@@ -72,9 +79,13 @@ def _title(found: Relation, subject: str) -> str:
     return f"{subject}: {_amount(first, found, second)} and {quantity(second, found.slope_unit)}{r}"
 
 
+def _has_band(fit: Fit) -> bool:
+    return len(fit.x) > 2
+
+
 def _add_fit(panel: Panel, found: Relation, fit: Fit, colour: int, name: str, *, crowded: bool = False) -> None:
     x = np.linspace(fit.x.min(), fit.x.max(), 2 if crowded else 40)
-    if not crowded and len(fit.x) > 2:
+    if not crowded and _has_band(fit):
         panel.band(x, fit.line.at(x), fit.line.ci_half_width_at(x), colour)
     style = {"width": 1.1, "opacity": 0.6} if crowded else {"width": 2}
     panel.line(x, fit.line.at(x), colour, name=name, dash=dash_for(colour), main=True, **style)
@@ -88,19 +99,23 @@ def _slope_panel(selection: Selection, found: Relation, subjects: list[str]) -> 
     for at, series in enumerate(found.series):
         fits, colour = [fit for fit in found.fits if fit.series == series], _colour(selection, found, series)
         places = np.array([subjects.index(fit.subject) for fit in fits]) + 0.6 * ((at + 0.5) / len(found.series) - 0.5)
-        slopes, reaches = np.transpose([(fit.line.slope.value, fit.line.slope.ci_half_width) for fit in fits])
-        add_whiskers(panel, places, slopes, reaches, 0.1, colour)
+        slopes, half_widths = np.transpose([(fit.line.slope.value, fit.line.slope.ci_half_width) for fit in fits])
+        add_whiskers(panel, places, slopes, half_widths, 0.1, colour)
         panel.points(places, slopes, colour, main=True, more={"labels": [fit.subject for fit in fits]})
     return panel
+
+
+def _x_axis(found: Relation) -> Axis:
+    values = np.concatenate([fit.x for fit in found.fits])
+    near_zero = bool(0 < values.min() < _NEAR_ZERO * values.max())
+    return Axis(capitalized(found.against.label), found.against.unit, from_zero=near_zero)
 
 
 def _figure(selection: Selection, found: Relation) -> Figure:
     """One panel for one person or one series; a panel each for a few people; and for a class, all lines and slopes."""
     subjects = list(dict.fromkeys(fit.subject for fit in found.fits))
-    xs = np.concatenate([fit.x for fit in found.fits])
-    x = Axis(capitalized(found.against.label), found.against.unit, from_zero=bool(0 < 3 * xs.min() < xs.max()))
-    y = measure_axis(found.measure, found.unit, _channel(found), "all")
-    crowded = len(subjects) > _MOST_PANELS or len(found.series) > 8
+    x, y = _x_axis(found), measure_axis(found.measure, found.unit, _channel(found), "all")
+    crowded = len(subjects) > _MOST_PANELS or len(found.series) > _MOST_SERIES
     swept = is_swept(selection)
     apart = not crowded and len(subjects) > 1 and len(found.series) > 1
     panels = {
@@ -117,16 +132,14 @@ def _figure(selection: Selection, found: Relation) -> Figure:
     figure = grid(list(panels.values()))
     if crowded and len(subjects) > 1:
         figure[0].append(_slope_panel(selection, found, subjects))
-    banded = not (crowded or swept) and any(len(fit.x) > 2 for fit in found.fits)
-    figure[0][0].heading = (
-        f"{MEASURES[found.measure].in_words(_channel(found))} against {found.against.name}"
-        + " (shaded: 95 % confidence)" * banded
-    )
+    banded = not (crowded or swept) and any(map(_has_band, found.fits))
+    heading = f"{_what(found)} against {found.against.name}"
+    figure[0][0].heading = f"{heading} (shaded: 95 % confidence)" if banded else heading
     return figure
 
 
 def _verdict(slope: Estimate) -> str:
-    if not slope.p < 0.05:
+    if not slope.p < _ALPHA:
         return "showed no detectable change"
     return "rose" if slope.value > 0 else "fell"
 
@@ -137,7 +150,7 @@ def _evidence(slope: Estimate, found: Relation) -> str:
 
 
 def _of_one_person(found: Relation) -> str:
-    fits, start = found.fits, MEASURES[found.measure].in_words(_channel(found))
+    fits, start = found.fits, _what(found)
     if len(fits) > _MOST_SAID or any(len(fit.x) < 3 for fit in fits):
         return ""
     clauses = [
@@ -152,7 +165,7 @@ def _difference(found: Relation, test: SlopeTest, baseline: Series) -> str:
     slope, first, second = test.estimate, _name(found, baseline), _name(found, test.series)
     verdict = (
         f"was {'higher' if slope.value > 0 else 'lower'} in {second} than in"
-        if slope.p < 0.05
+        if slope.p < _ALPHA
         else f"showed no detectable difference between {second} and"
     )
     return f"The slope {verdict} {first} (difference {_evidence(slope, found)}; {test.test}, {p_phrase(slope.p)})."
@@ -169,9 +182,7 @@ def _of_several(found: Relation) -> str:
         for test, name in ((test, _name(found, test.series)) for test in own)
     ]
     differences = [_difference(found, test, test.baseline) for test in found.tests if test.baseline]
-    return " ".join(
-        [start, f"{MEASURES[found.measure].in_words(_channel(found))} {', and '.join(clauses)}.", *differences]
-    )
+    return " ".join([start, f"{_what(found)} {', and '.join(clauses)}.", *differences])
 
 
 def _slope_number(label: str, slope: Estimate, found: Relation) -> Number:
@@ -193,15 +204,15 @@ def _numbers(found: Relation) -> list[Number]:
             )
             for test in found.tests
             if not test.baseline or len(found.series) == 2
-        ][:5]
+        ][: _MOST_NUMBERS - 1]
         if rs := [fit.line.r for fit in found.fits if np.isfinite(fit.line.r)]:
             numbers.append(_r_number("Median r", float(np.median(rs)), f"{_r(min(rs))} to {_r(max(rs))}"))
         return numbers
     numbers, several = [], len({fit.subject for fit in found.fits}) > 1
-    for fit in found.fits[:6]:
-        name = "".join(f", {part}" for part in (fit.subject * several, _name(found, fit.series)) if part)
+    for fit in found.fits[:_MOST_NUMBERS]:
+        name = "".join(f", {part}" for part in (fit.subject if several else "", _name(found, fit.series)) if part)
         numbers.append(_slope_number(f"Slope{name}", fit.line.slope, found))
-        if len(found.fits) <= 3:
+        if len(found.fits) <= _MOST_SAID:
             numbers.append(_r_number(f"r{name}", fit.line.r, counted(len(fit.x), "point")))
         if len(found.fits) == 1:
             numbers.append(Number("Intercept", fit.line.intercept, found.unit, f"where {found.against.name} is 0"))
@@ -213,7 +224,9 @@ def relation_view(selection: Selection) -> View:
     source = source_of(selection, "relation", settings.measure, settings.by)
     found = relation(selection.run_for(source))
     alone = len({fit.subject for fit in found.fits}) == 1
-    tables = ["relation", "relation-points", *["relation-slopes"] * bool(found.tests)]
+    tables = ["relation", "relation-points"]
+    if found.tests:
+        tables.append("relation-slopes")
     return View(
         _figure(selection, found),
         _numbers(found),

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from analysis.errors import InputError, LackingError
+from analysis.messages import Wording
 from analysis.pipeline.chart.courses import course_groups, followed
 from analysis.pipeline.compare.factors import WITHIN_RECORDING
 from analysis.pipeline.compare.group_curves import Group, compared_factor
@@ -14,27 +15,34 @@ from components.page.view import Source, View
 from components.plots.figure import Axis
 from components.tools import compare
 
+SENSORS_NOT_DRAWN = Wording("chart.sensors-not-drawn", "Force and angle are not drawn. {cause}")
+NO_SEGMENTS = Wording(
+    "chart.no-repetitions",
+    "Repetitions are segments, and there are none yet. Mark them on the Chart tab, or take the bursts.",
+    fix={"segments.from": "bursts"},
+)
+COLOURED_BY_SEGMENT = Wording(
+    "chart.coloured-by-segment",
+    "Each colour is a segment's name, averaged over the conditions.",
+    fix={"compare.by": "condition"},
+)
+
 
 def _forces_and_angles(run: Run) -> list[Group]:
     try:
         return course_groups(run) if compared_factor(run) not in WITHIN_RECORDING and followed(run) else []
     except InputError as error:  # the envelopes can do without them
-        run.warn(f"Force and angle are not drawn. {error}")
+        run.warn(SENSORS_NOT_DRAWN(cause=error.message))
         return []
 
 
 def repetitions(selection: Selection) -> View:
     if not any(trial.segment for trial in selection.study.trials):
-        raise LackingError(
-            "Repetitions are segments, and there are none yet. Mark them on the Chart tab, or take the bursts.",
-            fix={"segments.from": "bursts"},
-        )
+        raise LackingError(NO_SEGMENTS())
     settings = {"cycles.source": "segments"}
     if not selection.recipe.compare.by and FACTOR in selection.study.factors:
         settings["compare.by"] = FACTOR
-        selection.run.inform(
-            "Each colour is a segment's name, averaged over the conditions.", {"compare.by": "condition"}
-        )
+        selection.run.inform(COLOURED_BY_SEGMENT())
     compared = compare.Compared(
         "cycle", "rms", cycle_axis("segments"), Axis("Envelope", from_zero=True), all_muscles=True
     )

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.errors import InputError, LackingError
+from analysis.messages import DATA_PAGE, Wording
 from analysis.model import ALL, Marks
 from analysis.pipeline.chart import segment_measures
 from analysis.pipeline.chart.marking import segments_in
-from analysis.pipeline.chart.segments import ANGLES, behaviour, duration_of, others, rule_channel
+from analysis.pipeline.chart.segments import ANGLES, behaviour, duration_of, rule_channel, sensors_behaving
 from analysis.pipeline.envelope.normalization import common_scale, scale
 from analysis.pipeline.run import Signal
 from analysis.study.segments import FACTOR
@@ -19,7 +20,28 @@ from components.page.view import Link, Number, Source, Tool, View
 from components.plots.figure import TIME, Axis, Panel, stacked
 from components.plots.formatting import counted, quantity, rounded
 
-_USUAL, _MOST = 16, 32
+NO_CHANNEL = Wording(
+    "chart.no-channel",
+    "This recording has markers, but no channel to draw. Choose another on the Data page.",
+    place=DATA_PAGE,
+)
+STORED_HIDDEN = Wording(
+    "chart.stored-hidden",
+    "This recording has {count} stored segment{count:plural}, not shown now.",
+    fix={"segments.from": "marked"},
+)
+STORED_AT_RISK = Wording(
+    "chart.stored-at-risk",
+    STORED_HIDDEN.sentence + " Keeping or correcting the rule's segments replaces what is stored.",
+    fix=STORED_HIDDEN.fix,
+)
+
+_USUAL_STRIPS, _MOST_STRIPS = 16, 32
+_MOST_SENSORS, _MOST_WITHOUT_EMG = 4, 8  # strips that are shown unasked
+_MOST_EXAMINED = 200  # channels, for whether they vary
+_MOST_ROOMY = 5  # with more strips, their titles move inside
+_COLOURS = 8
+_MOST_NUMBERS = 6
 _MEASURE = Tool(
     "measure", "Measure", "Drag across a stretch to read it. A click clears it.", ("chart.start", "chart.end")
 )
@@ -41,11 +63,14 @@ def shown_signals(selection: Selection) -> list[Signal]:
     signals = list(selection.run.signals_of(selection.trial).values())
     places = selection.recipe.chart.channels.split(",")
     if listed := [each for at, each in enumerate(signals, 1) if str(at) in places]:
-        return listed[:_MOST]
+        return listed[:_MOST_STRIPS]
     muscles = [each for each in signals if each.kind == "emg"]
-    rest = [each for each in signals[:200] if each.kind != "emg" and behaviour(selection.run, each) != "still"]
-    beside = rest if len(rest) <= 4 else []  # a motion lab's dozens of force and plate channels wait to be asked for
-    return [*muscles[: _USUAL - len(beside)], *beside] or (rest or signals)[:8]
+    rest = [
+        each for each in signals[:_MOST_EXAMINED] if each.kind != "emg" and behaviour(selection.run, each) != "still"
+    ]
+    # A motion lab's dozens of force and plate channels wait to be asked for.
+    beside = rest if len(rest) <= _MOST_SENSORS else []
+    return [*muscles[: _USUAL_STRIPS - len(beside)], *beside] or (rest or signals)[:_MOST_WITHOUT_EMG]
 
 
 def lanes(selection: Selection) -> list[str]:
@@ -62,7 +87,8 @@ def _strip(selection: Selection, signal: Signal, x: Axis, enveloped: bool) -> Pa
         samples = segment_measures.overview(run, signal) if enveloped else samples
         rate, factor, unit = rate * len(samples) / signal.length, scaled.factor, scaled.unit
     panel = Panel(x, Axis(unit=unit, from_zero=emg and enveloped), signal.name, compact=True)
-    width, start = 1 if signal.kind == "eeg" or (emg and not enveloped) else 1.6, (1 / rate - 1 / signal.rate_hz) / 2
+    width = 1 if signal.kind == "eeg" or (emg and not enveloped) else 1.6
+    start = (1 / rate - 1 / signal.rate_hz) / 2  # a thinned sample lies in the middle of those that it stands for
     panel.signal(samples, rate, "tint" if emg else "ink", start_s=start, factor=factor, width=width, main=emg)
     return panel.shade(signal.artefacts, "mark")
 
@@ -75,7 +101,7 @@ def charted(selection: Selection, signals: list[Signal], *, enveloped: bool) -> 
         strip for _, strip in run.each(signals, lambda signal: _strip(selection, signal, x, enveloped), "Drawing")
     ]
     for strip in strips:
-        strip.inset = len(strips) > 5
+        strip.inset = len(strips) > _MOST_ROOMY
     # Plotly draws no axes without a trace.
     rows = {name: Panel(x, Axis(range=(0, 1)), lane=True).line([], []) for name in lanes(selection)}
     if segments := segments_in(run, trial):
@@ -85,10 +111,10 @@ def charted(selection: Selection, signals: list[Signal], *, enveloped: bool) -> 
         colours = np.array(
             [levels.index(same) if (same := each.casefold()) in levels else len(levels) for each in labels]
         )
-        for colour in np.unique(colours % 8).tolist():
-            rows["segments"].shade(spans[colours % 8 == colour], colour, opacity=0.3)
+        for colour in np.unique(colours % _COLOURS).tolist():
+            rows["segments"].shade(spans[colours % _COLOURS == colour], colour, opacity=0.3)
             for strip in strips:
-                strip.shade(spans[colours % 8 == colour], colour, opacity=0.11)
+                strip.shade(spans[colours % _COLOURS == colour], colour, opacity=0.11)
         rows["segments"].upright(spans.ravel(), "paper", dash="solid").name(spans, labels)
     if "events" in rows:
         mark_events(selection, [rows["events"], *strips], rows["events"])
@@ -114,7 +140,7 @@ def _measured(selection: Selection, signals: list[Signal], panels: list[Panel]) 
             for each, row in run.each(stretch, lambda each: segment_measures.measures_of(whole, each, spectrum=False))
         }
     except InputError as error:
-        run.warn(str(error), error.fix)
+        run.warn(error.message)
         return []
     numbers = [Number("Measured", min(end, panels[0].extent[1]) - start, "s", f"from {start:g} to {end:g} s")]
     for panel in panels:
@@ -123,7 +149,7 @@ def _measured(selection: Selection, signals: list[Signal], panels: list[Panel]) 
             key, words = ("rms", "RMS") if "rms" in row else ("mean", "mean")
             numbers.append(Number(f"{panel.title}, {words}", row[key], row["unit"]))
             panel.title += f":  {_reading(row)}"
-    return numbers[:6]
+    return numbers[:_MOST_NUMBERS]
 
 
 def _counted_segments(selection: Selection) -> Number:
@@ -143,8 +169,11 @@ def _offers(selection: Selection) -> list[Link]:
         return []
     rules = {
         "events": ("Cut at the events", trial.load().events),
-        "labels": ("Cut by the labels", others(run, trial, "labels")),
-        "phases": ("Cut by the angle", [each for each in others(run, trial, "varies") if each.unit in ANGLES]),
+        "labels": ("Cut by the labels", sensors_behaving(run, trial, "labels")),
+        "phases": (
+            "Cut by the angle",
+            [each for each in sensors_behaving(run, trial, "varies") if each.unit in ANGLES],
+        ),
     }
     return [Link(label, {"segments.from": rule}) for rule, (label, having) in rules.items() if having][:1]
 
@@ -171,7 +200,7 @@ def _chooser(selection: Selection, shown: list[Signal]) -> str:
 def chart(selection: Selection) -> View:
     run, trial, signals = selection.run, selection.trial, shown_signals(selection)
     if not signals:
-        raise LackingError("This recording has markers, but no channel to draw. Choose another on the Data page.")
+        raise LackingError(NO_CHANNEL())
     panels = charted(selection, signals, enveloped=selection.recipe.chart.emg == "envelope")
     events, segments, total = trial.load().events, segments_in(run, trial), len(run.signals_of(trial))
     rates = sorted({each.rate_hz for each in signals})
@@ -181,17 +210,14 @@ def chart(selection: Selection) -> View:
         Number("Events", len(events)),
         _counted_segments(selection),
     ]
-    tools = [_MEASURE, *_MARKING, *[_CALIBRATE] * any(each.kind in ("force", "other") for each in signals), _UNDO]
+    has_sensor = any(each.kind in ("force", "other") for each in signals)
+    tools = [_MEASURE, *_MARKING, _CALIBRATE, _UNDO] if has_sensor else [_MEASURE, *_MARKING, _UNDO]
     if segments and selection.recipe.segments.from_ != "marked":
         tools.append(
             Tool("keep", "Keep these", "Store this rule's segments with the study, in every recording.", instant=True)
         )
     if selection.recipe.segments.from_ != "marked" and (hidden := len(trial.marked())):
-        run.inform(
-            f"This recording has {counted(hidden, 'stored segment')}, not shown now. "
-            + "Keeping or correcting the rule's segments replaces what is stored." * bool(segments),
-            {"segments.from": "marked"},
-        )
+        run.inform((STORED_AT_RISK if segments else STORED_HIDDEN)(count=hidden))
     tables = ("segments", "events") if segments and not events else ("events", "segments")
     return View(
         stacked(*panels),

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.messages import Wording
 from analysis.model import Array
 from analysis.pipeline.chart.summary import Summary, summaries
 from analysis.pipeline.compare.factors import in_drawn_order
@@ -20,6 +21,11 @@ from components.tools.compare import link_to_relation, link_to_test
 from pages.chart.figures import FOLDED, capitalized, is_swept, measure_axis, source_of
 
 _MOST_LEVELS, _MOST_NUMBERS = 60, 6
+_MOST_CHANNELS = 8
+
+ONE_CONDITION = Wording(
+    "chart.one-condition", "There is only one condition so far. Mark segments on the chart, or add recordings."
+)
 
 
 def _word(factor: str) -> str:
@@ -51,17 +57,18 @@ def _add_series(panel: Panel, placed: dict[float, tuple[Cell, int]], width: floa
     """One group's cells, each with its colour, by their place on the axis. The mean stands clear of the points."""
     places, cells = np.array(list(placed)), list(placed.values())
     means, sds, counts = np.transpose([(cell.mean, cell.sd, len(cell.values)) for cell, _ in cells])
-    aside = 0.21 * width * (counts > 1)
+    aside = np.where(counts > 1, 0.21 * width, 0)
     if len(places) == 2 and not name:
         aside[0] *= -1  # the lines between two levels then cross neither mean
-    for place, (cell, colour) in placed.items() if bars else ():
-        panel.bars(place + width * np.array([-0.46, 0.46]), np.array([cell.mean]), colour, opacity=0.35)
+    if bars:
+        for place, (cell, colour) in placed.items():
+            panel.bars(place + width * np.array([-0.46, 0.46]), np.array([cell.mean]), colour, opacity=0.35)
     middles = places if bars else places + aside
     for middle, (cell, colour) in zip(middles, cells, strict=True):
-        reach = width * (0.46 if bars else 0.14)
+        half_width = width * (0.46 if bars else 0.14)
         # A sweep follows one colour: a group's, or with no groups that of all the means.
         ink = colour if name else "ink"
-        panel.line([middle - reach, middle + reach], [cell.mean] * 2, ink, name=name, width=2.5, main=True)
+        panel.line([middle - half_width, middle + half_width], [cell.mean] * 2, ink, name=name, width=2.5, main=True)
     if not bars or counts.max() > 1:
         _add_values(panel, cells, places - aside, 0.9 * width, name)
     add_whiskers(panel, middles, means, sds, 0.06 * width)
@@ -72,7 +79,7 @@ def _panel(selection: Selection, summary: Summary, levels: list[str], *, titled:
     signal = next(iter(summary.cells.values())).observed[0].signal
     y = measure_axis(summary.measure, summary.unit, signal.muscle if titled else summary.channel, signal.muscle)
     x = Axis(capitalized(_word(summary.factors[0])), ticks=levels)
-    panel = Panel(x, replace(y, from_zero=y.from_zero or bars), summary.channel * titled)
+    panel = Panel(x, replace(y, from_zero=y.from_zero or bars), summary.channel if titled else "")
     groups = summary.levels[1] if grouped else [""]
     width = min(0.8 / len(groups), 0.2 * len(levels), 0.6)
     for at, group in enumerate(groups):
@@ -137,15 +144,17 @@ def _links(selection: Selection, summary: Summary) -> list[Link]:
 def summary_view(selection: Selection) -> View:
     settings = selection.recipe.summary
     source = source_of(selection, "summary", settings.measure, settings.by, settings.groups)
-    found = selection.first(summaries(selection.run_for(source)), 8, "channels")
+    found = selection.first(summaries(selection.run_for(source)), _MOST_CHANNELS, "channels")
     levels = in_drawn_order(selection.study, found[0].factors[0], (level for each in found for level in each.levels[0]))
     levels = selection.first(levels, _MOST_LEVELS, "levels", "The table has them all.")
     panels = [_panel(selection, each, levels, titled=len(found) > 1) for each in found]
     panels[0].heading = _heading(selection, found)
     own = next((each for each in found if each.channel == selection.query.get("channel")), found[0])
     if len(levels) == 1 and len(own.cells) == 1:
-        selection.run.inform("There is only one condition so far. Mark segments on the chart, or add recordings.")
-    numbers = _numbers(own) + [Number("Numbers of", text=own.channel)] * (len(found) > 1)
+        selection.run.inform(ONE_CONDITION())
+    numbers = _numbers(own)
+    if len(found) > 1:
+        numbers.append(Number("Numbers of", text=own.channel))
     return View(grid(panels), numbers, [source], links=_links(selection, own))
 
 

@@ -7,13 +7,14 @@ import numpy as np
 from analysis.errors import LackingError
 from analysis.methods.gait.averaging import interpolated
 from analysis.model import Array
+from analysis.pipeline.chart import messages
 from analysis.pipeline.chart.readings import angles, every_signal, forces, one_unit, sensors
 from analysis.pipeline.compare.channel_measures import unmarked
 from analysis.pipeline.compare.group_curves import Curves, Group, Reader, groups
 from analysis.pipeline.gait.cycles import PERCENT
 from analysis.pipeline.run import Run, Signal, stage
 
-_MOST = 2  # of each kind: a left and a right one
+_MOST_OF_A_KIND = 2  # a left and a right one
 
 
 @stage(on_disk=True)
@@ -23,7 +24,7 @@ def _course(run: Run, signal: Signal) -> Array:
 
 def _courses(run: Run, signals: list[Signal]) -> Reader:
     for name in {each.name for each in signals}:
-        one_unit((each.unit for each in signals if each.name == name), f"“{name}”")
+        one_unit((each, each.unit) for each in signals if each.name == name)
     return lambda signal: Curves(PERCENT, _course(run, signal), signal.unit, "repetition")
 
 
@@ -33,7 +34,7 @@ def followed(run: Run) -> dict[str, str]:
     return {
         name: quantity
         for quantity, kind in (("Force", forces), ("Angle", angles))
-        for name in list(dict.fromkeys(each.name for each in kind(present)))[:_MOST]
+        for name in list(dict.fromkeys(each.name for each in kind(present)))[:_MOST_OF_A_KIND]
     }
 
 
@@ -41,9 +42,7 @@ def course_groups(run: Run) -> list[Group]:
     """Of the chosen channels that are not EMG, or else of the forces and angles."""
     others, known = {each.name for each in sensors(every_signal(run, run.trials()))}, followed(run)
     if not (names := [name for name in run.channels if name in others] or list(known)):
-        raise LackingError(
-            "There is no force or angle channel. Name another channel, or set its kind on the Data page."
-        )
+        raise LackingError(messages.NO_FORCE_OR_ANGLE())
     run.describe("Force and angle were interpolated to 101 points of each repetition, unfiltered.")
     found = groups(run.varied(channels=names), _courses)
     return [replace(group, quantity=known.get(group.panel, "Mean")) for group in found]

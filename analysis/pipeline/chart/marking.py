@@ -8,14 +8,22 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.formats.common.events import gait_event, meaning
+from analysis.messages import Message
 from analysis.methods.stretches import present
 from analysis.model import ALL, Calibration, Event, Marks, Segment, Trial
+from analysis.pipeline.chart import messages
 from analysis.pipeline.chart.segments import SHORTEST_S, duration_of
 from analysis.pipeline.run import Run, Signal
 from analysis.study.marks import difference
 from analysis.study.segments import named
 
 Changes = dict[str, Marks]
+_LONGEST_NAME = 200
+_EDGE_SHARE = 0.25  # of a segment, at each end
+_READING = re.compile(r"(?P<times>[x×*]?)\s*(?P<number>[-+−]?\d+(?:[.,]\d+)?)\s*(?P<unit>\D.{0,15})?")
+_THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2},\d{3}")
+# Two levels are told apart if they differ by this many SDs of the stretch, and by this share of the channel's range.
+_DISTINCT_SDS, _DISTINCT_SHARE = 2, 0.005
 
 
 def _own(run: Run, key: str) -> Marks:
@@ -27,7 +35,7 @@ def segments_in(run: Run, trial: Trial) -> list[Segment]:
     return [each.segment for each in run.study.trials if each.segment and each.whole is trial]
 
 
-def kept(run: Run) -> Changes:
+def keeping_segments(run: Run) -> Changes:
     """The rule's segments in the whole study, as marked ones that can be corrected."""
     return {
         trial.content_id: replace(_own(run, trial.content_id), segments=tuple(segments_in(run, trial)))
@@ -41,14 +49,14 @@ def with_segment(run: Run, trial: Trial, old: Segment | None, new: Segment | Non
     if new:
         start, end = max(0, new.start_s), min(new.end_s, duration_of(run, trial))
         if end - start < SHORTEST_S:
-            raise InputError("Drag across the stretch that the segment covers.")
+            raise InputError(messages.DRAG_ACROSS_SEGMENT())
         segments.append(replace(new, start_s=round(start, 4), end_s=round(end, 4)))
     return {trial.content_id: replace(_own(run, trial.content_id), segments=tuple(segments))}
 
 
 def segment_named(start_s: float, end_s: float, text: str) -> Segment:
     if not text.strip():
-        raise InputError("Type a name for the segment, such as “2 books”.")
+        raise InputError(messages.NAME_THE_SEGMENT())
     return named(start_s, end_s, text)
 
 
@@ -63,8 +71,8 @@ def renamed(segment: Segment, text: str) -> Segment:
 
 
 def event_named(time_s: float, text: str) -> Event:
-    if not (label := " ".join(text.split())[:200]):
-        raise InputError("Type a name for the event.")
+    if not (label := " ".join(text.split())[:_LONGEST_NAME]):
+        raise InputError(messages.NAME_THE_EVENT())
     return gait_event(time_s, label) if meaning(label) else Event(time_s, label)
 
 
@@ -95,48 +103,55 @@ def segment_at(segments: Sequence[Segment], time_s: float, within_s: float) -> S
 def moved(segment: Segment, from_s: float, to_s: float) -> Segment:
     """A drag that begins in an outer quarter moves that edge, and any other the whole."""
     along, shift = (from_s - segment.start_s) / (segment.end_s - segment.start_s), to_s - from_s
-    if along < 0.25:
+    if along < _EDGE_SHARE:
         return replace(segment, start_s=to_s)
-    if along > 0.75:
+    if along > 1 - _EDGE_SHARE:
         return replace(segment, end_s=to_s)
     return replace(segment, start_s=segment.start_s + shift, end_s=segment.end_s + shift)
 
 
-def calibrated(run: Run, signal: Signal, start_s: float, end_s: float, text: str) -> tuple[Changes, str]:
+def _typed_reading(text: str) -> tuple[float, str, bool]:
+    """The number, its unit, and whether it is a gain."""
+    if not (match := _READING.fullmatch(text.strip())):
+        raise InputError(messages.TYPE_A_READING())
+    if _THOUSANDS_OR_DECIMALS.fullmatch(match["number"]):
+        raise InputError(messages.AMBIGUOUS_COMMA(text=match["number"]))
+    value = float(match["number"].replace(",", ".").replace("−", "-"))
+    return value, (match["unit"] or "").strip(), bool(match["times"])
+
+
+def calibrated(run: Run, signal: Signal, start_s: float, end_s: float, text: str) -> tuple[Changes, Message]:
     """From what a stretch should read: `0` zeroes this recording, `20 kg` sets the gain, as does `×50 N` directly."""
-    match = re.fullmatch(r"([x×*]?)\s*([-+−]?\d+(?:[.,]\d+)?)\s*(\D.{0,15})?", text.strip())
-    if not match:
-        raise InputError("Type what the channel should read there, such as 0 or 20 kg; or a gain, such as ×50 N.")
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", match[2]):
-        raise InputError(f"“{match[2]}” could mean two numbers. Type it without the comma, or with a point.")
-    value, key, name = float(match[2].replace(",", ".").replace("−", "-")), signal.trial.content_id, signal.name
+    value, typed_unit, is_gain = _typed_reading(text)
+    key, name, unit = signal.trial.content_id, signal.name, typed_unit or signal.unit
     own, common = _own(run, key), _own(run, ALL)
     before = common.calibrations.get(name, Calibration())
-    zero, unit = own.zeros.get(name, before.zero), (match[3] or "").strip() or signal.unit
+    zero = own.zeros.get(name, before.zero)
 
-    def for_all(calibration: Calibration, words: str) -> tuple[Changes, str]:
+    def for_all(calibration: Calibration, how: Message) -> tuple[Changes, Message]:
         if not (np.isfinite(calibration.gain) and calibration.gain):
-            raise InputError("A gain of 0 would erase the channel. Type another, such as ×50 N.")
+            raise InputError(messages.ZERO_GAIN())
         changes = {ALL: replace(common, calibrations={**common.calibrations, name: calibration})}
-        return changes, f"In every recording, {name} is now in {unit or 'the new scale'}, {words}."
+        return changes, messages.CALIBRATED(name=name, unit=unit or "the new scale", how=how)
 
-    if match[1]:
-        return for_all(Calibration(before.zero, value, unit), f"with a gain of {value:g}")
+    if is_gain:
+        return for_all(Calibration(before.zero, value, unit), messages.WITH_GAIN(gain=value))
     stretch = present(signal.samples()[signal.index(start_s) : signal.index(end_s)])
     if not len(stretch):
-        raise InputError("Drag across a steady stretch of that channel.")
+        raise InputError(messages.DRAG_ACROSS_STEADY())
     raw = float(stretch.mean()) / before.gain + zero
-    blur = max(2 * float(stretch.std()), 0.005 * float(np.ptp(present(signal.samples())))) / abs(before.gain)
+    whole_range = float(np.ptp(present(signal.samples())))
+    tolerance = max(_DISTINCT_SDS * float(stretch.std()), _DISTINCT_SHARE * whole_range) / abs(before.gain)
     # The same level again corrects the earlier point, and is not a second one.
-    point = before.point if before.point and abs(raw - before.point[0]) > blur and unit == before.unit else None
+    point = before.point if before.point and abs(raw - before.point[0]) > tolerance and unit == before.unit else None
     if point and name not in own.zeros and value != point[1] and (value or not before.zero):
         gain = (value - point[1]) / (raw - point[0])
-        return for_all(Calibration(raw - value / gain, gain, unit, (raw, value)), "through your last two points")
+        return for_all(Calibration(raw - value / gain, gain, unit, (raw, value)), messages.THROUGH_TWO_POINTS())
     if not value:
-        return {key: replace(own, zeros={**own.zeros, name: raw})}, f"{name} is zeroed in this recording."
-    if abs(raw - zero) <= blur:
-        raise InputError(f"{name} is unsteady there, or at its zero. Drag across a stretch where the load is steady.")
-    how = "from its zero" if zero else "taking 0 as its zero. If it is not, give a second point"
+        return {key: replace(own, zeros={**own.zeros, name: raw})}, messages.ZEROED(name=name)
+    if abs(raw - zero) <= tolerance:
+        raise InputError(messages.UNSTEADY(name=name))
+    how = messages.FROM_ITS_ZERO() if zero else messages.ZERO_ASSUMED()
     return for_all(Calibration(zero, value / (raw - zero), unit, (raw, value)), how)
 
 
@@ -146,6 +161,6 @@ def with_difference(run: Run, trial: Trial, first: str, second: str) -> Changes:
     if (first, second) in common.differences:
         return {ALL: replace(common, differences=tuple(each for each in common.differences if each != (first, second)))}
     if first == second:
-        raise InputError("A channel less itself is zero. Choose two different ones.")
+        raise InputError(messages.LESS_ITSELF())
     difference(recording.channel(first), recording.channel(second), trial.key)  # refuses a pair that is not alike
     return {ALL: replace(common, differences=(*common.differences, (first, second)))}

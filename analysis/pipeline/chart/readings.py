@@ -5,12 +5,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from analysis.errors import InputError, LackingError
+from analysis.formats.common.channel_kinds import COUNTS, VOLTS
+from analysis.methods.anatomy import words
 from analysis.model import Trial
+from analysis.pipeline.chart import messages
 from analysis.pipeline.compare.measures import Observed, observe
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe.figures import Relation, Summary
 from analysis.recipe.measures import MEASURES
 
+MOST_LISTED = 40  # names, in a refusal
+_UNCALIBRATED = ("", COUNTS, *VOLTS)
+_VERTICAL = re.compile(r"f(orce)?[\W\d_]*z", re.IGNORECASE)
+_MADE_FROM_EMG = {"emg", "iemg", "rms", "arv", "integrated", "integral", "envelope", "rectified"}
 _LIKE_FORCE = re.compile(r"grip|clench|dynam|\b(kg|lbs?|newtons?)\b", re.IGNORECASE)
 _LIKE_ANGLE = re.compile(r"angle|gonio|\b(deg|degrees?|rad)\b|°", re.IGNORECASE)
 
@@ -20,13 +27,18 @@ def sensors(signals: Iterable[Signal]) -> list[Signal]:
     return [signal for signal in signals if signal.kind not in ("emg", "eeg") and not signal.dropped]
 
 
+def is_made_from_emg(signal: Signal) -> bool:
+    """A device's own RMS or integral of the EMG. It follows the EMG whatever the muscle does, so it is no force."""
+    return not _MADE_FROM_EMG.isdisjoint(words(signal.name)) and not _LIKE_FORCE.search(signal.unit)
+
+
 def forces(signals: Iterable[Signal]) -> list[Signal]:
     """A dynamometer in kg counts too. Of a force plate's channels, the vertical one leads."""
     own = sensors(signals)
     found = [each for each in own if each.kind == "force"] or [
-        each for each in own if _LIKE_FORCE.search(f"{each.name} {each.unit}")
+        each for each in own if _LIKE_FORCE.search(f"{each.name} {each.unit}") and not is_made_from_emg(each)
     ]
-    return sorted(found, key=lambda each: not re.search(r"f(orce)?[\W\d_]*z", each.name, re.IGNORECASE))
+    return sorted(found, key=lambda each: not _VERTICAL.search(each.name))
 
 
 def angles(signals: Iterable[Signal]) -> list[Signal]:
@@ -43,15 +55,12 @@ def _sensor_signals(run: Run, wanted: str, key: str) -> list[Signal]:
     own = sensors(present)
     names = list(dict.fromkeys(each.name for each in own))
     if wanted and wanted not in names:
-        choices = f"Choose one of: {', '.join(names[:40])}." if names else "This study has none."
-        raise InputError(f"There is no force, angle or other channel “{wanted}”. {choices}", fix={key: ""})
+        wording = messages.NO_SUCH_SENSOR if names else messages.NO_SUCH_SENSOR_OR_ANY
+        raise InputError(wording(name=wanted, names=names[:MOST_LISTED], fix={key: ""}))
     if chosen := [wanted] if wanted else [name for name in run.channels if name in names]:
         return [each for each in own if each.name in chosen]
     if not own:
-        raise LackingError(
-            "This measure is for a force or an angle, and there is no such channel. Choose a measure of EMG, or set a "
-            "channel's kind on the Data page."
-        )
+        raise LackingError(messages.NO_SENSOR())
     first = (forces(own) or angles(own) or own)[0]
     return [each for each in own if each.muscle == first.muscle]
 
@@ -60,33 +69,48 @@ def chosen_signals(run: Run, settings: Summary | Relation) -> list[Signal]:
     """Those that the section's measure, channel and subject ask for. As in any comparison, the MVC is left out."""
     section = type(settings).__name__.lower()
     if settings.subject and settings.subject not in run.study.levels("subject"):
-        raise InputError(
-            f"The study has no subject “{settings.subject}”. Choose another.", fix={f"{section}.subject": ""}
-        )
+        raise InputError(messages.NO_SUCH_SUBJECT(name=settings.subject, fix={f"{section}.subject": ""}))
     of_sensor = MEASURES[settings.measure].of_sensor
     signals = _sensor_signals(run, settings.channel, f"{section}.channel") if of_sensor else run.signals()
     signals = [each for each in signals if settings.subject in ("", each.trial.subject)]
     compared = [each for each in signals if not each.trial.is_mvc] or signals
     if len(compared) < len(signals):
-        run.inform("The MVC is the reference, so it is not drawn.")
+        run.inform(messages.MVC_NOT_DRAWN())
     return compared
 
 
 def readings(run: Run, signals: list[Signal], measure: str) -> list[Observed]:
     if signals and (found := observe(run, signals, measure)):
         return found
-    remedy = "Mark a segment that holds the whole fall." if measure == "time-to-half" else "Choose another measure."
-    raise InputError(f"Nothing here has a value of “{MEASURES[measure].name}”. {remedy}")
+    wording = messages.NOTHING_HALVES if measure == "time-to-half" else messages.NOTHING_MEASURED
+    raise InputError(wording(measure=MEASURES[measure].name))
 
 
-def one_unit(units: Iterable[str], what: str) -> str:
-    first, *others = dict.fromkeys(units)
-    if others:
+def one_unit(units: Iterable[tuple[Signal, str]]) -> str:
+    """The unit that the signals' values share. Values in two units cannot go on one axis."""
+    examples: dict[str, Signal] = {}
+    for signal, unit in units:
+        examples.setdefault(unit, signal)
+    if len(examples) == 1:
+        return next(iter(examples))
+    ordered = sorted(examples.items(), key=lambda example: example[0] in _UNCALIBRATED)
+    (unit, signal), (other_unit, other) = ordered[0], ordered[-1]
+    # A calibration holds for a channel in every recording, so it cannot mend one name that has two units.
+    if other.kind != "emg" and other.name != signal.name and other_unit in _UNCALIBRATED and unit not in _UNCALIBRATED:
+        where = other.whole.trial.name
         raise InputError(
-            f"{what} is in “{first or 'no unit'}” in one recording, and in “{others[0] or 'no unit'}” in another. Set "
-            "the units on the Data page."
+            messages.NOT_CALIBRATED(calibrated=signal.name, unit=unit, channel=other.name, recording=where)
         )
-    return first
+    raise InputError(
+        messages.UNITS_DIFFER(
+            channel=signal.name,
+            unit=unit or "no unit",
+            recording=signal.whole.trial.name,
+            other_channel=other.name,
+            other_unit=other_unit or "no unit",
+            other_recording=other.whole.trial.name,
+        )
+    )
 
 
 def labelled_row(signals: Sequence[Signal], columns: Mapping[str, Any], **more: str) -> dict[str, Any]:

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from analysis.errors import LackingError
+from analysis.messages import Message
 from analysis.methods.statistics.regression import Estimate, Line, difference_of, fit_line, mean_of
 from analysis.model import Array
+from analysis.pipeline.chart import messages
 from analysis.pipeline.chart.readings import labelled_row, one_unit
 from analysis.pipeline.chart.relation_points import Point, Quantity, points_of
 from analysis.pipeline.compare.factors import WITHIN_RECORDING, known_factor
@@ -18,6 +20,9 @@ from analysis.recipe.figures import NO_FACTOR
 from analysis.recipe.measures import MEASURES
 
 Series = tuple[str, ...]  # a channel, and a level of each factor that has lines of its own
+_LEAST_SPAN = 0.5  # of a person's range of x, for a level to get a line of its own
+_ROUNDING = 1e-9  # values of x that differ by less than this share are one
+_MOST_NAMED = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +58,9 @@ class SlopeTest:
 def _per(unit: str, x_unit: str) -> str:
     """“µV/book” for “books”; brackets keep “Hz/s/(km/h)” readable."""
     single = x_unit.removesuffix("s") if len(x_unit) > 4 and x_unit.isalpha() else x_unit
-    return f"{unit or '1'}/{f'({single})' if '/' in single else single}" if x_unit else unit
+    if not x_unit:
+        return unit
+    return f"{unit or '1'}/({single})" if "/" in single else f"{unit or '1'}/{single}"
 
 
 @dataclass(frozen=True)
@@ -158,7 +165,10 @@ def _span(points: Sequence[Point]) -> float:
 
 
 def _line_factors(run: Run, points: list[Point], against: Quantity) -> tuple[str, ...]:
-    """By default those within whose levels x still spans most of its range: the arm, but not “light” and “hard”."""
+    """The factors whose levels get a line each.
+
+    By default, x must span most of its range within a level. That holds for an arm, but not for “light” or “hard”.
+    """
     if wanted := run.recipe.relation.by.casefold():
         factor = "subject" if wanted == NO_FACTOR else known_factor(run, wanted, "relation.by")
         return () if factor in ("subject", *WITHIN_RECORDING) else (factor,)
@@ -170,7 +180,7 @@ def _line_factors(run: Run, points: list[Point], against: Quantity) -> tuple[str
             if _span(whole) and len(parts := _split(whole, [factor])) > 1
             for part in parts.values()
         ]
-        if factor != against.factor and shares and np.median(shares) > 0.5:
+        if factor != against.factor and shares and np.median(shares) > _LEAST_SPAN:
             chosen.append(factor)
     return tuple(chosen)
 
@@ -184,12 +194,30 @@ def _series_in_order(run: Run, factors: Sequence[str], fits: Sequence[Fit]) -> l
     )
 
 
-def _remedy(points: list[Point], against: Quantity) -> tuple[str, dict[str, str]]:
+def _remedy(points: list[Point], against: Quantity) -> Message:
     """For too few points. Most often the efforts of a recording have not been marked yet."""
     if against.factor or any(point.signal.trial.whole for point in points):
-        return "Mark or record more levels, or check the subjects on the Data page.", {}
+        return messages.RECORD_MORE_LEVELS()
     rule = "events" if points[0].signal.trial.load().events else "bursts"
-    return "A whole recording gives one point, so mark each effort as a segment.", {"segments.from": rule}
+    return messages.MARK_EACH_EFFORT(fix={"segments.from": rule})
+
+
+def _usable(run: Run, every: list[Fit], against: Quantity, factors: tuple[str, ...]) -> list[Fit]:
+    """Those in which x varies, with notes on the rest and on lines of very few points."""
+    points = [point for fit in every for point in fit.points]
+    fits = [fit for fit in every if np.ptp(fit.x) > _ROUNDING * np.abs(fit.x).max()]
+    if not fits and run.recipe.relation.by and factors:
+        raise LackingError(messages.NO_LINE_IN_ANY_LEVEL(x=against.name, factor=factors[0]))
+    if not fits:
+        raise LackingError(messages.NO_LINE(x=against.name, remedy=_remedy(points, against)))
+    if lacking := [", ".join(filter(None, (fit.subject, *fit.series))) for fit in every if fit not in fits]:
+        run.warn(messages.LINES_LEFT_OUT(x=against.name, lines="; ".join(lacking[:_MOST_NAMED])))
+    fewest = min(len(fit.points) for fit in fits)
+    if fewest == 2:
+        run.warn(messages.TWO_POINTS(remedy=_remedy(points, against)))
+    elif fewest == 3:
+        run.inform(messages.THREE_POINTS())
+    return fits
 
 
 def relation(run: Run) -> Relation:
@@ -197,31 +225,19 @@ def relation(run: Run) -> Relation:
     (points, against), measure = points_of(run), run.recipe.relation.measure
     factors = _line_factors(run, points, against)
     every = [Fit(key[0], key[1:], own) for key, own in _split(points, ["subject", "channel", *factors]).items()]
-    if not (fits := [fit for fit in every if np.ptp(fit.x) > 1e-9 * np.abs(fit.x).max()]):
-        need = f"A line needs at least two different values of {against.name} from one person"
-        if run.recipe.relation.by and factors:
-            raise LackingError(f"{need}, and no {factors[0]} has them.", fix={"relation.by": ""})
-        remedy, fix = _remedy(points, against)
-        raise LackingError(f"{need}. {remedy}", fix=fix)
-    if lacking := [", ".join(filter(None, (fit.subject, *fit.series))) for fit in every if fit not in fits]:
-        run.warn(f"One value of {against.name} gives no line, so these are left out: {'; '.join(lacking[:4])}.")
-    if (fewest := min(len(fit.points) for fit in fits)) == 2:
-        remedy, fix = _remedy(points, against)
-        run.warn(f"A line always passes through two points, so it has no interval and no r. {remedy}", fix)
-    elif fewest == 3:
-        run.inform("With only three points, a high r says little. Judge the slope by its interval.")
-    unit = one_unit((point.unit for point in points), MEASURES[measure].name)
+    fits = _usable(run, every, against, factors)
+    unit = one_unit((point.signal, point.unit) for point in points)
     found = Relation(measure, unit, against, factors, fits, _series_in_order(run, factors, fits))
     run.describe(
         f"{MEASURES[measure].name} was fitted against {against.name} by least squares, separately for each "
         f"{', '.join(['subject', *factors])} and channel, with 95 % t intervals."
-        + " The subjects' slopes were then tested by two-sided t tests."
-        * bool(found.tests)
     )
+    if found.tests:
+        run.describe("The subjects' slopes were then tested by two-sided t tests.")
     return found
 
 
 def slope_rows(run: Run) -> list[dict[str, Any]]:
     if not (rows := relation(run).test_rows()):
-        raise LackingError("Slopes are tested across people, and one person has a line here. Add more subjects.")
+        raise LackingError(messages.ONE_PERSON())
     return rows

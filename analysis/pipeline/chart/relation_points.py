@@ -6,10 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.errors import InputError, LackingError
+from analysis.messages import Message
+from analysis.pipeline.chart import messages
 from analysis.pipeline.chart.readings import (
+    MOST_LISTED,
     chosen_signals,
     every_signal,
     forces,
+    is_made_from_emg,
     one_unit,
     readings,
     sensors,
@@ -20,6 +24,10 @@ from analysis.pipeline.run import Run, Signal
 from analysis.recipe.measures import MEASURES
 from analysis.study.labels.vocabulary import quantity_of
 from analysis.study.numeric_levels import numbers_in
+
+_MOST_NAMED, _MOST_COMPARED = 6, 20  # labels
+_GENERAL_FACTORS = ("condition", "segment")  # their names say nothing of what was varied
+_COUNTING_FACTORS = ("rep", "repetition", "repeat", "trial")
 
 
 @dataclass(frozen=True)
@@ -53,9 +61,9 @@ def _kept(run: Run, signals: list[Signal]) -> list[Signal]:
         return signals
     labels = {each: {level.casefold() for level in each.trial.labels.values()} for each in signals}
     if unknown := unwanted.difference(*labels.values()):
-        run.warn(f"Nothing here is labelled “{min(unknown)}”, so that is not left out.", {"relation.without": ""})
+        run.warn(messages.NO_SUCH_LABEL(label=min(unknown)))
     if not (kept := [each for each in signals if not labels[each] & unwanted]):
-        raise InputError("“Leave out” names everything that there is. Clear it.", fix={"relation.without": ""})
+        raise InputError(messages.EVERYTHING_LEFT_OUT())
     if len(kept) < len(signals):
         run.describe(f"The lines leave out: {', '.join(sorted(unwanted - unknown))}.")
     return kept
@@ -71,7 +79,7 @@ def _against_channel(run: Run, signals: list[Signal], partners: dict[Signal, Sig
     settings, channels = run.recipe.relation, list(dict.fromkeys(partners.values()))
     first = channels[0]
     if len(partners) < len(signals):
-        run.inform(f"Recordings without “{first.name}” are left out.")
+        run.inform(messages.LACKING_CHANNEL(name=first.name))
     own = "rms" if MEASURES[settings.measure].of_sensor else settings.measure
     reading = own if first.kind == "emg" else settings.reading
     places = {each.signal: each for each in observe(run, channels, reading)}
@@ -81,25 +89,40 @@ def _against_channel(run: Run, signals: list[Signal], partners: dict[Signal, Sig
         if (place := places.get(partners[each.signal]))
     ]
     if not points:
-        raise InputError(f"“{first.name}” has no value here. Choose another channel under “Against”.")
+        raise InputError(messages.CHANNEL_HAS_NO_VALUE(name=first.name))
     name = first.name if all(each.name == first.name for each in channels) else first.muscle
-    unit = one_unit((each.unit for each in places.values()), f"“{name}”")
+    unit = one_unit((each.signal, each.unit) for each in places.values())
     label = (
         f"{MEASURES[reading].name} of {name}" if first.kind == "emg" else f"{name}, {MEASURES[reading].name.lower()}"
     )
     return points, Quantity(name, label, unit)
 
 
+def _odd_levels(factor: str, levels: list[str]) -> Message | None:
+    """Names the labels that keep the others from being read as amounts, where some of them are amounts."""
+    levels = [level for level in levels if level]
+    amounts = [level for level in levels if re.search(r"\d", level)]
+    if len(amounts) == 1:
+        odd = [level for level in levels if level not in amounts]
+    else:  # those that go with far fewer of the others than the rest do
+        sample = amounts[:_MOST_COMPARED]
+        partners = {level: sum(bool(numbers_in([level, other])) for other in sample) for level in amounts}
+        odd = [level for level in amounts if partners[level] < max(partners.values()) / 2]
+    example = next((level for level in amounts if level not in odd), "")
+    if not (odd and example[:1].isdigit()):  # “squeeze 1” counts, and is no amount
+        return None
+    return messages.LEVEL_NOT_A_NUMBER(
+        factor=factor, levels=[f"“{level}”" for level in odd[:_MOST_NAMED]], example=example
+    )
+
+
 def _against_factor(run: Run, signals: list[Signal], factor: str) -> tuple[list[Point], Quantity]:
     levels = list(dict.fromkeys(each.level(factor) for each in signals))
     if not (numbers := numbers_in(levels)):
-        raise InputError(
-            f"The levels of {factor} ({', '.join(filter(None, levels[:4]))}) are not two or more numbers in one unit. "
-            "Name them like “2 kg” and “5 kg”, or choose something else under “Against”.",
-            fix={"relation.x": ""},
-        )
+        named = [level for level in levels if level][:_MOST_NAMED]
+        raise InputError(_odd_levels(factor, levels) or messages.LEVELS_NOT_NUMBERS(factor=factor, levels=named))
     if others := [f"“{level}”" if level else "unlabelled" for level in levels if level not in numbers.values]:
-        run.inform(f"Left out, for want of a number: {', '.join(others[:6])}.")
+        run.inform(messages.WITHOUT_NUMBER(levels=others[:_MOST_NAMED]))
     points = [
         Point(each.signal, numbers.values[each.signal.level(factor)], float(each.values[0]), factor, each.unit)
         for each in readings(
@@ -107,7 +130,7 @@ def _against_factor(run: Run, signals: list[Signal], factor: str) -> tuple[list[
         )
     ]
     name = factor
-    if factor in ("condition", "segment"):  # these say nothing of what was varied
+    if factor in _GENERAL_FACTORS:
         name = numbers.name or ("load" if quantity_of(f"10 {numbers.unit}") == "load" else "level")
     return points, Quantity(name, name, numbers.unit, factor)
 
@@ -123,30 +146,50 @@ def _against_strength(run: Run, signals: list[Signal]) -> tuple[list[Point], Qua
     return points, Quantity(first.name, first.name, first.unit)
 
 
+def _against_named(run: Run, signals: list[Signal], wanted: str) -> tuple[list[Point], Quantity]:
+    if partners := {each: other for each in signals if (other := run.signals_of(each.trial).get(wanted))}:
+        return _against_channel(run, signals, partners)
+    if factor := next((each for each in run.study.factors if each.casefold() == wanted.casefold()), ""):
+        return _against_factor(run, signals, factor)
+    known = [*numeric_factors(run), *dict.fromkeys(each.name for each in _beside(run, signals))]
+    raise InputError(messages.NO_SUCH_QUANTITY(name=wanted, names=known[:MOST_LISTED]))
+
+
+def _beside(run: Run, signals: list[Signal]) -> list[Signal]:
+    """Every channel of the signals' recordings."""
+    return every_signal(run, list(dict.fromkeys(each.trial for each in signals)))
+
+
+def _against_amounts(run: Run, signals: list[Signal]) -> tuple[list[Point], Quantity]:
+    """Against the first factor whose levels are amounts."""
+    factors = sorted(run.study.factors, key=lambda factor: factor in _GENERAL_FACTORS)
+    levels = {
+        factor: list(dict.fromkeys(each.level(factor) for each in signals))
+        for factor in factors
+        if factor not in _COUNTING_FACTORS
+    }
+    for factor, own in levels.items():
+        if (numbers := numbers_in(own)) and not numbers.only_count:
+            return _against_factor(run, signals, factor)
+    for factor, own in levels.items():
+        if odd := _odd_levels(factor, own):
+            raise LackingError(odd)
+    measured = {each.name for each in signals}
+    for each in sensors(_beside(run, signals)):
+        if each.name not in measured and not is_made_from_emg(each):
+            offer = messages.OR_A_CHANNEL(fix={"relation.x": each.name})
+            raise LackingError(messages.NOTHING_TO_PLOT_AGAINST(or_channel=offer))
+    raise LackingError(messages.NOTHING_TO_PLOT_AGAINST(or_channel=""))
+
+
 def points_of(run: Run) -> tuple[list[Point], Quantity]:
     """Against `relation.x`; by default against the force, or else the first factor whose levels are amounts."""
-    signals, wanted = _kept(run, chosen_signals(run, run.recipe.relation)), run.recipe.relation.x
-    if MEASURES[run.recipe.relation.measure].of_sweeps and (of_sweeps := _against_strength(run, signals)):
+    settings = run.recipe.relation
+    signals = _kept(run, chosen_signals(run, settings))
+    if MEASURES[settings.measure].of_sweeps and (of_sweeps := _against_strength(run, signals)):
         return of_sweeps
-    present = every_signal(run, list(dict.fromkeys(each.trial for each in signals)))
-    if wanted:
-        if partners := {each: other for each in signals if (other := run.signals_of(each.trial).get(wanted))}:
-            return _against_channel(run, signals, partners)
-        if factor := next((each for each in run.study.factors if each.casefold() == wanted.casefold()), ""):
-            return _against_factor(run, signals, factor)
-        known = [*numeric_factors(run), *dict.fromkeys(each.name for each in present)]
-        raise InputError(
-            f"There is no channel or factor “{wanted}”. Choose one of: {', '.join(known[:40])}.", fix={"relation.x": ""}
-        )
+    if settings.x:
+        return _against_named(run, signals, settings.x)
     if partners := {each: other for each in signals if (other := _force_of(run, each))}:
         return _against_channel(run, signals, partners)
-    for factor in sorted(run.study.factors, key=lambda factor: factor in ("condition", "segment")):
-        numbers = numbers_in(each.level(factor) for each in signals)
-        if numbers and not numbers.only_count and not re.match(r"(rep|repetition|repeat|trial)$", factor):
-            return _against_factor(run, signals, factor)
-    spare = next((each.name for each in sensors(present) if each.name != signals[0].name), "") if signals else ""
-    raise LackingError(
-        "A relation needs a number to plot against, and there is no force channel here. Name the segments or "
-        f"conditions with one, such as “2 kg” and “5 kg”{', or choose a channel under “Against”' * bool(spare)}.",
-        fix={"relation.x": spare} if spare else None,
-    )
+    return _against_amounts(run, signals)

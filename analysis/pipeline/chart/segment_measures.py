@@ -11,6 +11,7 @@ from analysis.formats.common.channel_kinds import COUNTS, VOLTS
 from analysis.methods.decimation import block_means
 from analysis.methods.stretches import present
 from analysis.model import Array, Segment, Trial
+from analysis.pipeline.chart import messages
 from analysis.pipeline.chart.segments import duration_of
 from analysis.pipeline.compare.channel_measures import channel_row
 from analysis.pipeline.envelope import amplitude
@@ -21,6 +22,7 @@ from analysis.pipeline.spectrum import spectra
 from analysis.study.segments import cut_into
 
 _CONTEXT_S = 30
+_FEWEST_FOR_SPECTRUM = 32  # samples
 _MOST_POINTS = 500_000
 
 
@@ -54,7 +56,7 @@ def measures_of(run: Run, signal: Signal, *, spectrum: bool = True) -> dict[str,
         "max": row["peak"],
         **{name: row[name] for name in ("rms", "arv", "iemg", "peak_to_peak", "unit")},
     }
-    if spectrum and not filtered(run, signal).was_rectified and signal.length >= 32:
+    if spectrum and not filtered(run, signal).was_rectified and signal.length >= _FEWEST_FOR_SPECTRUM:
         found["mdf_hz"] = spectra.spectrum_row(run, signal)["mdf_hz"]
     return found if signal.kind == "emg" else {**found, **channel_row(run, signal)}
 
@@ -78,9 +80,7 @@ def stretch_of(run: Run, trial: Trial, start_s: float, end_s: float) -> dict[str
     """A dragged stretch as a segment. Half a minute on each side stands in for the rest of a long recording."""
     duration = duration_of(run, trial)
     if not start_s < (end_s := min(end_s, duration)):
-        raise InputError(
-            "The measured stretch lies outside this recording.", fix={"chart.start": None, "chart.end": None}
-        )
+        raise InputError(messages.STRETCH_OUTSIDE())
 
     def part(whole: Trial, start: float, end: float) -> Trial:
         return cut_into(

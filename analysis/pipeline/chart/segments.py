@@ -12,6 +12,7 @@ from analysis.methods import segments as finders
 from analysis.methods.stretches import present
 from analysis.model import Array, Segment, Study, Trial
 from analysis.pipeline.activations.detectors import activations
+from analysis.pipeline.chart import messages
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.recipe import Recipe
 from analysis.study.marks import with_differences
@@ -20,6 +21,8 @@ from analysis.study.segments import cut_into, named
 MOST_SEGMENTS = 2000  # in one recording
 SHORTEST_S = 0.01
 ANGLES = ("deg", "°", "rad", "degrees")
+# A label column changes at fewer than this share of its samples. With over three levels, they must be whole numbers.
+_MOST_CHANGING, _MOST_LABELS, _MOST_FRACTIONAL_LABELS = 0.05, 30, 3
 
 
 def duration_of(run: Run, trial: Trial) -> float:
@@ -42,16 +45,18 @@ def behaviour(run: Run, signal: Signal) -> str:
     samples = present(signal.samples())
     if not len(samples) or not np.ptp(samples):
         return "still"
-    steps = np.diff(samples)
-    few = np.count_nonzero(steps) < len(samples) / 20 and len(levels := np.unique(samples)) <= 30
-    return "labels" if few and (len(levels) <= 3 or (levels == levels.round()).all()) else "varies"
+    if np.count_nonzero(np.diff(samples)) >= _MOST_CHANGING * len(samples):
+        return "varies"
+    levels = np.unique(samples)
+    most = _MOST_LABELS if (levels == levels.round()).all() else _MOST_FRACTIONAL_LABELS
+    return "labels" if len(levels) <= most else "varies"
 
 
-def others(run: Run, trial: Trial, kind: str) -> list[Signal]:
-    """The channels beside the EMG that behave in this way, force first."""
+def sensors_behaving(run: Run, trial: Trial, wanted: str) -> list[Signal]:
+    """The channels beside the EMG whose `behaviour` is the wanted one, force first."""
     found = [each for each in run.signals_of(trial).values() if each.kind in ("force", "other")]
     found.sort(key=lambda each: (each.kind != "force", each.unit not in ANGLES))
-    return [each for each in found if behaviour(run, each) == kind]
+    return [each for each in found if behaviour(run, each) == wanted]
 
 
 def _muscles(run: Run, trial: Trial) -> list[Signal]:
@@ -59,23 +64,21 @@ def _muscles(run: Run, trial: Trial) -> list[Signal]:
 
 
 def rule_channel(run: Run, trial: Trial) -> Signal:
-    """The one in which labels, bursts or phases are found."""
+    """The channel in which labels, bursts or phases are found."""
     signals, wanted, rule = run.signals_of(trial), run.recipe.segments.channel, run.recipe.segments.from_
     if wanted and wanted not in signals:
-        raise InputError(
-            f"There is no channel “{wanted}” to find segments in. Choose another.", fix={"segments.channel": ""}
-        )
+        raise InputError(messages.NO_SUCH_RULE_CHANNEL(name=wanted))
     if wanted:
         return signals[wanted]
     if rule == "bursts":
         candidates, what = _muscles(run, trial), "EMG channel"
     elif rule == "labels":
-        candidates, what = others(run, trial, "labels"), "label column"
+        candidates, what = sensors_behaving(run, trial, "labels"), "label column"
     else:
-        candidates = sorted(others(run, trial, "varies"), key=lambda each: each.unit not in ANGLES)
+        candidates = sorted(sensors_behaving(run, trial, "varies"), key=lambda each: each.unit not in ANGLES)
         what = "angle or force"
     if not candidates:
-        raise LackingError(f"There is no {what} to find segments in. Choose a channel, or another rule.")
+        raise LackingError(messages.NO_RULE_CHANNEL(what=what))
     return candidates[0]
 
 
@@ -89,18 +92,14 @@ def _from_events(run: Run, trial: Trial) -> list[Segment]:
     times = np.r_[[event.time_s for event in events], np.inf]
     only = [label.casefold() for label in _listed(settings.only, {event.label.casefold() for event in events})]
     until = f"lasted {settings.length:g} s" if settings.length else "ran to the next"
-    run.describe(
-        f"A segment began {f'{settings.delay:g} s after' if settings.delay else 'at'} each event, and {until}."
-    )
-    return [
-        named(
-            start := event.time_s + settings.delay,
-            start + settings.length if settings.length else times[np.searchsorted(times, event.time_s, "right")],
-            event.label,
-        )
-        for event in events
-        if not only or event.label.casefold() in only
-    ]
+    when = f"{settings.delay:g} s after" if settings.delay else "at"
+    run.describe(f"A segment began {when} each event, and {until}.")
+    found = []
+    for event in events:
+        if not only or event.label.casefold() in only:
+            start, following = event.time_s + settings.delay, times[np.searchsorted(times, event.time_s, "right")]
+            found.append(named(start, start + settings.length if settings.length else following, event.label))
+    return found
 
 
 @stage(on_disk=True)
@@ -112,15 +111,10 @@ def _from_labels(run: Run, trial: Trial) -> list[Segment]:
     signal = rule_channel(run, trial)
     pairs, values = _label_runs(run, signal)
     if len(values) > MOST_SEGMENTS:
-        raise InputError(
-            f"“{signal.name}” changes too often to be a label column. Choose another channel.",
-            fix={"segments.channel": ""},
-        )
+        raise InputError(messages.NOT_A_LABEL_COLUMN(name=signal.name))
     only = _listed(run.recipe.segments.only, {f"{value:.10g}" for value in values})
     if not only and not values.all():
-        run.inform(
-            f"Where “{signal.name}” is 0, it counts as unlabelled. To keep that too, list it under “Only these labels”."
-        )
+        run.inform(messages.ZERO_IS_UNLABELLED(name=signal.name))
     run.describe(f"Each run of one value of “{signal.name}” was a segment.")
     return [
         Segment(start, end, f"{value:.10g}")
@@ -157,13 +151,15 @@ def _from_phases(run: Run, trial: Trial) -> list[Segment]:
     settings = run.recipe.segments
     signal = rule_channel(run, trial)
     if signal.kind == "emg":
-        raise InputError(
-            "Phases are found in an angle or a force, not in EMG. Choose one.", fix={"segments.channel": ""}
-        )
+        raise InputError(messages.PHASES_IN_EMG())
     *both, speed = _phases(run, signal, settings.speed)
-    limit = f"{speed:g} {signal.unit}/s" if settings.speed else "15 % of its top speed"
-    run.describe(f"Segments were the phases in which “{signal.name}”, low-passed at 3 Hz, moved faster than {limit}.")
-    names = [*_listed(settings.names), *("rising", "falling")[len(_listed(settings.names)) :]]
+    limit = f"{speed:g} {signal.unit}/s" if settings.speed else f"{100 * finders.MOVING_SHARE:g} % of its top speed"
+    run.describe(
+        f"Segments were the phases in which “{signal.name}”, low-passed at {finders.PHASE_CUTOFF_HZ:g} Hz, moved "
+        f"faster than {limit}."
+    )
+    given = _listed(settings.names)
+    names = [*given, *("rising", "falling")[len(given) :]]
     return [
         named(start, end, name)
         for pairs, name in zip(both, names, strict=False)
@@ -186,9 +182,9 @@ def _from_windows(run: Run, trial: Trial) -> list[Segment]:
     ends = {"first": (start, start + settings.seconds), "last": (end - settings.seconds, end)}
     spans = {f"{name} {settings.seconds:g} s": span for name, span in ends.items() if settings.window in (name, "ends")}
     if end - start < settings.seconds:
-        raise InputError(f"It lasts under {settings.seconds:g} s, the length of the window. Shorten the window.")
+        raise InputError(messages.SHORTER_THAN_WINDOW(seconds=settings.seconds))
     if end - start < settings.seconds * len(spans):
-        run.warn("The first and the last window overlap, so they differ too little. Shorten them.")
+        run.warn(messages.WINDOWS_OVERLAP())
     run.describe(f"The segments were the {' and the '.join(spans)} of each {what}.")
     return _in_turn(run, np.array([*spans.values()]), [*spans])
 
@@ -209,7 +205,7 @@ def segments_of(run: Run, trial: Trial) -> list[Segment]:
     if not (found := _RULES[settings.from_](run, trial) if by_rule else list(trial.marked())):
         return []
     if len(found) > MOST_SEGMENTS:
-        raise InputError(f"That gives over {MOST_SEGMENTS} segments. Choose fewer, or another rule.")
+        raise InputError(messages.TOO_MANY_SEGMENTS(most=MOST_SEGMENTS))
     trim = (1 - settings.middle / 100) / 2 if by_rule and settings.from_ != "windows" else 0
     if trim:
         run.describe(f"The middle {settings.middle:g} % of each segment was kept.")
@@ -220,9 +216,7 @@ def segments_of(run: Run, trial: Trial) -> list[Segment]:
             start, end = (round(float(time), 6) for time in (start + trim * (end - start), end - trim * (end - start)))
             inside.append(replace(each, start_s=start, end_s=end))
     if len(inside) < len(found):
-        run.warn(
-            f"{len(found) - len(inside)} segment(s) of {trial.name} are empty or lie outside it, and are left out."
-        )
+        run.warn(messages.SEGMENTS_OUTSIDE(count=len(found) - len(inside), recording=trial.name))
     return sorted(inside, key=lambda each: (each.start_s, each.end_s))
 
 
@@ -237,18 +231,15 @@ def _cut(run: Run) -> Study:
     except InputError as error:
         if rule != "marked":
             raise
-        raise InputError(str(error), fix={"segments.from": "none"}) from None
+        raise InputError(error.message, fix={"segments.from": "none"}) from None
     if not found:
         if rule != "marked":
-            raise LackingError(
-                "This rule finds no segment here. Choose another, or mark them on the Chart page.",
-                fix={"segments.from": "marked"},
-            )
+            raise LackingError(messages.RULE_FINDS_NOTHING())
         return study
     bare = [trial.name for trial in study.trials if trial.name not in found and not trial.is_mvc]
     if bare:
-        fate = "count as a whole" if rule == "marked" else "are left out"
-        run.warn(f"{len(bare)} recording(s), such as {bare[0]}, have no segment and {fate}.")
+        wording = messages.UNCUT_COUNT_WHOLE if rule == "marked" else messages.UNCUT_LEFT_OUT
+        run.warn(wording(count=len(bare), example=bare[0]))
     if rule == "marked":
         run.describe("Segments were marked in the recordings.")
     run.describe("Recordings were filtered whole, and then cut.")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.errors import LackingError
+from analysis.pipeline.chart import messages
 from analysis.pipeline.chart.readings import chosen_signals, labelled_row, one_unit, readings
 from analysis.pipeline.compare.empty_comparisons import warn_of_empty_comparison
 from analysis.pipeline.compare.factors import in_drawn_order, known_factor, panel_of
@@ -73,12 +74,9 @@ def summaries(run: Run) -> list[Summary]:
     observed = readings(run, chosen_signals(run, run.recipe.summary), measure)
     factors = _factors(run, [each.signal for each in observed])
     if not (labelled := [each for each in observed if all(map(each.signal.level, factors))]):
-        raise LackingError(
-            f"Nothing here is labelled with a {' and a '.join(factors)}. Add that on the Data page.",
-            fix={"summary.by": "", "summary.groups": ""},
-        )
+        raise LackingError(messages.NOTHING_LABELLED(factors=" and a ".join(factors)))
     if len(labelled) < len(observed):
-        run.inform(f"What has no {' or no '.join(factors)} is left out.")
+        run.inform(messages.UNLABELLED_LEFT_OUT(factors=" or no ".join(factors)))
     warn_of_empty_comparison(run, [each.signal for each in labelled], measure, factors[0])
     within = next((factor for factor in ("channel", "side") if factor in factors), "")
     panels: dict[str, list[Observed]] = {}
@@ -91,7 +89,7 @@ def summaries(run: Run) -> list[Summary]:
         cells = weighted_cells(run, own, factors)
         order = sorted(cells, key=lambda key: [known.index(level) for known, level in zip(levels, key, strict=True)])
         over = "subject" if cells[order[0]].of_subjects else repeat_noun(own, measure)
-        unit = one_unit((each.unit for each in own), f"“{channel}”")
+        unit = one_unit((each.signal, each.unit) for each in own)
         return Summary(channel, measure, unit, factors, levels, {key: cells[key] for key in order}, over)
 
     found = [each for _, each in run.each(list(panels), summary)]

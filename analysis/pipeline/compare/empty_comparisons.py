@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from analysis.messages import Wording
 from analysis.pipeline.compare.factors import WITHIN_RECORDING, is_between
 from analysis.pipeline.envelope.amplitude import active_share
 from analysis.pipeline.run import Run, Signal
@@ -11,47 +12,58 @@ from analysis.recipe.measures import MEASURES
 
 _UNEQUAL_REST = 1.25  # between two levels' shares of activity; it makes their RMS differ by 12 %
 
+NORMALIZE_TO_MVC = Wording("compare.normalize-to-mvc", "Normalize to the MVC.", fix={"normalization.method": "mvc"})
+RECORD_AN_MVC = Wording("compare.record-an-mvc", "Record an MVC to normalize to, or compare timing or frequency.")
+SCALED_TO_TRIAL_PEAK = Wording(
+    "compare.scaled-to-trial-peak",
+    "Each trial is scaled to its own peak, which erases the differences in size between trials.",
+)
+SCALED_TO_OWN = Wording(
+    "compare.scaled-to-own",
+    "Each {whose} is scaled to {its} own {reference}, which erases the very difference that is compared. {remedy}",
+)
+RAW_BETWEEN_PEOPLE = Wording(
+    "compare.raw-between-people",
+    "These are different people, and their raw amplitudes differ severalfold with skin, fat and electrodes alone. "
+    "{remedy}",
+)
+RAW_BETWEEN_ELECTRODES = Wording(
+    "compare.raw-between-electrodes",
+    "Each {whose} has its own electrodes, which change the raw amplitude too. {remedy}",
+)
+UNEQUAL_REST = Wording(
+    "compare.unequal-rest",
+    "Rest fills {more:.0f} % of “{level}” and {less:.0f} % of “{other}”. That alone makes their mean amplitudes "
+    "differ.",
+    fix={"test.during": "activity"},
+)
 
-def _of_reference(run: Run, signals: Sequence[Signal], factor: str) -> None:
+
+def _warn_of_reference(run: Run, signals: Sequence[Signal], factor: str) -> None:
     method, people = run.recipe.normalization.method, is_between(signals, factor)
     has_mvc = any(trial.is_mvc for trial in run.study.trials)
-    fix = {"normalization.method": "mvc"} if has_mvc else {}
-    remedy = "Normalize to the MVC." if has_mvc else "Record an MVC to normalize to, or compare timing or frequency."
+    remedy = NORMALIZE_TO_MVC() if has_mvc else RECORD_AN_MVC()
     whose = "person" if people else {"side": "side", "channel": "muscle"}.get(factor, "")
     if method == "trial-peak":
-        run.warn(
-            "Each trial is scaled to its own peak, which erases the differences in size between trials.",
-            {"normalization.method": "mvc" if has_mvc else "none" if whose else "subject-max"},
-        )
+        without_mvc = "none" if whose else "subject-max"
+        run.warn(SCALED_TO_TRIAL_PEAK(fix={"normalization.method": "mvc" if has_mvc else without_mvc}))
     elif method.startswith("subject") and whose:
         reference = "maximum" if method == "subject-max" else "mean"
-        run.warn(
-            f"Each {whose} is scaled to {'their' if people else 'its'} own {reference}, which erases the very "
-            f"difference that is compared. {remedy}",
-            fix,
-        )
+        run.warn(SCALED_TO_OWN(whose=whose, its="their" if people else "its", reference=reference, remedy=remedy))
     elif method == "none" and people:
-        run.warn(
-            "These are different people, and their raw amplitudes differ severalfold with skin, fat and electrodes "
-            f"alone. {remedy}",
-            fix,
-        )
+        run.warn(RAW_BETWEEN_PEOPLE(remedy=remedy))
     elif method == "none" and factor in WITHIN_RECORDING:
-        run.inform(f"Each {whose} has its own electrodes, which change the raw amplitude too. {remedy}", fix)
+        run.inform(RAW_BETWEEN_ELECTRODES(whose=whose, remedy=remedy))
 
 
-def _of_rest(run: Run, signals: Sequence[Signal], factor: str) -> None:
+def _warn_of_rest(run: Run, signals: Sequence[Signal], factor: str) -> None:
     shares: dict[str, list[float]] = {}
     for signal, share in run.varied(quiet=True).each(signals, lambda signal: active_share(run, signal)):
         shares.setdefault(signal.level(factor), []).append(share)
     means = {level: float(np.mean(own)) for level, own in shares.items()}
     least, most = min(means, key=means.__getitem__), max(means, key=means.__getitem__)
     if means[most] > _UNEQUAL_REST * means[least]:
-        run.warn(
-            f"Rest fills {100 - 100 * means[least]:.0f} % of “{least}” and {100 - 100 * means[most]:.0f} % of "
-            f"“{most}”. That alone makes their mean amplitudes differ.",
-            {"test.during": "activity"},
-        )
+        run.warn(UNEQUAL_REST(more=100 - 100 * means[least], level=least, less=100 - 100 * means[most], other=most))
 
 
 def warn_of_empty_comparison(run: Run, signals: Sequence[Signal], measure: str, factor: str, unit: str = "") -> None:
@@ -60,7 +72,7 @@ def warn_of_empty_comparison(run: Run, signals: Sequence[Signal], measure: str, 
     if not MEASURES[measure].is_amplitude or len({s.level(factor) for s in signals}) < 2:
         return
     if not MEASURES[measure].of_sweeps:
-        _of_reference(run, signals, factor)
+        _warn_of_reference(run, signals, factor)
     whole = run.recipe.test.during == "whole" and unit not in ("activation", "cycle")
     if MEASURES[measure].mean_power and whole and factor not in WITHIN_RECORDING:
-        _of_rest(run, signals, factor)
+        _warn_of_rest(run, signals, factor)

@@ -3,18 +3,21 @@
 from collections.abc import Iterable
 
 from analysis.errors import InputError
+from analysis.messages import Wording
 from analysis.model import Study
 from analysis.pipeline.run import Run, Signal
 from analysis.study.numeric_levels import in_numeric_order
 
 WITHIN_RECORDING = ("channel", "side")
 
+NO_SUCH_FACTOR = Wording("compare.no-such-factor", "The study has no factor “{name}”. Choose one of: {names:list}.")
+
 
 def known_factor(run: Run, name: str, key: str) -> str:
     known = [*run.study.factors, "subject", *WITHIN_RECORDING]
     factor = {"muscle": "channel"}.get(name.casefold(), name.casefold())
     if factor not in known:
-        raise InputError(f"The study has no factor “{name}”. Choose one of: {', '.join(known)}.", fix={key: ""})
+        raise InputError(NO_SUCH_FACTOR(name=name, names=known, fix={key: ""}))
     return factor
 
 

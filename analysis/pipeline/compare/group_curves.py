@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from analysis.errors import InputError, LackingError
+from analysis.messages import DATA_PAGE, Wording
 from analysis.methods.decimation import block_means
 from analysis.methods.stretches import mean_rows, sd_rows
 from analysis.model import Array
@@ -28,7 +29,29 @@ from analysis.pipeline.run import Run, Signal, stage
 from analysis.pipeline.spectrum import spectra
 from analysis.pipeline.time_frequency import scalograms
 
-_MOST_POINTS = 4000
+_MOST_POINTS, _SWEEP_POINTS = 4000, 600
+_MARGIN = 1.2  # a curve runs this far past the band or the window that is measured
+_LEAST_COHERENCE_HZ = 62
+_NOTICEABLY_SHORT = 0.02  # the share of a mean that is missing
+_JUST_UNDER = 0.9999  # so that a frequency finds itself in spite of rounding
+
+ALL_SWEEPS_REJECTED = Wording("compare.all-sweeps-rejected", "Every sweep is rejected. Bring one back.")
+NONE_HAS_FACTOR = Wording(
+    "compare.none-has-factor",
+    "No channel has a {factor}. Set it on the Data page.",
+    fix={"compare.by": ""},
+    place=DATA_PAGE,
+)
+CHANNEL_LACKS_FACTOR = Wording(
+    "compare.channel-lacks-factor",
+    "This channel has no {factor}. Set it on the Data page.",
+    fix={"compare.by": ""},
+    place=DATA_PAGE,
+)
+STOPS_WITH_SHORTEST = Wording(
+    "compare.stops-with-shortest",
+    "A mean is drawn only where all of its recordings have data, so it stops with the shortest.",
+)
 
 
 @dataclass(frozen=True)
@@ -102,23 +125,30 @@ def _wavelet_spectra(run: Run, signals: list[Signal]) -> Reader:
 def _coherences(run: Run, signals: list[Signal]) -> Reader:
     def read(signal: Signal) -> Curves:
         found = coherence.of_pair(run, pairing.pair_of(run, signal)).found
-        shown = (found.frequencies_hz > 0) & (found.frequencies_hz <= max(62, 1.2 * band_of(run)[1]))
+        shown = (found.frequencies_hz > 0) & (
+            found.frequencies_hz <= max(_LEAST_COHERENCE_HZ, _MARGIN * band_of(run)[1])
+        )
         return Curves(found.frequencies_hz[shown], found.coherence[shown][None], "")
 
     return read
 
 
 def _sweeps(run: Run, signals: list[Signal]) -> Reader:
-    settings, until = run.recipe.response, 1.2 * windows_of(run)[0][1]
+    settings, until = run.recipe.response, _MARGIN * windows_of(run)[0][1]
 
     def read(signal: Signal) -> Curves:
         found, scaled = sweeps_of(run, signal, stimuli_of(run, signal.trial), until), common_scale(run, signal)
         rows = found.rows[sweep_rows(run, signal)["kept"]] * scaled.factor
         if not len(rows):
-            raise InputError("Every sweep is rejected. Bring one back.")
+            raise InputError(ALL_SWEEPS_REJECTED())
         rows = np.abs(rows) if settings.rectify or settings.kind == "voluntary" else rows
         shown = found.time_ms >= M_WAVE[0]  # the artefact would set the scale
-        return Curves(block_means(found.time_ms[shown], 600), block_means(rows[:, shown], 600), scaled.unit, "sweep")
+        return Curves(
+            block_means(found.time_ms[shown], _SWEEP_POINTS),
+            block_means(rows[:, shown], _SWEEP_POINTS),
+            scaled.unit,
+            "sweep",
+        )
 
     return read
 
@@ -159,7 +189,7 @@ def curves_of(
 
 
 def _mean(rows: Array, what: str) -> Array:
-    """Only where every row has a value, or it would jump as each one ends. A cycle's artefact is left out, though."""
+    """The mean where every row has a value, since it would jump as each one ends. A gap in a cycle is just skipped."""
     return mean_rows(rows) if what in ("cycle", "repetition") else rows.mean(axis=0)
 
 
@@ -168,7 +198,7 @@ class Group:
     panel: str
     level: str
     x: Array
-    rows: Array  # one for each subject, trial or repetition: whichever is the widest that there are several of
+    rows: Array  # one for each subject; for one person, one for each trial or repetition
     members: list[str]  # whose each row is, where rows are subjects
     what: str
     unit: str
@@ -211,7 +241,7 @@ def groups(run: Run, reading: Reading | None = None) -> list[Group]:
     factor, curve = compared_factor(run), reading or run.recipe.compare.curve
     signals = [signal for signal in run.compared_signals() if signal.level(factor)]
     if not signals:
-        raise LackingError(f"No channel has a {factor}. Set it on the Data page.", fix={"compare.by": ""})
+        raise LackingError(NONE_HAS_FACTOR(factor=factor))
     cells: dict[tuple[str, str], list[tuple[Signal, Curves]]] = {}
     people: dict[tuple[str, str], set[str]] = {}
     for signal in signals:
@@ -223,8 +253,8 @@ def groups(run: Run, reading: Reading | None = None) -> list[Group]:
     levels = in_order(run.study, factor, (level for _, level in cells))
     order = sorted(cells, key=lambda cell: (panels.index(cell[0]), levels.index(cell[1])))
     found = [_group(run, *cell, cells[cell]) for cell in order]
-    if curve == "envelope" and any(np.isnan(group.mean).mean() > 0.02 for group in found):
-        run.inform("A mean is drawn only where all of its recordings have data, so it stops with the shortest.")
+    if curve == "envelope" and any(np.isnan(group.mean).mean() > _NOTICEABLY_SHORT for group in found):
+        run.inform(STOPS_WITH_SHORTEST())
     return found
 
 
@@ -266,17 +296,19 @@ def mean_scalograms(run: Run, chosen: Signal) -> tuple[Array, dict[str, tuple[Ar
         if each.level(factor) and panel_of(each, factor) == panel_of(chosen, factor)
     ]
     if not signals:
-        raise LackingError(f"This channel has no {factor}. Set it on the Data page.", fix={"compare.by": ""})
+        raise LackingError(CHANNEL_LACKS_FACTOR(factor=factor))
     cells: dict[str, dict[str, list[Array]]] = {}
     for signal, (own, energy) in run.each(signals, lambda signal: scalograms.mean_energy(run, signal)):
-        rows = np.minimum(np.searchsorted(own, frequencies * 0.9999), len(own) - 1)  # another rate has another grid
+        rows = np.minimum(
+            np.searchsorted(own, frequencies * _JUST_UNDER), len(own) - 1
+        )  # another rate has another grid
         cells.setdefault(signal.level(factor), {}).setdefault(signal.trial.subject, []).append(
             energy[rows] * scale(run, signal, "rms").factor ** 2
         )
     return frequencies, {
         level: (
             np.mean([np.mean(own, axis=0) for own in subjects.values()], axis=0),
-            f"{len(subjects)} subject{'s' * (len(subjects) > 1)}",
+            f"{len(subjects)} subjects" if len(subjects) > 1 else "1 subject",
         )
         for level, subjects in cells.items()
     }

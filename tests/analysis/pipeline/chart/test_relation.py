@@ -116,7 +116,7 @@ def test_two_points_are_warned_of():
         ([trial(UNIT, condition=f"squeeze {at}") for at in (1, 2, 3)], {}, "such as “2 kg”"),
         ([squeeze(1, 1), squeeze(2, 2, "b")], {"relation.x": "condition"}, "not two or more numbers"),
         ([squeeze(1, 1)], {"relation.x": "torque"}, "no channel or factor “torque”"),
-        ([squeeze(1, 1), trial({"m": UNIT, "f": force(2, unit="kgf")})], {}, "Set the units"),
+        ([squeeze(1, 1), trial({"m": UNIT, "f": force(2, unit="kgf")})], {}, "converts no values"),
     ],
 )
 def test_a_refusal_says_what_to_do(trials, settings, words):
