@@ -79,6 +79,14 @@ def _make_units_readable(rows: "pd.DataFrame", measures: Sequence[str]) -> dict[
     return {key: unit + IN_SIGNAL_UNITS[key] for key in scaled} if rows["unit"].nunique() == 1 and unit else {}
 
 
+def _in_groups(
+    rows: "pd.DataFrame", labels: Sequence[str], levels: Mapping[str, Sequence[str]]
+) -> list["pd.DataFrame"]:
+    """The rows with each combination of the labels. Each channel's conditions stand together."""
+    order = [_places(rows[key].tolist(), levels.get(key, ())) for key in labels] or [np.zeros(len(rows))]
+    return [group for _, group in rows.groupby(order)]
+
+
 def _summed_up(group: "pd.DataFrame", labels: Sequence[str], measures: Sequence[str]) -> list[object]:
     means = (_mean_and_sd(group[key].to_numpy()) for key in measures)
     return [*(group[key].iloc[0] for key in labels), len(group), *means]
@@ -102,9 +110,7 @@ def summary_html(name: str, parts: Sequence[Rows], levels: Mapping[str, Sequence
     units = _make_units_readable(rows, measures)
     varying = [key for key in labels if rows[key].nunique() > 1]
     shared = [rows[key].iloc[0] for key in labels if key not in (*varying, "unit")]
-    # Each channel's conditions stand together.
-    order = [_places(rows[key].tolist(), levels.get(key, ())) for key in varying] or [np.zeros(len(rows))]
-    groups = [group for _, group in rows.groupby(order)]
+    groups = _in_groups(rows, varying, levels)
     if len(groups) == count <= _LONGEST:  # there is nothing to average
         return table_html(name, parts, most=count)
     how = "mean ± SD over subjects, each counted once" if of_subjects else f"mean ± SD of {count:,} rows"
