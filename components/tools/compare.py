@@ -14,6 +14,7 @@ from analysis.pipeline.compare.group_curves import Group
 from analysis.pipeline.compare.measures import ACTIVITY_ONLY, observe, repeat_noun
 from analysis.pipeline.compare.weighting import weighted_cells
 from analysis.pipeline.envelope.amplitude import chosen_stretches
+from analysis.recipe.figures import NO_FACTOR
 from analysis.recipe.measures import MEASURES
 from components.page.selection import Selection
 from components.page.view import Link, Number, Source, View
@@ -44,6 +45,7 @@ class Compared:
     y: Axis
     all_muscles: bool = False
     decorate: Callable[[Panel], object] | None = None
+    means_first: bool = False  # the table under the plot is that of the key numbers
 
 
 def scope(selection: Selection, compared: Compared) -> Source:
@@ -153,6 +155,12 @@ def _numbers(selection: Selection, compared: Compared, source: Source, factor: s
     return [*numbers, Number("Mean of", text=MEASURES[compared.measure].name, detail=about)] if numbers else []
 
 
+def _table_of_means(source: Source, measure: str, factor: str) -> Source:
+    """The table that holds the key numbers, whatever was last chosen on the Summary tab."""
+    settings = {"summary.measure": measure, "summary.by": factor, "summary.groups": NO_FACTOR, "summary.subject": ""}
+    return replace(source, table="summary", settings=settings)
+
+
 def link_to_test(selection: Selection, measure: str, factor: str, subject: str = "") -> Link:
     """It clears the levels and the subject that an earlier test may have left in the link."""
     settings = {
@@ -185,12 +193,11 @@ def summed_up(selection: Selection, compared: Compared, figure: Figure, levels: 
     test = link_to_test(selection, compared.measure, factor, selection.trial.subject if source.recordings else "")
     if levels < 2:
         selection.run.inform(ONE_LEVEL(factor=factor))
-    return View(
-        figure,
-        _numbers(selection, compared, source, factor),
-        [*(replace(source, table=table) for table in sources), source],
-        links=[test] if levels > 1 else [],
-    )
+    numbers = _numbers(selection, compared, source, factor)
+    tables = [*(replace(source, table=table) for table in sources), source]
+    if numbers:
+        tables.insert(0 if compared.means_first else len(tables), _table_of_means(source, compared.measure, factor))
+    return View(figure, numbers, tables, links=[test] if levels > 1 else [])
 
 
 def compare_view(selection: Selection, compared: Compared, *sources: str, beside: Sequence[Group] = ()) -> View:

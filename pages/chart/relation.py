@@ -21,6 +21,9 @@ _MOST_SERIES = 8
 _MOST_SAID, _MOST_NUMBERS = 3, 6
 _NEAR_ZERO = 1 / 3  # of the largest x: if the smallest is under this, the axis starts at zero
 _ALPHA = 0.05
+_ENOUGH_TO_TEST = 5  # efforts or subjects
+_STEADY_R = 0.7  # from here on, untested points are said to rise or fall
+_LEAST_FOLD = 2
 
 
 def _differing(found: Relation) -> list[int]:
@@ -80,7 +83,7 @@ def _title(found: Relation, subject: str) -> str:
 
 
 def _has_band(fit: Fit) -> bool:
-    return len(fit.x) > 2
+    return len(fit.x) > 2 and fit.is_independent
 
 
 def _add_fit(panel: Panel, found: Relation, fit: Fit, colour: int, name: str, *, crowded: bool = False) -> None:
@@ -149,26 +152,73 @@ def _evidence(slope: Estimate, found: Relation) -> str:
     return quantity(slope.value, found.slope_unit) + interval
 
 
+def _is_too_few(slope: Estimate, count: int) -> bool:
+    """Whether a test that finds nothing would say more about the number of values than about the muscle."""
+    return count < _ENOUGH_TO_TEST and not slope.p < _ALPHA
+
+
+def _with_x(found: Relation, series: Series) -> str:
+    name = _name(found, series)
+    return f"with {found.against.name} in {name}" if name else f"with {found.against.name}"
+
+
+def _points(fit: Fit) -> str:
+    points = counted(len(fit.x), "point")
+    return points if fit.is_independent else f"{points} of {counted(fit.effort_count, 'effort')}"
+
+
+def _as_seen(found: Relation, fit: Fit) -> str:
+    """What the measure did from the lowest x to the highest, with no claim beyond these points."""
+    first, last = (fit.y[fit.x == end].mean() for end in (fit.x.min(), fit.x.max()))
+    is_steady = first != last and (len(fit.x) == 2 or fit.line.r * np.sign(last - first) >= _STEADY_R)
+    ends = (first, last) if is_steady else (fit.y.min(), fit.y.max())
+    start, end = (quantity(value, found.unit, like=max(ends, key=abs)) for value in ends)
+    if not is_steady:
+        return f"lay between {start} and {end}, with no steady trend {_with_x(found, fit.series)} ({_points(fit)})"
+    change = "rose" if last > first else "fell"
+    if MEASURES[found.measure].is_amplitude and min(ends) > 0 and (ratio := max(ends) / min(ends)) >= _LEAST_FOLD:
+        change += f" {rounded(ratio, 2)}-fold"
+    return f"{change} {_with_x(found, fit.series)}, from {start} to {end} ({_points(fit)})"
+
+
+def _as_tested(found: Relation, fit: Fit) -> str:
+    slope = fit.line.slope
+    evidence = f"slope {_evidence(slope, found)}; {_points(fit)}, {p_phrase(slope.p)}"
+    return f"{_verdict(slope)} {_with_x(found, fit.series)} ({evidence})"
+
+
 def _of_one_person(found: Relation) -> str:
-    fits, start = found.fits, _what(found)
-    if len(fits) > _MOST_SAID or any(len(fit.x) < 3 for fit in fits):
+    if len(found.fits) > _MOST_SAID:
         return ""
-    clauses = [
-        f"{_verdict(fit.line.slope)} with {found.against.name}{f' in {name}' if name else ''} (slope "
-        f"{_evidence(fit.line.slope, found)}; {counted(len(fit.x), 'point')}, {p_phrase(fit.line.slope.p)})"
-        for fit, name in ((fit, _name(found, fit.series)) for fit in fits)
+    untested = [
+        fit for fit in found.fits if np.isnan(fit.line.slope.p) or _is_too_few(fit.line.slope, fit.effort_count)
     ]
-    return f"{start} {', and '.join(clauses)}. This describes one person."
+    clauses = [_as_seen(found, fit) if fit in untested else _as_tested(found, fit) for fit in found.fits]
+    caveat = "This describes one person."
+    if any(fit.effort_count < _ENOUGH_TO_TEST for fit in untested):
+        caveat = "This describes one person, in too few separate efforts to rule out chance."
+    return f"{_what(found)} {', and '.join(clauses)}. {caveat}"
 
 
 def _difference(found: Relation, test: SlopeTest, baseline: Series) -> str:
     slope, first, second = test.estimate, _name(found, baseline), _name(found, test.series)
-    verdict = (
-        f"was {'higher' if slope.value > 0 else 'lower'} in {second} than in"
-        if slope.p < _ALPHA
-        else f"showed no detectable difference between {second} and"
-    )
-    return f"The slope {verdict} {first} (difference {_evidence(slope, found)}; {test.test}, {p_phrase(slope.p)})."
+    evidence = f"difference {_evidence(slope, found)}; {test.test}, {p_phrase(slope.p)}"
+    direction = f"{'higher' if slope.value > 0 else 'lower'} in {second} than in {first}"
+    if slope.p < _ALPHA:
+        return f"The slope was {direction} ({evidence})."
+    if slope.value and _is_too_few(slope, test.n):
+        return f"The mean slope was {direction}, in too few subjects to rule out chance ({evidence})."
+    return f"The slope showed no detectable difference between {second} and {first} ({evidence})."
+
+
+def _over_subjects(found: Relation, test: SlopeTest) -> str:
+    slope, with_x = test.estimate, _with_x(found, test.series)
+    evidence = f"mean slope {_evidence(slope, found)}; t test, n = {test.n}, {p_phrase(slope.p)}"
+    if not (slope.value and _is_too_few(slope, test.n)):
+        return f"{_verdict(slope)} {with_x} ({evidence})"
+    agreeing = sum(own * slope.value > 0 for own in found.slopes(test.series).values())
+    change = "rose" if slope.value > 0 else "fell"
+    return f"{change} {with_x} in {agreeing} of {test.n} subjects, who are too few to rule out chance ({evidence})"
 
 
 def _of_several(found: Relation) -> str:
@@ -176,46 +226,43 @@ def _of_several(found: Relation) -> str:
     start = "Each subject was fitted alone, and the slopes were tested."
     if len(own) > _MOST_SAID:
         return f"{start} The table “relation-slopes”, under Export, has each test; none is adjusted for the others."
-    clauses = [
-        f"{_verdict(test.estimate)} with {found.against.name}{f' in {name}' if name else ''} (mean slope "
-        f"{_evidence(test.estimate, found)}; t test, n = {test.n}, {p_phrase(test.estimate.p)})"
-        for test, name in ((test, _name(found, test.series)) for test in own)
-    ]
+    clauses = [_over_subjects(found, test) for test in own]
     differences = [_difference(found, test, test.baseline) for test in found.tests if test.baseline]
     return " ".join([start, f"{_what(found)} {', and '.join(clauses)}.", *differences])
 
 
-def _slope_number(label: str, slope: Estimate, found: Relation) -> Number:
-    detail = f"95 %: {_interval(slope, found)}" if np.isfinite(slope.ci_half_width) else "no interval"
-    return Number(label, slope.value, found.slope_unit, detail)
+def _slope_number(label: str, slope: Estimate, found: Relation, count: str) -> Number:
+    interval = f"95 %: {_interval(slope, found)}" if np.isfinite(slope.ci_half_width) else "no interval"
+    return Number(label, slope.value, found.slope_unit, f"{interval}; {count}")
 
 
 def _r_number(label: str, r: float, detail: str) -> Number:
     return Number(label, r, detail=detail, text=_r(r) if np.isfinite(r) else "")
 
 
-def _numbers(found: Relation) -> list[Number]:
-    if found.tests:
-        numbers = [
-            _slope_number(
-                "Difference of slopes" if test.baseline else f"Mean slope, {_name(found, test.series)}".strip(", "),
-                test.estimate,
-                found,
-            )
-            for test in found.tests
-            if not test.baseline or len(found.series) == 2
-        ][: _MOST_NUMBERS - 1]
-        if rs := [fit.line.r for fit in found.fits if np.isfinite(fit.line.r)]:
-            numbers.append(_r_number("Median r", float(np.median(rs)), f"{_r(min(rs))} to {_r(max(rs))}"))
-        return numbers
+def _numbers_of_tests(found: Relation) -> list[Number]:
+    numbers = []
+    for test in found.tests:
+        if not test.baseline or len(found.series) == 2:
+            label = "Difference of slopes" if test.baseline else f"Mean slope, {_name(found, test.series)}".strip(", ")
+            numbers.append(_slope_number(label, test.estimate, found, counted(test.n, "subject")))
+    numbers = numbers[: _MOST_NUMBERS - 1]
+    if rs := [fit.line.r for fit in found.fits if np.isfinite(fit.line.r)]:
+        detail = f"{_r(min(rs))} to {_r(max(rs))} in {counted(len(rs), 'line')}"
+        numbers.append(_r_number("Median r", float(np.median(rs)), detail))
+    return numbers
+
+
+def _numbers_of_lines(found: Relation) -> list[Number]:
     numbers, several = [], len({fit.subject for fit in found.fits}) > 1
     for fit in found.fits[:_MOST_NUMBERS]:
         name = "".join(f", {part}" for part in (fit.subject if several else "", _name(found, fit.series)) if part)
-        numbers.append(_slope_number(f"Slope{name}", fit.line.slope, found))
+        numbers.append(_slope_number(f"Slope{name}", fit.line.slope, found, _points(fit)))
         if len(found.fits) <= _MOST_SAID:
-            numbers.append(_r_number(f"r{name}", fit.line.r, counted(len(fit.x), "point")))
+            numbers.append(_r_number(f"r{name}", fit.line.r, _points(fit)))
         if len(found.fits) == 1:
-            numbers.append(Number("Intercept", fit.line.intercept, found.unit, f"where {found.against.name} is 0"))
+            detail = f"where {found.against.name} is 0; {_points(fit)}"
+            numbers.append(Number("Intercept", fit.line.intercept, found.unit, detail))
     return numbers
 
 
@@ -229,7 +276,7 @@ def relation_view(selection: Selection) -> View:
         tables.append("relation-slopes")
     return View(
         _figure(selection, found),
-        _numbers(found),
+        _numbers_of_tests(found) if found.tests else _numbers_of_lines(found),
         [replace(source, table=table) for table in tables],
         _of_several(found) if found.tests else _of_one_person(found) if alone else "",
     )

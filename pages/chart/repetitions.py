@@ -44,7 +44,7 @@ def repetitions(selection: Selection) -> View:
         settings["compare.by"] = FACTOR
         selection.run.inform(COLOURED_BY_SEGMENT())
     compared = compare.Compared(
-        "cycle", "rms", cycle_axis("segments"), Axis("Envelope", from_zero=True), all_muscles=True
+        "cycle", "rms", cycle_axis("segments"), Axis("Envelope", from_zero=True), all_muscles=True, means_first=True
     )
     selection = selection.varied(settings)
     courses = Source("courses", compare.scope(selection, compared).recordings)

@@ -13,7 +13,7 @@ from components.page.gait_axis import cycle_axis, mark_swing
 from components.page.selection import Selection
 from components.page.view import Number, Source, View
 from components.plots.figure import Axis, Panel, stacked
-from components.plots.formatting import rounded
+from components.plots.formatting import counted, rounded
 
 _RAW = {"averaging.signal": "raw", "averaging.resampling": "fourier"}
 _FEWER_POINTS = (600, 200)  # shown beside the chosen number
@@ -109,7 +109,7 @@ def correlated(selection: Selection) -> View:
             text=f"× {rounded(row['surrogate_gain'])}",
             detail="with no common waveform",
         ),
-        Number("Mean best r", row["mean_r"]),
+        Number("Mean best r", row["mean_r"], detail=f"aligning {counted(row['n'], 'cycle')}"),
     ]
     models = Source("cycle-models", settings={**_RAW, "averaging.method": "correlated"})
     return View([[mark_swing(plain)], [mark_swing(slid)], [search, shifts]], numbers, [source, models])
@@ -129,6 +129,9 @@ def bands(selection: Selection) -> View:
         panels.append(Panel(x, y, row["band"]).line(model.percent, part, selection.colour, width=1.2, main=True))
     return View(
         stacked(*map(mark_swing, panels)),
-        [Number(f"Power in {row['band']}", row["power_percent"], "%") for row in rows],
+        [
+            Number(f"Power in {row['band']}", row["power_percent"], "%", f"in the mean of {counted(row['n'], 'cycle')}")
+            for row in rows
+        ],
         [source],
     )

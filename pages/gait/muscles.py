@@ -13,6 +13,7 @@ from components.page.selection import Selection
 from components.page.view import Number, Source, View
 from components.plots.distribution import add_mean
 from components.plots.figure import Axis, Panel, stacked
+from components.plots.formatting import counted
 from components.tools import compare
 
 _MOST_MUSCLES = 48
@@ -22,7 +23,13 @@ def averages(selection: Selection) -> View:
     raw = selection.recipe.averaging.signal == "raw"
     y = Axis("EMG" if raw else "Envelope", from_zero=not raw)
     compared = compare.Compared(
-        "cycle", "cycle-mean", selected_cycle_axis(selection), y, all_muscles=True, decorate=mark_swing
+        "cycle",
+        "cycle-mean",
+        selected_cycle_axis(selection),
+        y,
+        all_muscles=True,
+        decorate=mark_swing,
+        means_first=True,
     )
     view = compare.compare_view(selection, compared, "cycle-summary", "cycle-models", "cycle-average")
     source = gait_events.events_of(selection.run, selection.trial).source
@@ -52,10 +59,11 @@ def sides(selection: Selection) -> View:
         for each, found in zip(pair, cuts, strict=True):
             spread, colour = selection.recipe.compare.spread, SIDES.index(each.side)
             add_mean(panels[-1], found.percent, cycles.kept_cycles(found), spread, colour, each.name)
+    over = f"over {counted(row['n'], 'cycle')}"
     numbers = [
-        Number("The other side lags by", row["lag_percent"], "%", "about 50 in walking"),
-        Number("Likeness after that lag, r", row["r"]),
-        Number(f"Mean, {signal.side} over other", row["mean_ratio"], detail="electrodes differ too"),
+        Number("The other side lags by", row["lag_percent"], "%", f"{over}; about 50 in walking"),
+        Number("Likeness after that lag, r", row["r"], detail=over),
+        Number(f"Mean, {signal.side} over other", row["mean_ratio"], detail=f"{over}; electrodes differ too"),
     ]
     return View(stacked(*panels), numbers, [selection.source("symmetry", settings={"cycles.side": "auto"})])
 
@@ -81,12 +89,12 @@ def on_off(selection: Selection) -> View:
             opacity=opacity,
             width=min(18, 280 / len(names)),
         )
-    own = next((share for signal, share in shares if signal.name == selection.signal.name), shares[-1][1] * np.nan)
-    return View(
-        [[chart]],
-        [Number(f"{selection.signal.name} is on for", 100 * own.mean(), "%"), Number("Muscles", len(names))],
-        [source],
-    )
+    numbers = [Number("Muscles", len(names))]
+    if selection.signal.name in names:
+        row = coordination.on_off_rows(run, selection.signal)
+        over = f"over {counted(row['n'], 'cycle')}"
+        numbers.insert(0, Number(f"{selection.signal.name} is on for", row["total_on_percent"], "%", over))
+    return View([[chart]], numbers, [source])
 
 
 def co_contraction(selection: Selection) -> View:

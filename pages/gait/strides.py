@@ -6,7 +6,7 @@ from analysis.messages import Wording
 from analysis.methods.amplitude import rms, variance_ratio
 from analysis.methods.gait.contacts import PHASES
 from analysis.methods.stretches import mean_rows, present
-from analysis.model import SIDES
+from analysis.model import SIDES, Array
 from analysis.pipeline.gait import cycles, gait_events
 from analysis.recipe.gait import SOURCES
 from components.page.gait_axis import GAIT_CYCLE, cycle_axis, mark_phases
@@ -18,7 +18,6 @@ from components.plots.figure import TIME, Axis, Panel, stacked
 from components.plots.formatting import counted, readable_unit
 
 _MOST_LINES, _MOST_STRIDES = 120, 2000
-_STEPS_IN_STRIDE = 2
 
 CHANNEL_DROPPED = Wording(
     "gait.channel-dropped", "This channel is dropped: it is left out of every average, table and test."
@@ -32,16 +31,21 @@ def _channel_tool(selection: Selection) -> Tool:
     return Tool("drop-channel", label, "Applies to this recording only.", instant=True)
 
 
-def _timing(strides: gait_events.Strides) -> list[Number]:
-    durations, stance = np.diff(strides.spans_s[strides.kept]), present(strides.stance_percent[strides.kept])
+def _timing(strides: gait_events.Strides, kept: Array) -> list[Number]:
+    durations, stance = np.diff(strides.spans_s[kept]), present(strides.stance_percent[kept])
     stride = durations.mean() if len(durations) else np.nan
     if strides.source == "segments":
-        return [Number("Duration", stride, "s")]
+        return [Number("Duration", stride, "s", _over(len(durations), "repetition"))]
+    spread = f"SD {1000 * durations.std(ddof=1):.0f} ms " if len(durations) > 1 else ""
     return [
-        Number("Stride time", stride, "s", f"SD {1000 * durations.std(ddof=1):.0f} ms" if len(durations) > 1 else ""),
-        Number("Cadence", 60 * _STEPS_IN_STRIDE / stride, "steps/min"),
-        Number("Stance", stance.mean() if len(stance) else np.nan, "%"),
+        Number("Stride time", stride, "s", spread + _over(len(durations))),
+        Number("Cadence", gait_events.cadence(stride), "steps/min", _over(len(durations))),
+        Number("Stance", gait_events.mean_stance(stance), "%", _over(len(stance))),
     ]
+
+
+def _over(count: int, noun: str = "cycle") -> str:
+    return f"over {counted(count, noun)}"
 
 
 def cycles_view(selection: Selection) -> View:
@@ -88,8 +92,8 @@ def cycles_view(selection: Selection) -> View:
     key = [
         Number("Cycles kept", found.kept.sum(), detail=f"of {len(numbers)}, {found.strides.side or 'either'} foot"),
         Number("Variance ratio", variance_ratio(found.cycles[found.kept]), detail="0 is perfectly repeatable"),
-        Number("RMS of the mean", size, found.unit),
-        *_timing(found.strides),
+        Number("RMS of the mean", size, found.unit, _over(found.kept.sum())),
+        *_timing(found.strides, found.kept),
     ]
     drop = Tool(
         "drop-cycle",
@@ -146,12 +150,15 @@ def events_view(selection: Selection) -> View:
             text=", ".join(f"{strides.kept.sum()} {side}".strip() for side, strides in sides.items()),
             detail=f"{counted(sum(int((~each.kept).sum()) for each in sides.values()), 'cycle')} left out",
         ),
-        *_timing(own),
+        *_timing(own, own.kept),
     ]
+    sources = [Source("cycles", [trial.name], [selection.signal.name])]
+    if own.kept.any() and not selection.signal.dropped:
+        sources.append(selection.source("cycle-summary"))
     mark = Tool("artefact", "Mark artefact", "Drag across the stretch of this channel that should not count.")
     return View(
         stacked(*panels, chart, emg),
         numbers,
-        [Source("cycles", [trial.name], [selection.signal.name])],
+        sources,
         tools=[mark, _channel_tool(selection), UNDO],
     )

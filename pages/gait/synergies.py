@@ -98,6 +98,10 @@ def _numbers(selection: Selection, found: synergies.Extracted) -> list[Number]:
     ]
 
 
+def _cycles(found: synergies.Extracted) -> str:
+    return counted(found.of.envelopes.shape[1], "repetition" if found.of.source == "segments" else "cycle")
+
+
 def weights_and_patterns(selection: Selection) -> View:
     found, sources = _selected(selection, "synergy-weights", "synergy-patterns", "synergies", "synergy-muscles")
     muscles, colour, figure = found.of.muscles, selection.colour, []
@@ -106,9 +110,11 @@ def weights_and_patterns(selection: Selection) -> View:
         _add_tops(selection, bars, _add_bars(bars, muscles, weights, colour), weights, colour, 0.25)
         add_mean(curve, PERCENT, cycles, selection.recipe.compare.spread, colour, "")
         figure.append([bars, curve])
-    what = counted(found.of.envelopes.shape[1], "repetition" if found.of.source == "segments" else "cycle")
-    size = Number("From", text=f"{len(muscles)} muscles", detail=what)
-    return View(figure, [*_numbers(selection, found), size], sources)
+    return View(
+        figure,
+        [*_numbers(selection, found), Number("From", text=f"{len(muscles)} muscles", detail=_cycles(found))],
+        sources,
+    )
 
 
 def how_many(selection: Selection) -> View:
@@ -141,7 +147,7 @@ def how_many(selection: Selection) -> View:
     _add_tops(selection, each, _add_bars(each, muscles, vaf, colour), vaf, colour, 0.25)
     chosen, *fit = _numbers(selection, found)
     rules = [
-        Number("Count by the line", found.counts["line"], detail="fitted to R²"),
+        Number("Count by the line", found.counts["line"], detail=f"from {len(muscles)} muscles, {_cycles(found)}"),
         Number("Count by VAF", found.counts["vaf"], detail=f"at least {level:g} %"),
     ]
     return View([curves, [each]], [chosen, *rules, *fit], sources)
@@ -177,7 +183,11 @@ def whole_study(selection: Selection) -> View:
             detail=f"by chance {chance.mean():.2f}, rarely over {np.percentile(chance, 95):.2f}",
         ),
         *(
-            Number(f"Synergies, {level}", found.rows_of(level, counts).mean(), detail="mean of their own numbers")
+            Number(
+                f"Synergies, {level}",
+                found.rows_of(level, counts).mean(),
+                detail=f"counted in {counted(found.conditions.count(level), 'set')}",
+            )
             for level in conditions[:_MOST_COUNTS]
         ),
     ]

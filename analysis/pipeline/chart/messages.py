@@ -42,6 +42,21 @@ RULE_FINDS_NOTHING = Wording(
     "This rule finds no segment here. Choose another, or mark them on the Chart page.",
     fix={"segments.from": "marked"},
 )
+ONLY_MVC = Wording(
+    "chart.only-mvc",
+    "Every recording here is labelled MVC, and no rule cuts a reference. Give it another condition on the Data page, "
+    "or mark its segments by hand.",
+    fix={"segments.from": "marked"},
+    place=DATA_PAGE,
+)
+MVC_BY_BURSTS = Wording(
+    "chart.mvc-by-bursts", "The MVC has a row for each of its bursts, so that its rest is left out as the others' is."
+)
+MVC_WITH_REST = Wording(
+    "chart.mvc-with-rest",
+    "The MVC is measured whole, with any rest that it holds, so its row may read low beside the segments. Mark its "
+    "effort as a segment on the Chart tab.",
+)
 UNCUT_COUNT_WHOLE = Wording(
     "chart.uncut-count-whole", "{count} recording(s), such as {example}, have no segment and count as a whole."
 )
@@ -175,6 +190,11 @@ TWO_POINTS = Wording(
 )
 THREE_POINTS = Wording(
     "chart.three-points", "With only three points, a high r says little. Judge the slope by its interval."
+)
+PARTS_OF_ONE_EFFORT = Wording(
+    "chart.parts-of-one-effort",
+    "Some points are parts of one effort, with no rest between them. Such parts drift together, so the slope is judged "
+    "by the number of separate efforts. Its test needs at least {fewest}.",
 )
 ONE_PERSON = Wording(
     "chart.one-person", "Slopes are tested across people, and one person has a line here. Add more subjects."

@@ -1,7 +1,7 @@
 """A measure against a channel or a numeric factor: a line for each subject and arm or muscle, and their slopes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from analysis.messages import Message
 from analysis.methods.statistics.regression import Estimate, Line, difference_of, fit_line, mean_of
 from analysis.model import Array
 from analysis.pipeline.chart import messages
+from analysis.pipeline.chart.efforts import effort_numbers
 from analysis.pipeline.chart.readings import labelled_row, one_unit
 from analysis.pipeline.chart.relation_points import Point, Quantity, points_of
 from analysis.pipeline.compare.factors import WITHIN_RECORDING, known_factor
@@ -22,6 +23,7 @@ from analysis.recipe.measures import MEASURES
 Series = tuple[str, ...]  # a channel, and a level of each factor that has lines of its own
 _LEAST_SPAN = 0.5  # of a person's range of x, for a level to get a line of its own
 _ROUNDING = 1e-9  # values of x that differ by less than this share are one
+_FEWEST_EFFORTS = 3
 _MOST_NAMED = 4
 
 
@@ -30,6 +32,7 @@ class Fit:
     subject: str
     series: Series
     points: list[Point]
+    efforts: Array  # a number for each point; parts of one effort have the same
 
     @cached_property
     def x(self) -> Array:
@@ -41,7 +44,24 @@ class Fit:
 
     @cached_property
     def line(self) -> Line:
-        return fit_line(self.x, self.y)
+        line = fit_line(self.x, self.y)
+        return line if self.is_independent else replace(line, slope=self._slope_over_efforts(line.slope.value))
+
+    @property
+    def effort_count(self) -> int:
+        return len(np.unique(self.efforts))
+
+    @property
+    def is_independent(self) -> bool:
+        return self.effort_count == len(self.points)
+
+    def _slope_over_efforts(self, slope: float) -> Estimate:
+        """Its standard error by the jackknife, which leaves out one effort at a time."""
+        others = [self.efforts != effort for effort in np.unique(self.efforts)]
+        if len(others) < _FEWEST_EFFORTS or not all(np.ptp(self.x[kept]) for kept in others):
+            return Estimate(slope, np.nan, 0)
+        slopes = np.array([fit_line(self.x[kept], self.y[kept]).slope.value for kept in others])
+        return Estimate(slope, float(np.sqrt((len(slopes) - 1) * slopes.var())), len(slopes) - 2)
 
 
 @dataclass(frozen=True)
@@ -121,6 +141,7 @@ class Relation:
                     "unit": self.unit,
                     "x_unit": self.against.unit,
                     "slope_unit": self.slope_unit,
+                    "efforts": fit.effort_count,
                 },
             )
             for fit in self.fits
@@ -194,6 +215,12 @@ def _series_in_order(run: Run, factors: Sequence[str], fits: Sequence[Fit]) -> l
     )
 
 
+def _efforts(run: Run, points: list[Point]) -> Array:
+    if MEASURES[run.recipe.relation.measure].of_sweeps:  # each answers a stimulus of its own
+        return np.arange(len(points))
+    return effort_numbers(run, [point.signal for point in points])
+
+
 def _remedy(points: list[Point], against: Quantity) -> Message:
     """For too few points. Most often the efforts of a recording have not been marked yet."""
     if against.factor or any(point.signal.trial.whole for point in points):
@@ -215,7 +242,7 @@ def _usable(run: Run, every: list[Fit], against: Quantity, factors: tuple[str, .
     fewest = min(len(fit.points) for fit in fits)
     if fewest == 2:
         run.warn(messages.TWO_POINTS(remedy=_remedy(points, against)))
-    elif fewest == 3:
+    elif any(len(fit.points) == 3 and fit.is_independent for fit in fits):
         run.inform(messages.THREE_POINTS())
     return fits
 
@@ -224,7 +251,8 @@ def relation(run: Run) -> Relation:
     """People are never pooled: what differs between them, such as the electrodes, would pass for a relation."""
     (points, against), measure = points_of(run), run.recipe.relation.measure
     factors = _line_factors(run, points, against)
-    every = [Fit(key[0], key[1:], own) for key, own in _split(points, ["subject", "channel", *factors]).items()]
+    by_line = _split(points, ["subject", "channel", *factors])
+    every = [Fit(key[0], key[1:], own, _efforts(run, own)) for key, own in by_line.items()]
     fits = _usable(run, every, against, factors)
     unit = one_unit((point.signal, point.unit) for point in points)
     found = Relation(measure, unit, against, factors, fits, _series_in_order(run, factors, fits))
@@ -232,6 +260,9 @@ def relation(run: Run) -> Relation:
         f"{MEASURES[measure].name} was fitted against {against.name} by least squares, separately for each "
         f"{', '.join(['subject', *factors])} and channel, with 95 % t intervals."
     )
+    if not all(fit.is_independent for fit in fits):
+        run.inform(messages.PARTS_OF_ONE_EFFORT(fewest=_FEWEST_EFFORTS))
+        run.describe("Where points were parts of one effort, the slope's error came from a jackknife over efforts.")
     if found.tests:
         run.describe("The subjects' slopes were then tested by two-sided t tests.")
     return found

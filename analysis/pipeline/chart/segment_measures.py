@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from analysis.methods.decimation import block_means
 from analysis.methods.stretches import present
 from analysis.model import Array, Segment, Trial
 from analysis.pipeline.chart import messages
-from analysis.pipeline.chart.segments import duration_of
+from analysis.pipeline.chart.segments import bursts_of_mvc, duration_of
 from analysis.pipeline.compare.channel_measures import channel_row
 from analysis.pipeline.envelope import amplitude
 from analysis.pipeline.envelope.conditioning import envelope, filtered
@@ -61,6 +62,25 @@ def measures_of(run: Run, signal: Signal, *, spectrum: bool = True) -> dict[str,
     return found if signal.kind == "emg" else {**found, **channel_row(run, signal)}
 
 
+def _without_rest_in_mvc(run: Run, signals: list[Signal]) -> list[Signal]:
+    """No rule cuts an MVC trial, but its row must not hold rest unawares while the rows beside it hold none."""
+    whole = list(dict.fromkeys(each.trial for each in signals if each.trial.is_mvc and not each.trial.segment))
+    if not whole or not any(trial.segment for trial in run.study.trials):
+        return signals
+    bursts: dict[Trial, list[Trial]] = {}
+    if run.recipe.segments.from_ == "bursts":
+        bursts = dict(run.each(whole, lambda trial: bursts_of_mvc(run, trial)))
+    for trial in whole:
+        run.inform(messages.MVC_BY_BURSTS() if bursts.get(trial) else messages.MVC_WITH_REST())
+    found = []
+    for trial, group in groupby(signals, lambda signal: signal.trial):
+        own = list(group)
+        if parts := bursts.get(trial):
+            own = [same for part in parts for each in own if (same := run.signals_of(part).get(each.name))]
+        found += own
+    return found
+
+
 def segment_rows(run: Run) -> Iterator[dict[str, Any]]:
     """A recording without segments is one segment."""
     if run.channels:
@@ -68,7 +88,7 @@ def segment_rows(run: Run) -> Iterator[dict[str, Any]]:
     else:
         every = run.each(run.trials(), run.signals_of, "Reading")
         signals = [signal for _, own in every for signal in own.values() if not signal.dropped]
-    for signal, row in run.each(signals, lambda signal: measures_of(run, signal)):
+    for signal, row in run.each(_without_rest_in_mvc(run, signals), lambda signal: measures_of(run, signal)):
         trial = signal.trial
         part = trial.segment or Segment(0, duration_of(run, trial), trial.condition)
         own = {"label": part.label, "start_s": part.start_s, "end_s": part.end_s, **row}

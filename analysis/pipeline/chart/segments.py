@@ -202,11 +202,29 @@ def segments_of(run: Run, trial: Trial) -> list[Segment]:
     """In order, and inside the recording. No rule cuts an MVC trial, which is a reference as a whole."""
     settings = run.recipe.segments
     by_rule = settings.from_ in _RULES and not trial.is_mvc
-    if not (found := _RULES[settings.from_](run, trial) if by_rule else list(trial.marked())):
-        return []
+    found = _RULES[settings.from_](run, trial) if by_rule else list(trial.marked())
+    return _fitted_in(run, trial, found, trimmed=by_rule and settings.from_ != "windows") if found else []
+
+
+def bursts_of_mvc(run: Run, trial: Trial) -> list[Trial]:
+    """An MVC trial cut as the bursts rule cuts the others. Any muscle's burst counts, since each may have its turn."""
+    run = run.varied(quiet=True)
+    spans: list[list[float]] = []
+    for start, end in sorted(span for muscle in _muscles(run, trial) for span in _bursts_s(run, muscle).tolist()):
+        if spans and start <= spans[-1][1]:
+            spans[-1][1] = max(spans[-1][1], end)
+        else:
+            spans.append([start, end])
+    found = _fitted_in(run, trial, [Segment(start, end, trial.condition) for start, end in spans], trimmed=True)
+    return list(cut_into(replace(run.whole_study, trials=(trial,)), {trial.name: found}).trials)
+
+
+def _fitted_in(run: Run, trial: Trial, found: list[Segment], *, trimmed: bool) -> list[Segment]:
+    """The segments cut to the recording's length and, if `trimmed`, to their middle."""
+    settings = run.recipe.segments
     if len(found) > MOST_SEGMENTS:
         raise InputError(messages.TOO_MANY_SEGMENTS(most=MOST_SEGMENTS))
-    trim = (1 - settings.middle / 100) / 2 if by_rule and settings.from_ != "windows" else 0
+    trim = (1 - settings.middle / 100) / 2 if trimmed else 0
     if trim:
         run.describe(f"The middle {settings.middle:g} % of each segment was kept.")
     inside, duration = [], duration_of(run, trial)
@@ -233,6 +251,8 @@ def _cut(run: Run) -> Study:
             raise
         raise InputError(error.message, fix={"segments.from": "none"}) from None
     if not found:
+        if rule != "marked" and all(trial.is_mvc for trial in study.trials):
+            raise LackingError(messages.ONLY_MVC())
         if rule != "marked":
             raise LackingError(messages.RULE_FINDS_NOTHING())
         return study

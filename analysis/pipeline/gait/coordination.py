@@ -43,9 +43,16 @@ def active_share(run: Run, signal: Signal) -> Array:
     return share
 
 
-def on_off_rows(run: Run, signal: Signal) -> dict[str, Array]:
-    on, off = (stretches.runs(active_share(run, signal) >= 0.5) - np.array([0, 1])).T
-    return {"on_percent": PERCENT[on], "off_percent": PERCENT[off]}
+def on_off_rows(run: Run, signal: Signal) -> dict[str, Any]:
+    """Each stretch in which the muscle is on in most cycles. The total also counts what is on in only some."""
+    share, kept = active_share(run, signal), kept_outlines(run, signal, strides_of(run, signal))[1]
+    on, off = (stretches.runs(share >= 0.5) - np.array([0, 1])).T
+    return {
+        "on_percent": PERCENT[on],
+        "off_percent": PERCENT[off],
+        "total_on_percent": 100 * share.mean(),
+        "n": int(kept.sum()),
+    }
 
 
 def pair_outlines(run: Run, signal: Signal) -> tuple[Signal, Array, Array]:
@@ -98,4 +105,5 @@ def symmetry_row(run: Run, signal: Signal) -> dict[str, Any]:
         "lag_percent": lag,
         "r": correlations[lag],
         "mean_ratio": own.mean() / theirs.mean(),
+        "n": int(strides.kept.sum()),
     }

@@ -14,6 +14,7 @@ from analysis.methods.stretches import mean_rows, sd_rows
 from analysis.model import Array
 from analysis.pipeline.gait import messages
 from analysis.pipeline.gait.cycles import Cut, cut, kept_cycles, max_shift, to_average
+from analysis.pipeline.gait.gait_events import cadence, mean_stance
 from analysis.pipeline.run import Run, Signal
 
 _MOST_EDGES = 7
@@ -31,6 +32,7 @@ class Model:
     lost: float
     unit: str
     source: str  # of the cuts
+    stance_percent: float
 
 
 def models(run: Run) -> list[Model]:
@@ -49,6 +51,7 @@ def models(run: Run) -> list[Model]:
             float(np.concatenate([each.lost[each.kept] for each in cuts]).mean()),
             cuts[0].unit,
             cuts[0].strides.source,
+            mean_stance(np.concatenate([each.strides.stance_percent[each.kept] for each in cuts])),
         )
         for cell, cuts in cells.items()
     ]
@@ -78,6 +81,8 @@ def summary_row(model: Model) -> dict[str, Any]:
         "variance_ratio": amplitude.variance_ratio(model.cycles),
         "power_lost_percent": 100 * model.lost,
         "unit": model.unit,
+        "steps_per_min": np.nan if model.source == "segments" else cadence(model.duration_s),
+        "stance_percent": model.stance_percent,
     }
 
 
@@ -122,6 +127,7 @@ def band_rows(run: Run, model: Model) -> list[dict[str, Any]]:
             "rms": amplitude.rms(part),
             "power_percent": 100 * np.mean(part**2) / (amplitude.rms(mean) ** 2 or np.nan),
             "unit": model.unit,
+            "n": len(model.cycles),
         }
         for name, part in zip(band_names(edges), averaging.bands(mean, model.duration_s, edges), strict=True)
     ]

@@ -220,6 +220,17 @@ class Strides:
         return np.array([not reason for reason in self.reasons], bool)
 
 
+def cadence(stride_s: float) -> float:
+    """Steps a minute. A stride holds two."""
+    return 2 * 60 / stride_s
+
+
+def mean_stance(stance_percent: Array) -> float:
+    """Over the cycles whose toe off is known."""
+    known = stretches.present(stance_percent)
+    return float(known.mean()) if len(known) else np.nan
+
+
 def _strides(run: Run, drops: tuple[Correction, ...], found: GaitEvents, side: str) -> Strides:
     spans = np.column_stack([found.starts[side][:-1], found.starts[side][1:]])
     durations, offs = np.diff(spans).ravel(), np.r_[found.offs.get(side, []), np.inf]

@@ -1,12 +1,14 @@
 """The relation's defaults and numbers, on planted lines."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from analysis import ResultWarning
 from analysis.errors import InputError
-from analysis.model import Channel
+from analysis.model import Channel, Segment
 from tests.support import emg, study, table, trial
 
 UNIT = emg(1)
@@ -122,3 +124,67 @@ def test_two_points_are_warned_of():
 def test_a_refusal_says_what_to_do(trials, settings, words):
     with pytest.raises(InputError, match=words):
         table("relation", study(*trials), settings)
+
+
+def drifting(seed, spans, segments, seconds=30):
+    """EMG and a force that each wander slowly, with nothing to do with each other."""
+    rng, length = np.random.default_rng(seed), seconds * 1000
+    size, newtons = (np.exp(np.cumsum(rng.standard_normal(length)) / 1000) for _ in range(2))
+    whole = trial({"m": size * emg(seconds, spans=spans, seed=seed), "f": Channel("f", newtons, 1000, "N", "force")})
+    return replace(whole, marked=lambda: tuple(Segment(start, end, "hold") for start, end in segments))
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"segments.from": "windows", "segments.window": "parts", "segments.parts": 30}]
+)
+def test_parts_of_one_hold_are_not_tested_as_independent_points(settings):
+    row = table("relation", drifting(1, None, [(at, at + 1) for at in range(30)]), settings).iloc[0]
+    assert (row.n, row.efforts) == (30, 1)
+    assert np.isfinite(row.slope)
+    assert np.isnan([row.p, row.slope_low, row.slope_high]).all()
+
+
+def test_segments_that_touch_are_independent_if_the_muscle_rests_in_them():
+    source = drifting(2, [(at + 0.5, at + 2) for at in range(0, 30, 3)], [(at, at + 3) for at in range(0, 30, 3)])
+    row, points = table("relation", source).iloc[0], table("relation-points", source)
+    assert (row.efforts, row.p) == (10, pytest.approx(stats.linregress(points.x_value, points.value).pvalue))
+
+
+def test_parts_of_several_holds_are_judged_by_a_jackknife_over_the_holds():
+    holds = range(0, 30, 6)
+    source = drifting(
+        3, [(at + 0.5, at + 5.5) for at in holds], [(at + k, at + k + 1) for at in holds for k in (1, 2, 3)]
+    )
+    row, points = table("relation", source).iloc[0], table("relation-points", source)
+    without = (points[np.arange(15) // 3 != hold] for hold in range(5))
+    slopes = np.array([np.polyfit(each.x_value, each.value, 1)[0] for each in without])
+    error = np.sqrt(4 / 5 * np.sum((slopes - slopes.mean()) ** 2))
+    assert (row.n, row.efforts) == (15, 5)
+    assert row.slope_high - row.slope == pytest.approx(stats.t.ppf(0.975, 3) * error)
+
+
+def test_an_uncalibrated_force_is_to_be_calibrated_and_not_relabelled():
+    def both(at):
+        muscles = {side: Channel(f"{side} m", at * UNIT, 1000, "mV", "emg", side) for side in ("left", "right")}
+        volts, kilograms = force(at, "left force", "left", "V"), force(9 * at, "right force", "right", "kg")
+        return trial({**muscles, "l": volts, "r": kilograms})
+
+    with pytest.raises(InputError, match=r"“left force” is not calibrated.*press Calibrate") as refusal:
+        table("relation", study(*map(both, (1, 2, 3))))
+    assert not refusal.value.message.place
+
+
+@pytest.mark.parametrize("name", ["m RMS", "Integrated EMG", "grip EMG envelope"])
+def test_a_devices_own_rms_is_not_offered_to_plot_against(name):
+    trials = [trial({"m": at * UNIT, "x": force(at, name, "", "mV", "other")}) for at in (1, 2, 3)]
+    with pytest.raises(InputError, match="needs a number") as refusal:
+        table("relation", study(*trials))
+    assert not refusal.value.fix
+
+
+@pytest.mark.parametrize("settings", [{}, {"relation.x": "condition"}])
+@pytest.mark.parametrize("labels", [("2 kg", "5 kg", "7 kg 2"), ("2 kg", "5 kg", "3 plates"), ("2 kg", "heavy")])
+def test_the_label_that_is_no_number_is_named(labels, settings):
+    source = study(*(trial(at * UNIT, condition=label) for at, label in enumerate(labels, 1)))
+    with pytest.raises(InputError, match=f"and “{labels[-1]}” cannot be read"):
+        table("relation", source, settings)

@@ -63,7 +63,7 @@ def test_an_angle_is_measured_unfiltered_and_with_its_sign(measure, value, unit)
 
 def test_newtons_are_not_averaged_with_kilograms():
     trials = [trial({"m": UNIT, "f": Channel("f", np.ones(50), 50, unit, "force")}) for unit in ("N", "kgf")]
-    with pytest.raises(InputError, match="“N” in .* “kgf” in .* converts no values"):
+    with pytest.raises(InputError, match=r"“N” in .* “kgf” in .* converts no values"):
         table("summary", study(*trials), {"summary.measure": "mean"})
 
 
