@@ -62,13 +62,15 @@ def labels_by_pattern(
             for key, label in labels_from(parts, pattern.meanings).items()
         }
         subject = marked.pop("subject", old["subject"])
-        condition = marked.pop("condition", "") or " ".join(marked.values()) or old["condition"]
+        condition = marked.pop("condition", "")
+        factors = {key: level for key, level in old.items() if key not in ("subject", "condition")}
         # The marks take the place of the factors that were read from the name before, but “control S1” stays a control.
-        groups = subject.split()[:-1]
-        kept = {
-            key: level for key, level in old.items() if level in groups or not any(meanings_of({key: level}, parts))
+        groups = {
+            key: level for key, level in factors.items() if level and level != subject and subject.startswith(level)
         }
-        found.append(
-            {**kept, **marked, "subject": subject, "condition": "MVC" if is_mvc(condition.split()) else condition}
-        )
+        kept = {key: level for key, level in factors.items() if not any(meanings_of({key: level}, parts))}
+        if not condition:
+            condition = " ".join((groups | marked).values()) if marked else old["condition"]
+        condition = "MVC" if is_mvc(condition.split()) else condition
+        found.append({"subject": subject, "condition": condition, **kept, **groups, **marked})
     return found

@@ -22,7 +22,7 @@ SAME_PEOPLE = Wording(
 )
 OTHER_PEOPLE = Wording(
     "labels-other-people",
-    "Each group was taken to have people of its own, such as “{subject}”, so the tests are not paired. If that is "
+    "Each group was taken to have people of its own, such as “{subject}”, so the groups are not paired. If that is "
     f"wrong, mark which part of a name is the subject {_SETTLE}",
     place=DATA_PAGE,
     doubt=True,

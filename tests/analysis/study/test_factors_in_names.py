@@ -130,3 +130,12 @@ def test_a_table_about_the_files_is_no_recording(tmp_path):
     found = open_study(tmp_path)
     assert (len(found.trials), found.levels("subject")) == (4, ["01", "02"])
     assert [each.doubt for each in found.problems] == [True]
+
+
+@pytest.mark.parametrize("template", ["{}/S{}_{}", "{}_0{}_{}"])
+def test_confirming_a_proposal_keeps_its_conditions_and_factors(template):
+    names = files(template, "control|trained", "1|2", "pre|post")
+    confirmed = labels_beside({}, names, [NamePattern(("subject", "subject", "time"), finely=False)])
+    assert [(each.condition, each.factors) for each in confirmed] == [
+        (each.condition, each.factors) for each in proposals(names)
+    ]
