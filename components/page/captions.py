@@ -7,6 +7,7 @@ from analysis.errors import InputError
 from analysis.messages import DATA_PAGE, Wording
 from analysis.pipeline.notes import Note, deduplicated
 from analysis.pipeline.tables import parts_of
+from analysis.study.labels.people import DOUBTS
 from analysis.study.problems import left_out
 from components.page.selection import Selection
 from components.page.table import table_html
@@ -22,6 +23,7 @@ def notes_of(selection: Selection) -> list[Note]:
     here = (selection.signal.place, selection.signal.whole.place) if "signal" in vars(selection) else ()
     unread = len(left_out(selection.study.problems))
     problems = [Note("warning", FILES_LEFT_OUT(count=unread))] if unread else []
+    problems += [Note("warning", problem) for problem in selection.study.problems if problem.code in DOUBTS]
     own = deduplicated(selection.run.notes, here=here, channel=selection.signal.name if here else "")
     return [*selection.complaints, *own, *problems]
 

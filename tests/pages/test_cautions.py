@@ -238,3 +238,9 @@ def test_the_warnings_about_the_muscle_in_view_come_first(tmp_path, channel, fir
         write_csv(tmp_path / f"{name}.csv", TA=emg(seed=at).clip(-1.5, 1.5), GM=gapped)
     said = notes("/tests", {"channel": channel}, tmp_path)
     assert said.index(first) < said.index(second)
+
+
+def test_a_doubt_about_the_subjects_stands_beside_the_tests(tmp_path):
+    for seed, name in enumerate(f"{group}/S{number}" for group in ("control", "wobble") for number in "123"):
+        write_csv(tmp_path / f"{name}.csv", TA=emg(1, seed=seed))
+    assert "taken to be the same person" in json.dumps(shown("/tests", {}, tmp_path)[1]["html"])

@@ -78,7 +78,7 @@ def _kind_of(level: str) -> str:
         return "sex"
     if (last := stem.rpartition(" ")[2]) in QUANTITIES:  # no load
         return last
-    if level.isdecimal():
+    if level.replace(".", "").isdecimal():
         return "amount"
     return _measured(level) or scale_of(level) or ("task" if TASK.fullmatch(stem.partition(" ")[0]) else "")
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from analysis.messages import DATA_PAGE, Wording
+from analysis.methods.anatomy import names_a_muscle
 from analysis.study.labels import vocabulary
 from analysis.study.labels.first_names import FIRST_NAMES
 from analysis.study.labels.vocabulary import KIND_OF_PERSON, SUBJECT, folded, is_condition, plain, scale_of
@@ -106,6 +107,8 @@ def _share_a_task(names: Sequence[Words], at: int) -> bool:
     people = {words[at] for words in names}
     if at and all(re.fullmatch(r"\d{1,3}", person) for person in people):
         return False  # they count the repeats
+    if all(map(names_a_muscle, people)):
+        return False
     did: dict[str, set[str]] = {}
     for words in names:
         for task in (word for word in words[:at] + words[at + 1 :] if not re.fullmatch(r"\d\d?", word)):

@@ -75,7 +75,7 @@ _CONTROL = r"controls?|controles?|controll[oi]|ctrl|ctl|kontroll(?:e|gruppe)?|te
 _TREATED = r"treated|treatment|intervention|experimental|tratamiento"
 _REFERENCE_PEOPLE = (
     r"healthy|san[oa]s?|sains?|gesunde?|saudavel|untrained|untrainiert|sedentary|sedentari[oa]s?|novices?|beginners?|"
-    r"amateurs?|young(?:er)?|jovenes|joven|jeunes?|jung|child(?:ren)?|non-?athletes?"
+    r"hc|amateurs?|young(?:er)?|jovenes|joven|jeunes?|jung|child(?:ren)?|non-?athletes?"
 )
 _OTHER_PEOPLE = (
     r"trained|patients?|pacientes?|patienten|athletes?|atletas?|sportler|experts?|elite|old(?:er)?|elderly|seniors?|"

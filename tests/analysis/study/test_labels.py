@@ -55,6 +55,7 @@ def proposed(names):
         ("2.5 kg|5 kg|10 kg", "S1|S1|S1", "2.5 kg|5 kg|10 kg"),
         ("full|half", "S1|S1", "full|half"),
         ("fast_1|fast_2|slow_1", "S1|S1|S1", "fast|fast|slow"),
+        ("TA_walk|TA_hop|SOL_walk", "S1|S1|S1", "TA walk|TA hop|SOL walk"),
         ("no_load", "S1", "no load"),
         ("My lab/EMG_biceps_curl_2", "S1", "biceps curl"),
         ("no_load|load", "S1|S1", "no load|load"),
