@@ -7,9 +7,19 @@ from dataclasses import replace
 from analysis import cache
 from analysis.errors import InputError
 from analysis.formats.common.channel_kinds import VOLTS
+from analysis.messages import DATA_PAGE, Wording
 from analysis.model import ALL, Calibration, Channel, Marks, Recording, Study, Trial
 
 _FORCE_UNITS = ("n", "kn", "kg", "kgf", "lb", "lbf", "nm")
+RATES_DIFFER = Wording(
+    "difference.rates-differ",
+    "“{first}” and “{second}” have different sampling rates, so they cannot be subtracted. Choose two alike.",
+)
+UNITS_DIFFER = Wording(
+    "difference.units-differ",
+    "“{first}” and “{second}” have different units, so they cannot be subtracted. Set the units on the Data page.",
+    place=DATA_PAGE,
+)
 
 
 def _calibrated(channel: Channel, key: str, calibration: Calibration, zero: float) -> Channel:
@@ -22,11 +32,10 @@ def _calibrated(channel: Channel, key: str, calibration: Calibration, zero: floa
 
 def difference(first: Channel, second: Channel, key: str) -> Channel:
     """First minus second, in the unit of the first."""
-    both = f"“{first.name}” and “{second.name}”"
     if first.rate_hz != second.rate_hz:
-        raise InputError(f"{both} have different sampling rates, so they cannot be subtracted. Choose two alike.")
+        raise InputError(RATES_DIFFER(first=first.name, second=second.name))
     if first.unit != second.unit and not {first.unit, second.unit} <= set(VOLTS):
-        raise InputError(f"{both} have different units, so they cannot be subtracted. Set the units on the Data page.")
+        raise InputError(UNITS_DIFFER(first=first.name, second=second.name))
     name, length = f"{first.name} - {second.name}", min(len(first.samples), len(second.samples))
     factor = VOLTS.get(second.unit, 1) / VOLTS.get(first.unit, 1)
     samples = cache.results.remember(

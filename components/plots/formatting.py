@@ -54,8 +54,3 @@ def p_phrase(p: float, *, at_most: bool = False) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-def without_flags(message: str) -> str:
-    """A remedy's command-line form means nothing to someone in a browser."""
-    return re.sub(r", or pass --[a-z]+( \S+=[A-Z]+)?", "", message)

@@ -16,7 +16,18 @@ _THEME = {
 }
 
 
+_FACTOR = "factor-"
 _BADGE = {"quality-good": "params.value == 'Good'", "quality-bad": "params.value != 'Good'"}
+
+
+def _field_of(factor: str) -> str:
+    """The grid would read a dot in a field's name as a path."""
+    return _FACTOR + factor.encode().hex()
+
+
+def column_of(field: str) -> str:
+    """The study table's column that a field of the grid stands for."""
+    return bytes.fromhex(field.removeprefix(_FACTOR)).decode() if field.startswith(_FACTOR) else field
 
 
 def _column(field: str, heading: str, editable: bool = False, **more: Any) -> dict[str, Any]:
@@ -61,7 +72,7 @@ def study_grid(study: Study, entries: Sequence[Entry] | None) -> dag.AgGrid:
             "subject": each.subject,
             "condition": each.condition,
             "mvc": getattr(each, "mvc", False) or each.condition.casefold() == "mvc",
-            **{f"factor{at}": each.factors.get(factor, "") for at, factor in enumerate(factors)},
+            **{_field_of(factor): each.factors.get(factor, "") for factor in factors},
         }
         for title, each in zip(titles, labelled, strict=True)
     ]
@@ -69,7 +80,7 @@ def study_grid(study: Study, entries: Sequence[Entry] | None) -> dag.AgGrid:
         _column("title", "Recording", flex=2),
         _column("subject", "Subject", editable),
         _column("condition", "Condition", editable),
-        *(_column(f"factor{at}", factor.capitalize(), editable) for at, factor in enumerate(factors)),
+        *(_column(_field_of(factor), factor.capitalize(), editable) for factor in factors),
         _column("mvc", "MVC", editable, cellDataType="boolean", flex=0.4),
     ]
     options = {"rowSelection": {"mode": "multiRow"}} if editable else {}

@@ -6,23 +6,28 @@ import dash_bootstrap_components as dbc
 from dash import dcc, html
 
 from analysis.errors import InputError, MissingRateError
-from analysis.messages import Message
+from analysis.messages import Message, Wording
 from analysis.model import Study
 from analysis.pipeline.messages import LEFT_OUT
 from analysis.pipeline.notes import deduplicated
 from analysis.recipe.presets import PRESETS
 from analysis.simulate import examples
 from analysis.study.problems import file_of
+from analysis.study.storage import study_bin, transactions
 from analysis.study.storage.layouts import refused_files
 from components.page.controls import attributes, icon_button, link_button
+from components.page.markup import for_page
 from components.page.selection import Selection
-from components.plots.formatting import counted, without_flags
+from components.plots.formatting import counted
 from components.plots.theme import Theme
 from pages.data.file_layout import layout_tab
 from pages.data.names import names_tab
 from pages.data.tabs import channels_tab, note_box, only_read, plain_button, public_tab, quality_tab, recordings_tab
 
-_ENTER = "Enter the rate on the Data page"
+COPY_FOR_A_RATE = Wording("data.copy-for-a-rate", "{findings} Choose “Edit a copy” to enter the rate.")
+NONE_IS_EMG = Wording(
+    "data.none-is-emg", "No channel of {recordings} is taken for EMG. If one is, set its kind under Channels."
+)
 _TABS = {
     "": "Recordings",
     "names": "Labels from names",
@@ -31,6 +36,30 @@ _TABS = {
     "quality": "Signal quality",
     "public": "Public recordings",
 }
+
+
+def _deleted(study: study_bin.Deleted) -> html.Div:
+    style = "btn btn-sm btn-quiet"
+    return html.Div(
+        [
+            html.Span(study.name, className="deleted-name", title=study.name),
+            html.Small(f"{counted(study.days_left, 'day')} left", className="quiet"),
+            html.Button("Restore", id={"bin": "restore", "study": study.id}, className=style),
+            dcc.ConfirmDialogProvider(
+                html.Button("Delete for good", className=style),
+                id={"bin": "delete", "study": study.id},
+                message=f"Delete “{study.name}” with its files, corrections, views and lab answers? This cannot be "
+                "undone.",
+            ),
+        ],
+        className="deleted-study",
+    )
+
+
+def _bin(selection: Selection) -> list[Any]:
+    if not (deleted := study_bin.deleted_studies(selection.library.workspace())):
+        return []
+    return [html.Details([html.Summary(f"Bin ({len(deleted)})"), *map(_deleted, deleted)], className="bin")]
 
 
 def _side(selection: Selection) -> html.Aside:
@@ -66,6 +95,7 @@ def _side(selection: Selection) -> html.Aside:
             if key.startswith("example:") == simulated
         ]
         children += [html.H2(heading), *(links or [html.Small("None yet.", className="quiet")])]
+        children += [] if simulated else _bin(selection)
     children.append(
         html.Div(link_button("Get real recordings…", {"tab": "public"}, "btn btn-sm btn-plain"), className="pt-3")
     )
@@ -80,6 +110,13 @@ def summary(study: Study) -> str:
         *(counted(len(study.levels(key)), key) for key in ("subject", "condition")),
     ]
     return f"{', '.join(counts)}. {study.description}"
+
+
+def undo_state(selection: Selection) -> dict[str, Any]:
+    """Of the button that takes back the study's last edit, whichever page made it."""
+    if not (step := transactions.last_step(selection.library.workspace(), selection.study.id)):
+        return {"disabled": True, "title": "There is no edit to undo", "value": ""}
+    return {"disabled": False, "title": f"Undo {step.what}", "value": step.id}
 
 
 def _head(selection: Selection, owned: bool) -> list[Any]:
@@ -97,6 +134,12 @@ def _head(selection: Selection, owned: bool) -> list[Any]:
         box = dbc.Input(id="study-name", value=study.name, debounce=True, className="study-name")
         name = html.Label([html.Span("Study name", className="visually-hidden"), box])
         buttons = [
+            html.Button(
+                [html.I(className="bi bi-arrow-counterclockwise", **attributes(aria_hidden="true")), "Undo"],
+                id="undo-edit",
+                className="btn btn-sm btn-quiet",
+                **undo_state(selection),
+            ),
             icon_button("plus-lg", "Add files to this study", "choose", text="Add files", data_into=study.id),
             html.A(
                 [html.I(className="bi bi-box-arrow-up", **attributes(aria_hidden="true")), "Export"],
@@ -112,8 +155,8 @@ def _head(selection: Selection, owned: bool) -> list[Any]:
                     className="btn btn-sm btn-quiet",
                 ),
                 id="delete-study",
-                message=f"Delete “{study.name}” with its files and corrections? Its views in the report will be "
-                "empty. This cannot be undone.",
+                message=f"Move “{study.name}” to the bin? For {study_bin.DAYS_KEPT} days you can restore it from "
+                "there, with its corrections, its views in the report and its lab answers.",
             ),
             *buttons,
         ]
@@ -122,6 +165,12 @@ def _head(selection: Selection, owned: bool) -> list[Any]:
         html.Div([name, *badge, html.Div(buttons, className="button-row")], className="study-head"),
         html.P(summary(study), id="study-summary", className="quiet"),
     ]
+
+
+def _refusal(selection: Selection, error: InputError) -> Message:
+    if isinstance(error, MissingRateError) and selection.library.may_copy(selection.study.id):
+        return COPY_FOR_A_RATE(findings=error.message.causes)
+    return error.message
 
 
 def _rate_question(selection: Selection, owned: bool) -> list[Any]:
@@ -133,20 +182,16 @@ def _rate_question(selection: Selection, owned: bool) -> list[Any]:
                 without_emg[(trial.whole or trial).name] = None
         except InputError as error:
             refusals.append(error)
-    remedy = "Choose “Edit a copy” to enter the rate" if selection.library.may_copy(selection.study.id) else _ENTER
-    notes = [
-        note_box(str(error).replace(_ENTER, remedy))
-        for error in refusals
-        if not (owned and isinstance(error, MissingRateError))
-    ][:5]
+    lacking = [error for error in refusals if owned and isinstance(error, MissingRateError)]
+    notes = [note_box(_refusal(selection, error)) for error in refusals if error not in lacking][:5]
     if names := list(without_emg):
         named = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
-        notes.append(note_box(f"No channel of {named} is taken for EMG. If one is, set its kind under Channels."))
-    if not owned or not (lacking := [error for error in refusals if isinstance(error, MissingRateError)]):
+        notes.append(note_box(NONE_IS_EMG(recordings=named)))
+    if not lacking:
         return notes
-    words = str(lacking[0]).partition(f" {_ENTER}")[0] + (
-        f" Nor do {len(lacking) - 1} more." if len(lacking) > 1 else ""
-    )
+    words = " ".join(map(for_page, lacking[0].message.causes))
+    if len(lacking) > 1:
+        words += f" Nor do {len(lacking) - 1} more."
     box = dbc.Input(id="missing-rate", type="text", size="sm", debounce=True, placeholder="then press Enter")
     return [
         *notes,
@@ -159,9 +204,9 @@ def _rate_question(selection: Selection, owned: bool) -> list[Any]:
 
 def _problem(problem: Message, *, settleable: bool) -> html.Div:
     if problem.doubt:
-        return note_box(problem.worded(flags=False), "info")
+        return note_box(problem, "info")
     button = [link_button("Say how to read it", {"tab": "layout"}, "btn btn-sm btn-plain")] * settleable
-    return html.Div([without_flags(LEFT_OUT(cause=problem)), *button], className="note note-warning")
+    return html.Div([for_page(LEFT_OUT(cause=problem)), *button], className="note note-warning")
 
 
 def layout(selection: Selection, theme: Theme) -> html.Div:
@@ -186,9 +231,9 @@ def layout(selection: Selection, theme: Theme) -> html.Div:
             "public": public_tab,
         }[tab]()
     except InputError as error:
-        body = note_box(str(error))
+        body = note_box(error)
     warnings = [note for note in deduplicated(selection.run.notes) if note.level == "warning"]
-    problems: list[Any] = [note_box(note.text, note.level) for note in (*selection.complaints, *warnings)]
+    problems: list[Any] = [note_box(note.message, note.level) for note in (*selection.complaints, *warnings)]
     problems += [
         _problem(problem, settleable=tab != "layout" and file_of(problem) in refused) for problem in study.problems
     ]

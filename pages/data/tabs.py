@@ -9,29 +9,34 @@ import numpy as np
 from dash import dcc, html
 
 from analysis.errors import InputError
+from analysis.messages import Message, Wording, as_message
 from analysis.methods.forms import with_form
-from analysis.model import DOUBT, Channel, Recording, Trial
+from analysis.model import Channel, Recording, Trial
 from analysis.pipeline.data.signal_quality import all_findings, quality
 from analysis.study.entries import Entry, as_read, corrected
 from analysis.study.storage.downloads import catalogue
 from components.page.controls import attributes
+from components.page.markup import for_page
 from components.page.selection import Selection
 from components.plots.arrangement import least_height
 from components.plots.drawing import CONFIG, draw
 from components.plots.figure import TIME, Axis, Panel, grid
-from components.plots.formatting import counted, rounded, without_flags
+from components.plots.formatting import counted, rounded
 from components.plots.theme import Theme
 from pages.data.grids import channel_grid, quality_grid, study_grid
 
 _PREVIEWED = 16
+NO_UNIT = Wording(
+    "data.no-unit", "The file states no unit, so amplitudes are shown without one. If you know it, type it under Unit."
+)
 
 
 def plain_button(label: str, **named: object) -> html.Button:
     return html.Button(label, className="btn btn-sm btn-plain", **attributes(**named))
 
 
-def note_box(text: str, level: str = "warning") -> html.Div:
-    return html.Div(without_flags(text), className=f"note note-{level}")
+def note_box(said: Message | InputError | str, level: str = "warning") -> html.Div:
+    return html.Div(for_page(as_message(said) if isinstance(said, str) else said), className=f"note note-{level}")
 
 
 def only_read(selection: Selection) -> html.Span:
@@ -91,6 +96,7 @@ def channels_tab(selection: Selection, entries: Sequence[Entry] | None, theme: T
             recording = trial.load()
     rows = [
         {
+            "title": trial.origin,
             "original": original,
             "name": channel.name,
             "kind": channel.kind,
@@ -124,15 +130,13 @@ def channels_tab(selection: Selection, entries: Sequence[Entry] | None, theme: T
             hidden=entries is None,
         ),
     ]
-    notes = list(recording.notes)
+    notes = list(map(as_message, recording.notes))
     if any(channel.kind == "emg" and not channel.unit for _, channel in pairs):
-        notes.append(
-            "The file states no unit, so amplitudes are shown without one. If you know it, type it under Unit."
-        )
+        notes.append(NO_UNIT())
     children = [
         html.Div(bar, className="sheet-bar"),
         channel_grid(rows, entries is not None),
-        *(note_box(note, "warning" if note.startswith(DOUBT) else "info") for note in notes),
+        *(note_box(note, "warning" if note.doubt else "info") for note in notes),
     ]
     return html.Div(
         [*children, *([signal_preview([channel for _, channel in pairs], theme)] if pairs else [])], className="sheet"

@@ -16,11 +16,18 @@ from typing import Any
 
 from analysis import paths
 from analysis.errors import InputError
+from analysis.messages import Wording
 from analysis.progress import track
 from analysis.study.storage import uploads
 from analysis.study.storage.workspace import Workspace
 
 _HOST = "https://raw.githubusercontent.com"
+SOURCE_REFUSED = Wording("source-refused", "The source answered {status} for {file}. Try again later.")
+DOWNLOAD_FAILED = Wording("download-failed", "The download failed: {why} The simulated examples need no connection.")
+WRONG_CHECKSUM = Wording(
+    "wrong-checksum", "{file} arrived changed or incomplete: its checksum is wrong. Nothing was kept; try again."
+)
+NOT_IN_CATALOGUE = Wording("not-in-catalogue", "That data set is not in the catalogue. Reload the page.")
 
 
 @cache
@@ -52,19 +59,17 @@ def _verified(address: str, file: dict[str, Any]) -> Iterator[bytes]:
                 yield chunk
     except urllib.error.HTTPError as error:
         error.close()
-        raise InputError(f"The source answered {error.code} for {file['name']}. Try again later.") from None
+        raise InputError(SOURCE_REFUSED(status=error.code, file=file["name"])) from None
     except (OSError, http.client.HTTPException) as error:
-        raise InputError(f"The download failed: {_cause(error)} The simulated examples need no connection.") from None
+        raise InputError(DOWNLOAD_FAILED(why=_cause(error))) from None
     if digest.hexdigest() != file["sha256"]:
-        raise InputError(
-            f"{file['name']} arrived changed or incomplete: its checksum is wrong. Nothing was kept; try again."
-        )
+        raise InputError(WRONG_CHECKSUM(file=file["name"]))
 
 
 def download(name: str, workspace: Workspace, token: str) -> str:
     """Store the set as a study, and give its id. `MYOSCOPE_MIRROR` stands in for the source's host."""
     if name not in catalogue():
-        raise InputError("That data set is not in the catalogue. Reload the page.")
+        raise InputError(NOT_IN_CATALOGUE())
     entry, host = catalogue()[name], os.environ.get("MYOSCOPE_MIRROR", _HOST).rstrip("/")
     table = io.StringIO()
     writer = csv.writer(table)
