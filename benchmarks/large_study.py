@@ -12,6 +12,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,9 @@ from playwright.sync_api import sync_playwright
 from scipy import signal
 
 from analysis import make_recipe, open_study, table
-from benchmarks.measuring import Figure, peak_megabytes
+from analysis.model import Segment
+from analysis.simulate.signals import carrier
+from benchmarks.measuring import Figure, peak_megabytes, seconds, study_of
 from benchmarks.thesis import RATE, write_study
 from tests.browser.driver import CHROMIUM, FLAGS, App, served
 
@@ -58,13 +61,13 @@ def _bare_seconds(folder: Path) -> float:
 def _gain_of_two_threads() -> float:
     """For the bare filter. A shared host may grant two cores the time of one, and then nothing can gain from them."""
     band, samples = signal.butter(4, (20, 450), "bandpass", fs=RATE, output="sos"), np.sin(np.arange(30.0 * RATE))
-    seconds = []
+    times = []
     for threads in (1, 2, 2, 1):
         start = time.perf_counter()
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(lambda _: signal.sosfiltfilt(band, samples).size, range(400)))
-        seconds.append(time.perf_counter() - start)
-    return (seconds[0] + seconds[3]) / (seconds[1] + seconds[2])
+        times.append(time.perf_counter() - start)
+    return (times[0] + times[3]) / (times[1] + times[2])
 
 
 def _asked(home: str, folder: Path, *requests: Request) -> tuple[list[float], float]:
@@ -93,6 +96,7 @@ def _tests(folders: dict[int, Path]) -> Iterator[Figure]:
         yield Figure("  and after a restart", restarted / bare, "×", at_most=0.1)
         yield Figure("  peak memory", memory, "MB", at_most=1500)
     yield Figure("  first test, 300 against 30", firsts[1] / firsts[0], "×", at_most=11)
+    yield _segment_cost()
 
 
 def _growth(name: str, folders: dict[int, Path]) -> Iterator[Figure]:
@@ -105,6 +109,20 @@ def _growth(name: str, folders: dict[int, Path]) -> Iterator[Figure]:
     yield Figure("  against 30", large[0] / small[0], "×", at_most=11)
     yield Figure("  again", large[1], "s")
     yield Figure("  peak memory", memory, "MB", at_most=1500)
+
+
+def _segment_cost() -> Figure:
+    """From 200,000 samples on, a recording's results are stored on disk, which must not make each segment dear."""
+    samples = carrier(np.random.default_rng(0), 201_000, RATE)
+    marked = tuple(Segment(at / 2, at / 2 + 0.4, "hold") for at in range(190))
+
+    def measured(length: int) -> None:
+        study = study_of(samples[:length], RATE)
+        table("amplitude", replace(study, trials=(replace(study.trials[0], marked=lambda: marked),)))
+
+    with warnings.catch_warnings(action="ignore"):
+        short, long = seconds(lambda: measured(199_000), lambda: measured(201_000))
+    return Figure("segments of 201,000 samples, against 199,000", long / short, "×", at_most=1.5)
 
 
 def _browser(folders: dict[int, Path]) -> Iterator[Figure]:
@@ -137,9 +155,9 @@ def measure() -> Iterator[Figure]:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    seconds = []
+    taken = []
     for table_name, settings, channels in json.loads(sys.argv[2]):
         began = time.perf_counter()
         table(table_name, open_study(sys.argv[1]), make_recipe("standard", settings), channels=channels)
-        seconds.append(time.perf_counter() - began)
-    print(json.dumps(seconds))
+        taken.append(time.perf_counter() - began)
+    print(json.dumps(taken))
