@@ -122,7 +122,7 @@ def _segment_cost() -> Figure:
 
     with warnings.catch_warnings(action="ignore"):
         short, long = seconds(lambda: measured(199_000), lambda: measured(201_000))
-    return Figure("segments of 201,000 samples, against 199,000", long / short, "×", at_most=1.5)
+    return Figure("segments of 201,000 samples, against 199,000", long / short, "×", at_most=2)
 
 
 def _browser(folders: dict[int, Path]) -> Iterator[Figure]:

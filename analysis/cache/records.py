@@ -14,8 +14,8 @@ from analysis.cache.serialization import arrays_in, pack, unpack
 from analysis.cache.store import MISSING, disk
 
 T = TypeVar("T")
-_RECORD_BYTES = 2**20  # beyond this, results of earlier settings make way
-_RESULT_BYTES = 2**16  # a larger result is stored apart, or every reader of the record would have to load it
+_EARLIER_BYTES = 2**18  # that a record keeps of earlier results, beside those that were just used
+_RESULT_BYTES = 2**14  # a larger result is stored apart, or every reader of the record would have to load it
 _STORED_APART = b"apart"
 _MOST_OPEN = 16
 
@@ -69,10 +69,9 @@ class _Record:
         """What was just used is always kept. The rest is read again, as another worker may have added to it."""
         if not self._changed:
             return
-        entries = dict(self._used)
-        size = sum(map(len, entries.values()))
+        entries, size = dict(self._used), 0
         for key, packed in _read(self._name).items():
-            if key not in entries and size + len(packed) <= _RECORD_BYTES:
+            if key not in entries and size + len(packed) <= _EARLIER_BYTES:
                 entries[key] = packed
                 size += len(packed)
         _write(self._name, entries)

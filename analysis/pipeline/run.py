@@ -100,9 +100,9 @@ class Run:
             self._fingerprints[sections] = cache.digest(*settings)
         return self._fingerprints[sections]
 
-    def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
+    def remember(self, trial: Trial, key: Hashable, compute: Callable[[], T]) -> T:
         """A small fact about one recording. In a large study it is stored, to spare reading every file again."""
-        return cache.results.remember(key, compute, on_disk=self.is_large, brief=True)
+        return cache.results.remember(key, compute, on_disk=self.is_large, record=(trial.whole or trial).key)
 
     def corrections_of(self, trial: Trial) -> list[Correction]:
         return selection.corrections_of(self.whole_study, trial)

@@ -1,7 +1,7 @@
 """Which of a folder's files are recordings, and what each of them holds."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path, PurePosixPath
 
@@ -22,7 +22,12 @@ from analysis.study.study_table import lists_files
 _QUICK = {".edf", ".bdf", ".wav"}  # read faster from the file than from the cache
 _NOT_RECORDINGS = re.compile(r"\.(md|pdf|png|jpe?g|gif|svg|html|docx?|pptx?|py|ipynb|ino|m|r|mp4|mov|avi|ini|db|enf)")
 _PERHAPS_RECORDINGS = (".json", ".log")  # as often settings, or a program's diary
+_HEAD_BYTES, _FEWEST_NUMBERS = 2**16, 200  # a recording has so many numbers in its first bytes
+_MOST_NAMED = 4
 PASSED_OVER = Wording("passed-over", "Passed over, as not being recordings: {files}.", doubt=True)
+CANNOT_OPEN = Wording("contents.cannot-open", "It cannot be opened ({reason}). Check the path.")
+NOT_THERE = Wording("contents.not-there", "It cannot be opened ({reason}). Check that it is there.")
+Parts = tuple[str, ...]
 
 
 def content_id(path: Path) -> str:
@@ -41,32 +46,36 @@ def recordings_in(path: Path, layout: str = "") -> tuple[Recording, ...]:
         read = partial(read_stated, path, parse_layout(layout)) if layout else partial(read_file, path)
         return cache.recordings.remember(key, read, on_disk=path.suffix.casefold() not in _QUICK)
     except OSError as error:
-        raise InputError(f"It cannot be opened ({error.strerror}). Check the path.") from None
+        raise InputError(CANNOT_OPEN(reason=error.strerror)) from None
 
 
-def parts_in(path: Path, layout: str = "") -> tuple[tuple[str, ...], tuple[str, ...], str]:
-    """The file's parts and its former parts, or why it cannot be read."""
+def parts_in(path: Path, layout: str, when_read: Callable[[Parts], None]) -> tuple[Parts, Parts, Message | None]:
+    """The file's parts and its former parts, or why it cannot be read.
 
-    def names() -> tuple[tuple[str, ...], tuple[str, ...], str]:
+    If the file has to be read for that, `when_read` is given its parts while they are still in memory.
+    """
+
+    def names() -> tuple[Parts, Parts]:
         found = recordings_in(path, layout)
-        return tuple(each.part for each in found), tuple(old.part for each in found for old in each.formerly), ""
+        when_read(parts := tuple(each.part for each in found))
+        return parts, tuple(old.part for each in found for old in each.formerly)
 
-    def look() -> tuple[tuple[str, ...], tuple[str, ...], str]:
+    def look(file: tuple[str, ...]) -> tuple[Parts, Parts, Message | None]:
         try:
-            key = ("part names", content_id(path), path.suffix.casefold(), layout)
-            return cache.results.remember(key, names, on_disk=True, brief=True)
+            return *cache.results.remember(("part names", file), names, on_disk=True, brief=True), None
         except InterruptedReadError:
             raise  # so that it is not remembered
         except InputError as error:
-            return (), (), str(error)
+            return (), (), error.message
 
     try:
         limits.check_file(path)
-        return cache.results.remember(("parts", content_id(path), path.suffix.casefold(), layout), look)
+        file = content_id(path), path.suffix.casefold(), layout
+        return cache.results.remember(("parts", file), partial(look, file))
     except InputError as error:
-        return (), (), str(error)
+        return (), (), error.message
     except OSError as error:
-        return (), (), f"It cannot be opened ({error.strerror}). Check that it is there."
+        return (), (), NOT_THERE(reason=error.strerror)
 
 
 def _is_recording(file: str) -> bool:
@@ -82,7 +91,7 @@ def _is_recording(file: str) -> bool:
 def _holds_few_numbers(path: Path) -> bool:
     try:
         with path.open("rb") as stream:
-            return len(re.findall(rb"\d+(?:\.\d+)?", stream.read(2**16))) < 200
+            return len(re.findall(rb"\d+(?:\.\d+)?", stream.read(_HEAD_BYTES))) < _FEWEST_NUMBERS
     except OSError:
         return False  # reading it will say what is wrong
 
@@ -98,6 +107,8 @@ def sifted(folder: Path, files: Sequence[str]) -> tuple[list[str], list[Message]
         file for file in wanted if file.casefold().endswith(_PERHAPS_RECORDINGS) and _holds_few_numbers(folder / file)
     ]
     passed += [file for file in wanted if file not in passed and lists_files(folder / file, wanted)]
-    named = ", ".join(passed[:4]) + (f" and {len(passed) - 4} more" if len(passed) > 4 else "")
+    named = ", ".join(passed[:_MOST_NAMED])
+    if len(passed) > _MOST_NAMED:
+        named += f" and {len(passed) - _MOST_NAMED} more"
     notices = [PASSED_OVER(files=named)] if passed else []
     return [file for file in wanted if file not in passed], notices

@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -17,7 +18,7 @@ from analysis.formats.common import limits
 from analysis.formats.common.clocks import contradiction, without_inferred_rate
 from analysis.formats.common.companions import companions
 from analysis.formats.common.events import SIDECARS, read_sidecar
-from analysis.messages import DATA_PAGE, IN_FILE, Message, Wording, as_message
+from analysis.messages import DATA_PAGE, IN_FILE, Message, Wording
 from analysis.model import Channel, Naming, Recording, Segment, Trial
 from analysis.progress import track
 from analysis.study import bids, forms, segments
@@ -26,6 +27,7 @@ from analysis.study.labels import Labels, labels_beside
 from analysis.study.labels.patterns import NamePattern
 from analysis.study.labels.people import DOUBTS
 from analysis.study.labels.vocabulary import folded
+from analysis.study.outlines import MANY_RECORDINGS, outline
 from analysis.study.parts import READERS, part_of
 from analysis.study.problems import NOT_IN_STUDY_TABLE
 from analysis.study.study_table import read_study_table
@@ -254,10 +256,39 @@ def files_under(folder: Path) -> list[str]:
     found = []
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith((".", "__"))]
-        found += [(Path(parent) / name).relative_to(folder).as_posix() for name in names if name[0] not in ".~"]
+        inside = Path(parent).relative_to(folder)
+        found += [(inside / name).as_posix() for name in names if name[0] not in ".~"]
         if len(found) > limits.FILES:
             raise InputError(TOO_MANY_FILES(most=limits.FILES))
     return sorted(found)
+
+
+def _by_part(
+    folder: Path, files: Sequence[Entry], layout_of: Callable[[Path], str]
+) -> tuple[list[Entry], list[Message]]:
+    """An entry for each part of these files, and why the other files were left out."""
+
+    def keep_outlines(entry: Entry, parts: Sequence[str]) -> None:
+        """By the time that a run asks for them, a large study's first files have left the memory."""
+        if len(files) >= MANY_RECORDINGS:
+            for trial in trials_of(folder, [replace(entry, part=part) for part in parts])[0]:
+                with suppress(InputError, OSError):  # the run will say what is wrong
+                    outline(trial, on_disk=True)
+
+    entries, problems = [], []
+    for given in track(files, "Reading files"):
+        path = folder / given.file
+        entry = replace(given, readers=READERS, layout=layout_of(path))
+        parts, former, problem = parts_in(path, entry.layout, partial(keep_outlines, entry))
+        if entry.part and entry.part not in parts and entry.part in former:
+            parts = former
+        if not problem and entry.part and entry.part not in parts:
+            problem = NO_SUCH_PART(part=entry.part, parts=parts)
+        if problem:
+            problems.append(IN_FILE(file=entry.file, cause=problem))
+        else:
+            entries += [replace(entry, part=part) for part in parts if entry.part in ("", part)]
+    return entries, problems
 
 
 def scan(
@@ -281,20 +312,8 @@ def scan(
         unlisted = set(beside) - {row["file"] for row in rows}
         problems += [IN_FILE(file=file, cause=NOT_IN_STUDY_TABLE()) for file in sorted(unlisted)]
         wanted = [file for file in wanted if file not in beside]
-    entries = []
-    for entry in track([*listed, *(Entry(file) for file in wanted)], "Reading files"):
-        layout = layout_of(folder / entry.file)
-        parts, former, problem = parts_in(folder / entry.file, layout)
-        if entry.part and entry.part not in parts and entry.part in former:
-            parts = former
-        if not problem and entry.part and entry.part not in parts:
-            problem = NO_SUCH_PART(part=entry.part, parts=parts)
-        if problem:
-            problems.append(IN_FILE(file=entry.file, cause=as_message(problem)))
-        else:
-            entries += [
-                replace(entry, part=part, readers=READERS, layout=layout) for part in parts if entry.part in ("", part)
-            ]
+    entries, refused = _by_part(folder, [*listed, *(Entry(file) for file in wanted)], layout_of)
+    problems += refused
     return labelled(folder, entries, joining, patterns), sorted(problems, key=lambda problem: problem.doubt)
 
 

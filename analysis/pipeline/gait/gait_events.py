@@ -183,6 +183,7 @@ def _first_source(recording: Recording, settings: Cycles) -> GaitEvents | None:
 def events_of(run: Run, trial: Trial) -> GaitEvents:
     settings = run.recipe.cycles
     found = run.remember(
+        trial,
         ("gait events", trial.key, trial.events_key, run.fingerprint("cycles")),
         lambda: _first_source(trial.load(), settings),
     )
@@ -263,6 +264,7 @@ def strides_by_side(run: Run, trial: Trial) -> dict[str, Strides]:
             raise LackingError(messages.NO_CYCLE_OF_FOOT(side=wanted))
         drops = tuple(edit for edit in run.corrections_of(trial) if edit.action == "drop-cycle")
         run.memo[key] = run.remember(
+            trial,
             ("strides", trial.key, trial.events_key, run.fingerprint("cycles"), drops),
             lambda: {side: _strides(run, drops, found, side) for side in sides},
         )

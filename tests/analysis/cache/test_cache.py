@@ -10,7 +10,7 @@ import diskcache
 import numpy as np
 import pytest
 
-from analysis import cache
+from analysis import cache, open_study
 from analysis.cache import records, store
 from analysis.methods import ecg, filters
 from analysis.model import Segment
@@ -213,10 +213,10 @@ def test_a_long_recordings_segments_share_a_record_that_outlives_the_process(wri
 
 
 def test_a_record_is_bounded_and_keeps_what_was_used_last(monkeypatch):
-    monkeypatch.setattr(records, "_RECORD_BYTES", 30_000)
+    monkeypatch.setattr(records, "_EARLIER_BYTES", 30_000)
     for key in range(10):
         records.remember("a", key, lambda key=key: np.full(1000, key, float))
-    assert [records.remember("a", key, lambda: [None])[0] for key in (9, 8, 7, 6)] == [9, 8, 7, None]
+    assert [records.remember("a", key, lambda: [None])[0] for key in (9, 8, 7, 6, 5)] == [9, 8, 7, 6, None]
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -243,3 +243,21 @@ def test_what_was_finished_before_a_cancel_is_stored():
         records.remember("a", "done", lambda: 1)
         raise Cancelled
     assert records.remember("a", "done", lambda: None) == 1
+
+
+def test_a_study_too_large_for_memory_reads_each_file_to_open_it_and_once_for_each_filter(tmp_path, work, monkeypatch):
+    monkeypatch.setattr(cache, "recordings", cache.Memory(1))
+    monkeypatch.setattr(contents, "_QUICK", {".csv"})  # as an EDF file is, which is not stored on disk
+    for at in range(26):
+        write_csv(
+            tmp_path / "in" / f"S{at // 2}_{('slow', 'fast')[at % 2]}.csv", a=emg(1, seed=at), b=emg(1, seed=at + 50)
+        )
+    (tmp_path / "in" / "S0_slow_events.csv").write_text("no table of events")
+    opened = open_study(tmp_path / "in")
+    assert (len(opened.trials), work.count("read")) == (26, 26)
+    for settings in ({}, {"bandpass.low": 30}):
+        work.clear()
+        with pytest.warns(UserWarning, match="S0_slow_events.csv has no header"):
+            table("tests", opened, settings)
+        assert work.count("band") == 50
+        assert work.count("read") <= 25 + 3  # the refused file is tried again
