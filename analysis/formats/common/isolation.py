@@ -15,12 +15,33 @@ import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from analysis.cache.serialization import pack, unpack
 from analysis.errors import InputError
-from analysis.model import Recording
+from analysis.messages import Wording
 from analysis.progress import Cancelled, checkpoint, holding
 
+DAMAGED = Wording("file.damaged", "It is damaged, cut off, or not what its name says. Copy or export it again.")
+NEEDS_PACKAGE = Wording(
+    "reader.needs-package",
+    "Reading this format needs the package {package}, which is missing or broken. Other formats still open. Install "
+    "Myoscope again, or export the recording as CSV.",
+)
+NO_MEMORY = Wording(
+    "reader.no-memory",
+    "There is not enough memory to read it. Close other programs and try again, or export a shorter stretch.",
+)
+TOO_SLOW = Wording(
+    "reader.too-slow",
+    "Reading it took too long. Try again when the computer is less busy; if that fails too, the file may be damaged.",
+)
+STOPPED = Wording(
+    "reader.stopped",
+    "Its reader stopped, perhaps for lack of memory. Try again; if that fails too, the file is damaged.",
+)
+NO_ROOM = Wording("reader.no-room", "There is no room on the disk to read it. Free some space and try again.")
+_LARGE_BYTES = 2**26  # a larger file leaves the process large
 _MEMORY_BYTES = 8 * 2**30
 _SECONDS = 30  # and one more for each MB
 _PACKAGES = {"matio": "mat-io", "nptdms": "npTDMS", "python_calamine": "python-calamine"}
@@ -30,28 +51,27 @@ class InterruptedReadError(InputError):
     """The fault may lie with this computer at this moment, and not with the file. It must not be remembered."""
 
 
-def run_reader(reader: str, path: Path) -> list[Recording]:
-    """Whatever a library raises on a damaged file becomes a message."""
+def run_reader(reader: str, path: Path, *arguments: str) -> list[Any]:
+    """What its `read` gives. Whatever a library raises on a damaged file becomes a message.
+
+    `reader` is a module of `analysis.formats.readers`, or the full name of another.
+    """
     try:
-        return list(importlib.import_module(f"analysis.formats.readers.{reader}").read(path))
+        module = importlib.import_module(reader if "." in reader else f"analysis.formats.readers.{reader}")
+        return list(module.read(path, *arguments))
     except (InputError, Cancelled):
         raise
     except ImportError as error:
         package = (error.name or "").partition(".")[0]
-        raise InterruptedReadError(
-            f"Reading this format needs the package {_PACKAGES.get(package, package)}, which is missing or broken. "
-            "Other formats still open. Install Myoscope again, or export the recording as CSV."
-        ) from error
+        raise InterruptedReadError(NEEDS_PACKAGE(package=_PACKAGES.get(package, package))) from error
     except MemoryError:
-        raise InterruptedReadError(
-            "There is not enough memory to read it. Close other programs and try again, or export a shorter stretch."
-        ) from None
+        raise InterruptedReadError(NO_MEMORY()) from None
     except Exception as error:
         raise damaged() from error
 
 
 def damaged() -> InputError:
-    return InputError("It is damaged, cut off, or not what its name says. Copy or export it again.")
+    return InputError(DAMAGED())
 
 
 class _Worker:
@@ -82,48 +102,48 @@ class _Worker:
                     process.wait()
         return None if late else line.result()
 
-    def read(self, reader: str, path: Path) -> list[Recording]:
+    def _running(self) -> "subprocess.Popen[str]":
+        if self._process is None or self._process.poll() is not None:
+            self.stop()
+            root = str(Path(__file__).resolve().parents[3])
+            start = f"import sys; sys.path.append({root!r}); from {__name__} import serve; serve()"
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-c", start],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                text=True,
+                env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+            )
+        return self._process
+
+    def read(self, reader: str, path: Path, *arguments: str) -> list[Any]:
         with holding(self._turn), tempfile.TemporaryDirectory(prefix="myoscope") as folder:
-            if self._process is None or self._process.poll() is not None:
-                self.stop()
-                root = str(Path(__file__).resolve().parents[3])
-                start = f"import sys; sys.path.append({root!r}); from {__name__} import serve; serve()"
-                self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-c", start],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL,
-                    text=True,
-                    env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-                )
-            process, result, size = self._process, Path(folder) / "result", path.stat().st_size
+            process, result, size = self._running(), Path(folder) / "result", path.stat().st_size
             assert process.stdin
             with suppress(OSError):
-                print(json.dumps([reader, str(path.absolute()), str(result)]), file=process.stdin, flush=True)
+                print(
+                    json.dumps([reader, str(path.absolute()), str(result), arguments]), file=process.stdin, flush=True
+                )
             answer = self._answer(process, _SECONDS + size / 2**20)
-            if not answer or size > 2**26:  # a large file leaves the process large
+            if not answer or size > _LARGE_BYTES:
                 self.stop()
-            if answer is None:
-                raise InterruptedReadError(
-                    "Reading it took too long. Try again when the computer is less busy; if that fails too, the file "
-                    "may be damaged."
-                )
             if not answer:
-                raise InterruptedReadError(
-                    "Its reader stopped, perhaps for lack of memory. Try again; if that fails too, the file is damaged."
-                )
-            refusal, passing = json.loads(answer)
-            if refusal:
-                raise (InterruptedReadError if passing else InputError)(refusal)
+                raise InterruptedReadError(TOO_SLOW() if answer is None else STOPPED())
+            if (outcome := answer.strip()) == "no room":
+                raise InterruptedReadError(NO_ROOM())
             with result.open("rb") as stream:
-                return list(unpack(stream))
+                found = unpack(stream)
+            if outcome != "read":
+                raise (InterruptedReadError if outcome == "interrupted" else InputError)(found)
+            return list(found)
 
 
 read_apart = _Worker().read
 
 
 def serve() -> None:
-    """The worker's side: a request a line in, and out a refusal, if any, and whether it may pass."""
+    """The worker's side: a request a line in, and its outcome out. The recordings, or the refusal, go into a file."""
     if sys.platform == "linux":
         import resource
 
@@ -132,13 +152,17 @@ def serve() -> None:
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # native libraries print
     for line in sys.stdin:
-        reader, path, result = json.loads(line)
-        refusal, passing = "", False
+        reader, path, result, arguments = json.loads(line)
+        try:
+            outcome, found = "read", run_reader(reader, Path(path), *arguments)
+        except InputError as error:
+            outcome, found = "interrupted" if isinstance(error, InterruptedReadError) else "refused", error.message  # type: ignore[assignment]
         try:
             with Path(result).open("wb") as stream:
-                pack(run_reader(reader, Path(path)), stream)
-        except InputError as error:
-            refusal, passing = str(error), isinstance(error, InterruptedReadError)
+                pack(found, stream)
         except OSError:
-            refusal, passing = "There is no room on the disk to read it. Free some space and try again.", True
-        print(json.dumps([refusal, passing]), file=answers, flush=True)
+            outcome = "no room"
+        except MemoryError:
+            return  # which the other side reports
+        del found
+        print(outcome, file=answers, flush=True)

@@ -30,4 +30,4 @@ def read(path: Path) -> list[tuple[str, Array]]:
     if hasattr(reader, "sheets"):
         texts = ("\n".join(map("\t".join, rows)) for rows in reader.sheets(path))
         return [(str(number), np.frombuffer(text.encode(), np.uint8)) for number, text in enumerate(texts, 1)]
-    return list(_arrays(reader.tree_of(path), ""))
+    return list(_arrays(reader.tree_of(path).values, ""))

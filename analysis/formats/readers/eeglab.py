@@ -1,7 +1,5 @@
 """EEGLAB's `.set`, which is a MATLAB file, with its samples inside or in a `.fdt` beside it."""
 
-from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +10,13 @@ from analysis.errors import InputError
 from analysis.formats.common import limits
 from analysis.formats.common.companions import companions
 from analysis.formats.common.events import gait_event
-from analysis.formats.common.tree import recordings_of
 from analysis.formats.readers import hdf5, matlab
-from analysis.model import DOUBT, Array, Channel, Event, Recording
+from analysis.formats.readers.messages import CUT_OFF, joins_at
+from analysis.messages import Wording
+from analysis.model import Array, Channel, Event, Recording
+
+NEEDS_FDT = Wording("eeglab.needs-fdt", "It needs the file “{stem}.fdt” beside it. Add both together.")
+MICROVOLTS = Wording("eeglab.microvolts", "The file states no unit; its samples are taken as µV, as EEGLAB does.")
 
 
 def _structs(node: Any) -> list[dict[str, Any]]:
@@ -29,10 +31,10 @@ def _text(value: Any) -> str:
 def _samples(path: Path, data: Any, shape: tuple[int, int, int]) -> Array:
     if isinstance(data, str):
         if not (beside := companions(path)):
-            raise InputError(f"It needs the file “{path.stem}.fdt” beside it. Add both together.")
+            raise InputError(NEEDS_FDT(stem=path.stem))
         data = np.fromfile(beside[0], "<f4", int(np.prod(shape)))
     if data.size < np.prod(shape):
-        raise InputError("It is shorter than its header says, so it was cut off. Copy or export it again.")
+        raise InputError(CUT_OFF())
     return np.reshape(data, shape, order="F")
 
 
@@ -47,7 +49,7 @@ def _events(eeg: dict[str, Any], rate: float, length: int) -> dict[int, list[Eve
 
 
 def read(path: Path) -> list[Recording]:
-    tree = (hdf5 if h5py.is_hdf5(path) else matlab).tree_of(path)
+    tree = (hdf5 if h5py.is_hdf5(path) else matlab).tree_of(path).values
     eeg = tree.get("EEG", tree)
     count, length, epochs, rate = (np.ravel(eeg[key])[0].item() for key in ("nbchan", "pnts", "trials", "srate"))
     limits.check_size(int(count), int(count * length * epochs))
@@ -57,12 +59,9 @@ def read(path: Path) -> list[Recording]:
     names = [_text(each.get("labels")) for each in listed]
     kinds = ["emg" * (_text(each.get("type")).casefold() == "emg") for each in listed]
     events = _events(eeg, rate, int(length))
-    joins = [f"{each.time_s:.4g} s" for each in events.get(0, []) if each.label == "boundary" and each.time_s > 0]
-    notes = (
-        "The file states no unit; its samples are taken as µV, as EEGLAB does.",
-        *(f"{DOUBT}Separate stretches are joined at {', '.join(joins[:8])}.",) * bool(joins),
-    )
-    found = [
+    joins = [each.time_s for each in events.get(0, []) if each.label == "boundary" and each.time_s > 0]
+    notes = (MICROVOLTS(), *joins_at(joins))
+    return [
         Recording(
             tuple(Channel(names[at], row, float(rate), "uV", kinds[at]) for at, row in enumerate(data[:, :, epoch])),
             events=tuple(events.get(epoch, ())),
@@ -72,7 +71,3 @@ def read(path: Path) -> list[Recording]:
         )
         for epoch in range(int(epochs))
     ]
-    if epochs == 1 and not isinstance(eeg["data"], str):
-        with suppress(InputError):  # the first readers took it for any MATLAB file
-            found[0] = replace(found[0], formerly=tuple(recordings_of(tree)))
-    return found

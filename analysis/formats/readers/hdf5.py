@@ -1,6 +1,5 @@
 """HDF5, through h5py: MATLAB 7.3, OpenSignals, and any other tree of arrays."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +10,9 @@ from analysis.formats.common import limits
 from analysis.formats.common.channel_kinds import COUNTS
 from analysis.formats.common.events import button_events
 from analysis.formats.common.header_text import header_text
-from analysis.formats.common.tree import recordings_of
-from analysis.formats.readers.matlab.objects import recordings_with_objects, with_objects
+from analysis.formats.readers.matlab.objects import with_objects
+from analysis.formats.trees.nodes import Tree
+from analysis.formats.trees.reading import recordings_of
 from analysis.model import Event, Recording
 
 _DEEPEST = 12
@@ -91,15 +91,15 @@ class _Walk:
         return data.T if matlab_class else _text(data)
 
 
-def _buttons(tree: dict[str, Any], rate_hz: float) -> tuple[Event, ...]:
+def _buttons(inputs: dict[str, Any], devices: dict[str, Any]) -> tuple[Event, ...]:
     """Of the digital inputs of OpenSignals' devices."""
-    return tuple(
-        event
-        for device in tree.values()
-        for name, levels in device.items()
-        if isinstance(levels, np.ndarray) and levels.size
-        for event in button_events(levels.ravel().astype(float), rate_hz, name.replace("_", " "))
-    )
+    events = []
+    for device, own in inputs.items():
+        rate = float(np.ravel(devices[device].get("sampling rate", np.nan))[0])
+        for name, levels in own.items():
+            if isinstance(levels, np.ndarray) and levels.size:
+                events += button_events(levels.ravel().astype(float), rate, name.replace("_", " "))
+    return tuple(events)
 
 
 def _has_objects(file: h5py.File) -> bool:
@@ -115,18 +115,20 @@ def _has_objects(file: h5py.File) -> bool:
     return not any(node.external or node.is_virtual for node in datasets)
 
 
-def tree_of(path: Path) -> dict[str, Any]:
-    with h5py.File(path, "r") as file:
-        return with_objects(path) if _has_objects(file) else _Walk(file).value(file)
-
-
-def read(path: Path) -> list[Recording]:
+def bare_tree(path: Path) -> Tree:
+    """Without MATLAB's objects."""
     with h5py.File(path, "r") as file:
         walk = _Walk(file)
-        if _has_objects(file):
-            return recordings_with_objects(path, walk.value(file))
-        recordings = recordings_of(walk.value(file))
-        if not walk.opensignals:
-            return recordings
-        inputs = walk.digital_inputs()
-        return [replace(each, events=each.events + _buttons(inputs, each.channels[0].rate_hz)) for each in recordings]
+        values = walk.value(file)
+        return Tree(values, events={"": _buttons(walk.digital_inputs(), values)} if walk.opensignals else {})
+
+
+def tree_of(path: Path) -> Tree:
+    with h5py.File(path, "r") as file:
+        has_objects = _has_objects(file)
+    tree = bare_tree(path)
+    return with_objects(path, tree.values) if has_objects else tree
+
+
+def read(path: Path, layout: str = "") -> list[Recording]:
+    return recordings_of(tree_of(path), layout)

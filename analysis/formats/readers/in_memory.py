@@ -34,7 +34,7 @@ _RAW_HAS = ("info", "ch_names", "n_times", "first_time", "annotations", "get_dat
 def _samples(name: str, values: ArrayLike) -> Array:
     """A copy, so that the script may go on changing its own array. What is masked or None is a gap."""
     try:
-        given = np.ma.asarray(values)
+        given: Any = np.ma.asarray(values)
         if given.dtype.kind not in "fiubO":
             raise TypeError
         samples = np.array(given.astype(float).filled(np.nan))

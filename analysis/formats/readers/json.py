@@ -13,12 +13,15 @@ from analysis.errors import InputError
 from analysis.formats.common import limits
 from analysis.formats.common.clocks import is_time_name
 from analysis.formats.common.decoding import open_text
-from analysis.formats.common.tree import recordings_of
-from analysis.formats.common.tree_dialects import cells_of, table_tree
-from analysis.formats.common.tree_trials import SHORTEST, is_numeric, with_keyed_trials
 from analysis.formats.readers import text
+from analysis.formats.trees.dialects import table_tree
+from analysis.formats.trees.nodes import SHORTEST, Tree, cells_of, is_numeric
+from analysis.formats.trees.reading import recordings_of
+from analysis.messages import Wording
 from analysis.model import Recording
 
+TOO_LARGE = Wording("json.too-large", "It is over {megabytes} MB, which is the limit for JSON. Save it as CSV.")
+BROKEN = Wording("json.broken", "Its JSON breaks at line {line}, so it was cut off or edited. Copy or export it again.")
 _MOST_BYTES = 2**28  # parsed, it takes ten times as much memory
 
 
@@ -51,29 +54,40 @@ def _columns(records: list[dict[str, Any]]) -> dict[str, Any]:
     return columns
 
 
-def _plain(node: Any) -> Any:
-    if isinstance(node, dict):
-        if len(node) >= SHORTEST and all(key.isdecimal() and _is_record(each) for key, each in node.items()):
-            return _plain(list(node.values()))  # by row number, as pandas writes it
-        if {"columns", "data"} <= set(node):
-            node = {"labels" if key == "columns" else key: each for key, each in node.items() if key != "index"}
-        return {key: _plain(each) for key, each in node.items()}
-    if not isinstance(node, list):
-        return np.array(node) if isinstance(node, int | float) else node
+def _object(node: dict[str, Any]) -> Any:
+    if len(node) >= SHORTEST and all(key.isdecimal() and _is_record(each) for key, each in node.items()):
+        return _list(list(node.values()))  # by row number, as pandas writes it
+    if {"columns", "data"} <= set(node):  # pandas' too; an index of whole numbers only counts the rows
+        index = node.get("index")
+        timed = isinstance(index, list) and any(isinstance(each, float) and each % 1 for each in index)
+        renamed = {"columns": "labels", "index": "time"}
+        node = {renamed.get(key, key): each for key, each in node.items() if key != "index" or timed}
+    return {key: _plain(each) for key, each in node.items()}
+
+
+def _list(node: list[Any]) -> Any:
     with suppress(ValueError, TypeError, OverflowError):
         return np.array(node, float)  # null is a missing sample
-    if any(_is_missing(item) for item in node):
-        return _plain([None if _is_missing(item) else item for item in node])
-    if all(isinstance(item, list) for item in node) and all(map(is_numeric, rows := [_plain(item) for item in node])):
+    if any(map(_is_missing, node)):
+        return _list([None if _is_missing(item) else item for item in node])
+    if all(isinstance(item, list) for item in node) and all(map(is_numeric, rows := list(map(_list, node)))):
         return np.array(rows) if len({row.shape for row in rows}) == 1 else cells_of(rows)
     present = [item for item in node if item is not None]
     if len(node) >= SHORTEST and all(isinstance(item, dict) and _is_record(item) for item in present):
         return _columns([item or {} for item in node])
-    if len(present) < len(node) and is_numeric(known := _plain(present)):
+    if len(present) < len(node) and is_numeric(known := _list(present)):
         filled = np.full((len(node), *known.shape[1:]), np.nan)
         filled[[item is not None for item in node]] = known
         return filled
-    return cells_of([_plain(item) for item in node])
+    return cells_of(list(map(_plain, node)))
+
+
+def _plain(node: Any) -> Any:
+    if isinstance(node, dict):
+        return _object(node)
+    if isinstance(node, list):
+        return _list(node)
+    return np.array(node) if isinstance(node, int | float) else node
 
 
 def _parsed(content: str) -> Any:
@@ -85,25 +99,24 @@ def _parsed(content: str) -> Any:
     return json.loads("[" + ",\n".join(line.rstrip(", ") for line in content.splitlines() if line.strip()) + "]")
 
 
-def tree_of(path: Path) -> dict[str, Any]:
+def tree_of(path: Path) -> Tree:
     if path.stat().st_size > _MOST_BYTES:
-        raise InputError(f"It is over {_MOST_BYTES // 2**20} MB, which is the limit for JSON. Save it as CSV.")
+        raise InputError(TOO_LARGE(megabytes=_MOST_BYTES // 2**20))
     with open_text(path) as stream:
-        tree = _plain(_parsed(stream.read()))
-    return tree if isinstance(tree, dict) else {"column": tree}
+        values = _plain(_parsed(stream.read()))
+    values = values if isinstance(values, dict) else {"column": values}
+    return Tree(values, list(values))
 
 
-def read(path: Path) -> list[Recording]:
+def read(path: Path, layout: str = "") -> list[Recording]:
     try:
         tree = tree_of(path)
     except json.JSONDecodeError as error:
         if path.suffix.casefold() not in (".json", ".jsonl"):  # a log whose lines only look like it
             return text.read(path)
-        raise InputError(
-            f"Its JSON breaks at line {error.lineno}, so it was cut off or edited. Copy or export it again."
-        ) from None
-    first, *others = recordings_of(with_keyed_trials(tree))
-    if path.stat().st_size < limits.FILE_BYTES / 64:
+        raise InputError(BROKEN(line=error.lineno)) from None
+    first, *others = recordings_of(tree, layout)
+    if path.stat().st_size < limits.FILE_BYTES / 64 and not layout:
         with suppress(InputError):  # the first readers took it for a text table
             former = text.read(path, sideways=False)
             first = replace(first, formerly=tuple(old for each in former for old in each.formerly or [each]))

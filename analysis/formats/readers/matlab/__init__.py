@@ -8,8 +8,9 @@ from typing import Any
 from scipy.io import loadmat
 
 from analysis.formats.common import limits
-from analysis.formats.common.tree import recordings_of
-from analysis.formats.readers.matlab.objects import plain, recordings_with_objects, with_objects
+from analysis.formats.readers.matlab.objects import plain, with_objects
+from analysis.formats.trees.nodes import Tree
+from analysis.formats.trees.reading import recordings_of
 from analysis.model import Recording
 
 _COMPRESSED = 15
@@ -39,11 +40,15 @@ def _loaded(path: Path) -> tuple[dict[str, Any], bool]:
     return tree, "__function_workspace__" in variables
 
 
-def tree_of(path: Path) -> dict[str, Any]:
-    tree, has_objects = _loaded(path)
-    return with_objects(path) if has_objects else tree
+def bare_tree(path: Path) -> Tree:
+    """Without MATLAB's objects."""
+    return Tree(_loaded(path)[0])
 
 
-def read(path: Path) -> list[Recording]:
-    tree, has_objects = _loaded(path)
-    return recordings_with_objects(path, tree) if has_objects else recordings_of(tree)
+def tree_of(path: Path) -> Tree:
+    values, has_objects = _loaded(path)
+    return with_objects(path, values) if has_objects else Tree(values)
+
+
+def read(path: Path, layout: str = "") -> list[Recording]:
+    return recordings_of(tree_of(path), layout)

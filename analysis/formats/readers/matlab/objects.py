@@ -1,7 +1,6 @@
 """What MATLAB's loaders give, as a plain tree. Tables and timetables are objects, which mat-io decodes."""
 
 import warnings
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +8,14 @@ import numpy as np
 from scipy.io.matlab import MatlabFunction, MatlabOpaque
 
 from analysis.errors import InputError
-from analysis.formats.common.tree import recordings_of
-from analysis.formats.common.tree_dialects import table_tree
-from analysis.formats.common.tree_trials import with_keyed_trials
-from analysis.model import Recording
+from analysis.formats.trees.dialects import table_tree
+from analysis.formats.trees.nodes import Tree
+from analysis.messages import Wording
+
+UNREAD = Wording("matlab.objects-unread", "Its MATLAB objects could not be read.")
+ONLY_MATLAB = Wording(
+    "matlab.only-objects", "It holds a MATLAB object that only MATLAB can read. Save plain matrices instead."
+)
 
 
 def _table(frame: Any) -> dict[str, Any]:
@@ -52,7 +55,7 @@ def plain(value: Any) -> Any:
     return value
 
 
-def with_objects(path: Path) -> dict[str, Any]:
+def _decoded(path: Path) -> dict[str, Any]:
     from matio import load_from_mat
 
     with warnings.catch_warnings():
@@ -61,24 +64,18 @@ def with_objects(path: Path) -> dict[str, Any]:
     return {name: plain(value) for name, value in variables.items() if not name.startswith("__")}
 
 
-def recordings_with_objects(path: Path, bare: dict[str, Any]) -> list[Recording]:
-    """`bare` is the file without its objects, which is all that the first readers saw."""
+def with_objects(path: Path, bare: dict[str, Any]) -> Tree:
+    """`bare` is the file without its objects."""
     try:
-        former = recordings_of(bare)
-    except InputError:
-        former = []
-    try:
-        tree = with_objects(path)
+        values = _decoded(path)
     except Exception as error:  # whatever mat-io makes of a class that it does not know, or its absence
-        if former:
-            return [replace(each, notes=(*each.notes, "Its MATLAB objects could not be read.")) for each in former]
+        if (tree := Tree(bare, notes=(UNREAD(),))).arrays:
+            return tree
         if isinstance(error, ImportError | MemoryError):
             raise
-        raise InputError("It holds a MATLAB object that only MATLAB can read. Save plain matrices instead.") from error
-    tables = {
-        name: each for name, each in tree.items() if not isinstance(bare.get(name), dict) and isinstance(each, dict)
-    }
-    first, *others = recordings_of(
-        {name: tree[name] for name in tree if name not in tables} | with_keyed_trials(tables)
+        raise InputError(ONLY_MATLAB()) from error
+    tables = [name for name, each in values.items() if not isinstance(bare.get(name), dict) and isinstance(each, dict)]
+    return Tree(
+        {name: each for name, each in values.items() if name not in tables} | {name: values[name] for name in tables},
+        tables,
     )
-    return [replace(first, formerly=tuple(former)), *others]

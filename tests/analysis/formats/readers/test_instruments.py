@@ -11,9 +11,9 @@ from nptdms import ChannelObject, TdmsWriter
 from scipy.io import savemat
 
 from analysis import InputError, open_study, read_recording
+from analysis.earlier import trees as earlier
 from analysis.formats import read_file
 from analysis.formats.common import isolation
-from analysis.study.parts import part_of
 from tests.support import emg
 
 TA = (emg() * 1000).round()
@@ -108,7 +108,7 @@ def test_a_fif_that_names_another_file_is_refused(tmp_path):
 
 
 def test_a_study_stored_when_a_set_was_any_matlab_file_keeps_its_channel_names(tmp_path):
-    np.testing.assert_array_equal(part_of(read_file(eeglab(tmp_path)), "", 1).channel("data(2,:)").samples, -TA)
+    np.testing.assert_array_equal(earlier.recordings(eeglab(tmp_path), 1)[0].channel("data(2,:)").samples, -TA)
 
 
 def test_a_missing_library_costs_only_its_format(tmp_path, monkeypatch):

@@ -10,14 +10,19 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from analysis import InputError
+from analysis.earlier import trees as earlier
 from analysis.formats import read_file
-from analysis.formats.common.tree import recordings_of
+from analysis.formats.trees import reading
+from analysis.formats.trees.nodes import Tree
 from analysis.model import DOUBT
-from analysis.study.parts import part_of
 from tests.support import emg
 
 TA, SOL, TIME = emg(0.4), emg(0.4, seed=1), np.arange(400) / 1000
 STACK = np.random.default_rng(0).standard_normal((100, 4, 3))
+
+
+def recordings_of(values):
+    return reading.recordings_of(Tree(values))
 
 
 def matrix(recording):
@@ -60,7 +65,7 @@ def test_four_dimensions_alone_are_refused_by_name():
 
 def test_a_study_stored_without_the_third_dimension_keeps_its_data(tmp_path):
     savemat(tmp_path / "a.mat", {"emg": STACK, "reference": TA, "fs": 1000})
-    np.testing.assert_array_equal(part_of(read_file(tmp_path / "a.mat"), "", 1).channel("reference").samples, TA)
+    np.testing.assert_array_equal(earlier.recordings(tmp_path / "a.mat", 1)[0].channel("reference").samples, TA)
 
 
 @pytest.mark.filterwarnings("ignore")  # mat-io sets a deprecated option of pandas

@@ -1,22 +1,15 @@
-"""Rearranges the MATLAB exports of particular programs into the plain trees that the general walk reads."""
+"""Rearranges what particular programs export into plain trees."""
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from analysis.formats.common.events import gait_event
+from analysis.formats.trees.nodes import Tree, cells_of, is_long
 from analysis.model import Event
-
-_TRIAL = re.compile(r"(trial|rep|run|take|session|subject|subj|sub|s|p)_?\d+", re.IGNORECASE)
-
-
-def cells_of(items: list[Any]) -> np.ndarray:
-    cells = np.empty(len(items), object)
-    for at, item in enumerate(items):  # all at once, NumPy would merge arrays of one length
-        cells[at] = item
-    return cells
 
 
 def table_tree(columns: Mapping[str, Any], units: Mapping[str, str] | None = None) -> dict[str, Any]:
@@ -51,7 +44,7 @@ def _labchart(tree: dict[str, Any]) -> dict[str, Any]:
     return blocks[0] if len(blocks) == 1 else {"block": cells_of(blocks)}
 
 
-def labchart_comments(tree: dict[str, Any]) -> dict[str, list[Event]]:
+def _labchart_comments(tree: dict[str, Any]) -> dict[str, list[Event]]:
     """By part. A row of `com` is a comment's channel, block, tick, type, and row in `comtext`."""
     if not {"com", "comtext", "tickrate", "datastart"} <= set(tree) or np.size(tree["com"]) % 5:
         return {}
@@ -65,7 +58,7 @@ def labchart_comments(tree: dict[str, Any]) -> dict[str, list[Event]]:
     return found
 
 
-def spike2_markers(tree: dict[str, Any]) -> dict[str, list[Event]]:
+def _spike2_markers(tree: dict[str, Any]) -> dict[str, list[Event]]:
     """Event and marker channels, counted from the start of the waveforms. A keyboard's codes are its keys."""
     channels = [each for each in tree.values() if isinstance(each, dict) and "title" in each]
     starts = [np.ravel(each.get("start", 0))[0] for each in channels if {"interval", "values"} <= set(each)]
@@ -91,19 +84,67 @@ def _spike2_waveform(channel: dict[str, Any]) -> dict[str, Any]:
     return {**channel, "values": values, "fs": 1 / np.ravel(channel["interval"])}
 
 
-def plain_tree(tree: dict[str, Any]) -> dict[str, Any]:
-    if {"data", "datastart", "dataend", "titles", "samplerate"} <= set(tree):
-        return _labchart(tree)
-    if "isi" in tree and str(tree.get("isi_units")).strip() == "ms":  # BIOPAC
-        return {**tree, "fs": 1000 / np.ravel(tree["isi"])}
-    spike2 = {key: each for key, each in tree.items() if isinstance(each, dict) and {"interval", "values"} <= set(each)}
-    tree = {**tree, **{key: _spike2_waveform(each) for key, each in spike2.items()}}
-    # `trial1`, `trial2`, … were recorded one after the other, not at once.
-    trials = [key for key, each in tree.items() if isinstance(each, dict) and _TRIAL.fullmatch(key)]
-    if len(trials) > 1:
-        trials.sort(key=lambda key: int(re.sub(r"\D", "", key)))
-        return {
-            **{key: each for key, each in tree.items() if key not in trials},
-            "trial": cells_of([tree[key] for key in trials]),
-        }
-    return tree
+def unpacked(tree: Tree) -> Tree:
+    """The exports of LabChart, BIOPAC and Spike2."""
+    values = tree.values
+    events = {**tree.events, **(_labchart_comments(values) or _spike2_markers(values))}
+    if {"data", "datastart", "dataend", "titles", "samplerate"} <= set(values):
+        return replace(tree, values=_labchart(values), events=events, packed=values)
+    if "isi" in values and str(values.get("isi_units")).strip() == "ms":  # BIOPAC
+        return replace(tree, values={**values, "fs": 1000 / np.ravel(values["isi"])})
+    waves = {
+        key: each for key, each in values.items() if isinstance(each, dict) and {"interval", "values"} <= set(each)
+    }
+    return replace(tree, values=values | {key: _spike2_waveform(each) for key, each in waves.items()}, events=events)
+
+
+def _contents(value: Any, key: str) -> tuple[Any, dict[str, Any]]:
+    """An HDF5 array, and its attributes."""
+    return (value[key], value) if isinstance(value, dict) and key in value else (value, {})
+
+
+def _pandas_clock(index: Any, kind: object) -> dict[str, Any]:
+    """An index of whole numbers only counts the rows."""
+    if not is_long(index):
+        return {}
+    if unit := re.match(r"(?:datetime|timedelta)64(?:\[(\w+))?", str(kind)):
+        return {"time (s)": (index - index[0]).astype(f"m8[{unit[1] or 'ns'}]") / np.timedelta64(1, "s")}
+    return {"time": index} if index.dtype.kind == "f" and (index % 1).any() else {}
+
+
+def _pandas_table(frame: dict[str, Any]) -> dict[str, Any]:
+    """Its columns' names are pickled as lines of text, and are only read as such."""
+    columns, stated = _contents(frame["table"], "table")
+    found = _pandas_clock(columns.get("index"), stated.get("index_kind"))
+    for key, values in columns.items():
+        if key != "index":
+            names = re.findall(r"(?:^|\s)a?V(.*?)\s+p\d+(?=\s)", str(stated.get(f"{key}_kind", "")))
+            found[key] = {key: values, "labels": cells_of(names)}
+    return found
+
+
+def _pandas_fixed(frame: dict[str, Any]) -> dict[str, Any]:
+    index, stated = _contents(frame["axis1"], "axis1")
+    found = _pandas_clock(index, stated.get("kind"))
+    for key in (key for key in frame if re.fullmatch(r"block\d+_values", key)):
+        items = key.replace("values", "items")
+        found[key] = {key: _contents(frame[key], key)[0], "labels": _contents(frame.get(items), items)[0]}
+    return found
+
+
+def _without_frames(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    if isinstance(kind := value.get("pandas_type"), str):
+        if kind.endswith("_table") and isinstance(value.get("table"), dict):
+            return {"table": _pandas_table(value)}
+        if kind == "frame" and "axis1" in value:
+            return _pandas_fixed(value)
+    return {key: _without_frames(each) for key, each in value.items()}
+
+
+def without_pandas(tree: Tree) -> Tree:
+    """A DataFrame in HDF5 keeps its columns and its index of time, and loses the arrays for searching it."""
+    if not any(node.key == "pandas_type" for node in tree.root.walk()):
+        return tree
+    return replace(tree, values=_without_frames(tree.values), packed=tree.values)
