@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from analysis.pipeline.tables import Rows, length_of
+from analysis.recipe.measures import MEASURES
 from components.page.markup import part
 from components.plots.formatting import p_value, readable_unit, rounded
 
@@ -141,6 +142,8 @@ def _scales(
 def _caption(name: str, shared: Mapping[str, str], shown: int, total: int) -> str:
     implied = {"subject", "condition"} if "recording" in shared else set()
     labels = [label for key, label in shared.items() if key in _CAPTIONED - implied]
+    if name == "summary" and "measure" in shared:  # its column is headed only “Mean”
+        labels.insert(0, MEASURES[shared["measure"]].name)
     count = f"first {shown} of {total:,} rows" if total > shown else ""
     return " · ".join(filter(None, [name.replace("-", " ").capitalize(), *labels, count]))
 

@@ -225,7 +225,7 @@ def _of_several(found: Relation) -> str:
     own = [test for test in found.tests if not test.baseline]
     start = "Each subject was fitted alone, and the slopes were tested."
     if len(own) > _MOST_SAID:
-        return f"{start} The table “relation-slopes”, under Export, has each test; none is adjusted for the others."
+        return f"{start} The table below has each test; none is adjusted for the others."
     clauses = [_over_subjects(found, test) for test in own]
     differences = [_difference(found, test, test.baseline) for test in found.tests if test.baseline]
     return " ".join([start, f"{_what(found)} {', and '.join(clauses)}.", *differences])
@@ -246,11 +246,11 @@ def _numbers_of_tests(found: Relation) -> list[Number]:
         if not test.baseline or len(found.series) == 2:
             label = "Difference of slopes" if test.baseline else f"Mean slope, {_name(found, test.series)}".strip(", ")
             numbers.append(_slope_number(label, test.estimate, found, counted(test.n, "subject")))
-    numbers = numbers[: _MOST_NUMBERS - 1]
-    if rs := [fit.line.r for fit in found.fits if np.isfinite(fit.line.r)]:
-        detail = f"{_r(min(rs))} to {_r(max(rs))} in {counted(len(rs), 'line')}"
-        numbers.append(_r_number("Median r", float(np.median(rs)), detail))
-    return numbers
+    for series in (test.series for test in found.tests if not test.baseline):
+        r, count = found.median_r(series)
+        if count:
+            numbers.append(_r_number(f"Median r, {_name(found, series)}".strip(", "), r, counted(count, "subject")))
+    return numbers[:_MOST_NUMBERS]
 
 
 def _numbers_of_lines(found: Relation) -> list[Number]:
@@ -273,7 +273,7 @@ def relation_view(selection: Selection) -> View:
     alone = len({fit.subject for fit in found.fits}) == 1
     tables = ["relation", "relation-points"]
     if found.tests:
-        tables.append("relation-slopes")
+        tables.insert(0, "relation-slopes")
     return View(
         _figure(selection, found),
         _numbers_of_tests(found) if found.tests else _numbers_of_lines(found),

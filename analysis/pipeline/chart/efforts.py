@@ -44,9 +44,8 @@ def _continues(run: Run, earlier: Signal, later: Signal) -> bool:
     first, second, whole = earlier.trial.segment, later.trial.segment, later.trial.whole
     if not (first and second and whole and earlier.trial.whole and earlier.trial.whole.name == whole.name):
         return False
-    rule = run.recipe.segments.from_
-    if rule in ("windows", "bursts"):  # windows are cut by the clock, and each burst is an effort
-        return rule == "windows"
+    if run.recipe.segments.from_ == "bursts":  # each is an effort by definition
+        return False
     muscles = _witnesses(run, later, whole)
     try:
         return bool(muscles) and not any(_rests_between(run, muscle, first, second) for muscle in muscles)

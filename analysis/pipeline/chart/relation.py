@@ -99,6 +99,11 @@ class Relation:
     def slopes(self, series: Series) -> dict[str, float]:
         return {fit.subject: fit.line.slope.value for fit in self.fits if fit.series == series}
 
+    def median_r(self, series: Series) -> tuple[float, int]:
+        """Over the subjects whose line has an r; and how many those are."""
+        known = [fit.line.r for fit in self.fits if fit.series == series and np.isfinite(fit.line.r)]
+        return (float(np.median(known)) if known else np.nan), len(known)
+
     def _difference(self, first: Series, second: Series) -> list[SlopeTest]:
         before, after = self.slopes(first), self.slopes(second)
         if len(both := [subject for subject in before if subject in after]) > 1:
@@ -169,6 +174,7 @@ class Relation:
                 "slope_unit": self.slope_unit,
                 "p": test.estimate.p,
                 "test": test.test,
+                "median_r": np.nan if test.baseline else self.median_r(test.series)[0],
             }
             for test in self.tests
         ]

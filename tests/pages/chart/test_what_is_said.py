@@ -68,6 +68,7 @@ def values_in(visit, sources):
         ("/gait", {"tab": "bands"}),
         ("/chart", {"tab": "repetitions"}),
         ("/chart", {"tab": "summary"}),
+        ("/chart", {"tab": "relation"}),
         ("/chart", {"tab": "relation", "relation.subject": "S1"}),
     ],
 )
