@@ -1,4 +1,4 @@
-"""Studies of 30 and of 300 recordings, against the bare SciPy calls for their envelopes. It takes half an hour.
+"""Studies of 30 and of 300 recordings, against the bare SciPy calls for their envelopes. It takes 20 minutes.
 
 CASES=tests,browser chooses among the parts. Each case runs in a fresh process, with an empty cache.
 """
