@@ -26,16 +26,16 @@ def record(definition: dict[str, Any], labels: dict[str, str], rng: np.random.Ge
     time = np.arange(length) / rate
     # One burst to a cycle, so that the gait pages have something to cut.
     strikes = 0.7 + period * np.arange(settings.bursts + 1)
-    spans = strikes[:-1, None] + np.array([burst_times(rng, 1, (0.25, 1), (0.1, 0.3))[0] for _ in strikes[1:]]).reshape(
-        -1, 2
-    )
+    after_strikes = np.array([burst_times(rng, 1, (0.25, 1), (0.1, 0.3))[0] for _ in strikes[1:]]).reshape(-1, 2)
+    spans = strikes[:-1, None] + after_strikes
     activation = bursts(length, rate, spans, np.full(len(spans), _STRENGTHS[labels["condition"]]))
     noise = 10 ** (-settings.snr / 20)
     muscle = activation * carrier(rng, length, rate)
     samples = muscle + noise * rng.standard_normal(length)
-    samples += (
-        settings.mains / 100 * 2**0.5 * (np.sin(100 * np.pi * time) + 0.25 * np.sin(300 * np.pi * time) * (rate > 300))
-    )
+    hum = np.sin(100 * np.pi * time)
+    if rate > 300:  # the third harmonic, at 150 Hz, must lie below half the rate
+        hum += 0.25 * np.sin(300 * np.pi * time)
+    samples += settings.mains / 100 * 2**0.5 * hum
     samples += settings.ecg / 100 * heartbeats(rng, length, rate)[0]
     swing = bursts(length, rate, spans[:, :1] + np.array([-0.1, 0.3]), rng.uniform(0.5, 1, len(spans)), taper=1)
     samples += settings.movement / 100 * swing * np.sin(2 * np.pi * 6 * time)

@@ -35,6 +35,6 @@ def record(definition: dict[str, Any], labels: dict[str, str], rng: np.random.Ge
         channels.append(Channel(name, samples, rate, "mV", "emg", reason="it is simulated"))
         # A Gaussian has no edge: it counts as active while it exceeds the noise. The false peak is muscle too.
         peaks, sigmas = np.r_[0.6 * gain * muscle["small"], heights], np.r_[0.15, widths]
-        reach = sigmas * np.sqrt(2 * np.log(peaks / (0.025 * gain)))
-        truths[name] = Truth(activation + false_peak, np.r_[0.5, centres][:, None] + reach[:, None] * [-1, 1])
+        half_widths = sigmas * np.sqrt(2 * np.log(peaks / (0.025 * gain)))
+        truths[name] = Truth(activation + false_peak, np.r_[0.5, centres][:, None] + half_widths[:, None] * [-1, 1])
     return Recording(tuple(channels), truths=truths)
