@@ -12,6 +12,7 @@ from scipy import ndimage, signal
 from analysis.methods import stretches
 from analysis.methods.activations import edges, efforts
 from analysis.methods.activations.onsets import Detection
+from analysis.methods.percentiles import median, percentile
 from analysis.model import Array
 
 _TICK_S = 0.002  # the resolution of an edge
@@ -70,11 +71,11 @@ def _rest_windows(power: Array) -> Array:
     floor = _noise_floor(power)[0]
     lasting = ndimage.uniform_filter1d(power, _BRIEF_REST)
     quiet = lasting < floor / _REST_DEPTH
-    if not quiet.any() or np.percentile(lasting, 95) > _CLEAR_BURSTS * floor:
+    if not quiet.any() or percentile(lasting, 95) > _CLEAR_BURSTS * floor:
         return power
     at_both_ends = quiet[: len(quiet) // 4].any() and quiet[-len(quiet) // 4 :].any()
     rest = power[ndimage.maximum_filter1d(lasting < min(floor / _REST_DEPTH, _REST_RANGE * lasting.min()), _BRIEF_REST)]
-    steady = np.percentile(rest, 80) < _STEADY_REST * np.percentile(rest, 20)  # unlike a recording that fades in
+    steady = percentile(rest, 80) < _STEADY_REST * percentile(rest, 20)  # unlike a recording that fades in
     return rest if steady and (at_both_ends or lasting.min() < floor / _SURE_REST_DEPTH) else power
 
 
@@ -125,7 +126,7 @@ def _mean_powers(ticks: Array, pairs: Array) -> Array:
 def _merged(pairs: Array, ticks: Array, tick_s: float, gap_s: float) -> Array:
     """Join across short gaps, but not the beats of a fast rhythm, nor a burst and a faint piece of its ringing."""
     gaps_s = (pairs[1:, 0] - pairs[:-1, 1]) * tick_s
-    rhythm = len(gaps_s) >= _RHYTHM_GAPS and _RHYTHM_RANGE[0] * gap_s <= np.median(gaps_s) < _RHYTHM_RANGE[1] * gap_s
+    rhythm = len(gaps_s) >= _RHYTHM_GAPS and _RHYTHM_RANGE[0] * gap_s <= median(gaps_s) < _RHYTHM_RANGE[1] * gap_s
     join = gaps_s < max(tick_s / 2, gap_s / 2 if rhythm else gap_s)
     if gap_s <= edges.WINDOW_S:
         levels = np.log(_mean_powers(ticks, pairs) + 1)
@@ -142,7 +143,7 @@ def _long_enough(lengths_s: Array, strengths: Array, shortest_s: float) -> Array
     if energies[sharp].sum() > energies[long].sum():  # M waves
         return long | sharp
     if long.sum() >= _TREMOR_BEATS:
-        return long | (lengths_s > _TREMOR_SHARE * np.median(lengths_s[long]))
+        return long | (lengths_s > _TREMOR_SHARE * median(lengths_s[long]))
     return long
 
 

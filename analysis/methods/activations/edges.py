@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
+from analysis.methods.percentiles import median
 from analysis.model import Array
 
 WINDOW_S = 0.05  # over which power is taken
@@ -118,19 +119,13 @@ def without_ringing(ticks: Array, recorded: Array, tick_s: float, floor: float) 
     return np.maximum(ticks * share, np.minimum(ticks, floor))
 
 
-def _median(values: Array) -> float:
-    """For a few values, as in one burst, this takes a tenth of the time of `np.median`."""
-    ordered = np.sort(values)
-    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
-
-
 def _skirt(power: Array, steps: Array, level: float) -> int:
     """The length of the skirt at the start of a burst of this `level`, in hops; 0 if there is none."""
     risen = int((power > level / _RISEN).argmax()) + 1
     at = int(steps[:risen].argmax())
     if at < _SHORTEST_SKIRT or steps[at] <= max(np.log(_STEP), steps[0] + _SHARPER):
         return 0
-    return at if _median(power[max(0, at - _SKIRT_END) : at]) < level / _SKIRT else 0
+    return at if median(power[max(0, at - _SKIRT_END) : at]) < level / _SKIRT else 0
 
 
 def without_skirts(power: Array, pairs: Array, hop_s: float) -> tuple[Array, Array]:
@@ -149,7 +144,7 @@ def without_skirts(power: Array, pairs: Array, hop_s: float) -> tuple[Array, Arr
         if end - start < 2 * side:
             continue
         own = power[start:end]
-        body = _median(own[own >= own.max() / _BODY])
+        body = median(own[own >= own.max() / _BODY])
         lead = _skirt(own, steps[start:end], body)
         tail = _skirt(own[::-1], -steps[start:end][::-1], body)
         if lead + tail < end - start:

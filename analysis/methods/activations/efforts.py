@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from analysis.methods.percentiles import percentile
 from analysis.model import Array
 
 # Joining the pieces of one effort. Ratios are of power.
@@ -56,7 +57,7 @@ def _usual_pause(pairs: Array, length: int) -> float:
     pauses = np.diff(np.r_[0, pairs.ravel(), length])[::2]
     pauses = pauses if len(pairs) < _ENOUGH_PAUSES else pauses[1:-1]
     # One long wait must not make every other pause look short.
-    return weighted_median(pauses, np.minimum(pauses, max(np.percentile(pauses, _LONG_PAUSE_PERCENTILE), 1)))
+    return weighted_median(pauses, np.minimum(pauses, max(percentile(pauses, _LONG_PAUSE_PERCENTILE), 1)))
 
 
 def _of_one_effort(pairs: Array, total: Array, usual_pause: float, step_s: float) -> Array:
@@ -99,7 +100,7 @@ def minor(heights: Array, lengths_s: Array, clarity: Array, distinct: Array) -> 
     height = heights / weighted_median(heights, weights)
     full = height > _FULL
     length = lengths_s / weighted_median(lengths_s[full], weights[full])
-    brief = (length < _BRIEF) & (lengths_s < _BRIEF_OF_SHORT * np.percentile(lengths_s[full], _SHORT_PERCENTILE))
+    brief = (length < _BRIEF) & (lengths_s < _BRIEF_OF_SHORT * percentile(lengths_s[full], _SHORT_PERCENTILE))
     twitch = brief & ~full & (height * length < _TWITCH_AREA)
     knock = (length < _KNOCK) & (lengths_s < _KNOCK_S)
     return twitch | knock | ((height < _FAINT) & ~distinct) | (height < _NEGLIGIBLE)
@@ -115,6 +116,6 @@ def _minor_bursts(pairs: Array, total: Array, step_s: float) -> Array:
     after = np.minimum(ends + side, (np.r_[starts[1:], len(total) - 1] + ends) // 2)
     outside = _means(np.column_stack([before, starts]), total) + _means(np.column_stack([ends, after]), total)
     # Where the pauses are restless throughout, a swell has to stand higher to be believed.
-    outside = np.maximum(outside / 2, np.percentile(outside / 2, _RESTLESS_PERCENTILE) ** _RESTLESS_EXPONENT)
+    outside = np.maximum(outside / 2, percentile(outside / 2, _RESTLESS_PERCENTILE) ** _RESTLESS_EXPONENT)
     heights = np.sqrt(np.maximum(levels - 1, 1e-3))
     return minor(heights, (ends - starts) * step_s, np.sqrt(levels), levels > _DISTINCT * outside)
