@@ -1,15 +1,34 @@
 // The panel on the right (lesson, report or script), and presenter mode.
 ((M) => {
   const TITLES = { lesson: "How it works", report: "Report", script: "The Python for this view" };
-  let open = null, lessonPath = null, views = [], slide = 0, saving = Promise.resolve(), saveTimer;
+  let open = null, lessonPath = null, views = [], slide = 0;
+  let opened = null; // the kept view that is on the screen
+  let listing = 0;
 
   async function showKept(route = "api/kept", options = {}) {
-    await saved();
+    await M.saving.flush();
+    relist.stop();
     const found = await M.askJson(route, options);
     if (!found) return false;
     views = found.views;
-    if (open === "report") M.replaceHtml(M.el("drawer-body"), found.html);
+    if (open !== "report") return true;
+    M.replaceHtml(M.el("drawer-body"), found.html);
+    M.saving.restore();
+    M.during(showCautions());
     return true;
+  }
+
+  const inList = (view, selector) => document.querySelector(`.kept [data-view="${view.id}"] ${selector}`);
+  // One after another, since each needs its view's numbers.
+  async function showCautions() {
+    const turn = ++listing;
+    for (const view of views.filter((each) => !each.gone)) {
+      const found = await M.askJson(`api/kept/${view.id}/caution`), note = inList(view, ".kept-caution");
+      if (!found || !note || turn !== listing) return;
+      note.hidden = !found.caution;
+      note.querySelector("span").textContent = found.caution;
+      note.querySelector("button").hidden = !found.acceptable;
+    }
   }
 
   async function showScript() {
@@ -32,10 +51,11 @@
     if (M.onFigure()) M.refresh(); // the plot has another width now
   }
 
-  M.actions.drawer = ({ dataset: { drawer } }) => {
+  M.actions.drawer = async ({ dataset: { drawer } }) => {
+    if (open === "report" && !(await M.saving.mayLeave(M.el("drawer")))) return;
     setDrawer(drawer && drawer !== open ? drawer : null);
     if (open) M.el("drawer").querySelector("button").focus();
-    if (open === "report") showKept();
+    if (open === "report") await showKept();
   };
   M.onChange.push(showLesson);
   M.onFrame.push(() => open === "script" && showScript());
@@ -49,41 +69,54 @@
   M.actions["change-kept"] = (button) => {
     const { change } = button.dataset, caption = button.closest("li").querySelector("textarea").value;
     if (change === "remove" && caption && !confirm("Remove this view and its caption?")) return;
-    showKept(`api/kept/${idOf(button)}/${change}`, { method: "POST" });
+    if (change === "remove") M.saving.discard(`api/kept/${idOf(button)}/caption`);
+    return showKept(`api/kept/${idOf(button)}/${change}`, { method: "POST" });
   };
-  M.actions["open-kept"] = (button) => {
-    const view = views.find((each) => each.id === idOf(button));
-    M.go(view.path, view.query);
+  M.actions["open-kept"] = async (button) => {
+    const id = idOf(button), view = (await showKept()) && views.find((each) => each.id === id); // in the study's present names
+    if (view && !view.gone) M.go((opened = view).path, view.query);
   };
-  // Saved at a pause in the typing, and before anything that reads the caption or leaves the page.
-  const unsaved = new Map();
-  const saveCaption = ([id, caption]) => M.ask(`api/kept/${id}/caption`, { method: "POST", body: caption, keepalive: true });
-  function saved({ atOnce = false } = {}) {
-    for (const entry of unsaved) saving = atOnce ? saveCaption(entry) : saving.then(() => saveCaption(entry));
-    unsaved.clear();
-    return saving;
-  }
-  document.addEventListener("input", ({ target }) => {
-    if (!target.matches(".kept textarea")) return;
-    unsaved.set(idOf(target), target.value);
-    clearTimeout(saveTimer);
-    saveTimer = setTimeout(saved, 400);
+
+  // A title or a label that is corrected on an opened view is kept. Any other change leaves that view behind.
+  const isWording = (key) => /^(title$|label\.|name\.)/.test(key);
+  const spelled = (query, keep) => {
+    const differing = M.only(query, (key) => keep(key) && query[key] !== (key === "preset" ? "standard" : M.preset(query)[key]));
+    return String(new URLSearchParams(Object.entries(differing).toSorted()));
+  };
+  let lastAddress = null;
+  M.onChange.push(() => {
+    const others = (key) => !isWording(key), address = M.address(M.path, M.query);
+    if (address === lastAddress && open === "report") relist.start(); // the study may have been edited
+    lastAddress = address;
+    if (opened && (M.path !== opened.path || spelled(M.query, others) !== spelled(opened.query, others))) opened = null;
+    if (!opened || spelled(M.query, isWording) === spelled(opened.query, isWording)) return;
+    opened = { ...opened, query: M.query };
+    M.saving.put(`api/kept/${opened.id}/wording`, spelled(M.query, isWording));
+    relist.start();
   });
-  window.addEventListener("pagehide", () => saved({ atOnce: true }));
-  const download = M.download;
-  M.download = (route) => saved().then(() => download(route));
+  const relist = M.debounced(() => open === "report" && !document.activeElement.closest(".kept textarea, .unsaved") && M.during(showKept()), 600);
 
   M.onFrame.push((frame) => (M.el("slide-about").textContent = frame.about || ""));
   M.presenting = () => document.body.classList.contains("presenting");
   function show(number) {
     slide = Math.min(Math.max(number, 0), views.length - 1);
     const view = views[slide];
+    opened = view.id ? view : null;
+    M.during(showSlideCaution(view));
     M.el("slide-title").textContent = view.caption || view.title;
     M.el("slide-count").textContent = `${slide + 1} / ${views.length}`;
     if (M.address(view.path, view.query) === M.address(M.path, M.query)) M.refresh();
     else M.go(view.path, view.query);
   }
+  async function showSlideCaution(view) {
+    M.el("slide-caution").hidden = true;
+    const found = view.id && (await M.askJson(`api/kept/${view.id}/caution`));
+    if (!found?.caution || view !== views[slide]) return;
+    Object.assign(M.el("slide-caution"), { hidden: false, textContent: found.caution });
+    M.refresh(); // the plot has another height now
+  }
   M.actions.present = async () => {
+    if (!(await M.saving.mayLeave(M.el("drawer")))) return;
     await showKept();
     const kept = views.length;
     views = views.filter((view) => !view.gone); // or its caption would stand over other data

@@ -3,6 +3,7 @@
 import datetime
 import importlib.resources
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import analysis
@@ -23,6 +24,7 @@ from components.plots.arrangement import least_height
 from components.plots.drawing import CONFIG, draw
 from components.plots.theme import Theme
 from components.tools.explore import explored
+from components.tools.kept import caution, view_of, visit_of
 from components.tools.labelling import Labelling
 from components.tools.report_table import report_table
 
@@ -46,45 +48,16 @@ _STANDARD_VIEWS = (
     ("/tests", "result"),
     ("/tests", "muscles"),
 )
-RECORDING_GONE = Wording("kept-recording-gone", "Its study or its recording is no longer here.")
-CHANNEL_GONE = Wording("kept-channel-gone", "Its channel “{channel}” is no longer here.")
 EMPTY_REPORT = Wording("empty-report", "The report is empty. Press “Add to report” above a plot first.")
 
 
-def view_of(visit: Visit) -> KeptView:
-    """With the study and the signal spelled out, since what a page opens by default can change."""
-    query = {
-        **visit.query,
-        "study": visit.study.id,
-        "recording": visit.trial.name,
-        "channel": visit.signal.name,
-    }
-    return KeptView(
-        visit.page.path,
-        query,
-        Labelling(visit).title
-        or ": ".join(dict.fromkeys(filter(None, (visit.page.title, visit.tab.group, visit.tab.label)))),
-    )
+@dataclass(frozen=True)
+class Missing:
+    """A figure that cannot be shown. The report says why in its place."""
 
-
-def visit_of(site: Site, view: KeptView) -> Visit:
-    visit = site.visit(view.path, view.query)
-    if visit.trial.whole and visit.trial.whole.name == view.query["recording"]:  # it was kept before it was cut
-        visit = visit.having({"segments.from": "none"})
-    if visit.study.id != view.query["study"] or visit.trial.name != view.query["recording"]:
-        raise InputError(RECORDING_GONE())
-    if visit.signal.name != view.query["channel"]:  # its caption must not stand under another muscle
-        raise InputError(CHANNEL_GONE(channel=view.query["channel"]))
-    return visit
-
-
-def what_is_gone(site: Site, view: KeptView) -> str:
-    """Why a kept view can no longer be shown, if it cannot."""
-    try:
-        visit_of(site, view)
-    except InputError as error:
-        return for_page(error)
-    return ""
+    title: str
+    cause: InputError
+    caption: str = ""
 
 
 def standard_views(site: Site, recipe: Recipe, preset: str, recordings: Sequence[str]) -> list[KeptView]:
@@ -140,7 +113,7 @@ def _section(visit: Visit) -> dict[str, Any]:
 
 
 def report_html(
-    site: Site, views: Sequence[KeptView], *, title: str = "", written: Mapping[int, str] | None = None
+    site: Site, views: Sequence[KeptView | Missing], *, title: str = "", written: Mapping[int, str] | None = None
 ) -> str:
     """`written` holds escaped HTML, such as a lab's answers, by the figure that it follows; 0 is before the first."""
     if not views:
@@ -150,7 +123,9 @@ def report_html(
     for number, view in enumerate(track(views, "Making the report"), 1):
         sections.append({"title": view.title, "caption": view.caption})
         try:
-            sections[-1] |= _section(visit := visit_of(site, view))
+            if isinstance(view, Missing):
+                raise view.cause
+            sections[-1] |= _section(visit := visit_of(site, view)) | {"caution": caution(view, visit)}
         except InputError as error:
             sections[-1]["refusal"] = for_page(error)
             continue

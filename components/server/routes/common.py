@@ -12,6 +12,7 @@ from werkzeug.utils import secure_filename
 
 from analysis.errors import InputError
 from analysis.progress import Cancelled
+from analysis.study.storage.typed_text import OutdatedTextError, version_of
 from components.page.markup import for_page
 from components.page.navigation import Site, Visit
 from components.server import jobs
@@ -40,6 +41,11 @@ def attachment(content: Iterable[Any] | bytes | str, name: str, kind: str) -> fl
 @api.errorhandler(InputError)
 def refused(error: InputError) -> tuple[dict[str, str], int]:
     return {"error": for_page(error)}, 400
+
+
+@api.errorhandler(OutdatedTextError)
+def outdated(error: OutdatedTextError) -> tuple[dict[str, str], int]:
+    return {"text": error.stored, "version": version_of(error.stored)}, 409
 
 
 @api.errorhandler(Cancelled)

@@ -7,10 +7,11 @@ from analysis.progress import track
 from analysis.study.storage.report_views import KeptView, kept_views
 from components.page.markup import part
 from components.page.navigation import Site
+from components.tools.kept import view_of
 from components.tools.labs import messages
 from components.tools.labs.attempt import Attempt
 from components.tools.labs.lab_file import Step
-from components.tools.report import report_html, view_of
+from components.tools.report import report_html
 
 
 def _figure(site: Site, attempt: Attempt, step: Step) -> KeptView | None:
