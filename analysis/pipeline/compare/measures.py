@@ -166,7 +166,7 @@ def _of_emg(run: Run, signals: list[Signal], measure: Measure, unit: str) -> lis
         values = values[np.isfinite(values)]
         if not len(values):
             run.inform(NO_VALUE(), about=signal)
-        elif one_each:
+        elif one_each and len(values) > 1:
             values = values.mean(keepdims=True)
         return Observed(signal, values, measure.unit_for(scale(run, signal).unit if measure.is_amplitude else ""))
 
