@@ -14,8 +14,8 @@ from analysis.errors import InputError
 from analysis.formats.common import limits
 from analysis.formats.common.channel_kinds import infer_kinds
 from analysis.formats.common.companions import companions
-from analysis.formats.common.events import with_coded_events
 from analysis.formats.common.isolation import damaged, read_apart, run_reader
+from analysis.formats.common.triggers import with_coded_events
 from analysis.methods.forms import with_form
 from analysis.model import Recording
 

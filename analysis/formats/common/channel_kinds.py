@@ -13,6 +13,7 @@ from analysis.methods.stretches import present
 from analysis.model import Array, Channel
 
 COUNTS = "ADC counts"
+_LONGEST_NAME = 120
 # µ as other code pages show it, or as what is left of it.
 _MICRO = r"u|μ|micro|mikro|мк|[âвãƒ‚¬]+μ|¥ì|£g|î1⁄4|¦ì|ƒê|æ|オ|碌|渭|\ufffd+|\?|ï¿1⁄2"
 _VOLTAGE = re.compile(rf"(?:(?P<m>m|mill?i|м)|(?P<u>{_MICRO}))?[ -]?(?:v|volts?|voltios?|в)")
@@ -36,6 +37,7 @@ _MOTION_NAME = r"\b(roll|pitch|yaw|quat\w*|orientation|euler|servo|pwm|rssi)\b"
 _SENSOR_NAME = r"\b(myo ?ware|muscle|m[uú]sculo|muskel|otot)\b"
 _NO_ENVELOPE = r"\b(knee|hip|ankle|elbow|wrist|joint|dist\w*|speed|height|weight|humid\w*|bpm|pulse|heart|light)\b"
 _COMPUTED = {"integrated", "integral", "iemg", "rms"}
+_PLATE = r"^(fp|pf|(force ?)?plate|platform|amti|kistler|bertec) ?\d* ?"  # before a component, as in `FP1_FX`
 _BY_NAME = (
     ("footswitch", r"foot ?sw|\bfsw?\b|\bfsr\b|baso|heel ?sw|foot ?contact|\bswitch\b"),
     (
@@ -43,7 +45,11 @@ _BY_NAME = (
         r"\b(acc|accel\w*|gyro\w*|mag [xyz]|magnet\w*|imu|ecg|ekg|eog|eda|"
         r"gsr|trig|trigger|sync\w*|angle|gonio\w*|truth|groundtruth|stim\w*|sampl\w* (rate|freq\w*))\b",
     ),
-    ("force", r"\b(force|moment|torque|dynamometer|load ?cell)\b|^[fm] ?\d? ?[xyz] ?\d?$"),
+    ("force", r"\b(force|moment|torque|dynamometer|load ?cell)\b|\b(v ?)?grf\b"),
+)
+_OF_PLATES = (
+    ("force", rf"^[fm] ?\d? ?[xyz] ?\d?$|{_PLATE}[fm] ?[xyz]( \d+)?$|^[fm] ?[xyz] (fp|plate) ?\d*$"),
+    ("other", rf"{_PLATE}(c ?o ?p|[cp]) ?[xyz]$|^c ?o ?p( ?[xy])?( \d+)?$"),  # the centre of pressure
 )
 # These count only where the name says nothing of a muscle: `Tib pos` and `EMG activity` are EMG.
 _PERHAPS_OTHER = (
@@ -110,7 +116,7 @@ def _by_signal(channel: Channel) -> tuple[str, str]:
     return "emg", _LIKE_EMG
 
 
-def _kind(channel: Channel, on_scalp: bool) -> tuple[str, str]:
+def _kind(channel: Channel, electrodes: set[str]) -> tuple[str, str]:
     if channel.kind:
         return channel.kind, channel.reason or "the file says so"
     spaced = " ".join(words(channel.name))
@@ -118,12 +124,12 @@ def _kind(channel: Channel, on_scalp: bool) -> tuple[str, str]:
         return "force", f"its unit is {channel.unit}"
     if channel.unit.casefold() in ("deg", "degree", "degrees", "°", "rad"):  # `FX` is then a flexion, and no force
         return "other", f"its unit is {channel.unit}"
-    for kind, pattern in _BY_NAME:
+    for kind, pattern in _BY_NAME if channel.name in electrodes else (*_BY_NAME, *_OF_PLATES):
         if re.search(pattern, spaced) and (kind == "footswitch" or not re.search(r"emg( \d+)?$", spaced)):
             return kind, "its name"
     if channel.unit not in VOLTS and channel.unit.casefold() not in _NEUTRAL_UNITS:
         return "other", f"its unit is {channel.unit}"
-    if "eeg" in spaced or (on_scalp and scalp_position(channel.name)):
+    if "eeg" in spaced or channel.name in electrodes:
         return "eeg", "its name"
     if "emg" in spaced or names_a_muscle(channel.name):
         return "emg", "its name"
@@ -209,11 +215,19 @@ def _with_envelopes(channels: list[Channel], names: set[str]) -> list[Channel]:
     ]
 
 
-def _on_scalp(channels: tuple[Channel, ...]) -> bool:
-    """C1, C2, C3 may be any three columns, and T10 beside L3 a vertebra. Cz settles it."""
-    names = {channel.name.casefold() for channel in channels if scalp_position(channel.name)}
-    numbered = any(re.fullmatch(r"[cfpt]0?1|l[1-5]|t1[12]", channel.name.casefold()) for channel in channels)
-    return any("z" in name for name in names) or not numbered
+def _scalp_electrodes(channels: Sequence[Channel]) -> set[str]:
+    """C1, C2, C3 may be any three columns, and T10 beside L3 a vertebra. Cz settles it.
+
+    Fz and FP1_FZ are forces beside Fx, or where no other name is that of an electrode.
+    """
+    lowered = {channel.name.casefold() for channel in channels}
+    names = {channel.name for channel in channels if scalp_position(channel.name)}
+    components = {name for name in names if any(re.search(pattern, " ".join(words(name))) for _, pattern in _OF_PLATES)}
+    if names == components:
+        return set()
+    names -= {name for name in components if "z" not in name.casefold() or name.casefold().replace("z", "x") in lowered}
+    numbered = any(re.fullmatch(r"[cfpt]0?1|l[1-5]|t1[12]", name) for name in lowered)
+    return names if any("z" in name.casefold() for name in names) or not numbered else set()
 
 
 def _muscle_words(name: str) -> set[str]:
@@ -237,32 +251,48 @@ def _without_companions(channels: list[Channel], stated: list[bool]) -> tuple[Ch
     )
 
 
+def _tidied(channel: Channel, number: int) -> Channel:
+    name = "".join(filter(str.isprintable, " ".join(channel.name.split())))[:_LONGEST_NAME] or f"channel {number}"
+    infinite = np.isinf(channel.samples)
+    samples = np.where(infinite, np.nan, channel.samples) if infinite.any() else channel.samples
+    return replace(channel, name=name, samples=samples, unit=tidy_unit(channel.unit))
+
+
+def _checked_kind(channel: Channel, electrodes: set[str], names: set[str]) -> tuple[str, str]:
+    """What only passes for EMG gets a second look."""
+    kind, reason = _kind(channel, electrodes)
+    if kind == "emg" and not channel.kind:
+        if channel.reason == SLOWER and reason != "its name":
+            return "other", SLOWER
+        if doubt := _second_look(replace(channel, reason=reason), names):
+            return "other", doubt
+    elif channel.reason == SLOWER and reason in (_TOO_SLOW, _STEPS, _LOW_RATE):
+        return kind, SLOWER
+    return kind, reason
+
+
+def _side(channel: Channel, kind: str, names: set[str]) -> str:
+    """A first letter is a side only beside its twin, as in LXYZ and RXYZ."""
+    name = channel.name
+    if side := channel.side or side_and_muscle(name)[0]:
+        return side
+    if kind != "emg" or len(name) <= 2 or name[0] not in "LR":
+        return ""
+    side, twin = ("left", "r") if name[0] == "L" else ("right", "l")
+    return side if twin + name[1:].casefold() in names else ""
+
+
 def infer_kinds(channels: tuple[Channel, ...]) -> tuple[Channel, ...]:
-    on_scalp = _on_scalp(channels)
-    lowered = {channel.name.casefold() for channel in channels}
+    tidy = [_tidied(channel, number) for number, channel in enumerate(channels, 1)]
+    electrodes, lowered = _scalp_electrodes(tidy), {channel.name.casefold() for channel in channels}
     taken: Counter[str] = Counter()
     result: list[Channel] = []
-    for channel in channels:
-        name = "".join(filter(str.isprintable, " ".join(channel.name.split())))[:120] or f"channel {len(result) + 1}"
-        samples = channel.samples
-        if np.isinf(samples).any():
-            samples = np.where(np.isinf(samples), np.nan, samples)
-        channel = replace(channel, name=name, samples=samples, unit=tidy_unit(channel.unit))
-        kind, reason = _kind(channel, on_scalp)
-        if kind == "emg" and not channel.kind:
-            if channel.reason == SLOWER and reason != "its name":
-                kind, reason = "other", SLOWER
-            elif doubt := _second_look(replace(channel, reason=reason), lowered):
-                kind, reason = "other", doubt
-        elif channel.reason == SLOWER and reason in (_TOO_SLOW, _STEPS, _LOW_RATE):
-            reason = SLOWER
-        side = channel.side or side_and_muscle(name)[0]
-        if not side and kind == "emg" and len(name) > 2 and name[0] in "LR":  # LXYZ beside RXYZ
-            twin = ("r" if name[0] == "L" else "l") + name[1:].casefold()
-            side = ("left" if name[0] == "L" else "right") if twin in lowered else ""
+    for channel in tidy:
+        kind, reason = _checked_kind(channel, electrodes, lowered)
+        name = channel.name
         while taken[name]:
             taken[channel.name] += 1
             name = f"{channel.name} ({taken[channel.name]})"
         taken[name] += 1
-        result.append(replace(channel, name=name, kind=kind, reason=reason, side=side))
+        result.append(replace(channel, name=name, kind=kind, reason=reason, side=_side(channel, kind, lowered)))
     return _without_companions(_with_envelopes(result, lowered), [bool(channel.kind) for channel in channels])

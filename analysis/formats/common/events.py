@@ -1,4 +1,4 @@
-"""Events: which of them are gait events, those that a channel holds as codes, and the files that list them."""
+"""Events: which of them are gait events, and the files that list them."""
 
 import re
 from dataclasses import replace
@@ -9,7 +9,7 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.formats.common.decoding import header_key, open_text, read_records
 from analysis.methods.anatomy import side_and_muscle, words
-from analysis.model import Array, Event, Recording
+from analysis.model import Event
 
 _STRIKE = (
     r"strikes?|touch ?downs?|initial contacts?|heel contacts?|foot on|\b[lr]?(hs|ic|fs|td)\b|^([lr] ?|left |right )?on$"
@@ -24,7 +24,6 @@ _GAIT_WORD = re.compile(
     r"gait|events?|times?|t|m?s|m?sec|seconds|frames?|samples?|ind\w*|idx|locs?|fp|plate|auto|manual|all"
 )
 MARKER_COLUMN = re.compile(r"((event|user) )?(mark(er)?s?|events?|comments?|notes?|annotations?|trig(ger)?s?)( \w+)?")
-_DIGITAL_INPUT = re.compile(r"di|digital( in(put)?)?( \d+)?|i [12]")
 # What follows a recording's stem in the name of its events' file, and the only suffix that it goes with, if any.
 SIDECARS = {"_events.csv": "", "-events.txt": ".wav", ".atr": ".hea"}
 
@@ -45,35 +44,6 @@ def gait_event(time_s: float, label: str, side: str = "") -> Event:
     short = re.fullmatch(r"([lr])(hs|ic|fs|to|fo|on|off|heel ?strikes?|foot ?\w+|toe ?offs?)\d*", label.casefold())
     own = side_and_muscle(short[1] if short else label)[0] if short or meaning(label) else ""
     return Event(time_s, label, side_and_muscle(side)[0] or own)
-
-
-def code_events(codes: Array, rate_hz: float, name: str = "", idle: float = 0) -> list[Event]:
-    """An event wherever whole numbers change to another than `idle`; none if they change as often as a signal."""
-    codes = np.where(np.isnan(codes), idle, codes)
-    starts = np.flatnonzero((np.diff(codes, prepend=idle) != 0) & (codes != idle) & ((codes != 0) | bool(name)))
-    if len(starts) > max(5, len(codes) / 20) or (codes[starts] % 1).any():
-        return []
-    return [Event(float(at / rate_hz), name or f"{codes[at]:.0f}") for at in starts]
-
-
-def button_events(levels: Array, rate_hz: float, name: str) -> list[Event]:
-    """A digital input may rest at either level: it is the one at which it starts."""
-    return code_events(levels, rate_hz, name, levels[0]) if np.isin(levels, (0, 1)).all() else []
-
-
-def with_coded_events(recording: Recording) -> Recording:
-    """Adds the events of marker channels and digital inputs, which stay channels too."""
-    events = list(recording.events)
-    for channel in recording.channels:
-        name = " ".join(words(channel.name))
-        rate = channel.rate_hz if channel.rate_hz > 0 else recording.events_rate_hz
-        if channel.kind != "other" or not rate:
-            continue
-        if _DIGITAL_INPUT.fullmatch(name):
-            events += button_events(channel.samples, rate, channel.name)
-        elif MARKER_COLUMN.fullmatch(name):
-            events += code_events(channel.samples, rate)
-    return replace(recording, events=tuple(events))
 
 
 def _seconds(cell: str, heading: str, line: int, path: Path) -> float:

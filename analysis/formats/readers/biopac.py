@@ -7,7 +7,8 @@ import bioread
 from analysis.errors import InputError
 from analysis.formats.common import limits
 from analysis.formats.common.events import gait_event
-from analysis.model import DOUBT, Channel, Recording
+from analysis.formats.readers.messages import CUT_OFF, joins_at
+from analysis.model import Channel, Recording
 
 
 def read(path: Path) -> list[Recording]:
@@ -15,7 +16,7 @@ def read(path: Path) -> list[Recording]:
     limits.check_size(len(stated), sum(channel.point_count for channel in stated))
     file = bioread.read_file(str(path))
     if any(channel.data is None or len(channel.data) != channel.point_count for channel in file.channels):
-        raise InputError("It is shorter than its header says, so it was cut off. Copy or export it again.")
+        raise InputError(CUT_OFF())
     channels = tuple(
         Channel(each.name, each.data, float(each.samples_per_second), each.units) for each in file.channels
     )
@@ -25,11 +26,5 @@ def read(path: Path) -> list[Recording]:
         )
         for marker in file.event_markers or []
     )
-    joins = [f"{event.time_s:.3g} s" for event in events if event.label.startswith("Segment") and event.time_s > 0]
-    return [
-        Recording(
-            channels,
-            events=events,
-            notes=(f"{DOUBT}Separate segments are joined at {', '.join(joins[:8])}.",) * bool(joins),
-        )
-    ]
+    joins = [event.time_s for event in events if event.label.startswith("Segment") and event.time_s > 0]
+    return [Recording(channels, events=events, notes=joins_at(joins))]

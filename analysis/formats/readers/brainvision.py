@@ -10,7 +10,14 @@ import mne
 from analysis.formats.common import limits
 from analysis.formats.common.companions import header_lines, named_files
 from analysis.formats.common.events import gait_event
-from analysis.model import DOUBT, Channel, Recording
+from analysis.formats.readers.messages import MOST_LISTED
+from analysis.messages import Wording
+from analysis.model import Channel, Recording
+
+PAUSED = Wording("brainvision.paused", "The recording was paused {pauses:list}. The stretches are joined.", doubt=True)
+FOR_A_WHILE = Wording("brainvision.pause-of-known-length", "for {seconds:.4g} s at {time_s:.6g} s")
+AT_A_TIME = Wording("brainvision.pause", "at {time_s:.6g} s")
+MORE_TIMES = Wording("brainvision.more-pauses", "and {count} more time{count:plural}")
 
 
 def _entries(path: Path, key: str) -> dict[int, list[str]]:
@@ -31,9 +38,9 @@ def _pauses(starts: list[tuple[float, str]]) -> tuple[str, ...]:
             length = (second - first).total_seconds() - (time - before)
         except ValueError:
             length = 0
-        found.append(f"for {length:.4g} s at {time:.6g} s" if length > 0.001 else f"at {time:.6g} s")
-    more = f", and {len(found) - 8} more times" * (len(found) > 8)
-    return (f"{DOUBT}The recording was paused {', '.join(found[:8])}{more}. The stretches are joined.",) * bool(found)
+        found.append(FOR_A_WHILE(seconds=length, time_s=time) if length > 0.001 else AT_A_TIME(time_s=time))
+    more = [MORE_TIMES(count=len(found) - MOST_LISTED)] if len(found) > MOST_LISTED else []
+    return (PAUSED(pauses=[*found[:MOST_LISTED], *more]),) if found else ()
 
 
 def read(path: Path) -> list[Recording]:

@@ -57,7 +57,7 @@ def read(path: Path) -> list[Recording]:
     data = _samples(path, eeg["data"], (int(count), int(length), int(epochs)))
     listed = _structs(eeg.get("chanlocs")) + [{}] * int(count)
     names = [_text(each.get("labels")) for each in listed]
-    kinds = ["emg" * (_text(each.get("type")).casefold() == "emg") for each in listed]
+    kinds = ["emg" if _text(each.get("type")).casefold() == "emg" else "" for each in listed]
     events = _events(eeg, rate, int(length))
     joins = [each.time_s for each in events.get(0, []) if each.label == "boundary" and each.time_s > 0]
     notes = (MICROVOLTS(), *joins_at(joins))

@@ -8,8 +8,8 @@ import numpy as np
 
 from analysis.formats.common import limits
 from analysis.formats.common.channel_kinds import COUNTS
-from analysis.formats.common.events import button_events
 from analysis.formats.common.header_text import header_text
+from analysis.formats.common.triggers import button_events
 from analysis.formats.readers.matlab.objects import with_objects
 from analysis.formats.trees.nodes import Tree
 from analysis.formats.trees.reading import recordings_of

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from analysis.formats.common import limits
-from analysis.formats.common.events import code_events, gait_event
+from analysis.formats.common.events import gait_event
+from analysis.formats.common.triggers import code_events
 from analysis.formats.readers.messages import MOST_LISTED, joins_at
 from analysis.messages import Wording
 from analysis.model import Array, Channel, Recording

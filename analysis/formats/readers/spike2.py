@@ -9,7 +9,11 @@ from neo.rawio import Spike2RawIO
 from analysis.errors import InputError
 from analysis.formats.common import limits
 from analysis.formats.common.events import gait_event
+from analysis.formats.readers.messages import CUT_OFF, MOST_LISTED
+from analysis.messages import Wording
 from analysis.model import Channel, Event, Recording
+
+ONLY_SPIKES = Wording("spike2.only-spikes", "Left out, as they hold spikes and no signal: {names:list}.")
 
 
 def _label(code: str, channel: str) -> str:
@@ -42,7 +46,7 @@ def _check_length(path: Path) -> None:
                 stream.seek(last * (512 if version == 9 else 1) + 18)
                 items = int.from_bytes(stream.read(2), "little")
                 if stream.tell() + items * (2 if kind == 1 else 4) > size:
-                    raise InputError("It is shorter than its header says, so it was cut off. Copy or export it again.")
+                    raise InputError(CUT_OFF())
 
 
 def read(path: Path) -> list[Recording]:
@@ -52,8 +56,8 @@ def read(path: Path) -> list[Recording]:
     file.parse_header()
     listed, count = file.header["signal_channels"], file.segment_count(0)
     limits.check_trials(count)
-    left_out = ", ".join(file.header["spike_channels"]["name"][:8])
-    notes = (f"Left out, as they hold spikes and no signal: {left_out}.",) * bool(left_out)
+    spikes = file.header["spike_channels"]["name"][:MOST_LISTED]
+    notes = (ONLY_SPIKES(names=spikes),) if len(spikes) else ()
     recordings = []
     for stretch in range(count if len(listed) else 0):
         starts = [float(file.get_signal_t_start(0, stretch, at)) for at in range(len(listed))]

@@ -10,7 +10,18 @@ import numpy as np
 
 from analysis.formats.common import limits
 from analysis.formats.common.columns import Column, recording_of
-from analysis.model import DOUBT, Recording
+from analysis.formats.readers.messages import ENDS_EARLY, MOST_LISTED
+from analysis.messages import Wording
+from analysis.model import Channel, Recording
+
+NO_SIGNALS = Wording("tdms.no-signals", "Left out, as not being signals: {names:list}.")
+STARTS_APART = Wording(
+    "tdms.starts-apart",
+    "Its channels are said to start up to {seconds:.3g} s apart, so that they never run together. They are read as "
+    "starting at once.",
+    doubt=True,
+)
+_UNSET = np.datetime64("1905")  # LabVIEW counts from 1904, and writes 0 when it was told no time
 
 
 def _column(channel: Any) -> Column:
@@ -23,18 +34,50 @@ def _column(channel: Any) -> Column:
     return Column(channel.name, values.astype(float), unit, rate)
 
 
+def _starts_s(channels: list[Any]) -> dict[str, float]:
+    """Each waveform's first sample, counted from the earliest time of day that is stated."""
+    waves = {each.name: each.properties for each in channels if "wf_increment" in each.properties}
+    stamps = {name: own.get("wf_start_time") for name, own in waves.items()}
+    stamps = {name: stamp for name, stamp in stamps.items() if isinstance(stamp, np.datetime64) and stamp > _UNSET}
+    later = {name: (stamp - min(stamps.values())) / np.timedelta64(1, "s") for name, stamp in stamps.items()}
+    return {name: float(later.get(name, 0) + own.get("wf_start_offset", 0)) for name, own in waves.items()}
+
+
+def _delayed(channel: Channel, by_s: float) -> Channel:
+    late = round(by_s * channel.rate_hz)
+    limits.check_size(1, late)
+    return replace(channel, samples=np.r_[np.full(late, np.nan), channel.samples]) if late else channel
+
+
+def _recording(channels: list[Any], part: str) -> Recording:
+    """A channel that starts late keeps its place among the others."""
+    recording = recording_of(list(map(_column, channels)), part=part)
+    starts = _starts_s(channels)
+    if recording.clock_hz or not recording.channels:  # a time column has placed them
+        return recording
+    if not all(each.name in starts and each.rate_hz > 0 for each in recording.channels):
+        return recording
+    first = min(starts[each.name] for each in recording.channels)
+    if (apart := max(starts.values()) - first) > max(each.duration_s for each in recording.channels):
+        return replace(recording, notes=(*recording.notes, STARTS_APART(seconds=apart)))
+    placed = tuple(_delayed(each, starts[each.name] - first) for each in recording.channels)
+    return replace(recording, channels=placed, clock_start_s=first)
+
+
 def read(path: Path) -> list[Recording]:
     nptdms.log.log_manager.set_level(logging.CRITICAL)
     with nptdms.TdmsFile.open(path) as file:
         filled = [(group.name, each) for group in file.groups() for each in group.channels() if len(each)]
         limits.check_size(0, sum(len(each) for _, each in filled))
-        groups: dict[str, list[Column]] = {}
+        groups: dict[str, list[Any]] = {}
+        others = []
         for group, channel in filled:
             if channel.dtype.kind in "fiubM" and len(channel) > 1:
-                groups.setdefault(group, []).append(_column(channel))
-        others = [each.name for _, each in filled if each.dtype.kind not in "fiubM" or len(each) == 1]
-        notes = [f"Left out, as not being signals: {', '.join(others[:8])}."] * bool(others)
+                groups.setdefault(group, []).append(channel)
+            else:
+                others.append(channel.name)
+        found = [_recording(channels, group if len(groups) > 1 else "") for group, channels in groups.items()]
+        notes = [NO_SIGNALS(names=others[:MOST_LISTED])] if others else []
         if file.file_status.incomplete_final_segment:
-            notes.append(f"{DOUBT}The file ends early; it may have been cut off.")
-    found = [recording_of(columns, part=group if len(groups) > 1 else "") for group, columns in groups.items()]
+            notes.append(ENDS_EARLY())
     return [replace(each, notes=(*each.notes, *notes)) for each in found]

@@ -10,7 +10,8 @@ from analysis.formats.common.channel_kinds import COUNTS
 from analysis.formats.common.complaints import complaints
 from analysis.formats.common.decoding import encoding_of
 from analysis.formats.common.events import gait_event
-from analysis.model import DOUBT, Channel, Event, Recording
+from analysis.formats.readers.messages import ENDS_EARLY
+from analysis.model import Channel, Event, Recording
 
 
 def _cue_points(path: Path, rate_hz: float) -> tuple[Event, ...]:
@@ -43,9 +44,7 @@ def read(path: Path) -> list[Recording]:
     columns = samples.reshape(len(samples), -1).T
     limits.check_size(len(columns), samples.size)
     unit = "full scale" if samples.dtype.kind == "f" else COUNTS
-    notes = (f"{DOUBT}The file is shorter than its header says; it may have been cut off.",) * any(
-        "EOF" in each for each in caught
-    )
+    notes = (ENDS_EARLY(),) if any("EOF" in each for each in caught) else ()
     return [
         Recording(
             tuple(Channel(f"channel {at}", column, float(rate), unit) for at, column in enumerate(columns, 1)),

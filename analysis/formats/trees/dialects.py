@@ -98,6 +98,13 @@ def unpacked(tree: Tree) -> Tree:
     return replace(tree, values=values | {key: _spike2_waveform(each) for key, each in waves.items()}, events=events)
 
 
+def with_numbers_as_arrays(value: Any) -> Any:
+    """HDF5 gives a single number bare, and the other readers as an array."""
+    if isinstance(value, dict):
+        return {key: with_numbers_as_arrays(each) for key, each in value.items()}
+    return np.asarray(value) if isinstance(value, np.number) else value
+
+
 def _contents(value: Any, key: str) -> tuple[Any, dict[str, Any]]:
     """An HDF5 array, and its attributes."""
     return (value[key], value) if isinstance(value, dict) and key in value else (value, {})

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from analysis.formats.trees.dialects import unpacked, without_pandas
+from analysis.formats.trees.dialects import unpacked, with_numbers_as_arrays, without_pandas
 from analysis.formats.trees.guesser import completed, proposal_for
 from analysis.formats.trees.layout import parse_line
 from analysis.formats.trees.nodes import Tree
@@ -12,7 +12,7 @@ from analysis.model import Recording
 
 def plain(tree: Tree) -> Tree:
     """With what particular programs pack in their own ways laid out like any other tree."""
-    return without_pandas(unpacked(tree))
+    return without_pandas(unpacked(replace(tree, values=with_numbers_as_arrays(tree.values))))
 
 
 def recordings_of(tree: Tree, layout: str = "") -> list[Recording]:

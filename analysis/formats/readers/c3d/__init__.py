@@ -4,6 +4,7 @@ No library is used, as ezc3d lays frames out by the ratio of two rates, and igno
 """
 
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
@@ -12,8 +13,17 @@ from analysis.formats.common import limits
 from analysis.formats.common.events import gait_event
 from analysis.formats.common.header_text import header_text
 from analysis.formats.readers.c3d.parameters import BLOCK, Parameters, read_parameters
-from analysis.model import DOUBT, Array, Channel, Event, Marker, Recording
+from analysis.formats.readers.messages import CUT_OFF
+from analysis.messages import Wording
+from analysis.model import Array, Channel, Event, Marker, Recording
 
+DISAGREE = Wording("c3d.disagree", "Its header and its parameters disagree on the analog channels. Export it again.")
+TWO_RATES = Wording(
+    "c3d.two-rates",
+    "The file states an analog rate of {stated_hz:g} Hz, but holds {per_frame} samples in each of {frame_hz:g} frames "
+    "a second. That makes {rate_hz:g} Hz, which is used.",
+    doubt=True,
+)
 _WORD = 2**16
 _DERIVED = ("ANGLES", "FORCES", "MOMENTS", "POWERS", "SCALARS")
 
@@ -69,7 +79,7 @@ def _analog_layout(file: Parameters) -> tuple[int, int]:
         return used, total // used
     if each and not total % each:
         return total // each, each
-    raise InputError("Its header and its parameters disagree on the analog channels. Export it again.")
+    raise InputError(DISAGREE())
 
 
 def _per_channel(values: Array, count: int, default: float) -> Array:
@@ -97,7 +107,9 @@ def _channels(file: Parameters, stored: Array, rate_hz: float) -> tuple[Channel,
     names, units = file.texts("ANALOG:LABELS", count), file.texts("ANALOG:UNITS", count)
     plates = set(file.numbers("FORCE_PLATFORM:CHANNEL") - 1)
     return tuple(
-        Channel(names[at], (stored[:, at] - offsets[at]) * scales[at], rate_hz, units[at], "force" * (at in plates))
+        Channel(
+            names[at], (stored[:, at] - offsets[at]) * scales[at], rate_hz, units[at], "force" if at in plates else ""
+        )
         for at in range(count)
     )
 
@@ -122,32 +134,36 @@ def _rates(file: Parameters, per_frame: int) -> tuple[float, float, tuple[str, .
     fitting = [rate for rate in candidates if abs(rate * per_frame - stated) < 1e-3 * stated]
     frame_hz = next(iter(fitting or candidates), stated / per_frame if stated > 0 and per_frame else np.nan)
     if per_frame and stated > 0 and candidates and not fitting:
-        doubt = (
-            f"{DOUBT}The file states an analog rate of {stated:g} Hz, but holds {per_frame} samples in each of "
-            f"{frame_hz:g} frames a second. That makes {frame_hz * per_frame:g} Hz, which is used."
-        )
+        doubt = TWO_RATES(stated_hz=stated, per_frame=per_frame, frame_hz=frame_hz, rate_hz=frame_hz * per_frame)
         return frame_hz, frame_hz * per_frame, (doubt,)
     return frame_hz, frame_hz * per_frame, ()
+
+
+def _stored_frames(path: Path, file: Parameters, stream: IO[bytes], width: int) -> Array:
+    """A row of `width` numbers for each frame."""
+    first, frames = _frames(file)
+    floating = (file.real(7) or file.number("POINT:SCALE")) < 0
+    size = width * (4 if floating else 2)
+    start = (int(file.word(9) or file.number("POINT:DATA_START")) - 1) * BLOCK
+    held = (path.stat().st_size - start) // size if size else 0
+    if size and held < max(1, (frames or _WORD - first) - 1):  # some writers count one frame too many
+        raise InputError(CUT_OFF())
+    held = held if frames is None else min(held, frames)
+    limits.check_size(0, held * width)
+    stream.seek(start)
+    stored = (file.floats if floating else file.integers)(stream.read(held * size)).reshape(held, width)
+    if frames is None and size:  # zeros fill the last block
+        filled = np.flatnonzero(stored.any(axis=1)).max(initial=-1) + 1
+        stored = stored[: max(filled, held - (BLOCK - 1) // size)]
+    return stored
 
 
 def read(path: Path) -> list[Recording]:
     with path.open("rb") as stream:
         file = read_parameters(stream)
-        points, (count, per_frame), (first, frames) = file.word(2), _analog_layout(file), _frames(file)
-        floating = (file.real(7) or file.number("POINT:SCALE")) < 0
-        width = 4 * points + count * per_frame
-        size = width * (4 if floating else 2)
-        start = (int(file.word(9) or file.number("POINT:DATA_START")) - 1) * BLOCK
-        held = (path.stat().st_size - start) // size if size else 0
-        if size and held < max(1, (frames or _WORD - first) - 1):  # some writers count one frame too many
-            raise InputError("It is shorter than its header says, so it was cut off. Copy or export it again.")
-        held = held if frames is None else min(held, frames)
-        limits.check_size(count, held * width)
-        stream.seek(start)
-        stored = (file.floats if floating else file.integers)(stream.read(held * size)).reshape(held, width)
-    if frames is None and size:  # zeros fill the last block
-        filled = np.flatnonzero(stored.any(axis=1)).max(initial=-1) + 1
-        stored = stored[: max(filled, held - (BLOCK - 1) // size)]
+        points, (count, per_frame), first = file.word(2), _analog_layout(file), _frames(file)[0]
+        limits.check_size(count, 0)
+        stored = _stored_frames(path, file, stream, 4 * points + count * per_frame)
     frame_hz, rate_hz, notes = _rates(file, per_frame)
     with np.errstate(all="ignore"):  # damaged bytes can be any number
         channels = _channels(file, stored[:, 4 * points :].reshape(-1, count), rate_hz) if count else ()

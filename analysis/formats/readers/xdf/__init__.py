@@ -15,11 +15,33 @@ from scipy.ndimage import map_coordinates
 from analysis.formats.common import limits
 from analysis.formats.common.channel_kinds import infer_kinds
 from analysis.formats.common.events import gait_event
-from analysis.formats.readers.xdf.clocks import Clock, clock_of
-from analysis.model import DOUBT, Array, Channel, Recording
+from analysis.formats.readers.messages import MOST_LISTED
+from analysis.formats.readers.xdf.clocks import Clock, clock_of, evened, is_uneven
+from analysis.messages import Wording
+from analysis.model import Array, Channel, Event, Recording
 
+FROM_STAMPS = Wording("xdf.rate-from-stamps", "The rate of “{name}”, {rate_hz:g} Hz, comes from its time stamps.")
+TWO_RATES = Wording(
+    "xdf.two-rates",
+    "“{name}” states {stated_hz:g} Hz, but its time stamps give {measured_hz:.4g} Hz. It is read at {rate_hz:.4g} Hz, "
+    "and events are placed by the stamps.",
+    doubt=True,
+)
+UNEVEN = Wording(
+    "xdf.uneven", "“{name}” was sent at an uneven pace, and was resampled at {rate_hz:.4g} Hz by its time stamps."
+)
+UNEVEN_EMG = Wording("xdf.uneven-emg", f"{UNEVEN.sentence} Its spectrum is not the muscle's.", doubt=True)
+OWN_CLOCK = Wording("xdf.own-clock", "“{name}” runs on a clock of its own, and was resampled by its time stamps.")
+LOST = Wording(
+    "xdf.lost",
+    "“{name}” lost {seconds:.3g} s in {count} place{count:plural}, first at {first_s:.4g} s. They are treated as gaps.",
+)
+PAUSE = Wording("xdf.pause", "A pause of {seconds:.0f} s at {time_s:.4g} s was cut out.", doubt=True)
+UNSTEADY = Wording("xdf.unsteady", "“{name}” has no steady rate, and was left out.")
+NO_END = Wording("xdf.no-end", "A stream has no end mark; the file may have been cut off.", doubt=True)
 _PAUSE_S = 60  # a longer time without any sample is cut out, and not kept as a gap
 _NOMINAL_HOLDS = 0.1  # further from the stamps than this share, a nominal rate is simply wrong
+_NOMINAL_IS_EXACT = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,28 +85,40 @@ def _labels(stream: Any) -> list[str]:
     return [f"{code:.10g}" for code in series[:, 0]] if codes else []
 
 
-def _sampled(stream: Any) -> _Stream:
-    info, series, nominal = stream["info"], stream["time_series"], _nominal_hz(stream)
-    limits.check_size(series.shape[1], series.size)
-    name, clock = _first(info, "name"), clock_of(stream["time_stamps"], nominal)
-    measured = float(f"{1 / clock.period_s:.6g}")
-    rate = nominal if abs(nominal / measured - 1) < _NOMINAL_HOLDS else measured
-    notes = []
-    if not nominal:
-        notes.append(f"The rate of “{name}”, {rate:g} Hz, comes from its time stamps.")
-    elif abs(nominal / measured - 1) > 0.005:
-        notes.append(
-            f"{DOUBT}“{name}” states {nominal:g} Hz, but its time stamps give {measured:.4g} Hz. It is read at "
-            f"{rate:.4g} Hz, and events are placed by the stamps."
-        )
+def _channels(info: Any, series: Array, rate_hz: float) -> tuple[Channel, ...]:
     listed = (_first(info, "desc", "channels") or {}).get("channel", [])
     channels = []
     for at, column in enumerate(series.T):
         own = listed[at] if at < len(listed) else None
         kind = (_first(own, "type") or _first(info, "type") or "").casefold()
-        label, unit = _first(own, "label") or f"{name}[{at}]", _first(own, "unit") or ""
-        channels.append(Channel(label, column, rate, unit, kind if kind in ("emg", "eeg") else ""))
-    return _Stream(name, tuple(channels), clock, rate, tuple(notes))
+        label, unit = _first(own, "label") or f"{_first(info, 'name')}[{at}]", _first(own, "unit") or ""
+        channels.append(Channel(label, column, rate_hz, unit, kind if kind in ("emg", "eeg") else ""))
+    return tuple(channels)
+
+
+def _sampled(stream: Any) -> _Stream:
+    """A stream that keeps to no rate is taken at the times of its stamps."""
+    info, stamps, series, nominal = stream["info"], stream["time_stamps"], stream["time_series"], _nominal_hz(stream)
+    limits.check_size(series.shape[1], series.size)
+    name, clock = _first(info, "name"), clock_of(stamps, nominal)
+    keeps_its_rate = abs(nominal * clock.period_s - 1) < _NOMINAL_HOLDS
+    if uneven := not keeps_its_rate and is_uneven(stamps, clock):
+        stamps, series = evened(stamps, series)
+        clock = clock_of(stamps, nominal)
+    measured = float(f"{1 / clock.period_s:.6g}")
+    rate = nominal if keeps_its_rate else measured
+    channels, notes = _channels(info, series, rate), []
+    if uneven:
+        notes.append((UNEVEN_EMG if _has_emg(channels) else UNEVEN)(name=name, rate_hz=rate))
+    elif not nominal:
+        notes.append(FROM_STAMPS(name=name, rate_hz=rate))
+    elif abs(nominal / measured - 1) > _NOMINAL_IS_EXACT:
+        notes.append(TWO_RATES(name=name, stated_hz=nominal, measured_hz=measured, rate_hz=rate))
+    return _Stream(name, channels, clock, rate, tuple(notes))
+
+
+def _has_emg(channels: tuple[Channel, ...]) -> bool:
+    return any(each.kind == "emg" for each in infer_kinds(channels))
 
 
 class _Timeline:
@@ -138,15 +172,24 @@ def _placed(stream: _Stream, timeline: _Timeline) -> tuple[list[Channel], list[s
         Channel(each.name, _taken_at(each.samples, positions, exact), rate, each.unit, each.kind)
         for each in stream.channels
     ]
-    notes = [] if exact else [f"“{stream.name}” runs on a clock of its own, and was resampled by its time stamps."]
+    notes: list[str] = [] if exact else [OWN_CLOCK(name=stream.name)]
     ends = timeline.seconds(clock.ends_s[:-1] - clock.period_s) + 1 / rate
     lost = timeline.seconds(clock.starts_s[1:]) - ends
     if (gaps := lost > 0.5 / rate).any():
-        notes.append(
-            f"“{stream.name}” lost {lost[gaps].sum():.3g} s in {gaps.sum()} place(s), first at {ends[gaps][0]:.4g} s. "
-            "They are treated as gaps."
-        )
+        notes.append(LOST(name=stream.name, seconds=lost[gaps].sum(), count=gaps.sum(), first_s=ends[gaps][0]))
     return channels, notes
+
+
+def _events(streams: list[Any], timeline: _Timeline) -> tuple[list[Event], list[str]]:
+    """Of the streams that are not sampled, and a note on each that holds no events either."""
+    events: list[Event] = []
+    notes: list[str] = []
+    for each in streams:
+        if not (labels := _labels(each)):
+            notes.append(UNSTEADY(name=_first(each["info"], "name")))
+        times = timeline.seconds(each["time_stamps"])
+        events += [gait_event(round(float(time), 6), label) for time, label in zip(times, labels, strict=False)]
+    return events, notes
 
 
 def read(path: Path) -> list[Recording]:
@@ -156,19 +199,15 @@ def read(path: Path) -> list[Recording]:
     streams = [_sampled(each) for each in found if _is_sampled(each)]
     if not streams:
         return []
-    leader = max(streams, key=lambda each: (any(one.kind == "emg" for one in infer_kinds(each.channels)), each.rate_hz))
-    timeline = _Timeline(leader, streams)
-    channels, events = [], []
-    notes = [f"{DOUBT}A pause of {length:.0f} s at {time:.4g} s was cut out." for length, time in timeline.pauses[:8]]
+    timeline = _Timeline(max(streams, key=lambda each: (_has_emg(each.channels), each.rate_hz)), streams)
+    channels = []
+    notes: list[str] = [PAUSE(seconds=length, time_s=time) for length, time in timeline.pauses[:MOST_LISTED]]
     for stream in streams:
         placed, remarks = _placed(stream, timeline)
         channels += placed
         notes += [*stream.notes, *remarks]
-    for each in (each for each in found if not _is_sampled(each)):
-        if not (labels := _labels(each)):
-            notes.append(f"“{_first(each['info'], 'name')}” has no steady rate, and was left out.")
-        times = timeline.seconds(each["time_stamps"])
-        events += [gait_event(round(float(time), 6), label) for time, label in zip(times, labels, strict=False)]
+    events, remarks = _events([each for each in found if not _is_sampled(each)], timeline)
+    notes += remarks
     if not all(each.get("footer") for each in found):
-        notes.append(f"{DOUBT}A stream has no end mark; the file may have been cut off.")
+        notes.append(NO_END())
     return [Recording(tuple(channels), events=tuple(events), notes=tuple(notes))]

@@ -7,6 +7,9 @@ from scipy.ndimage import minimum_filter1d
 
 from analysis.model import Array
 
+_WANDER_S = 0.03  # how far the stamps of a steady stream may stray from an even pace
+_SILENCE_S = 2  # a stream of uneven pace that sends nothing for longer has a gap
+
 
 @dataclass(frozen=True, eq=False)
 class Clock:
@@ -67,3 +70,31 @@ def clock_of(stamps: Array, nominal_hz: float) -> Clock:
     for at in range(1, len(starts)):  # a fit must not make stretches overlap
         starts[at] = max(starts[at], starts[at - 1] + counts[at - 1] * period)
     return Clock(period, firsts, counts, starts)
+
+
+def is_uneven(stamps: Array, clock: Clock) -> bool:
+    """Whether the pace itself changes. Late packets do not count: in each second some sample is on time."""
+    window = max(round(1 / clock.period_s), 10)
+    if len(stamps) < 3 * window:
+        return False
+    within = np.arange(len(stamps)) - np.repeat(clock.firsts, clock.counts)
+    late_s = stamps - np.repeat(clock.starts_s, clock.counts) - within * clock.period_s
+    least_s = late_s[: len(late_s) // window * window].reshape(-1, window).min(axis=1)
+    breaks_often = len(clock.firsts) > len(least_s) / 2
+    return bool(np.ptp(least_s) > max(_WANDER_S, 3 * clock.period_s) or breaks_often)
+
+
+def evened(stamps: Array, series: Array) -> tuple[Array, Array]:
+    """Evenly spaced stamps, and the values there: on a straight line between samples, but codes are held."""
+    order = np.argsort(stamps, kind="stable")
+    stamps, series = stamps[order], series[order].astype(float)
+    steps = np.diff(stamps)
+    period = max(float(np.median(steps)), steps.mean() / 4)
+    even = stamps[0] + period * np.arange(round(np.ptp(stamps) / period) + 1)
+    before = np.searchsorted(stamps, even, "right") - 1
+    columns = [
+        column[before] if np.mean(np.diff(column) == 0) > 0.9 else np.interp(even, stamps, column)
+        for column in series.T
+    ]
+    silent = np.append(steps, 0)[before] > max(_SILENCE_S, 20 * period)
+    return even, np.where(silent[:, None], np.nan, np.column_stack(columns))

@@ -58,3 +58,18 @@ def test_voltages_in_any_spelling():
     assert {tidy_unit(each) for each in micro} == {"uV"}
     assert {tidy_unit(each) for each in ["mVolt", "MV", "milli-volts", "milivoltios", "мВ"]} == {"mV"}
     assert [tidy_unit(each) for each in ["Volts", "kV", "mV/s", "m"]] == ["V", "kV", "mV/s", "m"]
+
+
+@pytest.mark.parametrize(
+    ("names", "kinds"),
+    [
+        ("FP1_FX FP1_FY FP1_FZ FP1_MZ FP2_Fz FP1_COPx vGRF", "force force force force force other force"),
+        ("FP1_FX FP1_FZ Cz Fx Fz", "force force eeg force force"),
+        ("Fz Cz Fp1 Fp1-Fz Fp2-Cz", "eeg eeg eeg eeg eeg"),
+        ("Fz soleus", "force emg"),
+    ],
+)
+def test_a_force_plate_is_told_from_the_scalp(names, kinds):
+    assert [
+        each.kind for each in infer_kinds(tuple(Channel(name, RAW, 1000, "V") for name in names.split()))
+    ] == kinds.split()

@@ -129,3 +129,16 @@ def test_a_reader_that_times_out_is_no_verdict_on_the_file(tmp_path, monkeypatch
         read_recording(path)
     assert read_recording(path).channels[0].name == "TA"
     worker.stop()
+
+
+def test_a_tdms_channel_that_starts_late_keeps_its_place(tmp_path):
+    noon = np.datetime64("2024-05-01T12:00:00")
+    starts = {"TA": (noon, -0.1), "SOL": (noon + np.timedelta64(500, "ms"), -0.1), "GM": (noon, 0.15)}
+    with TdmsWriter(tmp_path / "a.tdms") as writer:
+        for name, (time, offset) in starts.items():
+            stated = {"wf_increment": 0.001, "wf_start_time": time, "wf_start_offset": offset}
+            writer.write_segment([ChannelObject("Run", name, TA, stated)])
+    (recording,) = read_file(tmp_path / "a.tdms")
+    assert recording.clock_start_s == -0.1
+    for channel, late in zip(recording.channels, (0, 500, 250), strict=True):
+        np.testing.assert_array_equal(channel.samples, np.r_[np.full(late, np.nan), TA])

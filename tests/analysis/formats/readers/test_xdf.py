@@ -92,3 +92,20 @@ def test_jitter_is_no_loss_and_a_loss_is_no_jitter(seed, packet, jitter_s, lost)
     assert 1 / clock.period_s == pytest.approx(500.2, rel=5e-4)
     assert list(clock.firsts[1:]) == [4800] * bool(lost)
     assert clock.lost_s.sum() == pytest.approx(lost / 500.2, abs=0.006)
+
+
+@pytest.mark.parametrize("pace", ["changing", "random"])
+def test_a_stream_of_uneven_pace_is_taken_at_its_time_stamps(read, pace):
+    steps = (
+        np.r_[[0.04] * 250, [0.01] * 1000] if pace == "changing" else np.random.default_rng(0).exponential(0.02, 990)
+    )
+    stamps = 1000 + np.r_[0, np.cumsum(steps)]
+    recording = read(("TA", "EMG", 500, TIMES, wave(TIMES)), ("grip force", "Force", 0, stamps, 10 * (stamps - 1000)))
+    force = recording.channels[1]
+    np.testing.assert_allclose(force.samples[9:-9], 10 * np.arange(len(force.samples))[9:-9] / force.rate_hz, atol=0.1)
+    assert recording.notes[0].is_a(xdf.UNEVEN)
+
+
+def test_packets_of_a_stream_that_states_no_rate_are_not_resampled(read):
+    late = np.repeat(TIMES[24::25] + np.random.default_rng(0).uniform(0, 0.02, 400), 25)
+    np.testing.assert_array_equal(read(("TA", "EMG", 0, late, wave(TIMES))).channels[0].samples, wave(TIMES))
