@@ -20,7 +20,7 @@ from analysis.formats.trees.nodes import Tree, cells_of
 from analysis.formats.trees.reading import recordings_of
 from tests.support import emg, real
 
-MUSCLES = ["biceps", "triceps", "soleus"]
+MUSCLES = ["biceps", "soleus", "triceps"]  # HDF5 lists its arrays by name
 KNOWN = np.random.default_rng(0).standard_normal((4, 200, 3)).round(6)  # trials × samples × channels
 
 

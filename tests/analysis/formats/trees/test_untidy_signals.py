@@ -45,8 +45,8 @@ def test_raw_or_envelope(name):
     assert (channel.form, channel.form_in_doubt) == ("envelope" if expected["envelope"] else "raw", False)
     arv = table("amplitude", path).arv[0]
     assert arv == pytest.approx(expected["arv"]) if expected["envelope"] else arv <= expected["arv_at_most"]
-    if "bursts" in expected:
-        assert len(table("activations", path)) == expected["bursts"]
+    if "bursts" in expected:  # the raw signal's power lies at 12 Hz, below the usual high-pass
+        assert len(table("activations", path, {"bandpass.low": 5})) == expected["bursts"]
 
 
 @pytest.mark.parametrize("name", ["trigger_active_low.csv", "trigger_passing_code.csv"])
