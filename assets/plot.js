@@ -130,7 +130,7 @@
 
   // Plotly may report the curve under a ring instead of the ring.
   function ringAt({ x, y, xaxis, yaxis }) {
-    const rings = plot()._fullData.find((trace) => trace.name?.startsWith("Set aside") && trace.yaxis === yaxis._id);
+    const rings = plot()._fullData.find((trace) => trace.meta?.tool === "restore" && trace.yaxis === yaxis._id);
     if (!rings) return undefined;
     const away = Array.from(rings.x, (at, n) => Math.hypot(xaxis.d2p(at) - xaxis.d2p(x), yaxis.d2p(rings.y[n]) - yaxis.d2p(y)));
     const nearest = Math.min(...away);

@@ -57,7 +57,7 @@ def _draw_set_aside(selection: Selection, found: detectors.Found, panels: list[P
         "muted",
         name="Set aside: click to count",
         width=8 if len(tops) < 100 else 5,
-        more={"symbol": "circle-open"},
+        more={"symbol": "circle-open", "tool": "restore"},
     )
 
 

@@ -125,6 +125,8 @@ def drawn(
     }
     if "rank" in trace.more:
         result["legendrank"] = trace.more["rank"]
+    if "tool" in trace.more:  # a click on one of its points applies that tool
+        result["meta"] = {"tool": trace.more["tool"]}
     if trace.kind == "signal":
         place, values = _signal(trace, zoom, points)
         return {**result, **place, "y": typed(values * up)}

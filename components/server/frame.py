@@ -26,6 +26,9 @@ from components.tools.explore import explored
 from components.tools.labelling import Labelling
 
 _log = logging.getLogger(__name__)
+# In pixels, as assets/shell.css lays them out.
+_CARD_PADDING, _HEAD_HEIGHT, _LINE_HEIGHT, _STRIP_HEIGHT, _SHEET_PLOT_HEIGHT = 40, 180, 26, 36, 170
+_UNFOLDED_NOTES, _LETTERS_IN_A_LINE = 3, 170
 ZOOM_OUTSIDE = Wording("zoom-outside", "The zoom lies outside the data. Double-click the plot to zoom out.")
 VIEW_FAILED = Wording(
     "view-failed",
@@ -34,7 +37,7 @@ VIEW_FAILED = Wording(
 )
 
 
-def _named(names: Any, blank: str | None = None) -> list[list[str]]:
+def _options(names: Any, blank: str | None = None) -> list[list[str]]:
     return ([["", blank]] if blank else []) + [[name, name] for name in dict.fromkeys(names)]
 
 
@@ -54,23 +57,23 @@ def pickers(visit: Visit) -> dict[str, Any]:
     try:
         trial = visit.trial
         own = [other for other in study.trials if other.subject == trial.subject]
-        options["subject"] = _named(names["subjects"])
-        options["condition"] = _named(in_order(study, "condition", (other.condition for other in own)))
-        options["recording"] = _named(other.name for other in own if other.condition == trial.condition)
+        options["subject"] = _options(names["subjects"])
+        options["condition"] = _options(in_order(study, "condition", (other.condition for other in own)))
+        options["recording"] = _options(other.name for other in own if other.condition == trial.condition)
         values |= {"subject": trial.subject, "condition": trial.condition, "recording": trial.name}
         names["channels"] = list(visit.run.signals_of(trial))
         names["sensors"] = [signal.name for signal in sensors(visit.run.signals_of(trial).values())]
         names["quantities"] = [*names["sensors"], *numeric_factors(visit.run), *(each.name for each in visit.muscles)]
         names["emg"] = [signal.name for signal in visit.muscles]
         values["channel"] = visit.signal.name
-        options["channel"] = _named([*names["emg"], visit.signal.name])
+        options["channel"] = _options([*names["emg"], visit.signal.name])
     except InputError:
         pass  # the view gives the reason
     factor = visit.recipe.test.factor or "condition"
     names["levels"] = names.get("emg", []) if factor == "muscle" else study.levels(factor)
     for key, parameter in PARAMETERS.items():
         if parameter.names:
-            options[key] = _named(names.get(parameter.names, []), parameter.blank)
+            options[key] = _options(names.get(parameter.names, []), parameter.blank)
     for key in ("subject", "condition", "recording", "channel"):
         options.setdefault(key, [])
     return {"options": options, "values": values, "simulated": study.simulated}
@@ -97,7 +100,7 @@ def _spanned(visit: Visit, view: View) -> list[str]:
     return [key for key in ("subject", "condition", "recording") if len({each[key] for each in labels}) > 1]
 
 
-def _spelled(links: Any) -> list[Link]:
+def _with_link_values(links: Any) -> list[Link]:
     return [replace(link, settings=link_values(link.settings)) for link in links]
 
 
@@ -107,7 +110,18 @@ def _refusal(visit: Visit, error: InputError) -> str:
         links.append(Link("Open an example that has it", {"study": visit.example}))
     if (place := error.message.place) and place != visit.page.path:
         links.append(Link(f"Go to the {page_name(place).title()} page", {}, place))
-    return part("refusal", for_page(error), _spelled(links))
+    return part("refusal", for_page(error), _with_link_values(links))
+
+
+def _plot_pixels(visit: Visit, view: View, theme: Theme, room: tuple[float, float]) -> tuple[float, float]:
+    """Roughly what is left of the room for the plot, under its numbers, notes and sentence."""
+    width = room[0] - _CARD_PADDING
+    if view.sheet:
+        return width, _SHEET_PLOT_HEIGHT
+    notes = sum(note.level != "method" for note in notes_of(visit))
+    lines = min(notes, _UNFOLDED_NOTES) + len(view.sentence) / _LETTERS_IN_A_LINE
+    above = _HEAD_HEIGHT + _LINE_HEIGHT * lines + (_STRIP_HEIGHT if view.strip else 0)
+    return width, room[1] - above * theme.size**0.5
 
 
 def answer(
@@ -131,23 +145,24 @@ def answer(
             visit.query.get("channel"),
         ]
         axes = [(panel.x.log, panel.y.log, panel.y.unit) for row in view.figure for panel in row]
-        lines = min(len([note for note in notes_of(visit) if note.level != "method"]), 3) + len(view.sentence) / 170
-        pixels = room[0] - 40, room[1] - (180 + 26 * lines + 36 * bool(view.strip)) * theme.size**0.5
-        pixels = (pixels[0], 170) if view.sheet else pixels
         figure = draw(
-            view.figure, theme, zoom=visit.zoom, pixels=pixels, revision=str([place, axes, visit.zoom is None])
+            view.figure,
+            theme,
+            zoom=visit.zoom,
+            pixels=_plot_pixels(visit, view, theme, room),
+            revision=str([place, axes, visit.zoom is None]),
         )
         html |= {
             "explore": view.strip,
             "chooser": view.side,
             "sheet": view.sheet,
             "numbers": numbers_html(view.numbers),
-            "tools": part("tools", view.tools, _spelled(view.links)),
+            "tools": part("tools", view.tools, _with_link_values(view.links)),
             "downloads": part("downloads", _downloads(visit, view)),
         }
         frame |= {
             "tools": [asdict(tool) for tool in view.tools],
-            "height": 170 if view.sheet else least_height(view.figure),
+            "height": _SHEET_PLOT_HEIGHT if view.sheet else least_height(view.figure),
             "source": asdict(view.sources[0]),
             "sentence": view.sentence,
             "labels": labelling.fields(),

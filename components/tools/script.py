@@ -18,9 +18,12 @@ def script_of(visit: Visit) -> str:
         *(f"    {key!r}: {value!r}," for key, value in settings.items()),
         *(["})"] if settings else []),
     ]
+    named = set()
     for table in visit.view().sources:
         name = table.table.replace("-", "_")
-        name += "_2" * any(line.startswith(f"{name} =") for line in lines)
+        if name in named:
+            name += "_2"
+        named.add(name)
         recipe = f"recipe.changed({dict(table.settings)!r})" if table.settings else "recipe"
         scope = [
             f"    {key}={list(names)!r},"
