@@ -216,7 +216,7 @@ def _untimed(columns: list[Column], remarks: list[tuple[int, str]]) -> Recording
 
 def event_name(node: Node) -> str:
     """With the side of the struct that holds it."""
-    outer = node.parent.key if node.parent else ""
+    outer = node.parent.key if node.parent and not node.parent.place else ""
     return f"{outer} {node.key}" if spaced(outer) in ("left", "right") else node.key
 
 
