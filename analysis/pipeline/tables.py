@@ -19,7 +19,7 @@ from analysis.pipeline.data.signal_quality import all_findings
 from analysis.pipeline.envelope import amplitude, filter_response
 from analysis.pipeline.envelope.conditioning import filtered
 from analysis.pipeline.gait import coordination, cycle_models, cycles, gait_events, synergies, synergy_groups
-from analysis.pipeline.hypothesis import curve_tests, follow_up, robustness, significance
+from analysis.pipeline.hypothesis import curve_tests, findings, follow_up, robustness, significance
 from analysis.pipeline.messages import NO_SUCH_TABLE, SIMULATED
 from analysis.pipeline.notes import deduplicated
 from analysis.pipeline.responses import conduction, recruitment, sweep_measures, sweep_summary
@@ -138,11 +138,12 @@ TABLES: dict[str, Table] = {
         group_curves.group_rows(group, run.recipe.compare.spread) for group in group_curves.groups(run)
     ],
     "courses": lambda run: [group_curves.group_rows(group, run.recipe.compare.spread) for group in course_groups(run)],
-    "tests": lambda run: [result.row() for result in significance.comparisons(run)],
+    "tests": significance.rows,
+    "findings": findings.rows,
     "pairwise": follow_up.pairwise_rows,
     "curve-tests": lambda run: [row for result in curve_tests.curve_comparisons(run) for row in result.rows()],
     "test-units": lambda run: [result.row() for result in robustness.by_unit(run)],
-    "robustness": robustness.robustness_rows,
+    "robustness": lambda run: [variant.row() for variant in robustness.variants(run)],
 }
 
 

@@ -57,6 +57,11 @@ class Test(Section):
         "Rest dilutes an RMS or an ARV.",
     )
     factor: str = text("Between levels of", "Every factor", "A column of the study table.", names="factors")
+    beside: str = choice(
+        "Channels",
+        {"none": "Each is tested alone", "side": "Side is a factor", "muscle": "Muscle is a factor"},
+        "Do the sides, or the muscles, respond differently?",
+    )
     unit: str = choice(
         "Unit of analysis",
         {
@@ -87,6 +92,16 @@ class Test(Section):
     interactions: bool = switch(
         True, "Test factors together", "Does the effect of one factor depend on another?", formerly=False
     )
+    most_factors: int = integer(
+        3,
+        "Factors in an interaction, at most",
+        "",
+        (2, 3),
+        None,
+        "With three, an interaction may depend on a third factor.",
+        when={"test.interactions": (True,)},
+        formerly=2,
+    )
     spreads: bool = switch(
         True, "Allow unequal spreads", "Welch's statistic, and a correction for sphericity.", formerly=False
     )
@@ -113,7 +128,13 @@ class Test(Section):
     correction: str = choice(
         "Many tests",
         {"holm": "Holm", "fdr": "False discovery rate", "none": "No correction"},
-        "Adjusts p across the whole table.",
+        "How p allows for there being several tests.",
+    )
+    family: str = choice(
+        "p allows for",
+        {"study": "Testing every muscle", "muscle": "One muscle, chosen beforehand"},
+        "Choose one only if you did so before seeing the results.",
+        when={"test.correction": ("holm", "fdr")},
     )
     alpha: float = number(0.05, "Significance level", "", (0.0001, 0.5), None, "The false-alarm rate that you accept.")
     first: str = text("First level", "All levels", "Name two to compare only those.", names="levels")

@@ -8,9 +8,10 @@ _MAIN = (
     "test.measure",
     "test.channel",
     "test.factor",
+    "test.beside",
     "test.unit",
     "test.method",
-    "test.correction",
+    "test.family",
     "normalization.method",
     "bandpass.low",
 )
@@ -46,5 +47,5 @@ TABS = (
         ("test.measure", "test.factor", "test.method", "normalization.method"),
         _FOLDED,
     ),
-    Tab("robustness", "Robustness", robustness.variants, _MAIN[:5], _FOLDED),
+    Tab("robustness", "Robustness", robustness.variants, _MAIN[:6], _FOLDED),
 )

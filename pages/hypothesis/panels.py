@@ -1,80 +1,187 @@
-"""The data of a comparison with its means, and what shuffling them gives."""
+"""The values behind a result with their means, and what shuffling them gives."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.model import Array
+from analysis.pipeline.compare.factors import in_drawn_order
 from analysis.pipeline.compare.weighting import Levels
-from analysis.pipeline.hypothesis.choice import spoken
 from analysis.pipeline.hypothesis.comparison import Comparison
+from analysis.pipeline.hypothesis.dots import Cell, Plot
 from analysis.pipeline.hypothesis.follow_up import Pair, along
+from analysis.pipeline.hypothesis.messages import spoken
+from analysis.pipeline.hypothesis.scope import named_levels
 from analysis.recipe.measures import MEASURES
-from analysis.study.numeric_levels import in_numeric_order
 from components.page.selection import Selection
 from components.plots.distribution import jitter
 from components.plots.figure import Axis, Panel
-from components.plots.formatting import p_phrase
-from pages.hypothesis.wording import capitalized
+from components.plots.theme import Colour
+from pages.hypothesis.wording import capitalized, p_of
 
 _MOST_BRACKETS = 10
+_MEAN_WIDTH = 0.28  # to either side, where the levels are 1 apart
+_MANY_DOTS = 80
 
 
-def _add_brackets(panel: Panel, pairs: Sequence[Pair], places: dict[Levels, float], values: Array) -> None:
+@dataclass(frozen=True)
+class _Series:
+    """Cells that lie along the axis, at `places`. Only one that has a name has a colour and a line of its own."""
+
+    name: str
+    cells: list[Levels]
+    places: list[float]
+    colours: list[Colour]
+    width: float = 1
+
+
+def _add_links(panel: Panel, plot: Plot, series: _Series, offsets: dict[object, float]) -> None:
+    """A thin line through the dots of each person."""
+    if not offsets:
+        return
+    heights = np.full((len(offsets), len(series.cells)), np.nan)
+    rows = {partner: at for at, partner in enumerate(offsets)}
+    for column, cell in enumerate(series.cells):
+        for dot in plot.cells[cell].dots:
+            if dot.partner in rows and dot.tested:
+                heights[rows[dot.partner], column] = dot.value
+    across = np.array(series.places) + np.array(list(offsets.values()))[:, None]
+    colour, opacity = (series.colours[0], 0.25) if series.name else ("faint", 1)
+    panel.lines(across, heights, colour, width=1, opacity=opacity)
+
+
+def _add_dots(panel: Panel, cell: Cell, x: Array, colour: Colour) -> None:
+    size, opacity = 7 if len(x) < _MANY_DOTS else 5, 0.75 if cell.averages is None else 0.3
+    tested, labels = (
+        np.array([dot.tested for dot in cell.dots]),
+        np.array([dot.signal.trial.subject for dot in cell.dots]),
+    )
+    if tested.any():
+        more = {"labels": list(labels[tested])}
+        panel.points(x[tested], cell.values[tested], colour, opacity=opacity, width=size, more=more)
+    if not tested.all():
+        hollow = {"labels": list(labels[~tested]), "symbol": "circle-open"}
+        panel.points(x[~tested], cell.values[~tested], "muted", width=size, name="Not in the test", more=hollow)
+
+
+def _add_series(panel: Panel, plot: Plot, series: _Series) -> None:
+    cells = [plot.cells[cell] for cell in series.cells]
+    partners = [dot.partner for cell in cells for dot in cell.dots if dot.partner is not None]
+    distinct = list(dict.fromkeys(partners))
+    offsets = dict(zip(distinct, series.width * jitter(len(distinct)), strict=True)) if partners != distinct else {}
+    _add_links(panel, plot, series, offsets)
+    for cell, place, colour in zip(cells, series.places, series.colours, strict=True):
+        scattered = series.width * jitter(len(cell.dots))
+        own = [offsets.get(dot.partner, offset) for dot, offset in zip(cell.dots, scattered, strict=True)]
+        _add_dots(panel, cell, place + np.array(own), colour)
+        if cell.averages is not None:
+            panel.points(place + series.width * jitter(len(cell.averages)), cell.averages, colour, width=11)
+        if not series.name:
+            ends = [place - _MEAN_WIDTH, place + _MEAN_WIDTH]
+            panel.line(ends, [cell.mean] * 2, "ink", width=2.5, name="Mean", main=True)
+        if np.isfinite(cell.adjusted):
+            beside = place + series.width * (_MEAN_WIDTH + 0.08)
+            panel.points([beside], [cell.adjusted], "ink", width=10, name=_adjusted_name(plot), more={"symbol": "x"})
+    if series.name:
+        means = [cell.mean for cell in cells]
+        panel.line(series.places, means, series.colours[0], width=3, name=series.name, main=True)
+        panel.points(series.places, means, series.colours[0], width=13, more={"symbol": "diamond"})
+
+
+def _adjusted_name(plot: Plot) -> str:
+    design = plot.result.design
+    plain = [design.sample.values[design.sample.groups == code].mean() for code in range(len(design.levels))]
+    return "Mean of those in the test" if np.allclose(plain, design.means, rtol=1e-9, atol=0) else "Adjusted mean"
+
+
+def _add_brackets(panel: Panel, pairs: Sequence[Pair], places: dict[Levels, float]) -> None:
     """A starred bracket over each pair that differs; short ones lie lowest, and those that do not meet share a row."""
-    ends = [([places[cell] for cell in pair.cells], pair) for pair in pairs if pair.result.found]
-    spans = [(min(both), max(both), pair) for both, pair in ends]
-    step, rows = 0.09 * np.ptp(values), list[list[tuple[float, float]]]()
+    heights = np.concatenate([trace.y for trace in panel.traces])
+    highest, step = np.nanmax(heights), 0.09 * (np.nanmax(heights) - np.nanmin(heights))
+    drawn = [pair for pair in pairs if pair.result.found and all(cell in places for cell in pair.cells)]
+    spans = [(*sorted(places[cell] for cell in pair.cells), pair) for pair in drawn]
+    rows: list[list[tuple[float, float]]] = []
     for start, end, pair in sorted(spans, key=lambda span: span[1] - span[0])[:_MOST_BRACKETS]:
         free = (at for at, row in enumerate(rows) if all(end <= left or start >= right for left, right in row))
         if (at := next(free, len(rows))) == len(rows):
             rows.append([])
         rows[at].append((start, end))
-        top, x = values.max() + step * (at + 1), np.array([start + 0.02, end - 0.02])
+        top, x = highest + step * (at + 1), np.array([start + 0.02, end - 0.02])
         panel.line(np.repeat(x, 2), top - step * np.array([0.25, 0, 0, 0.25]), "ink", width=1.1)
-        more = {"symbol": "asterisk-open", "labels": [f"adjusted {p_phrase(pair.result.p_adjusted)}"]}
-        panel.points([x.mean()], [top + 0.35 * step], "ink", width=7, more=more)
+        more = {"symbol": "asterisk-open", "labels": [p_of(pair.result)]}
+        name = f"Pair with p < {pair.result.settings.alpha:g}"
+        panel.points([x.mean()], [top + 0.35 * step], "ink", width=7, name=name, more=more)
 
 
-def data_panel(
-    selection: Selection, result: Comparison, title: str, shared: str = "", pairs: Sequence[Pair] = ()
-) -> Panel:
-    """Every value, joined where they are paired. An interaction has a colour, and a line of means, for each group."""
-    design, sample, at = result.design, result.design.sample, along(result)
-    term, label = design.term, MEASURES[result.measure].name.replace("Activation ", "").replace("Gait ", "")
-    shown = in_numeric_order(list(term.levels[at]))
-    x = Axis(capitalized(spoken(term.factors[at])), ticks=shown)
-    panel = Panel(x, Axis(capitalized(label), result.measure_unit, shared=shared), title)
-    series = term.levels[1 - at] if design.is_interaction else ("",)
-    width, places = 1 if len(series) == 1 else min(0.8 / len(series), 0.25), dict[Levels, float]()
-    for number, name in enumerate(series):
-        cells = sorted(
-            (cell for cell in term.cells if not name or cell[1 - at] == name), key=lambda cell: shown.index(cell[at])
-        )
-        centres = np.arange(len(shown)) + (number - (len(series) - 1) / 2) * width
-        places |= dict(zip(cells, centres, strict=True))
-        codes = [term.cells.index(cell) for cell in cells]
-        members = [np.flatnonzero(sample.groups == code) for code in codes]
-        members = [rows[np.argsort(sample.strata[rows], kind="stable")] for rows in members]
-        colours = [
-            selection.colour_of(term.factors[1 - at] if name else design.factor, name or cell[0]) for cell in cells
-        ]
-        if design.is_paired and all((sample.strata[rows] == sample.strata[members[0]]).all() for rows in members):
-            across = centres + width * jitter(len(members[0]))[:, None]
-            ink, opacity = (colours[0], 0.25) if name else ("faint", 1)
-            panel.lines(across, sample.values[np.column_stack(members)], ink, width=1, opacity=opacity)
-        for centre, rows, colour, mean in zip(centres, members, colours, design.means[codes], strict=True):
-            more, size = {"labels": [design.subjects[row] for row in rows]}, 7 if len(rows) < 80 else 5
-            panel.points(
-                centre + width * jitter(len(rows)), sample.values[rows], colour, opacity=0.75, width=size, more=more
-            )
-            if not name:
-                panel.line([centre - 0.28, centre + 0.28], [mean] * 2, "ink", width=2.5, name="Mean", main=True)
-        if name:
-            panel.line(centres, design.means[codes], colours[0], width=3, name=name, main=True)
-            panel.points(centres, design.means[codes], colours[0], width=13, more={"symbol": "diamond"})
-    _add_brackets(panel, pairs, places, sample.values)
-    return panel
+def _roles(plot: Plot) -> list[int]:
+    """Which factor runs along the axis, which has the colours, and which the panels."""
+    count, result = len(plot.term.factors), plot.result
+    if plot.term.references:
+        return [1, 0]
+    first = along(result) if plot.term == result.design.term else 0
+    return [first, *sorted(set(range(count)) - {first}, key=lambda at: -len(plot.term.levels[at]))]
+
+
+def _ticks(selection: Selection, factor: str, levels: Levels) -> list[str]:
+    is_by_hand = set(named_levels(selection.run)) & set(levels)
+    return list(levels) if is_by_hand else in_drawn_order(selection.run.study, factor, levels)
+
+
+def _every_series(
+    selection: Selection, plot: Plot, cells: list[Levels], ticks: list[str], plain: bool
+) -> list[_Series]:
+    term, (axis, *others) = plot.term, _roles(plot)
+
+    def colour(at: int, level: str) -> Colour:
+        return "muted" if plain else selection.colour_of(term.factors[at], level)
+
+    cells = sorted((cell for cell in cells if cell[axis]), key=lambda cell: ticks.index(cell[axis]))
+    if not others:
+        places = [float(ticks.index(cell[0])) for cell in cells]
+        return [_Series("", cells, places, [colour(0, cell[0]) for cell in cells])]
+    names, found = term.levels[others[0]], []
+    width = min(0.8 / len(names), 0.25) if len(names) > 1 else 0.5
+    for number, name in enumerate(names):
+        own = [cell for cell in cells if cell[others[0]] == name]
+        places = [ticks.index(cell[axis]) + (number - (len(names) - 1) / 2) * width for cell in own]
+        found.append(_Series(name, own, places, [colour(others[0], name)] * len(own), width))
+    for number, name in enumerate(term.references, len(term.levels[axis])):
+        found.append(_Series(name, [(name, "")], [number], [colour(0, name)], width))
+    return [series for series in found if series.cells]
+
+
+def data_panels(
+    selection: Selection, plot: Plot, title: str, shared: str = "", pairs: Sequence[Pair] = (), *, plain: bool = False
+) -> list[Panel]:
+    """Every value, joined where they are paired. A second factor has the colours, and a third a panel for each level.
+
+    `plain` leaves the colours to another panel, where they have a meaning of their own.
+    """
+    term, result, (axis, *others) = plot.term, plot.result, _roles(plot)
+    ticks = [*_ticks(selection, term.factors[axis], term.levels[axis]), *term.references]
+    label = MEASURES[result.measure].name.replace("Activation ", "").replace("Gait ", "")
+    x = Axis(capitalized(spoken(term.factors[axis])), ticks=ticks)
+    parts = {title: list(plot.cells)}
+    if len(others) > 1:
+        third = others[1]
+        parts = {
+            f"{capitalized(spoken(term.factors[third]))}: {level}": [
+                cell for cell in plot.cells if cell[third] == level
+            ]
+            for level in term.levels[third]
+        }
+    panels = []
+    for name, cells in parts.items():
+        panel, places = Panel(x, Axis(capitalized(label), result.measure_unit, shared=shared), name), {}
+        for series in _every_series(selection, plot, cells, ticks, plain):
+            _add_series(panel, plot, series)
+            places |= dict(zip(series.cells, series.places, strict=True))
+            if series.name in term.references:
+                panel.level(plot.cells[series.cells[0]].mean, series.colours[0])
+        _add_brackets(panel, pairs, places)
+        panels.append(panel)
+    return panels
 
 
 def with_caption(panel: Panel, text: str) -> Panel:

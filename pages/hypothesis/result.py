@@ -4,197 +4,219 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.pipeline.compare.factors import panel_of
+from analysis.messages import Wording
 from analysis.pipeline.envelope.amplitude import chosen_stretches
-from analysis.pipeline.hypothesis import follow_up, significance
-from analysis.pipeline.hypothesis.choice import in_words, listed, spoken
+from analysis.pipeline.hypothesis import dots, findings, scope, significance
 from analysis.pipeline.hypothesis.comparison import Comparison
-from analysis.pipeline.hypothesis.follow_up import Pair
+from analysis.pipeline.hypothesis.findings import Finding
+from analysis.pipeline.hypothesis.messages import listed, spoken
 from analysis.recipe.measures import MEASURES
 from analysis.study.numeric_levels import numbers_in
 from components.page.selection import Selection
 from components.page.view import Link, Number, Source, View
-from components.plots.figure import Figure, grid
-from components.plots.formatting import counted, p_phrase, quantity, rounded
+from components.plots.figure import Figure, Panel, grid
+from components.plots.formatting import counted, p_phrase, rounded
 from components.tools.compare import link_to_relation
 from pages.hypothesis import wording
-from pages.hypothesis.panels import data_panel, null_panel, with_caption
-from pages.hypothesis.wording import adjusted_p, capitalized
+from pages.hypothesis.designs import design_in_words, why
+from pages.hypothesis.panels import data_panels, null_panel, with_caption
+from pages.hypothesis.wording import capitalized, p_of
 
-ONE_FACTOR = "Choose another under “Between levels of”."
-
-
-def _own(selection: Selection, results: Sequence[Comparison]) -> list[Comparison]:
-    """Those of the selected muscle. An interaction that is there comes first, since it qualifies the rest."""
-    own = [result for result in results if result.channel == panel_of(selection.signal, result.design.factor)]
-    if MEASURES[selection.recipe.test.measure].of_all_muscles:  # there is one result for each leg
-        own = [result for result in results if selection.signal.side and selection.signal.side in result.channel]
-    elif not own and not MEASURES[selection.recipe.test.measure].of_sensor:
-        selection.run.warn(f"{selection.signal.name} could not be tested, so {results[0].channel} is shown.")
-    own = own or [result for result in results if result.channel == results[0].channel]
-    return sorted(own, key=lambda result: result.p - 1 if _leads(result) else 0)
-
-
-def _leads(result: Comparison) -> bool:
-    return result.design.is_interaction and result.found
+ANOTHER_SHOWN = Wording("test.another-shown", "{wanted} could not be tested, so {shown} is shown.")
+INTERVAL_DISAGREES = Wording(
+    "test.interval-disagrees",
+    "The interval {verb} 0, unlike the verdict: it is a 95 % interval for this one difference, whatever the test and "
+    "whatever p allows for.",
+)
+NOT_CHOSEN_BEFOREHAND = Wording(
+    "test.not-chosen-beforehand",
+    "Each p here takes its muscle as chosen beforehand. Looking through {count} muscles invites false alarms.",
+    fix={"test.family": "study"},
+)
+_MOST_PANELS = 32
+_MOST_ANSWERS_DRAWN = 4
 
 
-def _pairs(selection: Selection, result: Comparison) -> list[Pair]:
-    """They follow a difference that was found among more than two cells."""
-    return follow_up.pairs_of(selection.run, result) if result.found and 2 < len(result.design.levels) <= 12 else []
+def _selected(selection: Selection, muscles: Sequence[list[Comparison]]) -> list[Comparison]:
+    measure = MEASURES[selection.recipe.test.measure]
+    if not (own := findings.about(muscles, [selection.signal])):
+        if not (measure.of_sensor or measure.of_all_muscles):
+            selection.run.warn(ANOTHER_SHOWN(wanted=selection.signal.name, shown=muscles[0][0].channel))
+        return muscles[0]
+    if own[0][0].channel == selection.signal.name:
+        selection.run.varied(channels=[selection.signal.name]).signals(mvc=False)  # for its note on those without it
+    return own[0]
+
+
+def allowance(size: int) -> str:
+    return f"allows for {size} tests" if size > 1 else "for this test alone"
 
 
 def _numbers(result: Comparison) -> list[Number]:
-    design, effect, unit = result.design, result.effect, result.measure_unit
-    interval = " to ".join(quantity(edge, unit, like=effect.difference) for edge in (effect.low, effect.high))
-    name = " − ".join(design.levels[::-1]) if len(design.levels) == 2 else "Range of means"
-    others = [] if design.is_interaction else [(design.model.name, design.model.p), result.rank]
-    numbers = [
-        Number(
-            "Difference of differences" if design.is_interaction else name,
-            effect.difference,
-            unit,
-            f"95 %: {interval}" if np.isfinite(effect.low) else "",
-        ),
-        Number(
-            "p",
-            result.p,
-            text=p_phrase(result.p, at_most=result.at_floor)[2:].removeprefix("= "),
-            detail=f"adjusted {adjusted_p(result)}",
-        ),
-        Number(
-            f"Effect size, {effect.name.replace('_z', ' (paired)')}",
-            effect.size,
-            detail=f"95 %: {rounded(effect.size_low, 2)} to {rounded(effect.size_high, 2)}",
-        ),
-        Number(
-            "Unit",
-            text=counted(design.n, design.noun),
-            detail=f"smallest possible {p_phrase(result.smallest_p)}" if result.smallest_p else "",
-        ),
+    design, estimate, numbers = result.design, result.estimate, []
+    count = counted(design.n, design.noun)
+    if estimate and not design.confounders:
+        label = capitalized(estimate.name) if design.is_interaction else findings.comparison_in_words(result)
+        if result.shift:
+            label += ", median"
+        interval = wording.interval_of(result)
+        numbers.append(Number(label, estimate.value, result.measure_unit, f"95 %: {interval}" if interval else ""))
+    if design.confounders:
+        return [Number("p", text="none", detail="the factors are confounded"), Number("Rests on", text=count)]
+    name, size = findings.effect_size(result)
+    edges = [] if result.shift else [result.effect.size_low, result.effect.size_high]
+    interval = f"95 %: {rounded(edges[0], 2)} to {rounded(edges[1], 2)}" if edges and np.isfinite(edges).all() else ""
+    p_text = p_of(result).removeprefix("p ").removeprefix("= ")
+    least = f"smallest possible {p_phrase(result.smallest_adjusted)}" if result.smallest_p else ""
+    return [
+        *numbers,
+        Number("p", result.p_adjusted, text=p_text, detail=allowance(result.family.size)),
+        Number(f"Effect size, {name}", size, detail=interval),
+        Number("Rests on", text=count, detail=least),
     ]
-    # Beside a test that was chosen for having no floor, one with a floor would only seem to contradict it.
-    if result.method != "t":
-        numbers += [Number(capitalized(name).removesuffix(" test"), p, text=p_phrase(p)) for name, p in others]
-    return numbers[int(np.isnan(effect.difference)) :]
 
 
 def _explain_interval(selection: Selection, result: Comparison) -> None:
-    effect, alpha = result.effect, selection.recipe.test.alpha
-    if np.isfinite(effect.low) and (effect.low * effect.high > 0) != (result.p_adjusted < alpha):
-        selection.run.inform(
-            f"The interval {'excludes' if effect.low * effect.high > 0 else 'includes'} 0, unlike the verdict: it is a "
-            "95 % t interval for this muscle alone, whatever the test and its adjustment."
-        )
+    estimate = result.estimate
+    if estimate and np.isfinite(estimate.low * result.p) and (estimate.low * estimate.high > 0) != result.found:
+        selection.run.inform(INTERVAL_DISAGREES(verb="includes" if result.found else "excludes"))
 
 
 def _links_to_relation(selection: Selection, results: Sequence[Comparison]) -> list[Link]:
     """A test treats 2.5, 5 and 10 kg as three names; a line uses their sizes."""
-    factors = (
-        each.design.factor
-        for each in results
-        if each.design.factor in selection.study.factors
-        and (numbers := numbers_in(each.design.levels))
-        and not numbers.only_count
-    )
     settings = selection.recipe.test
-    return [link_to_relation(selection, settings.measure, each, settings.subject) for each in factors][:1]
+    for design in (result.design for result in results):
+        numbers = numbers_in(design.levels) if design.term.factors == (design.factor,) else None
+        if design.factor in selection.study.factors and numbers and not numbers.only_count:
+            return [link_to_relation(selection, settings.measure, design.factor, settings.subject)]
+    return []
 
 
-def _figure(selection: Selection, own: list[Comparison], pairs: list[list[Pair]]) -> Figure:
-    def title(result: Comparison) -> str:
-        return f"{capitalized(spoken(result.design.factor))}, {p_phrase(result.p, at_most=result.at_floor)}"
+def _links(selection: Selection, finding: Finding, muscles: int) -> list[Link]:
+    settings, lead = selection.recipe.test, finding.lead
+    links = _links_to_relation(selection, finding.results)
+    if muscles > 1 and settings.correction != "none":
+        chosen = settings.family == "muscle"
+        label = "Allow for every muscle" if chosen else "I chose this muscle beforehand"
+        links.append(Link(label, {"test.family": "study" if chosen else "muscle"}, quiet=True))
+    sides = [each for each in selection.muscles if each.muscle == selection.signal.muscle]
+    if settings.beside == "none" and lead.channel == selection.signal.name and scope.has_both_sides(sides):
+        links.append(Link("Compare the sides too", {"test.beside": "side"}, quiet=True))
+    if any(_has_shuffles(result) for result in finding.results):
+        label = "Hide the shuffles" if settings.histogram else "Show the shuffles"
+        links.append(Link(label, {"test.histogram": str(not settings.histogram).lower()}, quiet=True))
+    return links
 
-    panels = [
-        data_panel(selection, result, title(result), "data", each) for result, each in zip(own, pairs, strict=True)
-    ]
-    if selection.recipe.test.histogram:
-        figure = [
-            [panel] if result.design.is_interaction else [panel, null_panel(result)]
-            for result, panel in zip(own, panels, strict=True)
-        ]
-    else:
-        figure = grid(panels[:1] if _leads(own[0]) else panels)
-    if len(figure[0]) == 1 and any(pair.result.found for pair in pairs[0]):
-        panels[0].title += f"; ✱ a pair with adjusted p < {own[0].settings.alpha:g}"
-    drawn = own[:1] if len(figure) == len(figure[0]) == 1 else own
-    factors = list(dict.fromkeys(spoken(factor) for result in drawn for factor in result.design.term.factors))
-    design = own[0].design
-    figure[0][0].heading = f"{wording.what_of(own[0])} by {listed(factors)} ({counted(design.n, design.noun)})"
+
+def _has_shuffles(result: Comparison) -> bool:
+    return result.design.can_shuffle and not result.design.confounders
+
+
+def _title(result: Comparison) -> str:
+    term = capitalized(wording.term_in_words(result.design).removeprefix("the "))
+    if result.design.confounders:
+        return f"{term}, confounded with {listed([spoken(each) for each in result.design.confounders])}"
+    return f"{term}, {p_of(result)}" if result.is_testable else term
+
+
+def _with_shuffles(selection: Selection, finding: Finding) -> Figure:
+    """Each factor alone, beside what chance would give."""
+    figure = []
+    for result in selection.first([each for each in finding.results if _has_shuffles(each)], 4, "tests"):
+        plot = dots.plot_of(selection.run, result)
+        figure.append([*data_panels(selection, plot, _title(result), "data", plain=bool(figure)), null_panel(result)])
     return figure
 
 
-def _warn_of_interactions(selection: Selection, result: Comparison) -> None:
-    if others := follow_up.hidden_interactions(selection.run, result):
-        selection.run.warn(
-            f"The effect of {result.design.factor} depends on {listed(others)}, which this average hides. Test the "
-            "factors together.",
-            {"test.factor": ""},
-        )
+def _figure(selection: Selection, finding: Finding) -> Figure:
+    plot = dots.main_plot(selection.run, finding.results)
+    factors = list(plot.term.factors)
+    if selection.recipe.test.histogram and (figure := _with_shuffles(selection, finding)):
+        factors = [result.design.factor for result in finding.results if _has_shuffles(result)]
+    else:
+        inside = [answer for answer in finding.answers if set(answer.result.design.term.factors) <= set(factors)]
+        title = "; ".join(_title(answer.result) for answer in inside)
+        pairs = finding.answers[0].pairs if finding.lead.design.term == plot.term else []
+        panels = data_panels(selection, plot, title, "data", pairs)
+        for answer in finding.answers[1:_MOST_ANSWERS_DRAWN]:
+            if not any(answer is each for each in inside):
+                own = dots.plot_of(selection.run, answer.result)
+                panels += data_panels(selection, own, _title(answer.result), "data", answer.pairs, plain=True)
+                factors += own.term.factors
+        figure = grid(panels)
+    design, names = plot.result.design, listed([spoken(factor) for factor in dict.fromkeys(factors)])
+    figure[0][0].heading = f"{wording.what_of(finding.lead)} by {names} ({_what_is_drawn(plot, design.noun)})"
+    return figure
+
+
+def _what_is_drawn(plot: dots.Plot, noun: str) -> str:
+    every = [dot for cell in plot.cells.values() for dot in cell.dots]
+    is_linked = all(dot.partner is not None for dot in every) and plot.result.design.n < len(plot.result.design.rows)
+    count = counted(len({dot.partner for dot in every}) if is_linked or noun == "subject" else len(every), noun)
+    if any(cell.averages is not None for cell in plot.cells.values()):
+        return f"{count}; each mean is that of the large dots, which average them"
+    return f"{count}; diamonds are means" if len(plot.term.factors) > 1 else count
+
+
+def _sources(selection: Selection, finding: Finding) -> list[Source]:
+    measure = MEASURES[selection.recipe.test.measure]
+    channels = list(dict.fromkeys(each.signal.name for each in finding.lead.observed))
+    if measure.of_sensor or measure.of_all_muscles:
+        channels = []
+    sources = [Source("findings", channels=channels), Source("tests")]
+    return [*sources, Source("pairwise")] if any(len(each.design.levels) > 2 for each in finding.results) else sources
 
 
 def one_muscle(selection: Selection) -> View:
-    settings = selection.recipe.test
-    own = selection.first(_own(selection, significance.comparisons(selection.run)), 6, "tests", ONE_FACTOR)
-    pairs, first = [_pairs(selection, result) for result in own], own[0]
-    if any(result.channel == selection.signal.name for result in own):
-        selection.run.varied(channels=[selection.signal.name]).signals(mvc=False)  # for its note on those without it
-    if settings.factor and not (settings.first or settings.second):
-        _warn_of_interactions(selection, first)
-    told = own[:1] if _leads(first) else [result for result in own if not result.design.is_interaction]
-    if len(told) < len(own):  # a table of terms is too long to spell out
-        told = [result for result in told if result.found] or told[:1]
-    words = [in_words(next((each for each in own if each.design.is_interaction), first).design)]
-    for result, its_pairs in zip(own, pairs, strict=True):
-        if any(result is each for each in told):
-            _explain_interval(selection, result)
-            words += [
-                wording.sentence(result),
-                wording.pairs_in_words(result, its_pairs),
-                wording.trend_in_words(result),
-            ]
-    if rest := [result for result in own if not any(result is each for each in told)]:
-        words.append(f"{'Also tested:' if _leads(first) else 'Nothing was detectable for'} {wording.in_brief(rest)}.")
-    words.append(wording.why(first.choice, first.test) * (not first.design.is_interaction or settings.method != "auto"))
+    muscles = findings.by_muscle(significance.comparisons(selection.run))
+    finding = findings.finding_of(selection.run, _selected(selection, muscles))
+    for answer in finding.answers:
+        _explain_interval(selection, answer.result)
+    lead = finding.lead
+    words = [design_in_words([result.design for result in finding.results]), *wording.in_words(finding)]
+    words.append("" if lead.design.confounders else why(lead.choice, lead.test))
     words += dict.fromkeys(note.text for note in chosen_stretches(selection.run))
-    label = "Hide the shuffles" if settings.histogram else "Show the shuffles"
-    links = [Link(label, {"test.histogram": str(not settings.histogram).lower()}, quiet=True)]
-    sources = [Source("tests"), *[Source("pairwise")] * any(len(each.design.levels) > 2 for each in own)]
     return View(
-        _figure(selection, own, pairs),
-        _numbers(first),
-        sources,
+        _figure(selection, finding),
+        _numbers(lead),
+        _sources(selection, finding),
         " ".join(filter(None, words)),
-        links=[*_links_to_relation(selection, own), *links],
+        links=_links(selection, finding, len(muscles)),
     )
+
+
+def _muscle_panel(selection: Selection, results: Sequence[Comparison]) -> Panel:
+    """Captioned with its leading term."""
+    lead = results[0]
+    plot = dots.main_plot(selection.run, results, most_factors=2)
+    caption = "confounded" if lead.design.confounders else p_of(lead)
+    if len(results) > 1:
+        caption = f"{spoken(lead.design.factor)}, {caption}"
+    panel = data_panels(selection, plot, lead.channel)[0]
+    return with_caption(panel, f"✱ {caption}" if lead.found else caption)
 
 
 def all_muscles(selection: Selection) -> View:
-    results, alpha = significance.comparisons(selection.run), selection.recipe.test.alpha
-    panels, terms = [], len({result.design.factor for result in results})
-    muscles = list(dict.fromkeys(result.channel for result in results))
-    for result in selection.first(sorted(results, key=lambda each: muscles.index(each.channel)), 32, "comparisons"):
-        caption = f"{'✱ ' * result.found}{'interaction, ' * result.design.is_interaction}{adjusted_p(result)}"
-        panels.append(with_caption(data_panel(selection, result, result.channel), caption))
-    panels[
-        0
-    ].heading = f"{MEASURES[results[0].measure].name}, with p adjusted for {counted(len(results), 'comparison')}"
-    found = sum(result.p_adjusted < alpha for result in results)
+    results, settings = significance.comparisons(selection.run), selection.recipe.test
+    muscles, lead = findings.by_muscle(results), results[0]
+    significance.warn_of_hidden_interactions(selection.run, results)
+    if settings.family == "muscle" and len(muscles) > 1:
+        selection.run.warn(NOT_CHOSEN_BEFOREHAND(count=len(muscles)))
+    panels = [_muscle_panel(selection, own) for own in selection.first(muscles, _MOST_PANELS, "comparisons")]
+    factors = listed(list(dict.fromkeys(spoken(each) for result in results for each in result.design.term.factors)))
+    panels[0].heading = f"{MEASURES[lead.measure].name} by {factors} (each p {_allows(lead)})"
     numbers = [
-        Number("Comparisons", len(results), detail="the plots give adjusted p"),
-        Number("✱ Significant", found, detail=f"adjusted p below {alpha:g}"),
-        Number(
-            "Before adjusting",
-            sum(result.p < alpha for result in results),
-            detail=f"{rounded(alpha * len(results), 2)} expected by chance",
-        ),
+        Number("Tests", len(results), detail=f"of {counted(len(muscles), 'muscle')}"),
+        Number("✱ Significant", sum(result.found for result in results), detail=f"p below {settings.alpha:g}"),
+        Number("Rests on", text=counted(max(result.design.n for result in results), lead.design.noun)),
     ]
-    design = next((each for each in results if each.design.is_interaction), results[0]).design
-    words = f"{in_words(design)} {wording.why(results[0].choice, results[0].test)}".strip()
+    words = [design_in_words([result.design for result in muscles[0]]), wording.overview(muscles)]
+    words.append("" if lead.design.confounders else why(lead.choice, lead.test))
+    sources = [Source("findings"), Source("tests")]
     return View(
-        grid(panels, terms if 2 < terms < 5 else None),
-        numbers,
-        [Source("tests")],
-        words,
-        links=_links_to_relation(selection, results),
+        grid(panels), numbers, sources, " ".join(filter(None, words)), links=_links_to_relation(selection, results)
     )
+
+
+def _allows(result: Comparison) -> str:
+    return allowance(result.family.size) if result.family.size > 1 else "is for its test alone"

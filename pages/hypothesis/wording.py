@@ -1,130 +1,290 @@
-"""A test's result as sentences that a student can quote."""
+"""A finding as sentences that a student can quote."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.pipeline.hypothesis.choice import Choice, listed, spoken
+from analysis.pipeline.compare.factors import WITHIN_RECORDING, is_between
+from analysis.pipeline.hypothesis import findings
 from analysis.pipeline.hypothesis.comparison import Comparison
-from analysis.pipeline.hypothesis.design import Design
+from analysis.pipeline.hypothesis.design import BLOCKED, POOLED, Design
+from analysis.pipeline.hypothesis.findings import Answer, Finding
 from analysis.pipeline.hypothesis.follow_up import Pair, along
+from analysis.pipeline.hypothesis.messages import listed, spoken
 from analysis.recipe.measures import MEASURES
 from components.plots.formatting import counted, p_phrase, quantity, rounded
+
+_MOST_PAIRS = 4  # that a sentence names; the table has them all
+_WORTH_A_RATIO = 2
 
 
 def capitalized(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def adjusted_p(result: Comparison) -> str:
+def p_of(result: Comparison) -> str:
     return p_phrase(result.p_adjusted, at_most=result.at_floor)
+
+
+def term_in_words(design: Design) -> str:
+    return f"the interaction {spoken(design.factor)}" if design.is_interaction else spoken(design.factor)
 
 
 def what_of(result: Comparison) -> str:
     """“Mean force”, but “Median frequency of biceps”."""
-    if result.design.factor == "channel":
-        return MEASURES[result.measure].name
-    return MEASURES[result.measure].in_words(result.channel)
+    measure = MEASURES[result.measure]
+    return (
+        measure.name if len({each.signal.muscle for each in result.observed}) > 1 else measure.in_words(result.channel)
+    )
+
+
+def _within_sentence(words: str) -> str:
+    return words if words[1:2].isupper() else words[0].lower() + words[1:]
 
 
 def scheme_of(design: Design, method: str) -> str:
-    return design.scheme if method == "permutation" else design.scheme.removeprefix("shuffled ")
+    """What a test's name does not say about its pairing."""
+    if design.scheme == BLOCKED and method != "permutation":
+        return f"within {listed([block.lower() for block in design.blocks])}"
+    is_in_the_name = method == "t" and design.scheme != POOLED
+    return "" if is_in_the_name else design.scheme_in_words
+
+
+def _statistic(result: Comparison) -> list[str]:
+    design, test = result.design, result.design.model.test
+    if result.method != "t" or np.isnan(result.p):
+        return []
+    first, second = (f"{round(float(each[0]), 1):g}" for each in (test.first, test.second))
+    if len(design.levels) == 2 and not design.is_factorial:
+        return [f"t({second}) = {rounded(test.f[0] ** 0.5)}"]
+    corrected = ["Huynh–Feldt corrected"] if result.is_corrected and test.epsilon[0] < 1 else []
+    return [f"F({first}, {second}) = {rounded(test.f[0])}", *corrected]
 
 
 def _evidence(result: Comparison) -> str:
-    design, parts = result.design, [result.test]
-    if not any(word in result.test for word in ("paired", "repeated", "mixed")):
-        parts.append(scheme_of(design, result.method))
-    parts.append(f"n = {counted(design.n, design.noun)}")
-    if result.method == "t" and np.isfinite(result.p):
-        test = design.model.test
-        f, first, second = (float(each[0]) for each in (test.f, test.first, test.second))
-        one, other = (f"{round(each, 1):g}" for each in (first, second))
-        parts.append(
-            f"F({one}, {other}) = {rounded(f)}" if "ANOVA" in result.test else f"t({other}) = {rounded(f**0.5)}"
-        )
-        parts += ["Huynh–Feldt corrected"] * (result.is_corrected and bool(test.epsilon[0] < 1))
-    parts.append(p_phrase(result.p, at_most=result.at_floor))
-    if result.p_adjusted != result.p and np.isfinite(result.p):
-        parts.append(f"adjusted {adjusted_p(result)}")
-    return ", ".join(parts)
+    design, size = result.design, result.family.size
+    parts = [result.test, scheme_of(design, result.method), f"n = {counted(design.n, design.noun)}"]
+    parts += [*_statistic(result), p_of(result), f"allowing for {size} tests" if size > 1 else ""]
+    return ", ".join(filter(None, parts))
 
 
-def _interaction(result: Comparison) -> str:
-    at, factors = along(result), result.design.term.factors
-    verdict = "depended" if result.found else "did not detectably depend"
-    what = what_of(result)
-    what = what if what[1:2].isupper() else what[0].lower() + what[1:]
-    return f"The effect of {factors[at]} on {what} {verdict} on {factors[1 - at]} (interaction, {_evidence(result)})."
+def interval_of(result: Comparison, sign: float = 1) -> str:
+    """Of the estimate, or of its opposite; empty where there is none."""
+    if not (estimate := result.estimate) or np.isnan(estimate.low):
+        return ""
+    edges = sorted([sign * estimate.low, sign * estimate.high])
+    return " to ".join(quantity(edge, result.measure_unit, like=estimate.value) for edge in edges)
 
 
-def sentence(result: Comparison) -> str:
-    design, effect, alpha = result.design, result.effect, result.settings.alpha
-    subject, factor, evidence = what_of(result), spoken(design.factor), _evidence(result)
-    if design.is_interaction:
-        return _interaction(result)
-    if result.smallest_adjusted >= alpha or np.isnan(result.p):
-        after = " after adjusting for the other comparisons" * (0 < result.smallest_p < alpha)
-        return (
-            f"{subject} cannot be tested by {factor}: no result of {counted(design.n, design.noun)} could be "
-            f"significant{after} ({evidence})."
-        )
-    if len(design.levels) > 2:
-        return (
-            f"{subject} {'differed' if result.found else 'showed no detectable difference'} between the "
-            f"{len(design.levels)} levels of {factor} ({evidence})."
-        )
-    first, second = design.levels
-    low, high, size = (
-        quantity(value, result.measure_unit, like=effect.difference)
-        for value in (effect.low, effect.high, effect.difference)
-    )
-    amount = f"difference {size}" + (f", 95 % CI {low} to {high}" if np.isfinite(effect.low) else "")
-    verdict = (
-        f"was {'higher' if effect.difference > 0 else 'lower'} in {second} than in"
-        if result.found
-        else f"showed no detectable difference between {second} and"
-    )
-    return f"{subject} {verdict} {first} ({amount}; {evidence})."
-
-
-def in_brief(results: Sequence[Comparison]) -> str:
-    """What stands behind the leading result."""
-    parts = [
-        f"{'the interaction ' * each.design.is_interaction}{spoken(each.design.factor)} (adjusted {adjusted_p(each)})"
-        for each in results
+def _seen(result: Comparison) -> str:
+    """The means alone, with no claim about other people or other trials."""
+    design, means = result.design, result.design.means
+    low, high = int(means.argmin()), int(means.argmax())
+    if low == high:
+        return f"{what_of(result)} averaged {quantity(means[0], result.measure_unit)} throughout."
+    ends = [
+        f"{quantity(means[at], result.measure_unit, like=means[high])} in {design.levels[at]}" for at in (low, high)
     ]
-    return listed(parts)
+    is_many_times = means[low] > 0 and means[high] >= _WORTH_A_RATIO * means[low]
+    ratio = f", which is {rounded(means[high] / means[low], 2)} times as much" if is_many_times else ""
+    if len(means) == 2:
+        return f"{what_of(result)} was {ends[0]} and {ends[1]}{ratio}."
+    return f"{what_of(result)} ranged from {ends[0]} to {ends[1]}{ratio}."
 
 
-def pairs_in_words(result: Comparison, pairs: Sequence[Pair]) -> str:
-    if not pairs:
-        return ""
-    if result.design.is_interaction and len({pair.within for pair in pairs}) == len(pairs) <= 4:
-        first, second = pairs[0].result.design.levels
-        parts = [
-            f"{quantity(pair.result.effect.difference, result.measure_unit)} in {pair.within} "
-            f"(adjusted {adjusted_p(pair.result)})"
-            for pair in pairs
-        ]
-        return f"The difference {second} − {first} was {listed(parts)}."
-    count = sum(pair.result.found for pair in pairs)
-    if not count:
-        return f"None of the {len(pairs)} pairs of levels differs after adjustment."
-    return f"After adjustment, {count} of the {len(pairs)} pairs of levels differ{'s' * (count == 1)} (✱)."
-
-
-def trend_in_words(result: Comparison) -> str:
-    if not (trend := result.trend) or np.isnan(trend.p):
-        return ""
-    if trend.p >= result.settings.alpha:
-        return f"There was no detectable linear trend ({p_phrase(trend.p)})."
+def _confounded(result: Comparison) -> str:
+    factor, others = spoken(result.design.factor), listed([spoken(each) for each in result.design.confounders])
     return (
-        f"It {'rose' if trend.slope > 0 else 'fell'} by {quantity(abs(trend.slope), result.measure_unit)} per "
-        f"{trend.per} (linear trend, {p_phrase(trend.p)})."
+        f"The effect of {factor} cannot be told apart from that of {others}, since the two change together in this "
+        f"study. {_seen(result)} Either could be the cause, so there is no p."
     )
 
 
-def why(choice: Choice, test: str) -> str:
-    assumption = "; it assumes roughly normal scatter" * (choice.method == "t")
-    return f"The {test} was chosen because {choice.reason}{assumption}." if choice.reason else ""
+def _untestable(result: Comparison) -> str:
+    design = result.design
+    if np.isnan(result.p):
+        return f"{_seen(result)} This cannot be tested with {counted(design.n, design.noun)}."
+    after = " after adjusting for the other tests" if result.smallest_p < result.settings.alpha else ""
+    return (
+        f"{_seen(result)} This cannot be tested: no result of {counted(design.n, design.noun)} could be "
+        f"significant{after} ({_evidence(result)})."
+    )
+
+
+def _of_two_levels(result: Comparison) -> str:
+    (first, second), estimate, unit = result.design.levels, result.estimate, result.measure_unit
+    assert estimate is not None
+    if not (result.found and estimate.value):
+        verdict = "differed" if result.found else "showed no detectable difference"
+        interval = f", 95 % CI {interval_of(result)}" if interval_of(result) else ""
+        amount = f"{estimate.name} {quantity(estimate.value, unit)}{interval}"
+        return f"{what_of(result)} {verdict} between {second} and {first} ({amount}; {_evidence(result)})."
+    interval = interval_of(result, np.sign(estimate.value))
+    size = quantity(abs(estimate.value), unit)
+    if estimate.name != "difference":
+        size = f"a {estimate.name} of {size}"
+    return (
+        f"{what_of(result)} was {'higher' if estimate.value > 0 else 'lower'} in {second} than in {first}, by {size} "
+        f"({f'95 % CI {interval}; ' if interval else ''}{_evidence(result)})."
+    )
+
+
+def _of_interaction(result: Comparison) -> str:
+    factors = [spoken(factor) for factor in result.design.term.factors]
+    compared = factors.pop(along(result))
+    verdict = "depended" if result.found else "did not detectably depend"
+    others = factors[0] if len(factors) == 1 else f"the combination of {listed(factors)}"
+    what = _within_sentence(what_of(result))
+    return f"The effect of {compared} on {what} {verdict} on {others} (interaction, {_evidence(result)})."
+
+
+def _verdict(result: Comparison) -> str:
+    design, term = result.design, result.design.term
+    if design.confounders:
+        return _confounded(result)
+    if not result.is_testable:
+        return _untestable(result)
+    if design.is_interaction:
+        return _of_interaction(result)
+    if len(design.levels) == 2:
+        return _of_two_levels(result)
+    verdict = "differed" if result.found else "showed no detectable difference"
+    between = f"the {len(design.levels)} levels of {spoken(design.factor)}"
+    if term.references:
+        which = "at least one" if result.found else "any"
+        between = f"{listed(term.references)} and {listed(term.levels[0], last='or')} in {which} {term.factors[1]}"
+    return f"{what_of(result)} {verdict} between {between} ({_evidence(result)})."
+
+
+def _size(pair: Pair) -> float:
+    return pair.result.estimate.value if pair.result.estimate else np.nan
+
+
+def _how_much(pair: Pair) -> str:
+    """“61 µV higher”."""
+    return f"{quantity(abs(_size(pair)), pair.result.measure_unit)} {'higher' if _size(pair) > 0 else 'lower'}"
+
+
+def _differs(pair: Pair) -> bool:
+    return pair.result.found and _size(pair) != 0
+
+
+def _changes(pairs: Sequence[Pair]) -> str:
+    """Two levels that the same people went through, in each group."""
+    parts = []
+    for pair in pairs:
+        unit, size = pair.result.measure_unit, _size(pair)
+        if _differs(pair):
+            change = f"{'rose' if size > 0 else 'fell'} by {quantity(abs(size), unit)}"
+            parts.append(f"{change} in {pair.within} ({p_of(pair.result)})")
+        else:
+            parts.append(f"did not change detectably in {pair.within} ({quantity(size, unit)}, {p_of(pair.result)})")
+    first, second = pairs[0].result.design.levels
+    return f"From {first} to {second}, it {listed(parts)}."
+
+
+def _differences(pairs: Sequence[Pair]) -> str:
+    """The same two levels, at each level of something else."""
+    parts = [
+        f"{_how_much(pair)} in {pair.within} ({p_of(pair.result)})"
+        if _differs(pair)
+        else f"not detectably different in {pair.within} "
+        f"({quantity(_size(pair), pair.result.measure_unit)}, {p_of(pair.result)})"
+        for pair in pairs
+    ]
+    first, second = pairs[0].result.design.levels
+    return f"Compared with {first}, {second} was {listed(parts)}."
+
+
+def _named_pairs(pairs: Sequence[Pair]) -> str:
+    if not (differing := [pair for pair in pairs if _differs(pair)]):
+        return f"No one of the {len(pairs)} pairs differs detectably by itself."
+    largest = sorted(differing, key=lambda pair: -abs(_size(pair)))[: _MOST_PAIRS - 1]
+    named = differing if len(differing) <= _MOST_PAIRS else largest
+    parts = []
+    for pair in named:
+        first, second = pair.result.design.levels
+        where = f"in {pair.within}, " if pair.within else ""
+        parts.append(f"{where}{second} was {_how_much(pair)} than {first} ({p_of(pair.result)})")
+    count = f"All {len(pairs)}" if len(differing) == len(pairs) else f"{len(differing)} of the {len(pairs)}"
+    lead = (
+        f"{count} pairs differed"
+        if named is differing
+        else f"{count} pairs differed (see the table), most of all these"
+    )
+    return f"{lead}: {'; '.join(parts)}."
+
+
+def _pairs(answer: Answer) -> str:
+    if not (pairs := answer.pairs):
+        return ""
+    compared = pairs[0].result.design
+    if len({tuple(pair.result.design.levels) for pair in pairs}) > 1 or len(pairs) > _MOST_PAIRS:
+        return _named_pairs(pairs)
+    is_repeated = not is_between((each.signal for each in answer.result.observed), compared.factor)
+    return _changes(pairs) if is_repeated and compared.factor not in WITHIN_RECORDING else _differences(pairs)
+
+
+def _trend(result: Comparison) -> str:
+    if not (trend := result.trend) or np.isnan(trend.p) or not result.is_testable:
+        return ""
+    p = result.family.adjusted(trend.p)
+    if p >= result.settings.alpha:
+        return f"There was no detectable linear trend ({p_phrase(p)})."
+    return (
+        f"{'It' if result.found else 'Along a straight line, though, it'} {'rose' if trend.slope > 0 else 'fell'} by "
+        f"{quantity(abs(trend.slope), result.measure_unit)} per {trend.per} (linear trend, {p_phrase(p)})."
+    )
+
+
+def _against_the_means(result: Comparison) -> str:
+    if not result.found or not result.estimate or result.estimate.value * result.effect.difference >= 0:
+        return ""
+    cause = "a few large values" if result.method == "rank" else "unequal numbers of repeats"
+    return f"The means lie the other way round, because of {cause}."
+
+
+def _hidden(result: Comparison) -> str:
+    others = listed([spoken(factor) for factor in result.depends_on])
+    return f"That is an average over {others}, on which the effect depends." if others else ""
+
+
+def _in_brief(finding: Finding) -> str:
+    rest = [result for result in finding.rest if np.isfinite(result.p)]
+    parts = listed([f"{term_in_words(result.design)} ({p_of(result)})" for result in rest])
+    if not rest:
+        return ""
+    if any(result.found or not result.is_testable for result in rest):
+        return f"Also tested: {parts}."
+    return f"Nothing was detectable for {parts}."
+
+
+def in_words(finding: Finding) -> list[str]:
+    words = []
+    for answer in finding.answers:
+        result = answer.result
+        words += [_verdict(result), _against_the_means(result), _hidden(result), _pairs(answer), _trend(result)]
+    return [*words, _in_brief(finding)]
+
+
+def overview(muscles: Sequence[Sequence[Comparison]]) -> str:
+    """In which muscles each term was found and, where it has one, in which direction."""
+    found: dict[str, list[str]] = {}
+    for results in muscles:
+        for result in findings.told(results):
+            if result.found:
+                found.setdefault(_claim(result), []).append(result.channel)
+    if not found:
+        is_testable = any(result.is_testable for results in muscles for result in results)
+        return "No difference was detectable in any muscle." if is_testable else "No muscle can be tested."
+    claims = "; ".join(f"{claim} for {listed(channels)}" for claim, channels in found.items())
+    return f"{MEASURES[muscles[0][0].measure].name} {claims}."
+
+
+def _claim(result: Comparison) -> str:
+    design, estimate = result.design, result.estimate
+    if design.is_interaction:
+        return f"showed {term_in_words(design)}"
+    if not (estimate and estimate.value):
+        return f"differed by {spoken(design.factor)}"
+    return f"was {'higher' if estimate.value > 0 else 'lower'} in {design.levels[1]} than in {design.levels[0]}"

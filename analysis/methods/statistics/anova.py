@@ -10,6 +10,7 @@ from analysis.methods.statistics.permutation import Sample
 from analysis.model import Array
 
 _LOPSIDED = 1.25  # up to this ratio of group sizes, a pooled error hardly minds unequal spreads
+_NEGLIGIBLE = 1e-8  # among columns of ones and zeros, anything smaller is rounding
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ def indicators(codes: Array) -> Array:
 
 
 def contrasts(*levels: int) -> Array:
-    """Rows that span a factor's effect or, for two factors, their interaction over the cells.
+    """Rows that span a factor's effect or, for several factors, their interaction over the cells.
 
     They are orthogonal and equally long; with two levels, the one row is second minus first.
     """
@@ -144,6 +145,55 @@ def level_weights(sample: Sample) -> Array:
     members = indicators(sample.groups)
     effects = np.linalg.pinv(replace(sample, values=members).centred(), rcond=1e-10)
     return effects - members.mean(axis=0) @ effects + 1 / len(members)
+
+
+def _beyond(columns: Array, base: Array) -> Array:
+    """What is left of the columns once `base` has explained what it can."""
+    basis = linalg.orth(base)
+    return columns - basis @ (basis.T @ columns)
+
+
+def _directions(columns: Array) -> Array:
+    vectors, lengths, _ = np.linalg.svd(columns, full_matrices=False)
+    return vectors[:, lengths > _NEGLIGIBLE]
+
+
+def _effect_and_rest(groups: Array, contrast: Array) -> tuple[Array, Array]:
+    """Columns for what the contrast tests among the groups' means, and for all else that those means can do."""
+    members = (groups[:, None] == np.arange(contrast.shape[1])).astype(float)
+    return members @ np.linalg.pinv(contrast), members @ linalg.null_space(contrast)
+
+
+@dataclass(frozen=True)
+class Overlap:
+    """How far a design ties an effect to something else, whatever the values are."""
+
+    shares: Array  # squared canonical correlations: 0 where the two are balanced, and 1 where they cannot be told apart
+    own_df: int
+    other_df: int
+
+    @property
+    def is_balanced(self) -> bool:
+        return bool((self.shares < _NEGLIGIBLE).all())
+
+    @property
+    def lost_df(self) -> int:
+        """How many of the effect's contrasts the other could explain in full."""
+        return int(np.sum(self.shares > 1 - _NEGLIGIBLE))
+
+
+def overlap(groups: Array, contrast: Array, other: Array, base: Array | None = None) -> Overlap:
+    """Between a contrast of the groups and the columns `other`, beyond what the columns `base` explain."""
+    effect, rest = _effect_and_rest(groups, contrast)
+    known = rest if base is None else np.hstack([rest, base])
+    own, others = _directions(_beyond(effect, known)), _directions(_beyond(other, known))
+    return Overlap(np.linalg.svd(own.T @ others, compute_uv=False) ** 2, own.shape[1], others.shape[1])
+
+
+def adjusted_hypothesis(groups: Array, contrast: Array, covariates: Array) -> Array:
+    """Rows × observations: the least-squares estimate of a contrast of the groups, with the covariates held fixed."""
+    effect, rest = _effect_and_rest(groups, contrast)
+    return np.linalg.pinv(_beyond(effect, np.hstack([rest, covariates])), rcond=1e-10)
 
 
 def _own_spreads(groups: Array, *, always: bool = False) -> Array | None:
@@ -170,12 +220,27 @@ def within_model(sample: Sample, contrast: Array, cohorts: Array | None = None, 
     return Model(name, _subject_scores(sample, contrast), np.full((1, count), 1 / count), predictors, None, robust)
 
 
-def mixed_model(sample: Sample, cohorts: Array, *, robust: bool = True) -> Model:
-    """Whether paired levels differ in the same way in every group of people: the interaction of a mixed design."""
-    members, spreads = indicators(cohorts), _own_spreads(cohorts) if robust else None
-    hypothesis = contrasts(members.shape[1]) @ (members / members.sum(axis=0)).T
+def mixed_model(sample: Sample, contrast: Array, between: Array, cohorts: Array, *, robust: bool = True) -> Model:
+    """Whether a contrast of paired levels differs between groups of people: the interaction of a mixed design.
+
+    `between` holds rows of weights on the strata, and `cohorts` gives each stratum's group.
+    """
+    spreads = _own_spreads(cohorts) if robust else None
     name = "mixed ANOVA" if spreads is None else "Welch's mixed ANOVA"
-    return Model(name, _subject_scores(sample, contrasts(sample.levels)), hypothesis, members, spreads, robust)
+    return Model(name, _subject_scores(sample, contrast), between, indicators(cohorts), spreads, robust)
+
+
+def partly_paired_model(sample: Sample, contrast: Array, cohorts: Array) -> Model:
+    """Whether a contrast is zero, where each group of people has levels of its own.
+
+    The statistic is the contrast's sum of squares over its expected value, with each group's own scatter: the
+    ANOVA-type statistic of Brunner, Dette and Munk (1997). One contrast gives the paired or Welch's t test.
+    """
+    values = sample.values.reshape(len(sample.values), -1)
+    scores = np.array([contrast[:, sample.groups[rows]] @ values[rows] for rows in sample.members])
+    members = indicators(cohorts)
+    sum_of_means = (members / members.sum(axis=0)).sum(axis=1)[None]
+    return Model("Welch-type ANOVA", scores, sum_of_means, members, cohorts)
 
 
 def between_model(
@@ -201,6 +266,13 @@ def between_model(
         name = "t test" if two else "one-way ANOVA" if spreads is None else "ANOVA"
     scores = sample.values.reshape(len(cells), 1, -1)
     return Model(name if spreads is None else f"Welch's {name}", scores, contrast @ weights, predictors, spreads)
+
+
+def with_covariates(model: Model, covariates: Array) -> Model:
+    """What the covariates explain is no part of the error. The groups then share one variance."""
+    if not _directions(_beyond(covariates, model.predictors)).size:
+        return model
+    return replace(model, name="adjusted ANOVA", predictors=np.hstack([model.predictors, covariates]), spreads=None)
 
 
 def model_of(sample: Sample) -> Model:

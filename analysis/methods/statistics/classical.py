@@ -11,6 +11,9 @@ from analysis.methods.statistics.anova import Model
 from analysis.methods.statistics.permutation import Sample
 from analysis.model import Array
 
+_MOST_COMPARED = 1000  # values of one level
+_END_OF_SEARCH = 9999  # SciPy looks no further for a noncentrality
+
 
 @dataclass(frozen=True)
 class Effect:
@@ -65,6 +68,60 @@ def rank_test(sample: Sample) -> tuple[str, float]:
     return _tested(f"{name} test", test, *groups)
 
 
+@dataclass(frozen=True)
+class Shift:
+    """What a test on ranks estimates, for two levels: how far the second lies above the first."""
+
+    value: float
+    low: float
+    high: float
+    rank_biserial: float  # the share of comparisons in which the second is higher, less that in which it is lower
+
+
+def _thinned(values: Array) -> Array:
+    """Evenly spaced ranks stand for more values than can all be compared with each other."""
+    return np.sort(values)[:: len(values) // _MOST_COMPARED + 1]
+
+
+def _walsh_averages(sample: Sample) -> tuple[Array, Array, float]:
+    first, second = by_level(sample)
+    changes = (second - first)[second != first]  # as in Wilcoxon's test, those that are zero do not count
+    count, kept = max(len(changes), 1), _thinned(changes)
+    averages = np.add.outer(kept, kept)[np.triu_indices(len(kept))] / 2
+    return averages, np.ones(len(averages)), np.sqrt((2 * count + 1) / (6 * count * (count + 1)))
+
+
+def _differences_within_strata(sample: Sample) -> tuple[Array, Array, float]:
+    """Each stratum weighs as in van Elteren's test."""
+    differences, weights = [], []
+    for rows, counts in zip(sample.members, sample.counts, strict=True):
+        first, second = (_thinned(sample.values[rows][sample.groups[rows] == level]) for level in (0, 1))
+        differences.append(np.subtract.outer(second, first).ravel())
+        weights.append(np.full(len(differences[-1]), counts.prod() / (len(rows) + 1) / max(len(differences[-1]), 1)))
+    total = np.sum(sample.counts.prod(axis=1) / (sample.counts.sum(axis=1) + 1))
+    return np.concatenate(differences), np.concatenate(weights), 1 / np.sqrt(12 * total)
+
+
+def shift(sample: Sample) -> Shift:
+    """Hodges and Lehmann's estimate (1963): the median of the differences that the rank test counts.
+
+    It has the sign of the test's statistic, which a difference of means need not have. Its 95 % interval holds the
+    shifts that the test, in its normal approximation, would not reject.
+    """
+    differences, weights, share_sd = _walsh_averages(sample) if sample.paired else _differences_within_strata(sample)
+    if not len(differences):
+        return Shift(0.0, np.nan, np.nan, 0.0)
+
+    def from_both_ends(share: float) -> tuple[float, float]:
+        low, high = (np.quantile(sign * differences, share, weights=weights, method="inverted_cdf") for sign in (1, -1))
+        return float(low), float(-high)
+
+    tail = 0.5 - special.ndtri(0.975) * share_sd - 0.5 / len(differences)
+    low, high = from_both_ends(tail) if tail > 0 else (np.nan, np.nan)
+    median = sum(from_both_ends(0.5 - 1e-9)) / 2
+    return Shift(median, low, high, float(np.average(np.sign(differences), weights=weights)))
+
+
 def _eta_squared(model: Model, means: Array) -> Effect:
     between, error = (float(each[0]) for each in model.squares)
     first, second = (model.scores.shape[1] * each for each in (len(model.hypothesis), model.df))
@@ -72,8 +129,9 @@ def _eta_squared(model: Model, means: Array) -> Effect:
     if second > 0 and error > 1e-12 * between:
         ratio = between / first / (error / second)
         for at, share in enumerate((0.975, 0.025)):
-            shift = special.ncfdtrinc(first, second, share, ratio) if special.fdtr(first, second, ratio) > share else 0
-            bounds[at] = shift / (shift + first + second + 1) if shift < 9999 else np.nan  # where SciPy's search ends
+            above_zero = special.fdtr(first, second, ratio) > share
+            centre = special.ncfdtrinc(first, second, share, ratio) if above_zero else 0
+            bounds[at] = centre / (centre + first + second + 1) if centre < _END_OF_SEARCH else np.nan
     return Effect(float(np.ptp(means)), np.nan, np.nan, "η²", between / (between + error), *bounds)
 
 
@@ -90,8 +148,8 @@ def effect(model: Model, means: Array, *, paired: bool) -> Effect:
     low, high = special.nctdtrinc(model.df, np.array([0.975, 0.025]), size / scale) * scale
     test = model.test  # whose error is Welch's, where groups have spreads of their own
     standard_error = abs(difference) / np.sqrt(test.f[0]) if test.f[0] else deviation * scale
-    reach = special.stdtrit(test.second[0], 0.975) * standard_error
-    return Effect(difference, difference - reach, difference + reach, name, size, low, high)
+    ci_half_width = special.stdtrit(test.second[0], 0.975) * standard_error
+    return Effect(difference, difference - ci_half_width, difference + ci_half_width, name, size, low, high)
 
 
 def adjusted(p: Array, method: str) -> Array:

@@ -1,22 +1,47 @@
 """Which observations can fairly be compared: whole subjects, and combinations that every level has."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
 
 from analysis.errors import LackingError
-from analysis.pipeline.compare.factors import is_between
+from analysis.messages import Wording
+from analysis.model import Array
 from analysis.pipeline.compare.measures import Observed
 from analysis.pipeline.compare.weighting import Levels
-from analysis.pipeline.hypothesis.terms import Term
+from analysis.pipeline.hypothesis import messages
+from analysis.pipeline.hypothesis.terms import Term, is_partly_paired, linked_sets
 from analysis.pipeline.run import Run, Signal
 
+# Two names for what holds a value. No factor can have them, since those are in lower case.
+FILE, TRIAL = "Recording", "Trial"
 # Where fewer of the cells than this can be matched, two factors are not crossed, but only happen to overlap.
 _CROSSED = 0.4
+_MOST_NAMED = 6
+
+
+def label_of(signal: Signal, factor: str) -> str:
+    """A segment is a trial of its own, within its file."""
+    if factor == FILE:
+        return signal.whole.trial.name
+    return signal.trial.name if factor == TRIAL else signal.level(factor)
 
 
 def labels_of(signal: Signal, factors: Sequence[str]) -> Levels:
-    """`recording` is the file's, also for a segment."""
-    return tuple(signal.whole.trial.name if factor == "recording" else signal.level(factor) for factor in factors)
+    return tuple(label_of(signal, factor) for factor in factors)
+
+
+def codes_of(signals: Iterable[Signal], factors: Sequence[str]) -> Array:
+    """A number for each combination of the factors."""
+    seen: dict[Levels, int] = {}
+    return np.array([seen.setdefault(labels_of(signal, factors), len(seen)) for signal in signals])
+
+
+def is_constant(signals: Iterable[Signal], factor: str, within: Sequence[str]) -> bool:
+    """Whether the factor has one level in each combination of the others."""
+    labels = {labels_of(signal, [*within, factor]) for signal in signals}
+    return len(labels) == len({each[:-1] for each in labels})
 
 
 def cells_by(observed: Sequence[Observed], term: Term, factors: Sequence[str]) -> dict[Levels, set[Levels]]:
@@ -27,44 +52,56 @@ def cells_by(observed: Sequence[Observed], term: Term, factors: Sequence[str]) -
     return cells
 
 
-def _leave_out(run: Run, observed: Sequence[Observed], subjects: list[str], why: str) -> list[Observed]:
-    if subjects:
-        run.warn(f"{len(subjects)} subject(s) {why} and are left out: {', '.join(subjects[:6])}.")
-    return [each for each in observed if each.signal.trial.subject not in subjects]
+def _cells_of_each(observed: Sequence[Observed], term: Term, holder: str) -> dict[str, set[Levels]]:
+    return {name: own for (name,), own in cells_by(observed, term, [holder]).items()}
 
 
-def whole_subjects(run: Run, observed: Sequence[Observed], term: Term) -> tuple[list[Observed], bool]:
+def _keep(
+    run: Run, observed: Sequence[Observed], holder: str, kept: Collection[str], why: Wording, term: str
+) -> list[Observed]:
+    names = dict.fromkeys(label_of(each.signal, holder) for each in observed)
+    if lost := [name for name in names if name not in kept]:
+        run.warn(why(count=len(lost), noun=holder.lower(), term=messages.spoken(term), names=lost[:_MOST_NAMED]))
+    return [each for each in observed if label_of(each.signal, holder) in kept]
+
+
+def whole_subjects(run: Run, observed: Sequence[Observed], term: Term, holder: str) -> tuple[list[Observed], bool]:
     """Those who have every level, and are then paired; or else those who belong to one group."""
-    cells = {subject: own for (subject,), own in cells_by(observed, term, ["subject"]).items()}
-    complete = [subject for subject, own in cells.items() if len(own) == len(term.cells)]
-    single = [subject for subject, own in cells.items() if len(own) == 1]
-    separate = {cell for subject in single for cell in cells[subject]} == set(term.cells)
+    cells = _cells_of_each(observed, term, holder)
+    complete = {name for name, own in cells.items() if len(own) == len(term.cells)}
+    single = {name for name, own in cells.items() if len(own) == 1}
+    separate = {cell for name in single for cell in cells[name]} == set(term.cells)
     paired = bool(complete) and not (separate and len(single) > 2 * len(complete))
     kept = complete if paired else single
-    if len(kept) < 2 or not (paired or separate) or "subject" in term.factors:
-        raise LackingError(
-            f"Subjects cannot be the unit here: fewer than two have every level of {term.name}. Use trials, "
-            "activations or cycles.",
-            fix={"test.unit": "trial"},
-        )
-    why = f"lack a level of {term.name}" if paired else "are in more than one group"
-    return _leave_out(run, observed, [subject for subject in cells if subject not in kept], why), paired
+    if len(kept) < 2 or not (paired or separate) or holder in term.factors:
+        refusal = messages.NO_WHOLE_SUBJECTS if holder == "subject" else messages.NO_WHOLE_RECORDINGS
+        raise LackingError(refusal(term=messages.spoken(term.name)))
+    why = messages.LACK_A_LEVEL if paired else messages.IN_SEVERAL_GROUPS
+    return _keep(run, observed, holder, kept, why, term.name), paired
 
 
-def without_dropouts(run: Run, observed: Sequence[Observed], term: Term, factors: Sequence[str]) -> list[Observed]:
+def whole_cohorts(run: Run, observed: Sequence[Observed], term: Term, holder: str) -> list[Observed]:
+    """Where each group went through levels of its own, those who have all of their group's. Otherwise none."""
+    cells = _cells_of_each(observed, term, holder)
+    if term.is_interaction or not is_partly_paired(cells.values()):
+        return []
+    joined = linked_sets(cells.values())
+    kept = {name for name, own in cells.items() if own in joined}
+    return _keep(run, observed, holder, kept, messages.LACK_A_LEVEL, term.factors[-1])
+
+
+def without_dropouts(
+    run: Run, observed: Sequence[Observed], term: Term, holder: str, factors: Sequence[str]
+) -> list[Observed]:
     """Between groups, someone who missed a session would bring that session's effect into the group's mean."""
     for factor in factors:
-        levels = Counter(subject for subject, _ in cells_by(observed, term, ["subject", factor]))
+        levels = Counter(name for name, _ in cells_by(observed, term, [holder, factor]))
         whole = len({each.signal.level(factor) for each in observed})
-        lacking = [subject for subject, count in levels.items() if count < whole]
-        left = Counter(
-            cell
-            for (subject,), own in cells_by(observed, term, ["subject"]).items()
-            if subject not in lacking
-            for cell in own
-        )
-        if 2 * len(lacking) < len(levels) and all(left[cell] > 1 for cell in term.cells):
-            observed = _leave_out(run, observed, lacking, f"lack a level of {factor}")
+        kept = {name for name, count in levels.items() if count == whole}
+        cells = _cells_of_each(observed, term, holder)
+        left = Counter(cell for name in kept for cell in cells[name])
+        if 2 * len(kept) > len(levels) and all(left[cell] > 1 for cell in term.cells):
+            observed = _keep(run, observed, holder, kept, messages.LACK_A_LEVEL, factor)
     return list(observed)
 
 
@@ -75,27 +112,22 @@ def shared_combinations(
 
     With no “fast, heavy”, fast and slow are compared under the light load alone, or load would pass for speed.
     """
-    held, lacking, before = list(within), [], len(observed)
+    held, lacking = list(within), []
     for other in others:
-        coarse = cells_by(observed, term, held)
         cells = cells_by(observed, term, [*held, other])
         complete = {key for key, own in cells.items() if len(own) == len(term.cells)}
-        if len(cells) == len(coarse) or not complete:
-            continue
-        if len(complete) * len(term.cells) < _CROSSED * sum(map(len, cells.values())):
-            if other in run.study.factors and not is_between((each.signal for each in observed), other):
-                run.warn(
-                    f"The levels of {term.name} differ in {other} too, so either may be the cause of a difference."
-                )
-            continue
-        held.append(other)
-        lacking += [key for key in cells if key not in complete]
-        observed = [each for each in observed if labels_of(each.signal, held) in complete]
-    if len(observed) < before:
-        fixed = held[len(within) :]
-        names = dict.fromkeys(", ".join(key[len(within) :]) or "unlabelled" for key in lacking)
+        is_finer = len(cells) > len(cells_by(observed, term, held))
+        if is_finer and len(complete) * len(term.cells) >= _CROSSED * sum(map(len, cells.values())):
+            held.append(other)
+            lacking += [key for key in cells if key not in complete]
+            observed = [each for each in observed if labels_of(each.signal, held) in complete]
+    fixed = held[len(within) :]
+    if lacking:
+        names = list(dict.fromkeys(", ".join(key[len(within) :]) or "unlabelled" for key in lacking))
+        factors = messages.listed([messages.spoken(factor) for factor in fixed])
         run.inform(
-            f"The levels of {term.name} are compared only where all of them were recorded with the same "
-            f"{' and '.join(fixed)}. That leaves out values of “{'”, “'.join(list(names)[:4])}”."
+            messages.SHARED_COMBINATIONS(
+                term=messages.spoken(term.name), factors=factors, levels=messages.quoted(names)
+            )
         )
-    return list(observed), held[len(within) :]
+    return list(observed), fixed

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from analysis import cache
-from analysis.methods.statistics import classical
+from analysis.methods.statistics import anova, classical
 from analysis.methods.statistics.permutation import Permutation, permutation_test
+from analysis.model import Array
 from analysis.pipeline.compare.measures import Observed
 from analysis.pipeline.hypothesis.choice import Choice
-from analysis.pipeline.hypothesis.design import Design
+from analysis.pipeline.hypothesis.design import MIXED, Design
 from analysis.recipe.hypothesis import Test
 from analysis.study.numeric_levels import numbers_in
 
@@ -26,6 +27,35 @@ class Trend:
 
 
 @dataclass(frozen=True)
+class Estimate:
+    """What the test itself estimates, as second minus first, with its 95 % interval. Its sign is the direction."""
+
+    name: str
+    value: float
+    low: float = np.nan
+    high: float = np.nan
+
+
+@dataclass(frozen=True)
+class Family:
+    """The tests that a p allows for, with the `place` of one among them."""
+
+    p: Array
+    place: int
+    correction: str
+
+    @property
+    def size(self) -> int:
+        return 1 if self.correction == "none" else max(int(np.isfinite(self.p).sum()), 1)
+
+    def adjusted(self, p: float) -> float:
+        """What this test's p would become if it were `p`, and the others stayed as they are."""
+        every = self.p.copy()
+        every[self.place] = p
+        return float(classical.adjusted(every, self.correction)[self.place])
+
+
+@dataclass(frozen=True)
 class Comparison:
     """What is costly is computed on demand, since a view shows it for one muscle of many."""
 
@@ -34,8 +64,9 @@ class Comparison:
     design: Design
     choice: Choice
     settings: Test
-    p_adjusted: float = np.nan
+    family: Family = field(default_factory=lambda: Family(np.zeros(1), 0, "none"), repr=False)
     smallest_adjusted: float = 0.0  # that any data of this design could give
+    depends_on: tuple[str, ...] = ()  # factors that were not asked for, and that interact with this one
 
     @property
     def measure(self) -> str:
@@ -49,13 +80,23 @@ class Comparison:
     def method(self) -> str:
         return self.choice.method
 
+    @cached_property
+    def p_adjusted(self) -> float:
+        """The one p that is shown and quoted."""
+        return self.family.adjusted(self.p)
+
     @property
     def found(self) -> bool:
         return self.p_adjusted < self.settings.alpha
 
     @property
+    def is_testable(self) -> bool:
+        """Whether any values could have been significant."""
+        return bool(np.isfinite(self.p)) and self.smallest_adjusted < self.settings.alpha
+
+    @property
     def permutation(self) -> Permutation:
-        """Of a factor; an interaction has none."""
+        """Of a design that can be shuffled."""
         sample, settings = self.design.sample, self.settings
         options: dict[str, Any] = {"shuffles": settings.shuffles, "seed": settings.seed, "robust": settings.spreads}
         key = ("test", cache.digest(*sample.key), *options.values())
@@ -69,19 +110,40 @@ class Comparison:
     @cached_property
     def effect(self) -> classical.Effect:
         design = self.design
-        paired = design.is_paired and design.scheme != "mixed" and not design.borrowed
+        paired = design.is_paired and design.scheme != MIXED and not (design.borrowed or design.covariates)
         found = classical.effect(design.model, design.means, paired=paired)
-        if design.is_interaction and len(design.levels) > 4:  # a range of means says nothing about an interaction
+        if design.is_interaction and len(design.term.contrast) > 1:  # a range of means says nothing about it
             return replace(found, difference=np.nan)
         return found
+
+    @cached_property
+    def shift(self) -> classical.Shift | None:
+        """Of a test on the ranks of two levels."""
+        return classical.shift(self.design.sample) if self.method == "rank" and len(self.design.levels) == 2 else None
+
+    @cached_property
+    def estimate(self) -> Estimate | None:
+        """None where the term has more than one contrast, and so no one direction."""
+        design, effect = self.design, self.effect
+        if len(design.term.contrast) > 1:
+            return None
+        if self.shift:
+            return Estimate("median difference", self.shift.value, self.shift.low, self.shift.high)
+        if self.method == "permutation":
+            # Shuffling weighs each block by its repeats, where the means weigh each subject the same.
+            within = (design.term.contrast @ anova.level_weights(design.sample) @ design.sample.values).item()
+            if not np.isclose(within, effect.difference, rtol=1e-6, atol=1e-9 * np.abs(design.means).max()):
+                return Estimate("shuffled difference", within)
+        name = "difference of differences" if design.is_interaction else "difference"
+        return Estimate(name, effect.difference, effect.low, effect.high)
 
     @cached_property
     def trend(self) -> Trend | None:
         """A level without a number, such as “rest”, takes no part."""
         levels = self.design.levels
-        numbers = (
-            None if self.design.term.factors[1:] or self.design.factor in ("subject", "channel") else numbers_in(levels)
-        )
+        if self.design.term.factors[1:] or self.design.confounders or self.design.factor in ("subject", "channel"):
+            return None
+        numbers = numbers_in(levels)
         if not numbers or len(numbers.values) < 3:
             return None
         x = np.array([numbers.values.get(level, np.nan) for level in levels])
@@ -93,11 +155,14 @@ class Comparison:
     def test(self) -> str:
         if self.method != "permutation":
             return self.design.model.name if self.method == "t" else self.rank[0]
-        welch = " of Welch's statistic" * self.permutation.studentized
-        return f"{'exact ' * self.permutation.exact}permutation test{welch}"
+        name = "exact permutation test" if self.permutation.exact else "permutation test"
+        return f"{name} of Welch's statistic" if self.permutation.studentized else name
 
     @property
     def p(self) -> float:
+        """Of this test alone. A term that cannot be told from another factor has none."""
+        if self.design.confounders:
+            return np.nan
         if self.method == "t":
             return self.design.model.p
         return self.permutation.p if self.method == "permutation" else self.rank[1]
@@ -118,7 +183,8 @@ class Comparison:
         return self.method == "permutation" and not self.permutation.exact and self.p < 1.5 / self.permutation.count
 
     def row(self) -> dict[str, Any]:
-        design, effect, model, single = self.design, self.effect, self.design.model, not self.design.is_interaction
+        design, effect, model = self.design, self.effect, self.design.model
+        estimate = self.estimate or Estimate("", np.nan)
         return {
             "channel": self.channel,
             "factor": design.factor,
@@ -137,17 +203,25 @@ class Comparison:
             "effect_low": effect.size_low,
             "effect_high": effect.size_high,
             "test": self.test,
-            "design": design.scheme,
-            "p_permutation": self.permutation.p if single else np.nan,
-            "p_t": model.p,
-            "p_rank": self.rank[1] if single else np.nan,
-            "smallest_p": design.sample.smallest_p(self.settings.shuffles) if single else np.nan,
+            "design": design.scheme_in_words,
+            **self._each_method(),
             "f": model.test.f[0],
             "df1": model.test.first[0],
             "df2": model.test.second[0],
-            **(self._sphericity() if model.scores.shape[1] > 1 and model.df > 0 else {}),
+            **(self._sphericity() if model.scores.shape[1] > 1 and model.df > 0 and not design.confounders else {}),
             **({"slope": self.trend.slope, "p_trend": self.trend.p} if self.trend else {}),
+            "estimate": estimate.value,
+            "confounded_with": ", ".join(design.confounders),
         }
+
+    def _each_method(self) -> dict[str, float]:
+        design, columns = self.design, dict.fromkeys(("p_permutation", "p_t", "p_rank", "smallest_p"), np.nan)
+        if not design.confounders:
+            columns["p_t"] = design.model.p
+        if design.can_shuffle and not design.confounders:
+            smallest = design.sample.smallest_p(self.settings.shuffles)
+            columns |= {"p_permutation": self.permutation.p, "p_rank": self.rank[1], "smallest_p": smallest}
+        return columns
 
     def _sphericity(self) -> dict[str, float]:
         model = self.design.model

@@ -13,11 +13,11 @@ from analysis.model import Array
 from analysis.pipeline.compare.group_curves import curves_of
 from analysis.pipeline.compare.measures import Observed
 from analysis.pipeline.gait.gait_events import events_of
-from analysis.pipeline.hypothesis import significance
+from analysis.pipeline.hypothesis import messages, scope
 from analysis.pipeline.hypothesis.choice import Choice, caution, choose
-from analysis.pipeline.hypothesis.design import Design, automatic_unit
-from analysis.pipeline.hypothesis.terms import factors_to_test, tested_signals
-from analysis.pipeline.run import Run
+from analysis.pipeline.hypothesis.design import Design
+from analysis.pipeline.hypothesis.planning import Planned, automatic_unit, designs
+from analysis.pipeline.run import Run, Signal
 from analysis.recipe.hypothesis import CURVES
 
 
@@ -34,16 +34,20 @@ class CurveComparison:
 
     @property
     def letter(self) -> str:
-        return "t" if all(len(levels) == 2 for levels in self.design.term.levels) else "F"
+        return "t" if len(self.design.term.contrast) == 1 else "F"
 
     @property
     def p(self) -> float:
-        return float(np.nanmin(self.test.p))
+        return np.nan if self.design.confounders else float(np.nanmin(self.test.p))
 
     @property
     def differing(self) -> Array:
-        """[start, end) index pairs."""
-        return stretches.runs(self.test.p <= self.alpha)
+        """[start, end) index pairs. A term that cannot be told from another factor has none."""
+        return stretches.runs((self.test.p <= self.alpha) & (not self.design.confounders))
+
+    @property
+    def percent_differing(self) -> float:
+        return 100 * float(np.diff(self.differing).sum()) / len(self.x)
 
     def rows(self) -> list[dict[str, Any]]:
         """One for each stretch that differs; without any, one that gives the curve's p."""
@@ -66,7 +70,8 @@ class CurveComparison:
                 "end": end,
                 "statistic": test.statistic[part][np.nanargmax(np.abs(test.statistic[part]))],
                 "critical": test.critical,
-                "p": np.nanmin(test.p[part]),
+                "p": np.nan if design.confounders else np.nanmin(test.p[part]),
+                "differing_percent": self.percent_differing,
             }
             for start, end, part in spans
         ]
@@ -82,13 +87,13 @@ def _curve_name(run: Run) -> str:
     return "cycle"
 
 
-def _curve_comparison(run: Run, name: str, x: Array, planned: significance.Planned) -> CurveComparison:
+def _curve_comparison(run: Run, name: str, x: Array, planned: Planned) -> CurveComparison:
     (channel, observed, design), settings = planned, run.recipe.test
     sample = design.sample
     if not np.isfinite(sample.values).all(axis=0).any():
-        raise InputError("No point of the curve has a value in every recording. Leave out those with long gaps.")
+        raise InputError(messages.NO_WHOLE_CURVE())
     # Curves have no test on ranks, and a chosen method has always meant shuffling for them.
-    choice = choose(run, design) if settings.method == "auto" or design.is_interaction else Choice("permutation")
+    choice = choose(run, design) if settings.method == "auto" or not design.can_shuffle else Choice("permutation")
     if choice.method == "permutation":
         key = cache.digest(*sample.key, settings.shuffles, settings.seed, settings.alpha)
         test = cache.results.remember(
@@ -98,18 +103,26 @@ def _curve_comparison(run: Run, name: str, x: Array, planned: significance.Plann
         how = f"by a permutation test ({'exact' if test.exact else f'{settings.shuffles} shuffles'})"
     else:
         test, how = field_test(design.model, alpha=settings.alpha), f"by random field theory ({design.model.name})"
-    caution(run, design, test.smallest_p if np.nanmax(np.abs(test.statistic)) else 0)
+    caution(run, design, choice, test.smallest_p if np.nanmax(np.abs(test.statistic)) else 0)
     result = CurveComparison(channel, name, x, observed[0].unit, design, test, settings.alpha, choice)
     what = "tested for the interaction" if design.is_interaction else "compared between levels of"
     run.describe(
         f"{CURVES[name]} curves were {what} {design.factor} on the maximum {result.letter}, {how}, with the "
-        f"{design.noun} as unit (n = {design.n}, {design.scheme})."
+        f"{design.noun} as unit (n = {design.n}, {design.scheme_in_words})."
     )
     return result
 
 
+def _factors(run: Run, signals: list[Signal]) -> list[str]:
+    factors = scope.factors_to_test(run, signals)
+    others = [factor for factor in scope.varying_factors(run, signals) if factor not in factors]
+    if others and factors[0] in scope.varying_factors(run, signals):
+        run.inform(messages.OTHER_FACTORS(factor=factors[0], others=messages.listed(others, last="or")))
+    return factors
+
+
 def curve_comparisons(run: Run) -> list[CurveComparison]:
-    signals, name = tested_signals(run, curves=True), _curve_name(run)
+    signals, name = scope.tested_signals(run, curves=True), _curve_name(run)
     found = curves_of(run, signals, name)
     x, wanted = found[0][1].x, run.recipe.test.unit
     inside = (
@@ -132,9 +145,9 @@ def curve_comparisons(run: Run) -> list[CurveComparison]:
 
     units = {
         factor: wanted if wanted in ("subject", "trial", name) else automatic_unit(run, signals, factor)
-        for factor in factors_to_test(run, signals)
+        for factor in _factors(run, signals)
     }
-    planned = significance.designs(run, units, read)
+    planned = designs(run, units, read, scope.named_factor(run, signals))
     return [
         result
         for _, result in run.each(planned, lambda each: _curve_comparison(run, name, x[inside], each), "Testing curves")

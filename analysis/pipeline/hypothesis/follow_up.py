@@ -1,22 +1,22 @@
-"""Where a difference lies: each pair of levels, and one factor at each level of another."""
+"""Where a difference lies: each pair of levels, one factor at each level of the others, and a reference group."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.pipeline.compare.factors import WITHIN_RECORDING, is_between
-from analysis.pipeline.compare.measures import Observed
+from analysis.pipeline.compare.factors import WITHIN_RECORDING, in_order, is_between
 from analysis.pipeline.compare.weighting import Levels
 from analysis.pipeline.hypothesis import significance
 from analysis.pipeline.hypothesis.choice import Choice, choose
-from analysis.pipeline.hypothesis.comparison import Comparison
-from analysis.pipeline.hypothesis.design import design_of
-from analysis.pipeline.hypothesis.terms import Term, varying_factors
+from analysis.pipeline.hypothesis.comparison import Comparison, Family
+from analysis.pipeline.hypothesis.messages import listed, spoken
+from analysis.pipeline.hypothesis.planning import design_of
+from analysis.pipeline.hypothesis.terms import Term
 from analysis.pipeline.run import Run
 from analysis.study.numeric_levels import numbers_in
 
@@ -27,52 +27,66 @@ class Pair:
 
     cells: tuple[Levels, Levels]
     result: Comparison
-    within: str = ""  # the other factor's level, in an interaction
+    within: str = ""  # the levels of the other factors
 
 
 def along(result: Comparison) -> int:
-    """Which factor of an interaction is compared at each level of the other: a repeated one, a number, the longer."""
+    """Which factor of an interaction is compared at each level of the others: a repeated one, a number, the longer."""
+    term, signals = result.design.term, [each.signal for each in result.observed]
+
+    def fitness(at: int) -> tuple[bool, bool, bool, int]:
+        factor, levels = term.factors[at], term.levels[at]
+        return factor not in WITHIN_RECORDING, not is_between(signals, factor), bool(numbers_in(levels)), len(levels)
+
+    return max(range(len(term.factors)), key=fitness)
+
+
+def _pairs_of_cells(run: Run, result: Comparison, at: int) -> Iterator[tuple[Levels, Levels]]:
+    """They differ in the factor `at`, and come in the order of its levels."""
     term = result.design.term
-    return max(
-        range(len(term.factors)),
-        key=lambda at: (
-            not is_between((each.signal for each in result.observed), term.factors[at]),
-            bool(numbers_in(term.levels[at])),
-            len(term.levels[at]),
-        ),
-    )
+    if term.references:
+        order = in_order(run.study, term.factors[0], (*term.levels[0], *term.references))
+        for reference, cell in product(term.references, product(*term.levels)):
+            first, second = sorted([cell, (reference, "")], key=lambda each: order.index(each[0]))
+            yield first, second
+        return
+    for rest in product(*term.levels[:at], *term.levels[at + 1 :]):
+        for first, second in combinations(term.levels[at], 2):
+            yield (*rest[:at], first, *rest[at:]), (*rest[:at], second, *rest[at:])
 
 
-def _pair(run: Run, whole: Comparison, observed: Sequence[Observed], term: Term) -> Comparison:
-    design = design_of(run, observed, term, whole.design.unit)
+def _pair(run: Run, whole: Comparison, cells: tuple[Levels, Levels], at: int) -> Pair:
+    term = whole.design.term
+    observed = [each for each in whole.design.used if term.cell_of(each.signal) in cells]
+    ignored = tuple(factor for factor in term.factors if factor != term.factors[at])
+    own = Term((term.factors[at],), (tuple(cell[at] for cell in cells),), ignored=ignored)
+    design = replace(design_of(run, observed, own, whole.design.unit), confounders=whole.design.confounders)
     if whole.design.shares_error:
-        first, second = np.eye(len(whole.design.levels))[[whole.design.term.cells.index(cell) for cell in term.cells]]
+        first, second = np.eye(len(term.cells))[[term.cells.index(cell) for cell in cells]]
         design = replace(design, borrowed=whole.design.contrast_model((second - first)[None]))
     method = "t" if whole.settings.method == "auto" and design.model.df > 0 else choose(run, design).method
-    return Comparison(whole.channel, list(observed), design, Choice(method), whole.settings)
+    within = [level for place, level in enumerate(max(cells, key=all)) if place != at]
+    return Pair(cells, Comparison(whole.channel, observed, design, Choice(method), whole.settings), ", ".join(within))
 
 
 def pairs_of(run: Run, result: Comparison) -> list[Pair]:
-    """Every pair of levels, among the values that the whole comparison used, with p adjusted across the pairs."""
-    term, settings, quiet = result.design.term, result.settings, run.varied(quiet=True)
+    """Every pair of levels, among the values that the whole comparison used, with a p that allows for all pairs."""
+    term, correction, quiet = result.design.term, result.settings.correction, run.varied(quiet=True)
     if len(term.cells) == 2:
-        return [Pair((term.cells[0], term.cells[1]), replace(result, p_adjusted=result.p))]
-    at, pairs = along(result), []
-    for within in term.levels[1 - at] if result.design.is_interaction else [""]:
-        cells = {cell[at]: cell for cell in term.cells if not within or cell[1 - at] == within}
-        own = [each for each in result.design.used if term.cell_of(each.signal) in cells.values()]
-        for first, second in combinations(cells, 2):
-            with suppress(InputError):  # a group of one has no test
-                found = _pair(quiet, result, own, Term((term.factors[at],), ((first, second),)))
-                pairs.append(Pair((cells[first], cells[second]), found, within))
-    if pairs:
-        how = significance.CORRECTIONS.get(settings.correction)
-        where = f" at each level of {term.factors[1 - at]}" if result.design.is_interaction else ""
+        return [Pair((term.cells[0], term.cells[1]), replace(result, family=Family(np.zeros(1), 0, "none")))]
+    at, pairs = 0 if term.references else along(result), []
+    for cells in _pairs_of_cells(run, result, at):
+        with suppress(InputError):  # a group of one has no test
+            pairs.append(_pair(quiet, result, cells, at))
+    if pairs and not result.design.confounders:
+        others = [spoken(factor) for factor in term.factors if factor != term.factors[at]]
+        where = f" at each level of {listed(others)}" if others else ""
+        how = significance.CORRECTIONS.get(correction)
         run.describe(
-            f"Pairs of levels of {term.factors[at]} were compared{where} ({pairs[0].result.test}), "
+            f"Pairs of levels of {spoken(term.factors[at])} were compared{where} ({pairs[0].result.test}), "
             f"{f'adjusted within each muscle by {how}' if how else 'without adjustment'}."
         )
-    results = significance.adjusted([pair.result for pair in pairs], settings.correction)
+    results = significance.as_family([pair.result for pair in pairs], correction)
     return [replace(pair, result=own) for pair, own in zip(pairs, results, strict=True)]
 
 
@@ -81,20 +95,4 @@ def pairwise_rows(run: Run) -> list[dict[str, Any]]:
         {**pair.result.row(), "factor": result.design.factor, "within": pair.within}
         for result in significance.comparisons(run)
         for pair in pairs_of(run, result)
-    ]
-
-
-def hidden_interactions(run: Run, result: Comparison) -> list[str]:
-    """The other factors on which the effect of this one depends, where only this one was asked for."""
-    design, signals, quiet = result.design, [each.signal for each in result.observed], run.varied(quiet=True)
-    if design.factor in ("subject", *WITHIN_RECORDING):
-        return []
-    others = [factor for factor in varying_factors(run, signals) if factor != design.factor]
-    return [
-        other
-        for other in others
-        for *_, both in significance.interaction_designs(
-            quiet, result.channel, result.design.used, dict.fromkeys((design.factor, other), design.unit)
-        )
-        if both.model.p < result.settings.alpha
     ]

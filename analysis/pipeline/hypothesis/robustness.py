@@ -1,16 +1,16 @@
-"""A comparison repeated at each unit of analysis, and under other reasonable settings."""
+"""A muscle's leading comparison, repeated at each unit of analysis and under other reasonable settings."""
 
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
 from analysis.errors import InputError, LackingError
-from analysis.pipeline.compare.factors import panel_of
-from analysis.pipeline.compare.measures import finer_units
-from analysis.pipeline.hypothesis import significance
+from analysis.pipeline.compare.factors import WITHIN_RECORDING
+from analysis.pipeline.compare.measures import finer_units, observe
+from analysis.pipeline.hypothesis import findings, messages, scope, significance
 from analysis.pipeline.hypothesis.choice import caution
 from analysis.pipeline.hypothesis.comparison import Comparison
-from analysis.pipeline.hypothesis.terms import factors_to_test, tested_signals
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe import PARAMETERS
 from analysis.recipe.measures import MEASURES
@@ -23,100 +23,146 @@ SMOOTHERS: dict[str, dict[str, object]] = {
 }
 
 
-def _first_factor(run: Run) -> str:
-    """The variants run quietly, so the warnings and methods of the data itself are gathered here."""
-    signals = tested_signals(run)
-    with suppress(InputError):  # a variant may still have a result
-        significance.values_of(run, signals, "trial")
-    return run.recipe.test.factor or factors_to_test(run, signals)[0]
+@dataclass(frozen=True)
+class Repeat:
+    """The leading comparison under other settings."""
+
+    result: Comparison
+    lead: Comparison
+
+    @property
+    def p_quoted(self) -> float:
+        """It allows for the study's other tests as they stand, so under the user's own settings it is the lead's."""
+        return self.lead.family.adjusted(self.result.p)
+
+    def row(self) -> dict[str, Any]:
+        return {**self.result.row(), "p_quoted": self.p_quoted, "tests_allowed_for": self.lead.family.size}
 
 
-def _among(run: Run, factor: str) -> int:
-    """How many muscles the whole study tests, so that one of them alone gets the same test."""
-    signals = tested_signals(run.varied(channels=(), quiet=True))
-    return len({panel_of(signal, factor) for signal in signals})
+def _lead(run: Run) -> tuple[Run, Comparison]:
+    """The first muscle's leading comparison, and the run with every channel that takes part in it.
+
+    The variants run quietly, so the warnings and methods of the data itself are gathered here.
+    """
+    lead = findings.in_scope(run.varied(quiet=True))[0][0]
+    if run.channels and not MEASURES[lead.measure].of_all_muscles:
+        run = run.varied(channels=list(dict.fromkeys([*run.channels, *(each.signal.name for each in lead.observed)])))
+    observe(run, scope.tested_signals(run), lead.measure)
+    significance.warn_of_hidden_interactions(run, [lead])
+    if lead.design.confounders:
+        factors = messages.listed(sorted(map(messages.spoken, (lead.design.factor, *lead.design.confounders))))
+        raise LackingError(messages.CONFOUNDED(factors=factors))
+    return run, lead
 
 
-def by_unit(run: Run) -> list[Comparison]:
-    """The first comparison in the run's scope, from the widest unit to pooling the narrowest."""
-    factor = _first_factor(run)
-    among = _among(run, factor)
-    finer = finer_units(run.recipe.test.measure)
-    variants = [
-        ("subject", "within"),
-        ("trial", "within"),
-        *((unit, "within") for unit in finer[::-1]),
-        *((unit, "pooled") for unit in [*finer[::-1], "trial"]),
-    ]
-    results: dict[tuple[str, str], Comparison] = {}
-    refusal: InputError = LackingError("There is nothing to compare.")
-    for unit, shuffle in variants:
-        if (unit in finer and {each for each, _ in results} & set(finer) - {unit}) or (
-            (unit, shuffle) == ("trial", "pooled") and len(results) > 2
-        ):
-            continue
+def _repeated(run: Run, lead: Comparison) -> Repeat:
+    term, signals = lead.design.term, scope.tested_signals(run)
+    across = [factor for factor in scope.factors_to_test(run, signals) if factor in WITHIN_RECORDING]
+    factors = list(dict.fromkeys([*(term.factors[:1] if term.references else term.factors), *across]))
+    planned = significance.planned_for(run, signals, factors, term.name)
+    for result in significance.tested(run, planned, among=len(lead.family.p)):
+        if result.channel == lead.channel:
+            return Repeat(result, lead)
+    raise LackingError(messages.NOT_REPEATABLE(term=messages.spoken(term.name), channel=lead.channel))
+
+
+def by_unit(run: Run) -> list[Repeat]:
+    """From the widest unit to pooling the narrowest."""
+    run, lead = _lead(run)
+    repeats: dict[tuple[str, str], Repeat] = {}
+
+    def add(unit: str, shuffle: str) -> bool:
         try:
-            result = significance.comparisons(
-                run.varied({"test.factor": factor, "test.unit": unit, "test.shuffle": shuffle}, quiet=True), among
-            )[0]
-            results.setdefault((unit, result.design.scheme), result)
-        except InputError as error:
-            refusal = error
-    if not results:
-        raise refusal
+            repeat = _repeated(run.varied({"test.unit": unit, "test.shuffle": shuffle}, quiet=True), lead)
+        except InputError:
+            return False
+        repeats.setdefault((unit, repeat.result.design.scheme_in_words), repeat)
+        return True
+
+    add("subject", "within")
+    add("trial", "within")
+    for unit in finer_units(lead.measure)[::-1]:
+        if add(unit, "within"):
+            add(unit, "pooled")
+            break
+    if len(repeats) <= 2:
+        add("trial", "pooled")
+    if not repeats:
+        raise LackingError(messages.NOT_REPEATABLE(term=messages.spoken(lead.design.factor), channel=lead.channel))
     run.describe(
-        f"The test was repeated with each unit: {', '.join(f'{unit} ({scheme})' for unit, scheme in results)}."
+        f"The test was repeated with each unit: {', '.join(f'{unit} ({scheme})' for unit, scheme in repeats)}."
     )
-    return list(results.values())
+    return list(repeats.values())
 
 
-def robustness_rows(run: Run) -> list[dict[str, Any]]:
-    """The first comparison in the run's scope under every combination of high-pass, smoother and reference."""
-    factor = _first_factor(run)
-    among = _among(run, factor)
-    references = ["none", "subject-max", "subject-mean", *["mvc"] * any(trial.is_mvc for trial in run.study.trials)]
+@dataclass(frozen=True)
+class Variant:
+    high_pass: str
+    smoother: str
+    reference: str
+    repeat: Repeat
 
+    def row(self) -> dict[str, Any]:
+        result = self.repeat.result
+        design, effect = result.design, result.effect
+        return {
+            "high_pass": self.high_pass,
+            "smoother": self.smoother,
+            "reference": self.reference,
+            "channel": result.channel,
+            "factor": design.factor,
+            "levels": design.compared,
+            "unit": design.unit,
+            "n": design.n,
+            "effect": effect.name,
+            "effect_size": effect.size,
+            "effect_low": effect.size_low,
+            "effect_high": effect.size_high,
+            "p": result.p,
+            "p_quoted": self.repeat.p_quoted,
+            "tests_allowed_for": self.repeat.lead.family.size,
+        }
+
+
+def _warn_of_fewer(run: Run, found: list[Variant]) -> None:
+    counts = [each.repeat.result.design.n for each in found]
+    if fewer := [each.reference for each, count in zip(found, counts, strict=True) if count < max(counts)]:
+        names = [PARAMETERS["normalization.method"].show(reference) for reference in dict.fromkeys(fewer)]
+        unit = found[0].repeat.result.design.unit
+        run.warn(messages.FEWER_IN_VARIANTS(references=names, fewest=min(counts), most=max(counts), unit=unit))
+
+
+def variants(run: Run) -> list[Variant]:
+    """Under every combination of high-pass, smoother and reference."""
+    run, lead = _lead(run)
+    references = ["none", "subject-max", "subject-mean"]
+    if any(trial.is_mvc for trial in run.study.trials):
+        references.append("mvc")
     run.describe(
         f"The test was repeated for every combination of high-pass ({', '.join(HIGH_PASSES)}), smoother "
         f"({'; '.join(SMOOTHERS)}) and reference ({', '.join(references)})."
     )
-
-    variants = {
+    runs = {
         (high_pass, smoother, reference): run.varied(
-            {**HIGH_PASSES[high_pass], **SMOOTHERS[smoother], "normalization.method": reference, "test.factor": factor},
-            quiet=True,
+            {**HIGH_PASSES[high_pass], **SMOOTHERS[smoother], "normalization.method": reference}, quiet=True
         )
         for high_pass, smoother, reference in product(HIGH_PASSES, SMOOTHERS, references)
     }
 
     def measure_every_way(signal: Signal) -> None:
-        for variant in variants.values():
+        for other in runs.values():
             with suppress(InputError):  # its own row says why
-                significance.values_of(variant, [signal], "trial")
+                observe(other, [signal], lead.measure)
 
     # Otherwise each variant would read and filter every recording again.
-    if run.is_large and not MEASURES[run.recipe.test.measure].of_all_muscles:
-        run.each(tested_signals(run), measure_every_way, "Trying other settings")
+    if run.is_large and not MEASURES[lead.measure].of_all_muscles:
+        run.each(scope.tested_signals(run), measure_every_way, "Trying other settings")
 
-    def row(variant: tuple[str, str, str]) -> dict[str, Any]:
-        high_pass, smoother, reference = variant
-        result = significance.comparisons(variants[variant], among)[0]
-        caution(run, result.design, result.smallest_p)
-        found = result.row()
-        kept = ("channel", "factor", "levels", "unit", "n", "effect", "effect_size", "effect_low", "effect_high", "p")
-        return {
-            "high_pass": high_pass,
-            "smoother": smoother,
-            "reference": reference,
-            **{key: found[key] for key in kept},
-        }
+    def variant(choices: tuple[str, str, str]) -> Variant:
+        repeat = _repeated(runs[choices], lead)
+        caution(run, repeat.result.design, repeat.result.choice, repeat.result.smallest_p)
+        return Variant(*choices, repeat)
 
-    rows = [found for _, found in run.each(list(variants), row, "Trying other settings")]
-    most = max(each["n"] for each in rows)
-    if fewer := [each for each in rows if each["n"] < most]:
-        named = dict.fromkeys(PARAMETERS["normalization.method"].show(each["reference"]) for each in fewer)
-        run.warn(
-            f"Some analyses (reference: {', '.join(named)}) have only {min(each['n'] for each in fewer)} of the {most} "
-            f"{rows[0]['unit']}s. Their p may differ for that reason alone."
-        )
-    return rows
+    found = [each for _, each in run.each(list(runs), variant, "Trying other settings")]
+    _warn_of_fewer(run, found)
+    return found

@@ -1,186 +1,191 @@
-"""What is to be tested: which signals, and which factors, levels and interactions."""
+"""The questions that a study can be asked: a factor, an interaction, or how a reference group compares."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, product
+from itertools import combinations, permutations, product
+
+import numpy as np
 
 from analysis.errors import InputError, LackingError
-from analysis.pipeline.chart.readings import chosen_signals
-from analysis.pipeline.compare.factors import WITHIN_RECORDING, in_order, known_factor
+from analysis.methods.statistics import anova
+from analysis.model import Array
+from analysis.pipeline.compare.factors import WITHIN_RECORDING, in_order, is_between
 from analysis.pipeline.compare.weighting import Levels
+from analysis.pipeline.hypothesis import messages
+from analysis.pipeline.hypothesis.scope import named_levels, varying_factors
 from analysis.pipeline.run import Run, Signal
-from analysis.recipe.figures import Summary
-from analysis.recipe.measures import MEASURES
+
+_FEWEST_PAIRED = 3  # people, for a level that others lack to be worth leaving out
+_NEARLY_CROSSED = 0.25  # where up to this share of the combinations is missing, an interaction was probably meant
 
 
 @dataclass(frozen=True)
 class Term:
-    """One factor or, for their interaction, two; with the levels of each."""
+    """One factor or, for their interaction, several; with the levels of each.
+
+    With `references`, it is instead a grouping and a repeated factor. Each of their cells is then set against each of
+    these further groups, which were measured once.
+    """
 
     factors: tuple[str, ...]
     levels: tuple[Levels, ...]
+    references: Levels = ()
+    ignored: tuple[str, ...] = ()  # factors in which the levels are meant to differ
 
     @property
     def name(self) -> str:
-        return " × ".join(self.factors)
+        if not self.references:
+            return " × ".join(self.factors)
+        return self.factors[0] if len(self.levels[0]) == 1 else f"{self.factors[0]} against {self.references[0]}"
+
+    @property
+    def is_interaction(self) -> bool:
+        return len(self.factors) > 1 and not self.references
 
     @cached_property
     def cells(self) -> list[Levels]:
-        return list(product(*self.levels))
+        return [*product(*self.levels), *((group, "") for group in self.references)]
+
+    @cached_property
+    def contrast(self) -> Array:
+        """Rows of weights on the cells' means, which are all zero if the term does not matter."""
+        if not self.references:
+            return anova.contrasts(*map(len, self.levels))
+        cells, count = np.eye(len(self.cells)), len(self.references)
+        return np.array([cell - reference for reference in cells[-count:] for cell in cells[:-count]])
 
     def cell_of(self, signal: Signal) -> Levels:
-        return tuple(map(signal.level, self.factors))
+        cell = tuple(map(signal.level, self.factors))
+        return (cell[0], "") if cell[0] in self.references else cell
 
-    def part(self, at: int) -> "Term":
-        return Term((self.factors[at],), (self.levels[at],))
-
-
-def _sensor_signals(run: Run) -> list[Signal]:
-    """The force or angle that the Summary tab would draw."""
-    settings = run.recipe.test
-    try:
-        found = chosen_signals(
-            run, Summary(measure=settings.measure, channel=settings.channel, subject=settings.subject)
-        )
-    except InputError as error:
-        raise type(error)(str(error), fix={"test.channel": ""} if error.fix else {"test.measure": "rms"}) from None
-    return [signal for signal in found if not signal.trial.is_mvc]
+    def part(self, factors: Collection[str]) -> "Term":
+        kept = [at for at, factor in enumerate(self.factors) if factor in factors]
+        return Term(tuple(self.factors[at] for at in kept), tuple(self.levels[at] for at in kept))
 
 
-def tested_signals(run: Run, *, curves: bool = False) -> list[Signal]:
-    settings, subject = run.recipe.test, run.recipe.test.subject
-    if subject and subject not in run.study.levels("subject"):
-        raise InputError(f"The study has no subject “{subject}”. Choose another.", fix={"test.subject": ""})
-    if not run.trials(mvc=False):
-        raise LackingError(
-            f"The study holds {'only MVC trials' if run.trials() else 'no recording'}. Add the trials that you want to "
-            "compare."
-        )
-    seen: dict[object, str] = {}
-    for trial in run.trials(mvc=False):
-        span = trial.segment and (trial.segment.start_s, trial.segment.end_s)
-        if (twin := seen.setdefault((trial.content_id, span), trial.name)) != trial.name:
-            run.warn(
-                f"“{twin}” and “{trial.name}” hold the same data, which counts twice. Remove one on the Data page."
-            )
-    if MEASURES[settings.measure].of_sensor and not curves:
-        return _sensor_signals(run)
-    return [signal for signal in run.signals(mvc=False) if subject in ("", signal.trial.subject)]
+@dataclass(frozen=True)
+class Reference:
+    """Groups that were measured once, beside others that went through the levels of a repeated factor."""
+
+    factor: str
+    groups: Levels
+    repeated: str
+
+    def holds(self, signal: Signal) -> bool:
+        return signal.level(self.factor) in self.groups
 
 
-def _present(signals: Sequence[Signal], factor: str) -> set[str]:
-    return {signal.level(factor) for signal in signals} - {""}
-
-
-def _named_levels(run: Run) -> list[str]:
-    return list(dict.fromkeys(filter(None, (run.recipe.test.first, run.recipe.test.second))))
-
-
-def with_named_levels(run: Run, panels: Mapping[str, Sequence[Signal]], factor: str) -> list[str]:
-    """The muscles that have the levels which the user named. If none has, `term_of` says so."""
-    lacking = {name: set(_named_levels(run)) - _present(signals, factor) for name, signals in panels.items()}
-    if all(lacking.values()):
-        return list(panels)
-    for name, levels in lacking.items():
-        if levels:
-            run.inform(f"{name} has no value in “{min(levels)}”, so it is not tested.")
-    return [name for name in panels if not lacking[name]]
-
-
-def _factor_with(run: Run, signals: Sequence[Signal], levels: list[str]) -> str:
-    for factor in (*run.study.factors, "subject", "side", "channel"):
-        if set(levels) <= _present(signals, factor):
-            return factor
-    raise InputError(
-        f"No factor has the level{'s' * (len(levels) > 1)} “{'” and “'.join(levels)}”. Choose the factor first, and "
-        "then its levels.",
-        fix={"test.first": "", "test.second": ""},
-    )
-
-
-def varying_factors(run: Run, signals: Sequence[Signal]) -> list[str]:
-    """`condition` is skipped where it only combines the others."""
-    varying = [factor for factor in run.study.factors if len(_present(signals, factor)) > 1]
-    others = [factor for factor in varying if factor != "condition"]
-    cells = {tuple(signal.level(factor) for factor in others) for signal in signals}
-    with_condition = {(signal.trial.condition, *(signal.level(factor) for factor in others)) for signal in signals}
-    conditions = {signal.trial.condition for signal in signals}
-    return others if len(others) > 1 and len(cells) == len(with_condition) == len(conditions) else varying
-
-
-def factors_to_test(run: Run, signals: Sequence[Signal]) -> list[str]:
-    """The named factor, or the one with the named levels, or all that vary; failing those, the side."""
-    if run.recipe.test.factor:
-        return [known_factor(run, run.recipe.test.factor, "test.factor")]
-    if named := _named_levels(run):
-        return [_factor_with(run, signals, named)]
-    if varying := varying_factors(run, signals):
-        return varying
-    sided = {(signal.muscle, signal.side) for signal in signals if signal.side}
-    if len(sided) > len({muscle for muscle, _ in sided}):
-        return ["side"]
-    several = len(_present(signals, "channel")) > 1
-    raise LackingError(
-        "A test needs two conditions, and this study has one. Label the recordings on the Data page"
-        f"{', or compare the muscles' * several}.",
-        fix={"test.factor": "muscle"} if several else {},
-    )
-
-
-def every_level(run: Run, signals: Sequence[Signal], *factors: str) -> Term:
-    levels = (in_order(run.study, factor, (signal.level(factor) for signal in signals)) for factor in factors)
-    return Term(factors, tuple(map(tuple, levels)))
-
-
-def rare_levels(run: Run, signals: Sequence[Signal], factor: str) -> list[str]:
-    """Those that most subjects lack, where the others can be compared within three people or more."""
-    if run.recipe.test.rare_levels or len(_named_levels(run)) > 1:
-        return []
-    people: dict[str, set[str]] = {}
+def levels_by_subject(signals: Iterable[Signal], factor: str) -> dict[str, set[str]]:
+    levels: dict[str, set[str]] = {}
     for signal in signals:
         if level := signal.level(factor):
-            people.setdefault(level, set()).add(signal.trial.subject)
-    half = len(set().union(*people.values())) / 2
-    usual = [own for own in people.values() if len(own) >= half]
-    if len(usual) < 2 or len(set.intersection(*usual)) < 3:
+            levels.setdefault(signal.trial.subject, set()).add(level)
+    return levels
+
+
+def linked_sets(sets: Iterable[Collection[object]]) -> list[frozenset[object]]:
+    """Sets that share a member are joined."""
+    joined: list[frozenset[object]] = []
+    for own in map(frozenset, sets):
+        joined = [*(each for each in joined if not each & own), own.union(*(each for each in joined if each & own))]
+    return joined
+
+
+def is_partly_paired(levels_of_each: Collection[Collection[object]]) -> bool:
+    """Whether the people form groups, of two or more, that each went through levels of their own."""
+    joined = linked_sets(levels_of_each)
+    whole = [sum(set(own) == each for own in levels_of_each) for each in joined]
+    return len(joined) > 1 and max(map(len, joined)) > 1 and min(whole) > 1
+
+
+def _reference(run: Run, signals: Sequence[Signal], factor: str, repeated: str) -> Reference | None:
+    sessions: dict[str, dict[str, set[str]]] = {}
+    for signal in signals:
+        if group := signal.level(factor):
+            sessions.setdefault(group, {}).setdefault(signal.trial.subject, set()).add(signal.level(repeated))
+    once = [group for group, people in sessions.items() if len(set().union(*people.values())) == 1 < len(people)]
+    others = [list(people.values()) for group, people in sessions.items() if group not in once]
+    every = set().union(*(own for people in others for own in people))
+    if not once or len(every) < 2 or "" in every or any(people.count(every) < 2 for people in others):
+        return None
+    return Reference(factor, tuple(in_order(run.study, factor, once)), repeated)
+
+
+def reference_among(run: Run, signals: Sequence[Signal]) -> Reference | None:
+    if not run.recipe.test.interactions:
+        return None
+    for factor, repeated in permutations(varying_factors(run, signals), 2):
+        if is_between(signals, factor) and (found := _reference(run, signals, factor, repeated)):
+            return found
+    return None
+
+
+def rare_levels(run: Run, signals: Sequence[Signal], factor: str, named: Sequence[str]) -> list[str]:
+    """Those that most subjects lack, where the others can be compared within three people or more."""
+    levels = levels_by_subject(signals, factor)
+    if run.recipe.test.rare_levels or len(named) > 1 or is_partly_paired(levels.values()):
         return []
-    return [level for level, own in people.items() if len(own) < half and level not in _named_levels(run)]
+    people = {
+        level: {subject for subject, own in levels.items() if level in own}
+        for level in in_order(run.study, factor, (signal.level(factor) for signal in signals))
+    }
+    usual = [own for own in people.values() if 2 * len(own) >= len(levels)]
+    if len(usual) < 2 or len(set.intersection(*usual)) < _FEWEST_PAIRED:
+        return []
+    return [level for level, own in people.items() if own not in usual and level not in named]
 
 
-def term_of(run: Run, signals: Sequence[Signal], factor: str) -> Term:
-    """Two named levels are compared alone. One named level goes first, or last."""
-    present, named = list(every_level(run, signals, factor).levels[0]), _named_levels(run)
+def _levels(run: Run, signals: Sequence[Signal], factor: str, named: Sequence[str]) -> Levels:
+    """In the study's order. Two named levels are compared alone, and one goes first or last."""
+    if len(named) > 1:
+        return tuple(named)
+    rare = rare_levels(run, signals, factor, named)
+    present = in_order(run.study, factor, (signal.level(factor) for signal in signals))
+    others = [level for level in present if level not in rare and level not in named]
+    return (*named, *others) if run.recipe.test.first else (*others, *named)
+
+
+def levels_named_of(run: Run, factor: str, named_factor: str) -> list[str]:
+    return named_levels(run) if factor == named_factor else []
+
+
+def term_of(run: Run, signals: Sequence[Signal], factor: str, named_factor: str) -> Term:
+    present = in_order(run.study, factor, (signal.level(factor) for signal in signals))
+    named = levels_named_of(run, factor, named_factor)
     if absent := [level for level in named if level not in present]:
-        raise InputError(
-            f"No recording has the {factor} “{absent[0]}”. Choose among: {', '.join(present)}.",
-            fix={"test.first": "", "test.second": ""},
-        )
-    if rare := rare_levels(run, signals, factor):
-        run.warn(f"Most subjects have no “{'” or “'.join(rare[:4])}”, which is left out.", {"test.rare_levels": True})
-        present = [level for level in present if level not in rare]
-    first, second = run.recipe.test.first, run.recipe.test.second
-    present = named if first and second else sorted(present, key=lambda level: (level == second) - (level == first))
-    if len(present) < 2:
-        raise LackingError(
-            f"A test needs two levels of {factor}, and the data has {len(present)}. Check the labels on the Data page."
-        )
+        raise InputError(messages.NO_SUCH_LEVEL(factor=factor, level=absent[0], present=present))
+    if rare := rare_levels(run, signals, factor, named):
+        run.warn(messages.RARE_LEVELS(levels=messages.quoted(rare, "or")))
+    levels = _levels(run, signals, factor, named)
+    if len(levels) < 2:
+        raise LackingError(messages.ONE_LEVEL(factor=factor, count=len(levels)))
     if factor not in WITHIN_RECORDING and not all(signal.level(factor) for signal in signals):
-        run.warn(f"Recordings without a {factor} are left out. Label them on the Data page.")
-    return Term((factor,), (tuple(present),))
+        run.warn(messages.UNLABELLED(factor=factor))
+    return Term((factor,), (levels,))
 
 
-def interactions(run: Run, signals: Sequence[Signal], factors: Sequence[str]) -> list[Term]:
-    """Each pair of the factors whose levels occur in every combination."""
-    terms = []
-    for pair in combinations(factors, 2) if run.recipe.test.interactions else ():
-        rare = {factor: rare_levels(run, signals, factor) for factor in pair}
-        usual = [signal for signal in signals if all(signal.level(factor) not in rare[factor] for factor in pair)]
-        term = every_level(run, usual, *pair)
-        present, sizes = {term.cell_of(signal) for signal in signals}, [len(own) for own in term.levels]
-        missing = [cell for cell in term.cells if cell not in present]
-        if not missing and min(sizes) > 1:
-            terms.append(term)
-        elif 0 < 4 * len(missing) <= len(term.cells):
-            run.inform(f"Nothing is “{', '.join(missing[0])}”, so the interaction {term.name} cannot be tested.")
+def reference_term(run: Run, signals: Sequence[Signal], reference: Reference, named_factor: str) -> Term:
+    regular = [signal for signal in signals if not reference.holds(signal)]
+    groups = in_order(run.study, reference.factor, (signal.level(reference.factor) for signal in regular))
+    sessions = _levels(run, regular, reference.repeated, levels_named_of(run, reference.repeated, named_factor))
+    return Term((reference.factor, reference.repeated), (tuple(groups), sessions), reference.groups)
+
+
+def interactions(run: Run, signals: Sequence[Signal], factors: Sequence[str], named_factor: str) -> list[Term]:
+    """Each two of the factors, and then each three, whose levels occur in every combination."""
+    settings, terms = run.recipe.test, []
+    if not settings.interactions:
+        return []
+    levels = {factor: _levels(run, signals, factor, levels_named_of(run, factor, named_factor)) for factor in factors}
+    varying = [factor for factor in factors if len(levels[factor]) > 1]
+    for size in range(2, settings.most_factors + 1):
+        for own in combinations(varying, size):
+            term = Term(own, tuple(levels[factor] for factor in own))
+            present = {term.cell_of(signal) for signal in signals}
+            missing = [cell for cell in term.cells if cell not in present]
+            if not missing:
+                terms.append(term)
+            elif len(missing) <= _NEARLY_CROSSED * len(term.cells):
+                run.inform(messages.MISSING_COMBINATION(cell=missing[0], term=messages.spoken(term.name)))
     return terms

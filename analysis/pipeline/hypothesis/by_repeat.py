@@ -1,0 +1,106 @@
+"""Designs whose unit is a repeat within a person: a trial, a segment, a sweep, an activation or a cycle."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.methods.statistics import anova
+from analysis.methods.statistics.permutation import Sample
+from analysis.model import Array
+from analysis.pipeline.compare import weighting
+from analysis.pipeline.compare.factors import WITHIN_RECORDING
+from analysis.pipeline.compare.measures import Observed, repeat_noun
+from analysis.pipeline.hypothesis import balance, confounding, messages
+from analysis.pipeline.hypothesis.balance import FILE, TRIAL, cells_by, codes_of, is_constant, labels_of
+from analysis.pipeline.hypothesis.design import BLOCKED, ONE_SUBJECT, POOLED, Design, plain_weights, with_covariates
+from analysis.pipeline.hypothesis.terms import Term, linked_sets
+from analysis.pipeline.run import Run
+
+_ENOUGH_RECORDINGS = 3  # of each level, to be units of their own
+
+
+def _whole_recordings(run: Run, observed: Sequence[Observed], term: Term) -> list[Observed]:
+    """Segments or sweeps averaged by recording, where every level has recordings enough to be compared instead.
+
+    Windows of time are averaged in any case: they are parts of one effort, not repeats of it. Otherwise there are none.
+    """
+    parts: dict[tuple[str, ...], list[Observed]] = {}
+    for each in observed:
+        parts.setdefault(labels_of(each.signal, [FILE, "channel", *term.factors]), []).append(each)
+    recordings: dict[tuple[str, ...], set[str]] = {}
+    for (recording, *_), (first, *_) in parts.items():
+        recordings.setdefault((first.signal.trial.subject, *term.cell_of(first.signal)), set()).add(recording)
+    if len(parts) == len(observed):
+        return []
+    if min(map(len, recordings.values())) < _ENOUGH_RECORDINGS:
+        if run.recipe.segments.from_ != "windows":
+            return []
+        run.inform(messages.WINDOWS_AVERAGED())
+    return [
+        replace(own[0], values=np.array(list(weighting.subject_means(run, own).values()))) for own in parts.values()
+    ]
+
+
+def _blocks(run: Run, observed: Sequence[Observed], term: Term, noun: str) -> tuple[list[Observed], list[str]]:
+    """What is compared within the same subject, or for sides and muscles the same recording, and by what."""
+    within_file = noun == "recording" or term.factors[0] in WITHIN_RECORDING
+    for block in (FILE, "subject") if within_file else ("subject",):
+        cells = cells_by(observed, term, [block])
+        usable = {key: own for key, own in cells.items() if len(own) > 1}
+        # The blocks must lead from every level to every other, and for an interaction one must hold them all.
+        spans = list(usable.values()) if len(term.factors) > 1 else linked_sets(usable.values())
+        if len(cells) > 1 and set(term.cells) in spans:
+            kept = [each for each in observed if labels_of(each.signal, [block]) in usable]
+            if lost := sum(len(each.values) for each in observed) - sum(len(each.values) for each in kept):
+                run.warn(messages.NOTHING_TO_COMPARE_WITH(count=lost, noun=noun, block=block.lower()))
+            return kept, [block]
+    return list(observed), []
+
+
+def _weights(run: Run, observed: Sequence[Observed], sample: Sample) -> Array:
+    """As every page weighs them, with a stratum weighing the same in each level."""
+    if not sample.counts.all():
+        return anova.level_weights(sample)
+    counts, shares = np.array([len(each.values) for each in observed]), np.empty(len(observed))
+    groups = sample.groups[np.cumsum(counts) - 1]
+    for level in range(sample.levels):
+        rows = np.flatnonzero(groups == level)
+        shares[rows] = weighting.shares(run, [observed[row] for row in rows.tolist()])
+    weights = anova.indicators(sample.groups).T * np.repeat(shares / counts, counts)
+    for rows in sample.members:
+        totals = weights[:, rows].sum(axis=1, keepdims=True)
+        weights[:, rows] *= totals.mean() / totals
+    return weights
+
+
+def _of_repeats(observed: Sequence[Observed], term: Term, unit: str, noun: str, blocks: Sequence[str]) -> Design:
+    rows = [each.signal for each in observed for _ in each.values]
+    groups = np.array([term.cells.index(term.cell_of(signal)) for signal in rows])
+    sample = Sample(np.concatenate([each.values for each in observed]), groups, codes_of(rows, blocks))
+    unblocked = POOLED if len({signal.trial.subject for signal in rows}) > 1 else ONE_SUBJECT
+    scheme = BLOCKED if blocks else unblocked
+    return Design(term, unit, noun, sample, rows, scheme, plain_weights(groups), list(observed), blocks=tuple(blocks))
+
+
+def by_repeat(run: Run, observed: Sequence[Observed], term: Term, unit: str) -> Design:
+    settings, signals = run.recipe.test, [each.signal for each in observed]
+    noun = repeat_noun(observed, settings.measure, unit) if unit == "trial" else unit
+    if settings.shuffle == "pooled":
+        return _of_repeats(observed, term, unit, noun, ())
+    others = confounding.other_factors(run, signals, term)
+    if settings.unit == "auto" and noun != unit and (wholes := _whole_recordings(run, observed, term)):
+        others = [other for other in others if is_constant(signals, other, [FILE])]
+        observed, noun = wholes, "recording"
+    observed, within = _blocks(run, observed, term, noun)
+    observed, held = balance.shared_combinations(run, observed, term, within, others)
+    design = _of_repeats(observed, term, unit, noun, [*within, *held])
+    design = replace(design, weights=_weights(run, observed, design.sample))
+    if not settings.interactions:
+        return design
+    rest = [other for other in others if other not in held and confounding.is_shared(design.rows, other, TRIAL)]
+    if covariates := confounding.covariates(design.rows, term, rest, design.sample.strata):
+        run.inform(
+            messages.ADJUSTED_MEANS(term=messages.spoken(term.name), factors=messages.listed(covariates.factors))
+        )
+    return with_covariates(replace(design, beside=tuple(held)), covariates)
