@@ -58,6 +58,8 @@ _NAMES = {
     "p_adjusted": "p, adjusted",
     "p_gg": "p, Greenhouse–Geisser",
     "p_trend": "p, trend",
+    "p_quoted": "p",
+    "tests_allowed_for": "Tests that p allows for",
     "df1": "df of the effect",
     "df2": "df of the error",
     "epsilon": "ε, Huynh–Feldt",
@@ -86,12 +88,16 @@ def heading_of(column: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
+def _is_p(column: str) -> bool:
+    return column in ("p", "smallest_p") or column.startswith("p_")
+
+
 def _cell(column: str, value: Any, factor: float) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, str):
         return value
-    if column in ("p", "smallest_p") or column.startswith("p_"):
+    if _is_p(column):
         return p_value(value)
     if column.endswith("_s") and not column.endswith("_per_s"):
         return f"{value:.3f}" if np.isfinite(value) else "not measurable" if column == "fwhm_s" else "–"
@@ -153,6 +159,8 @@ def table_html(name: str, parts: Sequence[Rows], *, most: int = 60) -> str:
     if not (rows := _first_rows(parts, most)):
         return ""
     columns = [key for key in dict.fromkeys(key for row in rows for key in row) if key not in _HIDDEN]
+    if "p_quoted" in columns:  # one question has one p on the screen; the download keeps the others
+        columns = [key for key in columns if key == "p_quoted" or not _is_p(key)]
     shared = _shared_labels(parts, columns)
     unit = shared.get("measure_unit" if "measure_unit" in columns else "unit")
     said_elsewhere = set(shared) if unit is None else {*shared, "unit", "measure_unit"}

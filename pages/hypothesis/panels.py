@@ -100,7 +100,8 @@ def _add_brackets(panel: Panel, pairs: Sequence[Pair], places: dict[Levels, floa
     heights = np.concatenate([trace.y for trace in panel.traces])
     highest, step = np.nanmax(heights), 0.09 * (np.nanmax(heights) - np.nanmin(heights))
     drawn = [pair for pair in pairs if pair.result.found and all(cell in places for cell in pair.cells)]
-    spans = [(*sorted(places[cell] for cell in pair.cells), pair) for pair in drawn]
+    ends = [[places[cell] for cell in pair.cells] for pair in drawn]
+    spans = [(min(both), max(both), pair) for both, pair in zip(ends, drawn, strict=True)]
     rows: list[list[tuple[float, float]]] = []
     for start, end, pair in sorted(spans, key=lambda span: span[1] - span[0])[:_MOST_BRACKETS]:
         free = (at for at, row in enumerate(rows) if all(end <= left or start >= right for left, right in row))
@@ -173,7 +174,10 @@ def data_panels(
         }
     panels = []
     for name, cells in parts.items():
-        panel, places = Panel(x, Axis(capitalized(label), result.measure_unit, shared=shared), name), {}
+        panel, places = (
+            Panel(x, Axis(capitalized(label), result.measure_unit, shared=shared), name),
+            dict[Levels, float](),
+        )
         for series in _every_series(selection, plot, cells, ticks, plain):
             _add_series(panel, plot, series)
             places |= dict(zip(series.cells, series.places, strict=True))

@@ -8,7 +8,7 @@ from analysis.messages import Wording
 from analysis.pipeline.envelope.amplitude import chosen_stretches
 from analysis.pipeline.hypothesis import dots, findings, scope, significance
 from analysis.pipeline.hypothesis.comparison import Comparison
-from analysis.pipeline.hypothesis.findings import Finding
+from analysis.pipeline.hypothesis.findings import Answer, Finding
 from analysis.pipeline.hypothesis.messages import listed, spoken
 from analysis.recipe.measures import MEASURES
 from analysis.study.numeric_levels import numbers_in
@@ -34,6 +34,7 @@ NOT_CHOSEN_BEFOREHAND = Wording(
     fix={"test.family": "study"},
 )
 _MOST_PANELS = 32
+_MOST_PAIRS_AS_NUMBERS = 3
 _MOST_ANSWERS_DRAWN = 4
 
 
@@ -52,26 +53,44 @@ def allowance(size: int) -> str:
     return f"allows for {size} tests" if size > 1 else "for this test alone"
 
 
-def _numbers(result: Comparison) -> list[Number]:
-    design, estimate, numbers = result.design, result.estimate, []
+def _difference(result: Comparison, within: str = "") -> list[Number]:
+    if not (estimate := result.estimate):
+        return []
+    label = capitalized(estimate.name) if result.design.is_interaction else findings.comparison_in_words(result)
+    label = ", ".join(filter(None, [label, within, "median" if result.shift else ""]))
+    interval, count = wording.interval_of(result), counted(result.design.n, result.design.noun)
+    detail = f"95 %: {interval}" if interval else ""
+    return [Number(label, estimate.value, result.measure_unit, f"{count}, {p_of(result)}" if within else detail)]
+
+
+def _effect_size(result: Comparison) -> Number:
+    name, size = findings.effect_size(result)
+    low, high = result.effect.size_low, result.effect.size_high
+    has_interval = not result.shift and np.isfinite(low + high)
+    return Number(
+        f"Effect size, {name}", size, detail=f"95 %: {rounded(low, 2)} to {rounded(high, 2)}" if has_interval else ""
+    )
+
+
+def _numbers(answer: Answer) -> list[Number]:
+    result, design = answer.result, answer.result.design
     count = counted(design.n, design.noun)
-    if estimate and not design.confounders:
-        label = capitalized(estimate.name) if design.is_interaction else findings.comparison_in_words(result)
-        if result.shift:
-            label += ", median"
-        interval = wording.interval_of(result)
-        numbers.append(Number(label, estimate.value, result.measure_unit, f"95 %: {interval}" if interval else ""))
     if design.confounders:
         return [Number("p", text="none", detail="the factors are confounded"), Number("Rests on", text=count)]
-    name, size = findings.effect_size(result)
-    edges = [] if result.shift else [result.effect.size_low, result.effect.size_high]
-    interval = f"95 %: {rounded(edges[0], 2)} to {rounded(edges[1], 2)}" if edges and np.isfinite(edges).all() else ""
+    if design.model.df < 1:
+        return [
+            *_difference(result),
+            Number("p", text="none", detail="too few to test"),
+            Number("Rests on", text=count),
+        ]
     p_text = p_of(result).removeprefix("p ").removeprefix("= ")
     least = f"smallest possible {p_phrase(result.smallest_adjusted)}" if result.smallest_p else ""
+    parts = [pair for pair in answer.pairs if pair.within and len(answer.pairs) <= _MOST_PAIRS_AS_NUMBERS]
     return [
-        *numbers,
+        *_difference(result),
         Number("p", result.p_adjusted, text=p_text, detail=allowance(result.family.size)),
-        Number(f"Effect size, {name}", size, detail=interval),
+        *(number for pair in parts for number in _difference(pair.result, pair.within)),
+        _effect_size(result),
         Number("Rests on", text=count, detail=least),
     ]
 
@@ -121,7 +140,7 @@ def _title(result: Comparison) -> str:
 
 def _with_shuffles(selection: Selection, finding: Finding) -> Figure:
     """Each factor alone, beside what chance would give."""
-    figure = []
+    figure: Figure = []
     for result in selection.first([each for each in finding.results if _has_shuffles(each)], 4, "tests"):
         plot = dots.plot_of(selection.run, result)
         figure.append([*data_panels(selection, plot, _title(result), "data", plain=bool(figure)), null_panel(result)])
@@ -178,7 +197,7 @@ def one_muscle(selection: Selection) -> View:
     words += dict.fromkeys(note.text for note in chosen_stretches(selection.run))
     return View(
         _figure(selection, finding),
-        _numbers(lead),
+        _numbers(finding.answers[0]),
         _sources(selection, finding),
         " ".join(filter(None, words)),
         links=_links(selection, finding, len(muscles)),

@@ -14,7 +14,8 @@ from analysis.pipeline.hypothesis.messages import listed, spoken
 from analysis.recipe.measures import MEASURES
 from components.plots.formatting import counted, p_phrase, quantity, rounded
 
-_MOST_PAIRS = 4  # that a sentence names; the table has them all
+_MOST_PAIRS, _LARGEST_PAIRS = 6, 3  # that a sentence names; of more, it names the largest, and the table has them all
+_MOST_IN_BRIEF = 3
 _WORTH_A_RATIO = 2
 
 
@@ -102,8 +103,8 @@ def _confounded(result: Comparison) -> str:
 
 def _untestable(result: Comparison) -> str:
     design = result.design
-    if np.isnan(result.p):
-        return f"{_seen(result)} This cannot be tested with {counted(design.n, design.noun)}."
+    if np.isnan(result.p) or design.model.df < 1:
+        return f"{_seen(result)} That is only what was seen: it cannot be tested with {counted(design.n, design.noun)}."
     after = " after adjusting for the other tests" if result.smallest_p < result.settings.alpha else ""
     return (
         f"{_seen(result)} This cannot be tested: no result of {counted(design.n, design.noun)} could be "
@@ -117,8 +118,8 @@ def _of_two_levels(result: Comparison) -> str:
     if not (result.found and estimate.value):
         verdict = "differed" if result.found else "showed no detectable difference"
         interval = f", 95 % CI {interval_of(result)}" if interval_of(result) else ""
-        amount = f"{estimate.name} {quantity(estimate.value, unit)}{interval}"
-        return f"{what_of(result)} {verdict} between {second} and {first} ({amount}; {_evidence(result)})."
+        amount = f"{findings.comparison_in_words(result)}: {quantity(estimate.value, unit)}{interval}"
+        return f"{what_of(result)} {verdict} between {first} and {second} ({amount}; {_evidence(result)})."
     interval = interval_of(result, np.sign(estimate.value))
     size = quantity(abs(estimate.value), unit)
     if estimate.name != "difference":
@@ -169,42 +170,48 @@ def _differs(pair: Pair) -> bool:
     return pair.result.found and _size(pair) != 0
 
 
+def _where(pair: Pair) -> str:
+    return f"in “{pair.within}”" if ", " in pair.within else f"in {pair.within}"
+
+
 def _changes(pairs: Sequence[Pair]) -> str:
     """Two levels that the same people went through, in each group."""
-    parts = []
-    for pair in pairs:
-        unit, size = pair.result.measure_unit, _size(pair)
-        if _differs(pair):
-            change = f"{'rose' if size > 0 else 'fell'} by {quantity(abs(size), unit)}"
-            parts.append(f"{change} in {pair.within} ({p_of(pair.result)})")
-        else:
-            parts.append(f"did not change detectably in {pair.within} ({quantity(size, unit)}, {p_of(pair.result)})")
-    first, second = pairs[0].result.design.levels
-    return f"From {first} to {second}, it {listed(parts)}."
+    (first, second), unit = pairs[0].result.design.levels, pairs[0].result.measure_unit
+    moved = [
+        f"{'rose' if _size(pair) > 0 else 'fell'} by {quantity(abs(_size(pair)), unit)} {_where(pair)} "
+        f"({p_of(pair.result)})"
+        for pair in pairs
+        if _differs(pair)
+    ]
+    still = [
+        f"{_where(pair)} ({quantity(_size(pair), unit)}, {p_of(pair.result)})" for pair in pairs if not _differs(pair)
+    ]
+    parts = [listed(moved), f"did not change detectably {listed(still, last='or')}" if still else ""]
+    return f"From {first} to {second}, it {', but '.join(filter(None, parts))}"
 
 
 def _differences(pairs: Sequence[Pair]) -> str:
     """The same two levels, at each level of something else."""
     parts = [
-        f"{_how_much(pair)} in {pair.within} ({p_of(pair.result)})"
+        f"{_how_much(pair)} {_where(pair)} ({p_of(pair.result)})"
         if _differs(pair)
-        else f"not detectably different in {pair.within} "
+        else f"not detectably different {_where(pair)} "
         f"({quantity(_size(pair), pair.result.measure_unit)}, {p_of(pair.result)})"
         for pair in pairs
     ]
     first, second = pairs[0].result.design.levels
-    return f"Compared with {first}, {second} was {listed(parts)}."
+    return f"Compared with {first}, {second} was {listed(parts)}"
 
 
 def _named_pairs(pairs: Sequence[Pair]) -> str:
     if not (differing := [pair for pair in pairs if _differs(pair)]):
-        return f"No one of the {len(pairs)} pairs differs detectably by itself."
-    largest = sorted(differing, key=lambda pair: -abs(_size(pair)))[: _MOST_PAIRS - 1]
+        return f"None of the {len(pairs)} pairs differed detectably by itself"
+    largest = sorted(differing, key=lambda pair: -abs(_size(pair)))[:_LARGEST_PAIRS]
     named = differing if len(differing) <= _MOST_PAIRS else largest
     parts = []
     for pair in named:
         first, second = pair.result.design.levels
-        where = f"in {pair.within}, " if pair.within else ""
+        where = f"{_where(pair)}, " if pair.within else ""
         parts.append(f"{where}{second} was {_how_much(pair)} than {first} ({p_of(pair.result)})")
     count = f"All {len(pairs)}" if len(differing) == len(pairs) else f"{len(differing)} of the {len(pairs)}"
     lead = (
@@ -212,17 +219,20 @@ def _named_pairs(pairs: Sequence[Pair]) -> str:
         if named is differing
         else f"{count} pairs differed (see the table), most of all these"
     )
-    return f"{lead}: {'; '.join(parts)}."
+    return f"{lead}: {'; '.join(parts)}"
 
 
 def _pairs(answer: Answer) -> str:
     if not (pairs := answer.pairs):
         return ""
-    compared = pairs[0].result.design
+    factor, size = pairs[0].result.design.factor, pairs[0].result.family.size
+    is_repeated = not is_between((each.signal for each in answer.result.observed), factor)
     if len({tuple(pair.result.design.levels) for pair in pairs}) > 1 or len(pairs) > _MOST_PAIRS:
-        return _named_pairs(pairs)
-    is_repeated = not is_between((each.signal for each in answer.result.observed), compared.factor)
-    return _changes(pairs) if is_repeated and compared.factor not in WITHIN_RECORDING else _differences(pairs)
+        words, gives_p = _named_pairs(pairs), any(map(_differs, pairs))
+    else:
+        words = _changes(pairs) if is_repeated and factor not in WITHIN_RECORDING else _differences(pairs)
+        gives_p = True
+    return f"{words}; each p allows for {size} pairs." if size > 1 and gives_p else f"{words}."
 
 
 def _trend(result: Comparison) -> str:
@@ -254,6 +264,8 @@ def _in_brief(finding: Finding) -> str:
     parts = listed([f"{term_in_words(result.design)} ({p_of(result)})" for result in rest])
     if not rest:
         return ""
+    if len(rest) > _MOST_IN_BRIEF:
+        return f"The table has the {len(rest)} other tests of this muscle."
     if any(result.found or not result.is_testable for result in rest):
         return f"Also tested: {parts}."
     return f"Nothing was detectable for {parts}."

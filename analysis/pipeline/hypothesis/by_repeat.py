@@ -100,7 +100,5 @@ def by_repeat(run: Run, observed: Sequence[Observed], term: Term, unit: str) -> 
         return design
     rest = [other for other in others if other not in held and confounding.is_shared(design.rows, other, TRIAL)]
     if covariates := confounding.covariates(design.rows, term, rest, design.sample.strata):
-        run.inform(
-            messages.ADJUSTED_MEANS(term=messages.spoken(term.name), factors=messages.listed(covariates.factors))
-        )
+        confounding.say_adjusted(run, [*term.factors, *covariates.factors])
     return with_covariates(replace(design, beside=tuple(held)), covariates)

@@ -102,12 +102,8 @@ def _separate(run: Run, observed: list[Observed], term: Term, holder: str, other
         adjustable = _adjustable(observed, term, between, holder)
         design = with_covariates(design, confounding.covariates(design.rows, term, adjustable, sample.strata))
     if not np.allclose(design.weights, plain_weights(sample.groups)):
-        _say_adjusted(run, term, [factor for factor in design.beside if factor in between])
+        confounding.say_adjusted(run, [*term.factors, *(factor for factor in design.beside if factor in between)])
     return design
-
-
-def _say_adjusted(run: Run, term: Term, factors: Sequence[str]) -> None:
-    run.inform(messages.ADJUSTED_MEANS(term=messages.spoken(term.name), factors=messages.listed(factors)))
 
 
 def _adjusted(run: Run, design: Design, holder: str, others: Sequence[str]) -> Design:
@@ -115,7 +111,9 @@ def _adjusted(run: Run, design: Design, holder: str, others: Sequence[str]) -> D
     adjustable = _adjustable(design.used, design.term, others, holder) if run.recipe.test.interactions else []
     covariates = confounding.covariates(design.rows, design.term, adjustable, design.sample.strata)
     if covariates:
-        _say_adjusted(run, design.term, covariates.factors)
+        is_of_groups = _between(design.used, covariates.factors, holder)
+        own = design.groups.factors if design.groups and is_of_groups else design.term.factors
+        confounding.say_adjusted(run, [*own, *covariates.factors])
     return with_covariates(design, covariates)
 
 

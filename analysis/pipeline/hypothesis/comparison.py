@@ -132,8 +132,8 @@ class Comparison:
         if self.method == "permutation":
             # Shuffling weighs each block by its repeats, where the means weigh each subject the same.
             within = (design.term.contrast @ anova.level_weights(design.sample) @ design.sample.values).item()
-            if not np.isclose(within, effect.difference, rtol=1e-6, atol=1e-9 * np.abs(design.means).max()):
-                return Estimate("shuffled difference", within)
+            if within * effect.difference < 0:
+                return Estimate("weighted difference", within)
         name = "difference of differences" if design.is_interaction else "difference"
         return Estimate(name, effect.difference, effect.low, effect.high)
 

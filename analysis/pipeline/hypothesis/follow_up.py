@@ -47,8 +47,8 @@ def _pairs_of_cells(run: Run, result: Comparison, at: int) -> Iterator[tuple[Lev
     if term.references:
         order = in_order(run.study, term.factors[0], (*term.levels[0], *term.references))
         for reference, cell in product(term.references, product(*term.levels)):
-            first, second = sorted([cell, (reference, "")], key=lambda each: order.index(each[0]))
-            yield first, second
+            is_first = order.index(reference) < order.index(cell[0])
+            yield ((reference, ""), cell) if is_first else (cell, (reference, ""))
         return
     for rest in product(*term.levels[:at], *term.levels[at + 1 :]):
         for first, second in combinations(term.levels[at], 2):

@@ -89,6 +89,9 @@ MISSING_COMBINATION = Wording(
     "test.missing-combination", "Nothing is “{cell:list}”, so the interaction {term} cannot be tested."
 )
 NO_REPEATS = Wording("test.no-repeats", "The interaction {term} cannot be tested without repeats of its combinations.")
+INCOMPLETE_SUBJECTS = Wording(
+    "test.incomplete-subjects", "The interaction {term} cannot be tested, since too few have all of its combinations."
+)
 TOO_MANY_COMBINATIONS = Wording(
     "test.too-many-combinations", "The interaction {term} has over {most} combinations, and is not tested."
 )
@@ -144,8 +147,8 @@ PARTLY_CONFOUNDED = Wording(
 )
 ADJUSTED_MEANS = Wording(
     "test.adjusted-means",
-    "The levels of {term} differ in their mix of {factors}. Their means are adjusted for that in the test, and so "
-    "differ from the plain means in Summary and Compare.",
+    "The levels of {factors} are unevenly mixed. Their means are adjusted for that in the tests, so a difference may "
+    "not be that of the plain means, which Summary and Compare give.",
 )
 CANNOT_ADJUST = Wording(
     "test.cannot-adjust",

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -106,12 +105,15 @@ def _of_interaction(run: Run, observed: list[Observed], term: Term, unit: str) -
     if len(term.cells) > _MOST_LEVELS:
         run.inform(messages.TOO_MANY_COMBINATIONS(term=name, most=_MOST_LEVELS))
         return None
-    with suppress(InputError):  # the factors alone have said what is wrong
+    try:
         design = design_of(run, observed, term, unit)
-        if design.model.df > 0:
-            return design
-    run.inform(messages.NO_REPEATS(term=name))
-    return None
+    except InputError:
+        run.inform(messages.INCOMPLETE_SUBJECTS(term=name))
+        return None
+    if design.model.df < 1:
+        run.inform(messages.NO_REPEATS(term=name))
+        return None
+    return design
 
 
 def interaction_designs(
