@@ -129,6 +129,6 @@ def curves(selection: Selection) -> View:
         Number("p, whole curve", lead.p, text=p_value(lead.p), detail="allows for every point of this curve"),
         Number("Critical value", lead.test.critical),
         Number("Share that differs", lead.percent_differing, "%"),
-        Number("Rests on", text=counted(lead.design.n, lead.design.noun)),
+        Number("Unit", text=counted(lead.design.n, lead.design.noun)),
     ]
     return View(stacked(*_panels(selection, lead, x)), numbers, [source], " ".join(filter(None, words)))

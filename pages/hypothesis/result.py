@@ -76,12 +76,12 @@ def _numbers(answer: Answer) -> list[Number]:
     result, design = answer.result, answer.result.design
     count = counted(design.n, design.noun)
     if design.confounders:
-        return [Number("p", text="none", detail="the factors are confounded"), Number("Rests on", text=count)]
+        return [Number("p", text="none", detail="the factors are confounded"), Number("Unit", text=count)]
     if design.model.df < 1:
         return [
             *_difference(result),
             Number("p", text="none", detail="too few to test"),
-            Number("Rests on", text=count),
+            Number("Unit", text=count),
         ]
     p_text = p_of(result).removeprefix("p ").removeprefix("= ")
     least = f"smallest possible {p_phrase(result.smallest_adjusted)}" if result.smallest_p else ""
@@ -91,7 +91,7 @@ def _numbers(answer: Answer) -> list[Number]:
         Number("p", result.p_adjusted, text=p_text, detail=allowance(result.family.size)),
         *(number for pair in parts for number in _difference(pair.result, pair.within)),
         _effect_size(result),
-        Number("Rests on", text=count, detail=least),
+        Number("Unit", text=count, detail=least),
     ]
 
 
@@ -227,7 +227,7 @@ def all_muscles(selection: Selection) -> View:
     numbers = [
         Number("Tests", len(results), detail=f"of {counted(len(muscles), 'muscle')}"),
         Number("✱ Significant", sum(result.found for result in results), detail=f"p below {settings.alpha:g}"),
-        Number("Rests on", text=counted(max(result.design.n for result in results), lead.design.noun)),
+        Number("Unit", text=counted(max(result.design.n for result in results), lead.design.noun)),
     ]
     words = [design_in_words([result.design for result in muscles[0]]), wording.overview(muscles)]
     words.append("" if lead.design.confounders else why(lead.choice, lead.test))

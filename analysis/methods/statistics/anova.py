@@ -121,6 +121,29 @@ class Model:
         return float(special.fdtrc(*(each * epsilon / test.epsilon for each in (test.first, test.second)), test.f)[0])
 
 
+@dataclass(frozen=True)
+class PartlyPaired(Model):
+    """Each group in `predictors` has levels of its own, and so a covariance of its own among its scores."""
+
+    @cached_property
+    def test(self) -> FTest:
+        """The contrasts' sum of squares over its expected value: the ANOVA-type statistic (Brunner et al. 1997).
+
+        For one contrast it is the paired or Welch's t test.
+        """
+        groups = [self.residuals[members > 0] for members in self.predictors.T]
+        covariances = [np.einsum("nap,nbp->abp", own, own) / (len(own) - 1) / len(own) for own in groups]
+        total = np.sum(covariances, axis=0)
+        trace = np.maximum(np.trace(total), 1e-12 * self.squares[1])
+        squares = np.where(self.squares[0] > 0, np.sum(self.estimates[0] ** 2, axis=0), 0)
+        doubts = [
+            np.sum((each / trace) ** 2, axis=(0, 1)) / (len(own) - 1)
+            for each, own in zip(covariances, groups, strict=True)
+        ]
+        first = 1 / np.clip(np.sum((total / trace) ** 2, axis=(0, 1)), 1 / len(total), 1)
+        return FTest(squares / trace, first, 1 / np.maximum(np.sum(doubts, axis=0), 1e-6), np.ones_like(trace))
+
+
 def indicators(codes: Array) -> Array:
     """Units × the codes that occur."""
     return (codes[:, None] == np.unique(codes)).astype(float)
@@ -231,16 +254,12 @@ def mixed_model(sample: Sample, contrast: Array, between: Array, cohorts: Array,
 
 
 def partly_paired_model(sample: Sample, contrast: Array, cohorts: Array) -> Model:
-    """Whether a contrast is zero, where each group of people has levels of its own.
-
-    The statistic is the contrast's sum of squares over its expected value, with each group's own scatter: the
-    ANOVA-type statistic of Brunner, Dette and Munk (1997). One contrast gives the paired or Welch's t test.
-    """
+    """Whether a contrast is zero, where each of the `cohorts` went through levels of its own."""
     values = sample.values.reshape(len(sample.values), -1)
     scores = np.array([contrast[:, sample.groups[rows]] @ values[rows] for rows in sample.members])
     members = indicators(cohorts)
     sum_of_means = (members / members.sum(axis=0)).sum(axis=1)[None]
-    return Model("Welch-type ANOVA", scores, sum_of_means, members, cohorts)
+    return PartlyPaired("Welch-type ANOVA", scores, sum_of_means, members, sphericity=False)
 
 
 def between_model(

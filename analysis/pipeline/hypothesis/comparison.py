@@ -12,7 +12,7 @@ from analysis.methods.statistics.permutation import Permutation, permutation_tes
 from analysis.model import Array
 from analysis.pipeline.compare.measures import Observed
 from analysis.pipeline.hypothesis.choice import Choice
-from analysis.pipeline.hypothesis.design import MIXED, Design
+from analysis.pipeline.hypothesis.design import MIXED, PARTLY_PAIRED, Design
 from analysis.recipe.hypothesis import Test
 from analysis.study.numeric_levels import numbers_in
 
@@ -208,7 +208,7 @@ class Comparison:
             "f": model.test.f[0],
             "df1": model.test.first[0],
             "df2": model.test.second[0],
-            **(self._sphericity() if model.scores.shape[1] > 1 and model.df > 0 and not design.confounders else {}),
+            **self._sphericity(),
             **({"slope": self.trend.slope, "p_trend": self.trend.p} if self.trend else {}),
             "estimate": estimate.value,
             "confounded_with": ", ".join(design.confounders),
@@ -224,7 +224,9 @@ class Comparison:
         return columns
 
     def _sphericity(self) -> dict[str, float]:
-        model = self.design.model
+        design, model = self.design, self.design.model
+        if model.scores.shape[1] < 2 or model.df < 1 or design.confounders or design.scheme == PARTLY_PAIRED:
+            return {}
         lower = float(model.greenhouse_geisser()[0])
         return {
             "epsilon": model.test.epsilon[0],
