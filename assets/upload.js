@@ -47,7 +47,7 @@
 
   async function upload(files, into) {
     files = files.filter(([name]) => !name.split("/").some((part) => part.startsWith(".")));
-    if (M.takesLab(files)) return;
+    if (await M.takesLab(files)) return;
     if (current) return M.toast("Wait for the current upload to finish.", true);
     if (!files.length) return M.toast("There are no files in what you dropped.", true);
     const job = (current = { token: M.token() }), refusals = [];

@@ -33,3 +33,16 @@ def journal(document: Json) -> Json:
         "marks": document.get("marks", {}),
         "history": [_step(marks, number) for number, marks in enumerate(document.get("earlier", []))],
     }
+
+
+def labs(document: Json) -> Json:
+    """A `labs.json`. Its one name goes to each study that a lab was done on, and its steps wait for their anchors."""
+    work = {
+        lab: {
+            study: {title: {**done, "anchors": None} for title, done in steps.items()}
+            for study, steps in by_study.items()
+        }
+        for lab, by_study in document.get("work", {}).items()
+    }
+    students = {study: document.get("student", "") for by_study in work.values() for study in by_study}
+    return {**document, "work": work, "students": students}

@@ -29,6 +29,7 @@ from analysis.study.storage import archives, uploads
 from analysis.study.storage.disk import retry, writing
 from analysis.study.storage.layouts import refused_files
 from analysis.study.storage.records import Exported
+from analysis.study.storage.students import workspace_for
 from analysis.study.storage.workspace import Workspace, follow, new_table, with_made
 
 _ARCHIVES_KEPT = 4
@@ -154,7 +155,7 @@ def open_study(
     >>> analysis.open_study("example:trunk").levels("size")
     ['small', 'large']
     """
-    workspace = Workspace(paths.home())
+    workspace = workspace_for(paths.home(), source if isinstance(source, str) else "")
     return with_forms(workspace.edited(_as_given(source, workspace, rate_hz, layout)), form)
 
 

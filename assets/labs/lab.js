@@ -1,35 +1,13 @@
 // The choice of guided labs, and the panel of the open one. The server keeps the work; a tab, only which lab it shows.
 ((M) => {
   let here = null; // the server's account of the open step
-  let latest = null, viewSaved = "", saving = Promise.resolve(), saveTimer;
-  const unsaved = new Map(), stepAt = new Map(); // the second by address, for the browser's Back
+  let latest = null, viewSaved = "";
+  const stepAt = new Map(); // by address, for the browser's Back
   const route = (name, values) => `api/${name}?${new URLSearchParams(values)}`;
   const choosing = () => document.body.classList.contains("choosing");
   const bare = () => M.onDataPage() && !Object.keys(M.query).length;
-  const say = (words) => M.el("lab-saved") && (M.el("lab-saved").textContent = words);
-
-  // Saved at a pause in the typing, and before anything that reads it. What fails is kept, and sent again.
-  async function send([address, body]) {
-    const stored = await M.ask(address, { method: "POST", body, keepalive: true });
-    if (stored && unsaved.get(address) === body) unsaved.delete(address);
-    if (!address.includes("save/view")) say(stored ? "Saved" : "Not saved");
-    else if (!stored) unsaved.delete(address);
-  }
-  async function sendAll() {
-    for (const entry of Array.from(unsaved)) await send(entry);
-  }
-  const saved = () => (saving = saving.then(sendAll));
-  function save(what, title, body) {
-    unsaved.set(route(`lab/save/${what}`, { lab: here.lab, study: here.study, title }), body);
-    clearTimeout(saveTimer);
-    saveTimer = setTimeout(saved, 400);
-  }
-  document.addEventListener("input", ({ target }) => {
-    if (!target.matches("#lab [data-save]")) return;
-    save(target.dataset.save, target.dataset.title ?? "", target.type === "checkbox" ? String(target.checked) : target.value);
-    say("");
-  });
-  window.addEventListener("pagehide", () => [...unsaved].forEach(send));
+  const save = (what, body = "") => M.saving.put(route(`lab/save/${what}`, { lab: here.lab, study: here.study, title: here.title }), body);
+  const mayLeave = () => M.saving.mayLeave(M.el("lab"));
 
   function setChoosing(on) {
     document.body.classList.toggle("choosing", on);
@@ -37,7 +15,7 @@
   }
 
   async function showChoice({ greeting = false } = {}) {
-    await saved();
+    if (!(await mayLeave())) return;
     const found = await M.askJson("api/labs");
     if (!found || (greeting && !(found.greets && bare()))) return;
     M.el("choice").innerHTML = found.html;
@@ -49,6 +27,7 @@
     const resized = !here !== !step;
     here = step;
     M.el("lab").innerHTML = step?.html ?? "";
+    M.saving.restore();
     document.body.classList.toggle("in-lab", !!step);
     if (step) sessionStorage.setItem("lab", step.lab);
     else sessionStorage.removeItem("lab");
@@ -57,17 +36,16 @@
 
   // With `stay`, the page keeps the view that it has.
   async function showStep(values, { stay = false } = {}) {
-    await saved();
-    if ([...unsaved.keys()].some((address) => address.includes("save/answer"))) return; // it must stay on the screen
+    if (!(await mayLeave())) return;
     const step = await M.askJson(route("lab/step", { lab: here?.lab, ...values }), { method: "POST" });
     if (!step) return here || setPanel(null);
     const resized = setPanel(step), before = M.address(M.path, M.query);
     viewSaved = step.view ? String(new URLSearchParams(step.view.query)) : "";
-    if (!stay) {
+    if (!stay || (step.gone && M.onFigure())) { // or the answer would stand beside another signal
       setChoosing(false);
-      if (document.body.dataset.drawer) M.actions.drawer({ dataset: {} });
+      if (document.body.dataset.drawer) await M.actions.drawer({ dataset: {} });
       if (step.view) M.go(step.view.path, step.view.query);
-      else if (!step.step && step.study) M.go(M.spec.dataPage, { study: step.study });
+      else if ((step.gone || !step.step) && step.study) M.go(M.spec.dataPage, { study: step.study });
       M.el("lab").querySelector("h3").focus();
     }
     if (resized && M.onFigure() && before === M.address(M.path, M.query)) M.refresh(); // the plot has another width now
@@ -88,14 +66,14 @@
     latest = M.address(M.path, M.query);
     if (earlier === null) {
       const lab = sessionStorage.getItem("lab");
-      return lab ? showStep({ lab }, { stay: true }) : bare() && showChoice({ greeting: true });
+      return M.during(Promise.resolve(lab ? showStep({ lab }, { stay: true }) : bare() && showChoice({ greeting: true })));
     }
     if (latest !== earlier) setChoosing(false);
     showWhereabouts();
     // Recordings that are added or picked during the first step become the lab's data.
     if (here?.step === 0 && M.query.study && otherStudy() && !M.query.study.startsWith("example:")) showStep({ study: M.query.study }, { stay: true });
     const view = String(new URLSearchParams(M.query));
-    if (atStep() && !M.presenting() && view !== viewSaved) save("view", here.title, (viewSaved = view));
+    if (atStep() && !M.presenting() && view !== viewSaved) save("view", (viewSaved = view));
   });
 
   // Back and Forward take the panel along, or an earlier step's view would be saved as this one's.
@@ -112,9 +90,21 @@
     const found = await M.askJson(route("labs", { name: file.name }), { method: "POST", body: file });
     if (!found) return;
     M.el("toast").className = "";
-    showStep({ lab: found.lab });
+    await showStep({ lab: found.lab });
   }
-  M.takesLab = (files) => files.length === 1 && /\.(myolab|md)$/i.test(files[0][0]) && !!openFile(files[0][1]);
+  // A text file may as well be a recording, so its first words decide. In UTF-16, they come with other bytes between.
+  const beginsAsLab = async (file) => /^\s*myoscope lab:/i.test((await file.slice(0, 200).text()).replaceAll(/[^\s!-~]/g, ""));
+  M.takesLab = async (files) => {
+    if (files.length !== 1) return false;
+    const [[name, file]] = files, isLab = /\.(md|myolab(.*\.zip)?)$/i.test(name) || (await beginsAsLab(file));
+    if (isLab) await openFile(file);
+    return isLab;
+  };
+
+  // No tab may go on showing the last student's work, or save into the next one's.
+  const otherTabs = new BroadcastChannel("myoscope-student");
+  const startOver = () => (sessionStorage.removeItem("lab"), location.replace(M.spec.prefix));
+  otherTabs.addEventListener("message", startOver);
 
   document.addEventListener("change", ({ target }) => target.id === "lab-study" && showStep({ study: target.value }));
   document.addEventListener("keydown", ({ key }) => key === "Escape" && choosing() && setChoosing(false));
@@ -124,9 +114,17 @@
     "start-lab": ({ dataset: { lab } }) => showStep({ lab, open: M.query.study ?? "" }),
     "lab-step": ({ dataset: { step } }) => showStep({ step: step ?? here.step }),
     "lab-adopt": () => showStep({ study: M.query.study }),
-    "lab-reset": () => (save("reset", here.title, ""), showStep({ step: here.step })),
-    "lab-download": ({ dataset }) => saved().then(() => M.download(`api/lab/${dataset.route}${new URLSearchParams({ lab: here.lab })}`)),
-    "close-lab": () => (saved(), setPanel(null), M.onFigure() && M.refresh()),
+    "continue-lab": ({ dataset: { lab } }) => showStep({ lab }),
+    "lab-reset": () => (save("reset"), showStep({ step: here.step })),
+    "lab-let-go": () => (save("let-go"), showStep({ step: here.step })),
+    "lab-download": ({ dataset }) => M.download(`api/lab/${dataset.route}${new URLSearchParams({ lab: here.lab })}`),
+    "close-lab": async () => (await mayLeave()) && (setPanel(null), M.onFigure() && M.refresh()),
+    "change-student": async ({ dataset: { number = "" } }) => {
+      if (!(await M.saving.mayLeave()) || !(await M.ask(route("student", { number }), { method: "POST" }))) return;
+      setPanel(null);
+      otherTabs.postMessage(number);
+      startOver();
+    },
     "open-lab": () => {
       const input = Object.assign(document.createElement("input"), { type: "file", accept: ".myolab,.md,.txt,.zip" });
       input.onchange = () => openFile(input.files[0]);
@@ -134,7 +132,7 @@
     },
     "remove-lab": async ({ dataset: { lab } }) => {
       if (!confirm("Remove this lab and your answers to it? Its recordings stay.")) return;
-      await saved();
+      await M.saving.flush();
       if (here?.lab === lab) setPanel(null);
       await M.ask(route("labs", { lab }), { method: "DELETE" });
       showChoice();

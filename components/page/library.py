@@ -17,6 +17,7 @@ from analysis.study.entries import with_emg
 from analysis.study.forms import with_forms
 from analysis.study.marks import with_differences
 from analysis.study.sources import linked_id, open_path, store_copy
+from analysis.study.storage.students import present_folder, workspace_for
 from analysis.study.storage.workspace import Workspace
 
 NOT_COPIED = Wording("study-cannot-be-copied", "This study cannot be copied. Drop your own files to make one.")
@@ -39,12 +40,15 @@ class Library:
     layout: str = ""  # of the sources' tables or arrays
     forms: Mapping[str, str] = field(default_factory=dict)  # raw or envelope, by channel
 
-    def workspace(self) -> Workspace:
+    def desk(self) -> Path:
+        """The folder of all who use this computer, or in a classroom, this browser."""
         if not self.classroom:
-            return Workspace(paths.home())
+            return paths.home()
         # Hashed, so that a listing of the folder does not give away anyone's cookie.
-        visitor = hashlib.sha256(flask.g.visitor.encode()).hexdigest()[:24]
-        return Workspace(paths.home() / "visitors" / visitor, self.quota_bytes)
+        return paths.home() / "visitors" / hashlib.sha256(flask.g.visitor.encode()).hexdigest()[:24]
+
+    def workspace(self) -> Workspace:
+        return Workspace(present_folder(self.desk()), self.quota_bytes if self.classroom else None)
 
     def _linked(self) -> dict[str, str]:
         return {
@@ -60,7 +64,7 @@ class Library:
         linked = {
             key: Path(source).resolve().name for key, source in self._linked().items() if key.startswith("linked:")
         }
-        shared = Workspace(paths.home()).names() if self.classroom else {}
+        shared = Workspace(present_folder(paths.home())).names() if self.classroom else {}
         offered = {key: name for key, name in shared.items() if key in self.sources}
         simulated = {key: f"{definition['title']} (simulated)" for key, definition in examples().items()}
         return {**linked, **offered, **self.workspace().names(), **simulated}
@@ -93,7 +97,7 @@ class Library:
             path, given = Path(self._linked()[study_id]), (self.rate_hz, self.layout)
             study = _kept_open(path, repr(given), lambda: open_path(path, *given))
         else:
-            owner = Workspace(paths.home()) if study_id in self.sources else workspace
+            owner = workspace_for(paths.home(), study_id) if study_id in self.sources else workspace
             study = _kept_open(owner.folder(study_id), "", lambda: owner.open(study_id))
         study = with_forms(workspace.edited(study), self.forms)
         if self.channels:

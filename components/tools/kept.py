@@ -20,6 +20,7 @@ from components.page.view import View
 from components.tools.labelling import Labelling
 
 RECORDING_KEYS = ("recording", "subject", "condition")
+UNCUT = {"segments.from": "none"}
 _WORDING_KEYS = ("title", "label.", "name.")
 _NUMERAL = re.compile(r"[<>≈+−\s-]*\d")
 _NO_NUMBER = ("", "not given")
@@ -48,7 +49,7 @@ def _key_numbers(visit: Visit, view: View) -> Numbers:
     )
 
 
-def _is_of_study(view: View) -> bool:
+def is_of_study(view: View) -> bool:
     return not view.sources[0].recordings
 
 
@@ -72,7 +73,7 @@ def view_of(visit: Visit) -> KeptView:
         anchors=anchored(visit.run, query).anchors,
         settings=link_values(visit.recipe.settings()),
         numbers=_key_numbers(visit, view),
-        of_study=_is_of_study(view),
+        of_study=is_of_study(view),
     )
 
 
@@ -101,7 +102,7 @@ def without_what_is_spared(site: Site, path: str, found: Resolved, of_study: boo
     query = {key: value for key, value in found.query.items() if key not in RECORDING_KEYS}
     if of_study is None:
         try:
-            of_study = _is_of_study(site.visit(path, query).view())
+            of_study = is_of_study(site.visit(path, query).view())
         except InputError:
             return found
     return Resolved(query, {}) if of_study else found
@@ -122,6 +123,11 @@ def _substituted(visit: Visit, *, of_study: bool) -> dict[str, Message]:
     return gone
 
 
+def was_cut_since(visit: Visit) -> bool:
+    """Whether the link names a whole recording, and the visit shows a segment of it."""
+    return bool(visit.trial.whole and visit.trial.whole.name == visit.query.get("recording"))
+
+
 def visit_of(site: Site, view: KeptView) -> Visit:
     """It is refused if anything that it shows has gone: its caption must not stand under other data."""
     query = _with_its_recipe(view)
@@ -130,8 +136,8 @@ def visit_of(site: Site, view: KeptView) -> Visit:
     if found.gone:
         raise refusal_for(found.gone)
     visit = site.visit(view.path, found.query)
-    if visit.trial.whole and visit.trial.whole.name == visit.query.get("recording"):  # it was kept before it was cut
-        visit = visit.having({"segments.from": "none"})
+    if was_cut_since(visit):
+        visit = visit.having(UNCUT)
     if gone := _substituted(visit, of_study=bool(view.of_study)):
         raise refusal_for(gone)
     return visit

@@ -1,10 +1,10 @@
 """What a student has done in the guided labs, and the labs that they were handed.
 
-labs.json   student     the name for the report
+labs.json   students    by study: the name for the report
             latest      the lab that was worked on last
             places      by lab: its study and its step
             work        by lab, study and step's title: the answer, and what was changed in the view
-            received    by lab: its text, and the recipe and study that came with it
+            received    by lab: its text, and the recipe, choices and study that came with it
 """
 
 from collections.abc import Iterator
@@ -12,8 +12,10 @@ from contextlib import contextmanager
 
 import pydantic
 
+from analysis.earlier import stored
 from analysis.errors import InputError
 from analysis.messages import Wording
+from analysis.model import Anchor, Reference
 from analysis.study.storage.documents import Document
 from analysis.study.storage.workspace import Workspace
 
@@ -28,6 +30,9 @@ class StepWork(pydantic.BaseModel):
     answer: str = ""
     changes: dict[str, str] = {}
     left_out: bool = False  # its figure, from the report
+    anchors: dict[str, Anchor] | None = {}  # of the changes; None in a step of format 1
+    given: dict[str, Anchor] | None = None  # of the names in the lab's text, once the step has been opened
+    seen: Reference | None = None  # the recording and the channel that the answer is about
 
 
 class Place(pydantic.BaseModel):
@@ -38,11 +43,12 @@ class Place(pydantic.BaseModel):
 class Received(pydantic.BaseModel):
     text: str
     recipe: str = ""
+    choices: dict[str, dict[str, str]] = {}  # by step's title: the teacher's recording, channel and names
     study: str = ""
 
 
 class LabWork(pydantic.BaseModel):
-    student: str = ""
+    students: dict[str, str] = {}
     latest: str = ""
     places: dict[str, Place] = {}
     work: dict[str, dict[str, dict[str, StepWork]]] = {}
@@ -54,7 +60,7 @@ class LabWork(pydantic.BaseModel):
 
 
 def labs_document(workspace: Workspace) -> Document[LabWork]:
-    return Document(workspace.root / "labs.json", LabWork, "your labs and answers")
+    return Document(workspace.root / "labs.json", LabWork, "your labs and answers", stored.labs)
 
 
 def lab_work(workspace: Workspace) -> LabWork:
@@ -71,5 +77,6 @@ def working(workspace: Workspace) -> Iterator[LabWork]:
 
 def forget_study(workspace: Workspace, study_id: str) -> None:
     with labs_document(workspace).editing() as work:
+        work.students.pop(study_id, None)
         for by_study in work.work.values():
             by_study.pop(study_id, None)

@@ -2,6 +2,9 @@
 
 import io
 import tempfile
+import time
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -9,14 +12,33 @@ import flask
 from werkzeug.wsgi import wrap_file
 
 from analysis.errors import InputError
-from analysis.study.storage.lab_work import LONGEST_ANSWER, Place, lab_work, working
+from analysis.study.storage import students
+from analysis.study.storage.lab_work import LONGEST_ANSWER, LabWork, Place, lab_work, labs_document, working
+from analysis.study.storage.typed_text import replacing, version_of
 from components.page.markup import for_page, part
 from components.page.suitability import page_order
 from components.server.routes.common import api, attachment, job, site
+from components.tools.earlier import anchor_earlier_work
+from components.tools.kept import refusal_for
 from components.tools.labs import handout
 from components.tools.labs.attempt import Attempt, attempt_at
+from components.tools.labs.lab_file import Step
 from components.tools.labs.shelf import lab_ids
 from components.tools.labs.write_up import lab_report
+
+_LONGEST_NAME = 200
+
+
+@api.before_app_request
+def anchor_once() -> None:
+    """Before the first request that could rename anything in a workspace."""
+    if flask.request.method == "GET":
+        return
+    anchored = flask.current_app.config.setdefault("ANCHORED_WORKSPACES", set())
+    with suppress(InputError):  # a full disk must not block the request; the next one tries again
+        if (root := site().library.workspace().root) not in anchored:
+            anchor_earlier_work(site())
+            anchored.add(root)
 
 
 def _attempt() -> Attempt:
@@ -35,11 +57,12 @@ def suited_pages() -> dict[str, Any]:
 @api.get("/api/labs")
 def offered() -> dict[str, Any]:
     """`greets` says whether the choice should meet someone who opens the app's bare address."""
-    attempts, faults = [], []
+    attempts, document = [], labs_document(site().library.workspace())
     try:
-        work = lab_work(site().library.workspace())
+        work = document.read()
+        faults = [for_page(each) for each in document.damage()]
     except InputError as error:
-        return {"html": part("choice", [], [for_page(error)], None, file="labs.html"), "greets": False}
+        work, faults = LabWork(), [for_page(error)]
     for lab_id in lab_ids(work):
         try:
             attempts.append(attempt_at(site(), work, lab_id))
@@ -47,8 +70,12 @@ def offered() -> dict[str, Any]:
             faults.append(for_page(error))
     latest = next((each for each in attempts if each.id == work.latest and each.place.study), None)
     greets = not _own_studies() and not site().library.sources
+    put_aside = {
+        number: time.strftime("%d %B %Y, %H:%M", time.localtime(left))
+        for number, left in students.put_aside(site().library.desk()).items()
+    }
     return {
-        "html": part("choice", attempts, faults, latest, file="labs.html"),
+        "html": part("choice", attempts, faults, latest, put_aside, file="labs.html"),
         "greets": greets or bool(latest and latest.place.step < latest.last),
     }
 
@@ -69,34 +96,61 @@ def remove_lab() -> dict[str, Any]:
     return {}
 
 
+@api.post("/api/student")
+def change_student() -> dict[str, Any]:
+    students.change_student(site().library.desk(), flask.request.args.get("number", type=int))
+    return {}
+
+
+def _moved(attempt: Attempt, studies: dict[str, str]) -> Place:
+    """A lab that is opened on another study starts afresh. A handout starts on the study that came with it."""
+    arguments, own = flask.request.args, _own_studies()
+    study = arguments["study"] if arguments.get("study") in studies else attempt.study
+    if study not in studies:
+        given = attempt.work.received[attempt.id].study if attempt.id in attempt.work.received else ""
+        opened = arguments.get("open") or site().library.first_study()
+        choices = (given, opened if opened in own else "", attempt.lab.example)
+        return Place(study=next((each for each in choices if each in studies), ""))
+    if arguments.get("open") in own and arguments["open"] != study:
+        return Place(study=arguments["open"])
+    return Place(study=study, step=min(max(arguments.get("step", attempt.place.step, int), 0), attempt.last))
+
+
+def _step_view(attempt: Attempt, step: Step | None) -> tuple[dict[str, Any] | None, str]:
+    """The view to open, or else what has gone from it."""
+    if not (step and step.path):
+        return None, ""
+    attempt.begin(step)
+    if (found := attempt.view(step)).gone:
+        return None, for_page(refusal_for(found.gone))
+    return {"path": step.path, "query": found.query, "tab": step.query["tab"]}, ""
+
+
 @api.post("/api/lab/step")
 def go_to_step() -> dict[str, Any]:
     """Moves to the `step` and the `study`, where they are given, and gives the panel and the view to open."""
-    arguments, studies = flask.request.args, site().library.studies()
+    studies = site().library.studies()
     with working(site().library.workspace()) as work:
-        attempt = attempt_at(site(), work, arguments.get("lab", ""))
-        place, lab, work.latest = attempt.place, attempt.lab, attempt.id
-        given = work.received[attempt.id].study if attempt.id in work.received else ""
-        place.step = min(max(arguments.get("step", place.step, int), 0), attempt.last)
-        if arguments.get("study") in studies:
-            place.study = arguments["study"]
-        # A lab starts on the study that is open, also for someone who first tried it on the example.
-        if place.study not in studies or (attempt.on_example and arguments.get("open") in _own_studies()):
-            opened = arguments.get("open") or site().library.first_study()
-            choices = (given, opened if opened in _own_studies() else "", lab.example)
-            place = work.places[attempt.id] = Place(study=next((each for each in choices if each in studies), ""))
-    step = lab.steps[place.step - 1] if 0 < place.step < attempt.last else None
-    choice = _own_studies() | {key: studies[key] for key in (lab.example, place.study) if key}
-    shown = {"studies": choice, "owned": site().library.owns(place.study), "longest": LONGEST_ANSWER}
+        attempt = attempt_at(site(), work, flask.request.args.get("lab", ""))
+        place = work.places[attempt.id] = _moved(attempt, studies)
+        attempt, work.latest = replace(attempt, study=place.study), attempt.id
+        step = attempt.lab.steps[place.step - 1] if 0 < place.step < attempt.last else None
+        view, gone = _step_view(attempt, step)
+    shown = {
+        "studies": _own_studies() | {key: studies[key] for key in (attempt.lab.example, place.study) if key},
+        "owned": site().library.owns(place.study),
+        "longest": LONGEST_ANSWER,
+        "gone": gone,
+        "version": version_of(attempt.done(step).answer if step else attempt.student),
+    }
     return {
         "html": part("panel", attempt, step, shown, file="labs.html"),
         "lab": attempt.id,
         "step": place.step,
         "title": step and step.title,
         "study": place.study,
-        "view": {"path": step.path, "query": attempt.query(step), "tab": step.query["tab"]}
-        if step and step.path
-        else None,
+        "view": view,
+        "gone": gone,
     }
 
 
@@ -105,22 +159,24 @@ def save(what: str) -> dict[str, Any]:
     """The body is the student's name, or a step's answer, view or figure, for the study that was on screen."""
     arguments, text = flask.request.args, flask.request.stream.read(4 * LONGEST_ANSWER).decode(errors="replace")
     with working(site().library.workspace()) as work:
+        attempt = attempt_at(site(), work, arguments.get("lab", ""), arguments.get("study"))
         if what == "student":
-            work.student = text[:200]
-            return {}
-        attempt = attempt_at(site(), work, arguments.get("lab", ""))
-        step, study = attempt.step(arguments.get("title", "")), attempt.place.study
-        attempt.place.study = arguments.get("study", study)
+            work.students[attempt.study] = replacing(attempt.student, text[:_LONGEST_NAME], arguments.get("seen"))
+            return {"version": version_of(attempt.student)}
+        done = attempt.done(step := attempt.step(arguments.get("title", "")))
         if what == "answer":
-            attempt.done(step).answer = text[:LONGEST_ANSWER]
+            done.answer = replacing(done.answer, text[:LONGEST_ANSWER], arguments.get("seen"))
+            with suppress(InputError):  # the answer is saved even if its study is in the bin
+                attempt.note_signal(step)
         elif what == "figure":
-            attempt.done(step).left_out = text == "false"
+            done.left_out = text == "false"
         elif what == "view":
             attempt.remember(step, dict(parse_qsl(text, keep_blank_values=True)))
         elif what == "reset":
-            attempt.done(step).changes = {}
-        attempt.place.study = study
-    return {}
+            attempt.change(step, {})
+        elif what == "let-go":
+            attempt.let_go(step)
+        return {"version": version_of(done.answer)}
 
 
 @api.get("/api/lab/report.html")

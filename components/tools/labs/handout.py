@@ -1,10 +1,12 @@
-"""A lab with its recipe and data as one file: an exported study's zip, with `lab.md` and `recipe.json` added."""
+"""A lab with its recipe and data as one file: an exported study's zip, with the lab, recipe and choices added."""
 
 import secrets
 import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 from typing import IO
+
+import pydantic
 
 from analysis import cache
 from analysis.errors import InputError
@@ -16,23 +18,35 @@ from analysis.study.storage.lab_work import Received, lab_work, working
 from components.page.navigation import Site
 from components.page.selection import recipe_from
 from components.tools.labs import messages
-from components.tools.labs.attempt import Attempt
+from components.tools.labs.attempt import Attempt, attempt_at
+from components.tools.labs.lab_file import is_choice
 from components.tools.labs.shelf import received_lab, text_of
 
 SUFFIX = ".myolab"
-_LAB, _RECIPE = "lab.md", "recipe.json"
+_LAB, _RECIPE, _CHOICES = "lab.md", "recipe.json", "choices.json"
+_BY_STEP = pydantic.TypeAdapter(dict[str, dict[str, str]])
 
 
 def hand_out(site: Site, attempt: Attempt, stream: IO[bytes], *, with_data: bool) -> None:
     """The recipe is the lab's settings with what was changed on the way. Answers are never included."""
+    choices = {step.title: attempt.choices(step) for step in attempt.lab.steps}
     if with_data:
-        if not site.library.owns(attempt.place.study):
+        if not site.library.owns(attempt.study):
             raise InputError(messages.NOT_STORED())
-        uploads.export(site.library.workspace(), attempt.place.study, stream)
-    preset, recipe, _ = recipe_from(attempt.carried(len(attempt.lab.steps)))
+        uploads.export(site.library.workspace(), attempt.study, stream)
+    preset, recipe, _ = recipe_from(attempt.carried())
     with writing(), zipfile.ZipFile(stream, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(_LAB, attempt.lab.source)
         archive.writestr(_RECIPE, recipe_text(recipe, preset))
+        archive.writestr(_CHOICES, _BY_STEP.dump_json(choices, indent=1))
+
+
+def _choices(file: Path, name: str) -> dict[str, dict[str, str]]:
+    try:
+        found = _BY_STEP.validate_json(text_of(file)) if file.is_file() else {}
+    except pydantic.ValidationError:
+        raise InputError(messages.DAMAGED_CHOICES(file=name[:80])) from None
+    return {title: {key: value for key, value in own.items() if is_choice(key)} for title, own in found.items()}
 
 
 def _unpacked(file: Path, name: str, room: float) -> Received:
@@ -45,7 +59,7 @@ def _unpacked(file: Path, name: str, room: float) -> Received:
     if not (folder / _LAB).is_file():
         raise InputError(messages.HOLDS_NO_LAB(file=name[:80]))
     recipe = text_of(folder / _RECIPE) if (folder / _RECIPE).is_file() else ""
-    return Received(text=text_of(folder / _LAB), recipe=recipe)
+    return Received(text=text_of(folder / _LAB), recipe=recipe, choices=_choices(folder / _CHOICES, name))
 
 
 def take_in(site: Site, name: str, chunks: Iterable[bytes]) -> str:
@@ -66,4 +80,7 @@ def take_in(site: Site, name: str, chunks: Iterable[bytes]) -> str:
         uploads.discard(workspace, token)
     with working(workspace) as work:
         work.received[lab_id] = received
+        attempt = attempt_at(site, work, lab_id, received.study)
+        for step in attempt.lab.steps if received.study else ():  # before the student can rename anything
+            attempt.begin(step)
     return lab_id

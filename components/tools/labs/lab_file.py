@@ -54,6 +54,11 @@ class Lab:
     source: str = field(repr=False)
 
 
+def is_choice(key: str) -> bool:
+    """Whether a link's key picks or names what is shown, and so is no part of a recipe."""
+    return key in ("recording", "subject", "condition", "channel") or key.startswith("name.")
+
+
 @contextmanager
 def _on_line(line: int) -> Iterator[None]:
     """Adds the line's number to a refusal that has none."""

@@ -36,3 +36,5 @@ NOT_STORED = Wording(
 HOLDS_NO_LAB = Wording(
     "lab-not-in-handout", "{file} holds no lab. If it holds recordings, drop it on the Data page.", place=DATA_PAGE
 )
+STEP_LACKS = Wording("lab-step-lacks", "The step “{title}” cannot be handed out. {cause} Open it, and choose again.")
+DAMAGED_CHOICES = Wording("lab-damaged-choices", "{file} is damaged. Ask your teacher for another copy.")

@@ -46,8 +46,8 @@ SOURCES = {
 
 
 def opened(lab, number, **changes):
-    attempt = attempt_at(SITE, LabWork(), lab)
-    attempt.place.study, step = attempt.lab.example, attempt.lab.steps[number - 1]
+    attempt = attempt_at(SITE, LabWork(), lab, attempt_at(SITE, LabWork(), lab).lab.example)
+    step = attempt.lab.steps[number - 1]
     return SITE.visit(step.path, attempt.query(step) | changes)
 
 
