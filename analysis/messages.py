@@ -24,7 +24,8 @@ class Wording:
     ", or pass --rate" for the command, and nothing on a page.
 
     The remedy is any of these: `fix`, settings that would help; `place`, the route of the page where it is put right;
-    and `flag`, the command's way to do that. `doubt` marks a reader's note that must stand beside every result.
+    and `flag`, the command's way to do that, which may hold values too.
+    `doubt` marks a reader's note that must stand beside every result.
     """
 
     code: str
@@ -114,7 +115,7 @@ class Message(str):
 
 
 def _worded(wording: Wording, values: Mapping[str, Any], *, flags: bool) -> str:
-    or_flag = f", or pass {wording.flag}" if flags and wording.flag else ""
+    or_flag = f", or pass {wording.flag.format_map(values)}" if flags and wording.flag else ""
     return _Formatter(flags=flags).vformat(wording.sentence, (), {**values, "or_flag": or_flag})
 
 

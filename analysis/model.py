@@ -126,8 +126,6 @@ class Recording:
     events: tuple[Event, ...] = ()
     # Where events were placed by their rows: the rate that was used for it, or 1 if the file states none.
     events_rate_hz: float | None = field(default=None, kw_only=True)
-    # The same data as the first readers divided and named them, where that differs. Stored studies go by it.
-    formerly: tuple["Recording", ...] = field(default=(), kw_only=True)
     # The rates that its time columns give: for one with no unit, a rate for each unit that it may have.
     clock_hz: tuple[float, ...] = field(default=(), kw_only=True)
     # For a table or a tree: the line that reads its file in just this way.

@@ -5,6 +5,8 @@ import re
 import tempfile
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +18,7 @@ from analysis.formats.common.channel_kinds import infer_kinds
 from analysis.formats.common.companions import companions
 from analysis.formats.common.isolation import damaged, read_apart, run_reader
 from analysis.formats.common.triggers import with_coded_events
+from analysis.messages import Wording
 from analysis.methods.forms import with_form
 from analysis.model import Recording
 
@@ -45,7 +48,20 @@ _BY_SUFFIX = {
     ".xlsx": "excel",
 }
 _HEADERS = {".hea": "physionet", ".vhdr": "brainvision", ".set": "eeglab"}
-_IN_PROCESS = {"text", "edf", "wav"}  # these raise on a damaged file, and never crash or hang
+_IN_PROCESS = {"edf", "wav"}  # these raise on a damaged file, and never crash or hang
+TABLES = ("text", "excel")
+TREES = ("matlab", "hdf5", "arrays", "json")
+
+NESTED_ARCHIVE = Wording(
+    "nested-archive", "It is an archive inside a folder or another archive. Unpack it, or add it by itself."
+)
+SMRX = Wording("smrx", "Only CED's own software reads .smrx. In Spike2, export it as a 32-bit .smr or as MATLAB.")
+EXPANDS_TOO_FAR = Wording("gzip-too-large", "It expands to over 1 GB, which is the limit for one file. Split it up.")
+COMPRESSED_TWICE = Wording("compressed-twice", "It is compressed twice. Unpack it first.")
+HOLDS_NO_SIGNAL = Wording("holds-no-signal", "It holds no signal. Export it again with its channels.")
+TAKES_NO_LAYOUT = Wording(
+    "takes-no-layout", "Only a table, or a MATLAB, HDF5, NumPy or JSON file, takes a layout. Open it without one."
+)
 
 
 def _is_json(head: bytes, suffix: str) -> bool:
@@ -79,7 +95,7 @@ def reader_of(path: Path) -> str:
         return reader
     if head.startswith(b"PK\x03\x04"):
         if (kind := zip_kind(path)) == "archive":
-            raise InputError("It is an archive inside a folder or another archive. Unpack it, or add it by itself.")
+            raise InputError(NESTED_ARCHIVE())
         if not kind:
             raise damaged()
         return kind
@@ -88,7 +104,7 @@ def reader_of(path: Path) -> str:
     if head[2:9] == b"(C) CED":
         return "spike2"
     if suffix == ".smrx" and b"\0" in head:
-        raise InputError("Only CED's own software reads .smrx. In Spike2, export it as a 32-bit .smr or as MATLAB.")
+        raise InputError(SMRX())
     if _is_json(head, suffix):
         return "json"
     if head[1:2] == b"P" and head[0] < 9:
@@ -98,7 +114,13 @@ def reader_of(path: Path) -> str:
     return "text" if b"\n" in head and b"\0" not in head else _BY_SUFFIX.get(suffix, "text")
 
 
-def _unzipped(path: Path) -> tuple[Recording, ...]:
+@contextmanager
+def unpacked(path: Path) -> Iterator[Path]:
+    """The file itself, or for a `.gz`, a passing copy of what it holds."""
+    limits.check_file(path)
+    if reader_of(path) != "gzip":
+        yield path
+        return
     with tempfile.TemporaryDirectory(prefix="myoscope") as folder:
         inner = Path(folder) / path.stem
         try:
@@ -106,10 +128,13 @@ def _unzipped(path: Path) -> tuple[Recording, ...]:
                 while chunk := source.read(2**22):
                     target.write(chunk)
                     if target.tell() > limits.FILE_BYTES:
-                        raise InputError("It expands to over 1 GB, which is the limit for one file. Split it up.")
+                        raise InputError(EXPANDS_TOO_FAR())
         except (EOFError, gzip.BadGzipFile, zlib.error):
             raise damaged() from None
-        return read_file(inner, compressed=True)
+        limits.check_file(inner)
+        if reader_of(inner) == "gzip":
+            raise InputError(COMPRESSED_TWICE())
+        yield inner
 
 
 def finished(recording: Recording) -> Recording:
@@ -121,17 +146,46 @@ def finished(recording: Recording) -> Recording:
     with np.errstate(all="ignore"):  # damaged bytes can be any number
         recording = with_coded_events(replace(recording, channels=tuple(map(with_form, infer_kinds(channels)))))
     events = tuple(sorted(event for event in recording.events if np.isfinite(event.time_s)))
-    return replace(recording, events=events, formerly=tuple(map(finished, recording.formerly)))
+    return replace(recording, events=events)
 
 
-def read_file(path: Path, *, compressed: bool = False) -> tuple[Recording, ...]:
-    """Every recording in the file. A rate that the file does not state is NaN. Refusals leave out the file's name."""
-    limits.check_file(path)
-    if (reader := reader_of(path)) == "gzip":
-        if compressed:
-            raise InputError("It is compressed twice. Unpack it first.")
-        return _unzipped(path)
-    found = [finished(part) for part in (run_reader if reader in _IN_PROCESS else read_apart)(reader, path)]
-    if not (recordings := tuple(part for part in found if part.channels or part.markers)):
-        raise InputError("It holds no signal. Export it again with its channels.")
+def _table(path: Path, layout: str, reader: str = "text") -> list[Recording]:
+    return run_reader("analysis.formats.tables.reading", path, layout, reader)
+
+
+def _json_or_log(path: Path, layout: str) -> list[Recording]:
+    """Under another name than `.json`, it may be a log whose lines only look like JSON."""
+    from analysis.formats.readers.json import BROKEN
+
+    if layout and "array=" not in layout:
+        return _table(path, layout)
+    try:
+        return read_apart("json", path, layout)
+    except InputError as error:
+        if not error.message.is_a(BROKEN):
+            raise
+    return _table(path, layout)
+
+
+def _read(path: Path, layout: str) -> list[Recording]:
+    if (reader := reader_of(path)) in TABLES:
+        return _table(path, layout, reader)
+    if reader == "json" and "json" not in path.suffix.casefold():
+        return _json_or_log(path, layout)
+    if reader in TREES:
+        return read_apart(reader, path, layout)
+    if layout:
+        raise InputError(TAKES_NO_LAYOUT())
+    return (run_reader if reader in _IN_PROCESS else read_apart)(reader, path)
+
+
+def read_file(path: Path, layout: str = "") -> tuple[Recording, ...]:
+    """Every recording in the file. What `layout` leaves unsaid about a table or a tree is guessed.
+
+    A rate that the file does not state is NaN. Refusals leave out the file's name.
+    """
+    with unpacked(path) as plain:
+        found = map(finished, _read(plain, layout))
+        if not (recordings := tuple(part for part in found if part.channels or part.markers)):
+            raise InputError(HOLDS_NO_SIGNAL())
     return recordings

@@ -12,8 +12,6 @@ from analysis.formats.common import limits
 from analysis.formats.common.companions import companions, header_for
 from analysis.formats.common.events import SIDECARS
 from analysis.formats.common.isolation import InterruptedReadError
-from analysis.formats.stated.layout import parse_layout
-from analysis.formats.stated.reading import read_stated
 from analysis.messages import Message, Wording
 from analysis.model import Recording
 from analysis.study import bids, segments
@@ -43,39 +41,40 @@ def recordings_in(path: Path, layout: str = "") -> tuple[Recording, ...]:
     """The file as it is, parsed once."""
     try:
         key = ("file", content_id(path), path.suffix.casefold(), layout)
-        read = partial(read_stated, path, parse_layout(layout)) if layout else partial(read_file, path)
-        return cache.recordings.remember(key, read, on_disk=path.suffix.casefold() not in _QUICK)
+        return cache.recordings.remember(
+            key, partial(read_file, path, layout), on_disk=path.suffix.casefold() not in _QUICK
+        )
     except OSError as error:
         raise InputError(CANNOT_OPEN(reason=error.strerror)) from None
 
 
-def parts_in(path: Path, layout: str, when_read: Callable[[Parts], None]) -> tuple[Parts, Parts, Message | None]:
-    """The file's parts and its former parts, or why it cannot be read.
+def parts_in(path: Path, layout: str, when_read: Callable[[Parts], None]) -> tuple[Parts, Message | None]:
+    """The file's parts, or why it cannot be read.
 
     If the file has to be read for that, `when_read` is given its parts while they are still in memory.
     """
 
-    def names() -> tuple[Parts, Parts]:
+    def names() -> Parts:
         found = recordings_in(path, layout)
         when_read(parts := tuple(each.part for each in found))
-        return parts, tuple(old.part for each in found for old in each.formerly)
+        return parts
 
-    def look(file: tuple[str, ...]) -> tuple[Parts, Parts, Message | None]:
+    def look(file: tuple[str, ...]) -> tuple[Parts, Message | None]:
         try:
-            return *cache.results.remember(("part names", file), names, on_disk=True, brief=True), None
+            return cache.results.remember(("part names", file), names, on_disk=True, brief=True), None
         except InterruptedReadError:
             raise  # so that it is not remembered
         except InputError as error:
-            return (), (), error.message
+            return (), error.message
 
     try:
         limits.check_file(path)
         file = content_id(path), path.suffix.casefold(), layout
         return cache.results.remember(("parts", file), partial(look, file))
     except InputError as error:
-        return (), (), error.message
+        return (), error.message
     except OSError as error:
-        return (), (), NOT_THERE(reason=error.strerror)
+        return (), NOT_THERE(reason=error.strerror)
 
 
 def _is_recording(file: str) -> bool:

@@ -15,14 +15,15 @@ import numpy as np
 from analysis import cache
 from analysis.errors import InputError, MissingRateError
 from analysis.formats.common import limits
-from analysis.formats.common.clocks import contradiction, without_inferred_rate
+from analysis.formats.common.clocks import NO_TIME_UNIT, contradiction, without_inferred_rate
 from analysis.formats.common.companions import companions
 from analysis.formats.common.events import SIDECARS, read_sidecar
-from analysis.messages import DATA_PAGE, IN_FILE, Message, Wording
+from analysis.formats.trees.guesser import PERIOD_IN_DOUBT
+from analysis.messages import DATA_PAGE, IN_FILE, Message, Wording, as_message
 from analysis.model import Channel, Naming, Recording, Segment, Trial
 from analysis.progress import track
 from analysis.study import bids, forms, segments
-from analysis.study.contents import content_id, parts_in, recordings_in, sifted
+from analysis.study.contents import content_id, parts_in, sifted
 from analysis.study.labels import Labels, labels_beside
 from analysis.study.labels.patterns import NamePattern
 from analysis.study.labels.people import DOUBTS
@@ -122,7 +123,7 @@ def corrected(channel: Channel, entry: Entry) -> Channel:
 def as_read(folder: Path, entry: Entry) -> Recording:
     """Before the user's corrections, and with NaN for a rate that the file does not state."""
     try:
-        found = part_of(recordings_in(folder / entry.file, entry.layout), entry.part, entry.readers)
+        found = part_of(folder / entry.file, entry.part, entry.readers, entry.layout)
         if found and (beside := bids.sidecars(folder, entry.file)):
             found = bids.described(found, beside)
     except InputError as error:
@@ -139,7 +140,7 @@ def _load(folder: Path, entry: Entry, sidecars: Sequence[Path], key: str) -> Rec
     notes = list(found.notes)
     if len(timed) < len(channels):
         if not any(channel.kind == "emg" for channel in timed):
-            hints = [note for note in notes if "has no unit" in note]
+            hints = [note for note in notes if as_message(note).is_a(NO_TIME_UNIT, PERIOD_IN_DOUBT)]
             raise MissingRateError(MISSING_RATE(findings=[RATE_NOT_STATED(file=entry.file), *hints]))
         notes.append(CHANNELS_WITHOUT_RATE(count=len(channels) - len(timed)))
     if entry.rate_hz and all(abs(channel.rate_hz / entry.rate_hz - 1) > 1e-3 for channel in found.channels):
@@ -156,7 +157,7 @@ def _load(folder: Path, entry: Entry, sidecars: Sequence[Path], key: str) -> Rec
     for path in sidecars:
         listed = ("events", cache.file_hash(path), path.name, found.clock_start_s)
         events.update(cache.results.remember(listed, partial(read_sidecar, path, found.clock_start_s)))
-    return replace(found, channels=timed, events=tuple(sorted(events)), notes=tuple(notes), formerly=())
+    return replace(found, channels=timed, events=tuple(sorted(events)), notes=tuple(notes))
 
 
 def _naming(key: str, load: Callable[[], Recording]) -> Naming:
@@ -279,9 +280,9 @@ def _by_part(
     for given in track(files, "Reading files"):
         path = folder / given.file
         entry = replace(given, readers=READERS, layout=layout_of(path))
-        parts, former, problem = parts_in(path, entry.layout, partial(keep_outlines, entry))
-        if entry.part and entry.part not in parts and entry.part in former:
-            parts = former
+        parts, problem = parts_in(path, entry.layout, partial(keep_outlines, entry))
+        if not problem and entry.part and entry.part not in parts and part_of(path, entry.part, READERS, entry.layout):
+            parts = (entry.part,)  # as an earlier release named it
         if not problem and entry.part and entry.part not in parts:
             problem = NO_SUCH_PART(part=entry.part, parts=parts)
         if problem:

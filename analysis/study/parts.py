@@ -1,22 +1,30 @@
 """Finds a recording among a file's parts, also by the names that earlier readers gave to parts and channels."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator
+from pathlib import Path
 
-from analysis.formats.common.channel_kinds import FORMERLY_EMG
+from analysis import cache
+from analysis.earlier.recordings import EDITIONS, as_released, with_first_kinds
 from analysis.model import Recording
+from analysis.study.contents import content_id, recordings_in
 
-READERS = 2  # goes up when a file that opened before is divided or named in another way
+READERS = 3  # goes up when a file that opened before is divided or named in another way
 
 
-def part_of(recordings: Sequence[Recording], part: str, readers: int) -> Recording | None:
+def _of_edition(path: Path, readers: int, layout: str) -> tuple[Recording, ...]:
+    if readers >= READERS:
+        return recordings_in(path, layout)
+    key = ("released", content_id(path), path.suffix.casefold(), readers, layout)
+    return cache.recordings.remember(key, lambda: as_released(path, readers, layout), on_disk=True)
+
+
+def _candidates(path: Path, readers: int, layout: str) -> Iterator[Recording]:
+    """Those of its own edition first, then the later ones, then the earlier ones."""
+    for edition in sorted((*EDITIONS, READERS), key=lambda each: (each < readers, abs(each - readers))):
+        yield from _of_edition(path, edition, layout)
+
+
+def part_of(path: Path, part: str, readers: int, layout: str = "") -> Recording | None:
     """A study keeps the parts and names of the readers that it was stored with, as its corrections go by them."""
-    former = [each for recording in recordings for each in recording.formerly]
-    candidates = [*recordings, *former] if readers >= READERS else [*former, *recordings]
-    found = next((recording for recording in candidates if recording.part == part), None)
-    if found is None or readers >= READERS:
-        return found
-    channels = (
-        replace(each, kind="emg", reason="its name") if each.reason in FORMERLY_EMG else each for each in found.channels
-    )
-    return replace(found, channels=tuple(channels))
+    found = next((each for each in _candidates(path, readers, layout) if each.part == part), None)
+    return with_first_kinds(found) if found and readers == 1 else found

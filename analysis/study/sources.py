@@ -14,10 +14,8 @@ from analysis.errors import InputError
 from analysis.formats import zip_kind
 from analysis.formats.common import limits
 from analysis.formats.common.companions import header_for
+from analysis.formats.layouts import can_be_stated, checked_line, kind_of
 from analysis.formats.readers.in_memory import from_raw
-from analysis.formats.stated.layout import parse_layout
-from analysis.formats.stated.proposal import can_be_stated
-from analysis.formats.stated.sources import kind_of
 from analysis.messages import DATA_PAGE, IN_FILE, Message, Wording
 from analysis.model import Recording, Study
 from analysis.simulate import open_example
@@ -81,7 +79,7 @@ def _listed(path: Path, rate_hz: float | None, layout: str) -> tuple[Path, Expor
     if folder and (exported := archives.exported_study(folder)):
         return folder / "files", exported, []
     files = files_under(folder) if folder else [(header_for(path) or path).name]
-    layout = layout and str(parse_layout(layout))
+    layout = layout and checked_line(layout)
     entries, problems = scan(
         folder or path.parent,
         files,

@@ -1,14 +1,13 @@
 """What the two forms do: File layout, and Labels from names. Each previews at once, and saves on its button."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from dash import ALL, Dash, Input, State, ctx, set_props
 
 from analysis.errors import InputError
-from analysis.formats.stated.proposal import proposed_layout, with_roles
+from analysis.messages import Wording
 from analysis.study.entries import files_under
 from analysis.study.storage.layouts import like_files, refused_files, store_layout
 from analysis.study.storage.marked_names import fill_table
@@ -22,6 +21,7 @@ from pages.data import file_layout, names
 from pages.data.tabs import note_box
 
 Values = dict[str, Any]
+NO_FORM = Wording("no-layout-form", "No layout is shown for this file. Choose another file.")
 
 
 def _folder(selection: Selection, file: object) -> Path:
@@ -34,26 +34,16 @@ def _folder(selection: Selection, file: object) -> Path:
 
 def _show_layout(selection: Selection, values: Values, theme: Theme) -> None:
     folder, file, drawn = _folder(selection, values["file"]), values["file"], values.get("drawn", "")
-    if not drawn.endswith(f"|{file}"):
+    if drawn != file:
         entries = selection.library.workspace().entries(selection.study.id)
         set_props("layout-form", {"children": file_layout.form_for(folder, file, entries, theme)})
         return
-    path, source = folder / file, file_layout.source_in(values)
     try:
-        if drawn != file_layout.structure(file, source):
-            source = source if drawn.startswith(f"{source.array}|") else replace(source, axes=())
-            set_props("layout-form", {"children": file_layout.form(folder, file, proposed_layout(path, source), theme)})
-            return
-        layout = file_layout.layout_in(values)
-        wider = with_roles(path, layout)
-        if len(layout.columns) < min(len(wider.columns), file_layout.MOST_COLUMNS):
-            set_props("layout-form", {"children": file_layout.form(folder, file, wider, theme)})
-            return
-        set_props("layout-rows", {"children": file_layout.grid_rows(path, layout)})
-        set_props("layout-text", {"children": file_layout.command_line(layout)})
-        set_props("layout-preview", {"children": file_layout.preview(path, layout, theme)})
+        updates = file_layout.form_of(folder / file).redrawn(folder / file, values, theme)
     except InputError as error:
-        set_props("layout-preview", {"children": note_box(str(error))})
+        updates = {"layout-preview": note_box(error.message.worded(flags=False))}
+    for parent, children in updates.items():
+        set_props(parent, {"children": children})
 
 
 def _keep_layout(selection: Selection, values: Values, button: str) -> dict[str, Any]:
@@ -65,7 +55,9 @@ def _keep_layout(selection: Selection, values: Values, button: str) -> dict[str,
         alike = [other for other, layout in stored.items() if other != file and layout == stored[file]]
         store_layout(selection.library.workspace(), selection.study.id, [file, *alike * bool(values["alike"])], "")
         return {"message": "Your layout was forgotten.", "refresh": True}
-    layout = str(file_layout.layout_in(values))
+    if values.get("drawn") != file:
+        raise InputError(NO_FORM())
+    layout = file_layout.form_of(folder / file).line_in(values)
     files = [*stored, *refused_files(folder, selection.study.problems)]
     alike = like_files(folder, file, layout, files) if values["alike"] else []
     done = store_layout(selection.library.workspace(), selection.study.id, [file, *alike], layout)

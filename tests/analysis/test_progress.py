@@ -24,7 +24,7 @@ def cancelling(after=0):
 
 
 def test_reading_and_hashing_a_large_file_stop_midway(tmp_path, monkeypatch):
-    monkeypatch.setattr("analysis.formats.readers.text.blocks._QUICK_BYTES", 1000)
+    monkeypatch.setattr("analysis.formats.tables.blocks._QUICK_BYTES", 1000)
     path = write_csv(tmp_path / "a.csv", m=emg(60))
     for work in (read_file, cache.file_hash):
         with cancelling(after=2), pytest.raises(Cancelled):

@@ -8,9 +8,22 @@ from pathlib import Path
 from analysis.errors import InputError
 from analysis.formats.common import limits
 from analysis.formats.common.header_text import header_text
+from analysis.messages import Wording
 
 HEADERS = (".hea", ".vhdr", ".set")
 PARTS = (".dat", ".eeg", ".vmrk", ".atr", ".fdt")
+
+NAMES_ELSEWHERE = Wording(
+    "header-names-elsewhere",
+    "Its header names a file in another folder. Put the files together, and name them without a path.",
+)
+NEEDS_COMPANION = Wording("needs-companion", "It needs the file “{name}” beside it. Add both together.")
+COMPANION_TOO_LARGE = Wording(
+    "companion-too-large", "Its data file is over 1 GB, which is the limit. Export a shorter stretch."
+)
+MULTI_SEGMENT = Wording(
+    "wfdb-multi-segment", "It is a multi-segment WFDB record. Add the segments' own .hea and .dat files instead."
+)
 
 
 def header_lines(header: Path, most_bytes: int = 2**20) -> list[str]:
@@ -33,16 +46,14 @@ def _beside(header: Path, name: str) -> Path | None:
 
 def _named(header: Path, name: str) -> Path:
     if re.search(r"[/\\:%]|^\.\.?$", name):
-        raise InputError(
-            "Its header names a file in another folder. Put the files together, and name them without a path."
-        )
+        raise InputError(NAMES_ELSEWHERE())
     path = _beside(header, name)
     if path is None and header.suffix.casefold() == ".vhdr":  # all three were renamed, but not the names inside
         path = _beside(header, header.stem + Path(name).suffix)
     if path is None or path.is_symlink() or not path.is_file():
-        raise InputError(f"It needs the file “{name[:60]}” beside it. Add both together.")
+        raise InputError(NEEDS_COMPANION(name=name[:60]))
     if path.stat().st_size > limits.FILE_BYTES:
-        raise InputError("Its data file is over 1 GB, which is the limit. Export a shorter stretch.")
+        raise InputError(COMPANION_TOO_LARGE())
     return path
 
 
@@ -56,7 +67,7 @@ def named_files(header: Path) -> dict[str, Path]:
         matches = (re.match(r"((?:Data|Marker)File)\s*[=:]\s*(.+)", line, re.IGNORECASE) for line in lines)
         return {match[1].casefold(): _named(header, match[2]) for match in matches if match}
     if lines and "/" in lines[0].split()[0]:
-        raise InputError("It is a multi-segment WFDB record. Add the segments' own .hea and .dat files instead.")
+        raise InputError(MULTI_SEGMENT())
     return {name: _named(header, name) for name in dict.fromkeys(line.split()[0] for line in lines[1:])}
 
 

@@ -8,6 +8,7 @@ import unicodedata
 from pathlib import Path
 
 from analysis.errors import InputError
+from analysis.messages import Message, Wording
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,6 +18,18 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1251", "cp1253", "cp932", "gbk", "cp949", "cp950"]
+
+NOT_TEXT = Wording(
+    "not-text", "It is neither text nor a format that Myoscope knows. Export it as CSV, C3D, EDF or MAT."
+)
+CODE_PAGE = Wording(
+    "code-page", "The text is not Unicode, and was read as {encoding}. If names look wrong, save it as UTF-8."
+)
+SURPLUS_CELLS = Wording(
+    "surplus-cells",
+    "Line {line} of {file} has more cells than its header. Put quotes around a value that holds the separator, or "
+    "save the table with semicolons.",
+)
 
 
 def encoding_of(head: bytes) -> str:
@@ -31,7 +44,7 @@ def encoding_of(head: bytes) -> str:
     if is_log and head[:2048].count(b"\n") > 5 and len(re.findall(rb"[\x00-\x08\x0e-\x19]", head[:2048])) > 8:
         return "utf-8"
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", head[:4096].rstrip(b"\0"))) > 8:
-        raise InputError("It is neither text nor a format that Myoscope knows. Export it as CSV, C3D, EDF or MAT.")
+        raise InputError(NOT_TEXT())
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
     broken = text.count("\ufffd")
     if not broken or (broken < 3 and len(re.findall(r"[^\x00-\x7f]", text)) > 3 * broken):  # or only a stray byte
@@ -46,9 +59,8 @@ def encoding_of(head: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def code_page_note(encoding: str) -> list[str]:
-    guessed = f"The text is not Unicode, and was read as {encoding}. If names look wrong, save it as UTF-8."
-    return [] if encoding.startswith("utf") else [guessed]
+def code_page_note(encoding: str) -> list[Message]:
+    return [] if encoding.startswith("utf") else [CODE_PAGE(encoding=encoding)]
 
 
 def tidied(text: str) -> str:
@@ -106,8 +118,5 @@ def read_records(path: Path, wanted: str) -> tuple[list[str], list[tuple[int, li
     _, header, body = max(found, key=lambda candidate: candidate[0])
     for line, row in body:
         if any(row[len(header) :]):
-            raise InputError(
-                f"Line {line} of {path.name} has more cells than its header. Put quotes around a value that holds "
-                "the separator, or save the table with semicolons."
-            )
+            raise InputError(SURPLUS_CELLS(line=line, file=path.name))
     return header, [(line, (row + [""] * len(header))[: len(header)]) for line, row in body]

@@ -5,16 +5,47 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.model import DOUBT, Array
+from analysis.messages import Message, Wording
+from analysis.model import Array
 
 _STRETCH = 50  # rows, among which at least one stamp is expected to be on time
+
+JUMPS_AHEAD = Wording(
+    "clock-jumps", "The time column jumps far ahead. Put each stretch of recording in a file of its own."
+)
+RUNS_BACKWARDS = Wording(
+    "clock-runs-backwards",
+    "Time runs backwards after sample {sample} (from {before:g} to {after:g}). Sort the rows by time, or put each "
+    "recording in a file of its own.",
+)
+RESTARTS = Wording(
+    "clock-restarts",
+    "Time runs backwards after sample {sample} (from {before:g} to {after:g}), and starts again {count} times in all. "
+    "If it restarts with each buffer of one recording, say so under File layout{or_flag}. You can also skip that "
+    "column and give the rate.",
+    flag="--layout clock=buffers (or split=restarts, if each start begins a recording)",
+)
+SKIPS = Wording("clock-skips", "The time column skips {count} sample(s); they are treated as gaps.")
+SKIPS_HELD = Wording(
+    "clock-skips-held", "The time column skips ticks. As samples are held, only skips that outlast one are gaps."
+)
+ROUGH = Wording("clock-rough", "The time column changes only {count} time(s), so its rate is rough.", doubt=True)
+UNEVEN = Wording(
+    "clock-uneven", "The time steps are uneven. The samples are taken as evenly spaced at the mean rate.", doubt=True
+)
+ROUNDED = Wording(
+    "clock-rounded",
+    "The time steps are uneven. They are taken as rounded, but samples may be missing instead.",
+    doubt=True,
+)
+JITTERS = Wording("clock-jitters", "The time stamps jitter or come in bursts. The samples are taken as evenly spaced.")
 
 
 @dataclass
 class Pace:
     step: float
     slots: Array | None = None  # where each row belongs, when samples were lost
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
     uneven: bool = False  # the stamps do not mark each sample's own instant
 
 
@@ -57,6 +88,15 @@ def mended(times: Array) -> tuple[Array, int]:
     return _filled(np.where(stray, np.nan, times)), int(stray.sum())
 
 
+def continued(times: Array) -> Array:
+    """A clock that starts again with each buffer, as if it had run on."""
+    times = _filled(times)
+    steps = np.diff(times)
+    if not (onward := steps[steps >= 0]).size:
+        return times
+    return times + np.r_[0, np.cumsum(np.where(steps < 0, onward.mean() - steps, 0))]
+
+
 def _fitted_step(slots: Array, times: Array) -> float:
     """A fit sees through the rounding that the two end points would keep."""
     slots, times = (values[:: len(values) // 50_000 | 1] for values in (slots, times))
@@ -66,12 +106,12 @@ def _fitted_step(slots: Array, times: Array) -> float:
 
 def _with_losses(times: Array, lost: Array, fitted: Array | slice) -> Pace:
     if lost.sum() > 19 * len(times):
-        raise InputError("The time column jumps far ahead. Put each stretch of recording in a file of its own.")
+        raise InputError(JUMPS_AHEAD())
     slots = np.r_[0, np.cumsum(lost + 1)]
     pace = Pace(_fitted_step(slots[fitted].astype(float), times[fitted]))
     if lost.any():
         pace.slots = slots.astype(int)
-        pace.notes.append(f"The time column skips {lost.sum():.0f} sample(s); they are treated as gaps.")
+        pace.notes.append(SKIPS(count=round(lost.sum())))
     return pace
 
 
@@ -125,9 +165,8 @@ def _through_jitter(times: Array) -> Pace:
     steps = np.diff(times)
     ticks = np.flatnonzero(steps > 0) + 1
     if len(ticks) < 3:
-        note = f"{DOUBT}The time column changes only {len(ticks)} time(s), so its rate is rough."
         step = np.ptp(times[ticks]) / np.ptp(ticks) if len(ticks) == 2 else steps.mean()
-        return Pace(float(step), notes=[note], uneven=True)
+        return Pace(float(step), notes=[ROUGH(count=len(ticks))], uneven=True)
     span = int(np.clip(len(ticks) // 10, 1, 200))
     step = float(np.median((times[ticks[span:]] - times[ticks[:-span]]) / (ticks[span:] - ticks[:-span])))
     longest = max(step, float(np.percentile(steps[ticks - 1], 90, method="lower")))
@@ -141,13 +180,11 @@ def _through_jitter(times: Array) -> Pace:
     off = np.ptp(np.percentile((times - step * slots)[calm], [5, 95]))
     pace.uneven = bool(off > 1.1 * steps[ticks - 1].min() or len(ticks) < len(times) / 4)
     if wander > max(1.5 * step, longest / 2) or off > max(5 * longest, 0.02 * np.ptp(times)):
-        pace.notes.append(f"{DOUBT}The time steps are uneven. The samples are taken as evenly spaced at the mean rate.")
+        pace.notes.append(UNEVEN())
     elif pace.uneven and steps.min() > 0 and np.isin(np.round(steps / steps.min(), 2), (1, 2)).mean() > 0.99:
-        pace.notes.append(
-            f"{DOUBT}The time steps are uneven. They are taken as rounded, but samples may be missing instead."
-        )
+        pace.notes.append(ROUNDED())
     elif pace.uneven:
-        pace.notes.append("The time stamps jitter or come in bursts. The samples are taken as evenly spaced.")
+        pace.notes.append(JITTERS())
     return pace
 
 
@@ -156,23 +193,16 @@ def pace_of(times: Array, *, held: bool = False) -> Pace:
     steps = np.diff(times)
     if (steps < 0).any():
         row = int(np.argmax(steps < 0))
-        restarts = np.count_nonzero(times[1:][steps < 0] == times[0]) > 2  # sorting would shuffle the buffers
-        remedy = (
-            "If it restarts with each buffer of one recording, state the layout: skip that column and give the rate."
-            if restarts
-            else "Sort the rows by time, or put each recording in a file of its own."
-        )
-        raise InputError(
-            f"Time runs backwards after sample {row + 1} (from {times[row]:g} to {times[row + 1]:g}). {remedy}"
-        )
+        restarts = np.count_nonzero(times[1:][steps < 0] < times.min() + np.ptp(times) / 10)
+        refusal = RESTARTS if restarts > 2 else RUNS_BACKWARDS  # sorting would shuffle the buffers
+        raise InputError(refusal(sample=row + 1, before=times[row], after=times[row + 1], count=restarts))
     times = times - times[0]
     if steps.max() < 1.2 * steps.min():  # an even clock, as nearly all are
         return Pace(_fitted_step(np.arange(len(times), dtype=float), times))
     smallest, usual = steps.min(), np.median(steps)
     if held and np.mean(steps < 1.2 * smallest) > 0.6 and times[-1] < 20 * smallest * len(times):
         slots = np.r_[0, np.cumsum(np.rint(steps / usual))]
-        note = "The time column skips ticks. As samples are held, only skips that outlast one are gaps."
-        return Pace(_fitted_step(slots, times), slots.astype(int), [note])
+        return Pace(_fitted_step(slots, times), slots.astype(int), [SKIPS_HELD()])
     if _is_exact(steps):
         jumps = steps > 1.55 * usual
         return _with_losses(times, np.where(jumps, np.rint(steps / steps[~jumps].mean()) - 1, 0), slice(None))

@@ -1,20 +1,18 @@
-"""Workbooks (.xlsx, .xlsb, .xls, .ods), through calamine. Each sheet goes through the general reader of tables."""
+"""Workbooks (.xlsx, .xlsb, .xls, .ods), through calamine. Each sheet becomes the text of a table."""
 
-import re
 import zipfile
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
 from analysis.errors import InputError
 from analysis.formats.common import limits
-from analysis.formats.readers.text import recordings_of_lines
-from analysis.model import Recording
+from analysis.messages import Wording
+from analysis.model import Array
 
-_WITH_COMMA = re.compile(r"(?<![^\t])([-+]?\d+),(\d+(?:[eE][-+]?\d+)?)(?=\t)")
-_NO_THOUSANDS = re.compile(r"(?<![^\t])[-+]?(0,\d+|\d+,(\d\d?|\d{4,}))(?=\t)")
+PASSWORD = Wording("workbook-password", "It is protected by a password. Save it without one.")
 
 
 def _cell(value: object) -> str:
@@ -23,8 +21,8 @@ def _cell(value: object) -> str:
     return " ".join(str(value).replace('"', "'").split())
 
 
-def sheets(path: Path) -> Iterator[list[list[str]]]:
-    """Each worksheet's cells as text, from A1 on."""
+def read(path: Path) -> Iterator[tuple[str, Array]]:
+    """Each worksheet's name, and the bytes of its text from A1 on, with a tab after each cell."""
     if zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
             limits.check_expanded(sum(member.file_size for member in archive.infolist()))
@@ -32,37 +30,10 @@ def sheets(path: Path) -> Iterator[list[list[str]]]:
         with path.open("rb") as stream:  # by its content, as its name may be wrong
             book = CalamineWorkbook.from_filelike(stream)
     except PasswordError:
-        raise InputError("It is protected by a password. Save it without one.") from None
+        raise InputError(PASSWORD()) from None
     for index, about in enumerate(book.sheets_metadata):
         if about.typ == SheetTypeEnum.WorkSheet:
             sheet = book.get_sheet_by_index(index)
             limits.check_size(0, sheet.total_height * sheet.total_width)
-            yield [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
-
-
-def _lines(rows: list[list[str]]) -> list[str]:
-    """Numbers that were pasted as text may have decimal commas, beside real numbers, which here have points."""
-    lines = ["\t".join(row) + "\t" for row in rows]
-    sample = "".join(lines[-300:] + lines[:300])
-    if _NO_THOUSANDS.search(sample) and re.search(r"(?<![^\t])-?\d+\.\d+\t", sample):
-        return [_WITH_COMMA.sub(r"\1.\2", line) for line in lines]
-    return lines
-
-
-def _on_sheet(recording: Recording, number: int) -> Recording:
-    """Sheets are numbered, since they are often named after people."""
-    formerly = tuple(_on_sheet(former, number) for former in recording.formerly)
-    return replace(recording, part=f"sheet {number} {recording.part}".strip(), formerly=formerly)
-
-
-def read(path: Path) -> list[Recording]:
-    tables = [found for rows in sheets(path) if (found := recordings_of_lines(_lines(rows)))]
-    if not tables:
-        raise InputError(
-            "No sheet holds a table of numbers. If its cells are formulas, open it in Excel and save it once."
-        )
-    return [
-        _on_sheet(recording, number) if len(tables) > 1 else recording
-        for number, recordings in enumerate(tables, 1)
-        for recording in recordings
-    ]
+            lines = ("\t".join(map(_cell, row)) + "\t" for row in sheet.to_python(skip_empty_area=False))
+            yield about.name, np.frombuffer("\n".join(lines).encode(), np.uint8)

@@ -2,7 +2,6 @@
 
 import json
 from contextlib import suppress
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -10,10 +9,8 @@ from typing import Any
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.formats.common import limits
 from analysis.formats.common.clocks import is_time_name
 from analysis.formats.common.decoding import open_text
-from analysis.formats.readers import text
 from analysis.formats.trees.dialects import table_tree
 from analysis.formats.trees.nodes import SHORTEST, Tree, cells_of, is_numeric
 from analysis.formats.trees.reading import recordings_of
@@ -112,12 +109,5 @@ def read(path: Path, layout: str = "") -> list[Recording]:
     try:
         tree = tree_of(path)
     except json.JSONDecodeError as error:
-        if path.suffix.casefold() not in (".json", ".jsonl"):  # a log whose lines only look like it
-            return text.read(path)
         raise InputError(BROKEN(line=error.lineno)) from None
-    first, *others = recordings_of(tree, layout)
-    if path.stat().st_size < limits.FILE_BYTES / 64 and not layout:
-        with suppress(InputError):  # the first readers took it for a text table
-            former = text.read(path, sideways=False)
-            first = replace(first, formerly=tuple(old for each in former for old in each.formerly or [each]))
-    return [first, *others]
+    return recordings_of(tree, layout)

@@ -33,6 +33,7 @@ def summary(recording: Recording) -> dict[str, Any]:
         "channels": channels,
         "markers": [marker.name for marker in recording.markers],
         "events": [vars(event) for event in recording.events],
+        "layout": recording.layout,
         "notes": [
             *recording.notes,
             *(f"{each.name}: {note}" for each in recording.channels if each.kind == "emg" for note in _notes(each)),

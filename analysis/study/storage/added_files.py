@@ -42,10 +42,11 @@ def joined(folder: Path, stored: Sequence[Entry], source: Path, arriving: Sequen
 
     def settled(entry: Entry) -> Entry:
         own = _names_if_readable(source, entry)
-        earlier = replace(entry, readers=1)
-        former = _names_if_readable(source, earlier)
-        if not entry.part and any(other.readers < READERS and names == former for other, names in layouts):
-            entry, own = earlier, former  # one muscle must have one name throughout the study
+        for readers in () if entry.part else sorted({other.readers for other in stored} - {READERS}):
+            former = _names_if_readable(source, earlier := replace(entry, readers=readers))
+            if any(other.readers == readers and names == former for other, names in layouts):
+                entry, own = earlier, former  # one muscle must have one name throughout the study
+                break
         shared = _shared_settings([other for other, names in layouts if names == own])
         return replace(entry, channels={**shared, **entry.channels})
 

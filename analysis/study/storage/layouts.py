@@ -5,8 +5,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from analysis.errors import InputError
-from analysis.formats.stated.layout import parse_layout
-from analysis.formats.stated.proposal import can_be_stated, layout_signature
+from analysis.formats.layouts import can_be_stated, layout_signature
 from analysis.messages import Message, Wording
 from analysis.study.entries import Entry, files_under, scan
 from analysis.study.problems import NOT_IN_STUDY_TABLE, Problem, file_of, left_out
@@ -27,18 +26,15 @@ def refused_files(folder: Path, problems: Sequence[Message]) -> list[str]:
 
 def like_files(folder: Path, file: str, layout: str, others: Sequence[str]) -> list[str]:
     """Those of the others that have the same headings and columns."""
-    parsed = parse_layout(layout)
-    model = layout_signature(folder / file, parsed)
-    return [other for other in others if other != file and model and layout_signature(folder / other, parsed) == model]
+    model = layout_signature(folder / file, layout)
+    return [other for other in others if other != file and model and layout_signature(folder / other, layout) == model]
 
 
 def inherited(folder: Path, entries: Sequence[Entry]) -> Callable[[Path], str]:
     """Gives a new file the layout of a stored one that it is like."""
     stated = {entry.layout: entry.file for entry in entries if entry.layout}
-    models = {text: layout_signature(folder / file, parse_layout(text)) for text, file in stated.items()}
-    return lambda path: next(
-        (text for text, own in models.items() if own and layout_signature(path, parse_layout(text)) == own), ""
-    )
+    models = {text: layout_signature(folder / file, text) for text, file in stated.items()}
+    return lambda path: next((text for text, own in models.items() if own and layout_signature(path, text) == own), "")
 
 
 def _continued(new: Entry, before: Sequence[Entry]) -> Entry:

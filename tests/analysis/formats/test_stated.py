@@ -9,10 +9,11 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from analysis import InputError, open_study, read_recording
-from analysis.formats.stated.layout import ROLES, SEPARATORS, Layout, parse_layout
-from analysis.formats.stated.proposal import proposed_layout
-from analysis.formats.stated.reading import read_stated
-from analysis.formats.stated.sources import number_in
+from analysis.formats import read_file
+from analysis.formats.common.numbers import number_in
+from analysis.formats.tables.layout import DECIMALS, ROLES, SEPARATORS, Layout, parse_layouts
+from analysis.formats.tables.reading import read
+from analysis.formats.tables.stated import proposed
 from tests.support import emg
 
 A, B = emg(1, seed=1).round(4), emg(1, seed=2).round(4)
@@ -32,9 +33,9 @@ def test_the_proposal_finds_headings_units_and_the_clock(tmp_path, separator, ma
     path = written(
         tmp_path / "a.txt", head, lambda at, a, b: gap.join(f"{x:.4f}".replace(".", mark) for x in (2 * at, a, b))
     )
-    layout = proposed_layout(path)
+    (layout,) = proposed(path, "", "text")
     assert (layout.separator, layout.names, layout.units, layout.numbers) == (separator, 3, 4, 5)
-    found = read_stated(path, layout)[0].channels
+    found = read_file(path, str(layout))[0].channels
     assert [(each.name, each.unit, each.kind, each.rate_hz) for each in found] == [
         ("biceps", "mV", "emg", 500),
         ("grip", "N", "force", 500),
@@ -133,23 +134,23 @@ def test_a_wrong_layout_says_what_to_write(tmp_path, text, words):
     ],
 )
 def test_the_number_in_a_cell(cell, decimal, value):
-    assert number_in(cell, decimal) == pytest.approx(value, nan_ok=True)
+    assert number_in(cell, DECIMALS[decimal]) == pytest.approx(value, nan_ok=True)
 
 
 ROLE_LISTS = st.lists(st.sampled_from(ROLES), min_size=1, max_size=4).map(tuple)
 
 
-@given(array=st.text(max_size=8), numbers=st.integers(1, 99), columns=ROLE_LISTS)
-def test_a_layout_survives_as_text(array, numbers, columns):
-    layout = Layout(array=array, numbers=numbers, columns=columns)
-    assert parse_layout(str(layout)) == layout
+@given(sheet=st.integers(0, 9), numbers=st.integers(1, 99), columns=ROLE_LISTS)
+def test_a_layout_survives_as_text(sheet, numbers, columns):
+    layout = Layout(sheet=sheet, numbers=numbers, columns=columns)
+    assert parse_layouts(str(layout)) == (layout,)
 
 
 @given(text=st.text('0123456789,;. :\n\nab"-', min_size=1, max_size=300), columns=ROLE_LISTS)
 def test_any_text_is_read_or_refused_in_words(tmp_path, text, columns):
     (path := tmp_path / "a.txt").write_text(text)
     try:
-        found = read_stated(path, Layout(separator=proposed_layout(path).separator, columns=columns))
+        found = read(path, f"columns={','.join(columns)}", "text")
     except InputError as error:
         found = str(error).endswith(".")
     assert found
@@ -159,15 +160,14 @@ def test_one_layout_reads_all_cells_and_all_sheets(tmp_path):
     cells = np.empty(2, object)
     cells[:] = [np.c_[A, B], np.c_[B, A][:500]]
     savemat(tmp_path / "a.mat", {"data": cells})
-    layout = proposed_layout(tmp_path / "a.mat")
-    assert [(each.part, len(each.channels[0].samples)) for each in read_stated(tmp_path / "a.mat", layout)] == [
+    assert [(each.part, len(each.channels[0].samples)) for each in read_file(tmp_path / "a.mat", "array=data{*}")] == [
         ("data{1}", 1000),
         ("data{2}", 500),
     ]
     with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
-        for name, values in (("x", A), ("y", ["words"]), ("z", B)):
+        for name, values in (("Sheet1", A), ("Sheet2", ["words"]), ("Sheet3", B)):
             pd.DataFrame({"TA": values}).to_excel(book, sheet_name=name)
-    found = read_stated(tmp_path / "a.xlsx", parse_layout("names=1 columns=skip,emg"))
+    found = read_file(tmp_path / "a.xlsx", "names=1 columns=skip,emg")
     assert ([each.part for each in found], "sheet 2" in found[0].notes[-1]) == (["sheet 1", "sheet 3"], True)
     assert found[1].channel("TA").samples == pytest.approx(B)
 

@@ -161,7 +161,7 @@ def test_slower_columns_keep_their_times(tmp_path):
     (tmp_path / "a.csv").write_text("\n".join(rows))
     _, slow, short = read_recording(tmp_path / "a.csv", rate_hz=500).channels
     assert (slow.kind, slow.samples[200], short.kind, len(short.samples)) == ("other", float(angle[20]), "emg", 200)
-    assert len(part_of(read_file(tmp_path / "a.csv"), "", readers=1).channels[1].samples) == 40
+    assert len(part_of(tmp_path / "a.csv", "", readers=1).channels[1].samples) == 40
     rows = (f"{at / 500},{a},{'' if at % 10 else angle[at // 10]}" for at, a in enumerate(A))
     (tmp_path / "b.csv").write_text("\n".join(["time,TA,angle", *rows]))
     slow = read_recording(tmp_path / "b.csv").channel("angle")
@@ -183,7 +183,7 @@ def test_slower_columns_keep_their_times(tmp_path):
     ],
 )
 def test_a_stored_study_finds_its_muscle_under_its_first_name(tmp_path, head, row, name):
-    channel = part_of(read_file(written(tmp_path, row, head)), "", readers=1).channel(name)
+    channel = part_of(written(tmp_path, row, head), "", readers=1).channel(name)
     assert (channel.kind, list(channel.samples)) == ("emg", list(A))
 
 
@@ -193,5 +193,5 @@ def test_a_stored_study_keeps_the_blocks_that_garbled_lines_once_made(tmp_path):
     (tmp_path / "a.txt").write_text("\n".join(["TA;SOL", *lines]), "utf-8")
     found = read_file(tmp_path / "a.txt")
     assert [len(each.channels[0].samples) for each in found] == [400]
-    np.testing.assert_array_equal(part_of(found, "block 1", readers=1).channel("TA").samples, A[:200])
-    np.testing.assert_array_equal(part_of(found, "block 2", readers=1).channels[1].samples, B[202:])
+    np.testing.assert_array_equal(part_of(tmp_path / "a.txt", "block 1", readers=1).channel("TA").samples, A[:200])
+    np.testing.assert_array_equal(part_of(tmp_path / "a.txt", "block 2", readers=1).channels[1].samples, B[202:])

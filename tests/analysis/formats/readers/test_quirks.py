@@ -103,13 +103,13 @@ def test_a_clock_that_restarts_is_not_to_be_sorted(tmp_path):
 )
 def test_a_stored_study_keeps_the_first_names(tmp_path, table, name):
     head, row, *_ = TABLES[table]
-    np.testing.assert_array_equal(part_of(read_file(written(tmp_path, row, head)), "", 1).channel(name).samples, A)
+    np.testing.assert_array_equal(part_of(written(tmp_path, row, head), "", 1).channel(name).samples, A)
 
 
 @pytest.mark.parametrize("suffix", [".txt", ".json", ".jsonl"])
 def test_a_stored_log_of_json_lines_keeps_its_first_name(tmp_path, suffix):
     path = written(tmp_path, '{{"ch1": {a}, "ch2": {b}}}').rename(tmp_path / f"b{suffix}")
-    np.testing.assert_array_equal(part_of(read_file(path), "", 1).channel("column 2").samples, A)
+    np.testing.assert_array_equal(part_of(path, "", 1).channel("column 2").samples, A)
 
 
 def test_a_buffer_that_was_written_again_gets_a_warning(tmp_path):

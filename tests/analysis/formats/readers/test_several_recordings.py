@@ -31,7 +31,7 @@ def test_runs_side_by_side_are_recordings_and_a_stored_study_keeps_them_as_one(t
     for recording, samples in zip(found, (A, [*B, *[7] * 50]), strict=True):
         assert [(each.name, each.unit, each.rate_hz) for each in recording.channels] == [("EMG", "mV", 500)]
         np.testing.assert_array_equal(recording.channels[0].samples, samples)
-    assert [len(each.samples) for each in part_of(found, "", 1).channels] == [400, 450]
+    assert [len(each.samples) for each in part_of(path, "", 1).channels] == [400, 450]
 
 
 @pytest.mark.parametrize("stamp", [str, lambda s: f"23:59:{59.6 + s:06.3f}" if s < 0.4 else f"00:00:{s - 0.4:06.3f}"])
@@ -101,10 +101,10 @@ def test_a_clock_within_a_buffer_makes_no_recordings(tmp_path):
 def test_a_summary_under_the_table_is_left_out_but_stays_in_a_stored_study(tmp_path):
     path = written(tmp_path, "{t},{a}", "time (s),TA\n")
     path.write_text(path.read_text() + "Mean,512\nMax,900\nSD,100\n")
-    (recording,) = found = read_file(path)
+    (recording,) = read_file(path)
     assert (recording.part, list(recording.channels[0].samples)) == ("", list(A))
     assert "such as a summary" in " ".join(recording.notes)
-    assert [len(part_of(found, f"block {at}", 1).channels[0].samples) for at in (1, 2)] == [400, 3]
+    assert [len(part_of(path, f"block {at}", 1).channels[0].samples) for at in (1, 2)] == [400, 3]
 
 
 @pytest.mark.parametrize(("mark", "decimal"), [(",", "."), ("\t", "."), (";", ","), (" ", ","), (", ", ".")])

@@ -2,13 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import chain
 
 from analysis.formats.common.decoding import cells
-from analysis.formats.readers.text.layout import MISSING
-from analysis.model import DOUBT
+from analysis.formats.common.numbers import MISSING, cell_type
+from analysis.formats.tables import messages
 
-Rewriter = Callable[[list[str], list[str]], list[str]]  # from the lines, and a list for its notes, to new lines
+HEAD_LINES = 700
+_LOOKED_AT = 20_000
 _NUMBER = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
 _UNIT = r"[mµμu]?V|m?s"
 # As the Arduino monitor and terminal programs put it before each line.
@@ -20,6 +22,7 @@ _WRAPPED = re.compile(r"""\s*(?:"?b'(.*?)(?:\\r)?(?:\\n)?'"?|"?[\[(<]([^\[\]()<>
 _LIST = re.compile(rf'"?[\[({{]\s*({_NUMBER}(?:[,;\s]+{_NUMBER})+)\s*[\])}}]"?')
 _COLON = re.compile(rf"\s*(\d+(?:\.\d+)?) ?: ?{_NUMBER}\s*")
 _ESP_LOG = re.compile(r"(?:\x1b\[[\d;]+m)?[IDVW] \((\d+)\) ([\w.-]+): (.*?)(?:\x1b\[0m)?")
+_QUOTED = re.compile(r'\s*"((?:[^"]|"")*)"[\s,;]*')
 _WORDS = re.compile(r"[^\W\d]{4}[^\d,;\t]*\t?")
 _WITH_UNIT = re.compile(rf"([-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?) ?({_UNIT})")
 
@@ -38,34 +41,51 @@ def _pairs(text: str) -> list[tuple[str, str, str]]:
     return [] if re.search(r"\d", _PAIR.sub("", text)) else pairs
 
 
-def _labelled(lines: list[str], notes: list[str]) -> list[str]:
-    """`raw:512,env:3`, on one line or on a line each. A label that comes again starts the next row."""
-    parsed = [(stamp, rest, _pairs(rest)) for stamp, rest in map(_stamp_and_rest, lines)]
-    kinds = Counter(tuple(label for label, _, _ in pairs) for _, _, pairs in parsed if pairs)
-    usual = [kind for kind, count in kinds.items() if count > max(kinds.values()) / 20]
-    labels = {label: "" for kind in sorted(usual, key=len, reverse=True) for label in kind}
+def _has_a_label(text: str, usual: list[tuple[str, ...]]) -> bool:
+    return any(label in text for labels in usual for label in labels)
+
+
+def _titles(lines: list[str], usual: list[tuple[str, ...]]) -> Iterator[str]:
+    """What a log says before its first sample, as comments."""
+    for _, rest in map(_stamp_and_rest, lines):
+        if tuple(label for label, _, _ in _pairs(rest)) in usual:
+            return
+        yield "" if _has_a_label(rest, usual) else f"# {rest}"
+
+
+def _rows_of_pairs(lines: list[str], usual: list[tuple[str, ...]], notes: list[str]) -> list[dict[str, str]]:
+    """Each row's values by label, and its stamp under an empty one. A label that comes again starts the next row."""
     one_line = len(usual) == 1
-    header: list[str] = []
     rows: list[dict[str, str]] = []
     garbled = []
-    for number, (stamp, rest, pairs) in enumerate(parsed, 1):
+    for number, (stamp, rest) in enumerate(map(_stamp_and_rest, lines), 1):
+        pairs = _pairs(rest)
         own = tuple(label for label, _, _ in pairs)
         if own in usual or (one_line and own == 2 * usual[0]):  # or two, that lost only the end of a line
-            for label, value, unit in pairs:
+            for label, value, _ in pairs:
                 if not rows or label in rows[-1] or (one_line and label == own[0]):
                     rows.append({"": stamp})
-                rows[-1][label], labels[label] = value, unit or labels[label]
-        elif not rows:
-            header.append(f"# {rest}" if not any(label in rest for label in labels) else "")
-        elif rest.strip() and (any(label in rest for label in labels) or not re.search(r"[^\W\d]{4}", rest)):
+                rows[-1][label] = value
+        elif rows and rest.strip() and (_has_a_label(rest, usual) or not re.search(r"[^\W\d]{4}", rest)):
             garbled.append(number)
             rows += [{"": stamp}] * one_line
     if garbled:
-        notes.append(f"{DOUBT}{len(garbled)} garbled line(s) are treated as gaps, first line {garbled[0]}.")
+        notes.append(messages.GARBLED_LOG(count=len(garbled), line=garbled[0]))
+    return rows
+
+
+def _labelled(lines: list[str], notes: list[str]) -> list[str]:
+    """`raw:512,env:3`, on one line or on a line each."""
+    pairs = [own for line in lines[:_LOOKED_AT] if (own := _pairs(_stamp_and_rest(line)[1]))]
+    kinds = Counter(tuple(label for label, _, _ in own) for own in pairs)
+    usual = [kind for kind, count in kinds.items() if count > max(kinds.values()) / 20]
+    units = {label: unit for label, _, unit in chain(*pairs) if unit}
+    rows = _rows_of_pairs(lines, usual, notes)
     names = {"": "time"} if rows and rows[len(rows) // 2][""] else {}
-    names |= {label: f"{label} ({unit})" if unit else label for label, unit in labels.items()}
+    for label in chain(*sorted(usual, key=len, reverse=True)):
+        names[label] = f"{label} ({units[label]})" if label in units else label
     table = ["\t".join(row.get(label) or "nan" for label in names) for row in rows]
-    return [*header, "\t".join(names.values()), *table]
+    return [*_titles(lines, usual), "\t".join(names.values()), *table]
 
 
 def _unwrapped(lines: list[str], notes: list[str]) -> list[str]:
@@ -108,7 +128,7 @@ def _has_commas_of_both_kinds(sample: list[str]) -> bool:
 
 def _flattened(lines: list[str], notes: list[str]) -> list[str]:
     """A list in a cell, as `0.005,"[3, -1, 4]"`, becomes a column for each of its numbers."""
-    usual = next(line for line in lines[len(lines) // 2 :] + lines if _LIST.search(line))
+    usual = next((line for line in lines[len(lines) // 2 :] + lines if _LIST.search(line)), "")
     masked = _LIST.sub("[]", usual)
     delimiter = next((mark for mark in "\t;," if mark in masked), " ")
     lengths = (len(re.findall(_NUMBER, each)) for each in _LIST.findall(usual))
@@ -129,8 +149,28 @@ def _flattened(lines: list[str], notes: list[str]) -> list[str]:
     return result
 
 
-def _units_moved_up(lines: list[str], delimiter: str, units: tuple[str, ...]) -> list[str]:
+def _sample(lines: list[str]) -> list[str]:
+    return [line[:2000] for line in lines[-400:] if line.strip()][-40:]
+
+
+def _units_in_cells(sample: list[str]) -> tuple[str, tuple[str, ...]] | None:
+    """The delimiter and each column's unit, if most rows have those."""
+    for delimiter in "\t;,":
+        rows = (cells(line, delimiter) for line in sample if delimiter in line)
+        found = Counter(
+            tuple(match[2] if (match := _WITH_UNIT.fullmatch(cell)) else "" for cell in row) for row in rows
+        )
+        for units, count in found.most_common(1):
+            if any(units) and count > 0.7 * len(sample):
+                return delimiter, units
+    return None
+
+
+def _units_moved_up(lines: list[str], notes: list[str]) -> list[str]:
     """`0.001 s` in every cell of a column becomes `0.001` under a row of units."""
+    if not (usual := _units_in_cells(_sample(lines[:HEAD_LINES])) or _units_in_cells(_sample(lines))):
+        return lines
+    delimiter, units = usual
     result, moved = [], False
     for row in (cells(line, delimiter) for line in lines):
         found = [_WITH_UNIT.fullmatch(cell) for cell in row]
@@ -155,42 +195,65 @@ def _chatter(lines: list[str]) -> set[str]:
 def _without_chatter(lines: list[str], notes: list[str]) -> list[str]:
     chatter = _chatter(lines)
     kept = [line for line in lines if line not in chatter]
-    notes.append(f"{len(lines) - len(kept)} line(s) of messages among the numbers were skipped.")
+    notes.append(messages.CHATTER(count=len(lines) - len(kept)))
     return kept
 
 
-def rewriter(head: list[str]) -> Rewriter | None:
-    """What makes a plain table of a file that starts with these lines, if it is none."""
-    sample = [line[:2000] for line in head[-400:] if line.strip()][-40:]
-    if len(sample) < 10:
-        return None
-    most = 0.7 * len(sample)
-    if sum(bool(_COLON.fullmatch(line)) for line in sample) > most:
-        return _split_at_colons
-    if sum(bool(_ESP_LOG.fullmatch(line)) for line in sample) > most:
-        return _esp_logged
-    if _has_commas_of_both_kinds(sample):
-        return lambda lines, notes: [line.replace(", ", ";") for line in lines]
+def _unquoted(lines: list[str], notes: list[str]) -> list[str]:
+    """A spreadsheet that took each row for one cell saves it in quotes."""
+    return [match[1].replace('""', '"') if (match := _QUOTED.fullmatch(line)) else line for line in lines]
+
+
+def _is_quoted_row(line: str) -> bool:
+    if not (match := _QUOTED.fullmatch(line)) or not re.search(r'\d["\s]*[,;\t|]', match[1]):
+        return False
+    return cell_type(match[1], ".") == cell_type(match[1], ",") == "t"
+
+
+def _has_labels(sample: list[str]) -> bool:
     rests = [_stamp_and_rest(line)[1] for line in sample]
     pairs = [_pairs(rest) if re.search("[:=]", rest) else [] for rest in rests]
     labels = Counter(label for own in pairs for label, _, _ in own)
     repeated = sum(count for count in labels.values() if count > 2) > 0.8 * labels.total()
     plain = sum(not own and bool(re.search(r"\d", rest)) for own, rest in zip(pairs, rests, strict=True))
-    if repeated and sum(map(bool, pairs)) > 0.4 * len(sample) > 2 * plain:
-        return _labelled
-    arrows = sum(
-        bool((stamp := _STAMP.match(line)) and (stamp[2] in ("->", ">") or "]" in stamp[0])) for line in sample
-    )
-    if arrows > most or sum(bool(_WRAPPED.fullmatch(line)) for line in sample) > most:
-        return _unwrapped
-    if sum(bool(_LIST.search(line)) for line in sample) > most:
-        return _flattened
-    for delimiter in "\t;,":
-        rows = (cells(line, delimiter) for line in sample if delimiter in line)
-        found = Counter(
-            tuple(match[2] if (match := _WITH_UNIT.fullmatch(cell)) else "" for cell in row) for row in rows
-        )
-        for units, count in found.most_common(1):
-            if any(units) and count > most:
-                return lambda lines, notes: _units_moved_up(lines, delimiter, units)
-    return _without_chatter if _chatter(head) else None
+    return repeated and sum(map(bool, pairs)) > 0.4 * len(sample) > 2 * plain
+
+
+def _has_arrow(line: str) -> bool:
+    return bool((stamp := _STAMP.match(line)) and (stamp[2] in ("->", ">") or "]" in stamp[0]))
+
+
+# Each takes the lines and a list for its notes, and gives the lines of a plain table.
+UNWRAP: dict[str, Callable[[list[str], list[str]], list[str]]] = {
+    "colons": _split_at_colons,
+    "esp32": _esp_logged,
+    "commas": lambda lines, notes: [line.replace(", ", ";") for line in lines],
+    "labels": _labelled,
+    "brackets": _unwrapped,
+    "lists": _flattened,
+    "quotes": _unquoted,
+    "units": _units_moved_up,
+    "messages": _without_chatter,
+}
+
+
+def likely_wrapper(lines: list[str]) -> str:
+    """The first that suits the last of these lines."""
+    if len(sample := _sample(lines)) < 10:
+        return "none"
+
+    def most(test: Callable[[str], object]) -> bool:
+        return sum(bool(test(line)) for line in sample) > 0.7 * len(sample)
+
+    suits = {
+        "colons": most(_COLON.fullmatch),
+        "esp32": most(_ESP_LOG.fullmatch),
+        "commas": _has_commas_of_both_kinds(sample),
+        "labels": _has_labels(sample),
+        "brackets": most(_has_arrow) or most(_WRAPPED.fullmatch),
+        "lists": most(_LIST.search),
+        "quotes": most(_is_quoted_row),
+        "units": _units_in_cells(sample),
+        "messages": _chatter(lines),
+    }
+    return next((name for name, found in suits.items() if found), "none")

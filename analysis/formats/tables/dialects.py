@@ -1,7 +1,8 @@
-"""What particular devices put in their headers. Each dialect only adds to what the general reader found."""
+"""What particular devices put in their headers. Each dialect adds names, units and rates to the columns."""
 
 import json
 import re
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import dropwhile, pairwise
 
@@ -9,11 +10,12 @@ import numpy as np
 
 from analysis.formats.common.channel_kinds import COUNTS
 from analysis.formats.common.clocks import is_time_name
-from analysis.formats.common.columns import Column, has_values
 from analysis.formats.common.decoding import cells, header_key
 from analysis.formats.common.events import gait_event
-from analysis.formats.readers.text.blocks import Block
-from analysis.formats.readers.text.layout import to_number
+from analysis.formats.common.numbers import to_number
+from analysis.formats.common.placing import Column, has_values, trimmed
+from analysis.formats.tables.blocks import Block
+from analysis.formats.tables.layout import Layout
 from analysis.model import Event, Marker, Recording
 
 _DELSYS = re.compile(r"Label: (.*?) Sampling frequency: (\S+) .*?Unit: (\S*) ?Domain", re.IGNORECASE)
@@ -21,6 +23,7 @@ _BIOMETRICS = re.compile(
     r"\W*Channel \w+: '(?P<name>.*)', (?P<count>\d+) values(?:, engineering units: (?P<unit>[^,]*))?", re.IGNORECASE
 )
 _NAME_WITH_RATE = re.compile(r"(?P<name>.+?) ?\((?P<rate>\d+[.,]\d+|\d+(?= ?Hz))(?: ?Hz)?\)")
+_COMETA_NAME = re.compile(r"[\s,;]*(.+?) ?\(([^()]*)\):")
 _VICON_BLOCKS = {"devices", "trajectories", "model outputs", "joints", "segments", "analog"}
 
 
@@ -28,8 +31,14 @@ def _number(text: str) -> float:
     return to_number(text.replace(",", "."), ".")
 
 
+def _pass_over(columns: Iterable[Column]) -> None:
+    """Proposes to skip them. A layout that gives them a role outranks this."""
+    for column in columns:
+        column.role = "skip"
+
+
 def _rows(block: Block) -> list[list[str]]:
-    return [row for line in block.header if any(row := cells(line, block.layout.delimiter))]
+    return [row for line in block.header if any(row := cells(line, block.shape.delimiter))]
 
 
 def _delsys(block: Block, columns: list[Column]) -> None:
@@ -84,7 +93,7 @@ def _labchart(block: Block, columns: list[Column]) -> None:
 def _openbci(block: Block, columns: list[Column]) -> None:
     """Its timestamps say when a packet arrived, not when it was sampled."""
     if any("openbci" in line.casefold() for line in block.header) and any(column.rate_hz > 0 for column in columns):
-        columns[:] = [column for column in columns if not is_time_name(column.name)]
+        _pass_over(column for column in columns if is_time_name(column.name))
         for column in columns:
             if column.name.casefold().startswith("exg"):
                 column.kind, column.unit = "emg", "uV"
@@ -106,21 +115,14 @@ def _early_openbci(block: Block, columns: list[Column]) -> None:
             column.name, column.kind, column.unit = f"EXG Channel {at}", "emg", "uV"
         else:
             column.name, column.kind = f"Aux Channel {at - count}", "other"
-    columns[:] = rest
+    _pass_over(column for column in columns if not column.name)
 
 
 def _biopac(block: Block, columns: list[Column]) -> None:
     """AcqKnowledge: `N channels`, a name and a unit for each, and under `CH1 …` a row of sample counts."""
     lines = [line.strip(" \t,;") for line in block.header]
-    at = next(
-        (
-            at
-            for at, line in enumerate(lines)
-            if at and re.fullmatch(r"\d+ channels?", line) and "/sample" in lines[at - 1]
-        ),
-        None,
-    )
-    if at is None:
+    counts = (at for at, line in enumerate(lines) if re.fullmatch(r"\d+ channels?", line))
+    if not (at := next((at for at in counts if "/sample" in lines[at - 1]), 0)):
         return
     signals = [column for column in columns if re.fullmatch(r"CH\d+", column.name, re.IGNORECASE)]
     for column, name, unit in zip(signals, lines[at + 1 :: 2], lines[at + 2 :: 2], strict=False):
@@ -128,7 +130,9 @@ def _biopac(block: Block, columns: list[Column]) -> None:
     if signals and all(
         column.values[0] >= np.isfinite(column.values).sum() - 1 and column.values[0] % 1 == 0 for column in signals
     ):
-        columns[:] = [replace(column, values=column.values[1:]) for column in signals]
+        for column in columns:
+            column.values = column.values[1:]
+        _pass_over(column for column in columns if column.place not in {each.place for each in signals})
 
 
 def _biometrics(block: Block, columns: list[Column]) -> None:
@@ -158,7 +162,7 @@ def _labview(block: Block, columns: list[Column]) -> None:
     if "X_Value" not in rows:
         return
     timed = False
-    for at, column in ((int(column.label.split()[-1]) - 1, column) for column in columns if column.label):
+    for at, column in ((column.place, column) for column in columns):
         unit, step = ((rows.get(key, []) + [""] * (at + 1))[at] for key in ("Y_Unit_Label", "Delta_X"))
         if column.name.endswith("X_Value"):
             timed = has_values(column.values)
@@ -180,15 +184,32 @@ def _vernier(block: Block, columns: list[Column]) -> None:
 
 def _qualisys(block: Block, columns: list[Column]) -> None:
     """Rows of a key and a value for each channel. The table may begin with the sample's number and its time."""
-    rows = {row[0]: [cell for cell in row[1:] if cell] for row in _rows(block)}
+    rows = {row[0]: list(filter(None, row[1:])) for row in _rows(block)}
     names, filled = rows.get("CHANNEL_NAMES", []), [column for column in columns if has_values(column.values)]
-    if not 0 <= (before := len(filled) - len(names)) <= 2 or not names:
+    rates = list(map(_number, rows.get("CHANNEL_FREQUENCIES", [])))
+    if not (names or rates) or not 0 <= (before := len(filled) - len(names or rates)) <= 2:
         return
-    for column, name in zip(filled, [*("sample", "time")[:before], *names], strict=True):
+    for column, name in zip(filled, [*("sample", "time")[:before], *names], strict=False):
         column.name = name
+    for column, unit in zip(filled[before:], rows.get("CHANNEL_UNITS", []), strict=False):
+        column.unit = unit
+    # A slower channel has fewer rows. One that is as long as any was brought to the rate of the fastest.
+    rows_filled = [len(trimmed(column.values)) for column in filled[before:]]
+    for column, rate, count in zip(filled[before:], rates, rows_filled, strict=False):
+        if rate > 0:
+            column.rate_hz = max(rates) if count > 0.9 * max(rows_filled) else rate
 
 
-def _counts(block: Block, columns: list[Column]) -> None:
+def _cometa(block: Block, columns: list[Column]) -> None:
+    """Names such as `Time(s):` and `R.Biceps Br.(uV):`. They hold spaces, even where spaces separate them."""
+    line = next((line for line in reversed(block.header) if re.match(r"\s*Time ?\(m?s\):", line)), "")
+    found = _COMETA_NAME.findall(line)
+    if len(found) == len(filled := [column for column in columns if has_values(column.values)]):
+        for column, (name, unit) in zip(filled, found, strict=True):
+            column.name, column.unit = name, unit
+
+
+def _biosppy(block: Block, columns: list[Column]) -> None:
     """BioSPPy's `Labels:=`, and the integer counts that it and Motion Analysis store."""
     header = "\n".join(block.header)
     if labels := re.search(r"^#\s*Labels:=(.*)", header, re.MULTILINE | re.IGNORECASE):
@@ -199,6 +220,10 @@ def _counts(block: Block, columns: list[Column]) -> None:
         for column in columns:
             if not (column.unit or is_time_name(column.name) or np.nansum(column.values % 1)):
                 column.unit = COUNTS
+
+
+def is_vicon(block: Block, layout: Layout) -> bool:
+    return "vicon" in layout.dialect and bool(vicon_kind(block) and block.numbers)
 
 
 def vicon_kind(block: Block) -> str:
@@ -224,18 +249,39 @@ def _vicon(block: Block, columns: list[Column]) -> None:
                 column.name, column.kind = " ".join(part.strip() for part in column.name.split(":")[-2:]), "other"
 
 
-def adapt(block: Block, columns: list[Column], *, formerly: bool = False) -> list[Column]:
-    """`formerly` keeps the names that the first readers gave."""
-    for dialect in (_delsys, _noraxon, _opensignals, _labchart, _openbci, _biopac, _labview, _counts, _vicon):
-        dialect(block, columns)
-    if not formerly:
-        _early_openbci(block, columns)
-    names = [column.name for column in columns]
-    for dialect in (_biometrics, _delsys_api, _vernier, _qualisys):
-        dialect(block, columns)
-    for column, name in zip(columns, names, strict=True) if formerly else ():
-        column.name = name
-    return columns
+DIALECTS: dict[str, Callable[[Block, list[Column]], None]] = {
+    "delsys": _delsys,
+    "noraxon": _noraxon,
+    "opensignals": _opensignals,
+    "labchart": _labchart,
+    "openbci": _openbci,
+    "biopac": _biopac,
+    "labview": _labview,
+    "biosppy": _biosppy,
+    "vicon": _vicon,
+    "early-openbci": _early_openbci,
+    "biometrics": _biometrics,
+    "delsys-api": _delsys_api,
+    "vernier": _vernier,
+    "qualisys": _qualisys,
+    "cometa": _cometa,
+}
+
+
+def adapt(block: Block, columns: list[Column], dialects: Iterable[str]) -> list[str]:
+    """Applies the dialects to the columns that hold no text, and gives the names of those that changed something."""
+
+    def state() -> list[object]:
+        return [(each.name, each.unit, str(each.rate_hz), each.kind, each.role, len(each.values)) for each in columns]
+
+    numeric = [each for each in columns if each.place in block.numbers or each.role == "time-of-day"]
+    used = []
+    for name in dialects if block.header and numeric else ():
+        before = state()
+        DIALECTS[name](block, numeric)
+        if state() != before or (name == "vicon" and vicon_kind(block)):
+            used.append(name)
+    return used
 
 
 def _vicon_events(block: Block, start_s: float) -> tuple[Event, ...]:
@@ -266,7 +312,6 @@ def joined_vicon(blocks: list[Block], recordings: list[Recording]) -> Recording:
         markers=tuple(markers),
         events=_vicon_events(blocks[0], start_s),
         events_rate_hz=None,
-        formerly=(),
         part="",
         clock_start_s=start_s,
     )
