@@ -23,7 +23,11 @@ window.Myoscope = (() => {
   const underWay = new Set();
   M.during = (work) => (underWay.add(work), work.finally(() => underWay.delete(work)));
   const inLibraries = () => window.store.getState().isLoading || document.querySelector(".dash-graph--pending");
-  M.idle = () => !underWay.size && document.body.dataset.busy !== "true" && !inLibraries();
+  function resizing() {
+    const plot = M.plot(), drawn = plot?.offsetWidth && plot._fullLayout;
+    return drawn && Math.max(Math.abs(drawn.width - plot.offsetWidth), Math.abs(drawn.height - plot.offsetHeight)) > 1;
+  }
+  M.idle = () => !underWay.size && document.body.dataset.busy !== "true" && !inLibraries() && !resizing();
 
   // Runs an action once its `start` has not been called for a while.
   M.debounced = (action, ms) => {

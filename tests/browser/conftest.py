@@ -1,14 +1,18 @@
+import logging
 import os
 import shutil
 import threading
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 from werkzeug.serving import make_server
 
 from myoscope.application import create_app
 from tests.browser.driver import CHROMIUM, FLAGS, App
 from tests.support import missing
+
+expect.set_options(timeout=60_000)  # a wait ends when its condition holds, so only a failure takes this long
+logging.getLogger("werkzeug").setLevel(logging.WARNING)
 
 
 @pytest.fixture(scope="session")

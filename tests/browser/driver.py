@@ -13,7 +13,7 @@ CHROMIUM = os.environ.get("MYOSCOPE_CHROMIUM") or next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-# Two frames in a row, since one piece of work may hand over to the next through a timer.
+# Idle for three frames in a row, since one piece of work may hand over to the next through a timer.
 _SETTLED = """() => new Promise((resolve) => {
   let quiet = 0;
   const deadline = performance.now() + 60000;
@@ -106,6 +106,15 @@ class App:
         box = self.page.locator(f'#plot .nsewdrag[data-subplot="x{panel}y{panel}"]').bounding_box()
         down = box["height"] / 2 if y is None else self.plot(f"_fullLayout.yaxis{panel}.d2p({y})")
         return box["x"] + self.plot(f"_fullLayout.xaxis{panel}.d2p({x})"), box["y"] + down
+
+    def pick(self, x, y, panel=""):
+        """A click that edits. Plotly reports the point under the pointer, which it finds only after a delay."""
+        self.page.mouse.move(*self.point(x, y, panel))
+        self.page.wait_for_function(f"{PLOT}._hoverdata?.length")
+        with self.page.expect_request(lambda request: "/api/edit" in request.url):
+            self.page.mouse.down()
+            self.page.mouse.up()
+        return self.settled()
 
     def drag(self, start, end):
         self.page.mouse.move(*self.point(start))

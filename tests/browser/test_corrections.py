@@ -41,7 +41,7 @@ def test_the_notch_is_one_click_away(app):
 def test_click_a_cycle_to_drop_it_and_drag_an_artefact(app):
     app.open("/gait?tab=cycles&recording=left hand, back&channel=right gluteus medius")
     assert "Cycle 4 is outlying" in app.text("#notes")
-    app.press("Drop cycle").page.mouse.click(*app.point(50, 4, panel=2), delay=50)
+    app.press("Drop cycle").pick(50, 4, panel=2)
     assert (app.settled().numbers()["Cycles kept"], "outlying" in app.text("#notes")) == ("7", False)
     assert app.press("Undo edit").numbers()["Cycles kept"] == "8"
     app.press("Gait events").press("Mark artefact").drag(4.15, 4.45).press("Cycles")
@@ -88,7 +88,7 @@ def test_a_click_on_its_ring_takes_a_candidate_back(serve, visit, tmp_path):
     app = visit(serve(write_csv(tmp_path / "holds.csv", **{"biceps (mV)": samples}))).open("/activations")
     assert "1 set aside" in app.text("#numbers")
     ring = app.plot("_fullData.filter((each) => each.name.startsWith('Set aside')).map((t) => [t.x[0], t.y[0]])")[0]
-    app.page.mouse.click(*app.point(*ring, panel=3), delay=50)
+    app.pick(*ring, panel=3)
     expect(app.page.locator("#numbers")).to_contain_text("1 manual")
     assert (app.settled().numbers()["Activations"], "set aside" in app.text("#numbers")) == ("4", False)
     assert app.press("Undo edit").numbers()["Activations"] == "3"

@@ -73,8 +73,9 @@ def test_an_installed_copy_serves_every_page(home, visit, tmp_path, origin):
     assert re.fullmatch(rf"{re.escape(str(tmp_path))}.* 48\n", run(python, "-c", script, cwd=tmp_path))
     run(myoscope, "report", "example:generator", "-o", tmp_path / "r.html", cwd=tmp_path)
     with served(home, program=[myoscope], folder=tmp_path) as (address, _):
-        app = visit(address)
+        app = visit(address).open("/chart")
         for page in (page for page in PAGES if page.kind == "figure"):
-            assert app.open(page.path).plot("data.length") > 0
+            assert app.press(page.label).plot("data.length") > 0
+            assert app.text("#refusal") == ""  # or the plot would be the last page's
         assert "Experiments" in app.press("Data").press("How it works").text("#lesson")
         app.page.close()

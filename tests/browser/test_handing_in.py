@@ -14,6 +14,7 @@ COPIED_WIDTH = """async () => {
 
 def faults(page, where):
     """A plot counts as one image, with a label, so its thousands of parts are passed over."""
+    page.locator("#table.stale").wait_for(state="hidden")  # it is dimmed until its new rows arrive
     found = Axe().run(page, {"exclude": [".main-svg"]}).response["violations"]
     return [f"{where}: {each['id']} at {node['target']}" for each in found for node in each["nodes"]]
 

@@ -164,7 +164,7 @@ def test_long_work_shows_progress_and_can_be_cancelled(app):
     app.open("/tests").page.evaluate(
         "Myoscope.set({tab: 'robustness', 'test.unit': 'cycle', 'test.shuffles': '100000'})"
     )
-    expect(app.page.locator("#progress")).to_be_visible(timeout=20_000)
+    expect(app.page.locator("#progress")).to_be_visible()
     app.page.locator("#progress button").click()
     expect(app.page.locator("#toast")).to_contain_text("Cancelled")
     assert (app.settled().numbers()["Unit"], "robustness" in app.page.url) == ("16 subjects", False)

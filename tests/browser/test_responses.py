@@ -14,7 +14,7 @@ def test_sweeps_are_measured_corrected_and_exported(app):
     app.page.mouse.down()
     app.page.mouse.move(*app.point(34, 2, panel=2), steps=3)
     app.page.mouse.up()
-    app.settled().press("Reject").page.mouse.click(*app.point(50, 3, panel=2))
+    app.settled().press("Reject").pick(50, 3, panel=2)
     found = pd.read_csv(app.settled().export("CSV: responses"))
     assert list(found.latency_ms) == pytest.approx([30, 34, 30, 30], abs=0.4)
     assert (list(found.manual), list(found.kept)) == ([False, True, False, False], [True, True, False, True])
