@@ -51,6 +51,7 @@ class Channel:
     form: str = ""  # of an EMG channel: one of FORMS
     form_in_doubt: bool = False  # the other form is about as likely, so the user is asked
     id: str = field(default="", kw_only=True)  # outlives a rename and a new layout; empty while it is the name
+    calibration: "Calibration | None" = field(default=None, kw_only=True)  # that the samples have been through
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "samples", _read_only(self.samples))
@@ -207,6 +208,7 @@ class Correction:
     start_s: float = 0.0
     end_s: float = 0.0
     replaces_s: float | None = None  # an instant in the activation that this one was moved from
+    side: str | None = field(default=None, kw_only=True)  # of a dropped cycle: whose foot; None if that is not known
 
     def shifted(self, by_s: float) -> "Correction":
         moved = None if self.replaces_s is None else self.replaces_s + by_s
@@ -221,6 +223,8 @@ class Calibration:
     gain: float = 1.0
     unit: str = ""
     point: tuple[float, float] | None = None
+    sample_unit: str | None = None  # of the samples that it was made from; None if that is not known
+    made_on: str = ""  # the content id of their recording
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@
     form.dataset.for = active?.hint ?? "";
     forget();
     // The same edit can be typed, for those who do not use a mouse.
-    const boxes = active?.picks ? ["Number"] : active?.clicks ? ["At"] : ["From", "To"];
+    const boxes = active?.counts ? [active.counts] : active?.picks ? ["Number"] : active?.clicks ? ["At"] : ["From", "To"];
     form.innerHTML = !active ? "" : `<form><span></span>${boxes.map((box) => `<label>${box} <input type="number" step="any" required
       class="form-control form-control-sm"></label>`).join("")}${active.asks && `<label>${active.asks} <input type="text" required
       autocomplete="off" class="form-control form-control-sm"></label>`}<button class="btn btn-sm btn-quiet">Apply</button></form>`;

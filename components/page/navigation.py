@@ -58,8 +58,9 @@ class Visit(Selection):
     def __init__(self, library: Library, page: Page, query: Mapping[str, str]) -> None:
         tab = next((tab for tab in page.tabs if tab.name == query.get("tab")), next(iter(page.tabs), None))
         self.example = (tab and tab.example) or page.example(query.get("preset", ""))
-        if page.kind == "plain":  # it is about the files, whatever cuts them
-            query = {**query, "segments.from": "none"}
+        if page.kind == "plain":  # it is about the files, whatever cuts them or joins their columns
+            query = {key: value for key, value in query.items() if not key.startswith("response.")}
+            query |= {"segments.from": "none"}
         super().__init__(library, query, self.example, whole=tab.whole if tab else True)
         self.page = page
 

@@ -41,6 +41,7 @@ class Tool:
     instant: bool = False  # it acts when its button is pressed
     asks: str = ""  # what must be typed after the drag, such as a name
     clicks: bool = False  # it needs one time, not two
+    counts: str = ""  # what a typed number picks, such as a sweep, where it is not a time
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ ENVELOPE = (*CONDITIONING, "envelope", "normalization")
 SEGMENTS = tuple(key for key in PARAMETERS if key.startswith("segments."))
 INTERVAL = Tool("interval", "Interval", "Drag across the stretch to measure.", ("interval.start", "interval.end"))
 REST = Tool("rest", "Rest", "Drag across a stretch without activity.", ("rest.start", "rest.end"))
-UNDO = Tool("undo", "Undo edit", "Take back the latest manual edit of this channel.", instant=True)
+UNDO = Tool("undo", "Undo edit", "Take back the study's last edit.", instant=True)
 
 
 def steps(key: str, at: int, count: int) -> list[Link]:

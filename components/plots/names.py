@@ -12,6 +12,9 @@ _BODY_PARTS = re.compile(r"\b(hip|knee|ankle|foot|heel|toe|leg|thigh|calf|should
 _HAS_A_LATERAL_HEAD = re.compile(r"(vas|gas|tri|bic|per|fib|add)\w*", re.I)  # there L may be lateralis or longus
 # Where a name such as “2” or “A” is certainly the name: as a part of its own, or as a side of a comparison.
 _ALONE = r"(?:^|(?<=· )|(?<=: )|(?<=− )|(?<=than in )|(?<=higher in )|(?<=lower in )){0}(?=$| ·| −| \(| than |[,:] )"
+# A condition may be called “before”. Where such a word governs the next one, it is the sentence's own.
+_PREPOSITIONS = ("before", "after", "during", "with", "without", "on", "off", "in", "out", "up", "down", "over")
+_GOVERNS_NOTHING = r"(?! (?!(?:than|and|or|to|vs|minus|against|by|was|is|has|had|does|did)\b)[^\W\d])"
 
 
 def _side_and_rest(name: str, words: list[str]) -> tuple[str, list[str]]:
@@ -71,7 +74,8 @@ class Names:
         if len(spelling) < 2 or not any(letter.isalpha() for letter in spelling):
             return _ALONE.format(re.escape(spelling))
         start = r"(?<!\w)(?<!\w-)" if spelling in self.usual else "^"
-        return rf"{start}{re.escape(spelling)}(?!-?\w)"
+        end = _GOVERNS_NOTHING if spelling.casefold() in _PREPOSITIONS else ""
+        return rf"{start}{re.escape(spelling)}(?!-?\w){end}"
 
     def _shown(self, match: re.Match[str]) -> str:
         name = self._spellings[match[0]]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from analysis.errors import InputError
 from analysis.messages import DATA_PAGE, Wording
-from analysis.model import Event, Segment
+from analysis.model import ALL, Event, Segment
 from analysis.pipeline.chart import marking
 from analysis.pipeline.chart.segments import cut_up, duration_of
 from analysis.study.storage import corrections
@@ -14,6 +14,7 @@ from components.page.view import Gesture
 from pages.chart.strips import lanes, shown_signals
 
 _BY_HAND = {"set": {"segments.from": None}}
+_DOING = {"move": "moving", "rename": "renaming", "delete": "deleting", "event": "adding", "segment": "adding"}
 _CLICK_SHARE = 1 / 120  # of the visible time: how far from its target a click may land
 _NAME_WIDTH = 10  # of an event's name, in such distances
 
@@ -25,7 +26,7 @@ NOT_ON_A_SENSOR = Wording(
 )
 CHOOSE_TWO = Wording("chart.choose-two", "Choose two channels.")
 UNKNOWN_TOOL = Wording("chart.unknown-tool", "That tool is not known here. Reload the page.")
-RULE_KEPT = Wording("chart.rule-kept", "The rule's segments are now stored with the study.")
+RULE_KEPT = Wording("chart.rule-kept", "The rule's segments are now stored. Other recordings keep any that they had.")
 
 
 def _picked(selection: Selection, gesture: Gesture) -> Event | Segment:
@@ -57,14 +58,15 @@ def _changed(item: Event | Segment, gesture: Gesture) -> Event | Segment | None:
     return marking.moved(item, gesture.start, gesture.end)
 
 
-def _calibration(selection: Selection, gesture: Gesture) -> tuple[marking.Changes, str]:
+def _calibration(selection: Selection, gesture: Gesture) -> tuple[marking.Changes, str, str]:
+    """The changes, what to say of them, and the channel's name."""
     signals = shown_signals(selection)
     at = -1 if gesture.panel is None else gesture.panel - len(lanes(selection))
     chosen = [each for each in (signals[at : at + 1] if at >= 0 else signals) if each.kind != "emg"]
     if len(chosen) != 1:
         raise InputError(NOT_ON_A_SENSOR())
     start, end = sorted((gesture.start, gesture.end))
-    return marking.calibrated(selection.run, chosen[0], start, end, gesture.text)
+    return *marking.calibrated(selection.run, chosen[0], start, end, gesture.text), chosen[0].name
 
 
 def _pair(text: str) -> tuple[str, str]:
@@ -86,22 +88,27 @@ def mark(selection: Selection, gesture: Gesture) -> dict[str, object]:
         new = marking.event_named(gesture.end, gesture.text)
     elif tool == "segment":
         new = marking.segment_named(min(gesture.start, gesture.end), max(gesture.start, gesture.end), gesture.text)
-    if isinstance(old or new, Event):
-        steps = [marking.with_event(run, trial, old, new)]  # type: ignore[arg-type]
-    elif old or new or tool == "keep":
+    item = old or new
+    what = f"{_DOING[tool]} the {'event' if isinstance(item, Event) else 'segment'} “{item.label}”" if item else ""
+    if isinstance(item, Event):
+        steps = {what: marking.with_event(run, trial, old, new)}  # type: ignore[arg-type]
+    elif item or tool == "keep":
         by_rule = rule != "marked" and run.study is not run.whole_study
         if rule != "marked" and not by_rule:  # none are on show, and those that were marked must not be lost
             run = cut_up(run.varied({"segments.from": "marked"}))
-        steps = [marking.keeping_segments(run)] if by_rule else []
-        steps += [marking.with_segment(run, trial, old, new)] if tool != "keep" else []  # type: ignore[arg-type]
+        steps = {"keeping the rule's segments": marking.keeping_segments(run, trial)} if by_rule else {}
+        if item:
+            steps[what] = marking.with_segment(run, trial, old, new)  # type: ignore[arg-type]
         outcome = _BY_HAND | {"message": RULE_KEPT() if by_rule else ""}
     elif tool == "calibrate":
-        changes, outcome["message"] = _calibration(selection, gesture)
-        steps = [changes]
+        changes, outcome["message"], name = _calibration(selection, gesture)
+        steps = {f"calibrating {name}": changes}
     elif tool == "difference":
-        steps, outcome["set"] = [marking.with_difference(run, trial, *_pair(gesture.text))], {"chart.channels": None}
+        pair, outcome["set"] = _pair(gesture.text), {"chart.channels": None}
+        changes = marking.with_difference(run, trial, *pair)
+        steps = {f"{'adding' if pair in changes[ALL].differences else 'removing'} {' - '.join(pair)}": changes}
     else:
         raise InputError(UNKNOWN_TOOL())
-    for step in steps:
-        corrections.mark(workspace, run.whole_study, step)
+    for what, changes in steps.items():
+        corrections.mark(workspace, run.whole_study, changes, what)
     return outcome

@@ -16,7 +16,7 @@ from analysis.study.segments import FACTOR
 from components.page.events import mark_events
 from components.page.markup import part
 from components.page.selection import Selection
-from components.page.view import Link, Number, Source, Tool, View
+from components.page.view import UNDO, Link, Number, Source, Tool, View
 from components.plots.figure import TIME, Axis, Panel, stacked
 from components.plots.formatting import counted, quantity, rounded
 
@@ -55,7 +55,6 @@ _MARKING = (
 _CALIBRATE = Tool(
     "calibrate", "Calibrate", "Drag on a force or an angle, then type its true value there: 0, or 20 kg.", asks="Value"
 )
-_UNDO = Tool("undo", "Undo mark", "Take back the latest mark in this study.", instant=True)
 
 
 def shown_signals(selection: Selection) -> list[Signal]:
@@ -211,7 +210,7 @@ def chart(selection: Selection) -> View:
         _counted_segments(selection),
     ]
     has_sensor = any(each.kind in ("force", "other") for each in signals)
-    tools = [_MEASURE, *_MARKING, _CALIBRATE, _UNDO] if has_sensor else [_MEASURE, *_MARKING, _UNDO]
+    tools = [_MEASURE, *_MARKING, _CALIBRATE, UNDO] if has_sensor else [_MEASURE, *_MARKING, UNDO]
     if segments and selection.recipe.segments.from_ != "marked":
         tools.append(
             Tool("keep", "Keep these", "Store this rule's segments with the study, in every recording.", instant=True)

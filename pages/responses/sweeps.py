@@ -17,7 +17,7 @@ from analysis.pipeline.responses.sweeps import M_WAVE, Window, sweeps_of, window
 from analysis.pipeline.run import Signal
 from analysis.study.storage import corrections
 from components.page.selection import Selection
-from components.page.view import Gesture, Number, Source, Tool, View, steps
+from components.page.view import UNDO, Gesture, Number, Source, Tool, View, steps
 from components.plots.distribution import add_whiskers
 from components.plots.figure import Axis, Panel
 from components.plots.formatting import counted, quantity
@@ -29,8 +29,14 @@ _WINDOW = Tool(
 _M_WINDOW = Tool("m-window", "M window", "Drag across the M wave.", ("response.m_start", "response.m_end"))
 _EDITS = (
     Tool("latency", "Latency", "In the stack, drag a sweep's mark to where its response begins.", clicks=True),
-    Tool("drop-sweep", "Reject", "Click a sweep in the stack. Click it again to bring it back.", clicks=True),
-    Tool("undo", "Undo edit", "Take back the latest edit of these sweeps.", instant=True),
+    Tool(
+        "drop-sweep",
+        "Reject",
+        "Click a sweep in the stack. Click it again to bring it back.",
+        clicks=True,
+        counts="Sweep",
+    ),
+    UNDO,
 )
 
 
@@ -253,17 +259,27 @@ def sweeps_view(selection: Selection) -> View:
     )
 
 
+def _meant(selection: Selection, shown: Shown, gesture: Gesture) -> int:
+    """The sweep at that height in the stack, or with the typed number; or else the one that is drawn in front."""
+    if gesture.panel == 1 and gesture.height is not None:
+        return min(max(round(gesture.height), 1), len(shown.rows)) - 1
+    if gesture.panel is not None or gesture.tool != "drop-sweep":
+        return _chosen(selection, shown)
+    if gesture.end not in range(1, len(shown.rows) + 1):
+        raise InputError(messages.NO_SUCH_SWEEP(number=gesture.end, count=len(shown.rows)))
+    return int(gesture.end) - 1
+
+
 def mark(selection: Selection, gesture: Gesture) -> dict[str, object]:
-    """In the stack, the height says which sweep is meant. Elsewhere it is the one that is drawn in front."""
     workspace, study = selection.library.workspace(), selection.run.whole_study
     shown = gathered(selection, source_of(selection), windows_of(selection.run)[0][1])
-    in_stack = gesture.panel == 1 and gesture.height is not None
-    at = min(max(round(gesture.height or 0), 1), len(shown.rows)) - 1 if in_stack else _chosen(selection, shown)
+    at = _meant(selection, shown, gesture)
     signal, stimulus_s = shown.signals[at], float(shown.columns["stimulus_s"][at])
     if gesture.tool not in ("latency", "drop-sweep") or (gesture.tool == "latency" and gesture.end <= 0):
         raise InputError(messages.ONSET_BEFORE_STIMULUS())
     onset_s = stimulus_s + gesture.end / 1000 if gesture.tool == "latency" else stimulus_s
-    corrections.correct(
-        workspace, study, Correction(gesture.tool, signal.trial.content_id, signal.name, stimulus_s, onset_s)
-    )
+    toggled = "rejecting" if shown.columns["kept"][at] else "restoring"
+    doing = "moving the latency of" if gesture.tool == "latency" else toggled
+    correction = Correction(gesture.tool, signal.trial.content_id, signal.name, stimulus_s, onset_s)
+    corrections.correct(workspace, study, correction, f"{doing} sweep {at + 1} of {signal.name}")
     return {"set": {"response.sweep": str(at + 1)}}

@@ -35,11 +35,12 @@ def segments_in(run: Run, trial: Trial) -> list[Segment]:
     return [each.segment for each in run.study.trials if each.segment and each.whole is trial]
 
 
-def keeping_segments(run: Run) -> Changes:
-    """The rule's segments in the whole study, as marked ones that can be corrected."""
+def keeping_segments(run: Run, shown: Trial) -> Changes:
+    """The rule's segments as marked ones that can be corrected: in this recording, and in those that have none."""
+    unmarked = [trial for trial in run.whole_study.trials if not trial.marked()]
     return {
         trial.content_id: replace(_own(run, trial.content_id), segments=tuple(segments_in(run, trial)))
-        for trial in run.whole_study.trials
+        for trial in (*unmarked, shown)
     }
 
 
@@ -125,12 +126,15 @@ def calibrated(run: Run, signal: Signal, start_s: float, end_s: float, text: str
     value, typed_unit, is_gain = _typed_reading(text)
     key, name, unit = signal.trial.content_id, signal.name, typed_unit or signal.unit
     own, common = _own(run, key), _own(run, ALL)
-    before = common.calibrations.get(name, Calibration())
+    before = signal.channel().calibration or Calibration(sample_unit=signal.unit)  # in this recording's own unit
     zero = own.zeros.get(name, before.zero)
 
     def for_all(calibration: Calibration, how: Message) -> tuple[Changes, Message]:
         if not (np.isfinite(calibration.gain) and calibration.gain):
             raise InputError(messages.ZERO_GAIN())
+        if name in common.calibrations and common.calibrations[name].made_on != before.made_on:
+            raise InputError(messages.CALIBRATED_IN_OTHER_UNIT(name=name))
+        calibration = replace(calibration, sample_unit=before.sample_unit, made_on=key)
         changes = {ALL: replace(common, calibrations={**common.calibrations, name: calibration})}
         return changes, messages.CALIBRATED(name=name, unit=unit or "the new scale", how=how)
 

@@ -199,3 +199,9 @@ PARTS_OF_ONE_EFFORT = Wording(
 ONE_PERSON = Wording(
     "chart.one-person", "Slopes are tested across people, and one person has a line here. Add more subjects."
 )
+CALIBRATED_IN_OTHER_UNIT = Wording(
+    "chart.calibrated-in-other-unit",
+    "“{name}” is calibrated in recordings where it has another unit. Set the units on the Data page, or give this "
+    "channel another name there.",
+    place=DATA_PAGE,
+)

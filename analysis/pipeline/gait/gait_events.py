@@ -232,6 +232,14 @@ def mean_stance(stance_percent: Array) -> float:
     return float(known.mean()) if len(known) else np.nan
 
 
+def _is_same_cycle(drop: Correction, side: str, start: float, end: float) -> bool:
+    """Of one foot, the cycle that has most of the same samples. The other foot's has half of them too."""
+    if drop.side == side:
+        shared = min(end, drop.end_s) - max(start, drop.start_s)
+        return shared > max(end - start, drop.end_s - drop.start_s) / 2
+    return not (drop.side and side) and abs(drop.start_s - start) < _SAME_CYCLE * (end - start)
+
+
 def _strides(run: Run, drops: tuple[Correction, ...], found: GaitEvents, side: str) -> Strides:
     spans = np.column_stack([found.starts[side][:-1], found.starts[side][1:]])
     durations, offs = np.diff(spans).ravel(), np.r_[found.offs.get(side, []), np.inf]
@@ -241,7 +249,7 @@ def _strides(run: Run, drops: tuple[Correction, ...], found: GaitEvents, side: s
 
     def why_left_out(start: float, end: float) -> Message | None:
         duration = end - start
-        clicks = sum(abs(edit.start_s - start) < _SAME_CYCLE * duration for edit in drops)
+        clicks = sum(_is_same_cycle(edit, side, start, end) for edit in drops)
         if clicks % 2:  # a second click brings it back
             return messages.DROPPED_BY_HAND()
         unusual = abs(duration / usual - 1) > run.recipe.cycles.tolerance / 100
@@ -309,7 +317,8 @@ def correction_for(run: Run, signal: Signal, tool: str, start: float, end: float
         if not _SHORTEST_ARTEFACT_S < last - first < _LARGEST_ARTEFACT_SHARE * signal.duration_s:
             raise LackingError(messages.DRAG_ACROSS_ARTEFACT())
         return Correction(tool, *place, first, last)
-    spans = strides_of(run, signal).spans_s
+    strides = strides_of(run, signal)
+    spans = strides.spans_s
     if not 1 <= round(start) <= len(spans):
         raise LackingError(messages.NO_SUCH_CYCLE(number=start, count=len(spans)))
-    return Correction("drop-cycle", *place, *spans[round(start) - 1].tolist())
+    return Correction("drop-cycle", *place, *spans[round(start) - 1].tolist(), side=strides.side)

@@ -113,3 +113,12 @@ NO_DISTANCE = Wording(
 ONE_DISTANCE = Wording(
     "conduction.one-distance", "One distance serves for every subject here. Type each person's own, and read that row."
 )
+EDITED_SWEEP_GONE = Wording(
+    "sweeps.edited-sweep-gone",
+    "A sweep that was edited by hand is not among these stimuli. Its edit is kept, and applies if it returns.",
+)
+EDITED_ONSET_TOO_EARLY = Wording(
+    "sweeps.edited-onset-too-early",
+    "An onset that was set by hand lies before the stimulus, so it is not used. Check the time of the stimulus.",
+)
+NO_SUCH_SWEEP = Wording("sweeps.no-such-sweep", "There is no sweep {number:g}. Type a number from 1 to {count}.")

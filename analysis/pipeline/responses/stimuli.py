@@ -18,6 +18,8 @@ _TRIGGER = re.compile(r"trig|ttl|\bcue|\btap|pulse|mark|light|beep|tone|digital"
 _MOST_STIMULI = 5000
 _CHANNELS_SEARCHED = 16  # for pulses, where no channel is named like a trigger
 _ROUNDING_S = 1e-4  # a segment that starts at a stimulus holds it, however its time was rounded
+# How far a stimulus may move and still begin the same sweep: one of a series, and a recording's only one.
+_SAME_IN_SERIES_S, _SAME_ALONE_S = 0.05, 0.5
 _VARIED = 0.1  # of the largest: strengths that differ by less are one strength with noise
 IN_WORDS = {
     "time-zero": "the file's own time zero",
@@ -37,6 +39,16 @@ class Stimuli:
     limits_s: tuple[float, float] = (-np.inf, np.inf)  # of each sweep, around its stimulus
     labels: tuple[str, ...] = ()
     trigger: Signal | None = None
+
+    def sweep_at(self, time_s: float) -> int | None:
+        """Which sweep is the one whose stimulus was once placed at this time, if any is."""
+        offsets = time_s - self.times_s
+        if self.source == "columns":
+            first, last = np.array(self.limits_s) - _ROUNDING_S
+            return next(iter(np.flatnonzero((offsets >= first) & (offsets < last)).tolist()), None)
+        at = int(np.abs(offsets).argmin())
+        reach = _SAME_ALONE_S if self.source in ("fixed", "time-zero") else _SAME_IN_SERIES_S
+        return at if abs(offsets[at]) <= reach else None
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,6 @@ from analysis.pipeline.responses.stimuli import Stimuli, stimuli_of, strength_of
 from analysis.pipeline.responses.sweeps import Sweeps, Window, evoked_in, sweeps_of, windows_of
 from analysis.pipeline.run import Run, Signal
 
-_SAME_S = 0.02  # a correction holds for a stimulus that another trigger level has moved by less
 _FORCE_BEFORE_S, _FORCE_AFTER_S = 0.2, 0.4  # around the EMG's onset: the force's level, and where it may leave it
 _FORCE_RISE_SD = 8  # a smaller change of force is noise
 _FORCE_FOOT = 0.005  # of the rise; force starts so gently that the EMG's share would place its onset late
@@ -103,16 +102,23 @@ def _warn(run: Run, signal: Signal, responses: Sequence[evoked.Response], found:
         run.warn(messages.CLIPPED(), about=signal)
 
 
-def _apply_edits(run: Run, signal: Signal, times_s: Array, rows: dict[str, Any], second: Window | None) -> None:
+def _apply_edits(run: Run, signal: Signal, stimuli: Stimuli, rows: dict[str, Any], second: Window | None) -> None:
+    times_s = stimuli.times_s
     rows["manual"], rows["kept"] = np.zeros(len(times_s), bool), np.ones(len(times_s), bool)
     for edit in signal.whole.edits:
-        at = int(np.abs(times_s - edit.start_s).argmin())
-        if edit.action not in ("latency", "drop-sweep") or abs(times_s[at] - edit.start_s) > _SAME_S:
+        if edit.action not in ("latency", "drop-sweep"):
+            continue
+        if (at := stimuli.sweep_at(edit.start_s)) is None:
+            if not signal.trial.segment:  # there, it may be another segment's
+                run.inform(messages.EDITED_SWEEP_GONE(), about=signal)
             continue
         if edit.action == "drop-sweep":
             rows["kept"][at] = not rows["kept"][at]  # a second click brings it back
             continue
         latency = (edit.end_s - times_s[at]) * 1000
+        if latency <= 0:
+            run.warn(messages.EDITED_ONSET_TOO_EARLY(), about=signal)
+            continue
         prefix = "m_" if second and latency < second[1] else ""
         rows[f"{prefix}latency_ms"][at], rows[f"{prefix}responded"][at], rows["manual"][at] = latency, True, True
     reasons = set() if rows["kept"].all() else {"rejected by hand"}
@@ -152,7 +158,7 @@ def sweep_rows(run: Run, signal: Signal) -> dict[str, Any]:
             f"m_{name}": values
             for name, values in _columns(evoked_in(run, signal, stimuli, second), scaled.factor).items()
         }
-    _apply_edits(run, signal, stimuli.times_s, rows, second)
+    _apply_edits(run, signal, stimuli, rows, second)
     if voluntary and (force := force_beside(run, signal, stimuli)):
         rows["force_latency_ms"] = np.array(
             [_force_onset_ms(force, *each) for each in zip(stimuli.times_s, rows["latency_ms"], strict=True)]

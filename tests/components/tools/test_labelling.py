@@ -100,3 +100,13 @@ def test_long_titles_wrap_and_lose_no_word():
     layout = draw(grid(panels), Theme(), pixels=(680, 460))["layout"]
     assert {each["text"].replace("<br>", " ") for each in layout["annotations"]} == {title}
     assert layout["title"]["text"].replace("<br>", " ") == panels[0].heading
+
+
+def test_a_condition_called_before_is_not_the_word_in_a_sentence():
+    names = Names({"before": "before", "after": "after"}, {"before": "Week 0", "after": "Week 6"})
+    assert names("Before adjusting for other muscles") == "Before adjusting for other muscles"
+    assert (
+        names("Higher in after than in before, 5 ms after the cue")
+        == "Higher in Week 6 than in Week 0, 5 ms after the cue"
+    )
+    assert names("Before (n = 4)") == "Week 0 (n = 4)"

@@ -179,3 +179,45 @@ def test_a_measured_stretch_of_a_long_recording_reads_as_its_segment_does(client
         f">{expected:.3g}<"
         in asked(client, "/chart", {"study": study, "chart.start": "70", "chart.end": "72"})["html"]["numbers"]
     )
+
+
+def with_second(client, stored, tmp_path, **columns):
+    path = write_csv(tmp_path / "b.csv", **{"EMG (mV)": emg(6, spans=[(1, 2), (4, 5)], seed=7), **columns})
+    client.put("/api/upload/0123456789abcdef0123", query_string={"name": "b.csv"}, data=path.read_bytes())
+    assert "1 recording added" in client.post("/api/upload/0123456789abcdef0123", query_string={"into": stored}).text
+
+
+def test_a_rule_never_replaces_the_marks_of_another_recording(use, stored, client, tmp_path):
+    with_second(client, stored, tmp_path)
+    use("segment", 2.5, 3.5, "by hand", recording="a")
+    use("rename", 4.5, 4.5, "second", recording="b", **{"segments.from": "bursts"})
+    assert [label for *_, label in spans(stored)] == ["by hand", "burst", "second"]
+    assert use("undo")["message"] == "Undone: renaming the segment “burst”."
+
+
+def forces(stored):
+    return [trial.load().channel("Force") for trial in analysis.open_study(stored).trials]
+
+
+def test_a_calibration_is_converted_to_each_recordings_unit(use, stored, client, tmp_path, home):
+    with_second(client, stored, tmp_path, **{"Force (mV)": np.repeat([500.0, 1500, 2500], 2000) + emg(6, seed=4)})
+    use("calibrate", 2.1, 2.9, "10 kg", recording="a"), use("calibrate", 3.1, 3.9, "20 kg", recording="a")
+    assert forces(stored)[1].samples[5000] == pytest.approx(20, abs=0.1)
+    use("calibrate", 0.1, 1.9, "2 kg", recording="b")  # with the 20 kg of the other recording as its second point
+    assert [each.samples[2500] for each in forces(stored)] == pytest.approx([11, 11], abs=0.1)
+
+
+def test_a_calibration_skips_another_kind_of_unit_and_outlives_a_corrected_one(use, stored, client, tmp_path, home):
+    with_second(client, stored, tmp_path, **{"Force (N)": np.repeat([5.0, 15, 25], 2000) + emg(6, seed=4)})
+    use("calibrate", 0, 1, "×10 kg", recording="a")
+    assert [each.unit for each in forces(stored)] == ["kg", "N"]
+    assert "not calibrated here" in str(analysis.open_study(stored).trials[1].load().notes)
+    assert "another unit" in use("calibrate", 0, 1, "×2 kg", recording="b")["error"]
+    workspace = Workspace(home)
+    folder = workspace.folder(stored) / "files"
+    table_edits.update(
+        workspace,
+        stored,
+        lambda rows: edits.with_channel_set(rows, folder, "a.csv", "Force", "unit", "mV", alike=False),
+    )
+    assert forces(stored)[0].samples[500] == pytest.approx(5, abs=0.1)

@@ -194,3 +194,14 @@ def test_a_muscle_that_bursts_twice_a_stride_still_lags_by_half():
     assert list(
         table("symmetry", "example:load-carrying", channels=["left erector spinae"]).lag_percent
     ) == pytest.approx([50] * 6, abs=4)
+
+
+def test_a_dropped_cycle_stays_dropped_when_its_events_move_and_the_other_foot_keeps_its_own():
+    def walk(late_s):
+        right = [Event(time + late_s, "Foot Strike", "right") for time in range(1, 8)]
+        return trial(emg(11), events=sorted(right + [Event(time + 0.1, "Foot Strike", "left") for time in range(1, 8)]))
+
+    drop = gait_events.correction_for(*run_of(walk(0)), "drop-cycle", 3, 3)
+    later = walk(0.4)
+    found = table("cycles", study(later, corrections=[replace(drop, content_id=later.content_id)]))
+    assert found[~found.kept][["side", "cycle"]].to_numpy().tolist() == [["right", 3]]

@@ -178,3 +178,15 @@ def test_the_median_size_of_the_real_meps_is_the_published_one():
     row = table("response-summary", source, {"response.at": 50}).iloc[0]
     published = pd.read_csv(real("labs/meps_published.csv")).Amplitude.median()
     assert (row.n_peak_to_peak, row.median_peak_to_peak) == (152, pytest.approx(published, rel=0.02))
+
+
+@pytest.mark.parametrize("at_ms", [0, 25, 50, 75])
+def test_the_edits_of_a_sweep_hold_when_the_stimulus_is_moved(at_ms):
+    source = trial({f"sweep {at}": evoked()[round(time * 5000) - 250 :][:750] for at, time in enumerate(STIMULI)}, 5000)
+    edits = [
+        Correction("drop-sweep", source.content_id, "sweep", 0.35, 0.35),
+        Correction("latency", source.content_id, "sweep", 0.5, 0.536),
+    ]
+    found = table("responses", study(source, corrections=edits), {"response.at": at_ms, "response.start": 3})
+    assert list(found.kept) == [True, True, False, True, True, True]
+    assert found.latency_ms[3] == pytest.approx(86 - at_ms)
