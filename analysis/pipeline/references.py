@@ -235,6 +235,7 @@ def _what(anchor: Anchor) -> str:
 
 def resolved(study: Study, reference: Reference, recipe: Recipe) -> Resolved:
     """`recipe` is the reference's own, which says how the study is cut."""
+    study = Run(study, recipe).whole_study  # the signal generator's is made from the recipe
     of_one = bool(reference.query.get(RECORDING))
 
     def own_anchors(key: str) -> dict[str, Anchor]:

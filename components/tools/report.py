@@ -118,7 +118,8 @@ def report_html(
     """`written` holds escaped HTML, such as a lab's answers, by the figure that it follows; 0 is before the first."""
     if not views:
         raise InputError(EMPTY_REPORT())
-    sections, studies = [], {}
+    sections: list[dict[str, Any]] = []
+    studies = {}
     alike: dict[tuple[str, Recipe], list[tuple[int, Visit]]] = {}
     for number, view in enumerate(track(views, "Making the report"), 1):
         sections.append({"title": view.title, "caption": view.caption})

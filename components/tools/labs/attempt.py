@@ -21,6 +21,7 @@ from components.tools.labs.shelf import find_lab
 
 # These belong to one plot. Any other change holds for the later steps too.
 _NOT_CARRIED = ("zoom", "title", "label.", "pin", "sweep", "chart.start", "chart.end", "response.sweep")
+_PICKING = (*RECORDING_KEYS, "channel", "segments.", "generator.")
 
 
 def _spelled_out(query: Mapping[str, str]) -> dict[str, str]:
@@ -38,7 +39,7 @@ def _carried(changes: Mapping[str, str]) -> dict[str, str]:
 
 def _picking(changes: Mapping[str, str]) -> dict[str, str]:
     """Those that decide which signal is shown."""
-    return {key: value for key, value in changes.items() if key.startswith((*RECORDING_KEYS, "channel", "segments."))}
+    return {key: value for key, value in changes.items() if key.startswith(_PICKING)}
 
 
 @dataclass(frozen=True)

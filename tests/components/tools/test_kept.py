@@ -199,3 +199,8 @@ def test_a_damaged_document_is_named_and_blocks_nothing(client, own, home, file,
     (home / file).write_text('{"form')
     assert "was damaged, and its last good copy is used" in client.get(route).json["html"]
     assert ("Large" in go(client, step=1)["html"], first(client)["gone"]) == (True, "")
+
+
+def test_a_view_of_the_signal_generator_is_found_again(client):
+    client.post("/api/kept", query_string={"path": "/activations", "view": "study=example:generator&generator.seed=3"})
+    assert (first(client)["gone"], caution(client)) == ("", "")
