@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import accumulate, pairwise
 from typing import Any, TypeVar
@@ -10,13 +10,15 @@ from typing import Any, TypeVar
 import numpy as np
 
 from analysis.cache.keys import code_version, digest
-from analysis.cache.serialization import arrays_in, pack, unpack
+from analysis.cache.serialization import pack, unpack
 from analysis.cache.store import MISSING, disk
 
 T = TypeVar("T")
 _EARLIER_BYTES = 2**18  # that a record keeps of earlier results, beside those that were just used
-_RESULT_BYTES = 2**14  # a larger result is stored apart, or every reader of the record would have to load it
-_STORED_APART = b"apart"
+# A larger result goes into an annex with others of its kind, or every reader of the record would have to load it.
+_RESULT_BYTES = 2**14
+_ANNEX_BYTES = 2**21
+_IN_ANNEX = b"annex "  # followed by its name, this stands in the record for such a result
 _MOST_OPEN = 16
 
 
@@ -42,33 +44,52 @@ class _Record:
         self._stored = _read(self._name)
         self._used: dict[str, bytes] = {}
         self._changed = False
+        self._large: dict[str, bytes] = {}  # for the next annex
+        self._annex: tuple[bytes, dict[str, bytes]] = b"", {}  # the one that was read last
+
+    def _packed(self, key: str) -> bytes | None:
+        if key in self._large:
+            return self._large[key]
+        if (found := self._used.get(key) or self._stored.get(key)) is None:
+            return None
+        self._used[key] = found
+        if not found.startswith(_IN_ANNEX):
+            return found
+        if self._annex[0] != found:
+            self._annex = found, _read(found.decode())
+        return self._annex[1].get(key)
 
     def get(self, key: str) -> Any:
-        packed = self._used.get(key) or self._stored.get(key)
-        if packed is None:
-            return MISSING
-        self._used[key] = packed
-        if packed == _STORED_APART:
-            return disk.get(self._name + key, MISSING)
         try:
-            return unpack(io.BytesIO(packed))
+            return unpack(io.BytesIO(packed)) if (packed := self._packed(key)) else MISSING
         except Exception:  # any fault in the cache only costs time
             return MISSING
 
     def put(self, key: str, value: object) -> None:
-        self._changed = True
-        if sum(array.nbytes for array in arrays_in(value)) > _RESULT_BYTES:
-            disk.put(self._name + key, value)
-            self._used[key] = _STORED_APART
-            return
-        with suppress(TypeError, ValueError):  # what cannot be packed is computed again
+        try:
             pack(value, stream := io.BytesIO())
+        except (TypeError, ValueError):  # what cannot be packed is computed again
+            return
+        self._changed = True
+        if stream.tell() <= _RESULT_BYTES:
             self._used[key] = stream.getvalue()
+            return
+        self._large[key] = stream.getvalue()
+        if sum(map(len, self._large.values())) > _ANNEX_BYTES:
+            self._save_annex()
+
+    def _save_annex(self) -> None:
+        name = _IN_ANNEX + digest(self._name, *self._large).encode()
+        _write(name.decode(), self._large)
+        self._used.update(dict.fromkeys(self._large, name))
+        self._large, self._annex = {}, (b"", {})
 
     def save(self) -> None:
         """What was just used is always kept. The rest is read again, as another worker may have added to it."""
         if not self._changed:
             return
+        if self._large:
+            self._save_annex()
         entries, size = dict(self._used), 0
         for key, packed in _read(self._name).items():
             if key not in entries and size + len(packed) <= _EARLIER_BYTES:

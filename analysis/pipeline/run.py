@@ -176,7 +176,7 @@ def _placed(cached: Note, signal: Signal) -> Note:
 
 
 def stage(
-    *uses: Any, on_disk: bool = False, cut: Callable[[Signal, Any], Any] | None = None
+    *uses: Any, on_disk: bool = False, overflows: bool = False, cut: Callable[[Signal, Any], Any] | None = None
 ) -> Callable[[Callable[Concatenate[Run, Signal, P], T]], Callable[Concatenate[Run, Signal, P], T]]:
     """Cache a step on one signal, keyed by its content, its arguments, and the recipe sections that it `uses`.
 
@@ -187,7 +187,8 @@ def stage(
     segment's part of that result.
 
     A step that is `on_disk` is stored for a long recording or a large study. The results of short signals and of
-    segments share one record for their recording.
+    segments share one record for their recording. One that `overflows` is too large to store, but is kept in a
+    temporary file while `cache.results.overflow` is in use.
     """
     sections = tuple(sorted({name for use in uses for name in ([use] if isinstance(use, str) else use.sections)}))
 
@@ -207,6 +208,7 @@ def stage(
                 lambda: _with_notes(run, signal, sections, lambda inner: step(inner, signal, *args, **kwargs)),
                 on_disk=on_disk and (run.is_large or signal.whole.length >= _WORTH_DISK),
                 record=signal.whole.trial.key if signal.length < _WORTH_DISK else "",
+                overflows=overflows,
             )
             if notes.value:
                 run.notes.extend([_placed(note, signal) for note in notes.value])

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis import cache
 from analysis.errors import InputError
 from analysis.methods import amplitude, stretches
 from analysis.methods.activations import onsets, peaks
@@ -205,9 +206,11 @@ class MeanActivation:
 def mean_activations(run: Run) -> list[MeanActivation]:
     """One for each subject × condition × muscle."""
     signals = run.signals()
-    length = window_s(run, signals)
+    with cache.results.overflow.using():  # both passes need the envelopes
+        length = window_s(run, signals)
+        found = run.each(signals, lambda signal: aligned(run, signal, length))
     cells: dict[tuple[str, str, str], list[Aligned]] = {}
-    for signal, shape in run.each(signals, lambda signal: aligned(run, signal, length)):
+    for signal, shape in found:
         cells.setdefault((signal.trial.subject, signal.trial.condition, signal.name), []).append(shape)
     result = []
     for cell, shapes in track(list(cells.items()), "Averaging activations"):

@@ -1,12 +1,15 @@
 """Any page's curve, averaged by condition, subject, muscle or side."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from analysis import cache
 from analysis.errors import InputError, LackingError
 from analysis.messages import DATA_PAGE, Wording
 from analysis.methods.decimation import block_means
@@ -168,13 +171,15 @@ def curves_of(
     run: Run, signals: list[Signal], name: str | Reading, *, averaged: bool = False
 ) -> list[tuple[Signal, Curves]]:
     """Each signal's curves on one grid: the longest. If `averaged`, only their mean is kept, to spare memory."""
-    read = (READERS[name] if isinstance(name, str) else name)(run, signals)
 
-    def one(signal: Signal) -> Curves:
+    def one(read: Reader, signal: Signal) -> Curves:
         curves = read(signal)
         return replace(curves, rows=_mean(curves.rows, curves.what)[None]) if averaged else curves
 
-    found = run.each(signals, one)
+    # Activations take two passes over the envelopes, as the window's length depends on them all.
+    with cache.results.overflow.using() if name == "activation" else nullcontext():
+        read = (READERS[name] if isinstance(name, str) else name)(run, signals)
+        found = run.each(signals, partial(one, read))
     if name in READERS.keys() - {"coherence", "sweep"}:
         warn_of_odd_sizes(run, signals)
     grid = max((curves.x for _, curves in found), key=lambda x: x[-1] if len(x) else 0)

@@ -178,7 +178,7 @@ def envelope_delay_s(run: Run, rate_hz: float) -> float:
     return float(envelope_filter(run, rate_hz).delay_s(np.zeros(1))[0])
 
 
-@stage(filtered, "envelope", cut=Signal.own_part)
+@stage(filtered, "envelope", overflows=True, cut=Signal.own_part)
 def envelope(run: Run, signal: Signal) -> Array:
     source, settings, rate = filtered(run, signal), run.recipe.envelope, signal.rate_hz
     outline = _rectified(run, signal)

@@ -226,7 +226,7 @@ def test_records_give_back_what_any_order_of_workers_put_in(seed, monkeypatch):
 
     def add(name):
         key = len(planted)
-        planted[name, key] = value = rng.normal(size=rng.choice([0, 3, 500, 20_000]))
+        planted[name, key] = value = rng.normal(size=rng.choice([0, 3, 500, 20_000, 150_000]))
         records.remember(name, key, lambda: value)
 
     with cache.gathering():
@@ -261,3 +261,31 @@ def test_a_study_too_large_for_memory_reads_each_file_to_open_it_and_once_for_ea
             table("tests", opened, settings)
         assert work.count("band") == 50
         assert work.count("read") <= 25 + 3  # the refused file is tried again
+
+
+@pytest.mark.parametrize("name", ["comparison", "mean-activations"])
+def test_aligned_activations_filter_each_signal_once_though_the_memory_is_full(name, home, work, monkeypatch):
+    signals = [emg(10, spans=[(1, 1.5), (4, 4.7), (7, 7.4)], seed=at) for at in range(26)]
+    trials = study(*(trial(own, condition="xy"[at % 2]) for at, own in enumerate(signals)))
+    settings = {"compare.curve": "activation"}
+    roomy = table(name, trials, settings)
+    monkeypatch.setenv("MYOSCOPE_HOME", str(home / "another"))
+    monkeypatch.setattr(cache, "results", cache.Memory(600_000))
+    work.clear()
+    assert table(name, trials, settings).equals(roomy)
+    assert (work.count("band"), work.count("smooth")) == (26, 26)
+
+
+def test_the_overflow_holds_results_only_while_it_is_in_use(home):
+    (home / "cache").mkdir(parents=True, exist_ok=True)
+    memory = cache.Memory(250_000)
+
+    def ask(key, fill, overflows=True):
+        return memory.remember(key, lambda: np.full(20_000, float(fill)), overflows=overflows)[0]
+
+    with memory.overflow.using():
+        with memory.overflow.using():  # another request
+            ask("a", 1), ask("b", 2, overflows=False), ask("c", 3)
+        assert [ask("a", 0), ask("b", 0), ask("c", 0)] == [1, 0, 3]
+    assert ask("a", 0) == 0
+    assert not list((home / "cache").iterdir())
