@@ -148,7 +148,7 @@
   function attach() {
     const graph = plot();
     if (!graph?.on) return setTimeout(attach, 50);
-    for (const [name, listener] of [["plotly_relayout", zoomed], ["plotly_click", picked]]) {
+    for (const [name, listener] of [["plotly_relayout", zoomed], ["plotly_click", picked], ["plotly_react", M.figureDrawn]]) {
       graph.removeListener(name, listener);
       graph.on(name, listener);
     }

@@ -3,6 +3,7 @@
   const PATIENCE_MS = 500; // a newer request waits this long for the one under way, then replaces it
   let pending = null, latest = null, watched = null, waiting = false, patient = false, timer, tableTimer;
   let asked = null, shown = null; // the links of the latest request, and of what is on the screen
+  let framed = null; // the job whose frame is on the screen
   const markup = {};
 
   function send() {
@@ -82,8 +83,9 @@
     M.el("table").classList.remove("stale");
   }
 
-  window.dash_clientside.myoscope.frameArrived = (frame) => {
-    // Its figure is drawn even if a newer request has just left, so its numbers must be too.
+  function showFrame(frame) {
+    if (frame.job === framed) return;
+    framed = frame.job;
     for (const name of ["tabs", "numbers", "tools", "notes", "refusal", "downloads", "explore", "chooser", "sheet"]) fill(name, frame.html[name]);
     // The table is below the fold, and must not hold up the plot.
     clearTimeout(tableTimer);
@@ -95,6 +97,12 @@
     document.body.classList.toggle("refused", !!frame.html.refusal);
     for (const tab of M.all(".view-tab")) tab.setAttribute("aria-current", tab.dataset.tab === frame.tab);
     M.el("plot-area").setAttribute("aria-label", `Plot: ${M.all(".view-tab[aria-current=true]")[0]?.textContent}. Its numbers are in the table below.`);
+  }
+  // Dash draws a figure even if a newer request has just left, but then holds back the callback for its frame.
+  M.figureDrawn = () => showFrame(window.dash_component_api.getLayout("frame").props.data);
+
+  window.dash_clientside.myoscope.frameArrived = (frame) => {
+    showFrame(frame);
     if (frame.job !== latest) return;
     shown = asked;
     const superseded = pending && waiting;

@@ -184,3 +184,22 @@ def test_during_a_drag_the_plot_keeps_step_with_its_numbers(app):
     titles, tiles = app.settled().page.evaluate("seen")
     assert len(tiles) >= 5
     assert titles == tiles
+
+
+def test_numbers_follow_their_plot_though_a_newer_request_has_just_left(app):
+    def hold_the_newer(route):
+        if '"job":"newer"' not in route.request.post_data:
+            route.continue_()
+
+    before = app.open("/envelope").numbers()["Envelope peak"]
+    app.page.route(lambda url: "_dash-update-component" in url, hold_the_newer)
+    app.page.evaluate("""() => {
+      const stored = (id) => dash_component_api.getLayout(id).props.data, first = stored("frame").job;
+      const stop = store.subscribe(() => {
+        if (stored("frame").job === first) return;
+        stop();
+        Myoscope.setProps("request", { data: { ...stored("request"), job: "newer" } });
+      });
+      Myoscope.set({ "envelope.cutoff": "1" });
+    }""")
+    expect(app.page.locator(".number", has_text="Envelope peak").locator(".number-value")).not_to_have_text(before)

@@ -45,7 +45,7 @@ def test_a_student_drops_a_folder_compares_tests_and_downloads_the_report(app, t
         )
     app.open("/").drop(tmp_path / "lab").press("Analyse").press("Envelope").press("Compare")
     app.choose("compare.layout", "difference")
-    assert "light − heavy (7 pairs)" in app.text("#plot")
+    assert "heavy − light (7 pairs)" in app.text("#plot")
     app.press("Test this difference")
     assert app.numbers()["p"] == "0.016"
 
