@@ -8,6 +8,7 @@ import numpy as np
 
 import analysis
 from analysis.errors import InputError
+from analysis.messages import Wording
 from analysis.pipeline.run import Run
 from analysis.pipeline.tables import frame_of, length_of, parts_of, remarks
 from analysis.progress import track
@@ -39,6 +40,7 @@ STUDY_TABLES = (
     "pairwise",
     "curve-tests",
 )
+TOO_MANY_ROWS = Wording("workbook.too-many-rows", "It has over {most:,} rows. Download it as CSV.")
 _MOST_ROWS = 100_000
 
 
@@ -73,7 +75,7 @@ def workbook(tables: Sequence[tuple[str, str, Run]], missing: Sequence[tuple[str
         try:
             parts = parts_of(run, name)
             if sum(map(length_of, parts)) > _MOST_ROWS:
-                raise InputError(f"It has over {_MOST_ROWS:,} rows. Download it as CSV.")
+                raise InputError(TOO_MANY_ROWS(most=_MOST_ROWS))
         except InputError as error:
             _append(about, [title, f"Left out: {error}"])
             continue

@@ -1,7 +1,7 @@
 """Which of a folder's files are recordings, and what each of them holds."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path, PurePosixPath
 
@@ -25,7 +25,7 @@ _MOST_NAMED = 4
 PASSED_OVER = Wording("passed-over", "Passed over, as not being recordings: {files}.", doubt=True)
 CANNOT_OPEN = Wording("contents.cannot-open", "It cannot be opened ({reason}). Check the path.")
 NOT_THERE = Wording("contents.not-there", "It cannot be opened ({reason}). Check that it is there.")
-Parts = tuple[str, ...]
+Parts = Mapping[str, str]  # the layout by which each was read, if the file takes one
 
 
 def content_id(path: Path) -> str:
@@ -56,7 +56,7 @@ def parts_in(path: Path, layout: str, when_read: Callable[[Parts], None]) -> tup
 
     def names() -> Parts:
         found = recordings_in(path, layout)
-        when_read(parts := tuple(each.part for each in found))
+        when_read(parts := {each.part: each.layout for each in found})
         return parts
 
     def look(file: tuple[str, ...]) -> tuple[Parts, Message | None]:
@@ -65,16 +65,16 @@ def parts_in(path: Path, layout: str, when_read: Callable[[Parts], None]) -> tup
         except InterruptedReadError:
             raise  # so that it is not remembered
         except InputError as error:
-            return (), error.message
+            return {}, error.message
 
     try:
         limits.check_file(path)
         file = content_id(path), path.suffix.casefold(), layout
         return cache.results.remember(("parts", file), partial(look, file))
     except InputError as error:
-        return (), error.message
+        return {}, error.message
     except OSError as error:
-        return (), NOT_THERE(reason=error.strerror)
+        return {}, NOT_THERE(reason=error.strerror)
 
 
 def _is_recording(file: str) -> bool:

@@ -23,7 +23,7 @@ from analysis.messages import DATA_PAGE, IN_FILE, Message, Wording, as_message
 from analysis.model import Channel, Naming, Recording, Segment, Trial
 from analysis.progress import track
 from analysis.study import bids, forms, segments
-from analysis.study.contents import content_id, parts_in, sifted
+from analysis.study.contents import Parts, content_id, parts_in, recordings_in, sifted
 from analysis.study.labels import Labels, labels_beside
 from analysis.study.labels.patterns import NamePattern
 from analysis.study.labels.people import DOUBTS
@@ -66,7 +66,8 @@ class Entry:
     mvc: bool = False  # apart from the condition, so that unticking it loses nothing
     rate_hz: float | None = None  # for channels that state none
     readers: int = 1  # the edition whose names of parts and channels it uses
-    layout: str = ""  # as the user stated it; empty if the readers find their own way
+    layout: str = ""  # as the user stated it, if they did
+    guessed: str = ""  # else the layout that was proposed when the file came, by which it is read from then on
     remarks: Mapping[str, str] = field(default_factory=dict)  # columns of study.csv that are no factors
     doubt: str = ""  # why the proposed subject may be wrong, until the user settles it: a key of DOUBTS
     id: str = ""  # its identity, where a new layout has made that differ from its content and part
@@ -74,6 +75,11 @@ class Entry:
     @property
     def title(self) -> str:
         return f"{self.file} {self.part}".strip()
+
+    @property
+    def own_part(self) -> str:
+        """What tells it from the other recordings of its file, whatever a new layout calls it."""
+        return self.id.partition("#")[2] if self.id else self.part
 
     @property
     def labels(self) -> dict[str, str]:
@@ -120,10 +126,21 @@ def corrected(channel: Channel, entry: Entry) -> Channel:
     return replace(channel, **changes) if changes else channel
 
 
+def _by_its_layout(path: Path, entry: Entry) -> Recording | None:
+    if entry.layout or not entry.guessed or entry.readers < READERS:
+        return part_of(path, entry.part, entry.readers, entry.layout)
+    # A proposal comes with its doubts, which a stated layout would settle. It serves only while it is the stored one.
+    with suppress(InputError):
+        found = next((each for each in recordings_in(path) if each.part == entry.part), None)
+        if found and found.layout == entry.guessed:
+            return found
+    return part_of(path, entry.part, entry.readers, entry.guessed)
+
+
 def as_read(folder: Path, entry: Entry) -> Recording:
     """Before the user's corrections, and with NaN for a rate that the file does not state."""
     try:
-        found = part_of(folder / entry.file, entry.part, entry.readers, entry.layout)
+        found = _by_its_layout(folder / entry.file, entry)
         if found and (beside := bids.sidecars(folder, entry.file)):
             found = bids.described(found, beside)
     except InputError as error:
@@ -131,6 +148,17 @@ def as_read(folder: Path, entry: Entry) -> Recording:
     if found is None:
         raise InputError(PART_GONE(file=entry.file, part=entry.part))
     return without_inferred_rate(found) if entry.rate_hz else found
+
+
+def _notes_on_rates(found: Recording, channels: Sequence[Channel], entry: Entry) -> list[str]:
+    """Where a rate that the user gave is not used, or goes against the file's own clock."""
+    notes: list[str] = []
+    if entry.rate_hz and all(abs(channel.rate_hz / entry.rate_hz - 1) > 1e-3 for channel in found.channels):
+        notes.append(RATE_NOT_USED(rate=entry.rate_hz))
+    typed = (new for old, new in zip(found.channels, channels, strict=True) if new.rate_hz != old.rate_hz)
+    for rate in sorted({channel.rate_hz for channel in typed if channel.rate_hz > 0}):
+        notes += contradiction(found, rate)
+    return notes
 
 
 def _load(folder: Path, entry: Entry, sidecars: Sequence[Path], key: str) -> Recording:
@@ -143,11 +171,7 @@ def _load(folder: Path, entry: Entry, sidecars: Sequence[Path], key: str) -> Rec
             hints = [note for note in notes if as_message(note).is_a(NO_TIME_UNIT, PERIOD_IN_DOUBT)]
             raise MissingRateError(MISSING_RATE(findings=[RATE_NOT_STATED(file=entry.file), *hints]))
         notes.append(CHANNELS_WITHOUT_RATE(count=len(channels) - len(timed)))
-    if entry.rate_hz and all(abs(channel.rate_hz / entry.rate_hz - 1) > 1e-3 for channel in found.channels):
-        notes.append(RATE_NOT_USED(rate=entry.rate_hz))
-    typed = (new for old, new in zip(found.channels, channels, strict=True) if new.rate_hz != old.rate_hz)
-    for rate in sorted({channel.rate_hz for channel in typed if channel.rate_hz > 0}):
-        notes += contradiction(found, rate)
+    notes += _notes_on_rates(found, channels, entry)
     if not any(channel.kind == "emg" for channel in timed):
         notes.append(FILE_WITHOUT_EMG())
     events = set(found.events)
@@ -194,7 +218,13 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
             content = content_id(path) + (f"#{entry.part}" if entry.part else "")
             table = next((each for each in tables if not each[0].endswith(("channels.tsv", ".json"))), None)
             key = cache.digest(
-                content, entry.rate_hz, entry.channels, entry.readers, entry.layout, *(each[1] for each in tables)
+                content,
+                entry.rate_hz,
+                entry.channels,
+                entry.readers,
+                entry.layout,
+                entry.guessed,
+                *(each[1] for each in tables),
             )
         except OSError as error:
             problems.append(IN_FILE(file=entry.file, cause=FILE_GONE(reason=error.strerror)))
@@ -264,15 +294,23 @@ def files_under(folder: Path) -> list[str]:
     return sorted(found)
 
 
+def _of_parts(entry: Entry, parts: Parts) -> list[Entry]:
+    return [
+        replace(entry, part=part, guessed="" if entry.layout else layout)
+        for part, layout in parts.items()
+        if entry.part in ("", part)
+    ]
+
+
 def _by_part(
     folder: Path, files: Sequence[Entry], layout_of: Callable[[Path], str]
 ) -> tuple[list[Entry], list[Message]]:
     """An entry for each part of these files, and why the other files were left out."""
 
-    def keep_outlines(entry: Entry, parts: Sequence[str]) -> None:
+    def keep_outlines(entry: Entry, parts: Parts) -> None:
         """By the time that a run asks for them, a large study's first files have left the memory."""
         if len(files) >= MANY_RECORDINGS:
-            for trial in trials_of(folder, [replace(entry, part=part) for part in parts])[0]:
+            for trial in trials_of(folder, _of_parts(entry, parts))[0]:
                 with suppress(InputError, OSError):  # the run will say what is wrong
                     outline(trial, on_disk=True)
 
@@ -282,13 +320,13 @@ def _by_part(
         entry = replace(given, readers=READERS, layout=layout_of(path))
         parts, problem = parts_in(path, entry.layout, partial(keep_outlines, entry))
         if not problem and entry.part and entry.part not in parts and part_of(path, entry.part, READERS, entry.layout):
-            parts = (entry.part,)  # as an earlier release named it
+            parts = {entry.part: ""}  # as an earlier release named it
         if not problem and entry.part and entry.part not in parts:
-            problem = NO_SUCH_PART(part=entry.part, parts=parts)
+            problem = NO_SUCH_PART(part=entry.part, parts=list(parts))
         if problem:
             problems.append(IN_FILE(file=entry.file, cause=problem))
         else:
-            entries += [replace(entry, part=part) for part in parts if entry.part in ("", part)]
+            entries += _of_parts(entry, parts)
     return entries, problems
 
 

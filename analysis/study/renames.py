@@ -9,8 +9,17 @@ Aliases = dict[str, dict[str, str]]
 
 
 def _pairs(before: Sequence[Entry], after: Sequence[Entry]) -> list[tuple[Entry, Entry]]:
-    earlier = {entry.title: entry for entry in before}
-    return [(earlier[entry.title], entry) for entry in after if entry.title in earlier]
+    earlier = {(entry.file, entry.own_part): entry for entry in before}
+    return [(old, entry) for entry in after if (old := earlier.get((entry.file, entry.own_part)))]
+
+
+def _renamed_channels(old: Entry, new: Entry) -> dict[str, str]:
+    before, after = (
+        {own.get("id", channel): entry.name_of(channel) for channel, own in entry.channels.items()}
+        for entry in (old, new)
+    )
+    names = ((before.get(identity, identity), after.get(identity, identity)) for identity in before | after)
+    return {first: second for first, second in names if first != second}
 
 
 def _levels(entries: Sequence[Entry], factor: str) -> set[str]:
@@ -53,9 +62,8 @@ def table_renames(before: Sequence[Entry], after: Sequence[Entry]) -> Aliases:
             if (level := old.labels.get(factor)) and level not in present and new.labels.get(factor):
                 renames.setdefault(factor, {})[level] = new.labels[factor]
     for old, new in pairs:
-        for channel in {*old.channels, *new.channels}:
-            if old.name_of(channel) != new.name_of(channel):
-                renames.setdefault("channel", {})[old.name_of(channel)] = new.name_of(channel)
+        if channels := _renamed_channels(old, new):
+            renames.setdefault("channel", {}).update(channels)
     old_names, new_names = (
         dict(zip([e.title for e in own], recording_names(own), strict=True)) for own in (before, after)
     )

@@ -71,6 +71,11 @@ def _unpacked(archive: Path) -> Path:
     return folder
 
 
+def _none_read(problems: list[Message], unstated: list[Path]) -> InputError:
+    hint = [STATE_THE_LAYOUT()] if any(map(can_be_stated, unstated[:3])) else []
+    return InputError(uploads.NONE_READ(problems=[*problems[:3], *hint]))
+
+
 def _listed(path: Path, rate_hz: float | None, layout: str) -> tuple[Path, Exported, list[Message]]:
     """The folder that holds the files, the study that they make, and its problems."""
     if not path.exists():
@@ -87,10 +92,8 @@ def _listed(path: Path, rate_hz: float | None, layout: str) -> tuple[Path, Expor
         layout_of=lambda each: layout if layout and (not folder or kind_of(each)) else "",
     )
     if not entries:
-        reasons = problems[:3] or [HOLDS_NO_RECORDING(name=path.name)]
-        if not layout and any(can_be_stated((folder or path.parent) / file) for file in files[:3]):
-            reasons.append(STATE_THE_LAYOUT())
-        raise InputError(uploads.NONE_READ(problems=reasons))
+        unstated = [] if layout else [(folder or path.parent) / file for file in files]
+        raise _none_read(problems or [HOLDS_NO_RECORDING(name=path.name)], unstated)
     rate_hz = None if rate_hz is None else limits.check_rate(rate_hz)
     entries = [replace(entry, rate_hz=rate_hz) for entry in entries]
     return folder or path.parent, Exported(**dict(new_table(path.resolve().name, entries, []))), problems

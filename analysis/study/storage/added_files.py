@@ -34,7 +34,7 @@ def _shared_settings(alike: Sequence[Entry]) -> dict[str, dict[str, Any]]:
 
 def joined(folder: Path, stored: Sequence[Entry], source: Path, arriving: Sequence[Entry]) -> list[Entry]:
     """Those that the study does not hold yet, with the channel settings of all files that have their channels."""
-    held = {trial.content_id for trial in trials_of(folder, stored)[0]}
+    held = {trial.content_id for trial in trials_of(folder, [replace(entry, id="") for entry in stored])[0]}
     new = [entry for entry in arriving if all(each.content_id not in held for each in trials_of(source, [entry])[0])]
     if not any(entry.channels or entry.readers < READERS for entry in stored):
         return new
