@@ -180,7 +180,9 @@ def _load(folder: Path, entry: Entry, sidecars: Sequence[Path], key: str) -> Rec
         events = {replace(event, time_s=round(event.time_s * scale, 9)) for event in events}
     for path in sidecars:
         listed = ("events", cache.file_hash(path), path.name, found.clock_start_s)
-        events.update(cache.results.remember(listed, partial(read_sidecar, path, found.clock_start_s)))
+        more, about_them = cache.results.remember(listed, partial(read_sidecar, path, found.clock_start_s))
+        events.update(more)
+        notes += about_them
     return replace(found, channels=timed, events=tuple(sorted(events)), notes=tuple(notes))
 
 

@@ -11,14 +11,19 @@ import numpy as np
 
 from analysis import cache
 from analysis.errors import InputError
-from analysis.formats.common.decoding import header_key, read_records
+from analysis.formats.common.timed_lists import UNIT_WORD, TimedList, is_empty, read_timed_list
+from analysis.messages import Wording
 from analysis.model import Recording, Segment, Study, Trial, Truth
 from analysis.study.labels.level_order import proposed_orders
-from analysis.study.study_table import factor_name
+from analysis.study.study_table import factor_name, is_remarks
 
 FACTOR = "segment"  # holds the label, where the recordings' own conditions differ
 SUFFIX = "_segments.csv"
-_START, _END = (rf"({words})( time)?( (s|sec|seconds|ms))?" for words in ("start|from|onset", "end|to|stop|offset"))
+_START, _END = (rf"({words})( time)?(( in)? {UNIT_WORD})?" for words in ("start|from|onset", "end|to|stop|offset"))
+NO_HEADER = Wording("segments-no-header", "{file} needs the columns start_s, end_s and label. Give it that header.")
+BAD_ROW = Wording(
+    "segments-bad-row", "Line {line} of {file} needs a start, a later end, and a label. Correct that row."
+)
 
 
 def named(start_s: float, end_s: float, text: str) -> Segment:
@@ -84,27 +89,26 @@ def cut_into(study: Study, segments: Mapping[str, Sequence[Segment]]) -> Study:
     return replace(study, trials=tuple(trials), orders=orders)
 
 
+def _factor_columns(table: TimedList, taken: set[int]) -> dict[int, str]:
+    return {
+        at: factor_name(heading)
+        for at, heading in enumerate(table.header)
+        if heading and at not in taken and not is_remarks(heading, [row[at] for _, row in table.rows])
+    }
+
+
 def read_segment_table(path: Path, clock_start_s: float) -> tuple[Segment, ...]:
     """Times are on the recording's own clock; if they all lie before its start, they count from its first sample."""
-    header, rows = read_records(path, _START) or ([], [])
-    keys = [header_key(cell) for cell in header]
-    start, end, label = (
-        next((at for at, key in enumerate(keys) if re.fullmatch(pattern, key)), None)
-        for pattern in (_START, _END, "label|name|segment|condition")
-    )
+    if not (table := read_timed_list(path, f"{_START}|{_END}")):
+        raise InputError(NO_HEADER(file=path.name))
+    start, end, label = table.column(_START), table.column(_END), table.column("label|name|segment|condition")
     if start is None or end is None or label is None:
-        raise InputError(f"{path.name} needs the columns start_s, end_s and label. Give it that header.")
-    found = []
-    for line, row in rows:
-        try:
-            times = [
-                float(row[at].replace(",", ".")) / (1000 if keys[at].endswith(" ms") else 1) for at in (start, end)
-            ]
-        except ValueError:
-            times = [np.nan, np.nan]
-        if not (-np.inf < times[0] < times[1] < np.inf and row[label]):
-            raise InputError(f"Line {line} of {path.name} needs a start, a later end, and a label. Correct that row.")
-        others = (at for at in range(len(header)) if header[at] and row[at] and at not in (start, end, label))
-        found.append(Segment(times[0], times[1], row[label], {factor_name(header[at]): row[at] for at in others}))
+        raise InputError(NO_HEADER(file=path.name))
+    factors, found = _factor_columns(table, {start, end, label}), []
+    for line, row in table.rows:
+        start_s, end_s = (np.nan if is_empty(row[at]) else table.seconds(line, row, at) for at in (start, end))
+        if not (start_s < end_s and row[label]):
+            raise InputError(BAD_ROW(line=line, file=path.name))
+        found.append(Segment(start_s, end_s, row[label], {name: row[at] for at, name in factors.items() if row[at]}))
     zero = 0 if all(each.end_s <= clock_start_s for each in found) else clock_start_s
     return tuple(replace(each, start_s=each.start_s - zero, end_s=each.end_s - zero) for each in found)

@@ -96,21 +96,32 @@ def header_key(cell: str) -> str:
     return re.sub(r"[\W_]+", " ", cell).strip().casefold()
 
 
+def _numbered_rows(content: str, delimiter: str) -> list[tuple[int, list[str]]]:
+    """Without empty rows and comments."""
+    reader = csv.reader(io.StringIO(content), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+    except csv.Error:
+        return []
+    return [(line, row) for line, row in rows if any(row) and not (len(row) == 1 and row[0].startswith("#"))]
+
+
+def _unquoted(row: list[str], header: list[str], delimiter: str) -> list[str]:
+    """A spreadsheet that took a row for one cell saves it in quotes."""
+    inner = cells(row[0], delimiter) if len(row) == 1 else row
+    return inner if len(inner) == len(header) else row
+
+
 def read_records(path: Path, wanted: str) -> tuple[list[str], list[tuple[int, list[str]]]] | None:
     """A small table's header and numbered rows. The header is the first row with a cell that matches `wanted`."""
     with open_text(path) as stream:
         content = tidied(stream.read(2**24))
     found = []
     for delimiter in (each for each in ",;\t| " if each in content or each == ","):
-        reader = csv.reader(io.StringIO(content), delimiter=delimiter, skipinitialspace=True)
-        try:
-            rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-        except csv.Error:
-            continue
-        rows = [(line, row) for line, row in rows if any(row) and not (len(row) == 1 and row[0].startswith("#"))]
+        rows = _numbered_rows(content, delimiter)
         for index, (_, header) in enumerate(rows[:30]):
             if any(re.fullmatch(wanted, header_key(cell)) for cell in header):
-                body = [(line, row) for line, row in rows[index + 1 :] if row != header]
+                body = [(line, _unquoted(row, header, delimiter)) for line, row in rows[index + 1 :] if row != header]
                 fitting = sum(len(row) == len(header) for _, row in body)
                 found.append(((fitting * (len(header) > 1), -index, delimiter != " ", len(header)), header, body))
     if not found:

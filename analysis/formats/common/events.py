@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from analysis.errors import InputError
-from analysis.formats.common.decoding import header_key, open_text, read_records
+from analysis.formats.common.decoding import open_text
+from analysis.formats.common.timed_lists import UNIT_WORD, TimedList, is_empty, read_timed_list, seconds_in
+from analysis.messages import Message, Wording
 from analysis.methods.anatomy import side_and_muscle, words
 from analysis.model import Event
 
@@ -15,7 +15,7 @@ _STRIKE = (
     r"strikes?|touch ?downs?|initial contacts?|heel contacts?|foot on|\b[lr]?(hs|ic|fs|td)\b|^([lr] ?|left |right )?on$"
 )
 _OFF = r"(foot|toe|lift) ?offs?|^([lr] ?|left |right )?(to|fo|off)( \w+)?$"
-_TIME = r"(event )?(time|onset|t|latency)( (s|sec|seconds|ms|msec|frames?|samples?))?"
+_TIME = rf"(event )?(time|onset|t|latency)(( in)? {UNIT_WORD})?"
 
 _SURELY_GAIT = r"(heel|foot|toe) ?(strike|contact|off)|touch ?down|initial contact"
 # Beside any other word, `strike`, `off` and `to` are plain English: `hammer strike`, `off balance`, `to failure`.
@@ -26,6 +26,24 @@ _GAIT_WORD = re.compile(
 MARKER_COLUMN = re.compile(r"((event|user) )?(mark(er)?s?|events?|comments?|notes?|annotations?|trig(ger)?s?)( \w+)?")
 # What follows a recording's stem in the name of its events' file, and the only suffix that it goes with, if any.
 SIDECARS = {"_events.csv": "", "-events.txt": ".wav", ".atr": ".hea"}
+_LABELS = ("label", "event", "name", "description", "(trial )?type", MARKER_COLUMN.pattern, "text|condition")
+
+NO_HEADER = Wording(
+    "events-no-header",
+    "{file} has no header that Myoscope knows. Use the columns time_s, label and side, or touchdown_s and liftoff_s.",
+)
+NO_LABELS = Wording(
+    "events-no-labels", "{file} does not say what its events are. Add a column “label” with their names."
+)
+NO_SIDE = Wording("events-no-side", "Line {line} of {file} has the side “{side}”. Write left or right.")
+NO_ANNOTATIONS = Wording("events-damaged", "{file} is damaged, or holds no annotations. Copy it again, or remove it.")
+WITHOUT_TIME = Wording(
+    "events-without-time",
+    "{file} gives no time for {count} event{count:plural}, first on line {line}. Fill in the time, or remove the row.",
+    doubt=True,
+)
+
+Listed = tuple[tuple[Event, ...], tuple[Message, ...]]  # events, and notes about their list
 
 
 def meaning(label: str) -> str:
@@ -46,61 +64,53 @@ def gait_event(time_s: float, label: str, side: str = "") -> Event:
     return Event(time_s, label, side_and_muscle(side)[0] or own)
 
 
-def _seconds(cell: str, heading: str, line: int, path: Path) -> float:
-    try:
-        value = float(cell.replace(",", "."))
-    except ValueError:
-        value = np.nan
-    if not np.isfinite(value):
-        raise InputError(f"Line {line} of {path.name} has “{cell[:30]}” where a time belongs. Give it in seconds.")
-    if {"frame", "frames", "sample", "samples"} & set(words(heading)):
-        raise InputError(f"{path.name} counts in frames or samples. Give the times in seconds.")
-    return value / 1000 if {"ms", "msec"} & set(words(heading)) else value
+def _side(table: TimedList, line: int, row: list[str]) -> str:
+    at = table.column("side|context|foot|leg")
+    side = "" if at is None or is_empty(row[at]) else row[at]
+    if side.casefold() not in ("", "general", "both") and not side_and_muscle(side)[0]:
+        raise InputError(NO_SIDE(line=line, file=table.path.name, side=side[:30]))
+    return side
 
 
-def read_event_table(path: Path, clock_start_s: float) -> tuple[Event, ...]:
+def _in_columns(table: TimedList, columns: list[int]) -> Listed:
+    """A column for each kind of event. They need not be as long as each other."""
+    names = {at: re.sub(r"[_ ]*[(\[]?\bm?s\b[)\]]?$|_m?s$", "", table.header[at]) for at in columns}
+    found = [
+        gait_event(table.seconds(line, row, at), name, _side(table, line, row))
+        for line, row in table.rows
+        for at, name in names.items()
+        if not is_empty(row[at])
+    ]
+    return tuple(found), ()
+
+
+def _in_rows(table: TimedList, time: int, label: int) -> Listed:
+    found = [
+        gait_event(table.seconds(line, row, time), row[label], _side(table, line, row))
+        for line, row in table.rows
+        if not is_empty(row[time])
+    ]
+    if not (lines := [line for line, row in table.rows if is_empty(row[time]) and row[label]]):
+        return tuple(found), ()
+    return tuple(found), (WITHOUT_TIME(count=len(lines), file=table.path.name, line=lines[0]),)
+
+
+def read_event_table(path: Path, clock_start_s: float) -> Listed:
     """One event a row (time, label, side), or one column for each kind of event. Times are on the file's clock."""
-    table = read_records(path, f"{_TIME}|.*({_STRIKE}|{_OFF}).*")
-    if table is None:
-        raise InputError(
-            f"{path.name} has no header that Myoscope knows. Use the columns time_s, label and side, "
-            "or touchdown_s and liftoff_s."
-        )
-    header, rows = table
-
-    def column(*patterns: str) -> int | None:
-        """The first of the patterns that a heading matches."""
-        return next(
-            (at for pattern in patterns for at, cell in enumerate(header) if re.fullmatch(pattern, header_key(cell))),
-            None,
-        )
-
-    time, label, side = (
-        column(_TIME),
-        column("label", "event", "name", "description", "(trial )?type", MARKER_COLUMN.pattern, "text|condition"),
-        column("side|context|foot|leg"),
+    if not (table := read_timed_list(path, f"{_TIME}|.*({_STRIKE}|{_OFF}).*")):
+        raise InputError(NO_HEADER(file=path.name))
+    time, label = table.column(_TIME), table.column(*_LABELS)
+    if time is not None and label is not None:
+        events, notes = _in_rows(table, time, label)
+    elif columns := [at for at, cell in enumerate(table.header) if meaning(cell)]:
+        events, notes = _in_columns(table, columns)
+    else:
+        raise InputError((NO_LABELS if label is None else NO_HEADER)(file=path.name))
+    # If all lie before the clock's start, they count from the first sample.
+    zero = (
+        0 if clock_start_s > 0 and all(round(each.time_s - clock_start_s, 6) < 0 for each in events) else clock_start_s
     )
-    wide = [at for at, cell in enumerate(header) if meaning(cell) and (time is None or label is None)]
-    if not wide and label is None:
-        raise InputError(f"{path.name} does not say what its events are. Add a column “label” with their names.")
-    events = []
-    for line, row in rows:
-        if (
-            side is not None
-            and row[side].casefold() not in ("", "general", "both")
-            and not side_and_muscle(row[side])[0]
-        ):
-            raise InputError(f"Line {line} of {path.name} has the side “{row[side][:30]}”. Write left or right.")
-        for at in wide or ([] if time is None else [time]):
-            if row[at].casefold() not in ("", "na", "nan", "n/a"):
-                name = (
-                    re.sub(r"[_ ]*[(\[]?\bm?s\b[)\]]?$|_m?s$", "", header[at]) if wide or label is None else row[label]
-                )
-                when = round(_seconds(row[at], header[at], line, path) - clock_start_s, 6)
-                events.append(gait_event(when, name, "" if side is None else row[side]))
-    if clock_start_s > 0 and all(event.time_s < 0 for event in events):  # so they count from the first sample
-        return tuple(replace(event, time_s=round(event.time_s + clock_start_s, 6)) for event in events)
-    return tuple(events)
+    return tuple(replace(each, time_s=round(each.time_s - zero, 6)) for each in events), notes
 
 
 def _read_spike_recorder(path: Path) -> tuple[Event, ...]:
@@ -110,7 +120,7 @@ def _read_spike_recorder(path: Path) -> tuple[Event, ...]:
         for line, text in enumerate(stream.read(2**24).splitlines(), 1):
             if text.strip(" \t,") and not text.lstrip().startswith(("#", "_ch", "_neuron")):
                 label, _, time = text.strip(" \t,").rpartition("\t" if "\t" in text.strip() else ",")
-                events.append(gait_event(_seconds(time, "", line, path), label.strip().removesuffix(",")))
+                events.append(gait_event(seconds_in(time, "", line, path), label.strip().removesuffix(",")))
     return tuple(events)
 
 
@@ -123,11 +133,11 @@ def _read_wfdb_annotations(path: Path) -> tuple[Event, ...]:
         rows = zip(found.sample, found.aux_note, found.symbol, strict=True)
         return tuple(gait_event(float(at / found.fs), note.strip("\0") or str(symbol)) for at, note, symbol in rows)
     except Exception as error:  # whatever the library makes of damaged bytes
-        raise InputError(f"{path.name} is damaged, or holds no annotations. Copy it again, or remove it.") from error
+        raise InputError(NO_ANNOTATIONS(file=path.name)) from error
 
 
-def read_sidecar(path: Path, clock_start_s: float) -> tuple[Event, ...]:
-    """The events in a file that lies beside a recording."""
+def read_sidecar(path: Path, clock_start_s: float) -> Listed:
+    """From a file that lies beside a recording."""
     if path.suffix.casefold() == ".csv":
         return read_event_table(path, clock_start_s)
-    return _read_wfdb_annotations(path) if path.suffix.casefold() == ".atr" else _read_spike_recorder(path)
+    return _read_wfdb_annotations(path) if path.suffix.casefold() == ".atr" else _read_spike_recorder(path), ()

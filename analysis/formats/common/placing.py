@@ -11,7 +11,7 @@ from analysis.formats.common.channel_kinds import SLOWER, hold_length
 from analysis.formats.common.clocks import Clock, clock_of
 from analysis.formats.common.events import gait_event
 from analysis.messages import Wording
-from analysis.model import KINDS, Array, Channel, Recording
+from analysis.model import KINDS, Array, Channel, Event, Recording
 
 # The roles of a clock, with its unit in seconds. `ticks` has no known unit: it shows lost samples, but gives no rate.
 TIMES = {
@@ -158,6 +158,14 @@ def _channel(column: Column, clock: Clock) -> Channel:
     return Channel(column.name or column.label, samples, clock.rate_hz, column.unit, kind, column.side, reason)
 
 
+def _events(remarks: Remarks, slots: Array | None, rate_hz: float, delay_s: float) -> tuple[Event, ...]:
+    return tuple(
+        gait_event(round(float((row if slots is None else slots[row]) / rate_hz + delay_s), 9), text)
+        for row, text in remarks
+        if slots is None or row < len(slots)
+    )
+
+
 def placed(columns: Sequence[Column], *, part: str = "", remarks: Remarks = ()) -> Recording:
     """An unknown rate stays NaN. The remarks become events on the first signal's clock."""
     columns = [column for column in columns if has_values(column.values)]
@@ -172,15 +180,10 @@ def placed(columns: Sequence[Column], *, part: str = "", remarks: Remarks = ()) 
         if columns[at].slower and len(channels[at].samples):
             channels[at], note = _spread(channels[at], max(len(each.samples) for each in channels.values()))
             notes.append(note)
-    rate, slots = first.rate_hz if first.rate_hz > 0 else 1.0, first.slots
-    events = tuple(
-        gait_event(round(float((row if slots is None else slots[row]) / rate + first.start_s - start), 9), text)
-        for row, text in remarks
-        if slots is None or row < len(slots)
-    )
+    rate = first.rate_hz if first.rate_hz > 0 else 1.0
     return Recording(
         tuple(map(_at_its_own_rate, channels.values())),
-        events=events,
+        events=_events(remarks, first.slots, rate, first.start_s - start),
         notes=tuple(dict.fromkeys(notes)),
         part=part,
         clock_start_s=start,

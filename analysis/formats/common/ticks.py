@@ -83,7 +83,8 @@ def mended(times: Array) -> tuple[Array, int]:
     # Opening a serial port restarts the board, after a few lines of its previous run.
     early = np.flatnonzero(steps[: min(len(steps) // 50, 200)] < 0)
     stray[: max((row + 1 for row in early if not stray[row : row + 2].any()), default=0)] = True
-    if stray.sum() > max(3, len(times) / 25):
+    starts_again = np.count_nonzero((steps < 0) & ~stray[1:] & ~stray[:-1]) > 2
+    if starts_again or stray.sum() > max(3, len(times) / 25):
         return times, 0
     return _filled(np.where(stray, np.nan, times)), int(stray.sum())
 

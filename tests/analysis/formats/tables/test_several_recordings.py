@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from analysis import InputError, open_study, read_recording
 from analysis.formats import read_file
 from analysis.study.parts import part_of
-from tests.analysis.formats.readers.test_logs import A, B, seeded, written
+from tests.analysis.formats.tables.test_logs import A, B, seeded, written
 
 
 @pytest.mark.parametrize(
