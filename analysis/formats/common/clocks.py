@@ -219,8 +219,8 @@ def clock_of(times: Array, name: str, seconds: float | None, stated_hz: float, h
         return _without_unit(clock, name, pace.step)
     digits = 5 if pace.uneven else 8  # stamps that jitter support no more
     clock.start_s, measured = float(times[0] * seconds), float(f"{1 / (pace.step * seconds):.{digits}g}")
-    if abs(measured / round(measured or 1, 0 if measured > 1 else 6) - 1) < 2e-6:
-        measured = round(measured, 0 if measured > 1 else 6)
+    if abs(measured - (rounded := round(measured, 0 if measured > 1 else 6))) < 2e-6 * rounded:
+        measured = rounded
     clock.allows_hz = (measured,)
     clock.notes += _pauses(pace.slots, measured)
     if not abs(measured / stated_hz - 1) < (0.1 if pace.uneven else 0.02):

@@ -47,13 +47,13 @@ COUNTERS = Wording("counter-columns", "Read as a counter, not as a signal or as 
 @np.errstate(invalid="ignore")  # a cell may be infinite
 def _role(column: Column, outermost: bool) -> str:
     name = " ".join(words(column.name))
-    rises = np.mean(np.diff(column.values[:2000]) < 0) < 0.1  # `Biceps slow tempo` is no clock
+    steps = np.diff(column.values[:2000])
+    rises = np.count_nonzero(steps < 0) < 0.1 * len(steps)  # `Biceps slow tempo` is no clock
     if is_time_name(column.name) and rises and (name not in ("x", "t") or rises_evenly(column.values)):
         return "time"
-    if _COUNTER.match(name) and np.all(np.nan_to_num(column.values) % 1 == 0):
-        steps = np.diff(column.values[:2000])
-        if np.mean((steps == 0) | (steps == 1)) > 0.4 or rises_evenly(column.values):
-            return "counter"
+    may_count = _COUNTER.match(name) and np.all(np.nan_to_num(column.values) % 1 == 0)
+    if may_count and (np.isin(steps, (0, 1)).sum() > 0.4 * len(steps) or rises_evenly(column.values)):
+        return "counter"
     if outermost and rises_evenly(column.values):
         return "time" if np.nansum(column.values[:1000] % 1) or column.unit in SECONDS else "counter"
     return "signal"
