@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,7 @@ def texts_in(value: Any) -> list[str]:
     return [str(item).strip() for item in items] if all(isinstance(item, str) for item in items) else []
 
 
+@lru_cache(maxsize=4096)
 def spaced(name: str) -> str:
     return " ".join(words(name))
 
