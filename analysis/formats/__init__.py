@@ -67,7 +67,9 @@ TAKES_NO_LAYOUT = Wording(
 def _is_json(head: bytes, suffix: str) -> bool:
     """Under another name it must open more than a row of numbers in brackets, which a serial log has too."""
     start = re.sub(rb"[\s\0\xef\xbb\xbf\xff\xfe]", b"", head)  # in any Unicode encoding
-    return start.startswith((b"{", b"[") if suffix in (".json", ".jsonl") else (b'{"', b"[{", b"[["))
+    if suffix in (".json", ".jsonl"):
+        return start.startswith((b"{", b"[", b"//", b"```"))
+    return start.startswith((b'{"', b"[{", b"[["))
 
 
 def zip_kind(path: Path) -> str:

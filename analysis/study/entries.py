@@ -15,10 +15,9 @@ import numpy as np
 from analysis import cache
 from analysis.errors import InputError, MissingRateError
 from analysis.formats.common import limits
-from analysis.formats.common.clocks import NO_TIME_UNIT, contradiction, without_inferred_rate
+from analysis.formats.common.clocks import NO_TIME_UNIT, PERIOD_IN_DOUBT, contradiction, without_inferred_rate
 from analysis.formats.common.companions import companions
 from analysis.formats.common.events import SIDECARS, read_sidecar
-from analysis.formats.trees.guesser import PERIOD_IN_DOUBT
 from analysis.messages import DATA_PAGE, IN_FILE, Message, Wording, as_message
 from analysis.model import Channel, Naming, Recording, Segment, Trial
 from analysis.progress import track

@@ -1,4 +1,6 @@
+import numpy as np
 from playwright.sync_api import expect
+from scipy.io import savemat
 
 import analysis
 from tests.support import emg, write_csv
@@ -49,3 +51,19 @@ def test_a_student_labels_a_folder_by_marking_one_name(app, tmp_path):
     app.press("Fill the table")
     expect(page.locator("#study-grid")).to_contain_text("Day")
     assert stored(app).trials[-1].labels == {"subject": "cd7", "condition": "y", "day": "mon"}
+
+
+def test_a_matlab_file_keeps_its_conditions_until_the_student_turns_its_axes(app, tmp_path):
+    cube = np.random.default_rng(0).standard_normal((600, 4, 3))
+    session = {"sF": 2000, "mov": np.array(["open", "close", "rest"], object), "tdata": cube, "grip": cube[:, 0, 0]}
+    savemat(tmp_path / "a.mat", {"session": session})
+    study = stored(app.open("/").drop(tmp_path / "a.mat"))
+    page = app.open(f"/?study={study.id}&tab=layout").page
+    expect(page.locator("#layout-preview")).to_contain_text("3 recordings of 4 channels at 2000 Hz")
+    app.press("Read it this way")
+    expect(page.locator("#study-grid")).to_contain_text("close")
+    assert [each.condition for each in stored(app).trials] == ["open", "close", "rest"]
+    app.open(f"/?study={study.id}&tab=layout").page.get_by_label("The 4 are").select_option("recordings")
+    expect(page.locator("#layout-preview")).to_contain_text("12 recordings of 1 channel at 2000 Hz")
+    page.get_by_label("Array").select_option("session.grip")
+    expect(page.locator("#layout-preview [role=status]")).to_have_text("1 channel at 2000 Hz, 0.300 s long.")

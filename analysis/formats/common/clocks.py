@@ -46,6 +46,10 @@ NO_TIME_UNIT = Wording(
     "clock-without-unit",
     "“{name}” rises by {step:g} a row and has no unit; in ms it means {in_ms_hz:g} Hz, and in {other} {other_hz:g} Hz.",
 )
+PERIOD_IN_DOUBT = Wording(
+    "period-without-unit",
+    "“{name}” is {period:g} and has no unit; as the time between samples in ms it means {rate_hz:g} Hz.",
+)
 STRAY_STAMPS = Wording(
     "clock-strays", "{count} time stamp(s) were out of line. Their samples keep their rows' order.", doubt=True
 )
@@ -238,7 +242,11 @@ def without_inferred_rate(recording: Recording) -> Recording:
     """A typed rate outranks one from a clock whose unit had to be inferred, and settles which unit that is."""
     notes = list(map(as_message, recording.notes))
     if not any(map(_infers_a_unit, notes)):
-        return replace(recording, readings=()) if any(note.is_a(NO_TIME_UNIT) for note in notes) else recording
+        return (
+            replace(recording, readings=())
+            if any(note.is_a(NO_TIME_UNIT, PERIOD_IN_DOUBT) for note in notes)
+            else recording
+        )
     kept = tuple(note for note in notes if not (_infers_a_unit(note) or note.is_a(RATE_FROM_CLOCK)))
     channels = tuple(replace(channel, rate_hz=np.nan) for channel in recording.channels)
     return replace(recording, channels=channels, notes=kept, readings=(), rate_source="")

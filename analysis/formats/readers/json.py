@@ -1,6 +1,7 @@
 """JSON, and JSON with a record on each line, as a tree of arrays."""
 
 import json
+import re
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -19,6 +20,7 @@ from analysis.model import Recording
 
 TOO_LARGE = Wording("json.too-large", "It is over {megabytes} MB, which is the limit for JSON. Save it as CSV.")
 BROKEN = Wording("json.broken", "Its JSON breaks at line {line}, so it was cut off or edited. Copy or export it again.")
+_COMMENT = re.compile(r"^(//|```).*", re.MULTILINE)
 _MOST_BYTES = 2**28  # parsed, it takes ten times as much memory
 
 
@@ -88,6 +90,8 @@ def _plain(node: Any) -> Any:
 
 
 def _parsed(content: str) -> Any:
+    """Lines of comment, and the fence of a pasted block, are passed over."""
+    content = _COMMENT.sub("", content)
     try:
         return json.loads(content)
     except json.JSONDecodeError as error:

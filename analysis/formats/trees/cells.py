@@ -58,6 +58,12 @@ def _for_all_cells(layout: ArrayLayout) -> ArrayLayout:
     return replace(_with_paths(layout, lambda path: CELL.sub(ANY_CELL, path, depth)), part=trial)
 
 
+def for_cells(layout: ArrayLayout, array: str) -> ArrayLayout:
+    """The layout of one cell, for all that `array` stands for."""
+    general = _with_paths(layout, lambda path: CELL.sub(ANY_CELL, path, array.count(ANY_CELL)))
+    return replace(general, array=array, part=array[: array.rindex(ANY_CELL) + len(ANY_CELL)])
+
+
 def shortened(layout: Sequence[ArrayLayout], tree: Tree) -> tuple[ArrayLayout, ...]:
     """With `{*}`, if that reads this tree in the same way. It then also suits a file with more trials."""
     short = tuple(dict.fromkeys(map(_for_all_cells, layout)))

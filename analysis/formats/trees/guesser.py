@@ -8,14 +8,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.formats.common.clocks import is_time_name
+from analysis.formats.common.clocks import PERIOD_IN_DOUBT, is_time_name
 from analysis.formats.common.rates import stated_rate
 from analysis.formats.trees import stacks
 from analysis.formats.trees.arrays import Leaf, is_event, is_nameless, layout_of, leaves, with_remoter_rate
-from analysis.formats.trees.cells import shortened
+from analysis.formats.trees.cells import for_cells, shortened
 from analysis.formats.trees.layout import AUTO, NO_RATE, TICKS, ArrayLayout, line_of
-from analysis.formats.trees.nodes import Node, Tree, spaced, texts_in
-from analysis.formats.trees.parser import event_name, rates_in, shape_text
+from analysis.formats.trees.nodes import ANY_CELL, SHORTEST, Node, Tree, spaced, texts_in
+from analysis.formats.trees.parser import NO_SUCH_ARRAY, event_name, likely_axes, rates_in, shape_text
 from analysis.formats.trees.trials import trials_in
 from analysis.messages import DATA_PAGE, Message, Wording
 from analysis.methods.anatomy import names_a_muscle, side_and_muscle
@@ -34,14 +34,11 @@ OTHER_STACKS = Wording("tree.other-stacks", "Left out, with three or more dimens
 STACK = Wording("tree.stack", "{name} was read as {meaning}.")
 STACK_IN_DOUBT = Wording(
     "tree.stack-in-doubt",
-    "{name} was read as {meaning}. The file does not say which axis is which. If it is {other}, choose that on the "
-    'Data page, or pass --layout "{layout}".',
+    "{name} was read as {meaning}. The file does not say which axis is which. If it is {other}, choose that under File "
+    "layout{or_flag}.",
     place=DATA_PAGE,
+    flag="--layout {layout}",
     doubt=True,
-)
-PERIOD_IN_DOUBT = Wording(
-    "tree.period-in-doubt",
-    "“{name}” is {period:g} and has no unit; as the time between samples in ms it means {rate_hz:g} Hz.",
 )
 _MOST_LISTED = 8
 _FAR_SHORTER = 200  # times than the longest array: a list of settings or of results, and no slower signal
@@ -161,9 +158,8 @@ def _stacked_proposal(tree: Tree, chosen: Sequence[Node]) -> Proposal:
 def _turned_by_its_clock(leaf: Leaf, layout: ArrayLayout) -> ArrayLayout:
     """Sweeps may be more than their samples. A count or a clock that fits only the shorter side shows it."""
     sizes = stacks.stated_sizes(leaf.node, "samples") if len(leaf.axes) == 2 else set()
-    if "recordings" in leaf.axes or leaf.size("samples") in sizes or not leaf.size("channels") >= stacks.SHORTEST:
-        return layout
-    if leaf.size("channels") not in sizes:
+    shorter = leaf.size("channels")
+    if shorter < SHORTEST or shorter not in sizes or leaf.size("samples") in sizes:
         return layout
     return replace(stacks.stack_layout(leaf.node, leaf.axes[::-1], alone=True), part=layout.part, events=layout.events)
 
@@ -245,9 +241,25 @@ def proposal_for(tree: Tree) -> Proposal:
         first, other, *_ = proposal.readings(tree)
         name = _title(max(chosen, key=lambda node: len(stacks.stack_readings(node, alone=True))))
         proposal.notes.append(
-            STACK_IN_DOUBT(name=name, meaning=first.meaning, other=other.meaning, layout=other.layout)
+            STACK_IN_DOUBT(name=name, meaning=first.meaning, other=other.meaning, layout=f'"{other.layout}"')
         )
     return proposal
+
+
+def proposal_for_array(chosen: ArrayLayout, tree: Tree) -> ArrayLayout:
+    """For an array, and perhaps its axes, that the user chose."""
+    if not tree.arrays:
+        raise InputError(NO_ARRAY())
+    if (array := chosen.array or next(iter(tree.arrays))) not in tree.arrays:
+        raise InputError(NO_SUCH_ARRAY(path=array[:60], arrays=list(tree.arrays)[:12]))
+    node = tree.arrays[array][0]
+    shape = stacks.shape_of(node)
+    leaf = stacks.stack_leaf(node, chosen.axes if len(chosen.axes) == len(shape) else likely_axes(shape))
+    layout = with_remoter_rate(stacks.stack_layout(node, leaf.axes, alone=True), leaf)
+    layout = _without_unsure_periods({leaf: layout})[leaf]
+    if ANY_CELL in array:
+        return for_cells(layout, array)
+    return layout if "recordings" in leaf.axes else replace(layout, part="")
 
 
 def completed(layout: ArrayLayout, tree: Tree) -> ArrayLayout:

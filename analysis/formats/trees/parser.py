@@ -9,14 +9,16 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.formats.common import limits
-from analysis.formats.common.columns import Column, recording_of
+from analysis.formats.common.clocks import is_time_name, rises_evenly
+from analysis.formats.common.columns import recording_of
 from analysis.formats.common.events import gait_event
+from analysis.formats.common.placing import Column, placed
 from analysis.formats.trees.cells import expanded
 from analysis.formats.trees.layout import AUTO, NO_RATE, TICKS, TIMES, ArrayLayout, line_of, number_in
 from analysis.formats.trees.nodes import Node, Tree, is_numeric, spaced, texts_in
 from analysis.messages import Wording
 from analysis.methods.anatomy import words
-from analysis.model import KINDS, Array, Channel, Event, Recording
+from analysis.model import KINDS, Array, Event, Recording
 
 NO_SUCH_ARRAY = Wording("tree.no-such-array", "It has no array “{path}”. Choose one of: {arrays:list}.")
 NO_SUCH_PATH = Wording("tree.no-such-path", "It has nothing called “{path}”. Correct {key}= in the layout.")
@@ -164,20 +166,26 @@ class _Source:
         if not is_numeric(node.value) or node.value.size != self.length:
             raise self._misfit("time")
         name = node.key if self.layout.name and not node.place and node.key != "index" else "time"
-        return [Column(name, node.value.ravel().astype(float), self.layout.ticks)]
+        role = f"time-{self.layout.ticks}" if self.layout.ticks else "ticks"
+        return [Column(name, node.value.ravel().astype(float), self.layout.ticks, role=role)]
 
     def _column(self, trial: int, at: int) -> Column:
-        role, values, rate = self.layout.role(at), self._samples(trial, at), float(self.rates[at])
-        if role in TIMES or role == "time":
-            return Column("time", values * TIMES.get(role, 1), "s" if role in TIMES else "")
-        column = Column(self.names[at], values, self.units[at], rate, self.layout.kind, self._label(at))
-        if role == AUTO:
-            return column
-        return (
-            replace(column, kind=role, reason="you set it")
-            if role in KINDS
-            else replace(column, kind="other", reason=COPY)
+        layout, role, values = self.layout, self.layout.role(at), self._samples(trial, at)
+        if role in TIMES:
+            return Column("time", values * TIMES[role], "s", role="time-s")
+        if role == "time":
+            return Column("time", values, role="ticks")
+        column = Column(self.names[at], values, self.units[at], float(self.rates[at]), layout.kind, self._label(at))
+        if role != AUTO:
+            return (
+                replace(column, kind=role, reason="you set it")
+                if role in KINDS
+                else replace(column, kind="other", reason=COPY)
+            )
+        is_clock = (
+            layout.ticks and not (layout.period or layout.time) and (is_time_name(column.name) or rises_evenly(values))
         )
+        return replace(column, unit=layout.ticks) if is_clock else column
 
     def _remarks(self, trial: int) -> list[tuple[int, str]]:
         """Each change of a column of events to a value other than 0."""
@@ -194,24 +202,12 @@ class _Source:
         timed = any(role.startswith("time") for role in roles.values())
         if timed:
             columns = [replace(column, rate_hz=np.nan) for column in columns]
-        if timed or self.layout.time or AUTO in roles.values():
-            found = recording_of(columns, remarks=remarks)
-        else:
-            found = _untimed(columns, remarks)
+        all_said = AUTO not in roles.values() and all(column.role != "ticks" for column in columns)
+        found = (placed if all_said else recording_of)(columns, remarks=remarks)
         if timed and found.channels and not found.channels[0].rate_hz > 0:
             raise InputError(NO_CLOCK())
-        stated = bool(found.channels) and found.channels[0].rate_hz in self.rates and not timed
+        stated = bool(found.channels) and found.channels[0].rate_hz in self.rates and not found.rate_source
         return replace(found, rate_source=self.rate_source) if stated else found
-
-
-def _untimed(columns: list[Column], remarks: list[tuple[int, str]]) -> Recording:
-    """Columns that were all said to be signals, so that none is taken for a clock."""
-    channels = tuple(
-        Channel(each.name or each.label, each.values, each.rate_hz, each.unit, each.kind, reason=each.reason)
-        for each in columns
-    )
-    rate = channels[0].rate_hz if channels and channels[0].rate_hz > 0 else 1.0
-    return Recording(channels, events=tuple(gait_event(row / rate, text) for row, text in remarks), events_rate_hz=rate)
 
 
 def event_name(node: Node) -> str:

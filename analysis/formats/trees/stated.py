@@ -7,7 +7,7 @@ from pathlib import Path
 from analysis import cache
 from analysis.errors import InputError
 from analysis.formats.common.isolation import read_apart
-from analysis.formats.trees.layout import line_of, parse_line
+from analysis.formats.trees.layout import ArrayLayout, line_of, parse_line
 from analysis.formats.trees.parser import trials_in
 from analysis.model import Array
 
@@ -22,6 +22,12 @@ class Outline:
 def outline(path: Path) -> Outline:
     key = ("outline", cache.file_hash(path), path.suffix.casefold())
     found: Outline = cache.recordings.remember(key, lambda: read_apart("outline", path)[0])
+    return found
+
+
+def proposed_array(path: Path, array: str, axes: tuple[str, ...]) -> ArrayLayout:
+    """With the names, unit and rate that suit it. The default array is the largest, and its axes the likely ones."""
+    found: ArrayLayout = read_apart("outline", path, str(ArrayLayout(array, axes)))[0]
     return found
 
 

@@ -255,3 +255,20 @@ def test_a_data_frame_in_hdf5_has_its_names_and_its_index_of_time(tmp_path, form
             frame["table"].attrs["values_block_0_kind"] = np.bytes_(pickle.dumps(MUSCLES, 0))
     (found,) = read(tmp_path / "a.h5")
     assert [(each.name, each.rate_hz) for each in found.channels] == [(name, 500) for name in MUSCLES]
+
+
+@pytest.mark.parametrize("apart", [True, False], ids=["an array", "a column"])
+def test_a_clock_that_may_be_in_two_units_is_asked_about(apart):
+    time, samples = np.arange(2200) * 500, emg(2.2)
+    values = (
+        {"t": time, "emg": samples} if apart else {"data": np.c_[time, samples], "labels": cells_of(["time", "emg"])}
+    )
+    (found,) = of(values)
+    rates = [of(values, each.layout)[0].channel("emg").rate_hz for each in found.readings]
+    np.testing.assert_array_equal(rates, [np.nan, 2, 2000])
+
+
+@pytest.mark.parametrize("frame", ["// from the logger\n{}", "```json\n{}\n```"])
+def test_json_under_a_comment_is_still_json(tmp_path, frame):
+    (tmp_path / "a.json").write_text(frame.format(json.dumps({"fs": 500, "emg": KNOWN[0].T.tolist()}, indent=1)))
+    np.testing.assert_array_equal(samples(read(tmp_path / "a.json")), KNOWN[:1])
