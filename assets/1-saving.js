@@ -63,7 +63,10 @@
       entry.theirs = answer;
     } else {
       entry.failure = answer?.error ?? "The server did not answer.";
-      if (!entry.typed && answer?.error) (waiting.delete(route), M.toast(answer.error, true)); // it would be refused again
+      if (!entry.typed && answer?.error) {
+        waiting.delete(route); // it would be refused again
+        M.toast(answer.error, true);
+      }
     }
     showState(route);
     if (entry.typed) announce();
@@ -102,7 +105,10 @@
   async function mayLeave(element = document) {
     await flush();
     const stuck = M.all("[data-saves]", element).find((field) => inTrouble(waiting.get(field.dataset.saves)));
-    if (stuck) (M.toast("What you typed is not saved yet, so it stays on the screen.", true), stuck.focus());
+    if (stuck) {
+      M.toast("What you typed is not saved yet, so it stays on the screen.", true);
+      stuck.focus();
+    }
     return !stuck;
   }
 
