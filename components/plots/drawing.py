@@ -167,7 +167,8 @@ def _x_axis(cell: _Cell, theme: Theme, *, labelled: bool) -> dict[str, Any]:
 
 def _y_axis(cell: _Cell, theme: Theme, *, titled: bool) -> dict[str, Any]:
     panel, (scale, unit), height = cell.panel, cell.y_unit, cell.pixels[1]
-    y = _axis(panel.y, unit, theme, titled=titled, labelled=True) | {"domain": cell.up, "anchor": f"x{cell.suffix}"}
+    y = _axis(panel.y, unit, theme, titled=titled, labelled=True)
+    y |= {"domain": cell.up, "anchor": f"x{cell.suffix}"}
     if panel.compact:
         y["nticks"] = 5 if height < 100 else 6
     elif cell.up[1] - cell.up[0] < 0.3 and panel.y.ticks is None:
