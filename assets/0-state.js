@@ -1,4 +1,4 @@
-// The link is the state. Everything else in the browser follows it. (Dash loads assets in name order.)
+// The link is the state, but for the study's facts. Everything else in the browser follows it. (Dash loads assets in name order.)
 window.Myoscope = (() => {
   const SELECTION = ["study", "subject", "condition", "recording", "channel"];
   const M = { path: null, query: {}, spec: null, actions: {}, onChange: [], onFrame: [], shown: {}, REST_MS: 300 };
@@ -11,9 +11,11 @@ window.Myoscope = (() => {
   M.setProps = (id, props) => window.dash_clientside.set_props(id, props);
   M.token = () => [...crypto.getRandomValues(new Uint8Array(10))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
   M.preset = (query = M.query) => M.spec.presets[query.preset] || M.spec.presets.standard;
-  M.value = (key) => M.query[key] ?? M.preset()[key];
+  M.value = (key) => M.query[key] ?? M.facts()[key] ?? M.preset()[key];
   M.only = (query, keep) => Object.fromEntries(Object.entries(query).filter(([key]) => keep(key)));
   M.isSetting = (key) => key in M.spec.parameters;
+  M.isFact = (key) => !!M.spec.parameters[key]?.fact || key.startsWith("name.");
+  const ofStudy = (key) => M.isFact(key) || M.spec.parameters[key]?.kind === "name" || /^(interval|rest|segments|chart|response)\./.test(key);
   M.kind = () => M.spec.kinds[M.path] ?? "figure"; // an unknown address is refused in the plot's place
   M.onFigure = () => M.kind() === "figure";
   M.onDataPage = () => M.path === M.spec.dataPage;
@@ -53,8 +55,8 @@ window.Myoscope = (() => {
     if (path !== M.path || ["tab", ...SELECTION].some(differs)) drop((key) => /^(zoom$|title$|label\.)/.test(key));
     if (SELECTION.slice(1, 4).some(differs)) drop((key) => key === "chart.start" || key === "chart.end");
     if (SELECTION.slice(1).some(differs)) drop((key) => key === "response.sweep");
-    if (otherStudy) drop((key) => SELECTION.includes(key) || key === "pin" || M.spec.parameters[key]?.kind === "name" || /^(interval|rest|segments|chart|response|conduction|name)\./.test(key));
-    if ("preset" in changes) drop((key) => M.isSetting(key) && M.spec.parameters[key].kind !== "name" && !/^(segments|chart|response)\./.test(key));
+    if (otherStudy) drop((key) => SELECTION.includes(key) || key === "pin" || ofStudy(key));
+    if ("preset" in changes) drop((key) => M.isSetting(key) && !M.isFact(key) && M.spec.parameters[key].kind !== "name" && !/^(segments|chart|response)\./.test(key));
     Object.assign(query, changes);
     drop((key) => query[key] === null || (query[key] === "" && !M.isSetting(key)) || (M.isSetting(key) && query[key] === M.preset(query)[key]));
     if (query.preset === "standard") delete query.preset;
@@ -79,29 +81,59 @@ window.Myoscope = (() => {
     follow(new URL(address, location));
   };
 
-  M.set = (changes, { path = M.path, replace = false, later = false } = {}) => {
+  // Facts go to the study, unless they are to stay `inLink`. Undo passes over a `quiet` change.
+  M.set = (wanted, { path = M.path, replace = false, later = false, inLink = false, quiet = false } = {}) => {
+    const isStored = (key) => !inLink && M.isFact(key) && M.onFigure() && !("study" in wanted);
+    const facts = M.only(wanted, isStored), changes = M.only(wanted, (key) => !isStored(key));
     const query = M.changed(changes, path), keys = Object.keys(changes).join();
     // The steps of one drag of a slider are one step back.
     const continues = keys === lastKeys && M.spec.parameters[keys]?.slider && performance.now() - lastChange < 700;
-    if (!continues && JSON.stringify(recipeOf(query)) !== JSON.stringify(recipeOf(M.query))) {
-      done.push(recipeOf(M.query));
-      undone.length = 0;
+    const ofOneStudy = (query.study ?? M.shown.study) === M.shown.study;
+    if (!continues && !quiet && ofOneStudy && differ(recipeOf(query), recipeOf(M.query))) remember(standing());
+    if (Object.keys(facts).length) {
+      const before = standing(facts);
+      M.storeFacts(facts, () => remember(before));
     }
     [lastKeys, lastChange] = [keys, performance.now()];
-    M.go(path, query, { replace: replace || continues, later });
+    M.go(path, query, { replace: replace || continues || quiet, later });
   };
 
   const inRecipe = (key) => M.isSetting(key) || key === "preset";
   const recipeOf = (query) => M.only(query, inRecipe);
+  const differ = (first, second) => Object.keys({ ...first, ...second }).some((key) => first[key] !== second[key]);
+  const remember = (state) => (done.push(state), (undone.length = 0));
+
+  // What Undo can return to: the present values of some facts, or else the recipe.
+  function standing(facts) {
+    if (!facts) return { study: M.shown.study, recipe: recipeOf(M.query) };
+    return { study: M.shown.study, facts: Object.fromEntries(Object.keys(facts).map((key) => [key, M.query[key] ?? M.facts()[key] ?? null])) };
+  }
+
+  // Of another study's state, only what is not about its recordings applies here.
+  function recipeHere({ study, recipe }) {
+    if (study === M.shown.study) return recipe;
+    return { ...M.only(recipe, (key) => !ofStudy(key)), ...M.only(recipeOf(M.query), ofStudy) };
+  }
+  const appliesHere = (state) => (state.facts ? state.study === M.shown.study : differ(recipeHere(state), recipeOf(M.query)));
+
   const step = (from, to) => () => {
-    if (!from.length) return;
-    to.push(recipeOf(M.query));
+    const at = from.findLastIndex(appliesHere);
+    if (at < 0) return M.toast("There is no change of a setting to go back to.");
+    const [state] = from.splice(at, 1);
+    to.push(standing(state.facts));
     lastKeys = "";
-    M.go(M.path, { ...M.only(M.query, (key) => !inRecipe(key)), ...from.pop() });
+    if (state.facts) M.storeFacts(state.facts);
+    else M.go(M.path, { ...M.only(M.query, (key) => !inRecipe(key)), ...recipeHere(state) });
   };
   M.actions.undo = step(done, undone);
   M.actions.redo = step(undone, done);
-  M.actions.reset = () => M.set({ preset: M.query.preset ?? "standard" });
+  const WINDOWS = { "response.start": null, "response.end": null, "response.m_start": null, "response.m_end": null };
+  M.actions.reset = () => M.set({ preset: M.query.preset ?? "standard", ...WINDOWS });
+
+  function offerUndo() {
+    M.all("[data-action=undo]")[0].disabled = !done.some(appliesHere);
+    M.all("[data-action=redo]")[0].disabled = !undone.some(appliesHere);
+  }
 
   function follow({ pathname, search }) {
     M.path = "/" + pathname.slice(M.spec.prefix.length).replace(/\/$/, "");
@@ -118,11 +150,9 @@ window.Myoscope = (() => {
       link.setAttribute("aria-current", link.dataset.path === M.path ? "page" : "false");
     }
     M.all("[data-action=pin]")[0].setAttribute("aria-pressed", "pin" in M.query);
-    M.all("[data-action=undo]")[0].disabled = !done.length;
-    M.all("[data-action=redo]")[0].disabled = !undone.length;
     M.refresh();
   }
-  M.refresh = () => M.onChange.forEach((listener) => listener());
+  M.refresh = () => (M.onChange.forEach((listener) => listener()), offerUndo());
 
   // Markup that the server's templates have escaped. The keyboard keeps its place in it.
   M.replaceHtml = (element, html) => {

@@ -33,14 +33,14 @@
     for (const element of M.all(".control")) {
       const key = element.dataset.key, { label } = M.spec.parameters[key];
       element.hidden = !matters(key) && !("always" in element.dataset);
-      element.classList.toggle("changed", key in M.query);
+      element.classList.toggle("changed", key in M.query || key in M.facts());
       element.querySelector(".form-range")?.setAttribute("aria-label", `${label} slider`);
     }
     for (const group of M.all(".control-group")) {
       const idle = group.dataset.section === "generator" && M.shown.study !== "example:generator";
       const keys = group.dataset.keys.split(" ");
       group.hidden = idle || !keys.some(matters);
-      group.classList.toggle("changed", keys.some((key) => key in M.query));
+      group.classList.toggle("changed", keys.some((key) => key in M.query || key in M.facts()));
       if (group.open && !group.querySelector(".control")) give({ fold: group.dataset.section }, { children: folds[group.dataset.section] });
     }
   }

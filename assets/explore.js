@@ -4,7 +4,7 @@
   const noSweep = () => Object.fromEntries(["", ".from", ".to", ".steps", ".number"].map((part) => [`sweep${part}`, null]));
 
   M.actions.pin = () => {
-    const pinned = { preset: "standard", ...M.only(M.query, (key) => M.isSetting(key) || PINNED.includes(key)) };
+    const pinned = { preset: "standard", facts: "none", ...M.only(M.facts(), M.isSetting), ...M.only(M.query, (key) => M.isSetting(key) || PINNED.includes(key)) };
     M.set({ ...noSweep(), pin: "pin" in M.query ? null : String(new URLSearchParams(pinned)) });
   };
   M.actions.sweep = (button) => {
@@ -20,7 +20,7 @@
     const input = Object.assign(document.createElement("input"), { type: "file", accept: ".json" });
     input.onchange = async () => {
       const response = await M.ask("api/recipe", { method: "POST", body: input.files[0] });
-      if (response) M.set({ ...Object.fromEntries(Object.keys(M.only(M.query, M.isSetting)).map((key) => [key, null])), ...(await response.json()) });
+      if (response) M.set({ ...Object.fromEntries(Object.keys(M.only(M.query, M.isSetting)).map((key) => [key, null])), ...(await response.json()) }, { inLink: true });
     };
     input.click();
   };

@@ -1,4 +1,4 @@
-// The form in which a figure's title, axis labels and names are edited. The link holds what is typed.
+// The form in which a figure's title, axis labels and names are edited. The study holds the names, and the link the rest.
 ((M) => {
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
   const menu = () => M.el("labels-menu");
@@ -27,7 +27,7 @@
     built = keys;
     M.all("#labels input").forEach((box, at) => {
       box.placeholder = fields[at].usual || "No title";
-      if (box !== document.activeElement) box.value = M.query[box.name] ?? fields[at].usual;
+      if (box !== document.activeElement) box.value = M.query[box.name] ?? M.facts()[box.name] ?? fields[at].usual;
     });
   }
   M.onFrame.push((frame) => ((fields = frame.labels ?? []), show()));
@@ -38,5 +38,8 @@
     const text = box.value.trim(), field = fields.find(({ key }) => key === box.name);
     if (field) M.set({ [box.name]: text === field.usual ? null : text });
   });
-  M.actions["reset-labels"] = () => M.set(Object.fromEntries(fields.map(({ key }) => [key, null])));
+  M.actions["reset-labels"] = () => {
+    const typed = fields.filter(({ key }) => key in M.query || key in M.facts());
+    M.set(Object.fromEntries(typed.map(({ key }) => [key, null])));
+  };
 })(window.Myoscope);

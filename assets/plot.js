@@ -17,30 +17,26 @@
   M.actions.unzoom = () => M.set({ zoom: null }, { replace: true });
   M.onChange.push(() => document.body.classList.toggle("zoomed", "zoom" in M.query));
 
-  async function apply(tool, start, end, more = {}) {
+  function apply(tool, start, end, { band, onSaved, ...more } = {}) {
     if (tool.keys) {
       const [low, high] = [start, end].sort((a, b) => a - b).map((value) => String(+Math.max(0, value).toFixed(3)));
+      band?.remove();
       return M.set({ [tool.keys[0]]: start === end ? null : low, [tool.keys[1]]: start === end ? null : high });
     }
-    const outcome = await M.askJson("api/edit?" + M.viewArguments({ tool: tool.name, start, end, ...more }), { method: "POST" });
-    if (!outcome) return false;
-    if (outcome.message) M.toast(outcome.message);
-    const before = M.address(M.path, M.query);
-    M.set(outcome.set ?? {});
-    if (M.address(M.path, M.query) === before) M.refresh();
-    return true;
+    const what = tool.asks ? `${tool.label} “${more.text}”` : tool.label;
+    M.edit({ tool: tool.name, start, end, ...more }, { what, band, onSaved, repeats: tool.name === "undo" });
   }
   M.actions.difference = (button) => {
     const pair = button.dataset.pair ?? JSON.stringify(M.all("select", button.parentNode).map((list) => list.value));
-    apply({ name: "difference" }, 0, 0, { text: pair });
+    apply({ name: "difference", label: "Difference" }, 0, 0, { text: pair });
   };
 
   // A tool that needs a name keeps its stretch on show until that is typed.
   const forget = () => (asked?.band.remove(), (asked = null));
-  M.onChange.push(forget);
+  M.onChange.push(() => asked?.address === M.address(M.path, M.query) || forget());
   function ask(start, end, panel, band) {
     forget();
-    asked = { panel, band };
+    asked = { panel, band, address: M.address(M.path, M.query) };
     const boxes = M.all("#gesture input[type=number]"), times = active.clicks ? [end] : [start, end].sort((a, b) => a - b);
     boxes.forEach((box, at) => (box.value = +times[at].toFixed(3)));
     M.all("#gesture input[type=text]")[0].focus({ preventScroll: true });
@@ -62,12 +58,13 @@
     if (active) form.querySelector("span").textContent = active.hint;
   }
 
-  document.addEventListener("submit", async (event) => {
+  document.addEventListener("submit", (event) => {
     if (!event.target.closest("#gesture")) return;
     event.preventDefault();
     const form = event.target, values = M.all("input[type=number]", form).map((input) => +input.value);
     const more = { text: form.querySelector("[type=text]")?.value ?? "", panel: asked?.panel ?? "" };
-    if ((await apply(active, values[0], values.at(-1), more)) && more.text) form.reset();
+    const typed = () => M.all("input", form).map((input) => input.value).join(), sent = typed();
+    apply(active, values[0], values.at(-1), { ...more, onSaved: () => typed() === sent && (form.reset(), forget()) });
   });
   document.addEventListener("click", (event) => {
     const name = event.target.closest(".tool")?.dataset.tool, tool = tools.find((each) => each.name === name);
@@ -124,8 +121,8 @@
       drag = null;
       return ask(start, end, panel, band);
     }
-    release();
-    apply(active, start, end, { panel, height });
+    drag = null;
+    apply(active, start, end, { panel, height, band });
   });
 
   // Plotly may report the curve under a ring instead of the ring.

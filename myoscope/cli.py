@@ -78,7 +78,7 @@ def _status(run: "Run") -> int:
 
 
 def _table(arguments: argparse.Namespace) -> int:
-    from analysis.pipeline.chart.segments import start_run
+    from analysis.pipeline.facts import start_run
     from analysis.pipeline.tables import csv_chunks, parts_of, remarks
 
     recipe = _recipe(arguments)
@@ -94,7 +94,7 @@ def _table(arguments: argparse.Namespace) -> int:
 
 
 def _report(arguments: argparse.Namespace) -> int:
-    from analysis.pipeline.chart.segments import start_run
+    from analysis.pipeline.facts import start_run
     from analysis.pipeline.tables import remarks
     from analysis.study.storage.disk import writing
     from analysis.study.storage.report_views import kept_views

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from analysis.errors import InputError
 from analysis.messages import Wording
 from analysis.model import Study
-from analysis.pipeline.chart.segments import start_run
+from analysis.pipeline.facts import start_run
 from analysis.pipeline.methods_paragraph import methods_paragraph
 from analysis.pipeline.tables import TABLES, frame_of, parts_of, remarks
 from analysis.pipeline.threads import without_blas_threads

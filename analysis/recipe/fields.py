@@ -38,6 +38,7 @@ class Parameter:
     instant: bool = False  # a time in the recording, which follows its samples when the rate is corrected
     blank: str = ""  # what an empty value means; empty when a value is required
     when: When = field(default_factory=dict)
+    fact: bool = False  # about the recordings, not a choice of method: the study holds it, unless a recipe gives it
     internal: bool = False  # a page sets it, so it has no control
     formerly: object = None  # the value that does what was done before this setting existed, if the default does not
 

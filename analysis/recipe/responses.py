@@ -25,15 +25,17 @@ class Response(Section):
             "columns": "One sweep a column",
         },
         "Each is the time zero of a sweep.",
+        fact=True,
     )
     events: str = text(
-        "Events", "All", "Their labels, with commas between.", when={"response.trigger": ("auto", "events")}
+        "Events", "All", "Their labels, with commas between.", when={"response.trigger": ("auto", "events")}, fact=True
     )
     channel: str = text(
         "Trigger channel",
         "Automatic",
         "A trigger, a hammer or the current.",
         names="sensors",
+        fact=True,
         when={"response.trigger": ("auto", "channel")},
     )
     level: float | None = number(
@@ -43,6 +45,7 @@ class Response(Section):
         (-1e9, 1e9),
         None,
         "In that channel's unit.",
+        fact=True,
         blank="auto",
         when={"response.trigger": ("auto", "channel")},
     )
@@ -54,6 +57,8 @@ class Response(Section):
         None,
         "From the first sample.",
         blank="none",
+        fact=True,
+        instant=True,
         when={"response.trigger": ("auto", "fixed", "columns")},
     )
     kind: str = choice(
@@ -76,7 +81,9 @@ class Conduction(Section):
     """Conduction velocity"""
 
     distance: float | None = number(
-        None, "Distance", "cm", (0.1, 300), None, "Between the two sites, along the nerve.", blank="type it"
+        None, "Distance", "cm", (0.1, 300), None, "Between the two sites, along the nerve.", blank="type it", fact=True
     )
-    first: str = text("First site", "Automatic", "The condition that was stimulated there.", names="conditions")
-    second: str = text("Second site", "Automatic", "The order does not matter.", names="conditions")
+    first: str = text(
+        "First site", "Automatic", "The condition that was stimulated there.", names="conditions", fact=True
+    )
+    second: str = text("Second site", "Automatic", "The order does not matter.", names="conditions", fact=True)

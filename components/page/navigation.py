@@ -60,7 +60,7 @@ class Visit(Selection):
         self.example = (tab and tab.example) or page.example(query.get("preset", ""))
         if page.kind == "plain":  # it is about the files, whatever cuts them or joins their columns
             query = {key: value for key, value in query.items() if not key.startswith("response.")}
-            query |= {"segments.from": "none"}
+            query |= {"segments.from": "none", "facts": "none"}
         super().__init__(library, query, self.example, whole=tab.whole if tab else True)
         self.page = page
 

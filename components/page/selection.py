@@ -8,9 +8,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from analysis.errors import InputError, LackingError
-from analysis.messages import Message
+from analysis.messages import Message, Wording
 from analysis.model import Array, Trial
 from analysis.pipeline.chart.segments import cut_up
+from analysis.pipeline.facts import NAME, facts_of, with_facts
 from analysis.pipeline.notes import Note
 from analysis.pipeline.references import with_present_names
 from analysis.pipeline.run import Run, Signal
@@ -34,6 +35,7 @@ VIEW_KEYS = frozenset(
         "zoom",
         "title",
         "pin",
+        "facts",
         "sweep",
         "sweep.from",
         "sweep.to",
@@ -41,6 +43,7 @@ VIEW_KEYS = frozenset(
         "sweep.number",
     }
 )
+GONE = Wording("edited-thing-gone", "That {what} is no longer here, or has another name, so nothing was changed.")
 
 
 def recipe_from(query: Mapping[str, str]) -> tuple[str, Recipe, list[Message]]:
@@ -62,7 +65,10 @@ def recipe_from(query: Mapping[str, str]) -> tuple[str, Recipe, list[Message]]:
 
 class Selection:
     def __init__(self, library: Library, query: Mapping[str, str], example: str, *, whole: bool = False) -> None:
-        """With `whole`, the study and the trial are uncut, though the run and its tables still have the segments."""
+        """With `whole`, the study and the trial are uncut, though the run and its tables still have the segments.
+
+        The study's facts fill in what the link leaves open, unless it says `facts=none`.
+        """
         complaints = []
         wanted = query.get("study") or library.first_study() or example
         try:
@@ -70,9 +76,12 @@ class Selection:
         except InputError as error:
             complaints.append(messages.EXAMPLE_INSTEAD(cause=error))
             study = library.open(example)
-        self.library, self.query = library, with_present_names(study, query)
-        self.preset, recipe, ignored = recipe_from(self.query)
+        query = with_present_names(study, query)
+        self.preset, self.link_recipe, ignored = recipe_from(query)
         complaints += ignored
+        self.facts = {} if query.get("facts") == "none" else facts_of(study, self.link_recipe)
+        names = {key: text for key, text in self.facts.items() if key.startswith(NAME)}
+        self.library, self.query, recipe = library, names | query, with_facts(self.link_recipe, self.facts)
         self.run = Run(study, recipe)
         try:
             cut_up(self.run)
@@ -86,6 +95,16 @@ class Selection:
     def _note_substitute(self, message: Message) -> None:
         """Say that the link names something that is not there. It is a remark, since a choice outlives a page."""
         self.complaints.append(Note("info", message))
+
+    def refuse_substitutes(self, *, of_signal: bool) -> None:
+        """What is shown in the place of something that has gone must not get the edits that were meant for that."""
+        if self.query.get("study", "") not in ("", self.study.id):
+            raise InputError(GONE(what="study"))
+        if of_signal:
+            _ = self.signal if self.query.get("channel") else self.trial  # choosing them notes any substitute
+        for wording, what in ((messages.RECORDING_INSTEAD, "recording"), (messages.CHANNEL_INSTEAD, "channel")):
+            if any(note.message.is_a(wording) for note in self.complaints):
+                raise InputError(GONE(what=what))
 
     def tab_among(self, labels: Mapping[str, str]) -> str:
         """The name of the link's tab, or else of the first."""

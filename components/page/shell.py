@@ -70,6 +70,7 @@ def _specification(pages: Sequence[Page], prefix: str) -> dict[str, Any]:
             key: {
                 "label": each.label,
                 "kind": each.kind,
+                "fact": each.fact,
                 "slider": each.slider,
                 "when": {other: [*map(link_value, values)] for other, values in each.when.items()},
             }

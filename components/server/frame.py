@@ -1,7 +1,7 @@
 """Answers one request from the browser: builds the tab's view, and everything that stands around its plot."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 from urllib.parse import urlencode
@@ -14,11 +14,12 @@ from analysis.pipeline.compare.factors import in_order
 from analysis.progress import Cancelled
 from analysis.recipe import PARAMETERS
 from analysis.recipe.figures import NO_FACTOR
+from analysis.study.storage import transactions
 from components.page.captions import notes_of
 from components.page.links import link_values
 from components.page.markup import fix_label, for_page, notes_html, numbers_html, part
 from components.page.navigation import Visit, page_name
-from components.page.view import Link, View
+from components.page.view import UNDO, Link, Tool, View
 from components.plots.arrangement import least_height
 from components.plots.drawing import draw, shows_data
 from components.plots.theme import Theme
@@ -104,6 +105,11 @@ def _with_link_values(links: Any) -> list[Link]:
     return [replace(link, settings=link_values(link.settings)) for link in links]
 
 
+def _with_undo_named(tools: Sequence[Tool], what: str) -> list[Tool]:
+    named = replace(UNDO, label=f"Undo {what}", hint=f"Undo {what}")
+    return [named if what and tool.name == UNDO.name else tool for tool in tools]
+
+
 def _refusal(visit: Visit, error: InputError) -> str:
     links = [Link(fix_label(error.fix), error.fix)] if error.fix else []
     if isinstance(error, LackingError) and visit.study.id != visit.example:
@@ -130,6 +136,8 @@ def answer(
     """The figure, or None when there is a refusal in its place; and the frame around it. `room` is in pixels."""
     html: dict[str, str] = {"tabs": part("tabs", visit.page.tabs, visit.tab)}
     frame: dict[str, Any] = {"html": html, "tab": visit.tab.name, "tools": []}
+    last = transactions.last_step(visit.library.workspace(), visit.study.id)
+    frame |= {"facts": visit.facts, "step": last.id if last else transactions.NO_STEP}
     figure, labelling = None, None
     try:
         found = explored(visit)
@@ -157,7 +165,9 @@ def answer(
             "chooser": view.side,
             "sheet": view.sheet,
             "numbers": numbers_html(view.numbers),
-            "tools": part("tools", view.tools, _with_link_values(view.links)),
+            "tools": part(
+                "tools", _with_undo_named(view.tools, last.what if last else ""), _with_link_values(view.links)
+            ),
             "downloads": part("downloads", _downloads(visit, view)),
         }
         frame |= {

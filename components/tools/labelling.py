@@ -1,9 +1,10 @@
-"""A view in the user's words: readable names, and the titles, labels and names that its link holds."""
+"""A view in the user's words: readable names, the titles and labels that its link holds, and its study's names."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from analysis.messages import PLAIN
+from analysis.pipeline.facts import LONGEST_NAME
 from analysis.pipeline.notes import Note
 from components.page.captions import about
 from components.page.markup import for_page
@@ -12,18 +13,16 @@ from components.page.view import View
 from components.plots.figure import Axis, Panel, Trace
 from components.plots.names import Names, readable_names
 
-LONGEST = 200  # characters
-
 
 class Labelling:
     """Make it after the view, when the run has met the view's channels.
 
-    The link holds `title`, `label.OLD` for a panel's title or an axis's label, and `name.OLD` for a name.
+    The query has `title`, `label.OLD` for a panel's title or an axis's label, and `name.OLD` for a name.
     """
 
     def __init__(self, selection: Selection) -> None:
         self._typed = {
-            key: text for key, value in selection.query.items() if (text := " ".join(value.split())[:LONGEST])
+            key: text for key, value in selection.query.items() if (text := " ".join(value.split())[:LONGEST_NAME])
         }
         self.title = self._typed.get("title", "")
         self._selection, run = selection, selection.run

@@ -14,7 +14,7 @@ from components.page.view import Number, View
 from components.plots.figure import Panel, Trace
 from components.plots.formatting import quantity
 
-_PINNED_KEYS = ("preset", "subject", "condition", "recording", "channel")
+_PINNED_KEYS = ("preset", "facts", "subject", "condition", "recording", "channel")
 NO_RESULT = Wording("pinned-no-result", "The pinned settings give no result here: {cause}")
 OTHER_UNITS = Wording(
     "pinned-other-units", "Part of the pinned result has other units, so it cannot be drawn on these axes."

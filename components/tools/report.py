@@ -10,7 +10,7 @@ import analysis
 from analysis import paths
 from analysis.errors import InputError
 from analysis.messages import Wording
-from analysis.pipeline.chart.segments import start_run
+from analysis.pipeline.facts import start_run
 from analysis.pipeline.methods_paragraph import methods_paragraph
 from analysis.progress import track
 from analysis.recipe import Recipe, make_recipe

@@ -88,6 +88,10 @@ class App:
         ).first.click()
         return self.settled()
 
+    def undo_edit(self):
+        self.page.locator("[data-tool=undo]").click()
+        return self.settled()
+
     def text(self, selector):
         return self.page.locator(f"{selector}:not(.stale)").inner_text()
 

@@ -26,7 +26,7 @@ def test_drag_correct_and_undo(app, command):
     assert len(stored()) == 10
     assert stored().offset_s[3] == pytest.approx(before.offset_s[2] + 0.3, abs=0.03)
     for _ in range(3):
-        app.press("Undo edit")
+        app.undo_edit()
     assert stored().equals(before)
 
 
@@ -43,7 +43,7 @@ def test_click_a_cycle_to_drop_it_and_drag_an_artefact(app):
     assert "Cycle 4 is outlying" in app.text("#notes")
     app.press("Drop cycle").pick(50, 4, panel=2)
     assert (app.settled().numbers()["Cycles kept"], "outlying" in app.text("#notes")) == ("7", False)
-    assert app.press("Undo edit").numbers()["Cycles kept"] == "8"
+    assert app.undo_edit().numbers()["Cycles kept"] == "8"
     app.press("Gait events").press("Mark artefact").drag(4.15, 4.45).press("Cycles")
     assert (app.numbers()["Cycles kept"], "outlying" in app.text("#notes")) == ("8", False)
 
@@ -91,5 +91,5 @@ def test_a_click_on_its_ring_takes_a_candidate_back(serve, visit, tmp_path):
     app.pick(*ring, panel=3)
     expect(app.page.locator("#numbers")).to_contain_text("1 manual")
     assert (app.settled().numbers()["Activations"], "set aside" in app.text("#numbers")) == ("4", False)
-    assert app.press("Undo edit").numbers()["Activations"] == "3"
+    assert app.undo_edit().numbers()["Activations"] == "3"
     assert app.press("Take back").drag(4.9, 4.9).numbers()["Activations"] == "4"

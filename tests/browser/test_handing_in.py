@@ -39,9 +39,8 @@ def test_a_figure_is_labelled_copied_and_printed(serve, visit, tmp_path):
     assert page.evaluate(COPIED_WIDTH) == 2125
 
     app.press("Add to report").press("Envelope")
-    assert {"title", "name.R_gastrocnemius_0"} & dict(parse_qsl(urlsplit(page.url).query)).keys() == {
-        "name.R_gastrocnemius_0"
-    }
+    assert "title" not in dict(parse_qsl(urlsplit(page.url).query))
+    assert page.evaluate("Object.keys(Myoscope.facts())") == ["name.R_gastrocnemius_0"]
     report = app.download(page.get_by_text("Download report")).rename(tmp_path / "report.html")
     page.goto(report.as_uri())
     assert page.locator("h2").first.inner_text() == "Figure 1. <i>Calf</i> & shin"

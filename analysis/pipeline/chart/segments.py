@@ -14,8 +14,6 @@ from analysis.model import Array, Segment, Study, Trial
 from analysis.pipeline.activations.detectors import activations
 from analysis.pipeline.chart import messages
 from analysis.pipeline.run import Run, Signal, stage
-from analysis.recipe import Recipe
-from analysis.study.marks import with_differences
 from analysis.study.segments import cut_into, named
 
 MOST_SEGMENTS = 2000  # in one recording
@@ -271,8 +269,3 @@ def cut_up(run: Run) -> Run:
     if run.recipe.segments.from_ != "none":
         run.study, run.memo = _cut(run), {}
     return run
-
-
-def start_run(study: Study, recipe: Recipe, *, recordings: Sequence[str] = (), channels: Sequence[str] = ()) -> Run:
-    """A run in which segments act as recordings, and “A - B” among the channels is a difference."""
-    return cut_up(Run(with_differences(study, channels), recipe, recordings=recordings, channels=channels))

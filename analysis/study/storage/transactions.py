@@ -19,6 +19,11 @@ T = TypeVar("T")
 _STEPS_KEPT = 100
 _ANSWERS_KEPT = 100
 _FIRST_CORRECTION = "the last correction"  # stands for one that has no step: an old one, or one from an export
+NO_STEP = "none"  # in place of a step's id, for a study that has none
+OUTDATED = Wording(
+    "outdated-edit",
+    "This study was edited elsewhere in the meantime, so your edit was not made. Look at it, and try again.",
+)
 NOTHING_TO_UNDO = Wording("nothing-to-undo", "There is no edit left to undo in this study.")
 CHANGED_SINCE = Wording(
     "changed-since",
@@ -110,9 +115,34 @@ def _last_step(journal: Journal) -> Step | None:
     return Step(what=_FIRST_CORRECTION, patch=patch, id=f"correction-{count}")
 
 
+def _present_journal(workspace: Workspace, study_id: str) -> Journal:
+    """With what a transaction under way has changed."""
+    document, outer = workspace.journal(study_id), _open.get()
+    return outer[1].journal if outer and outer[0] == document.path else document.read()
+
+
 def last_step(workspace: Workspace, study_id: str) -> Step | None:
     """What `undo` would take back."""
-    return _last_step(workspace.journal(study_id).read())
+    return _last_step(_present_journal(workspace, study_id))
+
+
+def check_seen(workspace: Workspace, study_id: str, step_id: str, *, adds: bool) -> None:
+    """Refuses an edit that was made on the study as it stood at that step, unless it still means the same.
+
+    One that only `adds` does, while no recording has another rate, name or layout. Any other may meet something else.
+    """
+    journal = _present_journal(workspace, study_id)
+    last = _last_step(journal)
+    if step_id == (last.id if last else NO_STEP):
+        return
+    ids = [NO_STEP, *(step.id for step in journal.history)]
+    if (
+        adds
+        and step_id in ids
+        and not any("table" in step.patch["keys"] for step in journal.history[ids.index(step_id) :])
+    ):
+        return
+    raise InputError(OUTDATED())
 
 
 def undo(workspace: Workspace, study_id: str, step_id: str = "") -> str:

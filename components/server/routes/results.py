@@ -88,7 +88,7 @@ def script() -> dict[str, str]:
 @api.get("/api/recipe")
 def save_recipe() -> flask.Response:
     selection = selected()
-    return attachment(recipe_text(selection.recipe, selection.preset), "recipe.json", "application/json")
+    return attachment(recipe_text(selection.link_recipe, selection.preset), "recipe.json", "application/json")
 
 
 @api.post("/api/recipe")

@@ -1,7 +1,6 @@
-"""Streamed uploads, public downloads, exports, and edits made on a plot."""
+"""Streamed uploads, public downloads and exports."""
 
 import io
-import math
 import tempfile
 from typing import Any
 
@@ -9,17 +8,14 @@ import flask
 from werkzeug.wsgi import wrap_file
 
 from analysis.errors import InputError
-from analysis.messages import DATA_PAGE, Wording
+from analysis.messages import DATA_PAGE
 from analysis.model import Study
 from analysis.study.problems import left_out
-from analysis.study.storage import corrections, downloads, transactions, uploads
+from analysis.study.storage import downloads, uploads
 from analysis.study.sweeps import looks_like_sweeps
-from components.page.view import Gesture
 from components.plots.formatting import counted
 from components.server import jobs
-from components.server.routes.common import api, attachment, selected, site
-
-NO_GESTURE = Wording("no-gesture", "Type a number in each box, or drag on the plot.")
+from components.server.routes.common import api, attachment, site
 
 
 @api.put("/api/upload/<token>")
@@ -86,30 +82,3 @@ def export_study() -> flask.Response:
     )
     response.direct_passthrough = True
     return response
-
-
-def _edited() -> dict[str, Any]:
-    visit, arguments, workspace = selected(), flask.request.args, site().library.workspace()
-    tool, (start, end) = arguments.get("tool", ""), (arguments.get(name, math.nan, float) for name in ("start", "end"))
-    if not (math.isfinite(start + end) and (visit.tab.mark or visit.tab.edit)):
-        raise InputError(NO_GESTURE())
-    if visit.tab.mark:
-        given = arguments.get("height", math.nan, float)
-        height = given if math.isfinite(given) else None
-        gesture = Gesture(tool, start, end, arguments.get("text", ""), arguments.get("panel", None, int), height)
-        return dict(visit.tab.mark(visit, gesture))
-    if visit.tab.edit:
-        correction, part = visit.tab.edit(visit.run, visit.signal, tool, start, end), visit.trial.segment
-        corrections.correct(workspace, visit.run.whole_study, correction.shifted(part.start_s if part else 0))
-    return {}
-
-
-@api.post("/api/edit")
-def edit() -> dict[str, Any]:
-    arguments, workspace, study_id = flask.request.args, site().library.workspace(), selected().study.id
-
-    def undone() -> dict[str, Any]:
-        return {"message": f"Undone: {transactions.undo(workspace, study_id, arguments.get('step', ''))}."}
-
-    action = undone if arguments.get("tool") == "undo" else _edited
-    return transactions.once(workspace, study_id, arguments.get("key", ""), action)

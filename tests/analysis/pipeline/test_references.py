@@ -7,7 +7,7 @@ import pytest
 
 from analysis import make_recipe, open_study
 from analysis.model import Marks, Segment
-from analysis.pipeline.chart.segments import start_run
+from analysis.pipeline.facts import start_run
 from analysis.pipeline.references import anchored, resolved, with_present_names
 from analysis.recipe import PARAMETERS
 from analysis.study.storage import corrections, edits, table_edits

@@ -10,7 +10,7 @@ from analysis.errors import InputError
 from analysis.methods import filters
 from analysis.model import Event
 from analysis.pipeline import threads
-from analysis.pipeline.chart.segments import start_run
+from analysis.pipeline.facts import start_run
 from analysis.pipeline.run import Run
 from analysis.pipeline.tables import frame_of, parts_of
 from analysis.progress import Cancelled, checkpoint, watched

@@ -5,7 +5,7 @@ import pytest
 from analysis.errors import InputError
 from analysis.pipeline.chart import messages
 from analysis.pipeline.chart.segment_measures import segment_rows
-from analysis.pipeline.chart.segments import start_run
+from analysis.pipeline.facts import start_run
 from analysis.recipe import make_recipe
 from tests.support import emg, study, table, trial
 
