@@ -92,10 +92,15 @@ def channel_grid(rows: list[dict[str, Any]], editable: bool) -> dag.AgGrid:
         return {"cellEditor": "agSelectCellEditor", "cellEditorParams": {"values": list(values)}, "flex": 0.6}
 
     columns = [
-        _column("name", "Channel", editable, flex=1.7),
+        _column("name", "Channel", editable, flex=1.3),
         _column("kind", "Kind", editable, **among(KINDS)),
         _column(
-            "form", "Form", editable, **among(FORMS), headerTooltip="Raw EMG is band-passed, and an envelope is not."
+            "form",
+            "Form",
+            editable,
+            **among(FORMS),
+            minWidth=95,
+            headerTooltip="Raw EMG is band-passed, and an envelope is not.",
         ),
         _column("side", "Side", editable, **among(("", *SIDES))),
         _column("unit", "Unit", editable, flex=0.7),
