@@ -34,7 +34,7 @@ class Run:
     def __init__(
         self, study: Study, recipe: Recipe, *, recordings: Sequence[str] = (), channels: Sequence[str] = ()
     ) -> None:
-        self.whole_study = self.study = _under(study, recipe)  # `chart.segments.start_run` cuts the second
+        self.whole_study = self.study = _under(study, recipe)  # `facts.start_run` cuts the second
         self.recipe = recipe
         self.recordings = tuple(recordings)
         self.channels = tuple(channels)

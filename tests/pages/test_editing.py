@@ -2,15 +2,18 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from urllib.parse import urlencode
 
 import numpy as np
 import pytest
 
 import analysis
+from analysis.study.sources import linked_id
 from analysis.study.storage import disk, edits, table_edits
 from analysis.study.storage.documents import Document
 from analysis.study.storage.workspace import Workspace
+from components.page.library import Library
 from tests.support import asked, emg, table, upload, write_csv
 
 
@@ -157,3 +160,16 @@ def test_an_edit_that_the_disk_refuses_may_be_sent_again(client, stored, monkeyp
         assert mark(client, stored, "segment", 1, 2, "a", key="one").status_code == 503
     assert mark(client, stored, "segment", 1, 2, "a", key="one").status_code == 200
     assert labels(stored) == ["a"]
+
+
+def test_a_folder_and_an_example_hold_facts_too(client, tmp_path):
+    write_csv(tmp_path / "a.csv", TA=emg(2))
+    site = client.application.config["SITE"]
+    client.application.config["SITE"] = replace(site, library=Library([str(tmp_path / "a.csv")]))
+    try:
+        set_facts(client, linked_id(tmp_path / "a.csv"), {"response.at": 500})
+    finally:
+        client.application.config["SITE"] = site
+    set_facts(client, "example:trunk", {"response.at": 700})
+    assert list(table("responses", tmp_path / "a.csv").stimulus_s) == [0.5]
+    assert set(table("responses", "example:trunk", recordings="S1 small-slow 1").stimulus_s) == {0.7}

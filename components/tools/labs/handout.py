@@ -3,6 +3,7 @@
 import secrets
 import zipfile
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
@@ -11,6 +12,7 @@ import pydantic
 from analysis import cache
 from analysis.errors import InputError
 from analysis.messages import IN_FILE
+from analysis.pipeline.facts import facts_of, with_facts
 from analysis.recipe import recipe_text
 from analysis.study.storage import archives, uploads
 from analysis.study.storage.disk import writing
@@ -35,6 +37,9 @@ def hand_out(site: Site, attempt: Attempt, stream: IO[bytes], *, with_data: bool
             raise InputError(messages.NOT_STORED())
         uploads.export(site.library.workspace(), attempt.study, stream)
     preset, recipe, _ = recipe_from(attempt.carried())
+    if not with_data:  # otherwise the export holds them
+        with suppress(InputError):  # a lab can be handed out before any data is chosen
+            recipe = with_facts(recipe, facts_of(site.library.open(attempt.study), recipe))
     with writing(), zipfile.ZipFile(stream, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(_LAB, attempt.lab.source)
         archive.writestr(_RECIPE, recipe_text(recipe, preset))

@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 
 import pytest
 
+from analysis.recipe import parse_recipe
 from analysis.study.storage.workspace import Workspace
 from myoscope.application import create_app
 from tests.support import emg, upload, write_csv
@@ -150,3 +151,11 @@ def test_a_faulty_handout_stores_nothing(client, own, home, fault):
     assert list(Workspace(home).names()) == [own]
     assert "From a file" not in client.get("/api/labs").json["html"]
     assert not list(home.glob("incoming/*"))
+
+
+def test_a_handout_without_data_has_the_studys_facts_in_its_recipe(client, own):
+    go(client, study=own)
+    facts = {"path": "/responses", "view": f"study={own}", "tool": "facts", "text": '{"response.at": 50}'}
+    client.post("/api/edit", query_string=facts)
+    with zipfile.ZipFile(io.BytesIO(client.get("/api/lab/handout?lab=mine", buffered=True).data)) as handout:
+        assert parse_recipe(handout.read("recipe.json"))[1].response.at == 50
