@@ -84,6 +84,14 @@ def zip_kind(path: Path) -> str:
     return "arrays" if path.suffix.casefold() == ".npz" else "archive"
 
 
+def _zip_reader(path: Path) -> str:
+    if (kind := zip_kind(path)) == "archive":
+        raise InputError(NESTED_ARCHIVE())
+    if not kind:
+        raise damaged()
+    return kind
+
+
 def reader_of(path: Path) -> str:
     suffix = path.suffix.casefold()
     if suffix in _HEADERS:
@@ -96,11 +104,7 @@ def reader_of(path: Path) -> str:
     if reader := next((reader for signature, reader in _BY_SIGNATURE if head.startswith(signature)), None):
         return reader
     if head.startswith(b"PK\x03\x04"):
-        if (kind := zip_kind(path)) == "archive":
-            raise InputError(NESTED_ARCHIVE())
-        if not kind:
-            raise damaged()
-        return kind
+        return _zip_reader(path)
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         return "excel"
     if head[2:9] == b"(C) CED":
