@@ -1,5 +1,6 @@
 """The File layout form of a text table or a workbook."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -20,7 +21,7 @@ from pages.data import layout_parts as parts
 from pages.data.layout_parts import MOST_COLUMNS, Updates, Values
 
 _ROLES = {
-    "signal": "Any signal",
+    "signal": "As found",
     **parts.ROLES,
     "time-ns": "Time in ns",
     "time-days": "Time in days",
@@ -55,6 +56,11 @@ def _source_in(values: Values) -> str:
     return f"{keys} axes={axes}"
 
 
+def _shown(layouts: Sequence[Layout]) -> Layout:
+    """The first that gives recordings."""
+    return min(layouts, key=lambda layout: layout.gives == "channels")
+
+
 def _shown_sheet(layouts: list[Layout]) -> int:
     return layouts[0].sheet if len({layout.sheet for layout in layouts}) == 1 else 0
 
@@ -68,21 +74,21 @@ def _line_numbers(values: Values, before: Layout) -> str:
 
 
 def line_in(values: Values) -> str:
-    """The form changes the first block, and all that are laid out like it. What it does not show is kept."""
-    first, *_ = layouts = parse_layouts(values["base"])
+    """The form changes the block that it shows, and all that are laid out like it. The rate holds for all."""
+    first = _shown(layouts := parse_layouts(values["base"]))
     choices = " ".join(f"{key}={values[key]}" for key in ("decimal", "split", "clock"))
     roles = parts.roles_in(values, first.columns)
     (typed,) = parse_layouts(f"{choices} {_line_numbers(values, first)} columns={','.join(roles)}")
     timed = any(role.startswith("time") for role in roles)
     changes = {key: getattr(typed, key) for key in (*typed.said, "numbers")}
-    changes["rate"] = parse_rate(values["rate"]) if values.get("rate") and not timed else 0.0
+    rate = parse_rate(values["rate"]) if values.get("rate") and not timed else 0.0
     changes |= {key: 0 for key in ("devices", "rates") if getattr(first, key) >= typed.numbers}
-    alike = replace(first, sheet=0)
-    return line_of([replace(each, **changes) if replace(each, sheet=0) == alike else each for each in layouts])
+    changed = [replace(each, **changes) if replace(each, sheet=first.sheet) == first else each for each in layouts]
+    return line_of([replace(each, rate=rate) if each.rate == first.rate else each for each in changed])
 
 
 def _sources(path: Path, layouts: list[Layout]) -> list[Any]:
-    layout = layouts[0]
+    layout = _shown(layouts)
     if kind_of(path) == "excel":
         sheets = {"0": "all", **{str(at): f"only {name[:30]}" for at, name in enumerate(sheet_names(path), 1)}}
         first = parts.select("sheet", "Sheet", sheets, _shown_sheet(layouts))
@@ -138,7 +144,7 @@ def _preview(path: Path, line: str, theme: Theme) -> list[Any]:
 
 def form(path: Path, line: str, theme: Theme) -> list[Any]:
     """What the line leaves unsaid is shown as the guesser has it."""
-    layout, *_ = layouts = proposed(path, line, kind_of(path))
+    layout = _shown(layouts := proposed(path, line, kind_of(path)))
     line, rows = line_of(layouts), _lines(path, layout)
     stated = header_rate(path, layout, kind_of(path)) if rows else 0
     boxes = [parts.box(key, text, max(getattr(layout, key), 0), _BLANKS[key]) for key, text in _LINES.items()]
@@ -159,7 +165,8 @@ def form(path: Path, line: str, theme: Theme) -> list[Any]:
 def _changed_source(values: Values) -> str:
     """What to guess anew from, if the cells are no longer those that are shown."""
     before, (source,) = list(parse_layouts(values["base"])), parse_layouts(_source_in(values))
-    shown = replace(before[0], sheet=_shown_sheet(before), axes=before[0].axes if before[0].turned else ("samples",))
+    shown = _shown(before)
+    shown = replace(shown, sheet=_shown_sheet(before), axes=shown.axes if shown.turned else ("samples",))
     changed = {key: getattr(source, key) for key in source.said if getattr(source, key) != getattr(shown, key)}
     if changed.keys() == {"separator"}:
         return str(source)
@@ -169,7 +176,7 @@ def _changed_source(values: Values) -> str:
 def redrawn(path: Path, values: Values, theme: Theme) -> Updates:
     if source := _changed_source(values):
         return {"layout-parts": form(path, source, theme)}
-    layout, *_ = parse_layouts(line := line_in(values))
+    layout = _shown(parse_layouts(line := line_in(values)))
     rows = _lines(path, layout)
     if len(parts.numbered(values, "column")) < min(_width(rows, layout), MOST_COLUMNS):
         return {"layout-parts": form(path, line, theme)}
