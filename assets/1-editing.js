@@ -30,7 +30,10 @@
   }
 
   function discard() {
-    for (const edit of waiting.splice(0)) (edit.band?.remove(), edit.view.made.clear());
+    for (const edit of waiting.splice(0)) {
+      edit.band?.remove();
+      edit.view.made.clear();
+    }
     failure = "";
     showUnsaved();
     M.refresh();
@@ -63,8 +66,13 @@
     waiting.shift();
     failure = "";
     edit.band?.remove();
-    if (response.ok) (saved(edit, step, answer), edit.onSaved?.());
-    else (edit.view.made.clear(), M.toast(answer?.error ?? "Myoscope could not make this edit.", true));
+    if (response.ok) {
+      saved(edit, step, answer);
+      edit.onSaved?.();
+    } else {
+      edit.view.made.clear();
+      M.toast(answer?.error ?? "Myoscope could not make this edit.", true);
+    }
     if (M.address(M.path, M.query) === address) M.refresh();
     return true;
   }
