@@ -58,9 +58,9 @@ class Test(Section):
     )
     factor: str = text("Between levels of", "Every factor", "A column of the study table.", names="factors")
     beside: str = choice(
-        "Channels",
+        "Sides and muscles",
         {"none": "Each is tested alone", "side": "Side is a factor", "muscle": "Muscle is a factor"},
-        "Do the sides, or the muscles, respond differently?",
+        "Do they respond differently?",
     )
     unit: str = choice(
         "Unit of analysis",

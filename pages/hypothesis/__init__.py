@@ -11,7 +11,6 @@ _MAIN = (
     "test.beside",
     "test.unit",
     "test.method",
-    "test.family",
     "normalization.method",
     "bandpass.low",
 )

@@ -23,6 +23,7 @@ from pages.hypothesis.wording import capitalized, p_of
 _MOST_BRACKETS = 10
 _MEAN_WIDTH = 0.28  # to either side, where the levels are 1 apart
 _MANY_DOTS = 80
+_LAST_IN_LEGEND = 2000  # Plotly ranks other entries at 1000
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def _add_dots(panel: Panel, cell: Cell, x: Array, colour: Colour) -> None:
         more = {"labels": list(labels[tested])}
         panel.points(x[tested], cell.values[tested], colour, opacity=opacity, width=size, more=more)
     if not tested.all():
-        hollow = {"labels": list(labels[~tested]), "symbol": "circle-open"}
+        hollow = {"labels": list(labels[~tested]), "symbol": "circle-open", "rank": _LAST_IN_LEGEND}
         panel.points(x[~tested], cell.values[~tested], "muted", width=size, name="Not in the test", more=hollow)
 
 
@@ -82,17 +83,13 @@ def _add_series(panel: Panel, plot: Plot, series: _Series) -> None:
             panel.line(ends, [cell.mean] * 2, "ink", width=2.5, name="Mean", main=True)
         if np.isfinite(cell.adjusted):
             beside = place + series.width * (_MEAN_WIDTH + 0.08)
-            panel.points([beside], [cell.adjusted], "ink", width=10, name=_adjusted_name(plot), more={"symbol": "x"})
+            name = "Adjusted mean" if plot.result.design.adjusted_for else "Mean in the test"
+            more = {"symbol": "x", "rank": _LAST_IN_LEGEND}
+            panel.points([beside], [cell.adjusted], "ink", width=10, name=name, more=more)
     if series.name:
         means = [cell.mean for cell in cells]
         panel.line(series.places, means, series.colours[0], width=3, name=series.name, main=True)
         panel.points(series.places, means, series.colours[0], width=13, more={"symbol": "diamond"})
-
-
-def _adjusted_name(plot: Plot) -> str:
-    design = plot.result.design
-    plain = [design.sample.values[design.sample.groups == code].mean() for code in range(len(design.levels))]
-    return "Mean of those in the test" if np.allclose(plain, design.means, rtol=1e-9, atol=0) else "Adjusted mean"
 
 
 def _add_brackets(panel: Panel, pairs: Sequence[Pair], places: dict[Levels, float]) -> None:
@@ -110,7 +107,7 @@ def _add_brackets(panel: Panel, pairs: Sequence[Pair], places: dict[Levels, floa
         rows[at].append((start, end))
         top, x = highest + step * (at + 1), np.array([start + 0.02, end - 0.02])
         panel.line(np.repeat(x, 2), top - step * np.array([0.25, 0, 0, 0.25]), "ink", width=1.1)
-        more = {"symbol": "asterisk-open", "labels": [p_of(pair.result)]}
+        more = {"symbol": "asterisk-open", "labels": [p_of(pair.result)], "rank": _LAST_IN_LEGEND}
         name = f"Pair with p < {pair.result.settings.alpha:g}"
         panel.points([x.mean()], [top + 0.35 * step], "ink", width=7, name=name, more=more)
 

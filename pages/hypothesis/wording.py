@@ -87,7 +87,7 @@ def _seen(result: Comparison) -> str:
         f"{quantity(means[at], result.measure_unit, like=means[high])} in {design.levels[at]}" for at in (low, high)
     ]
     is_many_times = means[low] > 0 and means[high] >= _WORTH_A_RATIO * means[low]
-    ratio = f", which is {rounded(means[high] / means[low], 2)} times as much" if is_many_times else ""
+    ratio = f", which is {round(means[high] / means[low], 1):g} times as much" if is_many_times else ""
     if len(means) == 2:
         return f"{what_of(result)} was {ends[0]} and {ends[1]}{ratio}."
     return f"{what_of(result)} ranged from {ends[0]} to {ends[1]}{ratio}."
@@ -212,7 +212,7 @@ def _named_pairs(pairs: Sequence[Pair]) -> str:
     for pair in named:
         first, second = pair.result.design.levels
         where = f"{_where(pair)}, " if pair.within else ""
-        parts.append(f"{where}{second} was {_how_much(pair)} than {first} ({p_of(pair.result)})")
+        parts.append(f"{where}“{second}” was {_how_much(pair)} than “{first}” ({p_of(pair.result)})")
     count = f"All {len(pairs)}" if len(differing) == len(pairs) else f"{len(differing)} of the {len(pairs)}"
     lead = (
         f"{count} pairs differed"
@@ -254,6 +254,13 @@ def _against_the_means(result: Comparison) -> str:
     return f"The means lie the other way round, because of {cause}."
 
 
+def _adjusted(result: Comparison, verdict: str) -> str:
+    factors = [spoken(factor) for factor in result.design.adjusted_for]
+    if not factors or result.design.confounders:
+        return verdict
+    return f"Adjusted for {listed(factors)}, {_within_sentence(verdict)}"
+
+
 def _hidden(result: Comparison) -> str:
     others = listed([spoken(factor) for factor in result.depends_on])
     return f"That is an average over {others}, on which the effect depends." if others else ""
@@ -261,21 +268,27 @@ def _hidden(result: Comparison) -> str:
 
 def _in_brief(finding: Finding) -> str:
     rest = [result for result in finding.rest if np.isfinite(result.p)]
-    parts = listed([f"{term_in_words(result.design)} ({p_of(result)})" for result in rest])
+    parts = [f"{term_in_words(result.design)} ({p_of(result)})" for result in rest]
     if not rest:
         return ""
     if len(rest) > _MOST_IN_BRIEF:
         return f"The table has the {len(rest)} other tests of this muscle."
     if any(result.found or not result.is_testable for result in rest):
-        return f"Also tested: {parts}."
-    return f"Nothing was detectable for {parts}."
+        return f"Also tested: {listed(parts)}."
+    return f"Nothing was detectable for {listed(parts, last='or')}{'' if finding.lead.found else ' either'}."
 
 
 def in_words(finding: Finding) -> list[str]:
     words = []
     for answer in finding.answers:
         result = answer.result
-        words += [_verdict(result), _against_the_means(result), _hidden(result), _pairs(answer), _trend(result)]
+        words += [
+            _adjusted(result, _verdict(result)),
+            _against_the_means(result),
+            _hidden(result),
+            _pairs(answer),
+            _trend(result),
+        ]
     return [*words, _in_brief(finding)]
 
 
@@ -289,8 +302,12 @@ def overview(muscles: Sequence[Sequence[Comparison]]) -> str:
     if not found:
         is_testable = any(result.is_testable for results in muscles for result in results)
         return "No difference was detectable in any muscle." if is_testable else "No muscle can be tested."
-    claims = "; ".join(f"{claim} for {listed(channels)}" for claim, channels in found.items())
+    claims = "; ".join(f"{claim} for {_which(channels, len(muscles))}" for claim, channels in found.items())
     return f"{MEASURES[muscles[0][0].measure].name} {claims}."
+
+
+def _which(channels: Sequence[str], count: int) -> str:
+    return f"all {count} muscles" if len(channels) == count > 2 else listed(channels, most=8)
 
 
 def _claim(result: Comparison) -> str:

@@ -1,10 +1,16 @@
 """What the Tests page leads with, and draws, for the designs of a class."""
 
 import html
+import re
 
+import numpy as np
+import pandas as pd
 import pytest
 
+from components.page.captions import table_of
+from pages.hypothesis.result import one_muscle
 from tests.pages.views import select, shown
+from tests.planted import UNIT, selection_of, study_of
 from tests.support import emg, table, write_csv
 
 
@@ -53,3 +59,75 @@ def test_the_shuffles_are_one_click_away_and_in_view_in_the_trunk_lab(tmp_path):
     assert (len(view.panels), "no p below 0.1" in view.sentence, "was higher in b" in view.sentence) == (1, True, True)
     for query in (view.links[-1].settings, {"preset": "trunk-lab", "test.measure": "rms", "test.unit": "trial"}):
         assert "did not matter" in select("/tests", query, tmp_path).view().panels[1].title
+
+
+@pytest.fixture
+def training(tmp_path):
+    """Six controls stay at 199 µV, and six trained people go from 220 to 282."""
+    means = {"control": (199, 199), "trained": (220, 282)}
+    for who in range(12):
+        group = "trained" if who > 5 else "control"
+        for time, mean, scatter in zip(("before", "after"), means[group], (4, 7), strict=True):
+            size = mean + scatter * (who % 6 - 2.5)
+            write_csv(tmp_path / f"P{who + 1:02}_{group}_{time}.csv", **{"biceps (uV)": size * UNIT})
+    return tmp_path
+
+
+@pytest.mark.parametrize("query", [{}, {"test.first": "before"}, {"test.first": "before", "test.second": "after"}])
+def test_a_training_study_opens_on_its_interaction_and_naming_levels_keeps_it(training, query):
+    view = select("/tests", query, training).view()
+    (panel,) = view.panels
+    assert panel.x.ticks == ("before", "after")
+    assert np.concatenate([trace.y for trace in panel.traces if trace.main]) == pytest.approx([199, 199, 220, 282])
+    assert re.search(
+        r"it rose by 62\.0 µV in trained \(p .*?\), but did not change detectably in control", view.sentence
+    )
+
+
+def test_the_four_conditions_of_a_training_study_are_drawn_at_their_own_means(training):
+    view = select("/tests", {"test.factor": "condition"}, training).view()
+    assert [trace.y[0] for trace in view.panels[0].traces if trace.main] == pytest.approx([199, 199, 220, 282])
+    assert re.search(r"“trained after” was 62\.0 µV higher than “trained before” \(p ", view.sentence)
+    assert ("6 subjects in" in view.sentence, "differ in size" in view.sentence) == (True, False)
+
+
+@pytest.mark.parametrize(("tab", "name"), [("units", "test-units"), ("robustness", "robustness")])
+def test_pooling_and_robustness_follow_the_interaction(training, tab, name):
+    assert "the interaction group × time" in select("/tests", {"tab": tab}, training).view().sentence
+    assert set(table(name, training).factor) == {"group × time"}
+
+
+def test_a_rank_test_says_which_way_most_people_went():
+    rows = [(who, level, 50 + (level == "B") * (1 + who / 10 if who else -40)) for who in range(14) for level in "AB"]
+    view = one_muscle(selection_of(study_of(pd.DataFrame(rows, columns=["subject", "condition", "y"])), method="rank"))
+    assert ("was higher in B than in A" in view.sentence, "the other way round" in view.sentence) == (True, True)
+    assert (view.numbers[0].value > 0, view.numbers[2].value > 0) == (True, True)
+
+
+def test_too_few_to_test_are_described():
+    frame = pd.DataFrame({"subject": "S1", "condition": ["easy", "hard", "medium"], "y": [10, 100, 40]})
+    view = one_muscle(selection_of(study_of(frame)))
+    assert ("10 times as much" in view.sentence, "detectable" in view.sentence) == (True, False)
+
+
+def test_confounded_factors_get_no_finding():
+    cells = [("bare", "first", 10), ("brace", "second", 20)]
+    rows = [(who, level, order, size + who * size / 100) for who in range(8) for level, order, size in cells]
+    view = one_muscle(selection_of(study_of(pd.DataFrame(rows, columns=["subject", "condition", "order", "y"]))))
+    assert "cannot be told apart from that of order" in view.sentence
+    assert not re.search("higher|p [=<]", view.sentence + view.panels[0].title)
+
+
+@pytest.mark.parametrize("more", [{}, {"test.family": "muscle"}, {"test.correction": "none"}])
+def test_one_question_has_one_p_everywhere(more):
+    query = {"study": "example:trunk", **more}
+    visit = select("/tests", query)
+    view = visit.view()
+    p = next(number.text for number in view.numbers if number.label == "p")
+    assert (f"p = {p}" in view.sentence, view.panels[0].title) == (True, f"Size, p = {p}")
+    assert select("/tests", {**query, "tab": "muscles"}).view().panels[0].marks[0].text == f"size, p = {p}"
+    pooling = select("/tests", {**query, "tab": "units"}).view()
+    assert pooling.numbers[0].text == f"p = {p}"
+    for source in (view.sources[0], pooling.sources[0]):
+        cells = table_of(visit, source)
+        assert (f">{p}<" in cells, ">0.12<" in cells) == (True, p == "0.12")

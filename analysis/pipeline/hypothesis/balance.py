@@ -18,7 +18,6 @@ from analysis.pipeline.run import Run, Signal
 FILE, TRIAL = "Recording", "Trial"
 # Where fewer of the cells than this can be matched, two factors are not crossed, but only happen to overlap.
 _CROSSED = 0.4
-_MOST_NAMED = 6
 
 
 def label_of(signal: Signal, factor: str) -> str:
@@ -61,7 +60,7 @@ def _keep(
 ) -> list[Observed]:
     names = dict.fromkeys(label_of(each.signal, holder) for each in observed)
     if lost := [name for name in names if name not in kept]:
-        run.warn(why(count=len(lost), noun=holder.lower(), term=messages.spoken(term), names=lost[:_MOST_NAMED]))
+        run.warn(why(noun=holder.capitalize(), term=messages.spoken(term), names=messages.listed(lost)))
     return [each for each in observed if label_of(each.signal, holder) in kept]
 
 

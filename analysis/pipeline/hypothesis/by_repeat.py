@@ -96,9 +96,10 @@ def by_repeat(run: Run, observed: Sequence[Observed], term: Term, unit: str) -> 
     observed, held = balance.shared_combinations(run, observed, term, within, others)
     design = _of_repeats(observed, term, unit, noun, [*within, *held])
     design = replace(design, weights=_weights(run, observed, design.sample))
+    if not design.sample.counts.all():
+        design = replace(design, adjusted_for=tuple(block.lower() for block in design.blocks))
     if not settings.interactions:
         return design
     rest = [other for other in others if other not in held and confounding.is_shared(design.rows, other, TRIAL)]
-    if covariates := confounding.covariates(design.rows, term, rest, design.sample.strata):
-        confounding.say_adjusted(run, [*term.factors, *covariates.factors])
+    covariates = confounding.covariates(design.rows, term, rest, design.sample.strata)
     return with_covariates(replace(design, beside=tuple(held)), covariates)

@@ -101,20 +101,15 @@ def _separate(run: Run, observed: list[Observed], term: Term, holder: str, other
     if together:
         adjustable = _adjustable(observed, term, between, holder)
         design = with_covariates(design, confounding.covariates(design.rows, term, adjustable, sample.strata))
-    if not np.allclose(design.weights, plain_weights(sample.groups)):
-        confounding.say_adjusted(run, [*term.factors, *(factor for factor in design.beside if factor in between)])
-    return design
+    if np.allclose(design.weights, plain_weights(sample.groups)):
+        return design
+    return replace(design, adjusted_for=tuple(factor for factor in design.beside if factor in between))
 
 
 def _adjusted(run: Run, design: Design, holder: str, others: Sequence[str]) -> Design:
     """For factors that change along with the levels, as the order does if most people had one level first."""
     adjustable = _adjustable(design.used, design.term, others, holder) if run.recipe.test.interactions else []
-    covariates = confounding.covariates(design.rows, design.term, adjustable, design.sample.strata)
-    if covariates:
-        is_of_groups = _between(design.used, covariates.factors, holder)
-        own = design.groups.factors if design.groups and is_of_groups else design.term.factors
-        confounding.say_adjusted(run, [*own, *covariates.factors])
-    return with_covariates(design, covariates)
+    return with_covariates(design, confounding.covariates(design.rows, design.term, adjustable, design.sample.strata))
 
 
 def _paired(run: Run, observed: list[Observed], term: Term, holder: str, others: Sequence[str]) -> Design:

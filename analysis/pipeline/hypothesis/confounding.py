@@ -114,8 +114,3 @@ def covariates(rows: Sequence[Signal], term: Term, others: Sequence[str], strata
             factors.append(other)
             columns = np.hstack([columns, own])
     return Covariates(tuple(factors), columns) if factors else None
-
-
-def say_adjusted(run: Run, factors: Sequence[str]) -> None:
-    """In one order, so that the note is the same for the test of each factor."""
-    run.inform(messages.ADJUSTED_MEANS(factors=messages.listed(sorted(map(messages.spoken, factors)))))

@@ -42,6 +42,7 @@ class Design:
     cohorts: Array | None = None  # each paired subject's group of people
     groups: Groups | None = None
     covariates: Covariates | None = None
+    adjusted_for: tuple[str, ...] = ()  # factors for which the means are adjusted
     confounders: tuple[str, ...] = ()  # factors from which the term cannot be told
     robust: bool = True
     borrowed: anova.Model | None = None  # for a pair of levels that is judged by the whole design's error
@@ -151,4 +152,5 @@ def with_covariates(design: Design, covariates: Covariates | None) -> Design:
     if not covariates:
         return design
     beside = tuple(dict.fromkeys([*design.beside, *covariates.factors]))
-    return replace(design, weights=_adjusted_weights(design, covariates), covariates=covariates, beside=beside)
+    weights = _adjusted_weights(design, covariates)
+    return replace(design, weights=weights, covariates=covariates, beside=beside, adjusted_for=covariates.factors)

@@ -55,6 +55,12 @@ def design_of(run: Run, observed: Sequence[Observed], term: Term, unit: str) -> 
     else:
         design = by_repeat(run, observed, term, unit)
     tied = confounders(run, signals, term, holder)
+    if design.adjusted_for and not tied:  # in one order, so that the note is the same for each factor's test
+        uneven = [
+            *(design.groups.factors if design.groups and not design.covariates else term.factors),
+            *design.adjusted_for,
+        ]
+        run.inform(messages.ADJUSTED_MEANS(factors=messages.listed(sorted(map(messages.spoken, uneven)))))
     return replace(design, robust=settings.spreads, confounders=tied if settings.interactions else ())
 
 

@@ -18,11 +18,10 @@ from analysis.methods.statistics.permutation import Sample, permutation_test
 from analysis.model import Channel
 from analysis.pipeline.hypothesis.significance import comparisons
 from analysis.recipe import parse_recipe
+from tests.planted import UNIT, study_of
 from tests.support import ROOT, emg, run_of, said, study, table, trial
 
 pytestmark = pytest.mark.filterwarnings("ignore:::pingouin", "ignore::DeprecationWarning")
-SIGNAL = emg(0.6)
-UNIT = SIGNAL / table("amplitude", trial(SIGNAL)).rms[0]  # whose RMS is 1
 TWO, THREE = ("a1", "a2"), ("low", "mid", "top")
 
 
@@ -30,8 +29,7 @@ def planted(rows, mean=lambda row: 0, seed=0):
     """From (subject, a) or (subject, a, b): a frame with a noisy y, and a study whose RMS is that y."""
     frame = pd.DataFrame(rows, columns=["subject", "a", "b"][: len(rows[0])]).astype(str)
     frame["y"] = 20 + np.random.default_rng(seed).normal([mean(row) for row in frame.itertuples()])
-    trials = (trial(UNIT * row.pop("y"), condition="all", **row) for row in frame.to_dict("records"))
-    return frame, study(*trials)
+    return frame, study_of(frame, ordered=False)
 
 
 def results(source, name="tests", **settings):
