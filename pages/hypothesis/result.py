@@ -160,7 +160,10 @@ def _figure(selection: Selection, finding: Finding) -> Figure:
         for answer in finding.answers[1:_MOST_ANSWERS_DRAWN]:
             if not any(answer is each for each in inside):
                 own = dots.plot_of(selection.run, answer.result)
-                panels += data_panels(selection, own, _title(answer.result), "data", answer.pairs, plain=True)
+                title = _title(answer.result)
+                if references := finding.lead.design.term.references:
+                    title += f", without {listed(references)}"
+                panels += data_panels(selection, own, title, "data", answer.pairs, plain=True)
                 factors += own.term.factors
         figure = grid(panels)
     design, names = plot.result.design, listed([spoken(factor) for factor in dict.fromkeys(factors)])

@@ -89,6 +89,7 @@ def test_the_four_conditions_of_a_training_study_are_drawn_at_their_own_means(tr
     assert [trace.y[0] for trace in view.panels[0].traces if trace.main] == pytest.approx([199, 199, 220, 282])
     assert re.search(r"“trained after” was 62\.0 µV higher than “trained before” \(p ", view.sentence)
     assert ("6 subjects in" in view.sentence, "differ in size" in view.sentence) == (True, False)
+    assert "combines group and time" in shown("/tests", {"test.factor": "condition"}, training)[1]["html"]["notes"]
 
 
 @pytest.mark.parametrize(("tab", "name"), [("units", "test-units"), ("robustness", "robustness")])

@@ -78,10 +78,13 @@ def test_drawn_means_are_those_of_their_dots_and_of_the_summary(design):
     for panel in one_muscle(selection).panels:
         means, by = list(drawn_means(panel)), panel.x.label.lower()
         spacing = np.diff(sorted(x for x, _, _ in means)).min(initial=1)
-        third = re.fullmatch(r"[ABC]: (\w+)", panel.title)
-        source = study_of(design[0][design[0][third[1][0]] == third[1]]) if third else selection.study
+        frame = design[0]
+        if third := re.fullmatch(r"[ABC]: (\w+)", panel.title):
+            frame = frame[frame[third[1][0]] == third[1]]
+        if reference := re.search(r"without (\w+)", panel.title):
+            frame = frame[frame[reference[1][0]] != reference[1]]
         groups = means[0][1][:1]
-        summary = table("summary", source, {"summary.by": by, "summary.groups": groups or "none"})
+        summary = table("summary", study_of(frame), {"summary.by": by, "summary.groups": groups or "none"})
         for x, series, mean in means:
             assert mean == pytest.approx(dots_near(panel, x, spacing).mean())
             level = panel.x.ticks[round(x)]
@@ -115,7 +118,7 @@ def test_only_the_order_changes_when_files_are_shuffled_and_levels_renamed(desig
     before, after = (
         {each.design.factor: each for each in analysed(own, settings)[1].results} for own in (frame, renamed)
     )
-    assert list(before) == list(after)
+    assert (set(before), next(iter(before))) == (set(after), next(iter(after)))
     for term, one in before.items():
         other = after[term]
         assert (one.test, one.design.n, one.design.confounders) == (

@@ -112,6 +112,8 @@ class Comparison:
         design = self.design
         paired = design.is_paired and design.scheme != MIXED and not (design.borrowed or design.covariates)
         found = classical.effect(design.model, design.means, paired=paired)
+        if design.confounders:  # an interval would be a finding
+            found = replace(found, low=np.nan, high=np.nan, size_low=np.nan, size_high=np.nan)
         if design.is_interaction and len(design.term.contrast) > 1:  # a range of means says nothing about it
             return replace(found, difference=np.nan)
         return found
@@ -119,7 +121,8 @@ class Comparison:
     @cached_property
     def shift(self) -> classical.Shift | None:
         """Of a test on the ranks of two levels."""
-        return classical.shift(self.design.sample) if self.method == "rank" and len(self.design.levels) == 2 else None
+        is_ranked = self.method == "rank" and len(self.design.levels) == 2 and not self.design.confounders
+        return classical.shift(self.design.sample) if is_ranked else None
 
     @cached_property
     def estimate(self) -> Estimate | None:
@@ -205,7 +208,7 @@ class Comparison:
             "test": self.test,
             "design": design.scheme_in_words,
             **self._each_method(),
-            "f": model.test.f[0],
+            "f": np.nan if design.confounders else model.test.f[0],
             "df1": model.test.first[0],
             "df2": model.test.second[0],
             **self._sphericity(),

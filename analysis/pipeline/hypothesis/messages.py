@@ -80,6 +80,11 @@ MEASURED_ONCE = Wording(
 
 # Terms that are not tested
 OTHER_FACTORS = Wording("test.other-factors", "Only {factor} is tested, and not {others}.", fix=_EVERY_FACTOR)
+COMBINED_FACTORS = Wording(
+    "test.combined-factors",
+    "The condition combines {factors}, which are not tested apart here, nor is their interaction.",
+    fix=_EVERY_FACTOR,
+)
 HIDDEN_INTERACTION = Wording(
     "test.hidden-interaction",
     "The effect of {factor} depends on {others}, which this average hides. Test the factors together.",

@@ -134,6 +134,8 @@ def _factors(run: Run, signals: list[Signal]) -> tuple[list[str], dict[str, list
     Naming levels keeps every factor where their effect depends on another, since its average would then mislead.
     """
     factors, named = scope.factors_to_test(run, signals), scope.named_factor(run, signals)
+    if named == "condition" and (parts := scope.parts_of_condition(run, signals)):
+        run.inform(messages.COMBINED_FACTORS(factors=listed(parts)))
     wider = _with_every_factor(run, signals, named) if named else []
     hidden: dict[str, list[str]] = {}
     for result in wider:

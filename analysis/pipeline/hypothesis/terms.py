@@ -37,7 +37,7 @@ class Term:
     def name(self) -> str:
         if not self.references:
             return " × ".join(self.factors)
-        return self.factors[0] if len(self.levels[0]) == 1 else f"{self.factors[0]} against {self.references[0]}"
+        return self.factors[0] if len(self.levels[0]) == 1 else f"{self.factors[0]} against the reference"
 
     @property
     def is_interaction(self) -> bool:
