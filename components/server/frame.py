@@ -70,8 +70,11 @@ def pickers(visit: Visit) -> dict[str, Any]:
         options["channel"] = _options([*names["emg"], visit.signal.name])
     except InputError:
         pass  # the view gives the reason
-    factor = visit.recipe.test.factor or "condition"
-    names["levels"] = names.get("emg", []) if factor == "muscle" else study.levels(factor)
+    factor = visit.recipe.test.factor
+    # Without a factor, a level finds its own. The condition comes last, since it may only combine the others.
+    factors = [factor] if factor else [*study.factors[1:], "condition"]
+    levels = [level for each in factors for level in study.levels(each)]
+    names["levels"] = names.get("emg", []) if factor == "muscle" else levels
     for key, parameter in PARAMETERS.items():
         if parameter.names:
             options[key] = _options(names.get(parameter.names, []), parameter.blank)

@@ -17,6 +17,7 @@ from components.plots.formatting import counted, p_phrase, quantity, rounded
 _MOST_PAIRS, _LARGEST_PAIRS = 6, 3  # that a sentence names; of more, it names the largest, and the table has them all
 _MOST_IN_BRIEF = 3
 _WORTH_A_RATIO = 2
+_FEW_DF = 3  # up to here, a test misses even a difference of several times
 
 
 def capitalized(text: str) -> str:
@@ -77,6 +78,11 @@ def interval_of(result: Comparison, sign: float = 1) -> str:
     return " to ".join(quantity(edge, result.measure_unit, like=estimate.value) for edge in edges)
 
 
+def _is_large(result: Comparison) -> bool:
+    means = result.design.means
+    return bool(means.min() > 0 and means.max() >= _WORTH_A_RATIO * means.min())
+
+
 def _seen(result: Comparison) -> str:
     """The means alone, with no claim about other people or other trials."""
     design, means = result.design, result.design.means
@@ -86,8 +92,7 @@ def _seen(result: Comparison) -> str:
     ends = [
         f"{quantity(means[at], result.measure_unit, like=means[high])} in {design.levels[at]}" for at in (low, high)
     ]
-    is_many_times = means[low] > 0 and means[high] >= _WORTH_A_RATIO * means[low]
-    ratio = f", which is {round(means[high] / means[low], 1):g} times as much" if is_many_times else ""
+    ratio = f", which is {round(means[high] / means[low], 1):g} times as much" if _is_large(result) else ""
     if len(means) == 2:
         return f"{what_of(result)} was {ends[0]} and {ends[1]}{ratio}."
     return f"{what_of(result)} ranged from {ends[0]} to {ends[1]}{ratio}."
@@ -147,6 +152,9 @@ def _verdict(result: Comparison) -> str:
         return _untestable(result)
     if design.is_interaction:
         return _of_interaction(result)
+    if not result.found and design.model.df <= _FEW_DF and _is_large(result):
+        count = counted(design.n, design.noun)
+        return f"{_seen(result)} With only {count}, the test cannot rule out chance ({_evidence(result)})."
     if len(design.levels) == 2:
         return _of_two_levels(result)
     verdict = "differed" if result.found else "showed no detectable difference"
@@ -171,6 +179,8 @@ def _differs(pair: Pair) -> bool:
 
 
 def _where(pair: Pair) -> str:
+    if not pair.within:
+        return ""
     return f"in “{pair.within}”" if ", " in pair.within else f"in {pair.within}"
 
 
@@ -204,22 +214,23 @@ def _differences(pairs: Sequence[Pair]) -> str:
 
 
 def _named_pairs(pairs: Sequence[Pair]) -> str:
-    if not (differing := [pair for pair in pairs if _differs(pair)]):
-        return f"None of the {len(pairs)} pairs differed detectably by itself"
-    largest = sorted(differing, key=lambda pair: -abs(_size(pair)))[:_LARGEST_PAIRS]
-    named = differing if len(differing) <= _MOST_PAIRS else largest
-    parts = []
-    for pair in named:
-        first, second = pair.result.design.levels
-        where = f"{_where(pair)}, " if pair.within else ""
-        parts.append(f"{where}“{second}” was {_how_much(pair)} than “{first}” ({p_of(pair.result)})")
+    differing = [pair for pair in pairs if _differs(pair)]
     count = f"All {len(pairs)}" if len(differing) == len(pairs) else f"{len(differing)} of the {len(pairs)}"
-    lead = (
-        f"{count} pairs differed"
-        if named is differing
-        else f"{count} pairs differed (see the table), most of all these"
-    )
+    lead, named, parts = f"{count} pairs differed", differing, []
+    if len(differing) > _MOST_PAIRS:
+        lead += " (see the table), most of all these"
+        named = sorted(differing, key=lambda pair: -abs(_size(pair)))[:_LARGEST_PAIRS]
+    for where in dict.fromkeys(map(_where, named)):
+        own = [_higher_or_lower(pair) for pair in named if _where(pair) == where]
+        parts.append(f"{where}, {listed(own)}" if where else listed(own))
+    if quiet := [where for where in dict.fromkeys(map(_where, pairs)) if where not in map(_where, differing)]:
+        parts.append(f"none differed {listed(quiet, last='or')}")
     return f"{lead}: {'; '.join(parts)}"
+
+
+def _higher_or_lower(pair: Pair) -> str:
+    first, second = pair.result.design.levels
+    return f"“{second}” was {_how_much(pair)} than “{first}” ({p_of(pair.result)})"
 
 
 def _pairs(answer: Answer) -> str:
@@ -227,12 +238,13 @@ def _pairs(answer: Answer) -> str:
         return ""
     factor, size = pairs[0].result.design.factor, pairs[0].result.family.size
     is_repeated = not is_between((each.signal for each in answer.result.observed), factor)
-    if len({tuple(pair.result.design.levels) for pair in pairs}) > 1 or len(pairs) > _MOST_PAIRS:
-        words, gives_p = _named_pairs(pairs), any(map(_differs, pairs))
-    else:
+    if len({tuple(pair.result.design.levels) for pair in pairs}) == 1 and len(pairs) <= _MOST_PAIRS:
         words = _changes(pairs) if is_repeated and factor not in WITHIN_RECORDING else _differences(pairs)
-        gives_p = True
-    return f"{words}; each p allows for {size} pairs." if size > 1 and gives_p else f"{words}."
+    elif any(map(_differs, pairs)):
+        words = _named_pairs(pairs)
+    else:
+        return f"None of the {len(pairs)} pairs differed detectably by itself."
+    return f"{words}. These p allow for {size} pairs." if size > 1 else f"{words}."
 
 
 def _trend(result: Comparison) -> str:

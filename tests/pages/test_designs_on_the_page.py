@@ -78,6 +78,7 @@ def test_a_training_study_opens_on_its_interaction_and_naming_levels_keeps_it(tr
     view = select("/tests", query, training).view()
     (panel,) = view.panels
     assert panel.x.ticks == ("before", "after")
+    assert ["before", "before"] in shown("/tests", query, training)[1]["options"]["test.first"]
     assert np.concatenate([trace.y for trace in panel.traces if trace.main]) == pytest.approx([199, 199, 220, 282])
     assert re.search(
         r"it rose by 62\.0 µV in trained \(p .*?\), but did not change detectably in control", view.sentence
@@ -105,9 +106,10 @@ def test_a_rank_test_says_which_way_most_people_went():
     assert (view.numbers[0].value > 0, view.numbers[2].value > 0) == (True, True)
 
 
-def test_too_few_to_test_are_described():
-    frame = pd.DataFrame({"subject": "S1", "condition": ["easy", "hard", "medium"], "y": [10, 100, 40]})
-    view = one_muscle(selection_of(study_of(frame)))
+@pytest.mark.parametrize("sizes", [[(10, 40, 100)], [(5, 30, 40), (15, 50, 160)]])
+def test_too_few_to_test_are_described(sizes):
+    rows = [(who, level, y) for who, own in enumerate(sizes) for level, y in zip("abc", own, strict=True)]
+    view = one_muscle(selection_of(study_of(pd.DataFrame(rows, columns=["subject", "condition", "y"]))))
     assert ("10 times as much" in view.sentence, "detectable" in view.sentence) == (True, False)
 
 

@@ -162,6 +162,7 @@ def test_what_the_explanations_claim_is_what_the_pages_show():
     assert max(scores, key=scores.get) == "Adaptive"
     assert of("/tests", 1)["p"] == "0.25"
     assert of("/tests", 2)["Significant in"] == "15 of 15"
+    assert float(of("/tests", 3)["p"]) < 0.01
     assert int(of("/time-frequency", 1)["Activations"]) > 8
 
 

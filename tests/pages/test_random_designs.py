@@ -97,10 +97,11 @@ def test_the_sentences_direction_is_the_sign_of_its_estimate(design):
     sentence, claims = one_muscle(selection).sentence, {}
     for word, second, first in re.findall(r"was (higher|lower) in (\w+) than in (\w+)", sentence):
         claims[f"{second} − {first}", ""] = word == "higher"
-    named = r"(?:in “?([\w, ]+?)”?, )?“(\w+)” was \S+ mV (higher|lower) than “(\w+)”"
-    for within, second, word, first in re.findall(named, sentence):
-        claims[f"{second} − {first}", within] = word == "higher"
-    for first, second, changes in re.findall(r"From (\w+) to (\w+), it (.*?)(?:; each|$)", sentence):
+    for part in re.split(r"[:;] |\. ", sentence):
+        within = re.match(r"(?:in (?:“(.*?)”|(\w+)), )?", part)
+        for second, word, first in re.findall(r"“(\w+)” was \S+ .V (higher|lower) than “(\w+)”", part):
+            claims[f"{second} − {first}", within[1] or within[2] or ""] = word == "higher"
+    for first, second, changes in re.findall(r"From (\w+) to (\w+), it (.*?)\)\.", sentence):
         for word, within in re.findall(r"(rose|fell) by \S+ .V in “?([\w, ]+?)”? \(", changes):
             claims[f"{second} − {first}", within] = word == "rose"
     rows = {(row["comparison"], row["within"]): row for row in reversed(finding.rows())}

@@ -8,6 +8,7 @@ import numpy as np
 from analysis.methods.statistics import anova
 from analysis.methods.statistics.permutation import Sample
 from analysis.model import Array
+from analysis.pipeline.chart.efforts import effort_numbers
 from analysis.pipeline.compare import weighting
 from analysis.pipeline.compare.factors import WITHIN_RECORDING
 from analysis.pipeline.compare.measures import Observed, repeat_noun
@@ -15,9 +16,21 @@ from analysis.pipeline.hypothesis import balance, confounding, messages
 from analysis.pipeline.hypothesis.balance import FILE, TRIAL, cells_by, codes_of, is_constant, labels_of
 from analysis.pipeline.hypothesis.design import BLOCKED, ONE_SUBJECT, POOLED, Design, plain_weights, with_covariates
 from analysis.pipeline.hypothesis.terms import Term, linked_sets
-from analysis.pipeline.run import Run
+from analysis.pipeline.run import Run, Signal
 
 _ENOUGH_RECORDINGS = 3  # of each level, to be units of their own
+_TOUCHING_S = 0.1  # a shorter gap between two segments is a slip of the hand
+
+
+def _grouped(observed: Sequence[Observed], factors: Sequence[str]) -> dict[weighting.Levels, list[Observed]]:
+    groups: dict[weighting.Levels, list[Observed]] = {}
+    for each in observed:
+        groups.setdefault(labels_of(each.signal, factors), []).append(each)
+    return groups
+
+
+def _averaged(run: Run, parts: Sequence[Observed]) -> Observed:
+    return replace(parts[0], values=np.array(list(weighting.subject_means(run, parts).values())))
 
 
 def _whole_recordings(run: Run, observed: Sequence[Observed], term: Term) -> list[Observed]:
@@ -25,9 +38,7 @@ def _whole_recordings(run: Run, observed: Sequence[Observed], term: Term) -> lis
 
     Windows of time are averaged in any case: they are parts of one effort, not repeats of it. Otherwise there are none.
     """
-    parts: dict[tuple[str, ...], list[Observed]] = {}
-    for each in observed:
-        parts.setdefault(labels_of(each.signal, [FILE, "channel", *term.factors]), []).append(each)
+    parts = _grouped(observed, [FILE, "channel", *term.factors])
     recordings: dict[tuple[str, ...], set[str]] = {}
     for (recording, *_), (first, *_) in parts.items():
         recordings.setdefault((first.signal.trial.subject, *term.cell_of(first.signal)), set()).add(recording)
@@ -36,10 +47,31 @@ def _whole_recordings(run: Run, observed: Sequence[Observed], term: Term) -> lis
     if min(map(len, recordings.values())) < _ENOUGH_RECORDINGS:
         if run.recipe.segments.from_ != "windows":
             return []
-        run.inform(messages.WINDOWS_AVERAGED())
-    return [
-        replace(own[0], values=np.array(list(weighting.subject_means(run, own).values()))) for own in parts.values()
-    ]
+        run.inform(messages.PARTS_AVERAGED())
+    return [_averaged(run, own) for own in parts.values()]
+
+
+def _continues(run: Run, earlier: Signal, later: Signal) -> bool:
+    """Whether one segment ends where the other begins, with no rest between them."""
+    first, second = earlier.trial.segment, later.trial.segment
+    touches = first and second and second.start_s - first.end_s < _TOUCHING_S
+    return bool(touches) and len(set(effort_numbers(run, [earlier, later]))) == 1
+
+
+def _whole_efforts(run: Run, observed: Sequence[Observed], term: Term) -> list[Observed]:
+    """Segments averaged where they are parts of one hold. If none are, there are none."""
+    efforts: list[list[Observed]] = []
+    for own in _grouped(observed, [FILE, "channel", *term.factors]).values():
+        own.sort(key=lambda each: each.signal.first)
+        for at, each in enumerate(own):
+            if at and _continues(run, own[at - 1].signal, each.signal):
+                efforts[-1].append(each)
+            else:
+                efforts.append([each])
+    if len(efforts) == len(observed):
+        return []
+    run.inform(messages.PARTS_AVERAGED())
+    return [_averaged(run, own) for own in efforts]
 
 
 def _blocks(run: Run, observed: Sequence[Observed], term: Term, noun: str) -> tuple[list[Observed], list[str]]:
@@ -92,6 +124,9 @@ def by_repeat(run: Run, observed: Sequence[Observed], term: Term, unit: str) -> 
     if settings.unit == "auto" and noun != unit and (wholes := _whole_recordings(run, observed, term)):
         others = [other for other in others if is_constant(signals, other, [FILE])]
         observed, noun = wholes, "recording"
+    elif settings.unit == "auto" and noun == "segment" and (efforts := _whole_efforts(run, observed, term)):
+        others = [other for other in others if is_constant(signals, other, [FILE, *term.factors])]
+        observed, noun = efforts, "effort"
     observed, within = _blocks(run, observed, term, noun)
     observed, held = balance.shared_combinations(run, observed, term, within, others)
     design = _of_repeats(observed, term, unit, noun, [*within, *held])

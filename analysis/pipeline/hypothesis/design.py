@@ -72,6 +72,10 @@ class Design:
         return self.scheme == MIXED or (self.sample.paired and self.scheme != SEPARATE)
 
     @property
+    def joins_segments(self) -> bool:
+        return self.noun in ("recording", "effort")
+
+    @property
     def can_shuffle(self) -> bool:
         """Whether the levels are labels that could be exchanged, or ranked."""
         return len(self.term.factors) == 1 and self.scheme != PARTLY_PAIRED

@@ -70,7 +70,7 @@ def _repeat_dots(result: Comparison, term: Term) -> dict[Levels, list[Dot]]:
     design, dots = result.design, list[Dot]()
     for value, signal, stratum in zip(design.sample.values, design.rows, design.sample.strata, strict=True):
         dots.append(Dot(float(value), signal, int(stratum) if design.is_paired else None))
-    identity = [FILE if design.noun == "recording" else TRIAL, "channel", *design.term.factors]
+    identity = [FILE if design.joins_segments else TRIAL, "channel", *design.term.factors]
     used = {labels_of(each.signal, identity) for each in design.used}
     for each in result.observed:
         if labels_of(each.signal, identity) not in used:
@@ -97,7 +97,7 @@ def plot_of(run: Run, result: Comparison, term: Term | None = None) -> Plot:
         cells = {cell: Cell(_subject_dots(run, result, own)) for cell, own in members.items()}
     else:
         cells = {cell: Cell(dots) for cell, dots in _repeat_dots(result, term).items() if dots}
-    if design.unit != "subject" and design.scheme != POOLED and design.noun != "recording":
+    if design.unit != "subject" and design.scheme != POOLED and not design.joins_segments:
         averaged = {cell: replace(own, averages=_averages(run, members[cell])) for cell, own in cells.items()}
         if any(_differ(averaged[cell].mean, own.mean, scale) for cell, own in cells.items()):
             cells = averaged

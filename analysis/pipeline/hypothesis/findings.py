@@ -13,7 +13,7 @@ from analysis.pipeline.hypothesis.messages import spoken
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe.measures import MEASURES
 
-_MOST_CELLS = 16  # whose pairs are followed up
+_MOST_LEVELS = 12  # whose pairs are followed up
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,8 @@ def _pairs(run: Run, result: Comparison) -> list[Pair]:
     """They follow a difference that was found among more than two cells. A reference group is there to be compared."""
     term = result.design.term
     wanted = result.found or (term.references and not result.design.confounders)
-    return follow_up.pairs_of(run, result) if wanted and 2 < len(term.cells) <= _MOST_CELLS else []
+    is_few = len(term.levels[follow_up.along(result)]) <= _MOST_LEVELS
+    return follow_up.pairs_of(run, result) if wanted and is_few and len(term.cells) > 2 else []
 
 
 def finding_of(run: Run, results: list[Comparison]) -> Finding:

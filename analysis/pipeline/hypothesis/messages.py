@@ -185,8 +185,9 @@ OF_THESE_SUBJECTS = Wording(
     "test.of-these-subjects",
     "{noun}s are the unit, so the result holds for these {people} subjects, not for people in general.",
 )
-WINDOWS_AVERAGED = Wording(
-    "test.windows-averaged", "The windows of one recording are not independent, so they count as one value."
+PARTS_AVERAGED = Wording(
+    "test.parts-averaged",
+    "The parts of one hold, like the windows of one recording, are not independent, so they count as one value.",
 )
 SHARED_ERROR = Wording(
     "test.shared-error",

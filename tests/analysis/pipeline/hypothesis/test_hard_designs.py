@@ -1,6 +1,7 @@
 """Three factors, sides, reference groups and confounded factors, against statsmodels and SciPy."""
 
 import json
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -13,6 +14,7 @@ from statsmodels.stats.anova import AnovaRM, anova_lm
 import analysis
 from analysis.methods.statistics import classical
 from analysis.methods.statistics.permutation import Sample
+from analysis.model import Segment
 from analysis.recipe import parse_recipe
 from tests.planted import study_of
 from tests.support import emg, real, study, table, trial
@@ -185,6 +187,14 @@ def test_windows_of_one_hold_are_not_repeats():
     assert (row.n, row.p) == (2, 1)
     with pytest.warns(analysis.ResultWarning, match="windows of one trial are not independent"):
         table("tests", source, settings | {"test.unit": "trial"})
+
+
+@pytest.mark.parametrize(("spans", "count"), [([(0, 6)], 2), ([(0.3, 1.7), (2.3, 3.7), (4.3, 5.7)], 6)])
+def test_marked_parts_count_once_unless_the_muscle_rests_between_them(spans, count):
+    parts = tuple(Segment(start, start + 2, "hold") for start in (0, 2, 4))
+    trials = (trial(gain * emg(6, spans=spans, seed=gain), condition=level) for gain, level in enumerate("ab", 1))
+    source = study(*(replace(each, marked=lambda: parts) for each in trials))
+    assert table("tests", source, {"test.factor": "condition"}).n[0] == count
 
 
 def test_the_median_difference_is_where_the_rank_test_is_most_at_ease():
