@@ -9,6 +9,7 @@ from analysis.messages import Wording
 from analysis.methods.stretches import present
 from analysis.pipeline.envelope import amplitude, conditioning, filter_response
 from analysis.pipeline.envelope.normalization import common_scale, scale
+from analysis.pipeline.envelope.rest import amplitude_row
 from components.page.navigation import Tab
 from components.page.selection import Selection
 from components.page.signal_panels import filtered_panel, mark_interval, truth_error
@@ -36,7 +37,7 @@ def _over(row: dict[str, Any]) -> str:
 def _chain(selection: Selection) -> View:
     run, signal = selection.run, selection.signal
     rate, own, scaled = signal.rate_hz, common_scale(run, signal), scale(run, signal)
-    filtered, row = conditioning.filtered(run, signal), amplitude.amplitude(run, signal)
+    filtered, row = conditioning.filtered(run, signal), amplitude_row(run, signal)
     outline, hilbert = conditioning.envelope(run, signal), selection.recipe.envelope.method == "hilbert"
     steps = {
         "Raw": signal.samples(),

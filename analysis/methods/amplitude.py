@@ -1,5 +1,7 @@
 """Amplitude measures. Missing samples are left out."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import signal
 
@@ -13,7 +15,7 @@ _SILENT = 1e-9  # of the highest power
 _LEVEL_BLOCK_S, _FEWEST_LEVELS = 0.1, 10
 _FLOOR_PERCENTILE, _TOP_PERCENTILE = 2, 98
 _LEAST_CONTRAST = 4  # of the top to the floor
-_REST_BELOW = 0.2  # of the way from the floor to the top
+_REST_TIMES_FLOOR, _REST_OF_TOP = 1.8, 0.04  # rest lies below either
 _REST_BLOCKS, _REST_BLOCKS_AT_AN_END = 10, 5
 
 
@@ -79,20 +81,42 @@ def cross_correlation(first: Array, second: Array, max_lag: int) -> tuple[Array,
     return lags[near], signal.correlate(second, first, method="fft")[near] / (energy or np.nan)
 
 
-def active_share(samples: Array, rate_hz: float) -> float:
-    """The share of band-passed EMG that is not rest; 1 where no rest stands out.
+@dataclass(frozen=True)
+class Activity:
+    """How much of a stretch is not rest, and where that begins and ends; all as shares of the stretch."""
 
-    Rest is under a fifth of the way from the quietest 100 ms to the loudest, and lasts a second or reaches an end:
-    the pauses of a rhythm such as walking belong to the activity.
-    """
+    share: float = 1.0
+    start: float = 0.0
+    end: float = 1.0
+
+
+def _levels(samples: Array, rate_hz: float) -> tuple[Array, float, float] | None:
+    """The RMS of each 100 ms, with the quietest and the loudest; None where no rest stands out."""
     step = max(1, round(_LEVEL_BLOCK_S * rate_hz))
     rows = blocks(samples, step)
     if len(level := present(np.sqrt(np.vecdot(rows, rows) / step))) < _FEWEST_LEVELS:
-        return 1.0
+        return None
     floor, top = percentile(level, _FLOOR_PERCENTILE), percentile(level, _TOP_PERCENTILE)
-    if top <= _LEAST_CONTRAST * floor:
-        return 1.0
-    starts, ends = runs(level < floor + _REST_BELOW * (top - floor)).T
-    lengths = ends - starts
-    needed = np.where((starts == 0) | (ends == len(level)), _REST_BLOCKS_AT_AN_END, _REST_BLOCKS)
-    return 1 - float(lengths[lengths >= needed].sum()) / len(level)
+    return (level, floor, top) if top > _LEAST_CONTRAST * floor else None
+
+
+def activity(samples: Array, rate_hz: float) -> Activity:
+    """Of band-passed EMG. All of it is active where no rest stands out.
+
+    Rest is near the quietest 100 ms or negligible beside the loudest, and lasts a second or reaches an end:
+    the pauses of a rhythm such as walking belong to the activity.
+    """
+    if not (found := _levels(samples, rate_hz)):
+        return Activity()
+    level, floor, top = found
+    starts, ends = runs(level < max(_REST_TIMES_FLOOR * floor, _REST_OF_TOP * top)).T
+    lengths, count = ends - starts, len(level)
+    rests = lengths >= np.where((starts == 0) | (ends == count), _REST_BLOCKS_AT_AN_END, _REST_BLOCKS)
+    before, after = (float(lengths[rests & at_end].sum()) / count for at_end in (starts == 0, ends == count))
+    return Activity(1 - float(lengths[rests].sum()) / count, before, 1 - after)
+
+
+def resting_rms(samples: Array, rate_hz: float) -> float:
+    """Of band-passed EMG; NaN where no rest stands out."""
+    found = _levels(samples, rate_hz)
+    return float(found[1]) if found else np.nan

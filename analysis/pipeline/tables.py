@@ -16,7 +16,7 @@ from analysis.pipeline.chart.courses import course_groups
 from analysis.pipeline.compare import group_curves
 from analysis.pipeline.coupling import burst_correlation, coherence, pairing
 from analysis.pipeline.data.signal_quality import all_findings
-from analysis.pipeline.envelope import amplitude, filter_response
+from analysis.pipeline.envelope import amplitude, filter_response, rest
 from analysis.pipeline.envelope.conditioning import filtered
 from analysis.pipeline.gait import coordination, cycle_models, cycles, gait_events, synergies, synergy_groups
 from analysis.pipeline.hypothesis import curve_tests, findings, follow_up, robustness, significance
@@ -79,7 +79,7 @@ def _cycles(run: Run) -> Iterator[Rows]:
 
 TABLES: dict[str, Table] = {
     "envelope": _per_signal(amplitude.envelope_rows),
-    "amplitude": _per_signal(amplitude.amplitude),
+    "amplitude": _per_signal(rest.amplitude_row),
     "quality": _quality,
     "events": segment_measures.event_rows,
     "segments": segment_measures.segment_rows,

@@ -5,6 +5,7 @@ from dataclasses import replace
 from analysis.errors import InputError, LackingError
 from analysis.messages import Wording
 from analysis.pipeline.chart.courses import course_groups, followed
+from analysis.pipeline.chart.repetitions import warn_of_unlike_repetitions
 from analysis.pipeline.compare.factors import WITHIN_RECORDING
 from analysis.pipeline.compare.group_curves import Group, compared_factor
 from analysis.pipeline.run import Run
@@ -48,6 +49,7 @@ def repetitions(selection: Selection) -> View:
     )
     selection = selection.varied(settings)
     courses = Source("courses", compare.scope(selection, compared).recordings)
+    warn_of_unlike_repetitions(selection.run_for(courses))
     beside = _forces_and_angles(selection.run_for(courses))
     view = compare.compare_view(selection, compared, "cycle-summary", "cycle-models", beside=beside)
     sources = [*view.sources, courses] if beside else view.sources

@@ -69,6 +69,42 @@ STRETCH_OUTSIDE = Wording(
     fix={"chart.start": None, "chart.end": None},
 )
 
+# A rule's checks of its result
+NAMES_DO_NOT_FIT = Wording(
+    "chart.names-do-not-fit",
+    "The rule finds {segments} segment{segments:plural} for {names} names, which are given in turn, so they may be on "
+    "the wrong ones. Check them on the Chart tab, and give each a name, such as “practice” for an extra one.",
+)
+NAMES_REPEAT = Wording("chart.names-repeat", "The {names} names are repeated in turn over {segments} segments.")
+WINDOW_OUTSIDE_ACTIVITY = Wording(
+    "chart.window-outside-activity",
+    "The muscle rests for much of {windows:list}. Rest lowers an amplitude, and its frequencies are those of the "
+    "noise. Take the windows from the activity.",
+    fix={"segments.within": "activity"},
+)
+WINDOW_IN_A_PAUSE = Wording(
+    "chart.window-in-a-pause",
+    "The muscle pauses for most of {windows:list}. Rest lowers an amplitude, and its frequencies are those of the "
+    "noise. Move the segment on the Chart tab, or take the bursts.",
+    fix={"segments.from": "bursts"},
+)
+PHASES_UNEVEN = Wording(
+    "chart.phases-uneven",
+    "The rule finds {rising} rising and {falling} falling phase(s), so some are missed or split. Check them on the "
+    "Chart tab, and change “Moving above”.",
+)
+BURSTS_SET_ASIDE = Wording(
+    "chart.bursts-set-aside",
+    "{count} brief or faint burst(s), such as at {example_s:.1f} s, are set aside and make no segment. If they were "
+    "meant, count every burst.",
+    fix={"onsets.count": "all"},
+)
+UNLIKE_REPETITIONS = Wording(
+    "chart.unlike-repetitions",
+    "The segments called “{label}” in {recording} differ widely in their length or their muscles' activity, so "
+    "their mean is like none of them. Give each exercise its own name, under “Name them” or on the Chart tab.",
+)
+
 # Marking and calibrating
 DRAG_ACROSS_SEGMENT = Wording("chart.drag-across-segment", "Drag across the stretch that the segment covers.")
 NAME_THE_SEGMENT = Wording("chart.name-the-segment", "Type a name for the segment, such as “2 books”.")

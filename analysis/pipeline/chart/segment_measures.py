@@ -15,7 +15,7 @@ from analysis.model import Array, Segment, Trial
 from analysis.pipeline.chart import messages
 from analysis.pipeline.chart.segments import bursts_of_mvc, duration_of
 from analysis.pipeline.compare.channel_measures import channel_row
-from analysis.pipeline.envelope import amplitude
+from analysis.pipeline.envelope import amplitude, rest
 from analysis.pipeline.envelope.conditioning import envelope, filtered
 from analysis.pipeline.envelope.normalization import scale
 from analysis.pipeline.run import Run, Signal, stage
@@ -81,6 +81,16 @@ def _without_rest_in_mvc(run: Run, signals: list[Signal]) -> list[Signal]:
     return found
 
 
+def _checked_measures(run: Run, signal: Signal) -> dict[str, Any]:
+    row = measures_of(run, signal)
+    if "mdf_hz" in row and run.recipe.sheet.emg == "mdf_hz":
+        rest.warn_of_resting_spectrum(run, signal)
+    elif "rms" in row and not signal.trial.is_mvc:
+        by_bursts = run.recipe.segments.from_ == "bursts"
+        rest.note_rest(run, signal, {} if by_bursts else {"segments.from": "bursts"})
+    return row
+
+
 def segment_rows(run: Run) -> Iterator[dict[str, Any]]:
     """A recording without segments is one segment."""
     if run.channels:
@@ -88,7 +98,7 @@ def segment_rows(run: Run) -> Iterator[dict[str, Any]]:
     else:
         every = run.each(run.trials(), run.signals_of, "Reading")
         signals = [signal for _, own in every for signal in own.values() if not signal.dropped]
-    for signal, row in run.each(_without_rest_in_mvc(run, signals), lambda signal: measures_of(run, signal)):
+    for signal, row in run.each(_without_rest_in_mvc(run, signals), lambda signal: _checked_measures(run, signal)):
         trial = signal.trial
         part = trial.segment or Segment(0, duration_of(run, trial), trial.condition)
         own = {"label": part.label, "start_s": part.start_s, "end_s": part.end_s, **row}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import cycle, pairwise
 
@@ -12,7 +13,7 @@ from analysis.methods import segments as finders
 from analysis.methods.stretches import present
 from analysis.model import Array, Segment, Study, Trial
 from analysis.pipeline.activations.detectors import activations
-from analysis.pipeline.chart import messages
+from analysis.pipeline.chart import messages, rule_checks
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.study.segments import cut_into, named
 
@@ -80,8 +81,10 @@ def rule_channel(run: Run, trial: Trial) -> Signal:
     return candidates[0]
 
 
-def _in_turn(run: Run, spans_s: Array, labels: Sequence[str]) -> list[Segment]:
-    names = cycle(_listed(run.recipe.segments.names) or labels)
+def _in_turn(run: Run, spans_s: Array, labels: Sequence[str], signal: Signal | None = None) -> list[Segment]:
+    given = _listed(run.recipe.segments.names)
+    rule_checks.check_names(run, len(given), len(spans_s), signal)
+    names = cycle(given or labels)
     return [named(start, end, next(names)) for start, end in spans_s.tolist()]
 
 
@@ -137,11 +140,24 @@ def _bursts_s(run: Run, signal: Signal) -> Array:
 def _from_bursts(run: Run, trial: Trial) -> list[Segment]:
     signal = rule_channel(run, trial)
     run.describe(f"Each burst of “{signal.name}” was a segment.")
-    return _in_turn(run, _bursts_s(run, signal), ["burst"])
+    if signal.kind == "emg":
+        rule_checks.check_set_aside(run, activations(run.varied(quiet=True), signal), signal)
+    return _in_turn(run, _bursts_s(run, signal), ["burst"], signal)
+
+
+def _activity_s(run: Run, trial: Trial) -> Array:
+    """Where any muscle has a burst, since each may have its turn."""
+    spans: list[list[float]] = []
+    for start, end in sorted(span for muscle in _muscles(run, trial) for span in _bursts_s(run, muscle).tolist()):
+        if spans and start <= spans[-1][1]:
+            spans[-1][1] = max(spans[-1][1], end)
+        else:
+            spans.append([start, end])
+    return np.array(spans).reshape(-1, 2)
 
 
 @stage(on_disk=True)
-def _phases(run: Run, signal: Signal, speed: float | None) -> tuple[Array, Array, float]:
+def _phases(run: Run, signal: Signal, speed: float | None) -> tuple[Array, Array]:
     return finders.phases(signal.samples(), signal.rate_hz, speed)
 
 
@@ -150,8 +166,10 @@ def _from_phases(run: Run, trial: Trial) -> list[Segment]:
     signal = rule_channel(run, trial)
     if signal.kind == "emg":
         raise InputError(messages.PHASES_IN_EMG())
-    *both, speed = _phases(run, signal, settings.speed)
-    limit = f"{speed:g} {signal.unit}/s" if settings.speed else f"{100 * finders.MOVING_SHARE:g} % of its top speed"
+    both = _phases(run, signal, settings.speed)
+    rule_checks.check_phases(run, len(both[0]), len(both[1]), signal)
+    automatic = f"{100 * finders.MOVING_SHARE:g} % of its top speed (in a much slower direction, of its usual speed)"
+    limit = f"{settings.speed:g} {signal.unit}/s" if settings.speed else automatic
     run.describe(
         f"Segments were the phases in which “{signal.name}”, low-passed at {finders.PHASE_CUTOFF_HZ:g} Hz, moved "
         f"faster than {limit}."
@@ -165,13 +183,8 @@ def _from_phases(run: Run, trial: Trial) -> list[Segment]:
     ]
 
 
-def _from_windows(run: Run, trial: Trial) -> list[Segment]:
-    settings, start, end = run.recipe.segments, 0.0, duration_of(run, trial)
-    if settings.within == "activity":
-        bursts = np.concatenate([np.empty((0, 2)), *(_bursts_s(run, each) for each in _muscles(run, trial))])
-        if not len(bursts):
-            return []
-        start, end = bursts.min(), bursts.max()
+def _windows(run: Run, start: float, end: float) -> list[Segment]:
+    settings = run.recipe.segments
     what = "recording's activity" if settings.within == "activity" else "recording"
     if settings.window == "parts":
         run.describe(f"Each {what} was cut into {settings.parts} equal segments.")
@@ -185,6 +198,19 @@ def _from_windows(run: Run, trial: Trial) -> list[Segment]:
         run.warn(messages.WINDOWS_OVERLAP())
     run.describe(f"The segments were the {' and the '.join(spans)} of each {what}.")
     return _in_turn(run, np.array([*spans.values()]), [*spans])
+
+
+def _from_windows(run: Run, trial: Trial) -> list[Segment]:
+    if run.recipe.segments.within == "activity":
+        bursts = _activity_s(run, trial)
+        found = _windows(run, bursts.min(), bursts.max()) if len(bursts) else []
+    else:
+        found, bursts = _windows(run, 0.0, duration_of(run, trial)), np.empty((0, 2))
+        with suppress(InputError):  # windows of a force need no EMG that can be filtered
+            bursts = _activity_s(run.varied(quiet=True), trial)
+    if len(bursts):
+        rule_checks.check_windows(run, found, bursts, _muscles(run, trial)[0])
+    return found
 
 
 _RULES: dict[str, Callable[[Run, Trial], list[Segment]]] = {
@@ -205,14 +231,9 @@ def segments_of(run: Run, trial: Trial) -> list[Segment]:
 
 
 def bursts_of_mvc(run: Run, trial: Trial) -> list[Trial]:
-    """An MVC trial cut as the bursts rule cuts the others. Any muscle's burst counts, since each may have its turn."""
+    """An MVC trial cut as the bursts rule cuts the others."""
     run = run.varied(quiet=True)
-    spans: list[list[float]] = []
-    for start, end in sorted(span for muscle in _muscles(run, trial) for span in _bursts_s(run, muscle).tolist()):
-        if spans and start <= spans[-1][1]:
-            spans[-1][1] = max(spans[-1][1], end)
-        else:
-            spans.append([start, end])
+    spans = _activity_s(run, trial).tolist()
     found = _fitted_in(run, trial, [Segment(start, end, trial.condition) for start, end in spans], trimmed=True)
     return list(cut_into(replace(run.whole_study, trials=(trial,)), {trial.name: found}).trials)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.messages import Wording
 from analysis.pipeline.compare.factors import WITHIN_RECORDING, is_between
-from analysis.pipeline.envelope.amplitude import active_share
+from analysis.pipeline.envelope.amplitude import activity
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe.measures import MEASURES
 
@@ -58,7 +58,7 @@ def _warn_of_reference(run: Run, signals: Sequence[Signal], factor: str) -> None
 
 def _warn_of_rest(run: Run, signals: Sequence[Signal], factor: str) -> None:
     shares: dict[str, list[float]] = {}
-    for signal, share in run.varied(quiet=True).each(signals, lambda signal: active_share(run, signal)):
+    for signal, share in run.varied(quiet=True).each(signals, lambda signal: activity(run, signal).share):
         shares.setdefault(signal.level(factor), []).append(share)
     means = {level: float(np.mean(own)) for level, own in shares.items()}
     least, most = min(means, key=means.__getitem__), max(means, key=means.__getitem__)

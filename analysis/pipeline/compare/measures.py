@@ -13,7 +13,7 @@ from analysis.pipeline.activations import burst_measures
 from analysis.pipeline.compare.channel_measures import channel_row
 from analysis.pipeline.coupling.coherence import summary_row
 from analysis.pipeline.data.signal_quality import warn_of_odd_sizes
-from analysis.pipeline.envelope import amplitude, stretch_measures
+from analysis.pipeline.envelope import amplitude, rest, stretch_measures
 from analysis.pipeline.envelope.normalization import scale
 from analysis.pipeline.gait import cycles, synergies
 from analysis.pipeline.gait.muscle_sets import FEWEST_MUSCLES
@@ -157,6 +157,13 @@ def _while_active(run: Run, signal: Signal, measure: Measure) -> Array:
     return np.array([np.average(values[known] ** power, weights=lengths) ** (1 / power)])
 
 
+def _note_rest(run: Run, signal: Signal, measure: Measure) -> None:
+    if measure.analysis is Analysis.SIZE:
+        rest.note_rest(run, signal, {"test.during": "activity"})
+    elif measure.analysis is Analysis.SPECTRUM:
+        rest.warn_of_resting_spectrum(run, signal)
+
+
 def _of_emg(run: Run, signals: list[Signal], measure: Measure, unit: str) -> list[Observed]:
     one_each = unit in ("trial", "subject")
     active_only = one_each and measure.mean_power and run.recipe.test.during == "activity"
@@ -164,6 +171,8 @@ def _of_emg(run: Run, signals: list[Signal], measure: Measure, unit: str) -> lis
     def of(signal: Signal) -> Observed:
         values = _while_active(run, signal, measure) if active_only else _values(run, signal, measure, unit)
         values = values[np.isfinite(values)]
+        if one_each and not active_only:
+            _note_rest(run, signal, measure)
         if not len(values):
             run.inform(NO_VALUE(), about=signal)
         elif one_each and len(values) > 1:

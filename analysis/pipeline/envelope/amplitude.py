@@ -105,16 +105,22 @@ def _present(run: Run, signal: Signal, values: Array) -> Array:
 
 # Three stages, so that a test of RMS needs no envelope, and a new smoother leaves the others alone.
 @stage(filtered, "interval", on_disk=True)
-def _size_and_share(run: Run, signal: Signal) -> tuple[float, float, float]:
+def _size_and_share(run: Run, signal: Signal) -> tuple[float, float, measures.Activity]:
     samples = _present(run, signal, filtered(run, signal).samples)
-    return float(np.abs(samples).mean()), measures.rms(samples), measures.active_share(samples, signal.rate_hz)
+    return float(np.abs(samples).mean()), measures.rms(samples), measures.activity(samples, signal.rate_hz)
 
 
 def _size(run: Run, signal: Signal) -> dict[str, float]:
-    return dict(zip(("arv", "rms"), _size_and_share(run, signal), strict=False))
+    arv, rms, _ = _size_and_share(run, signal)
+    return {"arv": arv, "rms": rms}
 
 
-def active_share(run: Run, signal: Signal) -> float:
+def own_rms(run: Run, signal: Signal) -> float:
+    """In the signal's own unit, whatever the normalization."""
+    return _size_and_share(run, signal)[1]
+
+
+def activity(run: Run, signal: Signal) -> measures.Activity:
     return _size_and_share(run, signal)[2]
 
 

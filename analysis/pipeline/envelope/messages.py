@@ -178,6 +178,20 @@ REST_USED = Wording("rest.used", "Each recording is taken to rest from {start_s:
 REST_UNCERTAIN = Wording(
     "rest.uncertain", "The rest interval is under {enough_s:g} s, so its level is uncertain. Drag a longer one."
 )
+HOLDS_REST = Wording(
+    "rest.dilutes",
+    "Over a fifth of what is measured is rest before or after the effort, so RMS and ARV read low. Measure the active "
+    "part.",
+)
+HOLDS_PAUSES = Wording(
+    "rest.pauses-count",
+    "Over a fifth of what is measured is rest between efforts, so RMS and ARV are lower than those of the efforts.",
+)
+SPECTRUM_OF_REST = Wording(
+    "rest.has-spectrum-of-noise",
+    "The muscle is at or near rest here, so these frequencies are largely those of the noise. Measure where it is "
+    "active.",
+)
 
 # Distribution and cross-talk
 NO_DISTRIBUTION = Wording(
