@@ -9,7 +9,8 @@ import nptdms
 import numpy as np
 
 from analysis.formats.common import limits
-from analysis.formats.common.columns import Column, recording_of
+from analysis.formats.common.columns import recording_of
+from analysis.formats.common.placing import Column
 from analysis.formats.readers.messages import ENDS_EARLY, MOST_LISTED
 from analysis.messages import Wording
 from analysis.model import Channel, Recording

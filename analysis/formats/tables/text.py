@@ -19,6 +19,7 @@ from analysis.formats.tables.wrappers import HEAD_LINES, UNWRAP
 
 _Value = TypeVar("_Value")
 _LONGEST_HEAD = 20_000
+_COMMENT = re.compile(r"(#|%|//)\D*")
 _REAL_NUMBER = re.compile(r"(?<![^\t])(-?\d+)\.(?=[\de+-]+(?:\t|$))")
 
 
@@ -87,7 +88,7 @@ def joined(row: Iterable[str], delimiter: str) -> str:
 
 
 def _upright(lines: list[str], layout: Layout) -> list[str]:
-    rows = (cells(line, layout.delimiter) for line in lines[layout.titles :])
+    rows = (cells(line, layout.delimiter) for line in lines[layout.titles :] if not _COMMENT.fullmatch(line))
     if len(filled := list(islice(filter(any, rows), limits.FILES + 1))) > limits.FILES:
         raise InputError(messages.TOO_MANY_ROWS(limit=limits.FILES))
     return [*lines[: layout.titles], *(joined(row, layout.delimiter) for row in zip_longest(*filled, fillvalue=""))]

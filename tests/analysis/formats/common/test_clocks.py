@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from analysis import ResultWarning, open_study, read_recording
 from analysis.errors import MissingRateError
-from analysis.formats.common.columns import Column, recording_of
+from analysis.formats.common.columns import recording_of
+from analysis.formats.common.placing import Column
 from analysis.model import DOUBT
 from tests.support import emg, table
 

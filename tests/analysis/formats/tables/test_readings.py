@@ -12,7 +12,10 @@ from analysis import InputError, open_study, read_recording
 from analysis.earlier.recordings import as_released
 from analysis.formats import read_file
 from analysis.formats.common.clocks import PAUSES
+from analysis.formats.tables.dialects import DIALECTS
+from analysis.formats.tables.layout import CHOICES
 from analysis.formats.tables.messages import ASK, UNREAD_BLOCK
+from analysis.formats.tables.wrappers import UNWRAP
 from analysis.study.parts import part_of
 from tests.support import emg, real
 
@@ -159,6 +162,16 @@ def test_a_stored_layout_keeps_its_meaning(tmp_path):
     first, second = part_of(path, "", 2, "names=1 rate=1000 columns=emg,force").channels
     assert (first.name, second.name, second.unit) == ("TA_mV", "Grip", "bar")
     assert [each.name for each in part_of(path, "", 2, "numbers=2 columns=emg").channels] == ["column 1", "column 2"]
+
+
+def test_every_dialect_and_wrapper_can_be_said():
+    assert (set(CHOICES["dialect"]), set(CHOICES["wrapper"])) == ({"none", *DIALECTS}, {"none", *UNWRAP})
+
+
+def test_a_comment_among_long_rows_is_no_channel_and_no_event(tmp_path):
+    (path := tmp_path / "a.txt").write_text("\n# moved the electrode\n".join(" ".join(map(str, x)) for x in (A, B)))
+    (found,) = read_file(path)
+    assert ([list(each.samples) for each in found.channels], found.events) == ([list(A), list(B)], ())
 
 
 QUALISYS = "FILE_VERSION\t2.0.0\nTOT_NO_OF_CHANNELS\t2\nCHANNEL_NAMES\tTA\tSOL\nCHANNEL_FREQUENCIES\t1500\t1500\n"
