@@ -59,7 +59,6 @@ _NAMES = {
     "p_gg": "p, Greenhouse–Geisser",
     "p_trend": "p, trend",
     "p_quoted": "p",
-    "tests_allowed_for": "Tests that p allows for",
     "df1": "df of the effect",
     "df2": "df of the error",
     "epsilon": "ε, Huynh–Feldt",
@@ -160,7 +159,7 @@ def table_html(name: str, parts: Sequence[Rows], *, most: int = 60) -> str:
         return ""
     columns = [key for key in dict.fromkeys(key for row in rows for key in row) if key not in _HIDDEN]
     if "p_quoted" in columns:  # one question has one p on the screen; the download keeps the others
-        columns = [key for key in columns if key == "p_quoted" or not _is_p(key)]
+        columns = list(dict.fromkeys("p_quoted" if _is_p(key) else key for key in columns))
     shared = _shared_labels(parts, columns)
     unit = shared.get("measure_unit" if "measure_unit" in columns else "unit")
     said_elsewhere = set(shared) if unit is None else {*shared, "unit", "measure_unit"}

@@ -11,10 +11,13 @@ from analysis.pipeline.hypothesis.messages import listed, quoted, spoken
 from analysis.pipeline.hypothesis.terms import Term
 from components.plots.formatting import counted
 
+_MOST_NAMED = 6
+
 
 def _levels(term: Term) -> str:
     if len(term.factors) == 1:
-        return quoted(term.levels[0])
+        count = len(term.cells)
+        return quoted(term.levels[0]) if count <= _MOST_NAMED else f"all {count} levels of {spoken(term.name)}"
     return f"every combination of {listed([spoken(factor) for factor in term.factors])}"
 
 

@@ -23,6 +23,7 @@ from pages.hypothesis.wording import capitalized, p_of
 _MOST_BRACKETS = 10
 _MEAN_WIDTH = 0.28  # to either side, where the levels are 1 apart
 _MANY_DOTS = 80
+_MOST_COLOURS = 4  # a factor with more levels reads better along the axis
 _LAST_IN_LEGEND = 2000  # Plotly ranks other entries at 1000
 
 
@@ -92,7 +93,9 @@ def _add_series(panel: Panel, plot: Plot, series: _Series) -> None:
         panel.points(series.places, means, series.colours[0], width=13, more={"symbol": "diamond"})
 
 
-def _add_brackets(panel: Panel, pairs: Sequence[Pair], places: dict[Levels, float]) -> None:
+def _add_brackets(
+    panel: Panel, pairs: Sequence[Pair], places: dict[Levels, float], colours: dict[Levels, Colour]
+) -> None:
     """A starred bracket over each pair that differs; short ones lie lowest, and those that do not meet share a row."""
     heights = np.concatenate([trace.y for trace in panel.traces])
     highest, step = np.nanmax(heights), 0.09 * (np.nanmax(heights) - np.nanmin(heights))
@@ -106,7 +109,9 @@ def _add_brackets(panel: Panel, pairs: Sequence[Pair], places: dict[Levels, floa
             rows.append([])
         rows[at].append((start, end))
         top, x = highest + step * (at + 1), np.array([start + 0.02, end - 0.02])
-        panel.line(np.repeat(x, 2), top - step * np.array([0.25, 0, 0, 0.25]), "ink", width=1.1)
+        first, second = (colours[cell] for cell in pair.cells)
+        colour = first if first == second else "ink"
+        panel.line(np.repeat(x, 2), top - step * np.array([0.25, 0, 0, 0.25]), colour, width=1.1)
         more = {"symbol": "asterisk-open", "labels": [p_of(pair.result)], "rank": _LAST_IN_LEGEND}
         name = f"Pair with p < {pair.result.settings.alpha:g}"
         panel.points([x.mean()], [top + 0.35 * step], "ink", width=7, name=name, more=more)
@@ -118,7 +123,10 @@ def _roles(plot: Plot) -> list[int]:
     if plot.term.references:
         return [1, 0]
     first = along(result) if plot.term == result.design.term else 0
-    return [first, *sorted(set(range(count)) - {first}, key=lambda at: -len(plot.term.levels[at]))]
+    sizes = [len(levels) for levels in plot.term.levels]
+    if max(sizes) > max(_MOST_COLOURS, sizes[first]):
+        first = sizes.index(max(sizes))
+    return [first, *sorted(set(range(count)) - {first}, key=lambda at: -sizes[at])]
 
 
 def _ticks(selection: Selection, factor: str, levels: Levels) -> list[str]:
@@ -171,16 +179,15 @@ def data_panels(
         }
     panels = []
     for name, cells in parts.items():
-        panel, places = (
-            Panel(x, Axis(capitalized(label), result.measure_unit, shared=shared), name),
-            dict[Levels, float](),
-        )
+        panel = Panel(x, Axis(capitalized(label), result.measure_unit, shared=shared), name)
+        places, colours = dict[Levels, float](), dict[Levels, Colour]()
         for series in _every_series(selection, plot, cells, ticks, plain):
             _add_series(panel, plot, series)
             places |= dict(zip(series.cells, series.places, strict=True))
+            colours |= dict(zip(series.cells, series.colours, strict=True))
             if series.name in term.references:
                 panel.level(plot.cells[series.cells[0]].mean, series.colours[0])
-        _add_brackets(panel, pairs, places)
+        _add_brackets(panel, pairs, places, colours)
         panels.append(panel)
     return panels
 

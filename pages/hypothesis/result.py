@@ -175,8 +175,8 @@ def _what_is_drawn(plot: dots.Plot, noun: str) -> str:
     every = [dot for cell in plot.cells.values() for dot in cell.dots]
     is_linked = all(dot.partner is not None for dot in every) and plot.result.design.n < len(plot.result.design.rows)
     count = counted(len({dot.partner for dot in every}) if is_linked or noun == "subject" else len(every), noun)
-    if any(cell.averages is not None for cell in plot.cells.values()):
-        return f"{count}; the means are of the large dots, which are averages"
+    if plot.has_averages:
+        return f"{count}; large dots are the averages behind each mean"
     return f"{count}; diamonds are means" if len(plot.term.factors) > 1 else count
 
 

@@ -36,11 +36,13 @@ def units(selection: Selection) -> View:
     source = _source(selection, "test-units")
     run = selection.run_for(source)
     repeats, rows, numbers = robustness.by_unit(run), [], []
-    lead = repeats[0].lead
+    lead, has_averages = repeats[0].lead, False
     for repeat in repeats:
         result, design = repeat.result, repeat.result.design
         name = counted(design.n, design.noun) + (", pooled" if design.scheme == POOLED else "")
-        panels = data_panels(selection, dots.plot_of(run, result), name, shared="all")
+        plot = dots.plot_of(run, result)
+        panels = data_panels(selection, plot, name, shared="all")
+        has_averages = has_averages or plot.has_averages
         for panel in panels if len(panels) > 1 else ():
             panel.title = f"{name}; {panel.title}"
         rows.append(panels)
@@ -48,6 +50,8 @@ def units(selection: Selection) -> View:
         numbers.append(Number(name, repeat.p_quoted, text=p, detail=result.test))
     figure = [list(row) for row in zip(*rows, strict=True)]
     figure[0][0].heading = f"{wording.what_of(lead)}, counted in {counted(len(repeats), 'way')}"
+    if has_averages:
+        figure[0][0].heading += " (large dots are the averages behind a mean)"
     allows = f" Each p {allowance(lead.family.size)}, as under Result." if lead.family.size > 1 else ""
     words = (
         f"Each panel tests {_question(lead)} in the same recordings. Only subjects as the unit say something about "

@@ -224,7 +224,7 @@ def _named_pairs(pairs: Sequence[Pair]) -> str:
         own = [_higher_or_lower(pair) for pair in named if _where(pair) == where]
         parts.append(f"{where}, {listed(own)}" if where else listed(own))
     if quiet := [where for where in dict.fromkeys(map(_where, pairs)) if where not in map(_where, differing)]:
-        parts.append(f"none differed {listed(quiet, last='or')}")
+        parts.append(f"none differed {listed(quiet, last='or') if len(quiet) <= _MOST_IN_BRIEF else 'elsewhere'}")
     return f"{lead}: {'; '.join(parts)}"
 
 

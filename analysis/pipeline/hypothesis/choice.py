@@ -40,7 +40,7 @@ def _automatic(run: Run, design: Design, family: int) -> Choice:
         return Choice("t", "some pairs of levels may scatter more than others, which misleads shuffling")
     if np.ptp(sample.counts, axis=1).any():
         return Choice("t", "the groups differ in size, and shuffling could take unequal spreads for an effect")
-    return Choice("permutation", f"there are enough {design.noun}s to shuffle, which assumes no normal scatter")
+    return Choice("permutation", f"there are enough {design.noun}s to shuffle, which does not assume normal scatter")
 
 
 def choose(run: Run, design: Design, family: int = 1) -> Choice:

@@ -50,6 +50,10 @@ class Plot:
     term: Term
     cells: dict[Levels, Cell]
 
+    @property
+    def has_averages(self) -> bool:
+        return any(cell.averages is not None for cell in self.cells.values())
+
 
 def _members(observed: Sequence[Observed], term: Term) -> dict[Levels, list[Observed]]:
     members: dict[Levels, list[Observed]] = {cell: [] for cell in term.cells}

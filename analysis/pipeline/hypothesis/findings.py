@@ -83,7 +83,7 @@ def _row(result: Comparison, whole: Comparison, within: str = "") -> dict[str, A
         "tests_allowed_for": result.family.size,
         "effect": effect,
         "effect_size": size,
-        "test": result.test,
+        "test": "none" if result.design.confounders else result.test,
         "confounded_with": ", ".join(result.design.confounders),
     }
 
