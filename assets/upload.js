@@ -40,6 +40,7 @@
     current = null;
     report(null, null);
     const stored = await response?.json();
+    if (stored) M.showAsRead(stored.study);
     if (stored) M.set({ study: stored.study, tab: null }, { path: stored.path ?? M.spec.dataPage });
     if (stored?.message) M.toast(stored.message);
     M.refresh();
@@ -117,5 +118,6 @@
     if (outcome.message) M.toast(outcome.message, outcome.bad);
     if (outcome.set) M.set(outcome.set);
     if (outcome.refresh) M.refresh();
+    else if (outcome.relabelled) M.refreshAsRead();
   };
 })(window.Myoscope);

@@ -7,9 +7,13 @@ from typing import Any
 import jinja2
 
 from analysis.errors import InputError
+from analysis.formats.tables.messages import ASK
+from analysis.formats.trees.guesser import STACK_IN_DOUBT
 from analysis.messages import Message
+from analysis.pipeline.envelope.messages import FORM_IN_DOUBT
 from analysis.pipeline.notes import Note
 from analysis.recipe import PARAMETERS
+from analysis.study.labels.people import DOUBTS
 from components.page.links import link_values
 from components.page.view import Number
 from components.plots.formatting import quantity
@@ -20,6 +24,13 @@ TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     auto_reload=False,
 )
+
+
+def panel_for(message: Message) -> str:
+    """The panel of the strip that settles a doubt with one click, if any does."""
+    if message.is_a(*DOUBTS.values()):
+        return "people"
+    return "question" if message.is_a(ASK, STACK_IN_DOUBT, *FORM_IN_DOUBT.values()) else ""
 
 
 def part(name: str, *arguments: object, file: str = "parts.html") -> str:
@@ -55,6 +66,7 @@ def notes_html(notes: Sequence[Note], *, live: bool = True) -> str:
             "level": note.level,
             "where": note.where,
             "text": for_page(note.message),
+            "panel": panel_for(note.message),
             "fix": link_values(note.fix),
             "fix_label": note.fix and fix_label(note.fix),
         }

@@ -34,6 +34,12 @@ def _selection_bar() -> html.Div:
     return html.Div([*pickers, badge], className="selection", role="region", **attributes(aria_label="Selection"))
 
 
+def _as_read() -> html.Section:
+    """assets/as-read.js fills both."""
+    parts = [html.Div(id="as-read-strip"), html.Div(id="as-read-panel")]
+    return html.Section(parts, id="as-read", **attributes(aria_label="How the files were read"))
+
+
 def _workbench() -> html.Div:
     preset = _picker("preset", {name: preset.title for name, preset in PRESETS.items()})
     head = html.Div([html.H1(id="title"), preset, _chrome("side-tools")], className="side-head")
@@ -98,6 +104,7 @@ def shell(pages: Sequence[Page], prefix: str) -> html.Div:
         [
             html.Header(id="top", className="top"),
             _selection_bar(),
+            _as_read(),
             _chrome("slide-bar"),
             main,
             _chrome("overlays"),

@@ -81,7 +81,7 @@ def _relabel(selection: Selection, changes: list[dict[str, Any]], ticked: list[d
     set_props("study-summary", {"children": summary(selection.library.open(study_id))})
     set_props("undo-edit", undo_state(selection))
     texts = [str(changes[0].get(key)).strip().casefold() for key in ("colId", "value", "oldValue")]
-    return {"message": "Saved.", "refresh": bool(together) or "mvc" in texts}
+    return {"message": "Saved.", "relabelled": True, "refresh": bool(together) or "mvc" in texts}
 
 
 def _remove(selection: Selection, _: int, ticked: list[dict[str, Any]] | None) -> Outcome:
@@ -131,12 +131,10 @@ _ACTIONS: tuple[tuple[Callable[..., Outcome], tuple[Any, ...]], ...] = (
 
 def register(app: Dash, site: Site) -> None:
     def selection_of(request: dict[str, Any]) -> Selection:
-
         return site.visit("/", query_of(request))
 
     @app.callback(Output("data-page", "children"), Input("data-request", "data"), prevent_initial_call=True)
     def show(request: dict[str, Any]) -> Any:
-
         job = str(request.get("job", ""))
         set_props("data-outcome", {"data": {"finished": job}})
         try:

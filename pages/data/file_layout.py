@@ -30,7 +30,7 @@ def form_for(folder: Path, file: str, entries: Sequence[Entry], theme: Theme) ->
     try:
         shown = form_of(folder / file).form(folder / file, stored, theme)
     except InputError as error:
-        return [note_box(IN_FILE(file=file, cause=error).worded(flags=False))]
+        return [note_box(IN_FILE(file=file, cause=error))]
     return [hidden("drawn", file), html.Div(shown, id="layout-parts")]
 
 

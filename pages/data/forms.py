@@ -9,8 +9,9 @@ from dash import ALL, Dash, Input, State, ctx, set_props
 from analysis.errors import InputError
 from analysis.messages import Wording
 from analysis.study.entries import files_under
-from analysis.study.storage.layouts import like_files, refused_files, store_layout
+from analysis.study.storage.layouts import like_files, read_just_so, refused_files, store_layout
 from analysis.study.storage.marked_names import fill_table
+from components.page.markup import for_page
 from components.page.navigation import Site
 from components.page.selection import Selection
 from components.plots.formatting import counted
@@ -22,13 +23,15 @@ from pages.data.tabs import note_box
 
 Values = dict[str, Any]
 NO_FORM = Wording("no-layout-form", "No layout is shown for this file. Choose another file.")
+FILE_GONE = Wording("data.file-gone", "That file is no longer in the study. Choose another.")
+NO_OWN_LAYOUT = Wording("data.no-own-layout", "This file has no layout of yours. Choose one that has.")
 
 
 def _folder(selection: Selection, file: object) -> Path:
     """Of the study's files. A browser's word is never taken as a path."""
     folder = selection.library.workspace().folder(selection.study.id) / "files"
     if file not in files_under(folder):
-        raise InputError("That file is no longer in the study. Choose another.")
+        raise InputError(FILE_GONE())
     return folder
 
 
@@ -41,17 +44,18 @@ def _show_layout(selection: Selection, values: Values, theme: Theme) -> None:
     try:
         updates = file_layout.form_of(folder / file).redrawn(folder / file, values, theme)
     except InputError as error:
-        updates = {"layout-preview": note_box(error.message.worded(flags=False))}
+        updates = {"layout-preview": note_box(error)}
     for parent, children in updates.items():
         set_props(parent, {"children": children})
 
 
 def _keep_layout(selection: Selection, values: Values, button: str) -> dict[str, Any]:
     folder, file = _folder(selection, values["file"]), values["file"]
-    stored = {entry.file: entry.layout for entry in selection.library.workspace().entries(selection.study.id)}
+    entries = selection.library.workspace().entries(selection.study.id)
+    stored = {entry.file: entry.layout for entry in entries}
     if button == "none":
         if not stored.get(file):
-            raise InputError("This file has no layout of yours. Choose one that has.")
+            raise InputError(NO_OWN_LAYOUT())
         alike = [other for other, layout in stored.items() if other != file and layout == stored[file]]
         store_layout(selection.library.workspace(), selection.study.id, [file, *alike * bool(values["alike"])], "")
         return {"message": "Your layout was forgotten.", "refresh": True}
@@ -60,8 +64,11 @@ def _keep_layout(selection: Selection, values: Values, button: str) -> dict[str,
     layout = file_layout.form_of(folder / file).line_in(values)
     files = [*stored, *refused_files(folder, selection.study.problems)]
     alike = like_files(folder, file, layout, files) if values["alike"] else []
-    done = store_layout(selection.library.workspace(), selection.study.id, [file, *alike], layout)
-    failed = [other for other in alike if other not in done]
+    settled = read_just_so(folder, entries, layout)
+    if not (changing := [each for each in (file, *alike) if each not in settled]):
+        return {"message": "Nothing was changed, since it is already read this way.", "set": {"tab": None}}
+    done = store_layout(selection.library.workspace(), selection.study.id, changing, layout)
+    failed = [other for other in changing if other not in done]
     words = f"Saved for {counted(len(done), 'file')}." + (
         f" It does not suit {', '.join(failed[:3])}." if failed else ""
     )
@@ -92,7 +99,7 @@ def register(app: Dash, site: Site) -> None:
             try:
                 outcome = act(site.visit("/", query_of(request)))
             except InputError as error:
-                outcome = {"message": str(error), "bad": True}
+                outcome = {"message": for_page(error), "bad": True}
             if outcome:
                 set_props(
                     "data-outcome", {"data": {**outcome, "job": request.get("job"), "value": str(ctx.triggered)[:200]}}

@@ -83,8 +83,9 @@ def study_grid(study: Study, entries: Sequence[Entry] | None) -> dag.AgGrid:
         *(_column(_field_of(factor), factor.capitalize(), editable) for factor in factors),
         _column("mvc", "MVC", editable, cellDataType="boolean", flex=0.4),
     ]
-    options = {"rowSelection": {"mode": "multiRow"}} if editable else {}
-    return _grid("study-grid", columns, rows, f"min({len(rows) * 30 + 50}px, calc(100vh - 275px))", **options)
+    # The grid outlives a change of study, and keeps any option that is merely left out.
+    ticks = {"mode": "multiRow", "checkboxes": editable, "headerCheckbox": editable}
+    return _grid("study-grid", columns, rows, f"min({len(rows) * 30 + 50}px, calc(100vh - 310px))", rowSelection=ticks)
 
 
 def channel_grid(rows: list[dict[str, Any]], editable: bool) -> dag.AgGrid:
@@ -122,4 +123,4 @@ def quality_grid(rows: list[dict[str, Any]]) -> dag.AgGrid:
         _column("evidence", "Evidence", **wrapped),
         _column("remedy", "Remedy", **wrapped),
     ]
-    return _grid("quality-grid", columns, rows, f"min({len(rows) * 48 + 50}px, calc(100vh - 265px))")
+    return _grid("quality-grid", columns, rows, f"min({len(rows) * 48 + 50}px, calc(100vh - 300px))")

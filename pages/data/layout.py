@@ -1,5 +1,7 @@
 """The Data page's frame: the drop zone, the list of studies, and the selected study's heading."""
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -209,20 +211,31 @@ def _problem(problem: Message, *, settleable: bool) -> html.Div:
     return html.Div([for_page(LEFT_OUT(cause=problem)), *button], className="note note-warning")
 
 
-def layout(selection: Selection, theme: Theme) -> html.Div:
-    study, owned = selection.study, selection.library.owns(selection.study.id)
-    entries = selection.library.workspace().entries(study.id) if owned else None
-    folder = selection.library.workspace().folder(study.id) / "files" if owned else None
-    refused = refused_files(folder, study.problems) if folder else []
-    tab = selection.tab_among(_TABS) or ("layout" if refused and not study.trials else "")
-    locked = html.Div(only_read(selection), className="sheet")
+def _problems(selection: Selection, settleable: Sequence[str]) -> list[Any]:
+    """`settleable` are the files that a layout could bring in."""
+    warnings = [note for note in deduplicated(selection.run.notes) if note.level == "warning"]
+    shown: list[Any] = [note_box(note.message, note.level) for note in (*selection.complaints, *warnings)]
+    shown += [_problem(problem, settleable=file_of(problem) in settleable) for problem in selection.study.problems]
+    if len(shown) > 3:
+        shown[2:] = [html.Details([html.Summary(f"{len(shown) - 2} more"), *shown[2:]], className="more-notes")]
+    return shown
+
+
+def _tabs(study: Study, current: str) -> html.Nav:
     tabs = [
-        link_button(label, {"tab": name or None}, "view-tab", current=name == tab)
+        link_button(label, {"tab": name or None}, "view-tab", current=name == current)
         for name, label in _TABS.items()
-        if name == tab or not (study.simulated and name in ("names", "layout"))
+        if name == current or not (study.simulated and name in ("names", "layout"))
     ]
+    return html.Nav(tabs, className="tabs", **attributes(aria_label="Views"))
+
+
+def _body(selection: Selection, tab: str, folder: Path | None, refused: Sequence[str], theme: Theme) -> html.Div:
+    """`folder` holds the files of a stored study."""
+    entries = selection.library.workspace().entries(selection.study.id) if folder else None
+    locked = html.Div(only_read(selection), className="sheet")
     try:
-        body = {
+        return {
             "": lambda: recordings_tab(selection, entries),
             "channels": lambda: channels_tab(selection, entries, theme),
             "names": lambda: locked if entries is None else names_tab(entries),
@@ -231,21 +244,20 @@ def layout(selection: Selection, theme: Theme) -> html.Div:
             "public": public_tab,
         }[tab]()
     except InputError as error:
-        body = note_box(error)
-    warnings = [note for note in deduplicated(selection.run.notes) if note.level == "warning"]
-    problems: list[Any] = [note_box(note.message, note.level) for note in (*selection.complaints, *warnings)]
-    problems += [
-        _problem(problem, settleable=tab != "layout" and file_of(problem) in refused) for problem in study.problems
-    ]
-    if len(problems) > 3:
-        problems[2:] = [
-            html.Details([html.Summary(f"{len(problems) - 2} more"), *problems[2:]], className="more-notes")
-        ]
+        return note_box(error)
+
+
+def layout(selection: Selection, theme: Theme) -> html.Div:
+    study, owned = selection.study, selection.library.owns(selection.study.id)
+    folder = selection.library.workspace().folder(study.id) / "files" if owned else None
+    refused = refused_files(folder, study.problems) if folder else []
+    tab = selection.tab_among(_TABS) or ("layout" if refused and not study.trials else "")
+    body = _body(selection, tab, folder, refused, theme)  # first, since it may add to the run's notes
     stage = [
         *_head(selection, owned),
-        *problems,
+        *_problems(selection, [] if tab == "layout" else refused),
         *_rate_question(selection, owned),
-        html.Nav(tabs, className="tabs", **attributes(aria_label="Views")),
+        _tabs(study, tab),
         body,
     ]
     return html.Div(

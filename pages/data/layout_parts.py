@@ -10,7 +10,7 @@ from dash import html
 
 from analysis.errors import InputError
 from analysis.formats.tables.layout import shortened
-from analysis.messages import as_message
+from analysis.messages import Wording, as_message
 from analysis.model import Recording
 from components.plots.formatting import counted, rounded
 from components.plots.theme import Theme
@@ -21,6 +21,8 @@ Updates = dict[str, Any]  # new children, by the id of their parent
 MOST_COLUMNS = 48
 PREVIEWED_ROWS = 30_000
 _PREVIEWED_CHANNELS = 3
+NO_CLOCK = Wording("data.preview-without-rate", "Mark a column as time, or type the samples per second.")
+NO_EMG = Wording("data.preview-without-emg", "No column is marked as EMG.")
 ROLES = {
     "emg": "EMG",
     "force": "Force",
@@ -62,20 +64,20 @@ def preview(read: Callable[[], Sequence[Recording]], theme: Theme) -> list[Any]:
     try:
         recordings = read()
     except InputError as error:
-        return [note_box(error.message.worded(flags=False))]
+        return [note_box(error)]
     channels = sorted(recordings[0].channels, key=lambda channel: channel.kind != "emg")
     channels = [replace(each, samples=each.samples[:PREVIEWED_ROWS]) for each in channels]
     first, words = channels[0], counted(len(channels), "channel")
     words = f"{len(recordings)} recordings of {words}" if len(recordings) > 1 else words
-    notes = [note_box(note.worded(flags=False)) for note in map(as_message, recordings[0].notes) if note.doubt]
+    notes = [note_box(note) for note in map(as_message, recordings[0].notes) if note.doubt]
     if np.isnan(first.rate_hz):
-        notes.append(note_box("Mark a column as time, or type the samples per second."))
+        notes.append(note_box(NO_CLOCK()))
     elif len(first.samples) >= PREVIEWED_ROWS:
         words += f" at {first.rate_hz:.6g} Hz. The first {rounded(first.duration_s)} s are shown"
     else:
         words += f" at {first.rate_hz:.6g} Hz, {rounded(first.duration_s)} s long"
     if first.kind != "emg":
-        notes.append(note_box("No column is marked as EMG."))
+        notes.append(note_box(NO_EMG()))
     plot = signal_preview(channels[:_PREVIEWED_CHANNELS], theme, across=1, width=420)
     return [html.P(f"{words}.", className="settle-result", role="status"), *notes, plot]
 

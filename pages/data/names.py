@@ -26,6 +26,11 @@ _MEANINGS = {
 _LISTED = 40
 UNNAMED_FACTOR = Wording("unnamed-factor-in-name", "Type a name for the factor, such as “load”.")
 NOTHING_TO_LABEL = Wording("nothing-to-label", "This study has no recording to label yet.")
+UNLIKE_NAMES = Wording(
+    "data.unlike-names",
+    "Names with another number of parts keep their labels: {count} here, such as {name}. Afterwards, pick that one as "
+    "the example.",
+)
 
 
 def _field(name: str) -> dict[str, str]:
@@ -47,7 +52,7 @@ def preview(entries: Sequence[Entry], values: Mapping[str, Any]) -> list[Any]:
     try:
         after = labelled_by_parts(entries, meanings := meanings_in(values), finely=finely)
     except InputError as error:
-        return [note_box(str(error), "info")]
+        return [note_box(error, "info")]
     names = split_names(entries, finely=finely)
     unlike = [entry.title for entry in entries if len(names[entry.title]) != len(meanings)]
     factors = list(dict.fromkeys(factor for entry in after for factor in entry.factors))
@@ -63,15 +68,9 @@ def preview(entries: Sequence[Entry], values: Mapping[str, Any]) -> list[Any]:
     words = f"This gives {' and '.join(counts)}."
     if len(after) > _LISTED:
         words += f" The first {_LISTED} rows are shown."
-    remark = (
-        f"Names with another number of parts keep their labels: {len(unlike)} here, such as {unlike[0]}. "
-        "Afterwards, pick that one as the example."
-        if unlike
-        else ""
-    )
     return [
         html.P(words, className="settle-result", role="status"),
-        *([note_box(remark, "info")] if unlike else []),
+        *([note_box(UNLIKE_NAMES(count=len(unlike), name=unlike[0]), "info")] if unlike else []),
         html.Div(html.Table([html.Thead(head), html.Tbody(rows)], className="cells labels"), className="cells-frame"),
     ]
 

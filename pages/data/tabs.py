@@ -16,7 +16,7 @@ from analysis.pipeline.data.signal_quality import all_findings, quality
 from analysis.study.entries import Entry, as_read, corrected
 from analysis.study.storage.downloads import catalogue
 from components.page.controls import attributes
-from components.page.markup import for_page
+from components.page.markup import for_page, panel_for
 from components.page.selection import Selection
 from components.plots.arrangement import least_height
 from components.plots.drawing import CONFIG, draw
@@ -35,8 +35,10 @@ def plain_button(label: str, **named: object) -> html.Button:
     return html.Button(label, className="btn btn-sm btn-plain", **attributes(**named))
 
 
-def note_box(said: Message | InputError | str, level: str = "warning") -> html.Div:
-    return html.Div(for_page(as_message(said) if isinstance(said, str) else said), className=f"note note-{level}")
+def note_box(said: Message | InputError, level: str = "warning") -> html.Div:
+    panel = panel_for(said) if isinstance(said, Message) else ""
+    button = [plain_button("Compare and choose", data_action="as-read", data_panel=panel)] if panel else []
+    return html.Div([for_page(said), *button], className=f"note note-{level}")
 
 
 def only_read(selection: Selection) -> html.Span:

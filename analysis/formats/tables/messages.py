@@ -90,7 +90,7 @@ TURNED = Wording("table-turned", "Its few rows are very long, so each row was re
 
 # A guess that is in doubt quotes its cause, and prints the flags that settle it.
 ASK = Wording(
-    "which-reading", "{cause} Settle it under File layout{or_flag}.", place=DATA_PAGE, flag="{flags}", doubt=True
+    "which-reading", "{cause} Settle it on the Data page{or_flag}.", place=DATA_PAGE, flag="{flags}", doubt=True
 )
 STARTS_AGAIN = Wording(
     "starts-again", "The file's time starts again {count} time(s), and each start begins a recording."

@@ -34,8 +34,8 @@ OTHER_STACKS = Wording("tree.other-stacks", "Left out, with three or more dimens
 STACK = Wording("tree.stack", "{name} was read as {meaning}.")
 STACK_IN_DOUBT = Wording(
     "tree.stack-in-doubt",
-    "{name} was read as {meaning}. The file does not say which axis is which. If it is {other}, choose that under File "
-    "layout{or_flag}.",
+    "{name} was read as {meaning}. The file does not say which axis is which. If it is {other}, choose that on the "
+    "Data page{or_flag}.",
     place=DATA_PAGE,
     flag="--layout {layout}",
     doubt=True,

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from analysis.errors import InputError
 from analysis.formats.layouts import can_be_stated, layout_signature
 from analysis.messages import Message, Wording
+from analysis.study.contents import recordings_in
 from analysis.study.entries import Entry, files_under, scan
 from analysis.study.problems import NOT_IN_STUDY_TABLE, Problem, file_of, left_out
 from analysis.study.storage.continuity import continued
@@ -32,6 +33,14 @@ def like_files(folder: Path, file: str, layout: str, others: Sequence[str]) -> l
     """Those of the others that have the same headings and columns."""
     model = layout_signature(folder / file, layout)
     return [other for other in others if other != file and model and layout_signature(folder / other, layout) == model]
+
+
+def read_just_so(folder: Path, entries: Sequence[Entry], layout: str) -> set[str]:
+    """The files for which this layout would change nothing: it is in force, and no other is as likely."""
+    guessed = {entry.file for entry in entries if not entry.layout and entry.guessed == layout}
+    if guessed and recordings_in(folder / min(guessed))[0].readings:
+        guessed = set()
+    return guessed | {entry.file for entry in entries if entry.layout == layout}
 
 
 def inherited(folder: Path, entries: Sequence[Entry]) -> Callable[[Path], str]:

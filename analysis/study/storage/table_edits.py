@@ -47,9 +47,11 @@ def set_order(workspace: Workspace, study: Study, factor: str, levels: Sequence[
     """`levels` may also be those of segments, which the table does not hold, so the order is kept beside it."""
     with transaction(workspace, study.id, f"reordering the levels of {factor}") as own:
         in_table = {entry.labels.get(factor) for entry in own.table.entries} if own.table else set()
+        others = tuple(level for level in own.journal.own_orders.get(factor, ()) if level not in levels)
         if own.table and in_table >= set(levels):
             as_shown = {each: tuple(study.levels(each)) for each in ("subject", *study.factors)}
             own.table.orders = {**(own.table.orders or as_shown), factor: tuple(levels)}
-            own.journal.own_orders = {key: order for key, order in own.journal.own_orders.items() if key != factor}
+            orders = {**own.journal.own_orders, factor: others}
+            own.journal.own_orders = {key: order for key, order in orders.items() if order}
         else:
-            own.journal.own_orders = {**own.journal.own_orders, factor: tuple(levels)}
+            own.journal.own_orders = {**own.journal.own_orders, factor: (*levels, *others)}

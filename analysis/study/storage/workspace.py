@@ -61,13 +61,15 @@ def follow(made: Made, study: Study) -> None:
 def with_made(study: Study, made: Made) -> Study:
     """The study with what was made in it, beside any that it came with."""
     follow(made, study)
+    # An order of segments' labels leaves the recordings' own levels in theirs.
+    orders = {key: tuple(dict.fromkeys((*own, *study.orders.get(key, ())))) for key, own in made.own_orders.items()}
     return replace(
         study,
         corrections=(*study.corrections, *made.corrections),
         marks={**study.marks, **made.marks},
         facts=made.facts if made.facts.query else study.facts,
         aliases={**study.aliases, **made.aliases},
-        orders={**study.orders, **made.own_orders},
+        orders={**study.orders, **orders},
     )
 
 

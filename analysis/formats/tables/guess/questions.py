@@ -45,7 +45,7 @@ class Question:
 def _about_the_unit(cause: Message, layout: Layout) -> Question:
     rates = {role: 1 / (cause.values["step"] * TIMES[role]) for role in ("time-s", "time-ms", "time-us")}
     meanings = {
-        role: f"time in {UNIT_NAMES[TIMES[role]]}: {rate:.4g} Hz"
+        role: f"time in {UNIT_NAMES[TIMES[role]]}: {float(f'{rate:.4g}'):g} Hz"
         for role, rate in rates.items()
         if _PLAUSIBLE_HZ[0] <= rate <= _PLAUSIBLE_HZ[1] or role in layout.columns
     } | {"ticks": "a clock that gives no rate"}
