@@ -92,14 +92,13 @@ class Labelling:
         return study + dot + self.names(rest)
 
     def notes(self, notes: Sequence[Note]) -> list[Note]:
-        return [
-            replace(
-                note,
-                message=PLAIN(text=self.names.in_prose(for_page(note.message)), fix=note.fix),
-                where=self.names.in_prose(note.where),
-            )
-            for note in notes
-        ]
+        def reworded(note: Note) -> Note:
+            """It keeps its code, by which the page finds its remedy."""
+            wording = replace(PLAIN, code=note.message.code)
+            message = wording(text=self.names.in_prose(for_page(note.message)), fix=note.fix)
+            return replace(note, message=message, where=self.names.in_prose(note.where))
+
+        return list(map(reworded, notes))
 
     def fields(self) -> list[dict[str, str]]:
         """What can be edited in the view: each text's group, its key in the link, and its wording by default."""

@@ -62,6 +62,7 @@ def test_a_matlab_file_keeps_its_conditions_until_the_student_turns_its_axes(app
     expect(page.locator("#layout-preview")).to_contain_text("3 recordings of 4 channels at 2000 Hz")
     app.press("Read it this way")
     expect(page.locator("#study-grid")).to_contain_text("close")
+    expect(page.locator("#undo-edit")).to_be_disabled()  # nothing was changed
     assert [each.condition for each in stored(app).trials] == ["open", "close", "rest"]
     app.open(f"/?study={study.id}&tab=layout").page.get_by_label("The 4 are").select_option("recordings")
     expect(page.locator("#layout-preview")).to_contain_text("12 recordings of 1 channel at 2000 Hz")

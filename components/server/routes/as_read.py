@@ -39,10 +39,8 @@ def _survey(visit: Visit) -> Survey:
 def as_read() -> dict[str, str]:
     visit, panel = selected(), flask.request.args.get("panel", "")
     survey, cut = _survey(visit), visit.run.study
-    if not survey.study.trials:
-        return {"strip": "", "panel": ""}
     in_doubt = words.doubts_people(survey.study) or any(sample.is_in_doubt for sample in survey.samples)
-    parts, sections = words.parts(survey, cut), panels.sections(panel, survey, cut)
+    parts, sections = (words.parts(survey, cut), panels.sections(panel, survey, cut)) if cut.trials else ({}, [])
     step = transactions.last_step(visit.library.workspace(), survey.study.id)
     study = {
         "stored": bool(survey.folder),
