@@ -193,7 +193,7 @@ def _rate_question(selection: Selection, owned: bool) -> list[Any]:
         return notes
     words = " ".join(map(for_page, lacking[0].message.causes))
     if len(lacking) > 1:
-        words += f" Nor do {len(lacking) - 1} more."
+        words += f" {len(lacking)} recordings lack it."
     box = dbc.Input(id="missing-rate", type="text", size="sm", debounce=True, placeholder="then press Enter")
     return [
         *notes,

@@ -1,6 +1,5 @@
 """What each panel under the strip offers. An `edit` is what the browser sends back when it is chosen."""
 
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -21,7 +20,7 @@ from components.tools.as_read.traces import Trace, trace_as, trace_of
 
 Edit = Mapping[str, object]
 _TRACES_IN_A_CHOICE, _MOST_CHANNELS = 3, 64
-_MOST_PEOPLE, _MOST_COLUMNS, _MOST_LEVELS = 8, 4, 60
+_PEOPLE_AT_AN_END, _MOST_FACTORS, _LEVELS_IN_A_CELL, _MOST_LEVELS = 3, 2, 3, 60
 _FORMS = {
     "raw": ("Raw EMG", "A contraction swings it up and down. Only the swings count."),
     "envelope": ("An envelope", "A contraction lifts the whole trace. It is used as it is."),
@@ -141,16 +140,23 @@ def _division(survey: Survey, sample: Sample) -> Section:
     return Section(_whose(sample), about, list(choices.values()))
 
 
+def _few(levels: Sequence[str]) -> str:
+    return ", ".join([*levels[:_LEVELS_IN_A_CELL], *(["…"] if levels[_LEVELS_IN_A_CELL:] else [])])
+
+
 def _table(rows: Sequence[Row]) -> list[list[str]]:
-    """How many recordings each person has under each level."""
-    factors = varying_factors(rows) or ["condition"]
-    counts = Counter((row["subject"], " ".join(row.get(factor, "") for factor in factors)) for row in rows)
-    people, columns = levels_in(rows, "subject"), list(dict.fromkeys(column for _, column in counts))
-    shown, more = columns[:_MOST_COLUMNS], ["…"] if columns[_MOST_COLUMNS:] else []
-    body = [[person, *(str(counts[person, column] or "") for column in shown), *more] for person in people]
-    if len(body) > _MOST_PEOPLE:  # both ends, where different groups are likely to be
-        body[_MOST_PEOPLE // 2 : 1 - _MOST_PEOPLE // 2] = [["⋮", *[""] * len(shown + more)]]
-    return [["", *shown, *more], *body]
+    """Each person with the levels that they have."""
+    factors, people = (varying_factors(rows) or ["condition"])[:_MOST_FACTORS], levels_in(rows, "subject")
+
+    def line(person: str) -> list[str]:
+        own = [row for row in rows if row["subject"] == person]
+        return [person, *(_few(levels_in(own, factor)) for factor in factors)]
+
+    if len(people) <= 2 * _PEOPLE_AT_AN_END + 1:
+        return [["", *factors], *map(line, people)]
+    # Both ends are shown, since different groups are likely to be there.
+    first, last = people[:_PEOPLE_AT_AN_END], people[-_PEOPLE_AT_AN_END:]
+    return [["", *factors], *map(line, first), ["⋮", *[""] * len(factors)], *map(line, last)]
 
 
 def _people(survey: Survey) -> Section:
@@ -161,8 +167,8 @@ def _people(survey: Survey) -> Section:
         edit = {"edit": "people", "value": cast.meaning}
         title = cast.meaning[0].upper() + cast.meaning[1:]
         choices.append(Choice(title, words.people(cast.rows), edit, table=_table(cast.rows)))
-    about = "Each table counts a person's recordings. Tests are paired where one person has several levels."
-    return Section("Who are the people?", about, choices, words.doubts_people(survey.study))
+    about = "Tests are paired where one person was recorded under several conditions."
+    return Section("Who was recorded?", about, choices, words.doubts_people(survey.study))
 
 
 def _order(cut: Study, factor: str, *, removable: bool) -> Section:
@@ -201,8 +207,8 @@ def _about_the_layout(survey: Survey, sample: Sample) -> Section:
             detail = _shape(found) if len(shapes) > 1 and not title.startswith(_shape(found)) else ""
             choices.append(_by_layout(sample, each.layout, found, title, detail))
         elif not survey.folder:
-            in_force = each is readings[0]
-            choices.append(Choice(title, "", {}, in_force, _traces(sample.recording) if in_force else ()))
+            in_force = Choice(title, "", {}, True, _traces(sample.recording))
+            choices.append(in_force if each is readings[0] else Choice(title, "A copy can show this one.", {}))
     causes = (cause for note in map(as_message, sample.recording.notes) if note.is_a(ASK) for cause in note.causes)
     about = next((cause.worded(flags=False) for cause in causes), "")
     return Section(f"How should {sample.file} be read?", about, choices, True)
