@@ -140,6 +140,8 @@ class Recording:
     clock_start_s: float = 0.0  # the first sample's time on the file's own clock
     truths: Mapping[str, Truth] = field(default_factory=dict)
     segments: tuple[Segment, ...] = ()  # that a simulator planted
+    # Finds a channel by the name that a release gave it.
+    released_channel: Callable[[str], Channel | None] | None = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
         length = max((each.duration_s for each in self.channels), default=0)
@@ -150,6 +152,8 @@ class Recording:
         for channel in self.channels:
             if channel.name == name:
                 return channel
+        if self.released_channel and (found := self.released_channel(name)):
+            return found
         raise InputError(NO_SUCH_CHANNEL(name=name, names=[channel.name for channel in self.channels]))
 
 
@@ -161,6 +165,14 @@ class Naming:
     rates_hz: Mapping[str, float]
     clock: str = ""  # the channel whose samples the segments and events go by
     events_follow: bool = False  # the file's events stand in rows, so that they move with a new rate
+
+
+@dataclass(frozen=True)
+class Source:
+    """A trial's file. `as_read_by` gives all its recordings by an edition of the readers, with no label or edit."""
+
+    file: str
+    as_read_by: Callable[[int], tuple["Trial", ...]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -182,6 +194,7 @@ class Trial:
     segment: Segment | None = None
     # None where nothing can be renamed, as in an example.
     naming: Callable[[], Naming] | None = field(default=None, kw_only=True)
+    source: Source | None = field(default=None, kw_only=True)
     remarks: Mapping[str, str] = field(default_factory=dict, kw_only=True)  # columns of the tables that are no factors
 
     def __repr__(self) -> str:

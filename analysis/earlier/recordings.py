@@ -11,6 +11,8 @@ from analysis.formats.layouts import kind_of
 from analysis.model import Recording
 
 EDITIONS = (1, 2)  # of the readers: those of the first and of the second release
+READERS = 3  # today's edition; it goes up when a file that opened before is divided or named in another way
+FIRST_WITH_SEGMENTS = 2  # before this edition, a table of segments beside a recording did not cut it
 
 
 def _of_table(path: Path, readers: int, layout: str) -> tuple[Recording, ...]:

@@ -8,6 +8,7 @@ from analysis.messages import Wording
 from analysis.model import Reference, Study
 from analysis.pipeline.chart.segments import cut_up
 from analysis.pipeline.references import anchored, resolved
+from analysis.pipeline.released import for_script
 from analysis.pipeline.run import Run
 from analysis.recipe import PARAMETERS, Recipe
 from analysis.study.marks import with_differences
@@ -42,6 +43,7 @@ def with_facts(recipe: Recipe, facts: Mapping[str, str]) -> Recipe:
 def start_run(study: Study, recipe: Recipe, *, recordings: Sequence[str] = (), channels: Sequence[str] = ()) -> Run:
     """A run with the study's facts, in which segments act as recordings, and “A - B” is a difference of channels."""
     recipe = with_facts(recipe, facts_of(study, recipe))
+    study = for_script(study, recipe.settings(), recordings, channels)
     return cut_up(Run(with_differences(study, channels), recipe, recordings=recordings, channels=channels))
 
 

@@ -48,7 +48,7 @@ class Resolved:
     gone: dict[str, Message]
 
 
-def _kinds(key: str) -> tuple[str, ...]:
+def kinds_named_by(key: str) -> tuple[str, ...]:
     if key.startswith(_WORDED_KEYS):
         return CHANNEL, LEVEL
     parameter = PARAMETERS.get(key)
@@ -198,7 +198,7 @@ def anchored(run: Run, query: Mapping[str, str]) -> Reference:
     finder, first, anchors = _Finder(run.whole_study, lambda: run), _chosen(run, query), dict[str, Anchor]()
     known: dict[str, dict[str, Callable[[], Anchor]]] = {}
     for key, value in query.items():
-        for kind in _kinds(key) if value else ():
+        for kind in kinds_named_by(key) if value else ():
             if kind not in known:
                 known[kind] = finder.anchors(kind, first)
             for name in _names_in(key, value, list(known[kind])):
@@ -286,7 +286,7 @@ def with_present_names(study: Study, query: Mapping[str, str]) -> dict[str, str]
     """An old link has no anchors. A name in it that nothing has any more goes to what last had it."""
     result: dict[str, str] = {}
     for key, value in query.items():
-        kinds = _kinds(key)
+        kinds = kinds_named_by(key)
         renames = {
             name: aliases[name]
             for kind, aliases in study.aliases.items()

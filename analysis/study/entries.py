@@ -13,13 +13,15 @@ from typing import Any
 import numpy as np
 
 from analysis import cache
+from analysis.earlier.names import released_channel
+from analysis.earlier.recordings import FIRST_WITH_SEGMENTS, READERS
 from analysis.errors import InputError, MissingRateError
 from analysis.formats.common import limits
 from analysis.formats.common.clocks import NO_TIME_UNIT, PERIOD_IN_DOUBT, contradiction, without_inferred_rate
 from analysis.formats.common.companions import companions
 from analysis.formats.common.events import SIDECARS, read_sidecar
 from analysis.messages import DATA_PAGE, IN_FILE, Message, Wording, as_message
-from analysis.model import Channel, Naming, Recording, Segment, Trial
+from analysis.model import Channel, Naming, Recording, Segment, Source, Trial
 from analysis.progress import track
 from analysis.study import bids, forms, segments
 from analysis.study.contents import Parts, content_id, parts_in, recordings_in, sifted
@@ -28,7 +30,7 @@ from analysis.study.labels.patterns import NamePattern
 from analysis.study.labels.people import DOUBTS
 from analysis.study.labels.vocabulary import folded
 from analysis.study.outlines import MANY_RECORDINGS, outline
-from analysis.study.parts import READERS, part_of
+from analysis.study.parts import part_names, part_of
 from analysis.study.problems import NOT_IN_STUDY_TABLE
 from analysis.study.study_table import read_study_table
 
@@ -182,7 +184,20 @@ def _load(folder: Path, entry: Entry, sidecars: Sequence[Path], key: str) -> Rec
         more, about_them = cache.results.remember(listed, partial(read_sidecar, path, found.clock_start_s))
         events.update(more)
         notes += about_them
-    return replace(found, channels=timed, events=tuple(sorted(events)), notes=tuple(notes))
+    loaded = replace(found, channels=timed, events=tuple(sorted(events)), notes=tuple(notes))
+    return replace(loaded, released_channel=partial(released_channel, loaded, _source(folder, entry)))
+
+
+def _source(folder: Path, entry: Entry) -> Source:
+    def as_read_by(readers: int) -> tuple[Trial, ...]:
+        try:
+            parts = part_names(folder / entry.file, readers, entry.layout)
+        except (InputError, OSError):
+            return ()
+        plain = Entry(entry.file, rate_hz=entry.rate_hz, readers=readers, layout=entry.layout)
+        return trials_of(folder, [replace(plain, part=part) for part in parts])[0]
+
+    return Source(entry.file, as_read_by)
 
 
 def _naming(key: str, load: Callable[[], Recording]) -> Naming:
@@ -232,9 +247,10 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
             continue
         load = partial(_load, folder, entry, events, key)
         marked: Callable[[], tuple[Segment, ...]] = tuple
-        if listed := neighbours.ending_in(path, segments.SUFFIX):
+        may_be_cut = entry.readers >= FIRST_WITH_SEGMENTS
+        if may_be_cut and (listed := neighbours.ending_in(path, segments.SUFFIX)):
             marked = partial(_listed_segments, listed, key, load)
-        elif "events.tsv" in beside:
+        elif may_be_cut and "events.tsv" in beside:
             marked = partial(bids.segments, beside["events.tsv"])
         trials.append(
             Trial(
@@ -249,6 +265,7 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
                 table,
                 marked,
                 remarks=entry.remarks,
+                source=_source(folder, entry),
                 naming=partial(_naming, key, load),
             )
         )

@@ -4,11 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from analysis import cache
-from analysis.earlier.recordings import EDITIONS, as_released, with_first_kinds
+from analysis.earlier.recordings import EDITIONS, READERS, as_released, with_first_kinds
 from analysis.model import Recording
 from analysis.study.contents import content_id, recordings_in
-
-READERS = 3  # goes up when a file that opened before is divided or named in another way
 
 
 def _of_edition(path: Path, readers: int, layout: str) -> tuple[Recording, ...]:
@@ -22,6 +20,10 @@ def _candidates(path: Path, readers: int, layout: str) -> Iterator[Recording]:
     """Those of its own edition first, then the later ones, then the earlier ones."""
     for edition in sorted((*EDITIONS, READERS), key=lambda each: (each < readers, abs(each - readers))):
         yield from _of_edition(path, edition, layout)
+
+
+def part_names(path: Path, readers: int, layout: str) -> list[str]:
+    return [each.part for each in _of_edition(path, readers, layout) or recordings_in(path, layout)]
 
 
 def part_of(path: Path, part: str, readers: int, layout: str = "") -> Recording | None:

@@ -12,6 +12,7 @@ from analysis import cache, paths
 from analysis.errors import InputError
 from analysis.messages import Wording
 from analysis.model import Study
+from analysis.pipeline.released import for_script
 from analysis.simulate import examples, open_example
 from analysis.study.entries import with_emg
 from analysis.study.forms import with_forms
@@ -101,6 +102,7 @@ class Library:
             study = _kept_open(owner.folder(study_id), "", lambda: owner.open(study_id))
         study = with_forms(workspace.edited(study), self.forms)
         if self.channels:
+            study = for_script(study, {}, (), self.channels)
             trials = with_differences(study, self.channels).trials
             study = replace(study, trials=tuple(with_emg(trial, self.channels) for trial in trials))
         return study

@@ -14,6 +14,7 @@ from analysis.pipeline.chart.segments import cut_up
 from analysis.pipeline.facts import NAME, facts_of, with_facts
 from analysis.pipeline.notes import Note
 from analysis.pipeline.references import with_present_names
+from analysis.pipeline.released import for_link
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe import PARAMETERS, Recipe, make_recipe
 from analysis.recipe.presets import PRESETS
@@ -76,6 +77,7 @@ class Selection:
         except InputError as error:
             complaints.append(messages.EXAMPLE_INSTEAD(cause=error))
             study = library.open(example)
+        study = for_link(study, with_present_names(study, query))
         query = with_present_names(study, query)
         self.preset, self.link_recipe, ignored = recipe_from(query)
         complaints += ignored

@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from analysis.earlier.recordings import READERS
 from analysis.errors import InputError
 from analysis.study.entries import Entry, trials_of
-from analysis.study.parts import READERS
 from analysis.study.storage.edits import channel_names
 
 
