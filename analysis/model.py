@@ -13,7 +13,6 @@ from analysis.messages import Message, Wording
 
 Array = NDArray[Any]
 KINDS = ("emg", "eeg", "footswitch", "force", "other")
-DOUBT = "Check: "  # starts a reader's note that must also stand beside every result
 FORMS = ("raw", "envelope")
 _NAMES_SHOWN = 5
 SIDES = ("left", "right")
