@@ -7,7 +7,6 @@ import pytest
 from scipy import signal
 
 from analysis import InputError, open_study
-from analysis.model import DOUBT
 from tests.support import ROOT, missing
 
 FOLDER = ROOT.parent / "shared" / "awkward"
@@ -27,7 +26,7 @@ def muscles(recording):
 
 
 def doubts(recording):
-    return " ".join(note for note in recording.notes if note.startswith(DOUBT))
+    return " ".join(note for note in recording.notes if note.doubt)
 
 
 def measured(key, expected, recordings):

@@ -9,7 +9,6 @@ from analysis import ResultWarning, open_study, read_recording
 from analysis.errors import MissingRateError
 from analysis.formats.common.columns import recording_of
 from analysis.formats.common.placing import Column
-from analysis.model import DOUBT
 from tests.support import emg, table
 
 SIGNAL = emg(4)
@@ -22,7 +21,7 @@ def timed(times, name="time (s)", kept=ROWS):
 
 
 def doubts(recording):
-    return " ".join(note for note in recording.notes if note.startswith(DOUBT))
+    return " ".join(note for note in recording.notes if note.doubt)
 
 
 def arrivals(rate, packet, delay, seed):

@@ -14,7 +14,6 @@ from analysis.earlier import trees as earlier
 from analysis.formats import read_file
 from analysis.formats.trees import reading
 from analysis.formats.trees.nodes import Tree
-from analysis.model import DOUBT
 from tests.support import emg
 
 TA, SOL, TIME = emg(0.4), emg(0.4, seed=1), np.arange(400) / 1000
@@ -35,14 +34,14 @@ def test_a_count_or_a_list_settles_the_axes_in_any_order(order, key):
     found = recordings_of({"data": STACK.transpose(order), key: np.array(stated[key])})
     np.testing.assert_array_equal(np.dstack([matrix(each) for each in found]), STACK)
     assert found[1].part == ("data close" if key == "movements" else "data{2}")
-    assert not any(note.startswith(DOUBT) for note in found[0].notes)
+    assert not any(note.doubt for note in found[0].notes)
 
 
 @pytest.mark.parametrize("order", [(0, 1, 2), (1, 0, 2), (2, 1, 0)], ids=["MATLAB", "EEGLAB", "Python"])
 def test_unstated_axes_follow_the_custom_with_a_warning(order):
     found = recordings_of({"data": STACK.transpose(order)})
     np.testing.assert_array_equal(matrix(found[2]), STACK[:, :, 2])
-    assert found[2].notes[-1].startswith(DOUBT)
+    assert found[2].notes[-1].doubt
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,6 @@ import pytest
 from analysis import read_recording
 from analysis.errors import InputError
 from analysis.formats import read_file
-from analysis.model import DOUBT
 from analysis.study.parts import part_of
 from tests.support import emg
 
@@ -30,7 +29,7 @@ def written(folder, row, head=""):
 
 
 def doubts(path):
-    return " ".join(note for note in read_file(path)[0].notes if note.startswith(DOUBT))
+    return " ".join(note for note in read_file(path)[0].notes if note.doubt)
 
 
 TABLES = {
