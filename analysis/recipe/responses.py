@@ -4,7 +4,7 @@ from typing import Any
 
 from analysis.recipe.fields import Section, choice, integer, number, switch, text
 
-_EVOKED = {"response.kind": ("evoked",)}
+_EVOKED = {"response.kind": ("evoked", "both")}
 
 
 def _edge(label: str, help: str, **more: Any) -> Any:
@@ -49,6 +49,16 @@ class Response(Section):
         blank="auto",
         when={"response.trigger": ("auto", "channel")},
     )
+    gap: float | None = number(
+        None,
+        "Shortest interval",
+        "ms",
+        (0, 1e6),
+        None,
+        "A pulse or an event that follows sooner is a rebound.",
+        blank="auto",
+        when={"response.trigger": ("auto", "channel", "events")},
+    )
     at: float | None = number(
         None,
         "Stimulus at",
@@ -63,7 +73,7 @@ class Response(Section):
     )
     kind: str = choice(
         "Response",
-        {"evoked": "Evoked: reflex, M wave, MEP", "voluntary": "Voluntary reaction"},
+        {"evoked": "Evoked: reflex, M wave, MEP", "voluntary": "Voluntary reaction", "both": "Either, sweep by sweep"},
         "A reaction is found by the burst detector.",
     )
     start: float | None = _edge("Window from", "Type it, or drag on the plot.")

@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.methods.stretches import mean_rows
 from analysis.pipeline.responses import conduction, messages, recruitment
-from analysis.pipeline.responses.sweeps import windows_of
+from analysis.pipeline.responses.windows import last_ms, windows_of
 from components.page.selection import Selection
 from components.page.view import Link, Number, Source, View
 from components.plots.figure import Axis, Panel, grid
@@ -14,10 +14,12 @@ from components.plots.formatting import counted, quantity
 from components.tools import compare
 from pages.responses.sweeps import gathered, time_axis, value_range
 
+_WAVE_MS = 15  # about as long as an M wave
+
 
 def compared(selection: Selection) -> View:
-    settings, window = selection.recipe.response, windows_of(selection.run)[0]
-    voluntary = settings.kind == "voluntary"
+    settings, window = selection.recipe.response, windows_of(selection.run, selection.signal)[0]
+    window, voluntary = (window[0], last_ms(selection.run, [selection.signal])), settings.kind != "evoked"
     y = Axis("Rectified EMG" if voluntary or settings.rectify else "EMG", from_zero=voluntary or settings.rectify)
     x, measure = replace(time_axis(selection, window[1]), range=None), "latency" if voluntary else "response-size"
     view = compare.compare_view(
@@ -37,6 +39,12 @@ def compared(selection: Selection) -> View:
         for name, key in (("latencies", "latency"), ("sizes", "response-size"))
     ]
     return replace(view, links=[*view.links, *links])
+
+
+def _m_numbers(curve: recruitment.Recruitment) -> list[Number]:
+    row = curve.row()
+    low, high = ("", "") if curve.has_plateau else ("at least: no plateau", "at most")
+    return [Number("M max", row["m_max"], curve.unit, low), Number("H max / M max", row["h_over_m"], detail=high)]
 
 
 def recruitment_view(selection: Selection) -> View:
@@ -63,7 +71,7 @@ def recruitment_view(selection: Selection) -> View:
         at = f"at {quantity(row['strength_at_h_max'], stimulus.unit)}"
         numbers = numbers or [
             Number("H max" if both else "Largest response", row["h_max"], curve.unit, at),
-            *([Number("M max", row["m_max"], curve.unit), Number("H max / M max", row["h_over_m"])] if both else []),
+            *(_m_numbers(curve) if both else []),
             Number("Sweeps", row["n"], detail=title),
         ]
     panels[0].heading = f"Recruitment of {selection.signal.name}"
@@ -74,14 +82,18 @@ def conduction_view(selection: Selection) -> View:
     source = Source("conduction", selection.subject_recordings)
     found = conduction.conductions(selection.run_for(source))
     own = next((each for each in found if each.channel == selection.signal.name), found[0])
-    row, (window, second) = own.row(), windows_of(selection.run)
-    end, curves = 1.25 * (second or window)[1], []
+    row, windows = own.row(), [windows_of(selection.run, site.signals[0]) for site in (own.near, own.far)]
+    end = max(1.25 * max((second or window)[1] for window, second in windows), own.far.latency_ms + _WAVE_MS)
+    curves = []
     for site in (own.near, own.far):
-        shown = gathered(selection, Source("responses", [each.trial.name for each in site.signals], [own.channel]), end)
-        curves.append((site, shown, mean_rows(shown.rows[shown.columns["kept"]])))
+        recordings = [each.trial.name for each in site.signals]
+        shown = gathered(selection, Source("responses", recordings, [site.signals[0].name]), end)
+        kept = shown.columns["kept"] & (shown.columns["event"] == site.event if site.event else True)
+        curves.append((site, shown, mean_rows(shown.rows[kept])))
     lows, highs = zip(*(value_range(shown.time_ms, mean[None]) for _, shown, mean in curves), strict=True)
     panel = Panel(time_axis(selection, end), Axis("EMG", curves[0][1].unit, range=(min(lows), max(highs))))
-    panel.heading = f"Mean M wave of {own.channel} from two sites"
+    muscle = f" of {own.channel}" if own.near.signals[0].name == own.far.signals[0].name else ""
+    panel.heading = f"Mean M wave{muscle} from two sites"
     for site, shown, mean in curves:
         colour = selection.colour_of("condition", site.name)
         colour = colour if site.name in selection.study.levels("condition") else int(site is own.far)

@@ -1,6 +1,7 @@
 """The Sweeps tab: the sweeps of one subject, condition and muscle, overlaid and stacked."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -10,10 +11,12 @@ from analysis.methods.stretches import mean_rows, present
 from analysis.model import Array, Correction
 from analysis.pipeline.envelope.normalization import common_scale
 from analysis.pipeline.responses import messages
+from analysis.pipeline.responses.reactions import force_beside
 from analysis.pipeline.responses.stimuli import stimuli_of
-from analysis.pipeline.responses.sweep_measures import force_beside, numbered_rows
+from analysis.pipeline.responses.sweep_measures import numbered_rows
 from analysis.pipeline.responses.sweep_summary import joined_columns, summary_of
-from analysis.pipeline.responses.sweeps import M_WAVE, Window, sweeps_of, windows_of
+from analysis.pipeline.responses.sweeps import Window, sweeps_of
+from analysis.pipeline.responses.windows import M_WAVE, REACTION, windows_of
 from analysis.pipeline.run import Signal
 from analysis.study.storage import corrections
 from components.page.selection import Selection
@@ -23,6 +26,7 @@ from components.plots.figure import Axis, Panel
 from components.plots.formatting import counted, quantity
 
 _STACKED, _OVERLAID, _POINTS = 16, 40, 300
+_MARGIN = 1.15  # of the time axis, past the window
 _WINDOW = Tool(
     "window", "Window", "Drag across the time in which the response lies.", ("response.start", "response.end")
 )
@@ -49,6 +53,7 @@ class Shown:
     signals: list[Signal]
     columns: dict[str, Array]
     unit: str
+    voluntary: Array  # which of the sweeps are reactions
 
 
 def source_of(selection: Selection) -> Source:
@@ -72,9 +77,9 @@ def gathered(selection: Selection, source: Source, until_ms: float) -> Shown:
         for row in cut.rows
     ]
     columns = joined_columns([own for _, own in found])
-    return Shown(
-        time, np.array(rows), [signal for signal, own in found for _ in own["sweep"]], columns, found[0][1]["unit"]
-    )
+    signals = [signal for signal, own in found for _ in own["sweep"]]
+    voluntary = columns.get("kind", np.full(len(rows), run.recipe.response.kind)) == "voluntary"
+    return Shown(time, np.array(rows), signals, columns, found[0][1]["unit"], voluntary)
 
 
 def time_axis(selection: Selection, end_ms: float) -> Axis:
@@ -110,18 +115,18 @@ def _draw_measures(panel: Panel, shown: Shown, row: Array, at: int, window: Wind
         panel.points([latency], [0], "mark", name="Onset", more={"symbol": "triangle-up"}, width=10)
 
 
-def _sweep_name(shown: Shown, at: int, voluntary: bool) -> str:
+def _sweep_name(shown: Shown, at: int) -> str:
     """The sweep that is drawn in front carries its own measures in the legend."""
     units = {"latency_ms": "ms"}
-    if not voluntary:
+    if not shown.voluntary[at]:
         units |= {"peak_to_peak": shown.unit, "area": f"{shown.unit or 'a.u.'}·ms"}
     known = [(shown.columns[name][at], unit) for name, unit in units.items() if np.isfinite(shown.columns[name][at])]
     measures = ", ".join(quantity(value, unit) for value, unit in known)
     return f"Sweep {at + 1}: {measures}" if measures else f"Sweep {at + 1}"
 
 
-def _overlay(selection: Selection, shown: Shown, rows: Array, x: Axis, at: int, windows: list[Window]) -> Panel:
-    kept, voluntary = rows[shown.columns["kept"]], selection.recipe.response.kind == "voluntary"
+def _overlay(selection: Selection, shown: Shown, rows: Array, x: Axis, at: int, windows: dict[str, Window]) -> Panel:
+    kept, voluntary = rows[shown.columns["kept"]], bool(shown.voluntary.any())
     label = "Rectified EMG" if voluntary or selection.recipe.response.rectify else "EMG"
     panel = Panel(
         x,
@@ -138,11 +143,9 @@ def _overlay(selection: Selection, shown: Shown, rows: Array, x: Axis, at: int, 
         some = np.sort(by_size[np.unique(np.linspace(0, len(kept) - 1, _OVERLAID).round().astype(int))])
         name = counted(len(kept), "sweep") if len(some) == len(kept) else f"{len(some)} of {len(kept)} sweeps"
         panel.lines(*_thinned(x, shown.time_ms, kept[some]), name=name)
-    for window, prefix in zip(windows, ("", "m_"), strict=False):
+    for prefix, window in windows.items():
         _draw_measures(panel, shown, rows[at], at, window, prefix)
-    panel.line(
-        shown.time_ms, rows[at], "manual", name=_sweep_name(shown, at, voluntary), width=0.8 if voluntary else 1.5
-    )
+    panel.line(shown.time_ms, rows[at], "manual", name=_sweep_name(shown, at), width=0.8 if voluntary else 1.5)
     if len(kept):
         time, mean = (block_means(each, 150 if voluntary else 2000) for each in (shown.time_ms, mean_rows(kept)))
         panel.line(time, mean, selection.colour, name="Mean", width=2.4, main=True)
@@ -199,31 +202,41 @@ def _force_panel(selection: Selection, shown: Shown, x: Axis, at: int) -> list[l
     return [[panel.shade([onsets], "mark", "Delay")]]
 
 
-def _numbers(shown: Shown, voluntary: bool) -> list[Number]:
+def _numbers(shown: Shown) -> list[Number]:
     columns, row = shown.columns, summary_of(shown.columns)
+    evoked, reactions = (
+        summary_of({name: values[own] for name, values in columns.items()})
+        for own in (~shown.voluntary, shown.voluntary)
+    )
 
-    def number(label: str, statistic: str, column: str, unit: str) -> Number:
-        count = row[f"n_{column}"]
-        if not count:
+    def number(label: str, of: dict[str, Any], statistic: str, column: str, unit: str) -> Number:
+        if not (count := of[f"n_{column}"]):
             return Number(label, unit=unit, text="no response")
-        return Number(label, row[f"{statistic}_{column}"], unit, f"of {counted(count, 'sweep')}")
+        return Number(label, of[f"{statistic}_{column}"], unit, f"of {counted(count, 'sweep')}")
 
-    counts = {"with no response": row["no_response"], "rejected": row["rejected"], "set by hand": row["set_by_hand"]}
-    numbers = [
-        Number("Sweeps", row["sweeps"], detail=", ".join(f"{n} {words}" for words, n in counts.items() if n)),
-        number("Median reaction time" if voluntary else "Median latency", "median", "latency_ms", "ms"),
-    ]
+    m_waves = columns["m_responded"][columns["kept"]].sum() if "m_responded" in columns else 0
+    only_m = m_waves and not columns["responded"][columns["kept"]].any()
+    silent = "with no later response" if m_waves else "with no response"
+    counts = {silent: row["no_response"], "rejected": row["rejected"], "set by hand": row["set_by_hand"]}
+    numbers = [Number("Sweeps", row["sweeps"], detail=", ".join(f"{n} {words}" for words, n in counts.items() if n))]
+    if evoked["sweeps"] and not only_m:
+        numbers.append(number("Median latency", evoked, "median", "latency_ms", "ms"))
+    if reactions["sweeps"]:
+        numbers.append(number("Median reaction time", reactions, "median", "latency_ms", "ms"))
     if "emd_ms" in columns:
-        numbers.append(number("Median electromechanical delay", "median", "emd_ms", "ms"))
-    if not voluntary:
+        numbers.append(number("Median electromechanical delay", row, "median", "emd_ms", "ms"))
+    if evoked["sweeps"] and not only_m:
         numbers += [
-            number("Mean peak to peak", "mean", "peak_to_peak", shown.unit),
-            number("Median peak to peak", "median", "peak_to_peak", shown.unit),
-            number("Mean area", "mean", "area", f"{shown.unit or 'a.u.'}·ms"),
+            number("Mean peak to peak", evoked, "mean", "peak_to_peak", shown.unit),
+            number("Median peak to peak", evoked, "median", "peak_to_peak", shown.unit),
+            number("Mean area", evoked, "mean", "area", f"{shown.unit or 'a.u.'}·ms"),
         ]
-    if "m_responded" in columns and columns["m_responded"].any():
-        numbers.append(number("Mean M wave", "mean", "m_peak_to_peak", shown.unit))
-    return [*numbers, number("Background RMS", "mean", "background_rms", shown.unit)]
+    if m_waves:
+        latency = [number("M wave latency", evoked, "median", "m_latency_ms", "ms")]
+        size = [number("Mean M wave", evoked, "mean", "m_peak_to_peak", shown.unit)]
+        mostly_m = evoked["n_latency_ms"] < m_waves / 2
+        numbers = [numbers[0], *latency, *size, *numbers[1:]] if mostly_m else [*numbers, *size]
+    return [*numbers, number("Background RMS", row, "mean", "background_rms", shown.unit)]
 
 
 def _chosen(selection: Selection, shown: Shown) -> int:
@@ -233,26 +246,48 @@ def _chosen(selection: Selection, shown: Shown) -> int:
     return int(np.argmax(np.nan_to_num(shown.columns["peak_to_peak"] * shown.columns["kept"])))
 
 
-def sweeps_view(selection: Selection) -> View:
-    settings, source, (window, second) = selection.recipe.response, source_of(selection), windows_of(selection.run)
-    shown, voluntary = gathered(selection, source, 1.15 * window[1]), settings.kind == "voluntary"
-    at, x = _chosen(selection, shown), time_axis(selection, min(1.15 * window[1], max(shown.time_ms[-1], 1)))
-    rows = np.abs(shown.rows) if settings.rectify or voluntary else shown.rows
+def _with_windows(selection: Selection, source: Source) -> tuple[Shown, dict[str, Window]]:
+    """The sweeps, and the windows to draw, each under the prefix of its columns."""
+    settings, (window, second) = selection.recipe.response, windows_of(selection.run, selection.signal)
+    shown = gathered(selection, source, _MARGIN * window[1])
+    if settings.kind == "both" and shown.voluntary.any():
+        start = REACTION[0] if shown.voluntary.all() else window[0]
+        return gathered(selection, source, _MARGIN * REACTION[1]), {"": (start, REACTION[1])}
     typed = (settings.m_start, settings.m_end) != (None, None)
-    windows = [window, *([second] if second and (typed or shown.columns["m_responded"].any()) else [])]
+    return shown, {"": window, "m_": second} if second and (typed or shown.columns["m_responded"].any()) else {
+        "": window
+    }
+
+
+def _warn_of_silence(selection: Selection, shown: Shown) -> None:
+    """With the other kind of response, if the sweeps look like that."""
+    if any(values.any() for name, values in shown.columns.items() if name.endswith("responded")):
+        return
+    notes = (note.message for note in selection.run.notes)
+    if proposal := next((each for each in notes if each.is_a(messages.LOOK_VOLUNTARY, messages.LOOK_EVOKED)), None):
+        selection.run.warn(proposal)
+    else:
+        selection.run.warn(messages.NO_RESPONSE())
+
+
+def sweeps_view(selection: Selection) -> View:
+    settings, source = selection.recipe.response, source_of(selection)
+    shown, windows = _with_windows(selection, source)
+    at, voluntary = _chosen(selection, shown), bool(shown.voluntary.any())
+    x = time_axis(selection, min(_MARGIN * windows[""][1], max(shown.time_ms[-1], 1)))
+    rows = np.abs(shown.rows) if settings.rectify or voluntary else shown.rows
     panels = [
         _overlay(selection, shown, rows, x, at, windows),
         _stack(selection, shown, shown.rows if voluntary else rows, x, at),
     ]
     for panel in panels:
-        for span, name, colour in zip(windows, ("Window", "M window"), ("tint", "muted"), strict=False):
+        for span, name, colour in zip(windows.values(), ("Window", "M window"), ("tint", "muted"), strict=False):
             panel.shade([span], colour, name if panel is panels[0] else "", 0.08)
         panel.upright(0, "muted")
-    if not voluntary and not any(shown.columns[name].any() for name in shown.columns if name.endswith("responded")):
-        selection.run.warn(messages.NO_RESPONSE())
+    _warn_of_silence(selection, shown)
     return View(
         [panels, *_force_panel(selection, shown, x, at)],
-        _numbers(shown, voluntary),
+        _numbers(shown),
         [source, replace(source, table="response-summary")],
         tools=[_WINDOW, *_EDITS] if voluntary else [_WINDOW, _M_WINDOW, *_EDITS],
         links=steps("response.sweep", at, len(rows)),
@@ -272,7 +307,7 @@ def _meant(selection: Selection, shown: Shown, gesture: Gesture) -> int:
 
 def mark(selection: Selection, gesture: Gesture) -> dict[str, object]:
     workspace, study = selection.library.workspace(), selection.run.whole_study
-    shown = gathered(selection, source_of(selection), windows_of(selection.run)[0][1])
+    shown = gathered(selection, source_of(selection), windows_of(selection.run, selection.signal)[0][1])
     at = _meant(selection, shown, gesture)
     signal, stimulus_s = shown.signals[at], float(shown.columns["stimulus_s"][at])
     if gesture.tool not in ("latency", "drop-sweep") or (gesture.tool == "latency" and gesture.end <= 0):

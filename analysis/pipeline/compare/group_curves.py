@@ -27,7 +27,8 @@ from analysis.pipeline.envelope.normalization import common_scale, scale
 from analysis.pipeline.gait import cycles
 from analysis.pipeline.responses.stimuli import stimuli_of
 from analysis.pipeline.responses.sweep_measures import sweep_rows
-from analysis.pipeline.responses.sweeps import M_WAVE, sweeps_of, windows_of
+from analysis.pipeline.responses.sweeps import sweeps_of
+from analysis.pipeline.responses.windows import M_WAVE, last_ms
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.pipeline.spectrum import spectra
 from analysis.pipeline.time_frequency import scalograms
@@ -137,14 +138,14 @@ def _coherences(run: Run, signals: list[Signal]) -> Reader:
 
 
 def _sweeps(run: Run, signals: list[Signal]) -> Reader:
-    settings, until = run.recipe.response, _MARGIN * windows_of(run)[0][1]
+    settings, until = run.recipe.response, _MARGIN * last_ms(run, signals)
 
     def read(signal: Signal) -> Curves:
         found, scaled = sweeps_of(run, signal, stimuli_of(run, signal.trial), until), common_scale(run, signal)
         rows = found.rows[sweep_rows(run, signal)["kept"]] * scaled.factor
         if not len(rows):
             raise InputError(ALL_SWEEPS_REJECTED())
-        rows = np.abs(rows) if settings.rectify or settings.kind == "voluntary" else rows
+        rows = np.abs(rows) if settings.rectify or settings.kind != "evoked" else rows
         shown = found.time_ms >= M_WAVE[0]  # the artefact would set the scale
         return Curves(
             block_means(found.time_ms[shown], _SWEEP_POINTS),

@@ -14,7 +14,8 @@ from analysis.pipeline.run import Run, Signal
 
 _SAME_STRENGTH = 0.015  # of the range: strengths this close are repeats of one
 _FEWEST_SWEEPS = 3
-_STILL_GROWING = 1.1  # the M wave at the strongest stimulus, over that at the next
+_PLATEAU = 0.2  # the top share of the range of strengths, in which the M wave must be level
+_STILL_GROWING = 0.08  # of M max, over that share
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,15 @@ class Recruitment:
             np.add.reduceat(each, starts) / counts for each in (values, self.sizes[order], self.m_sizes[order])
         )
         return strengths, sizes, m_sizes
+
+    @property
+    def has_plateau(self) -> bool:
+        """Whether a line through the M waves of the strongest stimuli is level, and they outgrow the reflex."""
+        strengths, sizes, m_sizes = self.means()
+        span = _PLATEAU * np.ptp(strengths)
+        top = strengths >= min(strengths[-1] - span, strengths[-2])
+        growth = np.polyfit(strengths[top], m_sizes[top], 1)[0] * span
+        return bool(growth <= _STILL_GROWING * m_sizes.max() and m_sizes.max() >= sizes.max())
 
     def row(self) -> dict[str, Any]:
         strengths, sizes, m_sizes = self.means()
@@ -77,8 +87,12 @@ def recruitments(run: Run) -> list[Recruitment]:
     if not found:
         raise LackingError(messages.TOO_FEW_STRENGTHS())
     for each in found:
-        m_sizes = each.means()[2]
-        if len(m_sizes) > 1 and m_sizes[-1] > _STILL_GROWING * m_sizes[-2]:
+        _, sizes, m_sizes = each.means()
+        if not np.isfinite(m_sizes).all():
+            continue
+        if not each.has_plateau:
             run.warn(messages.M_STILL_GROWS())
+        elif sizes.argmax() in (0, len(sizes) - 1):
+            run.warn(messages.H_AT_EDGE())
     run.describe("A maximum of a recruitment curve was the largest mean peak-to-peak size at any one strength.")
     return found

@@ -1,22 +1,22 @@
 """When each stimulus of a recording came, and how strong it was."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from analysis.errors import InputError, LackingError
 from analysis.formats.common.events import meaning
-from analysis.methods.responses import triggers
+from analysis.methods import triggers
+from analysis.methods.responses import plausibility
 from analysis.model import Array, Recording, Trial
 from analysis.pipeline.responses import messages
+from analysis.pipeline.responses.trigger_channels import mistaken_channel, pulses_of, spare_channels, trigger_channel
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.study.numeric_levels import numbers_in
 from analysis.study.sweeps import COLUMN, STIMULATOR, has_columns, has_time_zero
 
-_TRIGGER = re.compile(r"trig|ttl|\bcue|\btap|pulse|mark|light|beep|tone|digital", re.IGNORECASE)
 _MOST_STIMULI = 5000
-_CHANNELS_SEARCHED = 16  # for pulses, where no channel is named like a trigger
+_LONGEST_SWEEP_S = 1
 _ROUNDING_S = 1e-4  # a segment that starts at a stimulus holds it, however its time was rounded
 # How far a stimulus may move and still begin the same sweep: one of a series, and a recording's only one.
 _SAME_IN_SERIES_S, _SAME_ALONE_S = 0.05, 0.5
@@ -27,6 +27,7 @@ IN_WORDS = {
     "channel": "the pulses of a channel",
     "fixed": "a fixed time in each recording",
     "columns": "a fixed time in each column",
+    "start": "the artefact at the start of each recording",
 }
 
 
@@ -39,6 +40,12 @@ class Stimuli:
     limits_s: tuple[float, float] = (-np.inf, np.inf)  # of each sweep, around its stimulus
     labels: tuple[str, ...] = ()
     trigger: Signal | None = None
+    echoes: int = 0  # pulses that were left out
+    mistaken: bool = False  # the trigger channel is filed as something else
+
+    def is_from(self, signal: Signal) -> bool:
+        """Whether this is no muscle after all, but the trigger."""
+        return self.mistaken and self.trigger is not None and self.trigger.name == signal.name
 
     def sweep_at(self, time_s: float) -> int | None:
         """Which sweep is the one whose stimulus was once placed at this time, if any is."""
@@ -47,7 +54,7 @@ class Stimuli:
             first, last = np.array(self.limits_s) - _ROUNDING_S
             return next(iter(np.flatnonzero((offsets >= first) & (offsets < last)).tolist()), None)
         at = int(np.abs(offsets).argmin())
-        reach = _SAME_ALONE_S if self.source in ("fixed", "time-zero") else _SAME_IN_SERIES_S
+        reach = _SAME_ALONE_S if self.source in ("fixed", "time-zero", "start") else _SAME_IN_SERIES_S
         return at if abs(offsets[at]) <= reach else None
 
 
@@ -64,33 +71,32 @@ class Strength:
 
 
 @stage(on_disk=True)
-def _pulses(run: Run, signal: Signal, level: float | None) -> tuple[Array, bool]:
-    samples, rate = signal.samples(), signal.rate_hz
-    return triggers.pulses(samples, rate, level)[:, 0] / rate, triggers.is_pulsed(samples, rate)
-
-
-@stage(on_disk=True)
 def _heights(run: Run, signal: Signal, times_s: tuple[float, ...]) -> Array:
     return triggers.heights(signal.samples(), signal.rate_hz, np.array(times_s))
 
 
-def _trigger_channel(run: Run, trial: Trial) -> Signal | None:
-    signals, wanted = run.signals_of(trial), run.recipe.response.channel
-    if wanted:
-        if wanted not in signals:
-            raise LackingError(messages.NO_TRIGGER_CHANNEL(channel=wanted))
-        return signals[wanted]
-    others = [each for each in signals.values() if each.kind not in ("emg", "eeg", "footswitch")]
-    named = [each for pattern in (STIMULATOR, _TRIGGER) for each in others if pattern.search(each.name)]
-    firing = (each for each in named if len(_pulses(run, each, run.recipe.response.level)[0]))
-    pulsed = (each for each in others[:_CHANNELS_SEARCHED] if each.kind == "other" and _pulses(run, each, None)[1])
-    return next(firing, None) or next(pulsed, None)
+def _of_pulses(run: Run, signal: Signal | None, *, mistaken: bool = False) -> Stimuli | None:
+    if not signal:
+        return None
+    found = pulses_of(run, signal)
+    return Stimuli(
+        "channel", found.pairs[:, 0] / signal.rate_hz, trigger=signal, echoes=found.echoes, mistaken=mistaken
+    )
 
 
 def _from_channel(run: Run, trial: Trial, _: Recording) -> Stimuli | None:
-    if signal := _trigger_channel(run, trial):
-        return Stimuli("channel", _pulses(run, signal, run.recipe.response.level)[0], trigger=signal)
-    return None
+    return _of_pulses(run, trigger_channel(run, trial))
+
+
+def _from_mistaken_channel(run: Run, trial: Trial, _: Recording) -> Stimuli | None:
+    return _of_pulses(run, mistaken_channel(run, trial), mistaken=True)
+
+
+def _from_start(_: Run, __: Trial, recording: Recording) -> Stimuli | None:
+    """A stimulator that starts the sweep leaves its artefact in the first samples."""
+    muscles = [each for each in recording.channels if each.kind == "emg" and each.duration_s <= _LONGEST_SWEEP_S]
+    begun = muscles and all(plausibility.starts_with_artefact(each.samples, each.rate_hz) for each in muscles)
+    return Stimuli("start", np.zeros(1)) if begun and not has_columns(recording) else None
 
 
 def _from_events(run: Run, _: Trial, recording: Recording) -> Stimuli | None:
@@ -135,7 +141,18 @@ _FINDERS = {
     "time-zero": _from_time_zero,
     "channel": _from_channel,
     "events": _from_events,
+    "mistaken": _from_mistaken_channel,
+    "start": _from_start,
 }
+_TRIED = {"auto": ["time-zero", "channel", "events", "mistaken", "start"], "channel": ["channel", "mistaken"]}
+
+
+def _spaced(found: Stimuli, gap_ms: float | None) -> Stimuli:
+    if gap_ms is None or found.source not in ("channel", "events"):
+        return found
+    order = np.argsort(found.times_s)
+    kept = order[triggers.spaced(found.times_s[order], gap_ms / 1000)]
+    return replace(found, times_s=found.times_s[kept], labels=tuple(found.labels[at] for at in kept if found.labels))
 
 
 def _find_stimuli(run: Run, trial: Trial) -> Stimuli:
@@ -147,16 +164,20 @@ def _find_stimuli(run: Run, trial: Trial) -> Stimuli:
         "events": settings.events,
     }
     # Whatever the user has filled in says which source is meant.
-    sources = [name for name, value in given.items() if value] or ["time-zero", "channel", "events"]
-    for source in sources if settings.trigger == "auto" else [settings.trigger]:
+    meant = [name for name, value in given.items() if value and settings.trigger == "auto"]
+    for source in meant or _TRIED.get(settings.trigger, [settings.trigger]):
         if (found := _FINDERS[source](run, trial, recording)) and len(found.times_s):
             if source == "time-zero" and has_columns(recording):
                 run.inform(messages.COLUMNS_AS_MUSCLES())
-            return found
+            return _spaced(found, settings.gap)
     if settings.trigger == "auto" and has_columns(recording):
         raise InputError(messages.TIME_IN_COLUMNS_UNKNOWN())
     if settings.trigger != "auto":
         raise LackingError(messages.NONE_FROM_SOURCE(source=IN_WORDS[settings.trigger]))
+    if settings.channel:
+        raise LackingError(messages.NO_PULSES(channel=settings.channel))
+    if spare := spare_channels(run, trial):
+        raise LackingError(messages.WHICH_TRIGGER(channels=spare, fix={"response.channel": spare[0]}))
     raise LackingError(messages.NO_STIMULI())
 
 
@@ -170,6 +191,11 @@ def stimuli_of(run: Run, trial: Trial) -> Stimuli:
         raise InputError(messages.TOO_MANY_STIMULI(most=_MOST_STIMULI))
     source = f"the pulses of “{found.trigger.name}”" if found.trigger else IN_WORDS[found.source]
     run.describe(f"Stimuli were taken from {source}.")
+    if found.echoes:
+        run.inform(messages.ECHOES_LEFT_OUT())
+        run.describe("Swings, rebounds and releases were not counted as stimuli.")
+    if (gap := run.recipe.response.gap) and found.source in ("channel", "events"):
+        run.describe(f"One that came within {gap:g} ms of the last was left out.")
     if not trial.segment:
         return found
     inside = (found.times_s >= trial.segment.start_s - _ROUNDING_S) & (

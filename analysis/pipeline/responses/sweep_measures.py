@@ -2,70 +2,41 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from analysis.errors import LackingError
 from analysis.messages import as_message
-from analysis.methods.responses import evoked
+from analysis.methods.responses import plausibility
+from analysis.methods.responses.evoked import Response
 from analysis.methods.stretches import present
 from analysis.model import Array
-from analysis.pipeline.activations.detectors import activations
-from analysis.pipeline.envelope.messages import SWEEPS
 from analysis.pipeline.envelope.normalization import common_scale
 from analysis.pipeline.responses import messages
+from analysis.pipeline.responses.evoked_responses import check_responses, check_sweeps, evoked_in
+from analysis.pipeline.responses.reactions import force_beside, force_onset_ms, reactions_in
 from analysis.pipeline.responses.stimuli import Stimuli, stimuli_of, strength_of
-from analysis.pipeline.responses.sweeps import Sweeps, Window, evoked_in, sweeps_of, windows_of
-from analysis.pipeline.run import Run, Signal
+from analysis.pipeline.responses.sweeps import Window, evoked_sweeps, filtered_sweeps
+from analysis.pipeline.responses.windows import REACTION, has_waves, profile_of, windows_of
+from analysis.pipeline.run import Run, Signal, stage
 
-_FORCE_BEFORE_S, _FORCE_AFTER_S = 0.2, 0.4  # around the EMG's onset: the force's level, and where it may leave it
-_FORCE_RISE_SD = 8  # a smaller change of force is noise
-_FORCE_FOOT = 0.005  # of the rise; force starts so gently that the EMG's share would place its onset late
-_FEWEST_FORCE_SAMPLES = 4
-_LOW_RATE_HZ = 1000
-_SHORTEST_BASELINE_MS = 5
-_CLIPPED_S, _CLIPPED_SAMPLES = 0.0015, 3  # a top that stays at one value for longer than both is clipped
+_MANY = 0.3  # of the sweeps
+_FEWEST_REACTIONS = 2
 
 
-def force_beside(run: Run, signal: Signal, stimuli: Stimuli) -> Signal | None:
-    forces = [
-        each
-        for each in run.signals_of(signal.whole.trial).values()
-        if each.kind == "force" and each is not stimuli.trigger
-    ]
-    return min(forces, key=lambda each: each.side != signal.side, default=None)
+@dataclass(frozen=True)
+class Measured:
+    """A signal's sweeps before any edit."""
+
+    responses: Sequence[Response]
+    m_waves: Sequence[Response] | None
+    background: Array
+    voluntary: Array  # which of the responses are reactions
 
 
-def _force_onset_ms(force: Signal, stimulus_s: float, latency_ms: float) -> float:
-    """Where the force leaves the level that it had before the EMG began."""
-    if np.isnan(latency_ms):
-        return np.nan
-    begun = force.index(stimulus_s + latency_ms / 1000)
-    before = present(force.samples()[force.index(stimulus_s + latency_ms / 1000 - _FORCE_BEFORE_S) : begun])
-    after = force.samples()[begun : force.index(stimulus_s + latency_ms / 1000 + _FORCE_AFTER_S)]
-    if min(len(before), len(after)) < _FEWEST_FORCE_SAMPLES or not np.isfinite(after).all():
-        return np.nan
-    size, time = np.abs(after - before.mean()), ((begun + np.arange(len(after))) / force.rate_hz - stimulus_s) * 1000
-    noise = float(before.std())
-    return evoked.onset(time, size, noise, _FORCE_FOOT) if size.max() > _FORCE_RISE_SD * noise else np.nan
-
-
-def _reactions(run: Run, signal: Signal, stimuli: Stimuli, found: Sweeps, window: Window) -> list[evoked.Response]:
-    own = run.varied(quiet=True)
-    bursts = np.array([(each.start, each.end) for each in activations(own, signal.whole).activations]).reshape(-1, 2)
-    run.notes += [note for note in own.notes if not note.message.is_a(SWEEPS)]
-    responses, inside = [], (found.time_ms >= window[0]) & (found.time_ms <= window[1])
-    for stimulus_s, row in zip(stimuli.times_s, found.rows, strict=True):
-        on, off = ((bursts / signal.rate_hz - stimulus_s) * 1000).T
-        later, values = on[(on >= window[0]) & (on <= window[1])], present(row[inside])
-        early = bool(((on < window[0]) & (off > window[0])).any())
-        size, area = (np.ptp(values), np.abs(values).sum() * 1000 / signal.rate_hz) if len(values) else (np.nan, np.nan)
-        latency = later[0] if len(later) and not early else np.nan
-        responses.append(evoked.Response(latency, size, area, early or len(later) > 0, early))
-    return responses
-
-
-def _columns(responses: Sequence[evoked.Response], factor: float) -> dict[str, Array]:
+def _columns(responses: Sequence[Response], factor: float) -> dict[str, Array]:
     return {
         "latency_ms": np.array([each.latency_ms for each in responses]),
         "peak_to_peak": np.array([each.peak_to_peak for each in responses]) * factor,
@@ -74,32 +45,93 @@ def _columns(responses: Sequence[evoked.Response], factor: float) -> dict[str, A
     }
 
 
-def _is_clipped(found: Sweeps, responses: Sequence[evoked.Response], window: Window, rate_hz: float) -> bool:
-    inside = (found.time_ms >= window[0]) & (found.time_ms <= window[1])
-    rows = np.nan_to_num(found.rows[[each.responded for each in responses]][:, inside])
-    if not rows.size:
+@stage(on_disk=True)
+def _bursts_follow(run: Run, signal: Signal, times_s: tuple[float, ...]) -> Array:
+    return plausibility.bursts_follow(signal.samples(), signal.rate_hz, np.array(times_s))
+
+
+def _are_evoked(run: Run, signal: Signal, stimuli: Stimuli, found: Measured) -> Array:
+    """Which sweeps have a wave that is locked to the stimulus. A false start is not."""
+    waves = zip(found.responses, found.m_waves or found.responses, strict=True)
+    responded = np.array([late.responded or early.responded for late, early in waves])
+    return responded & profile_of(run, signal, stimuli).any()
+
+
+def _look_voluntary(run: Run, signal: Signal, stimuli: Stimuli, found: Measured) -> Array:
+    """Which sweeps have no evoked response, but a burst at the time of a reaction."""
+    if (evoked := _are_evoked(run, signal, stimuli, found)).all() or np.isfinite(stimuli.limits_s[1]):
+        return np.zeros(len(evoked), bool)
+    return ~evoked & _bursts_follow(run, signal.whole, tuple(stimuli.times_s.tolist()))
+
+
+def _measured(run: Run, signal: Signal, stimuli: Stimuli, window: Window, second: Window | None) -> Measured:
+    kind, count = run.recipe.response.kind, len(stimuli.times_s)
+    if kind == "voluntary":
+        cut = filtered_sweeps(run, signal, stimuli, window[1])
+        return Measured(reactions_in(run, signal, stimuli, cut, window), None, cut.background, np.ones(count, bool))
+    late, early = evoked_in(run, signal, stimuli, window), second and evoked_in(run, signal, stimuli, second)
+    found = Measured(late, early, evoked_sweeps(run, signal, stimuli).background, np.zeros(count, bool))
+    if kind == "evoked" or not _look_voluntary(run, signal, stimuli, found).any():
+        return found
+    voluntary = ~_are_evoked(run, signal, stimuli, found)
+    reactions = reactions_in(run, signal, stimuli, filtered_sweeps(run, signal, stimuli, REACTION[1]), REACTION)
+    responses = [reactions[at] if voluntary[at] else late[at] for at in range(count)]
+    return Measured(responses, early, found.background, voluntary)
+
+
+def _propose_kind(run: Run, signal: Signal, stimuli: Stimuli, found: Measured) -> bool:
+    """Whether many sweeps hold the kind of response that is not being measured."""
+    kind, count = run.recipe.response.kind, len(stimuli.times_s)
+    if kind == "voluntary" and np.mean([each.responded for each in found.responses]) < 1 - _MANY:
+        if evoked := bool(profile_of(run.varied(quiet=True), signal, stimuli).any()):
+            some = any(each.responded for each in found.responses) or len(run.study.trials) > 1
+            run.inform(messages.LOOK_EVOKED(fix={"response.kind": "both" if some else "evoked"}), about=signal)
+        return evoked
+    if kind != "evoked" or _look_voluntary(run, signal, stimuli, found).sum() < max(
+        _MANY * count, min(_FEWEST_REACTIONS, count)
+    ):
         return False
-    longest = max(_CLIPPED_SAMPLES, round(_CLIPPED_S * rate_hz))
-    extremes = rows.max(axis=1, keepdims=True), rows.min(axis=1, keepdims=True)
-    return any((rows == extreme).sum(axis=1).max() > longest for extreme in extremes)
+    # Beside recordings of reflexes, one of reactions is no surprise. It only gives no value.
+    harmless = has_waves(run) and not any(each.responded for each in found.responses)
+    proposal = messages.LOOK_VOLUNTARY(fix={"response.kind": "both" if has_waves(run) else "voluntary"})
+    (run.inform if harmless else run.warn)(proposal, about=signal)
+    return True
 
 
-def _warn(run: Run, signal: Signal, responses: Sequence[evoked.Response], found: Sweeps, window: Window) -> None:
-    voluntary = run.recipe.response.kind == "voluntary"
-    if any(each.under_way for each in responses):
-        wording = messages.REACTION_UNDER_WAY if voluntary else messages.RESPONSE_UNDER_WAY
-        run.warn(wording(start_ms=window[0]), about=signal)
-    if np.isnan([each.peak_to_peak for each in responses]).any():
+def _check_stimuli(run: Run, signal: Signal, stimuli: Stimuli, rows: dict[str, Any], *, graded: bool) -> None:
+    """Silent sweeps halve a mean size, unless the stimuli are `graded` and weak ones explain them."""
+    counted = rows["kept"] & np.isfinite(rows["peak_to_peak"])
+    responded = (rows["responded"] | rows.get("m_responded", False))[counted]
+    sizes = np.fmax(rows["peak_to_peak"], rows.get("m_peak_to_peak", np.nan))[counted]
+    if gap_s := plausibility.echo_gap_s(stimuli.times_s[counted], responded):
+        fix = {"response.gap": round(1000 * gap_s)} if stimuli.source in ("channel", "events") else {}
+        run.warn(messages.EVERY_SECOND_SILENT(fix=fix), about=signal)
+    elif run.recipe.response.kind == "voluntary":
+        if responded.any() and responded.mean() < 1 - _MANY:
+            run.warn(messages.FEW_REACTIONS(), about=signal)
+    elif not graded and plausibility.has_blanks(responded, sizes):
+        run.warn(messages.SILENT_AMONG_FULL(), about=signal)
+
+
+def _check(run: Run, signal: Signal, stimuli: Stimuli, found: Measured, kept: Array) -> None:
+    """Rejecting a sweep also ends the warnings about it."""
+    window, second = windows_of(run, signal)
+    sizes = np.array([each.peak_to_peak for each in found.responses])[kept]
+    if np.isnan(sizes).any():
         run.warn(messages.NOT_MEASURED(), about=signal)
-    if voluntary:
-        return
-    if signal.rate_hz < _LOW_RATE_HZ:
-        run.warn(messages.LOW_RATE(rate_hz=signal.rate_hz, step_ms=1000 / signal.rate_hz), about=signal)
-    before = found.rows[:, found.time_ms < evoked.BASELINE_MS[1]]
-    if found.time_ms[0] > -_SHORTEST_BASELINE_MS or np.isnan(before).all(axis=1).any():
-        run.inform(messages.END_AS_BASELINE(), about=signal)
-    if _is_clipped(found, responses, window, signal.rate_hz):
-        run.warn(messages.CLIPPED(), about=signal)
+    if len(present(sizes)) and not present(sizes).any() and not np.ptp(present(signal.whole.samples())):
+        run.warn(messages.DEAD_CHANNEL(), about=signal)
+    if any(found.responses[at].under_way for at in np.flatnonzero(kept & found.voluntary)):
+        start_ms = window[0] if run.recipe.response.kind == "voluntary" else REACTION[0]
+        run.warn(messages.REACTION_UNDER_WAY(start_ms=start_ms), about=signal)
+    if len(own := np.flatnonzero(kept & ~found.voluntary)):
+        check_sweeps(run, signal, stimuli)
+        for responses, span in ((found.responses, window), (found.m_waves, second)):
+            if responses and span:
+                check_responses(run, signal, [responses[at] for at in own], found.background[own], span)
+    for note in map(as_message, signal.trial.load().notes):
+        if note.doubt:
+            run.warn(note, about=signal)
 
 
 def _apply_edits(run: Run, signal: Signal, stimuli: Stimuli, rows: dict[str, Any], second: Window | None) -> None:
@@ -133,39 +165,42 @@ def _describe(run: Run, window: Window, second: Window | None) -> None:
     if second:
         span += f", and M waves {second[0]:g}–{second[1]:g} ms after it"
     run.describe(
-        f"Responses were measured {span}, on the unfiltered signal less its mean before the stimulus and any decay of "
-        "the artefact. The latency was where the response left its baseline; a sweep that did not stand out from that "
-        "had no response."
+        f"Responses were measured {span}, on the unfiltered signal less its baseline and the fitted tail of the "
+        "artefact. The latency was where the response left its baseline; a sweep that did not stand out from that had "
+        "no response."
     )
+    if run.recipe.response.kind == "both":
+        run.describe(
+            "In a sweep without one, a reaction was the first onset {:g}–{:g} ms after the stimulus.".format(*REACTION)
+        )
+
+
+def _delays(run: Run, force: Signal, stimuli: Stimuli, latencies_ms: Array) -> dict[str, Array]:
+    onsets = np.array([force_onset_ms(force, *each) for each in zip(stimuli.times_s, latencies_ms, strict=True)])
+    run.describe(f"The electromechanical delay ran from that onset to where “{force.name}” left its earlier level.")
+    return {"force_latency_ms": onsets, "emd_ms": onsets - latencies_ms}
 
 
 def sweep_rows(run: Run, signal: Signal) -> dict[str, Any]:
     """For every sweep of one signal, rejected ones too."""
-    stimuli, (window, second), scaled = stimuli_of(run, signal.trial), windows_of(run), common_scale(run, signal)
-    found, voluntary = sweeps_of(run, signal, stimuli, window[1]), run.recipe.response.kind == "voluntary"
-    responses = (
-        _reactions(run, signal, stimuli, found, window) if voluntary else evoked_in(run, signal, stimuli, window)
-    )
-    _warn(run, signal, responses, found, window)
+    if (stimuli := stimuli_of(run, signal.trial)).is_from(signal):
+        raise LackingError(messages.IS_THE_TRIGGER(channel=signal.name))
+    (window, second), scaled = windows_of(run, signal), common_scale(run, signal)
+    found, strength = _measured(run, signal, stimuli, window, second), strength_of(run, signal.trial, stimuli)
     _describe(run, window, second)
-    for note in map(as_message, signal.trial.load().notes):
-        if note.doubt:
-            run.warn(note, about=signal)
-    rows: dict[str, Any] = {"stimulus_s": stimuli.times_s, **_columns(responses, scaled.factor)}
+    rows: dict[str, Any] = {"stimulus_s": stimuli.times_s, **_columns(found.responses, scaled.factor)}
     rows["background_rms"] = found.background * scaled.factor
-    if second:
-        rows |= {
-            f"m_{name}": values
-            for name, values in _columns(evoked_in(run, signal, stimuli, second), scaled.factor).items()
-        }
+    if found.m_waves:
+        rows |= {f"m_{name}": values for name, values in _columns(found.m_waves, scaled.factor).items()}
     _apply_edits(run, signal, stimuli, rows, second)
-    if voluntary and (force := force_beside(run, signal, stimuli)):
-        rows["force_latency_ms"] = np.array(
-            [_force_onset_ms(force, *each) for each in zip(stimuli.times_s, rows["latency_ms"], strict=True)]
-        )
-        rows["emd_ms"] = rows["force_latency_ms"] - rows["latency_ms"]
-        run.describe(f"The electromechanical delay ran from that onset to where “{force.name}” left its earlier level.")
-    if strength := strength_of(run, signal.trial, stimuli):
+    _check(run, signal, stimuli, found, rows["kept"])
+    if not _propose_kind(run, signal, stimuli, found):
+        _check_stimuli(run, signal, stimuli, rows, graded=bool(strength and strength.varies))
+    if found.voluntary.any() and (force := force_beside(run, signal, stimuli)):
+        rows |= _delays(run, force, stimuli, np.where(found.voluntary, rows["latency_ms"], np.nan))
+    if run.recipe.response.kind == "both":
+        rows["kind"] = np.where(found.voluntary, "voluntary", "evoked").astype(object)
+    if strength:
         rows |= {"strength": strength.values, "strength_unit": strength.unit}
     if stimuli.labels:
         rows["event"] = np.array(stimuli.labels, object)

@@ -10,7 +10,7 @@ from analysis.model import Array
 from analysis.pipeline.responses.sweep_measures import numbered_rows
 from analysis.pipeline.run import Run
 
-_MEASURES = ("latency_ms", "emd_ms", "peak_to_peak", "area", "m_peak_to_peak", "background_rms")
+_MEASURES = ("latency_ms", "emd_ms", "peak_to_peak", "area", "m_peak_to_peak", "background_rms", "m_latency_ms")
 
 
 def joined_columns(parts: Sequence[Mapping[str, Any]]) -> dict[str, Array]:
