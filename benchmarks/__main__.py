@@ -13,6 +13,7 @@ NAMES = (
     "curves",
     "synergies",
     "designs",
+    "spoilt",
     "reading",
     "paint",
     "start",

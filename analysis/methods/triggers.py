@@ -16,7 +16,7 @@ _MOST_DUTY = 0.2  # the share of its time that a trigger channel spends in pulse
 _LEAD_S, _HEIGHT_SPAN_S = 0.001, 0.031  # a pulse's height is sought from just before its time, for this long
 
 # The resting level
-_NEARLY_ALWAYS, _MOSTLY = 0.9, 0.6  # shares of the time
+_NEARLY_ALWAYS, _MOSTLY, _OFTEN = 0.9, 0.6, 0.3  # shares of the time
 _NEAR_LEVEL, _MOST_BETWEEN = 0.25, 0.1  # of the range; and of the time that a line spends at its rarer level
 _DRIFT_BLOCK_S = 0.25
 
@@ -43,7 +43,8 @@ def resting_level(samples: Array) -> float:
     low, high = samples.min(), samples.max()
     up, down = samples > high - _NEAR_LEVEL * (high - low), samples < low + _NEAR_LEVEL * (high - low)
     if low == high or np.mean(~up & ~down) > _MOST_BETWEEN * min(up.mean(), down.mean()):
-        return float(np.median(samples))
+        # A current or a code may be on for most of the time, but at ever other levels.
+        return float(samples[0] if np.mean(samples == samples[0]) > _OFTEN else np.median(samples))
     first, other = (up, down) if up[0] else (down, up)
     start, away = float(np.median(samples[first])), float(np.median(samples[other]))
     only_dips = other.mean() > _NEARLY_ALWAYS and len(stretches.runs(first)) > 2

@@ -11,6 +11,7 @@ _FEWEST_SAMPLES = 8
 _BLOCKS, _LOUD = 5, 4  # a fifth of the baseline is left out if it strays this many times as far as the typical fifth
 _FREE_MS = (60, 150)  # most responses are over by then, so it anchors a drift
 _EXPLAINED = 0.5  # the share of a baseline's variance that makes a drift or a hum worth subtracting
+_NEGLIGIBLE, _PULSE_MS = 0.04, 2  # a hum under this share of the SD after the stimulus is left alone
 _SHORTEST_FOR_TREND_MS = 18
 _OUTLIER_SD = 2
 _MAINS_HZ = (50, 60)
@@ -53,10 +54,13 @@ def _is_long(time_ms: Array, quiet: Array) -> bool:
 
 def mains_in(time_ms: Array, rows: Array, quiet: list[Array]) -> int:
     """The frequency of a hum that fills the baselines of sweeps too short for any other way to find it; or 0."""
-    left = np.zeros(1 + len(_MAINS_HZ))
+    left, after = np.zeros(1 + len(_MAINS_HZ)), 0.0
     for row, own in zip(rows, quiet, strict=True):
         if _is_long(time_ms, own):
             left += [_left_by(_shapes(time_ms[own], 1, hz), row[own]) for hz in (0, *_MAINS_HZ)]
+            after += np.var(row[np.isfinite(row) & (time_ms > _PULSE_MS)]) if np.isfinite(row[-1]) else 0
+    if left[0] < _NEGLIGIBLE**2 * after:
+        return 0
     return _MAINS_HZ[left[1:].argmin()] if left[1:].min() < (1 - _EXPLAINED) * left[0] else 0
 
 

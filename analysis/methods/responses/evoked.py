@@ -26,7 +26,6 @@ _CROSSING_MS, _LONGEST_PHASE_MS = 1.5, 10  # the pause between two phases, and t
 # What is left of the artefact or of an earlier wave
 _START_MS, _RAISED_START = 0.3, 0.01  # a window starts on a decay if its first 0.3 ms exceed this share of its peak
 _FIT_MARGIN_MS = 0.5  # the decay is fitted from this long before the window
-RESIDUE = 0.004  # the share of a decay that subtracting it may leave, which counts as noise
 _LOUD, _MOSTLY = 0.1, 0.6  # an artefact stays above this share of the peak for this share of the time
 _PULSE_END_MS = (tails.PULSE_MS, 2)
 _CUT_OFF = 0.25  # of the peak, at the window's end
@@ -34,6 +33,7 @@ _CUT_OFF = 0.25  # of the peak, at the window's end
 # Clipping. The top 2 % of a sine lasts 0.19 as long as its top half.
 _TOP, _FLAT_SHARE = 0.98, 0.36
 _FEWEST_AT_RAIL, _RAIL_SHARE = 3, 0.25  # samples of one value, and their share of the top half
+_ROUNDED = 2
 _CLEAR_SD = 12  # a lower wave may have a flat top from rounding or noise alone
 
 # Background activity
@@ -103,9 +103,9 @@ def _without_decay(time_ms: Array, sweep: Array, inside: slice, noise: float) ->
     if start <= max(_NOISE_SD * noise, _RAISED_START * size.max()) or np.nanmax(earlier, initial=0) <= start:
         return time, values, noise
     until = slice(inside.stop)
-    tail = tails.tails(time_ms[until], sweep[None, until], noise, time[0] - _FIT_MARGIN_MS, most=1)[0, inside]
+    tail = tails.tails(time_ms[until], sweep[None, until], noise, time[0] - _FIT_MARGIN_MS, plain=True).rows[0, inside]
     if tail.any():
-        return time, values - tail, float(np.hypot(noise, RESIDUE * start))
+        return time, values - tail, float(np.hypot(noise, tails.RESIDUE * start))
     if size[0] >= size[1] and (turn := int(np.argmax(np.diff(size) > 0))) < len(values) - 3:
         return time[turn:], values[turn:], noise  # a tail of another shape is blanked while it falls
     return time, values, noise
@@ -138,13 +138,15 @@ def measure(time_ms: Array, sweep: Array, window_ms: tuple[float, float], noise:
     return Response(latency, *sizes, responded=True, under_way=bool(np.isnan(latency)), cut_off=bool(cut_off))
 
 
-def is_clipped(recorded: Array, level: float, noise: float) -> bool:
+def is_clipped(recorded: Array, level: float, noise: float, grain: float) -> bool:
     """Whether a wave, as it was recorded around this `level`, has a flat top or a flat bottom."""
     for side in (recorded - level, level - recorded):
         if (peak := side.max()) <= max(_CLEAR_SD * noise, _RISE * np.ptp(recorded)):
             continue
         half = next(side[start:end] for start, end in stretches.runs(side > peak / 2) if side[start:end].max() == peak)
         at_rail, near_top = np.sum(half == peak), np.sum(half > _TOP * peak)
+        if near_top <= _ROUNDED * np.sqrt(grain / peak) * len(half) + 1:  # rounding to this grain flattens a top too
+            continue
         if at_rail >= max(_FEWEST_AT_RAIL, _RAIL_SHARE * len(half)) or near_top > _FLAT_SHARE * len(half) + 1:
             return True
     return False

@@ -17,7 +17,9 @@ from analysis.progress import track
 
 _MARGIN_MS = 5  # around a wave that background activity partly hides
 _AFTER_BLOCK_MS = 0.7  # a latency this soon after a saturation is its end, and no onset
+_DOUBTFUL = 0.015  # of a response's size: what subtracting the artefact under it may have left
 _LOW_RATE_HZ = 1000
+_WEIGHTY = 0.25  # of the largest response: the weakest of a series are lost in any artefact
 _SHORTEST_BASELINE_MS = 5
 _ACTIVE, _ACTIVE_IF_FITTED = 0.04, 0.08  # the background's RMS as a share of the responses' size
 
@@ -38,6 +40,8 @@ def _measured(found: Sweeps, window: Window) -> list[Response]:
         response = evoked.measure(found.time_ms[:until], row[:until], window, noise, length)
         if found.blocked_ms and response.latency_ms < found.blocked_ms + _AFTER_BLOCK_MS:
             response = replace(response, latency_ms=np.nan, in_artefact=True)
+        elif np.interp(response.latency_ms, found.time_ms, found.residue) > _DOUBTFUL * response.peak_to_peak:
+            response = replace(response, in_artefact=True)
         responses.append(response)
     return responses
 
@@ -50,7 +54,9 @@ def _with_clipping(
     checked = []
     for response, row, noise in zip(responses, rows, found.noise, strict=True):
         values = stretches.present(row[~(time < response.latency_ms - 1)])
-        clipped = response.responded and len(values) > 2 and evoked.is_clipped(values, values[0], noise)
+        # A small wave on a large hum or tail has their shape.
+        own = response.responded and len(values) > 2 and response.peak_to_peak > np.ptp(values) / 2
+        clipped = own and evoked.is_clipped(values, values[0], noise, found.grain)
         checked.append(replace(response, clipped=bool(clipped)))
     return checked
 
@@ -84,7 +90,9 @@ def _check_background(run: Run, signal: Signal, responses: list[Response], backg
 
 def check_responses(run: Run, signal: Signal, responses: list[Response], background: Array, window: Window) -> None:
     """Of the sweeps that count."""
-    if any(each.in_artefact or (each.under_way and window[0] <= M_WAVE[0]) for each in responses):
+    largest = np.fmax.reduce([each.peak_to_peak for each in responses])
+    weighty = [each for each in responses if each.peak_to_peak > _WEIGHTY * largest]
+    if any(each.in_artefact or (each.under_way and window[0] <= M_WAVE[0]) for each in weighty):
         run.warn(messages.ARTEFACT_IN_WINDOW(), about=signal)
     elif any(each.under_way for each in responses):
         run.warn(messages.RESPONSE_UNDER_WAY(start_ms=window[0]), about=signal)

@@ -107,7 +107,7 @@ RESPONSE_UNDER_WAY = Wording(
 )
 ARTEFACT_IN_WINDOW = Wording(
     "sweeps.artefact-in-window",
-    "The stimulus artefact runs on into the window, so some sweeps have no latency, and their size holds the artefact. "
+    "The stimulus artefact runs on into the window, so some latencies and sizes are missing or may be its own. "
     "If the response comes after it, start the window later. When recording, put the ground between the stimulator "
     "and the electrodes.",
 )

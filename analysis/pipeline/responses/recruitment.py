@@ -14,13 +14,14 @@ from analysis.pipeline.run import Run, Signal
 
 _SAME_STRENGTH = 0.015  # of the range: strengths this close are repeats of one
 _FEWEST_SWEEPS = 3
+_NO_M_WAVE = 0.05  # of the largest response: as much may be noise, or the knock of a hammer
 _PLATEAU = 0.2  # the top share of the range of strengths, in which the M wave must be level
 _STILL_GROWING = 0.08  # of M max, over that share
 
 
 @dataclass(frozen=True)
 class Recruitment:
-    """Of one subject, condition and muscle. The M sizes are NaN where there is only one window."""
+    """Of one subject, condition and muscle. The M sizes are NaN where no sweep has an M wave."""
 
     labels: dict[str, str]
     stimulus: Strength
@@ -80,6 +81,8 @@ def recruitments(run: Run) -> list[Recruitment]:
         values, sizes, m_sizes = (
             np.concatenate([rows[name] for _, rows in own]) for name in ("strength", "peak_to_peak", "m_peak_to_peak")
         )
+        if not (m_sizes > _NO_M_WAVE * np.fmax.reduce(sizes, initial=0)).any():
+            m_sizes = np.full(len(sizes), np.nan)
         known = np.isfinite(values + sizes)
         stimulus = Strength(own[0][0].name, own[0][0].unit, values[known])
         if known.sum() >= _FEWEST_SWEEPS and stimulus.varies:

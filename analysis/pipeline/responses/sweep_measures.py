@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -71,8 +71,13 @@ def _measured(run: Run, signal: Signal, stimuli: Stimuli, window: Window, second
         return Measured(reactions_in(run, signal, stimuli, cut, window), None, cut.background, np.ones(count, bool))
     late, early = evoked_in(run, signal, stimuli, window), second and evoked_in(run, signal, stimuli, second)
     found = Measured(late, early, evoked_sweeps(run, signal, stimuli).background, np.zeros(count, bool))
-    if kind == "evoked" or not _look_voluntary(run, signal, stimuli, found).any():
+    if not _look_voluntary(run, signal, stimuli, found).any():
         return found
+    if kind == "evoked":
+        if profile_of(run, signal, stimuli).any():
+            return found
+        # With no wave locked to the stimuli, whatever lies in the window is a false start.
+        return replace(found, responses=[Response(np.nan, each.peak_to_peak, each.area) for each in late])
     voluntary = ~_are_evoked(run, signal, stimuli, found)
     reactions = reactions_in(run, signal, stimuli, filtered_sweeps(run, signal, stimuli, REACTION[1]), REACTION)
     responses = [reactions[at] if voluntary[at] else late[at] for at in range(count)]
@@ -92,7 +97,7 @@ def _propose_kind(run: Run, signal: Signal, stimuli: Stimuli, found: Measured) -
     ):
         return False
     # Beside recordings of reflexes, one of reactions is no surprise. It only gives no value.
-    harmless = has_waves(run) and not any(each.responded for each in found.responses)
+    harmless = has_waves(run) and not profile_of(run, signal, stimuli).any()
     proposal = messages.LOOK_VOLUNTARY(fix={"response.kind": "both" if has_waves(run) else "voluntary"})
     (run.inform if harmless else run.warn)(proposal, about=signal)
     return True

@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.methods import mains, stretches
-from analysis.methods.responses import baseline, evoked, tails
+from analysis.methods.responses import baseline, tails
 from analysis.model import Array
 from analysis.pipeline.envelope.conditioning import filtered
 from analysis.pipeline.envelope.messages import HUM_SUBTRACTED
@@ -31,16 +31,15 @@ class Sweeps:
     background: Array  # the RMS of each baseline
     baseline_ms: Array  # how long that was
     residue: Array  # at each time, what subtracting the artefact's tail may have left
+    grain: float  # the smallest step between two samples as they were recorded
     blocked_ms: float = 0  # until when the stimulus saturated the amplifier
 
     @property
     def noise(self) -> Array:
         """One sweep's baseline may be quiet by chance, or be exact zeros."""
         known = stretches.present(self.background)
-        noise = np.fmax(self.background, _LEAST_NOISE * np.median(known) if len(known) else 0)
-        if not noise.all() and len(steps := np.abs(np.diff(self.rows))[np.abs(np.diff(self.rows)) > 0]):
-            return np.where(noise > 0, noise, steps.min() / _STEP_PER_SD)
-        return noise
+        typical = np.median(known) if len(known) else 0
+        return np.fmax(self.background, max(_LEAST_NOISE * typical, self.grain / _STEP_PER_SD))
 
     def inside(self, window: Window) -> Array:
         return (self.time_ms >= window[0]) & (self.time_ms <= window[1])
@@ -59,12 +58,14 @@ def rows_around(samples: Array, rate_hz: float, times_s: Array, limits_s: Window
 
 def _levelled(time_ms: Array, rows: Array, rate_hz: float, *, hum: bool) -> tuple[Sweeps, int]:
     """Also gives the frequency of the hum that was subtracted, or 0."""
+    steps = np.abs(np.diff(rows))
+    grain = float(steps[steps > 0].min()) if (steps > 0).any() and (steps == 0).any() else 0
     quiet = [baseline.quiet_part(time_ms, row) for row in rows]
     mains_hz = baseline.mains_in(time_ms, rows, quiet) if hum else 0
     rows = np.array([row - baseline.level(time_ms, row, own, mains_hz) for row, own in zip(rows, quiet, strict=True)])
     spreads = np.array([row[own].std() if len(own) else np.nan for row, own in zip(rows, quiet, strict=True)])
     lengths = np.array([len(own) for own in quiet]) / rate_hz * 1000
-    return Sweeps(time_ms, rows, spreads, lengths, np.zeros(len(time_ms))), mains_hz
+    return Sweeps(time_ms, rows, spreads, lengths, np.zeros(len(time_ms)), grain), mains_hz
 
 
 @stage("notch", on_disk=True)
@@ -79,9 +80,8 @@ def unfiltered(run: Run, signal: Signal, times_s: tuple[float, ...], limits_s: W
     if hum or mains_hz:
         run.inform(HUM_SUBTRACTED(mains_hz=hum.nominal_hz if hum else mains_hz))
         run.describe("Mains hum was subtracted as fitted sinusoids, which do not ring.")
-    tail, blocked_ms = tails.artefact_tails(time, found.rows, float(np.median(found.noise)))
-    residue = evoked.RESIDUE * np.maximum.accumulate(np.nan_to_num(np.abs(tail)).max(axis=0)[::-1])[::-1]
-    return replace(found, rows=found.rows - tail, residue=residue, blocked_ms=blocked_ms)
+    tail = tails.artefact_tails(time, found.rows, float(np.median(found.noise)))
+    return replace(found, rows=found.rows - tail.rows, residue=tail.residue, blocked_ms=tail.blocked_ms)
 
 
 def evoked_sweeps(run: Run, signal: Signal, stimuli: Stimuli, until_ms: float = SPAN_MS) -> Sweeps:
