@@ -48,7 +48,7 @@ def resting_level(samples: Array) -> float:
     first, other = (up, down) if up[0] else (down, up)
     start, away = float(np.median(samples[first])), float(np.median(samples[other]))
     only_dips = other.mean() > _NEARLY_ALWAYS and len(stretches.runs(first)) > 2
-    began_in_pulse = abs(start) > abs(away) and (first.mean() < _MOSTLY or len(stretches.runs(first)) < 2)
+    began_in_pulse = abs(away) < _NEAR_LEVEL * abs(start) and (first.mean() < _MOSTLY or len(stretches.runs(first)) < 2)
     return away if only_dips or began_in_pulse else start
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.formats.common.events import MARKER_COLUMN
+from analysis.methods import triggers
 from analysis.methods.anatomy import words
 from analysis.model import Array, Event, Recording
 
@@ -14,10 +15,9 @@ _SETTLING_S = 0.001  # the lines of a port do not all switch at the same instant
 
 
 def _resting_level(codes: Array) -> float:
-    """0, unless the channel starts at its highest level, mostly stays there, and comes back to it after a change."""
-    at_first = codes == codes[0]
-    comes_back = np.count_nonzero(np.diff(at_first)) >= 2
-    return float(codes[0]) if codes[0] == codes.max() and at_first.mean() > 0.6 and comes_back else 0.0
+    """0, unless the channel starts at its highest level, and rests there as a line of two levels would."""
+    at_top = codes == codes.max()
+    return float(codes[0]) if at_top[0] and triggers.resting_level(at_top.astype(float)) == 1 else 0.0
 
 
 def _is_on_the_way(before: int, code: int, after: int) -> bool:
@@ -41,6 +41,15 @@ def _settled(codes: Array, starts: Array, rest: float, rate_hz: float) -> list[t
     return changes
 
 
+def _without_bounces(changes: list[tuple[int, int]], rest: float, rate_hz: float) -> list[tuple[int, int]]:
+    """A contact that opens and at once closes again has fired only once."""
+    kept = changes[:2]
+    for (_, before), (opened, between), (at, code) in zip(changes, changes[1:], changes[2:], strict=False):
+        if not (code == before and between == rest and at - opened < triggers.CONTACT_BOUNCE_S * rate_hz):
+            kept.append((at, code))
+    return kept
+
+
 def code_events(codes: Array, rate_hz: float, name: str = "", rest: float | None = None) -> list[Event]:
     """An event wherever whole numbers leave their resting level or change; none if they change as often as a signal.
 
@@ -56,7 +65,16 @@ def code_events(codes: Array, rate_hz: float, name: str = "", rest: float | None
         return []
     ignored = (rest, 0) if stated and not name else (rest,)
     changes = _settled(codes, starts, rest, rate_hz)
-    return [Event(float(at / rate_hz), name or str(code or int(rest))) for at, code in changes if code not in ignored]
+    return [
+        Event(float(at / rate_hz), name or str(code or int(rest)))
+        for at, code in _without_bounces(changes, rest, rate_hz)
+        if code not in ignored
+    ]
+
+
+def pulse_events(samples: Array, rate_hz: float, name: str) -> list[Event]:
+    """Of a trigger that was recorded as a voltage, with its noise."""
+    return [Event(float(start / rate_hz), name) for start in triggers.pulses(samples, rate_hz).pairs[:, 0]]
 
 
 def button_events(levels: Array, rate_hz: float, name: str) -> list[Event]:
@@ -75,5 +93,8 @@ def with_coded_events(recording: Recording) -> Recording:
         if _DIGITAL_INPUT.fullmatch(name):
             events += button_events(channel.samples, rate, channel.name)
         elif MARKER_COLUMN.fullmatch(name):
-            events += code_events(channel.samples, rate)
+            analogue = "trig" in name and np.nansum(channel.samples % 1) > 0
+            events += (
+                pulse_events(channel.samples, rate, channel.name) if analogue else code_events(channel.samples, rate)
+            )
     return replace(recording, events=tuple(events))

@@ -11,7 +11,8 @@ _FEWEST_SAMPLES = 8
 _BLOCKS, _LOUD = 5, 4  # a fifth of the baseline is left out if it strays this many times as far as the typical fifth
 _FREE_MS = (60, 150)  # most responses are over by then, so it anchors a drift
 _EXPLAINED = 0.5  # the share of a baseline's variance that makes a drift or a hum worth subtracting
-_NEGLIGIBLE, _PULSE_MS = 0.04, 2  # a hum under this share of the SD after the stimulus is left alone
+_NEGLIGIBLE_HUM, _NEGLIGIBLE_DRIFT = 0.04, 0.15  # their SD, as a share of that of the sweep after the stimulus
+_PULSE_MS = 2
 _SHORTEST_FOR_TREND_MS = 18
 _OUTLIER_SD = 2
 _MAINS_HZ = (50, 60)
@@ -52,14 +53,19 @@ def _is_long(time_ms: Array, quiet: Array) -> bool:
     return len(quiet) >= 2 * _FEWEST_SAMPLES and np.ptp(time_ms[quiet]) >= _SHORTEST_FOR_TREND_MS
 
 
+def _variance_after(time_ms: Array, sweep: Array) -> float:
+    after = stretches.present(sweep[time_ms > _PULSE_MS])
+    return float(after.var()) if len(after) else 0
+
+
 def mains_in(time_ms: Array, rows: Array, quiet: list[Array]) -> int:
     """The frequency of a hum that fills the baselines of sweeps too short for any other way to find it; or 0."""
     left, after = np.zeros(1 + len(_MAINS_HZ)), 0.0
     for row, own in zip(rows, quiet, strict=True):
         if _is_long(time_ms, own):
             left += [_left_by(_shapes(time_ms[own], 1, hz), row[own]) for hz in (0, *_MAINS_HZ)]
-            after += np.var(row[np.isfinite(row) & (time_ms > _PULSE_MS)]) if np.isfinite(row[-1]) else 0
-    if left[0] < _NEGLIGIBLE**2 * after:
+            after += _variance_after(time_ms, row)
+    if left[0] < _NEGLIGIBLE_HUM**2 * after:
         return 0
     return _MAINS_HZ[left[1:].argmin()] if left[1:].min() < (1 - _EXPLAINED) * left[0] else 0
 
@@ -69,7 +75,7 @@ def level(time_ms: Array, sweep: Array, quiet: Array, mains_hz: int = 0) -> Arra
     if not _is_long(time_ms, quiet):
         return float(sweep[quiet].mean()) if len(quiet) else np.nan
     flat, sloping = (_left_by(_shapes(time_ms[quiet], degree, mains_hz), sweep[quiet]) for degree in (0, 1))
-    drifts = sloping < (1 - _EXPLAINED) * flat
+    drifts = sloping < (1 - _EXPLAINED) * flat and flat > _NEGLIGIBLE_DRIFT**2 * _variance_after(time_ms, sweep)
     if not drifts and not mains_hz:
         return float(sweep[quiet].mean())
     late = np.flatnonzero(np.isfinite(sweep) & (time_ms >= _FREE_MS[0]) & (time_ms <= _FREE_MS[1]))

@@ -1,15 +1,17 @@
 """The tail that a stimulus artefact or an earlier wave leaves in a sweep.
 
 An amplifier answers a pulse with a sum of decays, each of which may ring. Their time constants and frequencies are the
-same in every sweep, so they are fitted to the mean sweep. Only their heights are fitted to each.
+same in every sweep, so they are fitted to the mean sweep. Only their heights are fitted to each. An artefact of
+another shape is copied from the sweeps that hold nothing else.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import optimize
 
+from analysis.methods import stretches
 from analysis.methods.responses import robust
 from analysis.model import Array
 
@@ -18,8 +20,8 @@ _FREE_MS = 1.2  # no response comes this soon after the fit's start
 _LONGEST_MS, _POINTS = 100, 160  # the fit takes so many samples, most of them early
 _DECAYS_MS = np.geomspace(0.15, 60, 40)
 _SPANS_MS = (1.2, 2.2, 4.4, 8, 13, 20)  # one of them ends just before the response begins
-_FINEST_STEP_MS, _MOST_POLES, _SIGNAL_OVER_NOISE = 0.2, 8, 2.5
-_REFINED = 3  # of the best guesses
+_FINEST_STEP_MS, _MOST_POLES, _SIGNAL_OVER_NOISE = 0.2, 4, 2.5
+_REFINED = 5  # of the best guesses
 _LOG_BOUNDS = (-7, 5)
 _MOST_STEPS = 25
 _RAISED_SD = 2  # a lower tail does no harm
@@ -29,6 +31,14 @@ _COST_OF_POLE = 0.015  # the share of the samples that a further one must explai
 RESIDUE, _RESIDUE_OF_MANY = 0.004, 0.02  # the share of a tail that subtracting it may leave; of over two poles
 _MOST_GROWTH = 1.3  # a tail does not outgrow what caused it
 _LATE_WEIGHT = 1e-4
+_HIGH_PASS_KHZ = 0.012  # the slow decay of a steep high-pass rings at about this
+_LONGEST_UNEXPLAINED_MS = 26  # an M wave and a reflex; a fit that leaves more is in doubt
+_MATTERS_FROM_MS, _MATTERS = 4, 0.05  # unless the tail is by then under this share of what it leaves
+
+# Sweeps that hold the artefact alone
+_FEWEST_LOBES, _LOBE_SD = 2, 4
+_NARROWEST = 0.7  # of the lobe before
+_ALIKE_SD = 1.5
 
 # A saturated amplifier stays within this share of one value, far above the noise.
 _RAIL_SHARE, _RAIL_SD, _FEWEST_BLOCKED = 0.005, 100, 2
@@ -41,6 +51,7 @@ Decay = tuple[float, ...]  # a time constant, and a frequency if it rings
 class Tails:
     rows: Array
     residue: Array  # at each time, the SD of what subtracting them may leave
+    in_doubt: bool = False  # they may hold some of the response, or leave some of the artefact
     blocked_ms: float = 0  # until when the stimulus saturated the amplifier
 
 
@@ -99,7 +110,9 @@ def _guesses(samples: Array, step_ms: float, noise: float) -> list[tuple[float, 
     found = (
         (span, _pencil(samples[: round(span / step_ms) + 1 : stride], stride * step_ms, noise)) for span in _SPANS_MS
     )
-    return [(span, decays) for span, decays in found if decays]
+    guesses = [(span, sorted(decays)) for span, decays in found if decays]
+    plain_ends = [(span, decays) for span, decays in guesses if len(decays[-1]) == 1]
+    return guesses + [(span, [*decays[:-1], (2 * decays[-1][0], _HIGH_PASS_KHZ)]) for span, decays in plain_ends]
 
 
 def _best_fit(
@@ -136,7 +149,7 @@ def tails(time_ms: Array, rows: Array, noise: float, start_ms: float = PULSE_MS,
     """Of each row from `start_ms` on; as one decay, if `plain`. Zeros where there is none, or none that fits."""
     found, first = Tails(np.zeros(rows.shape), np.zeros(len(time_ms))), int(np.searchsorted(time_ms, start_ms))
     length = int(np.searchsorted(time_ms, start_ms + _LONGEST_MS)) - first
-    if length < _MOST_POLES:
+    if length < 2 * _MOST_POLES:
         return found
     points = first - 1 + np.unique(np.geomspace(1, length, _POINTS).round().astype(int))
     whole = np.isfinite(rows[:, first : first + length]).all(axis=1)
@@ -160,7 +173,45 @@ def tails(time_ms: Array, rows: Array, noise: float, start_ms: float = PULSE_MS,
     found.rows[whole, first:] = heights @ _shapes(time_ms[first:] - time_ms[first], decays).T
     outline = np.maximum.accumulate(np.abs(found.rows).max(axis=0)[::-1])[::-1]
     found.residue[:] = outline * (RESIDUE if _poles(decays) <= 2 else _RESIDUE_OF_MANY)
-    return found
+    unexplained_ms = np.gradient(time)[np.abs(errors) > _FIT_SD].sum()
+    matters = np.interp(_MATTERS_FROM_MS, time_ms, outline) > _MATTERS * np.abs(errors).max() * scale
+    return replace(found, in_doubt=bool(_poles(decays) > 1 and matters and unexplained_ms > _LONGEST_UNEXPLAINED_MS))
+
+
+def _only_dies_away(values: Array, noise: float) -> bool:
+    """Whether it swings to and fro from the start, each time less far and no faster."""
+    lobes = np.concatenate([stretches.runs(sign * values > 0) for sign in (1, -1)])
+    lobes = lobes[np.argsort(lobes[:, 0])]
+    peaks = np.array([np.abs(values[start:end]).max() for start, end in lobes])
+    clear = peaks > _LOBE_SD * noise
+    widths = np.diff(lobes[peaks > 2 * _LOBE_SD * noise])[:, 0]
+    slowing = (widths[1:] > _NARROWEST * widths[:-1]).all()
+    return bool(clear.sum() >= _FEWEST_LOBES and slowing and (np.diff(peaks[clear]) < _LOBE_SD * noise).all())
+
+
+def _copied(time_ms: Array, rows: Array, noise: float) -> Tails | None:
+    """The mean of the sweeps that only ring, scaled to each. Others must differ, or it might be a response."""
+    first, early = np.searchsorted(time_ms, PULSE_MS), (time_ms >= PULSE_MS) & (time_ms <= PULSE_MS + _FREE_MS)
+    if not np.isfinite(values := rows[:, first:]).all() or np.abs(rows[:, early]).max(initial=0) < _RAIL_SD * noise:
+        return None
+    start = _mean_of_one_sign(rows, early)[early]
+    scales = rows[:, early] @ start / (start @ start)
+    if not scales.all():
+        return None
+    barest = np.argmin((values.var(axis=1) - noise**2) / scales**2)
+    ratios = scales / scales[barest]
+    bare = (values - ratios[:, None] * values[barest]).std(axis=1) < _ALIKE_SD * noise * np.hypot(1, ratios)
+    shape, error = scales[bare] @ values[bare] / np.sum(scales[bare] ** 2), noise / np.linalg.norm(scales[bare])
+    if bare.all() or not _only_dies_away(shape, error):
+        return None
+    found = np.zeros(rows.shape)
+    found[:, first:] = scales[:, None] * shape
+    return Tails(found, np.full(len(time_ms), error * np.abs(scales).max()))
+
+
+def _fitted_or_copied(time_ms: Array, rows: Array, noise: float) -> Tails:
+    fitted = tails(time_ms, rows, noise)
+    return fitted if fitted.rows.any() and not fitted.in_doubt else _copied(time_ms, rows, noise) or fitted
 
 
 def artefact_tails(time_ms: Array, rows: Array, noise: float) -> Tails:
@@ -168,10 +219,10 @@ def artefact_tails(time_ms: Array, rows: Array, noise: float) -> Tails:
     first, last = np.searchsorted(time_ms, (PULSE_MS, _LONGEST_BLOCK_MS))
     size = np.nan_to_num(np.abs(rows[:, first:last])).max(axis=0, initial=0)
     if len(size) < _FEWEST_BLOCKED or size[0] < _RAIL_SD * noise:
-        return tails(time_ms, rows, noise)
+        return _fitted_or_copied(time_ms, rows, noise)
     blocked = int(np.argmax(np.abs(size - size[0]) > _RAIL_SHARE * size[0]))
     if blocked < _FEWEST_BLOCKED or time_ms[first + blocked] < _SHORTEST_BLOCK_MS:
-        return tails(time_ms, rows, noise)
+        return _fitted_or_copied(time_ms, rows, noise)
     found = tails(time_ms, rows, noise, time_ms[first + blocked])
     found.rows[:, first : first + blocked] = rows[:, first : first + blocked]
-    return Tails(found.rows, found.residue, float(time_ms[first + blocked]))
+    return replace(found, blocked_ms=float(time_ms[first + blocked]))

@@ -17,7 +17,7 @@ from analysis.progress import track
 
 _MARGIN_MS = 5  # around a wave that background activity partly hides
 _AFTER_BLOCK_MS = 0.7  # a latency this soon after a saturation is its end, and no onset
-_DOUBTFUL = 0.015  # of a response's size: what subtracting the artefact under it may have left
+_DOUBTFUL = 0.04  # of a response's size: what subtracting the artefact under it may have left
 _LOW_RATE_HZ = 1000
 _WEIGHTY = 0.25  # of the largest response: the weakest of a series are lost in any artefact
 _SHORTEST_BASELINE_MS = 5
@@ -111,6 +111,8 @@ def check_sweeps(run: Run, signal: Signal, stimuli: Stimuli) -> None:
         run.warn(messages.LOW_RATE(rate_hz=signal.rate_hz, step_ms=1000 / signal.rate_hz), about=signal)
     if signal.channel().form == "envelope":
         run.warn(messages.ENVELOPE(), about=signal)
+    if found.tail_in_doubt:
+        run.warn(messages.ARTEFACT_IN_WINDOW(), about=signal)
     if not np.isfinite(found.rows).any():
         return
     before, noise = found.rows[:, found.time_ms < baseline.BEFORE_MS[1]], float(np.median(found.noise))

@@ -32,6 +32,7 @@ class Sweeps:
     baseline_ms: Array  # how long that was
     residue: Array  # at each time, what subtracting the artefact's tail may have left
     grain: float  # the smallest step between two samples as they were recorded
+    tail_in_doubt: bool = False
     blocked_ms: float = 0  # until when the stimulus saturated the amplifier
 
     @property
@@ -81,7 +82,13 @@ def unfiltered(run: Run, signal: Signal, times_s: tuple[float, ...], limits_s: W
         run.inform(HUM_SUBTRACTED(mains_hz=hum.nominal_hz if hum else mains_hz))
         run.describe("Mains hum was subtracted as fitted sinusoids, which do not ring.")
     tail = tails.artefact_tails(time, found.rows, float(np.median(found.noise)))
-    return replace(found, rows=found.rows - tail.rows, residue=tail.residue, blocked_ms=tail.blocked_ms)
+    return replace(
+        found,
+        rows=found.rows - tail.rows,
+        residue=tail.residue,
+        tail_in_doubt=tail.in_doubt,
+        blocked_ms=tail.blocked_ms,
+    )
 
 
 def evoked_sweeps(run: Run, signal: Signal, stimuli: Stimuli, until_ms: float = SPAN_MS) -> Sweeps:

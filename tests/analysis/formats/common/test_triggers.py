@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis.formats.common.triggers import code_events
-from analysis.methods.responses.triggers import pulses
+from analysis.methods.triggers import pulses
 
 
 def found(*runs):
@@ -21,7 +21,7 @@ def test_a_pulse_begins_where_responses_finds_it_whether_the_line_rests_high_or_
     line = 5 - line if rests_high else line
     events = code_events(line, 1000)
     assert [(each.time_s, each.label) for each in events] == [(place / 2, "5") for place in sorted(places)]
-    assert [each.time_s for each in events] == list(pulses(line, 1000)[:, 0] / 1000)
+    assert [each.time_s for each in events] == list(pulses(line, 1000).pairs[:, 0] / 1000)
 
 
 @pytest.mark.parametrize(
