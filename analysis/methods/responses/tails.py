@@ -24,7 +24,7 @@ _FINEST_STEP_MS, _MOST_POLES, _SIGNAL_OVER_NOISE = 0.2, 4, 2.5
 _REFINED = 5  # of the best guesses
 _LOG_BOUNDS = (-7, 5)
 _MOST_STEPS = 25
-_RAISED_SD = 2  # a lower tail does no harm
+_HARMLESS, _HARMLESS_SD = 0.02, (2, 6)  # a tail under this share of the response, within these multiples of the noise
 _OUTLIER_SD, _OUTLIER_SHARE = 2, 0.002  # of the noise and of the tail's height: errors beyond both are outliers
 _FIT_SD, _FIT_SHARE = 3, 0.04  # and a fit must begin within either of these
 _COST_OF_POLE = 0.015  # the share of the samples that a further one must explain
@@ -70,6 +70,10 @@ def _early_weights(time_ms: Array) -> Array:
 def _loss(errors: Array) -> Array:
     """The share of the samples that are not explained. Coming near to a response earns nothing."""
     return np.minimum((errors / _FIT_SD) ** 2, 1).mean(axis=-1)
+
+
+def _unexplained_ms(time_ms: Array, errors: Array) -> float:
+    return float(np.gradient(time_ms)[np.abs(errors) > _FIT_SD].sum())
 
 
 def _poles(decays: list[Decay]) -> int:
@@ -128,6 +132,12 @@ def _best_fit(
     heights = robust.coefficients(plain, values, _early_weights(time_ms), 1)
     best = np.log1p((values - np.matvec(plain, heights)) ** 2).sum(axis=1).argmin()
     fits, tried = [_refined(time_ms, values, [(_DECAYS_MS[best],)], heights[best])], []
+    errors = fits[0][1]
+    if (
+        np.abs(errors[time_ms <= _FREE_MS]).max() < _FIT_SD
+        and _unexplained_ms(time_ms, errors) < _LONGEST_UNEXPLAINED_MS
+    ):
+        return fits[0]
     for span, decays in guesses:
         shapes = _shapes(time_ms, decays)
         own = robust.coefficients(shapes, values, np.where(time_ms <= span, 1, _LATE_WEIGHT), 1)
@@ -159,7 +169,8 @@ def tails(time_ms: Array, rows: Array, noise: float, start_ms: float = PULSE_MS,
     early = _early_weights(time) == 1
     every = _mean_of_one_sign(rows[whole, first : first + length], points[early] - first)
     mean, noise_of_mean = every[points - first], noise / np.sqrt(len(values))
-    if (height := np.abs(mean[early]).max()) <= _RAISED_SD * noise:
+    harmless = np.clip(_HARMLESS * np.abs(values).mean(axis=0).max(), _HARMLESS_SD[0] * noise, _HARMLESS_SD[1] * noise)
+    if (height := np.abs(mean[early]).max()) <= harmless:
         return found
     scale = max(_OUTLIER_SD * noise_of_mean, _OUTLIER_SHARE * height)
     cause = np.nanmax(np.abs(rows[whole][:, (time_ms >= 0) & (time_ms <= start_ms + _FREE_MS)]), axis=1).mean()
@@ -173,9 +184,9 @@ def tails(time_ms: Array, rows: Array, noise: float, start_ms: float = PULSE_MS,
     found.rows[whole, first:] = heights @ _shapes(time_ms[first:] - time_ms[first], decays).T
     outline = np.maximum.accumulate(np.abs(found.rows).max(axis=0)[::-1])[::-1]
     found.residue[:] = outline * (RESIDUE if _poles(decays) <= 2 else _RESIDUE_OF_MANY)
-    unexplained_ms = np.gradient(time)[np.abs(errors) > _FIT_SD].sum()
+    leaves_much = _unexplained_ms(time, errors) > _LONGEST_UNEXPLAINED_MS
     matters = np.interp(_MATTERS_FROM_MS, time_ms, outline) > _MATTERS * np.abs(errors).max() * scale
-    return replace(found, in_doubt=bool(_poles(decays) > 1 and matters and unexplained_ms > _LONGEST_UNEXPLAINED_MS))
+    return replace(found, in_doubt=bool(_poles(decays) > 1 and matters and leaves_much))
 
 
 def _only_dies_away(values: Array, noise: float) -> bool:

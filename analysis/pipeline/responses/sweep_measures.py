@@ -126,10 +126,10 @@ def _check(run: Run, signal: Signal, stimuli: Stimuli, found: Measured, kept: Ar
         run.warn(messages.NOT_MEASURED(), about=signal)
     if len(present(sizes)) and not present(sizes).any() and not np.ptp(present(signal.whole.samples())):
         run.warn(messages.DEAD_CHANNEL(), about=signal)
-    if any(found.responses[at].under_way for at in np.flatnonzero(kept & found.voluntary)):
+    if any(found.responses[at].under_way for at in np.flatnonzero(kept & found.voluntary).tolist()):
         start_ms = window[0] if run.recipe.response.kind == "voluntary" else REACTION[0]
         run.warn(messages.REACTION_UNDER_WAY(start_ms=start_ms), about=signal)
-    if len(own := np.flatnonzero(kept & ~found.voluntary)):
+    if own := np.flatnonzero(kept & ~found.voluntary).tolist():
         check_sweeps(run, signal, stimuli)
         for responses, span in ((found.responses, window), (found.m_waves, second)):
             if responses and span:

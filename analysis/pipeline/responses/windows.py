@@ -71,11 +71,10 @@ def _pooled(profiles: list[tuple[Array, int]]) -> Array:
 def _sorted(heights: Array) -> Waves:
     found = waves.waves_in(heights)
     start = found.pop(0).end_ms if len(found) > 1 and found[0].is_artefact else M_WAVE[0]
-    is_m = found and found[0].start_ms < (_PERHAPS_M_MS if len(found) > 1 else _SURELY_M_MS)
-    first, later = (found[0], found[1:]) if is_m else (None, found)
-    return Waves(
-        first and (first.start_ms, first.end_ms), (later[0].start_ms, later[-1].end_ms) if later else None, start
-    )
+    spans = [(each.start_ms, each.end_ms) for each in found]
+    is_m = spans and spans[0][0] < (_PERHAPS_M_MS if len(spans) > 1 else _SURELY_M_MS)
+    m_wave = spans.pop(0) if is_m else None
+    return Waves(m_wave, (spans[0][0], spans[-1][1]) if spans else None, start)
 
 
 def _waves_by_muscle(run: Run) -> dict[str, Waves]:
