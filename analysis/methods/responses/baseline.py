@@ -74,7 +74,7 @@ def level(time_ms: Array, sweep: Array, quiet: Array, mains_hz: int = 0) -> Arra
     """The mean of the `quiet` samples; where those drift or hum, a curve through them and the sweep's end."""
     if not _is_long(time_ms, quiet):
         return float(sweep[quiet].mean()) if len(quiet) else np.nan
-    flat, sloping = (_left_by(_shapes(time_ms[quiet], degree, mains_hz), sweep[quiet]) for degree in (0, 1))
+    flat, sloping = (_left_by(_shapes(time_ms[quiet], degree, mains_hz), sweep[quiet]) for degree in (0, 2))
     drifts = sloping < (1 - _EXPLAINED) * flat and flat > _NEGLIGIBLE_DRIFT**2 * _variance_after(time_ms, sweep)
     if not drifts and not mains_hz:
         return float(sweep[quiet].mean())

@@ -203,7 +203,7 @@ def _only_dies_away(values: Array, noise: float) -> bool:
 def _copied(time_ms: Array, rows: Array, noise: float) -> Tails | None:
     """The mean of the sweeps that only ring, scaled to each. Others must differ, or it might be a response."""
     first, early = np.searchsorted(time_ms, PULSE_MS), (time_ms >= PULSE_MS) & (time_ms <= PULSE_MS + _FREE_MS)
-    if not np.isfinite(values := rows[:, first:]).all() or np.abs(rows[:, early]).max(initial=0) < _RAIL_SD * noise:
+    if not np.isfinite(values := rows[:, first:]).all() or np.abs(rows[:, early]).max(initial=0) <= _RAIL_SD * noise:
         return None
     start = _mean_of_one_sign(rows, early)[early]
     scales = rows[:, early] @ start / (start @ start)

@@ -21,7 +21,7 @@ _DOUBTFUL = 0.04  # of a response's size: what subtracting the artefact under it
 _LOW_RATE_HZ = 1000
 _WEIGHTY = 0.25  # of the largest response: the weakest of a series are lost in any artefact
 _SHORTEST_BASELINE_MS = 5
-_ACTIVE, _ACTIVE_IF_FITTED = 0.04, 0.08  # the background's RMS as a share of the responses' size
+_ACTIVE, _ACTIVE_IF_FITTED = 0.04, 0.06  # the background's RMS as a share of the responses' size
 
 
 def _wave_in(heights: Array, window: Window) -> Window | None:

@@ -16,6 +16,7 @@ from analysis.progress import track
 
 M_WAVE, LATE, REACTION = (2.0, 20.0), (15.0, 80.0), (100.0, 800.0)
 _SURELY_M_MS, _PERHAPS_M_MS = 10, 14  # a wave that begins between them is an M wave only if another follows it
+_LATEST_SECOND_MS = 65  # an H-reflex or an F wave has begun by then
 _MARGIN_MS = 4
 _SHORTEST_LATE_MS = 40  # of the window that follows an M wave's
 _RECORDINGS_SAMPLED, _MUSCLES_SAMPLED = 60, 16
@@ -72,6 +73,7 @@ def _sorted(heights: Array) -> Waves:
     found = waves.waves_in(heights)
     start = found.pop(0).end_ms if len(found) > 1 and found[0].is_artefact else M_WAVE[0]
     spans = [(each.start_ms, each.end_ms) for each in found]
+    spans[1:] = [span for span in spans[1:] if span[0] < _LATEST_SECOND_MS]
     is_m = spans and spans[0][0] < (_PERHAPS_M_MS if len(spans) > 1 else _SURELY_M_MS)
     m_wave = spans.pop(0) if is_m else None
     return Waves(m_wave, (spans[0][0], spans[-1][1]) if spans else None, start)
