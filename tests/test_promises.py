@@ -39,6 +39,32 @@ def test_a_study_of_format_1_opens_whole(home, kind):
     assert [view.caption for view in kept_views(Workspace(home))] == ["A caption"]
 
 
+@pytest.mark.parametrize("kind", ["stored", "exported"])
+def test_a_study_of_format_2_opens_whole(home, kind):
+    shutil.copytree(FIXTURES / "format-2" / "home", home, dirs_exist_ok=True)
+    (stored,) = Workspace(home).names()
+    study = analysis.open_study(stored if kind == "stored" else FIXTURES / "format-2" / "export.zip")
+    assert (study.name, study.problems, study.levels("condition")) == ("Simulated sines", (), ["post", "pre"])
+    assert all(entry.guessed for entry in Workspace(home).entries(stored))
+    found = table("amplitude", study)
+    assert (list(found.recording), set(found.channel)) == (
+        ["S1_post", "S1_pre · hold", "S2_post", "S2_pre"],
+        {"biceps"},
+    )
+    assert list(found.rms * 2**0.5) == pytest.approx([59, 45, 68, 50], rel=0.01)
+    assert table("events", study)[["time_s", "label"]].to_numpy().tolist() == [[0.3, "go"]]
+    assert table("activations", study).query("manual")[["onset_s", "offset_s"]].to_numpy().tolist() == [[0.5, 0.9]]
+    assert study.facts.query == {"response.at": "0.25", "name.biceps": "Biceps brachii"}
+
+
+def test_a_kept_view_and_a_lab_answer_of_format_2_open_whole(home, client):
+    shutil.copytree(FIXTURES / "format-2" / "home", home, dirs_exist_ok=True)
+    (view,) = client.get("/api/kept").json["views"]
+    assert (view["caption"], bool(view["gone"])) == ("A caption", False)
+    assert {"recording": "S2_post", "channel": "biceps", "envelope.cutoff": "3"}.items() <= view["query"].items()
+    assert "An answer" in client.post("/api/lab/step?lab=load").json["html"]
+
+
 def test_a_recipe_of_format_1_opens_whole():
     path = FIXTURES / "format-1" / "recipe.json"
     saved = json.loads(path.read_text(encoding="utf-8"))["settings"]
@@ -69,6 +95,13 @@ def test_released_functions_links_and_choices_remain():
     for key, choices in RELEASED["choices"].items():
         assert set(choices) <= set(PARAMETERS[key].choices)
     assert set(RELEASED["tables"]) == set(TABLES), "list a new table's columns in released.json"
+
+
+@pytest.mark.parametrize("name", RELEASED["flags"])
+def test_released_flags_remain(name, command, capsys):
+    with pytest.raises(SystemExit):
+        command(name, "--help")
+    assert set(RELEASED["flags"][name].split()) <= set(re.findall(r"--[\w-]+", capsys.readouterr().out))
 
 
 @pytest.mark.parametrize("name", RELEASED["tables"])
