@@ -3,6 +3,7 @@
 import numpy as np
 
 from analysis.methods import stretches
+from analysis.methods.filters import butterworth
 from analysis.methods.percentiles import median, percentile
 from analysis.model import Array
 
@@ -36,6 +37,10 @@ _MOST_AT_THE_SKIN_V = 0.004  # RMS over 250 ms; the strongest contractions reach
 _MOVEMENT_BELOW_HZ, _MUSCLE_UP_TO_HZ = 30, 80
 _MUSCLE_PERCENTILE = 80
 _MOVEMENT_TIMES = 3  # the muscle's own level
+
+SLOW_BAND_HZ = (5.0, 30.0)
+_SLOW_OVER_FAST, _STEADY_FAST, _SLOW_CONTRAST = 10, 1.4, 2  # in power; in RMS; in RMS
+_SLOW_BLOCK_S, _SLOW_BLOCKS_OF_EFFORT, _SLOW_SHORTEST_S = 0.5, 3, 4
 
 _LARGE_JUMP_STEPS, _HELD_AFTER_JUMPS = 2, 0.4
 
@@ -160,6 +165,27 @@ def slow_excess(frequencies_hz: Array, density: Array) -> Array:
     beyond = density[(frequencies_hz >= _MOVEMENT_BELOW_HZ) & (frequencies_hz <= _MUSCLE_UP_TO_HZ)]
     level = _MOVEMENT_TIMES * percentile(beyond, _MUSCLE_PERCENTILE) if len(beyond) else np.inf
     return np.where(frequencies_hz < _MOVEMENT_BELOW_HZ, np.maximum(density - level, 0), 0)
+
+
+def is_slowed(centred: Array, rate_hz: float, frequencies_hz: Array, density: Array) -> bool:
+    """Whether the efforts lie under 30 Hz, with only steady noise above: a smoothing sensor, or too low a stated rate.
+
+    Movement on a live electrode has EMG above it, and on a dead one it comes in jolts.
+    """
+    low_hz, high_hz = SLOW_BAND_HZ
+    slow, fast = density[(frequencies_hz >= low_hz) & (frequencies_hz < high_hz)], density[frequencies_hz >= high_hz]
+    if rate_hz < 4 * high_hz or len(centred) < _SLOW_SHORTEST_S * rate_hz or slow.sum() < _SLOW_OVER_FAST * fast.sum():
+        return False
+
+    def levels(low: float, high: float | None) -> Array:
+        passed = butterworth(low, high, 4, rate_hz).apply(centred)
+        return np.sqrt(stretches.means_of_blocks(passed**2, round(_SLOW_BLOCK_S * rate_hz)))
+
+    below, above = levels(low_hz, high_hz), levels(1.5 * high_hz, None)
+    loud = below > _SLOW_CONTRAST * percentile(below, 10)
+    efforts = stretches.at_least(stretches.runs(loud), _SLOW_BLOCKS_OF_EFFORT)
+    lasting = np.diff(efforts).sum() > loud.sum() / 2
+    return bool(lasting and median(above[loud]) < _STEADY_FAST * median(above[~loud]))
 
 
 def stays_after_jumps(samples: Array) -> bool:

@@ -61,6 +61,8 @@ def _interference(samples: Array, rate_hz: float, hum: mains.Hum | None) -> Iter
     if len(beats := ecg.find_beats(samples, rate_hz)):
         pulse = 60 * rate_hz / median(np.diff(beats))
         yield Finding("ECG", messages.HEARTBEATS(pulse=pulse), messages.HEARTBEATS_REMEDY())
+    elif faults.is_slowed(samples, rate_hz, found.frequencies_hz, found.density):
+        yield Finding("Slow bursts", messages.SLOWED(), messages.SLOWED_REMEDY())
     elif slow > _MUCH_SLOW_POWER:
         evidence = messages.MOVEMENT(share=slow, below_hz=_SLOW_BELOW_HZ)
         yield Finding("Movement artefact", evidence, messages.MOVEMENT_REMEDY())

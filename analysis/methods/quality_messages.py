@@ -41,3 +41,5 @@ HEARTBEATS = Wording("quality.heartbeats", "The same spike recurs {pulse:.0f} ti
 HEARTBEATS_REMEDY = Wording("quality.heartbeats-remedy", "Turn on ECG removal, under Heartbeat.")
 MOVEMENT = Wording("quality.movement", "{share:.0%} of the power lies below {below_hz} Hz.")
 MOVEMENT_REMEDY = Wording("quality.movement-remedy", "Keep the high-pass at 20 Hz or more, and tape the cables down.")
+SLOWED = Wording("quality.slowed", "Its bursts lie below 30 Hz, with only steady noise above.")
+SLOWED_REMEDY = Wording("quality.slowed-remedy", "Check the sampling rate, and keep the high-pass at 5 Hz or less.")

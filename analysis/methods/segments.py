@@ -7,9 +7,11 @@ from scipy.spatial import distance
 from analysis.methods import stretches
 from analysis.methods.activations.efforts import weighted_median
 from analysis.methods.filters import butterworth, usable_cutoff
+from analysis.methods.force import steadied
 from analysis.model import Array
 
 _SHORTEST_S = 0.2
+_KNOCK_S = 0.1  # a running median this long keeps spikes from passing for movements
 PHASE_CUTOFF_HZ = 3.0
 MOVING_SHARE = 0.15  # of the top speed
 _NEAR_USUAL_SPEED = 0.4  # a threshold above this share of a direction's usual speed cuts its phases short
@@ -54,7 +56,7 @@ def phases(samples: Array, rate_hz: float, speed: float | None = None) -> tuple[
     By default that is 15 % of the top speed, or of its own usual speed for a direction that is much slower. A phase
     must last 0.2 s, and cover a fifth of the usual large movement.
     """
-    smooth = _smooth(samples, rate_hz, PHASE_CUTOFF_HZ)
+    smooth = _smooth(steadied(samples, rate_hz, _KNOCK_S), rate_hz, PHASE_CUTOFF_HZ)
     velocity = np.gradient(smooth) * rate_hz
     common = MOVING_SHARE * float(np.percentile(np.abs(velocity), 99.5))
 
@@ -76,7 +78,7 @@ def exertions(samples: Array, rate_hz: float) -> Array:
 
     It rests at the end of its range that is nearer to its first and last values, and an effort needs 5 % of the range.
     """
-    smooth = _smooth(samples, rate_hz, _EFFORT_CUTOFF_HZ)
+    smooth = _smooth(steadied(samples, rate_hz, _KNOCK_S), rate_hz, _EFFORT_CUTOFF_HZ)
     low, high = np.percentile(smooth, [5, 95])
     away = smooth - low if (smooth[0] + smooth[-1]) / 2 <= (low + high) / 2 else high - smooth
     noise = np.median(np.abs(stretches.bridged(samples)[0] - smooth))

@@ -27,6 +27,7 @@ LOWEST_HUMP_RATE_HZ = 700  # at which the spectrum of EMG can be seen to fall ag
 HUMP_HZ, ABOVE_HUMP_HZ = (55, 130), (290, 350)
 _BELOW_HUMP_HZ = (14, 26)
 _OVER_ABOVE, _OVER_BELOW = 4, 0.6  # how many times the hump must exceed the bands beside it
+_LOST_BELOW = 0.07  # of the band below
 _HUMP_SEGMENT_S, _FEWEST_HUMP_SEGMENTS, _HUMP_JUDGED_S = 0.125, 4, 60
 _ROUGH_UNDER_S, _ROUGH_ALLOWANCE = 2, 1.6  # so few segments give a rough spectrum
 
@@ -190,17 +191,31 @@ def mains_peak(spectrum: Spectrum) -> tuple[int, float] | None:
     return (mains, heights[mains]) if heights[mains] > needed else None
 
 
-def looks_like_muscle(samples: Array, rate_hz: float) -> bool:
-    """Whether the raw spectrum has the hump of EMG, and is not flat or ever-falling like amplifier noise."""
+def _hump(samples: Array, rate_hz: float) -> tuple[float, float, float] | None:
+    """The density below, in and above the hump of EMG; None if the signal is too short or too slow to show it."""
     length = round(_HUMP_SEGMENT_S * rate_hz)
     if rate_hz < LOWEST_HUMP_RATE_HZ or len(samples) < _FEWEST_HUMP_SEGMENTS * length:
-        return False
+        return None
     head = samples[: round(_HUMP_JUDGED_S * rate_hz)]
     found = welch(head, rate_hz, window="hann", length=length, overlap=0, points=length)
     below, hump, above = (
-        median(found.density[(found.frequencies_hz >= start) & (found.frequencies_hz <= end)])
+        float(median(found.density[(found.frequencies_hz >= start) & (found.frequencies_hz <= end)]))
         for start, end in (_BELOW_HUMP_HZ, HUMP_HZ, ABOVE_HUMP_HZ)
     )
-    if len(samples) < _ROUGH_UNDER_S * rate_hz:
-        hump *= _ROUGH_ALLOWANCE
-    return bool(hump > _OVER_ABOVE * above and hump > _OVER_BELOW * below)
+    return below, hump * (_ROUGH_ALLOWANCE if len(samples) < _ROUGH_UNDER_S * rate_hz else 1), above
+
+
+def looks_like_muscle(samples: Array, rate_hz: float) -> bool:
+    """Whether the raw spectrum has the hump of EMG, and is not flat or ever-falling like amplifier noise."""
+    if not (found := _hump(samples, rate_hz)):
+        return False
+    below, hump, above = found
+    return hump > _OVER_ABOVE * above and hump > _OVER_BELOW * below
+
+
+def lacks_muscle(samples: Array, rate_hz: float) -> bool:
+    """Whether the raw spectrum clearly has no hump of EMG. A muscle under some movement artefact still has one."""
+    if not (found := _hump(samples, rate_hz)):
+        return False
+    below, hump, above = found
+    return hump < _OVER_ABOVE * above or hump < _LOST_BELOW * below

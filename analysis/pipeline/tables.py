@@ -15,7 +15,7 @@ from analysis.pipeline.chart import relation, segment_measures, summary
 from analysis.pipeline.chart.courses import course_groups
 from analysis.pipeline.compare import group_curves
 from analysis.pipeline.coupling import burst_correlation, coherence, pairing
-from analysis.pipeline.data.signal_quality import all_findings
+from analysis.pipeline.data.signal_quality import all_findings, sensor_findings
 from analysis.pipeline.envelope import amplitude, filter_response, rest
 from analysis.pipeline.envelope.conditioning import filtered
 from analysis.pipeline.gait import coordination, cycle_models, cycles, gait_events, synergies, synergy_groups
@@ -54,6 +54,7 @@ def _per_signal(
 
 def _quality(run: Run) -> Iterable[Rows]:
     found = {signal: own or (Finding("Good", "", ""),) for signal, own in all_findings(run)}
+    found |= {signal: own for signal, own in sensor_findings(run) if own}
 
     def rows(_: Run, signal: Signal) -> list[dict[str, Any]]:
         return [{"finding": each.name, "evidence": each.evidence, "remedy": each.remedy} for each in found[signal]]

@@ -11,7 +11,7 @@ from typing import Any
 from analysis.errors import InputError
 from analysis.messages import Wording
 from analysis.recipe.activations import Activations, Alignment, Fwhm, Onsets, Peaks
-from analysis.recipe.chart import Chart, Segments, Sheet
+from analysis.recipe.chart import Chart, Force, Segments, Sheet
 from analysis.recipe.coupling import Coherence, Correlation, Coupling, Sines
 from analysis.recipe.envelope import Artefacts, Bandpass, Ecg, Envelope, Interval, Normalization, Notch, Pair, Rest
 from analysis.recipe.fields import Parameter, Section
@@ -78,6 +78,7 @@ class Recipe(Section):
     test: Test = Test()
     generator: Generator = Generator()
     segments: Segments = Segments()
+    force: Force = Force()
     chart: Chart = Chart()
     sheet: Sheet = Sheet()
     response: Response = Response()

@@ -86,6 +86,16 @@ class Segments(Section):
     )
 
 
+class Force(Section):
+    """Force"""
+
+    zero: str = choice(
+        "Count force from",
+        {"recorded": "The sensor's zero", "rest": "Its resting level"},
+        "For its mean and extremes. From its rest, an effort is positive whatever the sensor's sign.",
+    )
+
+
 class Chart(Section):
     """Chart"""
 

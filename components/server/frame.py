@@ -8,9 +8,9 @@ from urllib.parse import urlencode
 
 from analysis.errors import InputError, LackingError
 from analysis.messages import Wording
-from analysis.pipeline.chart.readings import sensors
 from analysis.pipeline.chart.relation_points import numeric_factors
 from analysis.pipeline.compare.factors import in_order
+from analysis.pipeline.sensors.kinds import sensors
 from analysis.progress import Cancelled
 from analysis.recipe import PARAMETERS
 from analysis.recipe.figures import NO_FACTOR

@@ -6,7 +6,7 @@ from components.page.selection import Selection
 from components.page.view import ENVELOPE, Source
 from components.plots.figure import Axis
 
-FOLDED = (*ENVELOPE, "interval", "activations", "onsets", "peaks", "spectrum", "fatigue", "response")
+FOLDED = (*ENVELOPE, "interval", "force", "activations", "onsets", "peaks", "spectrum", "fatigue", "response")
 
 
 def capitalized(text: str) -> str:

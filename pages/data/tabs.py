@@ -12,7 +12,9 @@ from analysis.errors import InputError
 from analysis.messages import Message, Wording, as_message
 from analysis.methods.forms import with_form
 from analysis.model import Channel, Recording, Trial
-from analysis.pipeline.data.signal_quality import all_findings, quality
+from analysis.pipeline.data.signal_quality import all_findings, quality, sensor_findings
+from analysis.pipeline.sensors.checks import inspected
+from analysis.pipeline.sensors.kinds import is_angle, is_force
 from analysis.study.entries import Entry, as_read, corrected
 from analysis.study.storage.downloads import catalogue
 from components.page.controls import attributes
@@ -146,7 +148,7 @@ def channels_tab(selection: Selection, entries: Sequence[Entry] | None, theme: T
 
 
 def quality_tab(selection: Selection) -> html.Div:
-    checked = all_findings(selection.run)
+    checked, sensors = all_findings(selection.run), sensor_findings(selection.run)
     rows = [
         {
             "recording": signal.trial.name,
@@ -155,7 +157,7 @@ def quality_tab(selection: Selection) -> html.Div:
             "evidence": each.evidence,
             "remedy": each.remedy,
         }
-        for signal, found in checked
+        for signal, found in (*checked, *sensors)
         for each in found
     ]
     good = sum(not found for _, found in checked)
@@ -163,6 +165,11 @@ def quality_tab(selection: Selection) -> html.Div:
         f"Good: {good} of {counted(len(checked), 'EMG signal')}. Each is "
         "checked for flatness, noise, clipping, hum, ECG, movement, spikes, gaps, rectification, rate and size."
     )
+    if sensors:
+        words += (
+            f" Of force and angle, {sum(not found for _, found in sensors)} of {len(sensors)} are good. Each is "
+            "checked for an offset, its sign, drift, spikes, saturation, noise, gaps and a slow update."
+        )
     return html.Div(
         [html.Div(words, className="sheet-bar quiet"), *([quality_grid(rows)] if rows else [])], className="sheet"
     )
@@ -190,7 +197,9 @@ def public_tab() -> html.Div:
 
 
 def _badge(selection: Selection, channel: Channel) -> dict[str, str]:
-    if channel.kind != "emg" or not channel.rate_hz > 0:
+    if not channel.rate_hz > 0 or not (signal := selection.run.signals_of(selection.trial).get(channel.name)):
         return {}
-    found = quality(selection.run, selection.run.signals_of(selection.trial)[channel.name])
+    if channel.kind != "emg" and not (is_force(signal) or is_angle(signal)):
+        return {}
+    found = quality(selection.run, signal) if channel.kind == "emg" else inspected(selection.run, signal).findings
     return {"finding": ", ".join(each.name for each in found) or "Good", "why": " ".join(map(str, found))}

@@ -18,6 +18,7 @@ _FOLDED = (
     "test",
     *ENVELOPE,
     "interval",
+    "force",
     "activations",
     "onsets",
     "peaks",

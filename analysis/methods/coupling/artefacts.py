@@ -1,12 +1,23 @@
 """What makes two signals coherent with no nerve between them: the heart, and jolts that reach both."""
 
 import numpy as np
+from scipy import ndimage, stats
+from scipy import signal as scipy_signal
 
 from analysis.methods import ecg, spectrum, stretches
+from analysis.methods.filters import butterworth
 from analysis.model import Array
 
 _JOLT = 4  # times the median segment's power
 _MOST_JOLTED = 0.1  # of the segments; more are the task itself
+
+_QRS_BAND_HZ, _QRS_S = (12.0, 40.0), 0.06
+_WORKING_RATE_HZ, _LOWEST_RATE_HZ, _SHORTEST_S = 200, 100, 15
+_LEVEL_S = 2.0  # over which a signal's level is evened out, so that rests count as much as contractions
+_BEAT_S = (0.4, 1.5)  # from one to the next
+_FLANK_S, _LONGEST_LAG_S = 0.18, 8
+_RECURS = 4.5  # robust SD
+_FAST_HZ, _RHYTHMIC = 70.0, 0.15  # EMG whose fast power recurs by this much comes in bursts
 
 
 def without_heartbeats(first: Array, second: Array, rate_hz: float) -> tuple[Array, Array] | None:
@@ -29,3 +40,39 @@ def jolted(first: Array, second: Array, starts: Array, taper: Array, bins: Array
         level = np.mean(power / np.where(usual > 0, usual, np.inf), axis=1)
         loud &= level > _JOLT * np.median(level)
     return loud & (loud.mean() <= _MOST_JOLTED)
+
+
+def _recurrence(values: Array, rate_hz: float) -> Array:
+    """How much more the values resemble themselves at each lag than at the lags on either side of it."""
+    values = ndimage.uniform_filter1d(values - values.mean(), round(_QRS_S * rate_hz))
+    alike = scipy_signal.correlate(values, values, method="fft").real[len(values) - 1 :]
+    alike, flank = alike[: round(_LONGEST_LAG_S * rate_hz)] / (alike[0] or 1), round(_FLANK_S * rate_hz)
+    return alike - (np.roll(alike, flank) + np.roll(alike, -flank)) / 2
+
+
+def shared_pulse(eeg: Array, emg: Array, rate_hz: float) -> float | None:
+    """The beats a minute of a heart that reaches both signals, though too faintly to be seen in either.
+
+    What two signals share shows in their product. The brain's share comes at any time, and the heart's in brief pulses
+    at its own rhythm. Bursts in such a rhythm would do that too, but they also bring the fast power of EMG.
+    """
+    if rate_hz < _LOWEST_RATE_HZ or len(eeg) < _SHORTEST_S * rate_hz:
+        return None
+    step = max(1, int(rate_hz // _WORKING_RATE_HZ))
+    rate, (eeg, emg) = rate_hz / step, (stretches.bridged(each)[0] for each in (eeg, emg))
+
+    def evened(samples: Array) -> Array:
+        band = butterworth(*_QRS_BAND_HZ, 2, rate).apply(stretches.means_of_blocks(samples, step))
+        level = ndimage.uniform_filter1d(band**2, round(_LEVEL_S * rate))
+        return scipy_signal.hilbert(band / np.sqrt(np.where(level > 0, level, np.inf)))
+
+    recurs = _recurrence(evened(eeg) * evened(emg).conj(), rate)
+    first, last = (round(each * rate) for each in _BEAT_S)
+    lag = first + int(recurs[first:last].argmax())
+    if recurs[lag] <= _RECURS * stats.median_abs_deviation(recurs[last:-first], scale="normal"):
+        return None
+    if rate_hz > 2.5 * _FAST_HZ:
+        fast = stretches.means_of_blocks(np.abs(butterworth(_FAST_HZ, None, 4, rate_hz).apply(emg)), step)
+        if _recurrence(fast, rate)[lag] > _RHYTHMIC:
+            return None
+    return 60 * rate / lag

@@ -16,6 +16,7 @@ from analysis.pipeline.envelope import stretch_measures
 from analysis.pipeline.envelope.conditioning import envelope, filtered
 from analysis.pipeline.envelope.normalization import scale
 from analysis.pipeline.run import Run, Signal, stage
+from analysis.pipeline.sensors import delays
 from analysis.progress import track
 from analysis.recipe.activations import DETECTORS
 
@@ -99,6 +100,14 @@ def _rise_slopes(run: Run, signal: Signal, own: stretch_measures.Bounds) -> Arra
     )
 
 
+def delay_rows(run: Run, signal: Signal) -> dict[str, Array]:
+    """The electromechanical delay of each activation, where there is a force. One that was cut has no onset."""
+    if not (sensor := delays.force_of(run, signal)):
+        return {}
+    starts = np.array([start or np.nan for start, _ in bounds(run, signal)], float)
+    return {"emd_ms": delays.delays_ms(run, sensor, (signal.first + starts) / signal.rate_hz)}
+
+
 def activation_rows(run: Run, signal: Signal) -> dict[str, Any]:
     rows, own = outline_rows(run, signal), bounds(run, signal)
     last = {name: rows.pop(name) for name in ("unit", "manual")}
@@ -108,6 +117,7 @@ def activation_rows(run: Run, signal: Signal) -> dict[str, Any]:
         **stretch_measures.sizes(run, signal, own),
         **stretch_measures.frequencies(run, signal, own),
         **last,
+        **delay_rows(run, signal),
     }
 
 

@@ -8,11 +8,12 @@ from analysis.errors import LackingError
 from analysis.methods.gait.averaging import interpolated
 from analysis.model import Array
 from analysis.pipeline.chart import messages
-from analysis.pipeline.chart.readings import angles, every_signal, forces, one_unit, sensors
-from analysis.pipeline.compare.channel_measures import unmarked
+from analysis.pipeline.chart.readings import every_signal, one_unit
 from analysis.pipeline.compare.group_curves import Curves, Group, Reader, groups
 from analysis.pipeline.gait.cycles import PERCENT
 from analysis.pipeline.run import Run, Signal, stage
+from analysis.pipeline.sensors.checks import Fault, unmarked, warn_of
+from analysis.pipeline.sensors.kinds import angles, forces, sensors
 
 _MOST_OF_A_KIND = 2  # a left and a right one
 
@@ -25,7 +26,12 @@ def _course(run: Run, signal: Signal) -> Array:
 def _courses(run: Run, signals: list[Signal]) -> Reader:
     for name in {each.name for each in signals}:
         one_unit((each, each.unit) for each in signals if each.name == name)
-    return lambda signal: Curves(PERCENT, _course(run, signal), signal.unit, "repetition")
+
+    def read(signal: Signal) -> Curves:
+        warn_of(run, signal, (Fault.SATURATED, Fault.DROPOUTS, Fault.WRAPS, Fault.DRIFT))
+        return Curves(PERCENT, _course(run, signal), signal.unit, "repetition")
+
+    return read
 
 
 def followed(run: Run) -> dict[str, str]:

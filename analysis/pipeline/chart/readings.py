@@ -1,48 +1,20 @@
 """What Summary and Relation plot: one number for each segment or recording, of a muscle or of another channel."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from analysis.errors import InputError, LackingError
 from analysis.formats.common.channel_kinds import COUNTS, VOLTS
-from analysis.methods.anatomy import words
 from analysis.model import Trial
 from analysis.pipeline.chart import messages
 from analysis.pipeline.compare.measures import Observed, observe
 from analysis.pipeline.run import Run, Signal
+from analysis.pipeline.sensors.kinds import angles, forces, sensors
 from analysis.recipe.figures import Relation, Summary
 from analysis.recipe.measures import MEASURES
 
 MOST_LISTED = 40  # names, in a refusal
 _UNCALIBRATED = ("", COUNTS, *VOLTS)
-_VERTICAL = re.compile(r"f(orce)?[\W\d_]*z", re.IGNORECASE)
-_MADE_FROM_EMG = {"emg", "iemg", "rms", "arv", "integrated", "integral", "envelope", "rectified"}
-_LIKE_FORCE = re.compile(r"grip|clench|dynam|\b(kg|lbs?|newtons?)\b", re.IGNORECASE)
-_LIKE_ANGLE = re.compile(r"angle|gonio|\b(deg|degrees?|rad)\b|°", re.IGNORECASE)
-
-
-def sensors(signals: Iterable[Signal]) -> list[Signal]:
-    """The channels that are measured as they were recorded."""
-    return [signal for signal in signals if signal.kind not in ("emg", "eeg") and not signal.dropped]
-
-
-def is_made_from_emg(signal: Signal) -> bool:
-    """A device's own RMS or integral of the EMG. It follows the EMG whatever the muscle does, so it is no force."""
-    return not _MADE_FROM_EMG.isdisjoint(words(signal.name)) and not _LIKE_FORCE.search(signal.unit)
-
-
-def forces(signals: Iterable[Signal]) -> list[Signal]:
-    """A dynamometer in kg counts too. Of a force plate's channels, the vertical one leads."""
-    own = sensors(signals)
-    found = [each for each in own if each.kind == "force"] or [
-        each for each in own if _LIKE_FORCE.search(f"{each.name} {each.unit}") and not is_made_from_emg(each)
-    ]
-    return sorted(found, key=lambda each: not _VERTICAL.search(each.name))
-
-
-def angles(signals: Iterable[Signal]) -> list[Signal]:
-    return [each for each in sensors(signals) if _LIKE_ANGLE.search(f"{each.name} {each.unit}")]
 
 
 def every_signal(run: Run, trials: Sequence[Trial]) -> list[Signal]:

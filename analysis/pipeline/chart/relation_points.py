@@ -8,19 +8,11 @@ import numpy as np
 from analysis.errors import InputError, LackingError
 from analysis.messages import Message
 from analysis.pipeline.chart import messages
-from analysis.pipeline.chart.readings import (
-    MOST_LISTED,
-    chosen_signals,
-    every_signal,
-    forces,
-    is_made_from_emg,
-    one_unit,
-    readings,
-    sensors,
-)
+from analysis.pipeline.chart.readings import MOST_LISTED, chosen_signals, every_signal, one_unit, readings
 from analysis.pipeline.compare.measures import observe
 from analysis.pipeline.responses.stimuli import stimuli_of, strength_of
 from analysis.pipeline.run import Run, Signal
+from analysis.pipeline.sensors.kinds import forces, is_made_from_emg, sensors
 from analysis.recipe.measures import MEASURES
 from analysis.study.labels.vocabulary import quantity_of
 from analysis.study.numeric_levels import numbers_in

@@ -49,7 +49,7 @@ def measures_of(run: Run, signal: Signal, *, spectrum: bool = True) -> dict[str,
     """For EMG, the mean and the extremes are those of its envelope. A named channel is EMG, unless it cannot be."""
     named = signal.name in run.channels and signal.kind != "force" and signal.unit in ("", COUNTS, *VOLTS)
     if signal.kind != "emg" and not named:
-        return channel_row(run, signal)
+        return channel_row(run, signal, ("mean", run.recipe.sheet.other))
     row, factor = amplitude.amplitude(run, signal), scale(run, signal).factor
     levels = {name: value * factor for name, value in _levels(run, signal).items()}
     found = {

@@ -15,6 +15,7 @@ from analysis.model import Array, Segment, Study, Trial
 from analysis.pipeline.activations.detectors import activations
 from analysis.pipeline.chart import messages, rule_checks
 from analysis.pipeline.run import Run, Signal, stage
+from analysis.pipeline.sensors.checks import Fault, warn_of
 from analysis.study.segments import cut_into, named
 
 MOST_SEGMENTS = 2000  # in one recording
@@ -167,6 +168,7 @@ def _from_phases(run: Run, trial: Trial) -> list[Segment]:
     if signal.kind == "emg":
         raise InputError(messages.PHASES_IN_EMG())
     both = _phases(run, signal, settings.speed)
+    warn_of(run, signal, (Fault.SATURATED, Fault.DROPOUTS, Fault.WRAPS))
     rule_checks.check_phases(run, len(both[0]), len(both[1]), signal)
     automatic = f"{100 * finders.MOVING_SHARE:g} % of its top speed (in a much slower direction, of its usual speed)"
     limit = f"{settings.speed:g} {signal.unit}/s" if settings.speed else automatic

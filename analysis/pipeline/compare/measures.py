@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.messages import Wording
+from analysis.methods.stretches import present
 from analysis.model import Array
 from analysis.pipeline.activations import burst_measures
 from analysis.pipeline.compare.channel_measures import channel_row
@@ -17,6 +18,8 @@ from analysis.pipeline.envelope import amplitude, rest, stretch_measures
 from analysis.pipeline.envelope.normalization import scale
 from analysis.pipeline.gait import cycles, synergies
 from analysis.pipeline.gait.muscle_sets import FEWEST_MUSCLES
+from analysis.pipeline.responses.messages import NO_STIMULI
+from analysis.pipeline.responses.stimuli import stimuli_of
 from analysis.pipeline.responses.sweep_measures import kept_rows
 from analysis.pipeline.run import Run, Signal
 from analysis.pipeline.spectrum.fatigue import fatigue_row
@@ -82,6 +85,7 @@ class Observed:
     values: Array
     unit: str
     strength: float = np.nan  # of a sweep's stimulus
+    of_effort: bool = False  # it stands for one effort, where there are no sweeps
 
 
 def finer_units(key: str) -> list[str]:
@@ -92,7 +96,7 @@ def finer_units(key: str) -> list[str]:
 def repeat_noun(observed: Sequence[Observed], key: str, whole: str = "recording") -> str:
     """What one person's repeats are called."""
     if MEASURES[key].of_sweeps and observed[0].values.ndim == 1:
-        return "sweep"
+        return "effort" if observed[0].of_effort else "sweep"
     return "segment" if any(each.signal.trial.whole for each in observed) else whole
 
 
@@ -111,6 +115,24 @@ def _of_sweeps(run: Run, signals: list[Signal], measure: Measure) -> list[Observ
         if not known.all():
             run.inform(NO_VALUE_IN_SWEEPS(), about=signal)
         found += [Observed(signal, values[[at]], unit, rows["strength"][at]) for at in np.flatnonzero(known)]
+    return found
+
+
+def _has_stimuli(run: Run, signals: list[Signal]) -> bool:
+    quiet = run.varied(quiet=True)
+    try:
+        quiet.each(list(dict.fromkeys(each.trial for each in signals)), lambda trial: stimuli_of(quiet, trial))
+    except InputError as error:
+        return not error.message.is_a(NO_STIMULI)
+    return True
+
+
+def _of_efforts(run: Run, signals: list[Signal], measure: Measure) -> list[Observed]:
+    """The delay of each self-paced effort, which counts as a sweep would."""
+    found = []
+    for signal, rows in run.each(signals, lambda signal: burst_measures.delay_rows(run, signal)):
+        delays = rows.get(measure.column, np.empty(0))
+        found += [Observed(signal, np.array([each]), measure.unit, of_effort=True) for each in present(delays)]
     return found
 
 
@@ -134,8 +156,8 @@ def _of_synergies(run: Run, signals: list[Signal], measure: Measure) -> list[Obs
 
 def _of_sensors(run: Run, signals: list[Signal], measure: Measure) -> list[Observed]:
     found = []
-    for signal, values in run.each(signals, lambda signal: _values(run, signal, measure, "trial")):
-        if np.isfinite(values).all():
+    for signal, row in run.each(signals, lambda signal: channel_row(run, signal, [measure.column])):
+        if np.isfinite(values := np.array([row[measure.column]])).all():
             found.append(Observed(signal, values, measure.unit_for(signal.unit)))
         elif measure.key == "time-to-half":
             run.inform(NEVER_HALVES(channel=signal.name))
@@ -196,6 +218,8 @@ def observe(run: Run, signals: list[Signal], key: str, unit: str = "trial") -> l
         run = run.varied(measure.needs)
     if measure.of_all_muscles:
         return _of_synergies(run, signals, measure)
+    if key == "emd" and not _has_stimuli(run, signals):
+        return _of_efforts(run, signals, measure)
     if measure.of_sweeps:
         return _of_sweeps(run, signals, measure)
     if measure.of_sensor:

@@ -83,6 +83,11 @@ HEARTBEAT = Wording(
     "Most of this coherence is the heartbeat, which reaches both signals. Re-reference the EEG, or record a muscle "
     "further from the heart.",
 )
+FAINT_HEARTBEAT = Wording(
+    "coherence.faint-heartbeat",
+    "What the two signals share comes in brief pulses, about {pulse:.0f} a minute. That is probably a faint heartbeat, "
+    "which gives coherence at 10–40 Hz. Re-reference the EEG, or record a muscle further from the heart.",
+)
 JOLTS = Wording(
     "coherence.jolts",
     "Most of this coherence comes from {count} moment(s) in which both signals jump, the first near {first_s:.1f} s. "

@@ -50,8 +50,11 @@ def _warn_of_shared_artefacts(run: Run, emg: Signal, eeg: Signal, *references: S
         left = coherence.welch(*both, pair.rate_hz, kept, taper).coherence
         return bool(left[bins].sum() < result.found.coherence[bins].sum() / 2)
 
+    fix = {} if references else {"coupling.reference": "laplacian"}
     if (cleaned := artefacts.without_heartbeats(*signals, pair.rate_hz)) and halves(cleaned, starts):
-        run.warn(messages.HEARTBEAT(), {} if references else {"coupling.reference": "laplacian"})
+        run.warn(messages.HEARTBEAT(), fix)
+    elif pulse := artefacts.shared_pulse(*(cleaned or signals), pair.rate_hz):
+        run.warn(messages.FAINT_HEARTBEAT(pulse=pulse), fix)
     jolted = artefacts.jolted(*signals, starts, taper, ndimage.binary_dilation(bins, iterations=_JOLT_MARGIN))
     if jolted.any() and halves(signals, starts[~jolted]):
         first_s = (starts[jolted][0] + settings.length / 2) / pair.rate_hz

@@ -7,6 +7,8 @@ from analysis.messages import DATA_PAGE, Wording
 from analysis.methods.quality import Finding, findings
 from analysis.pipeline.envelope.normalization import common_scale, gain_of, roughness
 from analysis.pipeline.run import Run, Signal, stage, unchanged
+from analysis.pipeline.sensors.checks import inspected
+from analysis.pipeline.sensors.kinds import is_angle, is_force, sensors
 
 _APART = 200  # a wrong prefix is 1000 times; electrodes and tasks rarely differ by 100
 
@@ -57,3 +59,14 @@ def all_findings(run: Run) -> list[tuple[Signal, tuple[Finding, ...]]]:
     checked = run.each(run.signals(), lambda signal: quality(run, signal), "Checking")
     odd = odd_sizes(run, [signal for signal, _ in checked])
     return [(signal, (*found, odd[signal]) if signal in odd else found) for signal, found in checked]
+
+
+def sensor_findings(run: Run) -> list[tuple[Signal, tuple[Finding, ...]]]:
+    """Those of each force and angle."""
+    signals = [
+        signal
+        for _, own in run.each(run.trials(), run.signals_of, "Reading")
+        for signal in sensors(own.values())
+        if (is_force(signal) or is_angle(signal)) and (not run.channels or signal.name in run.channels)
+    ]
+    return run.each(signals, lambda signal: inspected(run, signal).findings, "Checking") if signals else []

@@ -53,9 +53,13 @@ def below_nyquist(run: Run, name: str, cutoff_hz: float, rate_hz: float) -> floa
     return usable
 
 
-def conditioning_filters(run: Run, rate_hz: float) -> list[filters.Filter]:
-    """The notch, the ECG high-pass and the band-pass, as far as they are on. The band-pass comes last."""
+def conditioning_filters(run: Run, rate_hz: float, low_hz: float | None = None) -> list[filters.Filter]:
+    """The notch, the ECG high-pass and the band-pass, as far as they are on. The band-pass comes last.
+
+    `low_hz` takes the place of the recipe's high-pass.
+    """
     notch, band = run.recipe.notch, run.recipe.bandpass
+    band = band.model_copy(update={"low": low_hz}) if low_hz else band
     zero_phase = band.phase == "zero"
     chain = []
     if notch.mains in ("50", "60"):
@@ -104,13 +108,24 @@ def _warn_of_what_passed(run: Run, signal: Signal, found: Inspected, samples: Ar
         run.warn(messages.HEARTBEATS(percent=100 * _MUCH_ECG))
     elif is_only_noise(samples, passed, rate_hz, hummed=found.without_hum is not None):
         run.warn(messages.ONLY_NOISE())
-    elif found.moving and not len(found.beats) and _is_much_movement(run, found.moving, rate_hz):
+    elif found.moving and not found.slowed and not len(found.beats) and _is_much_movement(run, found.moving, rate_hz):
         higher = max(_USUAL_HIGH_PASS_HZ, run.recipe.bandpass.low + _HIGH_PASS_STEP_HZ)
         run.warn(messages.MOVEMENT(fix={"bandpass.low": higher}))
     if len(spikes := faults.spikes(passed, rate_hz)):
         run.warn(messages.SPIKES(count=len(spikes), first_s=spikes[0] / rate_hz))
     if faults.is_coarse(signal.samples(), passed):
         run.warn(messages.COARSE())
+
+
+def _high_pass_if_slowed(run: Run) -> float | None:
+    """The usual high-pass would leave only fragments of such a signal. Another one was chosen, and so stays."""
+    band, low_hz = run.recipe.bandpass, faults.SLOW_BAND_HZ[0]
+    if band.input == "auto" and band.low == _USUAL_HIGH_PASS_HZ:
+        run.warn(messages.SLOWED(remedy=messages.HIGH_PASS_LOWERED(low_hz=low_hz)))
+        return low_hz
+    if band.low > low_hz:
+        run.warn(messages.SLOWED(remedy=messages.LOWER_HIGH_PASS(fix={"bandpass.low": low_hz})))
+    return None
 
 
 @stage(inspected, "ecg", "bandpass", cut=_part_of)
@@ -125,7 +140,7 @@ def filtered(run: Run, signal: Signal) -> Filtered:
     samples = samples - found.mean
     if found.holds == "held":
         return Filtered(filters.butterworth(1.0, None, 2, signal.rate_hz).apply(samples, level=True), found.gaps)
-    *earlier, bandpass = conditioning_filters(run, signal.rate_hz)
+    *earlier, bandpass = conditioning_filters(run, signal.rate_hz, _high_pass_if_slowed(run) if found.slowed else None)
     for each in earlier:
         samples = each.apply(samples)
     if run.recipe.ecg.method == "template":

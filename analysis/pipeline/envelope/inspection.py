@@ -82,6 +82,7 @@ class Inspected:
     beats: Array  # in the first minute
     moving: Spectrum | None = None  # of the first minute, if that shows drift or movement
     without_hum: Array | None = None  # the samples, if any was subtracted
+    slowed: bool = False  # its efforts lie below the usual band
 
 
 def _holds(run: Run, samples: Array, channel: Channel, given: str) -> str:
@@ -132,4 +133,5 @@ def inspected(run: Run, signal: Signal, given: str) -> Inspected:
     plain = _shared_spectrum(head, rate)
     hum.warn_of_what_stays(run, lines, plain)
     moves = faults.slow_excess(plain.frequencies_hz, plain.density).any()
-    return replace(found, beats=ecg.find_beats(head, rate), moving=plain if moves else None)
+    slowed = bool(moves) and faults.is_slowed(head, rate, plain.frequencies_hz, plain.density)
+    return replace(found, beats=ecg.find_beats(head, rate), moving=plain if moves else None, slowed=slowed)

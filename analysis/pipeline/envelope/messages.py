@@ -126,6 +126,13 @@ MOVEMENT = Wording(
     "If it is brief, mark it as an artefact on the Envelope page.",
     place=_ENVELOPE_PAGE,
 )
+SLOWED = Wording(
+    "filter.slowed",
+    "The bursts lie below 30 Hz, far under those of EMG. The sensor may smooth them, the stated rate may be too low, "
+    "or they may be movement. {remedy}",
+)
+HIGH_PASS_LOWERED = Wording("filter.high-pass-lowered", "To keep them, this channel is high-passed at {low_hz:g} Hz.")
+LOWER_HIGH_PASS = Wording("filter.lower-high-pass", "The high-pass removes most of them, so lower it.")
 SPIKES = Wording(
     "filter.spikes",
     "{count} spike(s) tower over the rest, the first at {first_s:.2f} s. They inflate peaks and RMS. Unless they are "

@@ -157,6 +157,17 @@ LEFT_OUT_FOR_ALL = Wording(
     "A cycle that has a gap, or is left out, in one muscle is left out of the synergies for all.",
 )
 CYCLES_THINNED = Wording("gait.cycles-thinned", "Of more than {most} cycles, {most} are taken, evenly spread.")
+CROSS_TALK = Wording(
+    "gait.cross-talk",
+    "{count} pair(s) of channels record much the same raw signal, most of all {first} and {second} (r = {r:.2f}). That "
+    "is cross-talk or a shared artefact, which makes muscles seem to act together and lowers the number of synergies. "
+    "Leave one of each pair out, or record with electrodes further apart.",
+)
+DEAD_ELECTRODES = Wording(
+    "gait.dead-electrodes",
+    "{muscles:list}: the signal lacks the spectrum of EMG, so it is probably noise or movement on a loose electrode. "
+    "Scaled to its own maximum, it weighs as much as a muscle. Leave it out.",
+)
 
 # Matching synergies
 ONE_SET = Wording("gait.one-set", "Matching synergies needs two subjects, conditions or legs, and there is one.")

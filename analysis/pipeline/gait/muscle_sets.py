@@ -12,7 +12,9 @@ from analysis.formats.common.channel_kinds import VOLTS
 from analysis.model import Array, Trial
 from analysis.pipeline.gait import messages
 from analysis.pipeline.gait.cycles import PERCENT, kept_outlines
+from analysis.pipeline.gait.electrodes import Electrode, electrode, sharing_pairs
 from analysis.pipeline.gait.gait_events import Strides, strides_of
+from analysis.pipeline.notes import Note
 from analysis.pipeline.run import Run, Signal, stage, unchanged
 
 FEWEST_MUSCLES = 3
@@ -23,6 +25,7 @@ class _Cut(NamedTuple):
     signal: Signal
     strides: Strides
     cycles: Array  # every cycle's envelope; NaN for one that is left out
+    electrode: Electrode
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +88,20 @@ def _cut(run: Run, signal: Signal) -> _Cut:
         raise InputError(messages.FLAT_OR_GAPPED())
     cycles = np.full((len(kept), len(PERCENT)), np.nan)
     cycles[kept] = np.maximum(outlines, 0) * VOLTS.get(signal.unit, 1)  # a low-pass undershoots beside a burst
-    return _Cut(signal, strides, cycles)
+    return _Cut(signal, strides, cycles, electrode(run, signal))
+
+
+def _warn_of_electrodes(run: Run, cuts: list[_Cut]) -> None:
+    """For the muscles of one recording."""
+    names, first = [cut.signal.name for cut in cuts], cuts[0].signal
+    if dead := [cut.signal.name for cut in cuts if cut.electrode.is_dead]:
+        without = ", ".join(filter(None, [run.recipe.synergies.without, *dead]))
+        fix = {"synergies.without": without} if len(dead) < len(cuts) / 2 else {}
+        run.notes.append(Note("warning", messages.DEAD_ELECTRODES(muscles=dead, fix=fix), first.whole.trial.name))
+    if pairs := sharing_pairs([cut.electrode for cut in cuts]):
+        one, other, r = pairs[0]
+        said = messages.CROSS_TALK(count=len(pairs), first=names[one], second=names[other], r=r)
+        run.notes.append(Note("warning", said, first.whole.trial.name))
 
 
 def _joined(run: Run, cuts: list[_Cut], side: str) -> MuscleSet:
@@ -99,6 +115,7 @@ def _joined(run: Run, cuts: list[_Cut], side: str) -> MuscleSet:
         raise LackingError(messages.TOO_FEW_MUSCLES(fewest=FEWEST_MUSCLES, verb=verb, count=len(names)))
     if lacking := [name for name in every if name not in names]:
         run.warn(messages.NOT_IN_ALL_JOINED(muscles=lacking))
+    _warn_of_electrodes(run, [first[name] for name in names])
     envelopes = np.array([np.concatenate([own[name].cycles for own in recordings.values()]) for name in names])
     whole = np.flatnonzero(np.isfinite(envelopes).all(axis=(0, 2)))
     if not len(whole) or not envelopes[:, whole].any(axis=(1, 2)).all():
