@@ -38,6 +38,8 @@ _MOVEMENT_BELOW_HZ, _MUSCLE_UP_TO_HZ = 30, 80
 _MUSCLE_PERCENTILE = 80
 _MOVEMENT_TIMES = 3  # the muscle's own level
 
+_JOLT_BELOW_HZ, _JOLT_SHARE, _JOLT_POWER = 35.0, 0.3, 1.25
+
 SLOW_BAND_HZ = (5.0, 30.0)
 _SLOW_OVER_FAST, _STEADY_FAST, _SLOW_CONTRAST = 10, 1.4, 2  # in power; in RMS; in RMS
 _SLOW_BLOCK_S, _SLOW_BLOCKS_OF_EFFORT, _SLOW_SHORTEST_S = 0.5, 3, 4
@@ -165,6 +167,19 @@ def slow_excess(frequencies_hz: Array, density: Array) -> Array:
     beyond = density[(frequencies_hz >= _MOVEMENT_BELOW_HZ) & (frequencies_hz <= _MUSCLE_UP_TO_HZ)]
     level = _MOVEMENT_TIMES * percentile(beyond, _MUSCLE_PERCENTILE) if len(beyond) else np.inf
     return np.where(frequencies_hz < _MOVEMENT_BELOW_HZ, np.maximum(density - level, 0), 0)
+
+
+def jolts(filtered: Array, rate_hz: float) -> Array:
+    """The first indices of moments that are louder than all activity, with much of their power under 35 Hz."""
+    length = round(_SPIKE_BLOCK_S * rate_hz)
+    if rate_hz < _SPIKE_RATE_HZ or len(filtered) < _FEWEST_SPIKE_BLOCKS * length:
+        return np.empty(0, int)
+    slow = butterworth(None, _JOLT_BELOW_HZ, 4, rate_hz).apply(filtered)
+    power, slow_power = (stretches.means_of_blocks(each**2, length) for each in (filtered, slow))
+    is_slow = slow_power > _JOLT_SHARE * power
+    if is_slow.all():
+        return np.empty(0, int)
+    return stretches.runs(is_slow & (power > _JOLT_POWER * power[~is_slow].max()))[:, 0] * length
 
 
 def is_slowed(centred: Array, rate_hz: float, frequencies_hz: Array, density: Array) -> bool:

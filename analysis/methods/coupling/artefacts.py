@@ -1,7 +1,7 @@
 """What makes two signals coherent with no nerve between them: the heart, and jolts that reach both."""
 
 import numpy as np
-from scipy import ndimage, stats
+from scipy import ndimage
 from scipy import signal as scipy_signal
 
 from analysis.methods import ecg, spectrum, stretches
@@ -11,12 +11,13 @@ from analysis.model import Array
 _JOLT = 4  # times the median segment's power
 _MOST_JOLTED = 0.1  # of the segments; more are the task itself
 
-_QRS_BAND_HZ, _QRS_S = (12.0, 40.0), 0.06
+_QRS_BAND_HZ, _QRS_S = (12.0, 40.0), 0.04
 _WORKING_RATE_HZ, _LOWEST_RATE_HZ, _SHORTEST_S = 200, 100, 15
 _LEVEL_S = 2.0  # over which a signal's level is evened out, so that rests count as much as contractions
 _BEAT_S = (0.4, 1.5)  # from one to the next
 _FLANK_S, _LONGEST_LAG_S = 0.18, 8
-_RECURS = 4.5  # robust SD
+_BEATS_ON = (1, 5)  # an uneven pulse shows at the next beat only, and an even one adds up over several
+_RECURS, _NEARLY_BEST = 6, 0.8  # in SD of chance; of the best score
 _FAST_HZ, _RHYTHMIC = 70.0, 0.15  # EMG whose fast power recurs by this much comes in bursts
 
 
@@ -45,7 +46,7 @@ def jolted(first: Array, second: Array, starts: Array, taper: Array, bins: Array
 def _recurrence(values: Array, rate_hz: float) -> Array:
     """How much more the values resemble themselves at each lag than at the lags on either side of it."""
     values = ndimage.uniform_filter1d(values - values.mean(), round(_QRS_S * rate_hz))
-    alike = scipy_signal.correlate(values, values, method="fft").real[len(values) - 1 :]
+    alike = scipy_signal.correlate(values, values, method="fft")[len(values) - 1 :]
     alike, flank = alike[: round(_LONGEST_LAG_S * rate_hz)] / (alike[0] or 1), round(_FLANK_S * rate_hz)
     return alike - (np.roll(alike, flank) + np.roll(alike, -flank)) / 2
 
@@ -66,11 +67,16 @@ def shared_pulse(eeg: Array, emg: Array, rate_hz: float) -> float | None:
         level = ndimage.uniform_filter1d(band**2, round(_LEVEL_S * rate))
         return scipy_signal.hilbert(band / np.sqrt(np.where(level > 0, level, np.inf)))
 
-    recurs = _recurrence(evened(eeg) * evened(emg).conj(), rate)
+    product = evened(eeg) * evened(emg).conj()
+    product *= np.exp(-1j * np.angle(product.mean()))  # what is shared is then real, and the rest shows chance
+    recurs, chance = _recurrence(product.real, rate), _recurrence(product.imag, rate)
     first, last = (round(each * rate) for each in _BEAT_S)
-    lag = first + int(recurs[first:last].argmax())
-    if recurs[lag] <= _RECURS * stats.median_abs_deviation(recurs[last:-first], scale="normal"):
+    lags = np.arange(first, last)
+    spread = np.std(chance[first:-first])
+    scores = np.max([recurs[np.outer(range(1, n + 1), lags)].sum(axis=0) / np.sqrt(n) for n in _BEATS_ON], axis=0)
+    if scores.max() <= _RECURS * spread:
         return None
+    lag = int(lags[np.argmax(scores > _NEARLY_BEST * scores.max())])  # and not a multiple of it
     if rate_hz > 2.5 * _FAST_HZ:
         fast = stretches.means_of_blocks(np.abs(butterworth(_FAST_HZ, None, 4, rate_hz).apply(emg)), step)
         if _recurrence(fast, rate)[lag] > _RHYTHMIC:

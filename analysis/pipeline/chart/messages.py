@@ -149,6 +149,7 @@ NO_FORCE_OR_ANGLE = Wording(
 NO_SUCH_SUBJECT = Wording("chart.no-such-subject", "The study has no subject “{name}”. Choose another.")
 MVC_NOT_DRAWN = Wording("chart.mvc-not-drawn", "The MVC is the reference, so it is not drawn.")
 NOTHING_MEASURED = Wording("chart.nothing-measured", "Nothing here has a value of “{measure}”. Choose another measure.")
+NOTHING_MEASURED_BECAUSE = Wording("chart.nothing-measured-because", "Nothing here has a value of “{measure}”. {cause}")
 NOTHING_HALVES = Wording(
     "chart.nothing-halves", "Nothing here has a value of “{measure}”. Mark a segment that holds the whole fall."
 )

@@ -52,8 +52,12 @@ def chosen_signals(run: Run, settings: Summary | Relation) -> list[Signal]:
 
 
 def readings(run: Run, signals: list[Signal], measure: str) -> list[Observed]:
+    said = len(run.notes)
     if signals and (found := observe(run, signals, measure)):
         return found
+    causes = (note.message for note in run.notes[said:][::-1] if note.level == "warning" and not note.general)
+    if cause := next(causes, None):
+        raise InputError(messages.NOTHING_MEASURED_BECAUSE(measure=MEASURES[measure].name, cause=cause))
     wording = messages.NOTHING_HALVES if measure == "time-to-half" else messages.NOTHING_MEASURED
     raise InputError(wording(measure=MEASURES[measure].name))
 

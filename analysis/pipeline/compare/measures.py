@@ -15,6 +15,7 @@ from analysis.pipeline.compare.channel_measures import channel_row
 from analysis.pipeline.coupling.coherence import summary_row
 from analysis.pipeline.data.signal_quality import warn_of_odd_sizes
 from analysis.pipeline.envelope import amplitude, rest, stretch_measures
+from analysis.pipeline.envelope.inspection import inspected
 from analysis.pipeline.envelope.normalization import scale
 from analysis.pipeline.gait import cycles, synergies
 from analysis.pipeline.gait.muscle_sets import FEWEST_MUSCLES
@@ -46,6 +47,17 @@ MUSCLE_COUNTS_DIFFER = Wording(
     "The recordings differ in their number of muscles, which by itself changes this measure. Leave out the muscles "
     "that some lack, under Gait → Synergies.",
 )
+HELD_SAMPLES = Wording(
+    "measure-of-held-samples",
+    "The device repeats each sample, so its true rate is too low for the peaks and the frequencies of EMG. Use RMS or "
+    "ARV, or record at 1000 Hz or more.",
+)
+ONE_SIDED = Wording(
+    "peak-to-peak-of-rectified",
+    "The channel is rectified or an envelope, so it lacks the lower half of a peak-to-peak amplitude. Use its peak.",
+)
+
+_OF_WAVEFORM = (Analysis.SPREAD, Analysis.SPECTRUM, Analysis.FATIGUE, Analysis.SCALOGRAM)
 
 Rows = Callable[[Run, Signal], Mapping[str, Any]]
 
@@ -179,6 +191,16 @@ def _while_active(run: Run, signal: Signal, measure: Measure) -> Array:
     return np.array([np.average(values[known] ** power, weights=lengths) ** (1 / power)])
 
 
+def _warn_of_form(run: Run, signal: Signal, measure: Measure) -> None:
+    """Mean amplitudes survive a device's rectifying or holding of its samples, but these measures do not."""
+    if measure.analysis in _OF_WAVEFORM or measure.key == "peak":
+        holds = inspected(run, signal, run.recipe.bandpass.input).holds
+        if holds == "held":
+            run.warn(HELD_SAMPLES(), about=signal.whole)
+        elif holds == "rectified" and measure.analysis is Analysis.SPREAD:
+            run.warn(ONE_SIDED(), about=signal.whole)
+
+
 def _note_rest(run: Run, signal: Signal, measure: Measure) -> None:
     if measure.analysis is Analysis.SIZE:
         rest.note_rest(run, signal, {"test.during": "activity"})
@@ -193,6 +215,7 @@ def _of_emg(run: Run, signals: list[Signal], measure: Measure, unit: str) -> lis
     def of(signal: Signal) -> Observed:
         values = _while_active(run, signal, measure) if active_only else _values(run, signal, measure, unit)
         values = values[np.isfinite(values)]
+        _warn_of_form(run, signal, measure)
         if one_each and not active_only:
             _note_rest(run, signal, measure)
         if not len(values):

@@ -14,6 +14,7 @@ from analysis.pipeline.spectrum.spectra import mains_in
 
 _SHARED = 0.5  # of the peak: a channel this coherent shows the same thing
 _WIDESPREAD = 4  # electrodes: cortical coupling shows at fewer
+_RAISED = 2  # times the mean coherence of chance
 _JOLT_MARGIN = 5  # bins on either side of the coherent ones, since a jolt is broad
 
 
@@ -45,6 +46,7 @@ def _warn_of_shared_artefacts(run: Run, emg: Signal, eeg: Signal, *references: S
     starts = segment_starts(run, pair, signals, settings.length)
     taper = spectrum.window_of(settings.window, settings.length)
     bins = result.in_band & (result.found.coherence >= min(result.limit, result.band_limit))
+    bins = bins if result.coupled else result.in_band
 
     def halves(both: tuple[Array, Array], kept: Array) -> bool:
         left = coherence.welch(*both, pair.rate_hz, kept, taper).coherence
@@ -74,6 +76,9 @@ def warn_of_other_causes(run: Run, pair: Pair, result: Judged) -> None:
                 about=each,
             )
     if not result.coupled:
+        # A few loud moments raise the whole band, and the limit with it.
+        if result.found.coherence[result.in_band].mean() > _RAISED / result.found.effective_segments:
+            _warn_of_shared_artefacts(run, pair.emg, pair.eeg, *pair.references)
         return
     channels = [each for each in pairing.scalp(run, pair.emg) if each.rate_hz == pair.eeg.rate_hz]
     if not pair.references and len(channels) >= _WIDESPREAD and pair.eeg in channels:

@@ -108,9 +108,12 @@ def _warn_of_what_passed(run: Run, signal: Signal, found: Inspected, samples: Ar
         run.warn(messages.HEARTBEATS(percent=100 * _MUCH_ECG))
     elif is_only_noise(samples, passed, rate_hz, hummed=found.without_hum is not None):
         run.warn(messages.ONLY_NOISE())
-    elif found.moving and not found.slowed and not len(found.beats) and _is_much_movement(run, found.moving, rate_hz):
-        higher = max(_USUAL_HIGH_PASS_HZ, run.recipe.bandpass.low + _HIGH_PASS_STEP_HZ)
-        run.warn(messages.MOVEMENT(fix={"bandpass.low": higher}))
+    elif found.moving and not found.slowed and not len(found.beats):
+        fix = {"bandpass.low": max(_USUAL_HIGH_PASS_HZ, run.recipe.bandpass.low + _HIGH_PASS_STEP_HZ)}
+        if _is_much_movement(run, found.moving, rate_hz):
+            run.warn(messages.MOVEMENT(fix=fix))
+        elif len(jolts := faults.jolts(passed, rate_hz)):
+            run.warn(messages.JOLTS(count=len(jolts), first_s=jolts[0] / rate_hz, fix=fix))
     if len(spikes := faults.spikes(passed, rate_hz)):
         run.warn(messages.SPIKES(count=len(spikes), first_s=spikes[0] / rate_hz))
     if faults.is_coarse(signal.samples(), passed):

@@ -126,6 +126,12 @@ MOVEMENT = Wording(
     "If it is brief, mark it as an artefact on the Envelope page.",
     place=_ENVELOPE_PAGE,
 )
+JOLTS = Wording(
+    "filter.jolts",
+    "{count} slow jolt(s) are louder than the muscle, the first at {first_s:.1f} s. That is probably movement, and it "
+    "inflates peaks. Mark them as artefacts on the Envelope page, or raise the high-pass.",
+    place=_ENVELOPE_PAGE,
+)
 SLOWED = Wording(
     "filter.slowed",
     "The bursts lie below 30 Hz, far under those of EMG. The sensor may smooth them, the stated rate may be too low, "

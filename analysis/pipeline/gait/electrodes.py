@@ -46,4 +46,5 @@ def sharing_pairs(electrodes: Sequence[Electrode]) -> list[tuple[int, int, float
         r = cross_talk.correlations(np.array([electrodes[at].excerpts for at in places]))
         found += [(places[a], places[b], float(r[a, b])) for a, b in combinations(range(len(places)), 2)]
     pairs = sorted((each for each in found if each[2] > _SHARED), key=lambda each: -each[2])
-    return pairs if len(pairs) >= _MANY_PAIRS or (pairs and pairs[0][2] > _MOSTLY_SHARED) else []
+    are_many = len(pairs) >= max(_MANY_PAIRS, len(electrodes) // 2)
+    return pairs if are_many or (pairs and pairs[0][2] > _MOSTLY_SHARED) else []
