@@ -51,8 +51,9 @@ def _steady_level(levels: Array, count: int, span: float) -> float:
 
 
 def _is_released(levels: Array, last: float, span: float, count: int) -> bool:
-    """Whether the signal comes to its last level quickly."""
+    """Whether the signal comes to its last level quickly, beside `count` values and beside the time that it stays."""
     arrives = np.flatnonzero(np.abs(levels - last) > _STEADY * span)[-1]
+    count = min(count, len(levels) - 1 - arrives)
     return bool(np.abs(levels[max(0, arrives - count) : arrives + 1] - last).max() > _RELEASED * span)
 
 

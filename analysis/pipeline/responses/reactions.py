@@ -10,11 +10,6 @@ from analysis.pipeline.responses.stimuli import Stimuli
 from analysis.pipeline.responses.sweeps import Sweeps, Window
 from analysis.pipeline.run import Run, Signal
 
-_FORCE_BEFORE_S, _FORCE_AFTER_S = 0.2, 0.4  # around the EMG's onset: the force's level, and where it may leave it
-_FORCE_RISE_SD = 8  # a smaller change of force is noise
-_FORCE_FOOT = 0.005  # of the rise; force starts so gently that the EMG's share would place its onset late
-_FEWEST_FORCE_SAMPLES = 4
-
 
 def force_beside(run: Run, signal: Signal, stimuli: Stimuli) -> Signal | None:
     forces = [
@@ -23,20 +18,6 @@ def force_beside(run: Run, signal: Signal, stimuli: Stimuli) -> Signal | None:
         if each.kind == "force" and each is not stimuli.trigger
     ]
     return min(forces, key=lambda each: each.side != signal.side, default=None)
-
-
-def force_onset_ms(force: Signal, stimulus_s: float, latency_ms: float) -> float:
-    """Where the force leaves the level that it had before the EMG began."""
-    if np.isnan(latency_ms):
-        return np.nan
-    begun = force.index(stimulus_s + latency_ms / 1000)
-    before = present(force.samples()[force.index(stimulus_s + latency_ms / 1000 - _FORCE_BEFORE_S) : begun])
-    after = force.samples()[begun : force.index(stimulus_s + latency_ms / 1000 + _FORCE_AFTER_S)]
-    if min(len(before), len(after)) < _FEWEST_FORCE_SAMPLES or not np.isfinite(after).all():
-        return np.nan
-    size, time = np.abs(after - before.mean()), ((begun + np.arange(len(after))) / force.rate_hz - stimulus_s) * 1000
-    noise = float(before.std())
-    return evoked.onset(time, size, noise, _FORCE_FOOT) if size.max() > _FORCE_RISE_SD * noise else np.nan
 
 
 def reactions_in(run: Run, signal: Signal, stimuli: Stimuli, found: Sweeps, window: Window) -> list[evoked.Response]:

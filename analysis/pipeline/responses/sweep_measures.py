@@ -16,11 +16,12 @@ from analysis.model import Array
 from analysis.pipeline.envelope.normalization import common_scale
 from analysis.pipeline.responses import messages
 from analysis.pipeline.responses.evoked_responses import check_responses, check_sweeps, evoked_in
-from analysis.pipeline.responses.reactions import force_beside, force_onset_ms, reactions_in
+from analysis.pipeline.responses.reactions import force_beside, reactions_in
 from analysis.pipeline.responses.stimuli import Stimuli, stimuli_of, strength_of
 from analysis.pipeline.responses.sweeps import Window, evoked_sweeps, filtered_sweeps
 from analysis.pipeline.responses.windows import REACTION, has_waves, profile_of, windows_of
 from analysis.pipeline.run import Run, Signal, stage
+from analysis.pipeline.sensors.delays import delays_ms
 
 _MANY = 0.3  # of the sweeps
 _FEWEST_REACTIONS = 2
@@ -181,9 +182,8 @@ def _describe(run: Run, window: Window, second: Window | None) -> None:
 
 
 def _delays(run: Run, force: Signal, stimuli: Stimuli, latencies_ms: Array) -> dict[str, Array]:
-    onsets = np.array([force_onset_ms(force, *each) for each in zip(stimuli.times_s, latencies_ms, strict=True)])
-    run.describe(f"The electromechanical delay ran from that onset to where “{force.name}” left its earlier level.")
-    return {"force_latency_ms": onsets, "emd_ms": onsets - latencies_ms}
+    delays = delays_ms(run, force, stimuli.times_s + latencies_ms / 1000)
+    return {"force_latency_ms": latencies_ms + delays, "emd_ms": delays}
 
 
 def sweep_rows(run: Run, signal: Signal) -> dict[str, Any]:
