@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.errors import InputError
+from analysis.errors import InputError, LackingError
 from analysis.messages import Wording
 from analysis.methods.stretches import present
 from analysis.model import Array
@@ -19,7 +19,6 @@ from analysis.pipeline.envelope.inspection import inspected
 from analysis.pipeline.envelope.normalization import scale
 from analysis.pipeline.gait import cycles, synergies
 from analysis.pipeline.gait.muscle_sets import FEWEST_MUSCLES
-from analysis.pipeline.responses.messages import NO_STIMULI
 from analysis.pipeline.responses.stimuli import stimuli_of
 from analysis.pipeline.responses.sweep_measures import kept_rows
 from analysis.pipeline.run import Run, Signal
@@ -134,8 +133,8 @@ def _has_stimuli(run: Run, signals: list[Signal]) -> bool:
     quiet = run.varied(quiet=True)
     try:
         quiet.each(list(dict.fromkeys(each.trial for each in signals)), lambda trial: stimuli_of(quiet, trial))
-    except InputError as error:
-        return not error.message.is_a(NO_STIMULI)
+    except LackingError:
+        return False
     return True
 
 
