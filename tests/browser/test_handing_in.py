@@ -55,6 +55,7 @@ def test_axe_finds_no_fault_in_either_theme(app):
     page.get_by_role("heading", name="What did you measure?").wait_for()
     found = faults(page, "first visit")
     found += faults(app.press("Explore on my own").page, "data")
+    found += faults(app.press("3 people").page, "how the files were read")
     app.press("Switch between light and dark").press("Labs").page.click(".lab-card[data-lab=load]")
     page.click('.lab-steps [data-step="1"]')
     app.settled().press("How it works").page.wait_for_selector("#table:not(.stale) td")
