@@ -56,6 +56,7 @@ class Response(Section):
         (0, 1e6),
         None,
         "A pulse or an event that follows sooner is a rebound.",
+        fact=True,
         blank="auto",
         when={"response.trigger": ("auto", "channel", "events")},
     )

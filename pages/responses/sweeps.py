@@ -115,12 +115,19 @@ def _draw_measures(panel: Panel, shown: Shown, row: Array, at: int, window: Wind
         panel.points([latency], [0], "mark", name="Onset", more={"symbol": "triangle-up"}, width=10)
 
 
+def _answered(shown: Shown) -> Array:
+    """Which sweeps have a response in either window."""
+    return shown.columns["responded"] | shown.columns.get("m_responded", False)
+
+
 def _sweep_name(shown: Shown, at: int) -> str:
     """The sweep that is drawn in front carries its own measures in the legend."""
     units = {"latency_ms": "ms"}
     if not shown.voluntary[at]:
         units |= {"peak_to_peak": shown.unit, "area": f"{shown.unit or 'a.u.'}·ms"}
-    known = [(shown.columns[name][at], unit) for name, unit in units.items() if np.isfinite(shown.columns[name][at])]
+    prefix = "m_" if _answered(shown)[at] and not shown.columns["responded"][at] else ""
+    values = [(shown.columns[prefix + name][at], unit) for name, unit in units.items()]
+    known = [(value, unit) for value, unit in values if np.isfinite(value)]
     measures = ", ".join(quantity(value, unit) for value, unit in known)
     return f"Sweep {at + 1}: {measures}" if measures else f"Sweep {at + 1}"
 
@@ -176,7 +183,7 @@ def _stack(selection: Selection, shown: Shown, rows: Array, x: Axis, at: int) ->
         if column in columns:
             places = np.where(columns["kept"][own], columns[column][own], np.nan)
             panel.points(places, own + 1, colour, name=name, more={"symbol": "triangle-up"}, width=7)
-    silent = own[columns["kept"][own] & ~columns["responded"][own]]
+    silent = own[columns["kept"][own] & ~_answered(shown)[own]]
     if len(silent):
         panel.points(
             np.full(len(silent), 0.97 * max(x.range or (0,))),
@@ -261,7 +268,7 @@ def _with_windows(selection: Selection, source: Source) -> tuple[Shown, dict[str
 
 def _warn_of_silence(selection: Selection, shown: Shown) -> None:
     """With the other kind of response, if the sweeps look like that."""
-    if any(values.any() for name, values in shown.columns.items() if name.endswith("responded")):
+    if _answered(shown).any():
         return
     notes = (note.message for note in selection.run.notes)
     if proposal := next((each for each in notes if each.is_a(messages.LOOK_VOLUNTARY, messages.LOOK_EVOKED)), None):
