@@ -109,3 +109,11 @@ def test_a_name_that_no_release_gave_is_refused(runs):
             amplitudes(runs, **scope)
     with pytest.raises(analysis.InputError, match="Run 3"):
         analysis.read_recording(runs).channel("Run 3: Potential")
+
+
+def test_a_released_layout_keeps_lines_of_text_as_gaps_in_one_recording(tmp_path):
+    lines = ["a,b", *(f"{value:.4f},{-value:.4f}" for value in SINE)]
+    lines[1000:1000] = ["battery low", "reconnecting"]
+    (tmp_path / "log.csv").write_text("\n".join(lines))
+    (trial,) = analysis.open_study(tmp_path / "log.csv", rate_hz=1000, layout="names=1 columns=emg").trials
+    assert np.flatnonzero(np.isnan(trial.load().channel("a").samples)).tolist() == [999, 1000]
