@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from benchmarks.measuring import Figure
 from benchmarks.spoilt.cases import FALSE_ALARM, RIGHT, WARNED, WRONG, outcome
 
-SUBJECTS = ("responses", "muscles", "sensors", "shared_signals")  # modules of this folder, each with `cases()`
+SUBJECTS = ("responses", "muscles", "sensors", "rules", "shared_signals")  # modules of this folder, each with `cases()`
 
 
 def measure() -> Iterator[Figure]:

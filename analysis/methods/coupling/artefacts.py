@@ -12,12 +12,12 @@ _JOLT = 4  # times the median segment's power
 _MOST_JOLTED = 0.1  # of the segments; more are the task itself
 
 _QRS_BAND_HZ, _QRS_S = (12.0, 40.0), 0.04
-_WORKING_RATE_HZ, _LOWEST_RATE_HZ, _SHORTEST_S = 200, 100, 15
+_WORKING_RATE_HZ, _LOWEST_RATE_HZ, _SHORTEST_S = 200, 100, 20
 _LEVEL_S = 2.0  # over which a signal's level is evened out, so that rests count as much as contractions
 _BEAT_S = (0.4, 1.5)  # from one to the next
-_FLANK_S, _LONGEST_LAG_S = 0.18, 8
-_BEATS_ON = (1, 5)  # an uneven pulse shows at the next beat only, and an even one adds up over several
-_RECURS, _NEARLY_BEST = 6, 0.8  # in SD of chance; of the best score
+_FLANK_S, _LONGEST_LAG_S = 0.18, 40
+_BEATS_ON = (1, 10)  # an uneven pulse shows at the next beat only, and an even one adds up over several
+_RECURS, _NEARLY_BEST = 5, 0.8  # in SD of chance; of the best score
 _FAST_HZ, _RHYTHMIC = 70.0, 0.15  # EMG whose fast power recurs by this much comes in bursts
 
 
@@ -72,7 +72,7 @@ def shared_pulse(eeg: Array, emg: Array, rate_hz: float) -> float | None:
     recurs, chance = _recurrence(product.real, rate), _recurrence(product.imag, rate)
     first, last = (round(each * rate) for each in _BEAT_S)
     lags = np.arange(first, last)
-    spread = np.std(chance[first:-first])
+    spread = np.std(chance[first : min(len(product) // 3, len(chance) - first)])  # longer lags rest on fewer samples
     scores = np.max([recurs[np.outer(range(1, n + 1), lags)].sum(axis=0) / np.sqrt(n) for n in _BEATS_ON], axis=0)
     if scores.max() <= _RECURS * spread:
         return None

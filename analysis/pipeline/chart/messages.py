@@ -84,7 +84,7 @@ WINDOW_OUTSIDE_ACTIVITY = Wording(
 )
 WINDOW_IN_A_PAUSE = Wording(
     "chart.window-in-a-pause",
-    "The muscle pauses for most of {windows:list}. Rest lowers an amplitude, and its frequencies are those of the "
+    "The muscle pauses for much of {windows:list}. Rest lowers an amplitude, and its frequencies are those of the "
     "noise. Move the segment on the Chart tab, or take the bursts.",
     fix={"segments.from": "bursts"},
 )

@@ -13,6 +13,7 @@ from analysis.pipeline.run import Run, Signal, stage
 
 _MOSTLY_INSIDE = 0.8  # of a window; with less of it inside the activity, its RMS is over 10 % low
 _IDLE = 0.4  # of the share that bursts usually fill
+_HELD = 0.85  # bursts that fill this share of the activity are a hold, and no rhythm
 _EFFORT_S, _EFFORT_HEIGHT = 0.15, 0.15  # what is this long, and this high beside the others, may be meant
 _MOST_LISTED = 4
 
@@ -37,8 +38,9 @@ def check_windows(run: Run, windows: Sequence[Segment], bursts_s: Array, muscle:
     """`bursts_s` do not overlap. The pauses of a rhythm belong to the activity."""
     activity = np.array([[bursts_s.min(), bursts_s.max()]])
     usual = _filled(bursts_s, *activity[0])
+    least = _MOSTLY_INSIDE if usual > _HELD else _IDLE * usual
     outside = [each for each in windows if _filled(activity, each.start_s, each.end_s) < _MOSTLY_INSIDE]
-    idle = [each for each in windows if _filled(bursts_s, each.start_s, each.end_s) < _IDLE * usual]
+    idle = [each for each in windows if _filled(bursts_s, each.start_s, each.end_s) < least]
     if resting := outside or idle:
         wording = messages.WINDOW_OUTSIDE_ACTIVITY if outside else messages.WINDOW_IN_A_PAUSE
         labels = list(dict.fromkeys(f"“{each.label}”" for each in resting))

@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 from analysis.methods import force
 from analysis.methods.coupling.artefacts import shared_pulse
 from analysis.model import Channel
-from benchmarks.spoilt import muscles, sensors, shared_signals
+from benchmarks.spoilt import muscles, rules, sensors, shared_signals
 from benchmarks.spoilt.cases import RIGHT, WARNED, outcome
 from tests.support import emg, real, table, trial
 
 
 @cache
 def cases():
-    return {str(case): case for subject in (muscles, sensors, shared_signals) for case in subject.cases()}
+    return {str(case): case for subject in (muscles, rules, sensors, shared_signals) for case in subject.cases()}
 
 
 @pytest.mark.parametrize(
@@ -33,12 +33,14 @@ def cases():
         ("max of force, spikes", WARNED),
         ("max of force, hum", WARNED),
         ("mean of angle, a zero inside its range", WARNED),
-        ("slope, clean", RIGHT),
+        ("slope, clean, rounded", RIGHT),
         ("slope, saturation", WARNED),
         ("emd, clean", RIGHT),
         ("emd, the wrong sign", RIGHT),
         ("emd, 10 updates a second", WARNED),
         ("emd, recorded 150 ms late", WARNED),
+        ("slope by load, a practice lift", WARNED),
+        ("last over first rms, a last squeeze after the release", WARNED),
         ("rms, clean", RIGHT),
         ("rms, a long wait afterwards", WARNED),
         ("peak, jolts of the cable", WARNED),
