@@ -45,6 +45,13 @@ MISSING_RATE = Wording(
 CHANNELS_WITHOUT_RATE = Wording(
     "channels-without-rate", "{count} channel{count:plural} with no known rate had to be left out."
 )
+RATES_APART = Wording(
+    "rates-apart",
+    "{first} is read at {first_hz:g} Hz and {other} at {other_hz:g} Hz, though they have as many samples as each "
+    "other. They do not line up, and segments fit only one of them. Give them one rate.",
+    place=DATA_PAGE,
+    doubt=True,
+)
 RATE_NOT_USED = Wording(
     "rate-not-used", "The file states its own rate, so the given {rate:g} Hz was not used.", doubt=True
 )
@@ -152,13 +159,18 @@ def as_read(folder: Path, entry: Entry) -> Recording:
 
 
 def _notes_on_rates(found: Recording, channels: Sequence[Channel], entry: Entry) -> list[str]:
-    """Where a rate that the user gave is not used, or goes against the file's own clock."""
+    """Where a rate that the user gave is not used, goes against the file's own clock, or parts its channels."""
     notes: list[str] = []
     if entry.rate_hz and all(abs(channel.rate_hz / entry.rate_hz - 1) > 1e-3 for channel in found.channels):
         notes.append(RATE_NOT_USED(rate=entry.rate_hz))
     typed = (new for old, new in zip(found.channels, channels, strict=True) if new.rate_hz != old.rate_hz)
     for rate in sorted({channel.rate_hz for channel in typed if channel.rate_hz > 0}):
         notes += contradiction(found, rate)
+    first_of: dict[tuple[float, int], Channel] = {}
+    for old, new in zip(found.channels, channels, strict=True):
+        first = first_of.setdefault((old.rate_hz if old.rate_hz > 0 else 0, len(old.samples)), new)
+        if abs(new.rate_hz - first.rate_hz) > 0:  # not so for a missing rate
+            return [*notes, RATES_APART(first=first.name, first_hz=first.rate_hz, other=new.name, other_hz=new.rate_hz)]
     return notes
 
 

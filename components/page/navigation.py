@@ -65,7 +65,7 @@ class Visit(Selection):
         self.page = page
 
     def having(self, changes: Mapping[str, str]) -> "Visit":
-        return Visit(self.library, self.page, {**self.query, **changes})
+        return Visit(self.library, self.page, {**self.link, **changes})
 
     @cached_property
     def tab(self) -> Tab:

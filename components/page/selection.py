@@ -84,6 +84,7 @@ class Selection:
         self.facts = {} if query.get("facts") == "none" else facts_of(study, self.link_recipe)
         names = {key: text for key, text in self.facts.items() if key.startswith(NAME)}
         self.library, self.query, recipe = library, names | query, with_facts(self.link_recipe, self.facts)
+        self.link = query  # what is stored or sent on must not hold the study's names, which can change
         self.run = Run(study, recipe)
         try:
             cut_up(self.run)

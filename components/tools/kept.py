@@ -61,7 +61,7 @@ def _title(visit: Visit) -> str:
 def view_of(visit: Visit) -> KeptView:
     """With the study, the signal and the recipe spelled out, since what a page opens by default can change."""
     view = visit.view()
-    query = {key: value for key, value in visit.query.items() if key not in (*PARAMETERS, *RECORDING_KEYS)}
+    query = {key: value for key, value in visit.link.items() if key not in (*PARAMETERS, *RECORDING_KEYS)}
     query |= link_values(visit.recipe.differences(make_recipe(visit.preset)))
     query |= {"study": visit.study.id, "tab": visit.tab.name, "recording": visit.trial.name}
     if "signal" in vars(visit) or "channel" in query:  # the view has asked for it
@@ -143,6 +143,11 @@ def visit_of(site: Site, view: KeptView) -> Visit:
     return visit
 
 
+def _change(then: tuple[str, str], now: tuple[str, str]) -> str:
+    verb = "is now" if now[0] in ("", then[0]) else f"{now[0]} is now"
+    return f"{then[0]} was {then[1]}, and {verb} {now[1]}".removesuffix(".")
+
+
 def _changes(old: Numbers, new: Numbers) -> list[str]:
     """Numbers are paired by their labels, and the rest in order, since a label may hold a name."""
     if [text for _, text in old] == [text for _, text in new]:
@@ -158,7 +163,7 @@ def _changes(old: Numbers, new: Numbers) -> list[str]:
         pairs += zip(lone, unpaired, strict=True)
     else:
         pairs += [(number, _NO_NUMBER) for number in lone]
-    return [f"{now[0] or then[0]} was {then[1]}, and is now {now[1]}" for then, now in pairs if then[1] != now[1]]
+    return [_change(then, now) for then, now in pairs if then[1] != now[1]]
 
 
 def caution(view: KeptView, visit: Visit) -> Message | None:
@@ -176,7 +181,7 @@ def accepted(site: Site, view: KeptView) -> KeptView:
 
 def reworded(site: Site, view: KeptView, link: Mapping[str, str]) -> KeptView:
     """The view with the link's title, labels and names in place of its own."""
-    query = {key: value for key, value in visit_of(site, view).query.items() if not key.startswith(_WORDING_KEYS)}
+    query = {key: value for key, value in visit_of(site, view).link.items() if not key.startswith(_WORDING_KEYS)}
     query |= {key: value for key, value in link.items() if key.startswith(_WORDING_KEYS)}
     visit = site.visit(view.path, query)
     return replace(view, query=query, title=_title(visit), anchors=anchored(visit.run, query).anchors)

@@ -7,6 +7,7 @@ from typing import Any
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, no_update, set_props
 
 from analysis.errors import InputError
+from analysis.pipeline.references import anchored, resolved
 from analysis.progress import Cancelled
 from analysis.study.storage import edits, study_bin, table_edits, transactions
 from analysis.study.storage.workspace import Workspace
@@ -107,6 +108,18 @@ def _correct(selection: Selection, changes: list[dict[str, Any]], alike: bool) -
     return {"message": f"Saved for {counted(files, 'recording')}.", **_REFRESH}
 
 
+def _with_the_link(selection: Selection, edit: Callable[[], Outcome]) -> Outcome:
+    """Makes the edit, after which the open link names the same channel, recording and times as before it."""
+    before = anchored(selection.run, selection.link)
+    outcome = edit()
+    if "set" in outcome or not before.anchors:
+        return outcome
+    found = resolved(selection.library.open(selection.study.id), before, selection.link_recipe)
+    keys = {*before.query, *found.query}
+    changes = {key: found.query.get(key) for key in keys if found.query.get(key) != before.query.get(key)}
+    return {**outcome, "set": changes} if changes else outcome
+
+
 def _from_the_bin(workspace: Workspace, action: str, study_id: str) -> Outcome:
     if action == "restore":
         study_bin.restore(workspace, study_id)
@@ -159,8 +172,12 @@ def register(app: Dash, site: Site) -> None:
     def bind(action: Callable[..., Outcome], inputs: tuple[Any, ...]) -> None:
         @app.callback(State("data-request", "data"), *inputs, prevent_initial_call=True)
         def act(request: dict[str, Any], value: Any, *more: Any) -> None:
+            def followed() -> Outcome:
+                selection = edited(request)
+                return _with_the_link(selection, partial(action, selection, value, *more))
+
             if value:
-                answer(request, value, lambda: action(edited(request), value, *more))
+                answer(request, value, followed)
 
     @app.callback(
         State("data-request", "data"),

@@ -9,7 +9,7 @@ from dash import ALL, Dash, Input, State, ctx, set_props
 from analysis.errors import InputError
 from analysis.messages import Wording
 from analysis.study.entries import files_under
-from analysis.study.storage.layouts import like_files, read_just_so, refused_files, store_layout
+from analysis.study.storage.layouts import like_files, read_just_so, refused_files, set_aside, store_layout
 from analysis.study.storage.marked_names import fill_table
 from components.page.markup import for_page
 from components.page.navigation import Site
@@ -49,6 +49,12 @@ def _show_layout(selection: Selection, values: Values, theme: Theme) -> None:
         set_props(parent, {"children": children})
 
 
+def _told(selection: Selection, words: str) -> dict[str, Any]:
+    """The outcome of a new layout, with what it has cost."""
+    lost = set_aside(selection.study, selection.library.open(selection.study.id))
+    return {"message": f"{words} {for_page(lost)}" if lost else words, "bad": bool(lost), "refresh": True}
+
+
 def _keep_layout(selection: Selection, values: Values, button: str) -> dict[str, Any]:
     folder, file = _folder(selection, values["file"]), values["file"]
     entries = selection.library.workspace().entries(selection.study.id)
@@ -58,7 +64,7 @@ def _keep_layout(selection: Selection, values: Values, button: str) -> dict[str,
             raise InputError(NO_OWN_LAYOUT())
         alike = [other for other, layout in stored.items() if other != file and layout == stored[file]]
         store_layout(selection.library.workspace(), selection.study.id, [file, *alike * bool(values["alike"])], "")
-        return {"message": "Your layout was forgotten.", "refresh": True}
+        return _told(selection, "Your layout was forgotten.")
     if values.get("drawn") != file:
         raise InputError(NO_FORM())
     layout = file_layout.form_of(folder / file).line_in(values)
@@ -73,7 +79,7 @@ def _keep_layout(selection: Selection, values: Values, button: str) -> dict[str,
         f" It does not suit {', '.join(failed[:3])}." if failed else ""
     )
     waiting = refused_files(folder, selection.library.open(selection.study.id).problems)
-    return {"message": words, "set": {"tab": "layout" if waiting else None}, "refresh": True}
+    return {**_told(selection, words), "set": {"tab": "layout" if waiting else None}}
 
 
 def _show_names(selection: Selection, values: Values, _: Theme) -> None:

@@ -30,6 +30,25 @@ def test_a_caption_is_retried_and_its_view_tells_of_new_numbers(home, app):
     expect(page.locator(".kept-caution")).to_be_hidden()
 
 
+def test_a_cell_is_sent_again_and_the_open_link_follows_its_channel(home, app):
+    own, page = Stored(home, {"a.csv": {"RF": emg(2), "VM": emg(2, seed=1)}}), app.page
+    app.open(f"/?study={own.id}&tab=channels&channel=VM")
+
+    def rename(row, name):
+        page.locator(f'[row-index="{row}"] [col-id="name"]').click()
+        page.keyboard.type(f"{name}\n")
+
+    page.route("**/_dash-update-component*", lambda route: route.abort())
+    rename(1, "inner")
+    expect(page.locator("#toast")).to_contain_text("not saved")
+    page.unroute("**/_dash-update-component*")
+    expect(page.locator("#toast")).to_contain_text("Saved", timeout=30_000)
+    app.settled().complaints[:] = [each for each in app.complaints if "ERR_FAILED" not in each]
+    rename(0, "VM")
+    assert "channel=inner" in app.settled().page.url
+    assert [each.name for each in own.open().trials[0].load().channels] == ["VM", "inner"]
+
+
 def test_two_tabs_on_one_answer_and_then_a_new_student(app, tmp_path):
     (lab := tmp_path / "lab.txt").write_text(LAB, encoding="utf-16")
     page = app.open("/").page

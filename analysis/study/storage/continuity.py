@@ -1,6 +1,6 @@
 """Carries a file's labels, settings and identities over to a new layout, by finding the same samples in it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -42,6 +42,23 @@ def _varies(channel: Channel) -> bool:
     return len(np.unique(channel.samples[:_COMPARED])) > len(_SHIFTS)
 
 
+def _same_signal(first: Channel, second: Channel) -> bool:
+    """Also where one of them starts later, so that it has the same settings but not the same times."""
+
+    def begins_in(part: Channel, whole: Channel) -> bool:
+        return _varies(part) and part.samples[:_COMPARED].tobytes() in whole.samples.tobytes()
+
+    return _same_samples(first, second) or begins_in(first, second) or begins_in(second, first)
+
+
+def _holding(reads: Sequence[_Read], new: _Read, same: Callable[[Channel, Channel], bool]) -> list[_Read]:
+    return [
+        read
+        for read in reads
+        if any(_varies(old) and same(old, each) for old in read.channels for each in new.channels)
+    ]
+
+
 def _readable(folder: Path, entries: Sequence[Entry]) -> Iterator[_Read]:
     for entry in entries:
         with suppress(InputError):
@@ -72,7 +89,7 @@ def _channel_settings(new: _Read, earlier: Sequence[_Read]) -> dict[str, dict[st
     candidates = [(read.settings(old), old) for read in earlier for old in read.channels]
     names, taken, result = {each.name for each in new.channels}, set[str](), {}
     for channel in new.channels:
-        same = [(own, old) for own, old in candidates if own["id"] not in taken and _same_samples(old, channel)]
+        same = [(own, old) for own, old in candidates if own["id"] not in taken and _same_signal(old, channel)]
         # Flat channels are all alike, and are told apart by their names alone.
         same = [(own, old) for own, old in same if old.name == channel.name or _varies(old)]
         settings = _carried(*same[0], channel) if same else {"id": channel.name + _mark_of([channel])}
@@ -106,11 +123,7 @@ def continued(folder: Path, arriving: Sequence[Entry], before: Sequence[Entry]) 
     # An identity stands for the samples that had it last.
     unused = {read.entry.own_part: read for read in reversed(earlier)}
     for new in _readable(folder, arriving):
-        holding = [
-            read
-            for read in earlier
-            if any(_varies(old) and _same_samples(old, each) for old in read.channels for each in new.channels)
-        ]
+        holding = _holding(earlier, new, _same_samples)
         same = next((read for read in holding if unused.get(read.entry.own_part) is read), None)
         if same:
             own_part = unused.pop(same.entry.own_part).entry.own_part
@@ -125,7 +138,7 @@ def continued(folder: Path, arriving: Sequence[Entry], before: Sequence[Entry]) 
                 layout=new.entry.layout,
                 guessed=new.entry.guessed,
                 readers=new.entry.readers,
-                channels=_channel_settings(new, holding) if earlier else {},
+                channels=_channel_settings(new, holding or _holding(earlier, new, _same_signal)) if earlier else {},
                 rate_hz=before[0].rate_hz if lacks_rate else None,
                 id="" if own_part == new.entry.part else f"{content}#{own_part}".removesuffix("#"),
             )

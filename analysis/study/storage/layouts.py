@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from analysis.errors import InputError
 from analysis.formats.layouts import can_be_stated, layout_signature
 from analysis.messages import Message, Wording
+from analysis.model import Marks, Study
 from analysis.study.contents import recordings_in
 from analysis.study.entries import Entry, files_under, scan
 from analysis.study.problems import NOT_IN_STUDY_TABLE, Problem, file_of, left_out
@@ -18,6 +19,10 @@ from analysis.study.storage.table_edits import changing_table
 from analysis.study.storage.workspace import Workspace
 
 UNSUITED_LAYOUT = Wording("unsuited-layout", "{file} cannot be read in this way. Check the preview.")
+SET_ASIDE = Wording(
+    "layout-sets-aside",
+    "The segments and corrections of {names} were made on other samples, and are set aside. Undo brings them back.",
+)
 
 
 def refused_files(folder: Path, problems: Sequence[Message]) -> list[str]:
@@ -65,6 +70,15 @@ def _read_anew(folder: Path, stored: Table, files: Sequence[str], layout: str) -
 def _in_their_rows(entries: Sequence[Entry], before: Sequence[Entry]) -> list[Entry]:
     rows = {file: at for at, file in enumerate(dict.fromkeys(entry.file for entry in before))}
     return sorted(entries, key=lambda entry: rows.get(entry.file, len(rows)))
+
+
+def set_aside(before: Study, after: Study) -> Message | None:
+    """Says which recordings have lost what was made on them by hand."""
+    made = {edit.content_id for edit in before.corrections}
+    made |= {content for content, marks in before.marks.items() if marks != Marks()}
+    lost = made - {trial.content_id for trial in after.trials}
+    names = [trial.name for trial in before.trials if trial.content_id in lost]
+    return SET_ASIDE(names=", ".join(names[:3]) + " and others" * (len(names) > 3)) if names else None
 
 
 def store_layout(workspace: Workspace, study_id: str, files: Sequence[str], layout: str) -> list[str]:

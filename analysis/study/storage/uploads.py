@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain, count
 from pathlib import Path
 from typing import IO
 
@@ -122,7 +123,10 @@ def _adopt(workspace: Workspace, upload: Path, table: Table, journal: Journal | 
 
 def _import(workspace: Workspace, folder: Path, exported: Exported) -> str:
     (folder / archives.MANIFEST).unlink(missing_ok=True)
-    return _adopt(workspace, folder, exported.table().model_copy(update={"created": time.time()}), exported.journal())
+    names = chain([exported.name], (f"{exported.name} ({number})" for number in count(2)))
+    in_use = set(workspace.names().values())
+    own = {"created": time.time(), "name": next(name for name in names if name not in in_use)}
+    return _adopt(workspace, folder, exported.table().model_copy(update=own), exported.journal())
 
 
 def _moved_in(source: Path, folder: Path, files: Sequence[str]) -> str:

@@ -25,7 +25,7 @@ def _body() -> str:
 
 def _entry(view: KeptView) -> dict[str, Any]:
     try:
-        query, gone = kept.visit_of(site(), view).query, ""
+        query, gone = kept.visit_of(site(), view).link, ""
     except InputError as error:
         query, gone = dict(view.query), for_page(error)
     words = {"title": view.title, "caption": view.caption, "version": version_of(view.caption)}

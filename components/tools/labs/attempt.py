@@ -216,7 +216,7 @@ class Attempt:
         }
 
     def remember(self, step: Step, query: Mapping[str, str]) -> None:
-        query, shown, left = self.site.visit(step.path, query).query, self.view(step), self._as_left(step)
+        query, shown, left = self.site.visit(step.path, query).link, self.view(step), self._as_left(step)
         if shown.gone or left.gone or _picking(_spelled_out(query)) != _picking(_spelled_out(shown.query)):
             self.change(step, self._differences(step, query))
         else:  # what only holds the view to its answer is no choice, and must not reach later steps

@@ -1,5 +1,6 @@
 """A study keeps the layout that was guessed for a file, and what was made in it outlives a new one."""
 
+import io
 import json
 import shutil
 
@@ -7,13 +8,15 @@ import numpy as np
 import pytest
 
 from analysis import open_study
+from analysis.messages import as_message
 from analysis.model import Correction, Marks, Segment
+from analysis.study.entries import RATES_APART
 from analysis.study.sources import store_copy
-from analysis.study.storage import corrections, transactions
-from analysis.study.storage.layouts import store_layout
+from analysis.study.storage import corrections, transactions, uploads
+from analysis.study.storage.layouts import set_aside, store_layout
 from analysis.study.storage.workspace import Workspace
 from tests.stored import Stored
-from tests.support import emg, real
+from tests.support import TOKEN, emg, real
 
 
 @pytest.fixture
@@ -70,6 +73,32 @@ def test_other_samples_get_none_of_the_marks_until_the_layout_is_undone(own):
     assert lay_out(own, "names=1 numbers=900 columns=time-s,emg,emg").trials[0].marked() == ()
     assert transactions.undo(own.workspace, own.id) == "the new layout of S1_lift.csv"
     assert len(own.open().trials[0].marked()) == 1
+
+
+def test_a_later_start_keeps_the_channels_settings_and_tells_what_it_sets_aside(own):
+    own.set_channel("TA", "name", "shin")
+    before = own.open()
+    assert set_aside(before, lay_out(own, "names=1 columns=time-ms,emg,emg")) is None
+    after = lay_out(own, "names=1 numbers=900 columns=time-s,emg,emg")
+    assert [each.name for each in after.trials[0].load().channels] == ["shin", "GM"]
+    assert set_aside(before, after).values["names"] == "S1_lift"
+
+
+def test_a_new_rate_for_only_one_of_two_channels_is_doubted(own):
+    def doubted():
+        return any(as_message(note).is_a(RATES_APART) for note in own.open().trials[0].load().notes)
+
+    own.set_channel("TA", "rate_hz", 2000)
+    assert doubted()
+    own.set_channel("GM", "rate_hz", 2000)
+    assert not doubted()
+
+
+def test_an_export_that_is_opened_beside_its_study_gets_a_name_of_its_own(own):
+    uploads.export(own.workspace, own.id, stream := io.BytesIO())
+    uploads.receive(own.workspace, TOKEN, "Mine.zip", [stream.getvalue()])
+    uploads.store(own.workspace, TOKEN, "")
+    assert list(own.workspace.names().values()) == ["Mine", "Mine (2)"]
 
 
 def test_stating_the_layout_in_force_and_forgetting_it_change_nothing(home, tmp_path):

@@ -92,6 +92,30 @@ def test_changed_numbers_are_told_until_they_are_accepted_and_a_new_name_is_no_c
     assert caution(client) == ""
 
 
+def test_a_number_that_took_the_place_of_another_is_not_given_its_old_value(client, own, home):
+    keep(client, own)
+    document = json.loads((home / "report.json").read_text())
+    document["views"][0]["numbers"][0] = ["Median r", "0.998"]
+    (home / "report.json").write_text(json.dumps(document))
+    assert "Median r was 0.998, and RMS is now" in caution(client)
+
+
+def test_views_and_steps_take_the_names_that_the_study_has_now(client, own):
+    def call(name):
+        edit = {"path": "/envelope", "view": urlencode({"study": own.id}), "tool": "facts"}
+        assert client.post("/api/edit", query_string={**edit, "text": json.dumps({"name.VM": name})}).status_code == 200
+
+    call("Inner thigh")
+    keep(client, own, channel="VM")
+    choose(client, own, channel="VM")
+    call("Vastus")
+    for query in (first(client)["query"], go(client, step=1)["view"]["query"]):
+        assert "name.VM" not in query
+    for report in ("/api/report.html", "/api/lab/report.html?lab=mine"):
+        text = body(client.get(report))
+        assert "Vastus" in text and "Inner thigh" not in text
+
+
 def test_a_view_keeps_the_default_that_it_was_kept_with(client, own):
     keep(client, own)
     assert "envelope.cutoff" not in first(client)["query"]
