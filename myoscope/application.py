@@ -1,7 +1,9 @@
 """Builds the Dash app from the pages and what they share."""
 
+import importlib
 import mimetypes
 from collections.abc import Sequence
+from contextlib import suppress
 
 import flask
 from dash import Dash
@@ -15,6 +17,13 @@ from pages import PAGES
 from pages.data import callbacks as data_page
 
 
+def _load_what_plotly_looks_into() -> None:
+    """Its encoder looks into these if they are loaded, and fails on one that another request is still loading."""
+    for name in ("pandas", "PIL.Image"):
+        with suppress(ImportError):
+            importlib.import_module(name)
+
+
 def create_app(
     sources: Sequence[str] = (),
     *,
@@ -25,6 +34,7 @@ def create_app(
     prefix: str = "/",
 ) -> Dash:
     """`prefix` is the sub-path under which a reverse proxy shows the app."""
+    _load_what_plotly_looks_into()
     # Windows takes these from its registry, where they are often wrong, and browsers then refuse the files.
     for kind, suffix in (("text/javascript", ".js"), ("text/css", ".css"), ("image/svg+xml", ".svg")):
         mimetypes.add_type(kind, suffix)

@@ -171,7 +171,7 @@ def length_of(part: Rows) -> int:
 
 
 def frame_of(parts: Sequence[Rows]) -> "pd.DataFrame":
-    import pandas as pd  # no plot needs it, and it would hold up the first
+    import pandas as pd  # slow to load, and `--help` needs none of it
 
     if not any(isinstance(value, np.ndarray) for part in parts for value in part.values()):
         return pd.DataFrame(parts)
