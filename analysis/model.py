@@ -17,6 +17,8 @@ FORMS = ("raw", "envelope")
 _NAMES_SHOWN = 5
 SIDES = ("left", "right")
 ALL = ""  # in place of a content id: every recording of the study
+EVERY_CHANNEL = ""  # in place of a channel's name, in a correction that leaves out or takes back
+LEAVE_OUT, TAKE_BACK = "leave-out", "take-back"
 NO_SUCH_CHANNEL = Wording("no-such-channel", "There is no channel “{name}”. Choose one of: {names:list}.")
 
 
@@ -210,8 +212,8 @@ class Trial:
 
 @dataclass(frozen=True)
 class Correction:
-    """A manual edit of one channel: activation, no-activation, artefact, drop-cycle, drop-channel,
-    drop-sweep or latency. For the last two, `start_s` is the stimulus, and `end_s` the onset.
+    """A manual edit of one channel: activation, no-activation, artefact, drop-cycle, drop-channel, leave-out,
+    take-back, drop-sweep or latency. For the last two, `start_s` is the stimulus, and `end_s` the onset.
     """
 
     action: str

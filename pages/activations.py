@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.pipeline.activations import burst_measures, burst_summary, corrections, detectors, messages
 from analysis.pipeline.compare.measures import observe
+from analysis.pipeline.compare.origins import origins_of
 from analysis.pipeline.envelope import conditioning
 from analysis.pipeline.envelope.amplitude import rest_interval
 from analysis.pipeline.envelope.normalization import common_scale, scale
@@ -179,8 +180,9 @@ def _durations(selection: Selection) -> View:
             )
         )
         for at, level in enumerate(levels):
-            values = np.concatenate([[], *(each.values for each in observed if each.signal.trial.condition == level)])
-            add_points(panels[-1], at, values, selection.colour_of("condition", level))
+            own = [each for each in observed if each.signal.trial.condition == level]
+            values = np.concatenate([[], *(each.values for each in own)])
+            add_points(panels[-1], at, values, selection.colour_of("condition", level), origins_of(own, measure))
             if measure == "duration":
                 numbers.append(
                     Number(

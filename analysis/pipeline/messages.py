@@ -22,6 +22,6 @@ TWO_SPELLINGS = Wording(
     place=DATA_PAGE,
 )
 CHANNEL_NOT_IN_ALL = Wording("channel-not-in-all", "“{channel}” is not in {count} recording(s), such as {example}.")
-DROPPED_LEFT_OUT = Wording("dropped-left-out", "A channel that was dropped by hand is left out.")
-ALL_DROPPED = Wording("all-dropped", "This channel was dropped by hand. Undo that to see it again.")
+DROPPED_LEFT_OUT = Wording("dropped-left-out", "What was left out by hand does not count.")
+ALL_DROPPED = Wording("all-dropped", "All of this was left out by hand. Take some of it back to see a result.")
 SIMULATED = Wording("simulated", "The data is simulated.")

@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 
 import analysis
-from analysis.model import ALL, Marks, Study
+from analysis.model import ALL, LEAVE_OUT, TAKE_BACK, Marks, Study, Trial
+from analysis.pipeline.compare.origins import touched_signals
 from analysis.pipeline.messages import LEADING_METHOD
 from analysis.pipeline.run import Run
 
+_MOST_NAMED = 12
 _EDITS = {
     "activation": "activation(s) added or moved",
     "no-activation": "activation deletion(s)",
@@ -46,14 +48,37 @@ def _what_was_marked(marks: Sequence[Marks]) -> list[str]:
     return sentences
 
 
-def _by_hand(study: Study) -> list[str]:
+def _what_was_left_out(run: Run) -> list[str]:
+    """Over the whole study, since what is left out elsewhere may have been a reference."""
+    if all(edit.action != LEAVE_OUT for edit in run.whole_study.corrections):
+        return []
+    channels: dict[Trial, list[str]] = {}
+    for signal in touched_signals(run.varied(recordings=())):
+        if signal.dropped:
+            channels.setdefault(signal.trial, []).append(signal.name)
+    if not channels:
+        return []
+    names = [
+        trial.name if len(own) == len(run.signals_of(trial)) else f"{trial.name} ({', '.join(own)})"
+        for trial, own in channels.items()
+    ]
+    more = f"; and {len(names) - _MOST_NAMED} more" if names[_MOST_NAMED:] else ""
+    kinds = {"segment" if trial.segment else "recording" for trial in run.study.trials}
+    total, verb = f"{len(run.study.trials)} {'s and '.join(sorted(kinds))}", "was" if len(names) == 1 else "were"
+    if len(run.study.trials) > 1:
+        total += "s"
+    return [f"Of {total}, {len(names)} {verb} left out by hand: {'; '.join(names[:_MOST_NAMED])}{more}."]
+
+
+def _by_hand(study: Study, left_out: Sequence[str]) -> list[str]:
     """What was made on a recording that has since been removed is kept, but does not count."""
     present = {ALL, *(trial.content_id for trial in study.trials)}
     marks = [own for content, own in study.marks.items() if content in present and own != Marks()]
     edits = Counter(edit.action for edit in study.corrections if edit.content_id in present)
+    del edits[LEAVE_OUT], edits[TAKE_BACK]  # their outcome is counted instead
     listed = ", ".join(f"{count} {_EDITS.get(action, action)}" for action, count in edits.items())
-    none = "No other manual edits were made." if marks else "No manual edits were made."
-    return [*_what_was_marked(marks), f"Manual edits in the study: {listed}." if edits else none]
+    none = "No other manual edits were made." if marks or left_out else "No manual edits were made."
+    return [*left_out, *_what_was_marked(marks), f"Manual edits in the study: {listed}." if edits else none]
 
 
 def methods_paragraph(runs: Sequence[Run]) -> str:
@@ -64,7 +89,7 @@ def methods_paragraph(runs: Sequence[Run]) -> str:
         *dict.fromkeys(note.text for note in said),
         *_what_was_kept(runs, "cycles"),
         *_what_was_kept(runs, "sweeps"),
-        *_by_hand(runs[0].whole_study),
+        *_by_hand(runs[0].whole_study, _what_was_left_out(runs[0])),
         f"The analysis used Myoscope {analysis.__version__}.",
     ]
     return " ".join(sentences)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from analysis.errors import InputError, LackingError
-from analysis.model import NO_SUCH_CHANNEL, Correction, Segment, Study, Trial
+from analysis.model import EVERY_CHANNEL, NO_SUCH_CHANNEL, Correction, Segment, Study, Trial
 from analysis.pipeline import messages
 from analysis.pipeline.notes import Note, Notes
 from analysis.pipeline.signal import Signal
@@ -55,7 +55,10 @@ class SignalIndex:
             signals = [Signal(trial, *row, edits=()) for row in outline(trial, on_disk=self._large)]
         if not (edits := corrections_of(self._study, trial)):
             return signals
-        return [replace(each, edits=tuple(edit for edit in edits if edit.channel == each.name)) for each in signals]
+        return [
+            replace(each, edits=tuple(edit for edit in edits if edit.channel in (each.name, EVERY_CHANNEL)))
+            for each in signals
+        ]
 
 
 def chosen_trials(whole: Study, cut: Study, recordings: Sequence[str]) -> list[Trial]:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from analysis.methods.anatomy import side_and_muscle
-from analysis.model import Array, Channel, Correction, Recording, Trial
+from analysis.model import LEAVE_OUT, TAKE_BACK, Array, Channel, Correction, Recording, Trial
 
+_WHOLE_SHARE = 0.9  # of a recording: an edit that covers this much is about all of it
 in_hand: ContextVar[dict[str, Recording] | None] = ContextVar("in hand", default=None)
 
 
@@ -47,9 +48,22 @@ class Signal:
     def key(self) -> tuple[object, ...]:
         return self.trial.key, self.name, self.whole.artefacts
 
-    @property
+    @cached_property
     def dropped(self) -> bool:
-        return sum(edit.action == "drop-channel" for edit in self.edits) % 2 == 1
+        """Whether it is left out by hand. The latest edit decides."""
+        dropped = False
+        for edit in self.edits:
+            if edit.action == "drop-channel":
+                dropped = not dropped
+            elif edit.action in (LEAVE_OUT, TAKE_BACK) and self._lies_in(edit):
+                dropped = edit.action == LEAVE_OUT
+        return dropped
+
+    def _lies_in(self, edit: Correction) -> bool:
+        """A segment goes by its middle, and so stays left out when its edges move."""
+        if self.cut_from:
+            return edit.start_s <= self.duration_s / 2 < edit.end_s
+        return edit.end_s - edit.start_s >= _WHOLE_SHARE * self.duration_s
 
     @property
     def duration_s(self) -> float:

@@ -9,6 +9,7 @@ from analysis.pipeline.notes import Note, deduplicated
 from analysis.pipeline.tables import parts_of
 from analysis.study.labels.people import DOUBTS
 from analysis.study.problems import left_out
+from components.page.row_origins import RowOrigins
 from components.page.selection import Selection
 from components.page.table import table_html
 from components.page.view import Source, View
@@ -30,7 +31,8 @@ def notes_of(selection: Selection) -> list[Note]:
 
 def table_of(selection: Selection, source: Source) -> str:
     try:
-        return table_html(source.table, parts_of(selection.run_for(source, quiet=True), source.table))
+        run = selection.run_for(source, quiet=True)
+        return table_html(source.table, parts_of(run, source.table), origins=RowOrigins(run, source.table))
     except InputError:
         return ""  # such as for a dropped channel, which the plot still shows
 

@@ -16,7 +16,7 @@ from components.plots.drawing import CONFIG
 
 _BLANK = {"xaxis": {"visible": False}, "yaxis": {"visible": False}, "paper_bgcolor": "#0000", "plot_bgcolor": "#0000"}
 # Elements that assets/0-state.js fills with the macro of the same name in templates/chrome.html.
-_CHROME = ("side-tools", "stage-head", "card-head", "drawer-head", "slide-bar", "overlays")
+_CHROME = ("side-tools", "stage-head", "card-head", "drawer-head", "slide-bar", "overlays", "origins")
 _STORES = ("place", "folds", "request", "frame", "data-request", "data-outcome", "lesson-request")
 
 
@@ -91,6 +91,7 @@ def shell(pages: Sequence[Page], prefix: str) -> html.Div:
         [
             _workbench(),
             *(_plain_page(page) for page in pages if page.kind == "plain"),
+            html.Aside(id="origins", hidden=True, **attributes(aria_labelledby="origins-title")),
             html.Section(id="choice", **attributes(aria_label="Guided labs")),
             html.Aside(id="lab", **attributes(aria_label="Guided lab")),
             html.Aside(drawer, id="drawer", **attributes(aria_labelledby="drawer-title")),

@@ -1,12 +1,14 @@
 """A result table for reading: headings in words, values rounded. Downloads keep every digit."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from analysis.pipeline.compare.origins import Origin
 from analysis.pipeline.tables import Rows, length_of
 from analysis.recipe.measures import MEASURES
 from components.page.markup import part
@@ -78,6 +80,16 @@ _NAMES = {
 _CAPTIONED = {"recording", "subject", "condition", "channel", "other", "eeg", "levels", "side", "test", "design"}
 _SLOPES = ("slope", "slope_low", "slope_high")  # in `slope_unit`
 _HIDDEN = {"half_left_s", "half_right_s", "half_level"}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One that is more than its text."""
+
+    text: str = ""
+    is_out: bool = False  # it is left out by hand, and struck through
+    origin: Origin | None = None  # what a click on it opens, in place of its row's
+    thumbnail: Origin | None = None  # of the small trace that the browser draws into it
 
 
 def heading_of(column: str, unit: str) -> str:
@@ -153,8 +165,15 @@ def _caption(name: str, shared: Mapping[str, str], shown: int, total: int) -> st
     return " · ".join(filter(None, [name.replace("-", " ").capitalize(), *labels, count]))
 
 
-def table_html(name: str, parts: Sequence[Rows], *, most: int = 60) -> str:
-    """Labels that every row shares move to the caption."""
+def _cells(row: Row, scales: Mapping[str, float]) -> list[str] | list[Cell]:
+    texts = [_cell(key, row.get(key, np.nan), factor) for key, factor in scales.items()]
+    return [Cell(text, is_out=True) for text in texts] if row.get("kept") is np.False_ else texts
+
+
+def table_html(
+    name: str, parts: Sequence[Rows], *, most: int = 60, origins: Callable[[Row, int], Sequence[Origin]] | None = None
+) -> str:
+    """Labels that every row shares move to the caption. `origins` gets each row, and its place in its part."""
     if not (rows := _first_rows(parts, most)):
         return ""
     columns = [key for key in dict.fromkeys(key for row in rows for key in row) if key not in _HIDDEN]
@@ -165,9 +184,12 @@ def table_html(name: str, parts: Sequence[Rows], *, most: int = 60) -> str:
     said_elsewhere = set(shared) if unit is None else {*shared, "unit", "measure_unit"}
     columns = [key for key in columns if key not in said_elsewhere and _has_values(key, rows)]
     scales = dict.fromkeys(columns, (1.0, "")) | _scales(rows, columns, unit or "", shared.get("slope_unit"))
-    table = {
+    table: dict[str, object] = {
         "caption": _caption(name, shared, len(rows), sum(map(length_of, parts))),
         "columns": [(heading_of(key, scales[key][1]), not isinstance(rows[0].get(key), str)) for key in columns],
-        "rows": [[_cell(key, row.get(key, np.nan), scales[key][0]) for key in columns] for row in rows],
+        "rows": [_cells(row, {key: scales[key][0] for key in columns}) for row in rows],
     }
+    places = (at for each in parts for at in range(length_of(each)))
+    if origins and any(found := [origins(row, at) for row, at in zip(rows, places, strict=False)]):
+        table |= {"origins": found, "hint": "Click a row to see its signal"}
     return part("table", table)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from analysis.model import Array
+from analysis.pipeline.compare.origins import Origin
 from components.plots.theme import Colour
 
 
@@ -45,6 +46,7 @@ class Trace:
     main: bool = False  # the result itself, which a pin or a sweep repeats
     factor: float = 1.0
     more: dict[str, Any] = field(default_factory=dict)
+    origins: Sequence[Sequence[Origin]] = ()  # what each point was measured on; or one entry, for the whole trace
 
 
 @dataclass(frozen=True, eq=False)

@@ -86,17 +86,25 @@ def _heat(trace: Trace, theme: Theme) -> dict[str, Any]:
     }
 
 
+def _points_shown(trace: Trace, zoom: Zoom) -> Array:
+    inside = np.flatnonzero((trace.x >= zoom[0]) & (trace.x <= zoom[1])) if zoom else np.arange(len(trace.x))
+    return inside[:: len(inside) // _MOST_MARKERS + 1]
+
+
+def _origins(trace: Trace, zoom: Zoom) -> list[Any]:
+    """For assets/origins.js, which opens them on a click."""
+    shown = _points_shown(trace, zoom) if trace.kind == "points" and len(trace.origins) > 1 else [0]
+    return [[list(origin) for origin in trace.origins[at]] for at in shown]
+
+
 def _positions(trace: Trace, zoom: Zoom, points: int) -> tuple[Array, Array]:
     """Of the bars, points or line, thinned to what the zoom can show."""
     x, y = trace.x, trace.y
     if trace.kind == "bars":
         return (x[1:] + x[:-1]) / 2, y
     if trace.kind == "points":
-        if zoom:
-            inside = (x >= zoom[0]) & (x <= zoom[1])
-            x, y = x[inside], y[inside]
-        step = len(x) // _MOST_MARKERS + 1
-        return x[::step], y[::step]
+        shown = _points_shown(trace, zoom)
+        return x[shown], y[shown]
     if len(x) <= points or trace.more.get("whole"):
         return x, y
     first, last = np.searchsorted(x, zoom) + np.array([-1, 1]) if zoom else (0, len(x))
@@ -127,6 +135,8 @@ def drawn(
         result["legendrank"] = trace.more["rank"]
     if "tool" in trace.more:  # a click on one of its points applies that tool
         result["meta"] = {"tool": trace.more["tool"]}
+    if trace.origins:
+        result["meta"] = {"origins": _origins(trace, zoom)}
     if trace.kind == "signal":
         place, values = _signal(trace, zoom, points)
         return {**result, **place, "y": typed(values * up)}
@@ -157,7 +167,8 @@ def drawn(
         }
     x, y = _positions(trace, zoom, points)
     if (labels := trace.more.get("labels")) is not None and len(labels) == len(x):
-        result |= {"text": [plain(label) for label in labels], "hovertemplate": "%{text}: %{y:.4~g}<extra></extra>"}
+        value = "" if trace.more.get("is_off_scale") else ": %{y:.4~g}"
+        result |= {"text": [plain(label) for label in labels], "hovertemplate": "%{text}" + value + "<extra></extra>"}
     if "true_y" in trace.more:
         result |= {"hoverinfo": "skip", "hovertemplate": None}
     if (picks := trace.more.get("picks")) is not None:

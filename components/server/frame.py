@@ -25,6 +25,8 @@ from components.plots.drawing import draw, shows_data
 from components.plots.theme import Theme
 from components.tools.explore import explored
 from components.tools.labelling import Labelling
+from components.tools.origins.cards import what_opens
+from components.tools.origins.leaving import all_left_out
 
 _log = logging.getLogger(__name__)
 # In pixels, as assets/shell.css lays them out.
@@ -141,6 +143,7 @@ def answer(
     frame: dict[str, Any] = {"html": html, "tab": visit.tab.name, "tools": []}
     last = transactions.last_step(visit.library.workspace(), visit.study.id)
     frame |= {"facts": visit.facts, "step": last.id if last else transactions.NO_STEP}
+    frame |= {"last_edit": last.what if last else "", "left_out": [list(each) for each in all_left_out(visit.run)]}
     figure, labelling = None, None
     try:
         found = explored(visit)
@@ -180,6 +183,7 @@ def answer(
             "sentence": view.sentence,
             "labels": labelling.fields(),
             "about": labelling.about(view),
+            "opens": what_opens(view),
             "spanned": _spanned(visit, view),
         }
     except InputError as error:

@@ -34,6 +34,7 @@ def _ghosts(old: Panel) -> list[Trace]:
             dash="dot" if trace.width < 3 and not alone else "solid",
             opacity=1 if on_heat else 0.5,
             main=False,
+            origins=(),
         )
         for trace in mains
     ]

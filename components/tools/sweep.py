@@ -71,6 +71,7 @@ def _family(visit: Visit, views: Sequence[tuple[float, View]], key: str, followe
                 colour=at / max(1, len(found) - 1),
                 name=PARAMETERS[key].show(value),
                 more={**trace.more, "rank": at},
+                origins=(),
                 width=min(trace.width, 1.6 if trace.kind != "points" else 6),
             )
             for trace in own

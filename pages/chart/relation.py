@@ -6,11 +6,12 @@ import numpy as np
 
 from analysis.methods.statistics.regression import Estimate
 from analysis.pipeline.chart.relation import Fit, Relation, Series, SlopeTest, relation
+from analysis.pipeline.chart.relation_points import Point, left_out_points
 from analysis.recipe.measures import MEASURES
 from components.page.navigation import Tab
 from components.page.selection import Selection
 from components.page.view import Number, View
-from components.plots.distribution import add_whiskers
+from components.plots.distribution import add_left_out, add_whiskers
 from components.plots.figure import Axis, Figure, Panel, grid
 from components.plots.formatting import counted, p_phrase, quantity, readable_unit, rounded
 from components.plots.theme import dash_for
@@ -93,7 +94,13 @@ def _add_fit(panel: Panel, found: Relation, fit: Fit, colour: int, name: str, *,
     style = {"width": 1.1, "opacity": 0.6} if crowded else {"width": 2}
     panel.line(x, fit.line.at(x), colour, name=name, dash=dash_for(colour), main=True, **style)
     labels = [point.signal.trial.name for point in fit.points]
-    panel.points(fit.x, fit.y, colour, width=4 if crowded else 8, opacity=0.85, more={"labels": labels})
+    about = {"more": {"labels": labels}, "origins": [point.origins for point in fit.points]}
+    panel.points(fit.x, fit.y, colour, width=4 if crowded else 8, opacity=0.85, **about)
+
+
+def _add_left_out(panel: Panel, points: list[Point]) -> None:
+    x, y = [point.x for point in points], [point.y for point in points]
+    add_left_out(panel, x, y, [point.signal.trial.name for point in points], [point.origins for point in points])
 
 
 def _slope_panel(selection: Selection, found: Relation, subjects: list[str]) -> Panel:
@@ -104,7 +111,8 @@ def _slope_panel(selection: Selection, found: Relation, subjects: list[str]) -> 
         places = np.array([subjects.index(fit.subject) for fit in fits]) + 0.6 * ((at + 0.5) / len(found.series) - 0.5)
         slopes, half_widths = np.transpose([(fit.line.slope.value, fit.line.slope.ci_half_width) for fit in fits])
         add_whiskers(panel, places, slopes, half_widths, 0.1, colour)
-        panel.points(places, slopes, colour, main=True, more={"labels": [fit.subject for fit in fits]})
+        origins = [[point.origins[0] for point in fit.points] for fit in fits]
+        panel.points(places, slopes, colour, main=True, more={"labels": [fit.subject for fit in fits]}, origins=origins)
     return panel
 
 
@@ -114,7 +122,7 @@ def _x_axis(found: Relation) -> Axis:
     return Axis(capitalized(found.against.label), found.against.unit, from_zero=near_zero)
 
 
-def _figure(selection: Selection, found: Relation) -> Figure:
+def _figure(selection: Selection, found: Relation, left_out: list[Point]) -> Figure:
     """One panel for one person or one series; a panel each for a few people; and for a class, all lines and slopes."""
     subjects = list(dict.fromkeys(fit.subject for fit in found.fits))
     x, y = _x_axis(found), measure_axis(found.measure, found.unit, _channel(found), "all")
@@ -132,6 +140,8 @@ def _figure(selection: Selection, found: Relation) -> Figure:
             if not swept:
                 name = f"{name} ({_equation(found, fit)})" if name else capitalized(_equation(found, fit))
         _add_fit(panels[fit.subject if apart else ""], found, fit, colour, name, crowded=crowded)
+    for subject, panel in panels.items():
+        _add_left_out(panel, [point for point in left_out if subject in ("", point.signal.trial.subject)])
     figure = grid(list(panels.values()))
     if crowded and len(subjects) > 1:
         figure[0].append(_slope_panel(selection, found, subjects))
@@ -269,13 +279,14 @@ def _numbers_of_lines(found: Relation) -> list[Number]:
 def relation_view(selection: Selection) -> View:
     settings = selection.recipe.relation
     source = source_of(selection, "relation", settings.measure, settings.by)
-    found = relation(selection.run_for(source))
+    found = relation(run := selection.run_for(source))
+    left_out = left_out_points(run, [point for fit in found.fits for point in fit.points], found.against)
     alone = len({fit.subject for fit in found.fits}) == 1
     tables = ["relation", "relation-points"]
     if found.tests:
         tables.insert(0, "relation-slopes")
     return View(
-        _figure(selection, found),
+        _figure(selection, found, left_out),
         _numbers_of_tests(found) if found.tests else _numbers_of_lines(found),
         [replace(source, table=table) for table in tables],
         _of_several(found) if found.tests else _of_one_person(found) if alone else "",

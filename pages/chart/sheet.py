@@ -2,23 +2,31 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from analysis.errors import InputError
 from analysis.messages import Wording
+from analysis.pipeline.chart.segment_measures import measures_of, segment_row
 from analysis.pipeline.chart.segments import behaviour
+from analysis.pipeline.compare.origins import Origin, touched_signals
+from analysis.pipeline.run import Run
 from analysis.pipeline.tables import escape_formula, parts_of
 from analysis.recipe.measures import in_segments_table
 from components.page.markup import part
+from components.page.row_origins import segment_origin
 from components.page.selection import Selection
+from components.page.table import Cell
 from components.page.view import Number, Source, View
 from components.plots.figure import stacked
 from components.plots.formatting import readable_unit, rounded
 from pages.chart.strips import charted
 
 _MOST_ROWS = 500
+_IS_OUT = "left out by hand"  # a key of such a row
 _TINY = 0.01  # a column of smaller numbers is given in millionths, or it would mix 0.000242 with 6.10×10⁻⁵
 
 NO_SEGMENT_MARKED = Wording(
@@ -27,6 +35,7 @@ NO_SEGMENT_MARKED = Wording(
 
 Row = dict[str, Any]
 Channel = tuple[str, str]  # its name and its unit
+Line = dict[Channel, Row]  # the rows of one segment
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,10 @@ class _Column:
     heading: str
     key: str  # in the `segments` table
     factor: float  # to a readable unit
+    measure: str
+
+    def value(self, row: Row) -> float:
+        return row.get(self.key, np.nan) * self.factor
 
 
 def _column(selection: Selection, rows: list[Row]) -> _Column:
@@ -47,7 +60,7 @@ def _column(selection: Selection, rows: list[Row]) -> _Column:
         factor, unit = (1e6, "×10⁻⁶") if 0 < size < _TINY else (1, "")
     is_abbreviation = not measure.heading[1:].islower()
     heading = f"{rows[0]['channel']}, {measure.heading if is_abbreviation else measure.heading.lower()}"
-    return _Column(f"{heading} ({unit})" if unit else heading, key, factor)
+    return _Column(f"{heading} ({unit})" if unit else heading, key, factor, measure.key)
 
 
 def _columns(selection: Selection, rows: list[Row]) -> dict[Channel, _Column]:
@@ -57,9 +70,10 @@ def _columns(selection: Selection, rows: list[Row]) -> dict[Channel, _Column]:
         by_channel.setdefault((row["channel"], row["unit"]), []).append(row)
     run = selection.run
     signals = run.signals_of(selection.trial)
+    places = {name: at for at, name in enumerate(signals)}  # what is left out must not change their order
     return {
         (name, unit): _column(selection, own)
-        for (name, unit), own in by_channel.items()
+        for (name, unit), own in sorted(by_channel.items(), key=lambda each: places.get(each[0][0], len(places)))
         if "rms" in own[0] or name not in signals or behaviour(run, signals[name]) == "varies"
     }
 
@@ -74,15 +88,57 @@ def _telling_labels(rows: list[Row], factors: Sequence[str]) -> list[str]:
     ]
 
 
-def _cells(rows: list[Row], labels: list[str], columns: dict[Channel, _Column]) -> list[list[Any]]:
-    """A line for each segment: its labels, its name, its start and end, and a value for each column."""
-    lines: dict[tuple[Any, ...], dict[Channel, float]] = {}
+def _left_out_rows(run: Run) -> list[Row]:
+    """They stay in sight, struck through, but are in no copy and no download."""
+    run, rows = run.varied(quiet=True), []
+    for signal in touched_signals(run):
+        if signal.dropped:
+            with suppress(InputError):
+                rows.append({**segment_row(run, signal, measures_of(run, signal)), _IS_OUT: True})
+    return rows
+
+
+def _lines(run: Run, rows: list[Row], columns: dict[Channel, _Column]) -> list[Line]:
+    """One for each segment, in the order of the recordings."""
+    lines: dict[tuple[Any, ...], Line] = {}
     for row in rows:
-        lead = (*(row.get(key, "") for key in labels), row["label"], row["start_s"], row["end_s"])
-        channel = row["channel"], row["unit"]
-        if column := columns.get(channel):
-            lines.setdefault(lead, {})[channel] = row.get(column.key, np.nan) * column.factor
-    return [[*lead, *(values.get(channel, np.nan) for channel in columns)] for lead, values in lines.items()]
+        if (channel := (row["channel"], row["unit"])) in columns:
+            lines.setdefault((row["recording"], row["start_s"], row["end_s"], row["label"]), {})[channel] = row
+    places = {trial.name: at for at, trial in enumerate(run.whole_study.trials)}
+    return [lines[key] for key in sorted(lines, key=lambda key: (places[key[0]], key[1:3]))]
+
+
+def _lead(line: Line, labels: list[str]) -> list[Any]:
+    """Its labels, its name, its start and its end."""
+    row = next(iter(line.values()))
+    return [*(row.get(key, "") for key in labels), row["label"], row["start_s"], row["end_s"]]
+
+
+def _is_out(line: Line) -> bool:
+    return all(_IS_OUT in row for row in line.values())
+
+
+def _copied(line: Line, labels: list[str], columns: dict[Channel, _Column]) -> list[Any]:
+    counted = {channel: row for channel, row in line.items() if _IS_OUT not in row}
+    return [*_lead(line, labels), *(column.value(counted.get(channel, {})) for channel, column in columns.items())]
+
+
+def _shown(
+    run: Run, line: Line, labels: list[str], columns: dict[Channel, _Column], traced: str
+) -> tuple[list[Cell], list[Origin]]:
+    """Its cells, and the origin that the line as a whole opens: that of the `traced` channel, if it has that."""
+    *texts, start_s, end_s = _lead(line, labels)
+    origins = {channel: segment_origin(run, row, columns[channel].measure) for channel, row in line.items()}
+    own = next((channel for channel in line if channel[0] == traced), None)
+    trace = Cell(is_out=_IS_OUT in line[own], thumbnail=origins[own]) if own else Cell()
+    names, times = (
+        [Cell(text, _is_out(line)) for text in each] for each in (texts, (f"{start_s:.2f}", f"{end_s:.2f}"))
+    )
+    values = [
+        Cell(rounded(column.value(line.get(channel, {}))), _IS_OUT in line.get(channel, {}), origins.get(channel))
+        for channel, column in columns.items()
+    ]
+    return [*names, trace, *times, *values], [origins[own or next(iter(line))]]
 
 
 def _for_clipboard(cell: str | float) -> str | float | None:
@@ -97,21 +153,26 @@ def sheet(selection: Selection) -> View:
     own = selection.recipe.compare.scope == "subject"
     source = Source("segments", selection.subject_recordings if own else [])
     run = selection.run_for(source)
-    rows = [dict(row) for row in parts_of(run, source.table)]
+    rows = [*map(dict, parts_of(run, source.table)), *_left_out_rows(run)]
     columns, labels = _columns(selection, rows), _telling_labels(rows, run.study.factors)
-    cells, cut = _cells(rows, labels, columns), any(trial.segment for trial in run.trials())
-    headings = [*map(str.capitalize, labels), "Segment" if cut else "Condition"]
-    texts = len(headings)
-    headings += ["From (s)", "To (s)", *(column.heading for column in columns.values())]
+    lines, cut = _lines(run, rows, columns), any(trial.segment for trial in run.trials())
+    texts = [*map(str.capitalize, labels), "Segment" if cut else "Condition"]
+    numeric, traced = ["From (s)", "To (s)", *(column.heading for column in columns.values())], selection.signal.name
+    drawn = [
+        _shown(run, line, labels, columns, traced)
+        for line in selection.first(lines, _MOST_ROWS, "rows", "The copy has them all.")
+    ]
     shown = {
         "caption": f"Each {'segment' if cut else 'recording'} by channel",
-        "columns": [(heading, at >= texts) for at, heading in enumerate(headings)],
-        "rows": [
-            [*row[:texts], *(f"{time:.2f}" for time in row[texts : texts + 2]), *map(rounded, row[texts + 2 :])]
-            for row in selection.first(cells, _MOST_ROWS, "rows", "The copy has them all.")
+        "columns": [
+            *((text, False) for text in (*texts, f"{traced}, on one scale")),
+            *((text, True) for text in numeric),
         ],
+        "rows": [cells for cells, _ in drawn],
+        "origins": [origins for _, origins in drawn],
     }
-    copied = [list(map(_for_clipboard, row)) for row in [headings, *cells]]
+    cells = [_copied(line, labels, columns) for line in lines if not _is_out(line)]
+    copied = [list(map(_for_clipboard, row)) for row in [[*texts, *numeric], *cells]]
     if not cut:
         selection.run.inform(NO_SEGMENT_MARKED())
     numbers = [Number("Segments" if cut else "Recordings", len(cells)), Number("Channels", len(columns))]

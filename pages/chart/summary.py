@@ -1,6 +1,6 @@
 """The Summary tab: any measure by condition, as dots or bars with the mean ± SD."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,13 +8,16 @@ from analysis.messages import Wording
 from analysis.model import Array
 from analysis.pipeline.chart.summary import Summary, summaries
 from analysis.pipeline.compare.factors import in_drawn_order
-from analysis.pipeline.compare.weighting import Cell
+from analysis.pipeline.compare.measures import Observed
+from analysis.pipeline.compare.origins import Origin, left_out_values, origins_of
+from analysis.pipeline.compare.weighting import Cell, Levels
+from analysis.pipeline.run import Run
 from analysis.recipe.measures import MEASURES
 from analysis.study.numeric_levels import numbers_in
 from components.page.navigation import Tab
 from components.page.selection import Selection
 from components.page.view import Link, Number, View
-from components.plots.distribution import add_whiskers, jitter
+from components.plots.distribution import add_left_out, add_whiskers, jitter
 from components.plots.figure import Axis, Panel, grid
 from components.plots.formatting import counted, quantity
 from components.tools.compare import link_to_relation, link_to_test
@@ -38,43 +41,77 @@ def _colour(selection: Selection, summary: Summary, level: str) -> int:
     return summary.levels[-1].index(level) if factor == "channel" else selection.colour_of(factor, level)
 
 
-def _add_values(panel: Panel, cells: list[tuple[Cell, int]], centres: Array, width: float, name: str) -> None:
+@dataclass(frozen=True)
+class _Placed:
+    """A cell as it is drawn, with those of its repeats that were left out by hand."""
+
+    cell: Cell
+    colour: int
+    measure: str
+    left_out: list[Observed]
+
+    def origins(self, subject: str | None = None) -> list[Origin]:
+        own = (each for each in (*self.cell.observed, *self.left_out) if subject in (None, each.signal.trial.subject))
+        return origins_of(own, self.measure)
+
+    def origins_of_dots(self) -> list[list[Origin]]:
+        if self.cell.of_subjects:
+            return [self.origins(subject) for subject in self.cell.names]
+        return [[origin] for origin in origins_of(self.cell.observed, self.measure)]
+
+
+def _add_values(panel: Panel, placed: list[_Placed], centres: Array, width: float, name: str) -> None:
     """Each cell's points around its centre. A person keeps one offset, and their points are joined."""
-    people = list(dict.fromkeys(who for cell, _ in cells if cell.of_subjects for who in cell.names))
+    cells = [each.cell for each in placed]
+    people = list(dict.fromkeys(who for cell in cells if cell.of_subjects for who in cell.names))
     offsets = dict(zip(people, width * jitter(len(people)), strict=True))
-    rows = [dict(zip(cell.names, cell.values, strict=True)) for cell, _ in cells]
-    ink, opacity = (cells[0][1], 0.3) if name else ("faint", 0.9)
+    rows = [dict(zip(cell.names, cell.values, strict=True)) for cell in cells]
+    ink, opacity = (placed[0].colour, 0.3) if name else ("faint", 0.9)
     for who in people:
         if len(own := [at for at, row in enumerate(rows) if who in row]) > 1:
             panel.line(centres[own] + offsets[who], [rows[at][who] for at in own], ink, width=1, opacity=opacity)
-    for centre, (cell, colour) in zip(centres, cells, strict=True):
+    for centre, cell, each in zip(centres, cells, placed, strict=True):
         x = centre + (np.array([offsets[who] for who in cell.names]) if people else width * jitter(len(cell.values)))
         size = 8 if len(cell.values) < 20 else 6
-        panel.points(x, cell.values, colour, name=name, width=size, opacity=0.8, more={"labels": cell.names})
+        about = {"more": {"labels": cell.names}, "origins": each.origins_of_dots()}
+        panel.points(x, cell.values, each.colour, name=name, width=size, opacity=0.8, **about)
 
 
-def _add_series(panel: Panel, placed: dict[float, tuple[Cell, int]], width: float, name: str, *, bars: bool) -> None:
-    """One group's cells, each with its colour, by their place on the axis. The mean stands clear of the points."""
+def _add_series(panel: Panel, placed: dict[float, _Placed], width: float, name: str, *, bars: bool) -> None:
+    """One group's cells by their place on the axis. The mean stands clear of the points."""
     places, cells = np.array(list(placed)), list(placed.values())
-    means, sds, counts = np.transpose([(cell.mean, cell.sd, len(cell.values)) for cell, _ in cells])
+    means, sds, counts = np.transpose([(each.cell.mean, each.cell.sd, len(each.cell.values)) for each in cells])
     aside = np.where(counts > 1, 0.21 * width, 0)
     if len(places) == 2 and not name:
         aside[0] *= -1  # the lines between two levels then cross neither mean
     if bars:
-        for place, (cell, colour) in placed.items():
-            panel.bars(place + width * np.array([-0.46, 0.46]), np.array([cell.mean]), colour, opacity=0.35)
+        for place, each in placed.items():
+            edges = place + width * np.array([-0.46, 0.46])
+            panel.bars(edges, np.array([each.cell.mean]), each.colour, opacity=0.35, origins=[each.origins()])
     middles = places if bars else places + aside
-    for middle, (cell, colour) in zip(middles, cells, strict=True):
+    for middle, each in zip(middles, cells, strict=True):
         half_width = width * (0.46 if bars else 0.14)
         # A sweep follows one colour: a group's, or with no groups that of all the means.
-        ink = colour if name else "ink"
-        panel.line([middle - half_width, middle + half_width], [cell.mean] * 2, ink, name=name, width=2.5, main=True)
+        ink = each.colour if name else "ink"
+        ends, origins = [middle - half_width, middle + half_width], [] if bars else [each.origins()]
+        panel.line(ends, [each.cell.mean] * 2, ink, name=name, width=2.5, main=True, origins=origins)
     if not bars or counts.max() > 1:
         _add_values(panel, cells, places - aside, 0.9 * width, name)
     add_whiskers(panel, middles, means, sds, 0.06 * width)
 
 
-def _panel(selection: Selection, summary: Summary, levels: list[str], *, titled: bool) -> Panel:
+def _left_out(run: Run, summary: Summary) -> dict[Levels, list[Observed]]:
+    channels = {each.signal.name for cell in summary.cells.values() for each in cell.observed}
+    found: dict[Levels, list[Observed]] = {}
+    for each in left_out_values(run, summary.measure, channels, run.recipe.summary.subject):
+        if all(key := tuple(map(each.signal.level, summary.factors))):
+            found.setdefault(key, []).append(each)
+    return found
+
+
+def _panel(
+    selection: Selection, summary: Summary, levels: list[str], left_out: dict[Levels, list[Observed]], *, titled: bool
+) -> Panel:
     bars, grouped = selection.recipe.summary.style == "bars", len(summary.factors) > 1
     signal = next(iter(summary.cells.values())).observed[0].signal
     y = measure_axis(summary.measure, summary.unit, signal.muscle if titled else summary.channel, signal.muscle)
@@ -82,15 +119,25 @@ def _panel(selection: Selection, summary: Summary, levels: list[str], *, titled:
     panel = Panel(x, replace(y, from_zero=y.from_zero or bars), summary.channel if titled else "")
     groups = summary.levels[1] if grouped else [""]
     width = min(0.8 / len(groups), 0.2 * len(levels), 0.6)
-    for at, group in enumerate(groups):
-        shift = (at - (len(groups) - 1) / 2) * width
+    shifts = {group: (at - (len(groups) - 1) / 2) * width for at, group in enumerate(groups)}
+    for group, shift in shifts.items():
         cells = {
-            levels.index(key[0]) + shift: (cell, _colour(selection, summary, key[-1]))
+            levels.index(key[0]) + shift: _Placed(
+                cell, _colour(selection, summary, key[-1]), summary.measure, left_out.get(key, [])
+            )
             for key, cell in summary.cells.items()
             if key[0] in levels and (not grouped or key[1] == group)
         }
         if cells:
             _add_series(panel, cells, width, group, bars=bars)
+    hollow = [(key, each) for key, own in left_out.items() if key[0] in levels for each in own]
+    add_left_out(
+        panel,
+        [levels.index(key[0]) + shifts.get(key[-1], 0) for key, _ in hollow],
+        [each.values.mean() for _, each in hollow],
+        [each.signal.trial.name for _, each in hollow],
+        [origins_of([each], summary.measure) for _, each in hollow],
+    )
     return panel
 
 
@@ -145,9 +192,13 @@ def summary_view(selection: Selection) -> View:
     settings = selection.recipe.summary
     source = source_of(selection, "summary", settings.measure, settings.by, settings.groups)
     found = selection.first(summaries(selection.run_for(source)), _MOST_CHANNELS, "channels")
-    levels = in_drawn_order(selection.study, found[0].factors[0], (level for each in found for level in each.levels[0]))
+    left_out = [_left_out(selection.run_for(source), each) for each in found]
+    levels = [*(level for each in found for level in each.levels[0]), *(key[0] for own in left_out for key in own)]
+    levels = in_drawn_order(selection.study, found[0].factors[0], levels)
     levels = selection.first(levels, _MOST_LEVELS, "levels", "The table has them all.")
-    panels = [_panel(selection, each, levels, titled=len(found) > 1) for each in found]
+    panels = [
+        _panel(selection, each, levels, own, titled=len(found) > 1) for each, own in zip(found, left_out, strict=True)
+    ]
     panels[0].heading = _heading(selection, found)
     own = next((each for each in found if each.channel == selection.query.get("channel")), found[0])
     if len(levels) == 1 and len(own.cells) == 1:

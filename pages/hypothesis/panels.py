@@ -7,6 +7,8 @@ import numpy as np
 
 from analysis.model import Array
 from analysis.pipeline.compare.factors import in_drawn_order
+from analysis.pipeline.compare.measures import Observed
+from analysis.pipeline.compare.origins import left_out_values, origins_of
 from analysis.pipeline.compare.weighting import Levels
 from analysis.pipeline.hypothesis.comparison import Comparison
 from analysis.pipeline.hypothesis.dots import Cell, Plot
@@ -15,7 +17,7 @@ from analysis.pipeline.hypothesis.messages import spoken
 from analysis.pipeline.hypothesis.scope import named_levels
 from analysis.recipe.measures import MEASURES
 from components.page.selection import Selection
-from components.plots.distribution import jitter
+from components.plots.distribution import LAST_IN_LEGEND, add_left_out, jitter
 from components.plots.figure import Axis, Panel
 from components.plots.theme import Colour
 from pages.hypothesis.wording import capitalized, p_of
@@ -24,7 +26,6 @@ _MOST_BRACKETS = 10
 _MEAN_WIDTH = 0.28  # to either side, where the levels are 1 apart
 _MANY_DOTS = 80
 _MOST_COLOURS = 4  # a factor with more levels reads better along the axis
-_LAST_IN_LEGEND = 2000  # Plotly ranks other entries at 1000
 
 
 @dataclass(frozen=True)
@@ -60,11 +61,23 @@ def _add_dots(panel: Panel, cell: Cell, x: Array, colour: Colour) -> None:
         np.array([dot.signal.trial.subject for dot in cell.dots]),
     )
     if tested.any():
-        more = {"labels": list(labels[tested])}
-        panel.points(x[tested], cell.values[tested], colour, opacity=opacity, width=size, more=more)
+        more, origins = {"labels": list(labels[tested])}, [dot.origins for dot in cell.dots if dot.tested]
+        panel.points(x[tested], cell.values[tested], colour, opacity=opacity, width=size, more=more, origins=origins)
     if not tested.all():
-        hollow = {"labels": list(labels[~tested]), "symbol": "circle-open", "rank": _LAST_IN_LEGEND}
-        panel.points(x[~tested], cell.values[~tested], "muted", width=size, name="Not in the test", more=hollow)
+        hollow = {"labels": list(labels[~tested]), "symbol": "circle-open", "rank": LAST_IN_LEGEND}
+        about = {"more": hollow, "origins": [dot.origins for dot in cell.dots if not dot.tested]}
+        panel.points(x[~tested], cell.values[~tested], "muted", width=size, name="Not in the test", **about)
+
+
+def _add_left_out(panel: Panel, plot: Plot, observed: Sequence[Observed], places: dict[Levels, float]) -> None:
+    own = [each for each in observed if plot.term.cell_of(each.signal) in places]
+    add_left_out(
+        panel,
+        [places[plot.term.cell_of(each.signal)] for each in own],
+        [each.values.mean() for each in own],
+        [each.signal.trial.name for each in own],
+        [origins_of([each], plot.result.measure) for each in own],
+    )
 
 
 def _add_series(panel: Panel, plot: Plot, series: _Series) -> None:
@@ -78,19 +91,32 @@ def _add_series(panel: Panel, plot: Plot, series: _Series) -> None:
         own = [offsets.get(dot.partner, offset) for dot, offset in zip(cell.dots, scattered, strict=True)]
         _add_dots(panel, cell, place + np.array(own), colour)
         if cell.averages is not None:
-            panel.points(place + series.width * jitter(len(cell.averages)), cell.averages, colour, width=11)
+            panel.points(
+                place + series.width * jitter(len(cell.averages)),
+                cell.averages,
+                colour,
+                width=11,
+                origins=[cell.origins],
+            )
         if not series.name:
             ends = [place - _MEAN_WIDTH, place + _MEAN_WIDTH]
-            panel.line(ends, [cell.mean] * 2, "ink", width=2.5, name="Mean", main=True)
+            panel.line(ends, [cell.mean] * 2, "ink", width=2.5, name="Mean", main=True, origins=[cell.origins])
         if np.isfinite(cell.adjusted):
             beside = place + series.width * (_MEAN_WIDTH + 0.08)
             name = "Adjusted mean" if plot.result.design.adjusted_for else "Mean in the test"
-            more = {"symbol": "x", "rank": _LAST_IN_LEGEND}
+            more = {"symbol": "x", "rank": LAST_IN_LEGEND}
             panel.points([beside], [cell.adjusted], "ink", width=10, name=name, more=more)
     if series.name:
         means = [cell.mean for cell in cells]
         panel.line(series.places, means, series.colours[0], width=3, name=series.name, main=True)
-        panel.points(series.places, means, series.colours[0], width=13, more={"symbol": "diamond"})
+        panel.points(
+            series.places,
+            means,
+            series.colours[0],
+            width=13,
+            more={"symbol": "diamond"},
+            origins=[cell.origins for cell in cells],
+        )
 
 
 def _add_brackets(
@@ -112,7 +138,7 @@ def _add_brackets(
         first, second = (colours[cell] for cell in pair.cells)
         colour = first if first == second else "ink"
         panel.line(np.repeat(x, 2), top - step * np.array([0.25, 0, 0, 0.25]), colour, width=1.1)
-        more = {"symbol": "asterisk-open", "labels": [p_of(pair.result)], "rank": _LAST_IN_LEGEND}
+        more = {"symbol": "asterisk-open", "labels": [p_of(pair.result)], "rank": LAST_IN_LEGEND}
         name = f"Pair with p < {pair.result.settings.alpha:g}"
         panel.points([x.mean()], [top + 0.35 * step], "ink", width=7, name=name, more=more)
 
@@ -177,6 +203,9 @@ def data_panels(
             ]
             for level in term.levels[third]
         }
+    subjects = {each.signal.trial.subject for each in result.observed}
+    channels = {each.signal.name for each in result.observed}
+    left_out = left_out_values(selection.run, result.measure, channels, subjects.pop() if len(subjects) == 1 else "")
     panels = []
     for name, cells in parts.items():
         panel = Panel(x, Axis(capitalized(label), result.measure_unit, shared=shared), name)
@@ -187,6 +216,7 @@ def data_panels(
             colours |= dict(zip(series.cells, series.colours, strict=True))
             if series.name in term.references:
                 panel.level(plot.cells[series.cells[0]].mean, series.colours[0])
+        _add_left_out(panel, plot, left_out, places)
         _add_brackets(panel, pairs, places, colours)
         panels.append(panel)
     return panels

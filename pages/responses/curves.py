@@ -5,15 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.methods.stretches import mean_rows
+from analysis.pipeline.compare.origins import left_out_values, origin_of, origins_of
 from analysis.pipeline.responses import conduction, messages, recruitment
 from analysis.pipeline.responses.windows import last_ms, windows_of
+from analysis.pipeline.run import Run
 from components.page.selection import Selection
 from components.page.view import Link, Number, Source, View
+from components.plots.distribution import add_left_out
 from components.plots.figure import Axis, Panel, grid
 from components.plots.formatting import counted, quantity
 from components.tools import compare
 from pages.responses.sweeps import gathered, time_axis, value_range
 
+_WAVES = ("response-size", "m-size")  # the measures of a recruitment curve
 _WAVE_MS = 15  # about as long as an M wave
 
 
@@ -47,6 +51,16 @@ def _m_numbers(curve: recruitment.Recruitment) -> list[Number]:
     return [Number("M max", row["m_max"], curve.unit, low), Number("H max / M max", row["h_over_m"], detail=high)]
 
 
+def _add_rejected(panel: Panel, run: Run, curve: recruitment.Recruitment, measure: str) -> None:
+    own = [
+        each
+        for each in left_out_values(run, measure, [curve.labels["channel"]])
+        if all(each.signal.level(key) == level for key, level in curve.labels.items())
+    ]
+    x, y = [each.strength for each in own], [each.values[0] for each in own]
+    add_left_out(panel, x, y, [each.signal.trial.name for each in own], [origins_of([each], measure) for each in own])
+
+
 def recruitment_view(selection: Selection) -> View:
     source = selection.source("recruitment", recordings=selection.subject_recordings)
     curves = recruitment.recruitments(selection.run_for(source))
@@ -64,9 +78,11 @@ def recruitment_view(selection: Selection) -> View:
         )
         waves = zip(("H-reflex" if both else "Response", "M wave"), (curve.sizes, curve.m_sizes), means, strict=True)
         for colour, (wave, sizes, mean) in enumerate(list(waves)[: 2 if both else 1]):
-            panel.points(stimulus.values, sizes, colour, opacity=0.7).line(
-                strengths, mean, colour, name=wave, width=2.2, main=True
-            )
+            origins = [[origin_of(signal, _WAVES[colour], "sweep", time_s)] for signal, time_s in curve.sweeps]
+            panel.line(strengths, mean, colour, name=wave, width=2.2, main=True)
+            panel.points(stimulus.values, sizes, colour, opacity=0.7, origins=origins)
+        for measure in _WAVES[: 2 if both else 1]:
+            _add_rejected(panel, selection.run_for(source), curve, measure)
         panels.append(panel)
         at = f"at {quantity(row['strength_at_h_max'], stimulus.unit)}"
         numbers = numbers or [

@@ -1,6 +1,8 @@
 """The points of a relation: each measure with the force, the angle or the number in a label that goes with it."""
 
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +11,8 @@ from analysis.errors import InputError, LackingError
 from analysis.messages import Message
 from analysis.pipeline.chart import messages
 from analysis.pipeline.chart.readings import MOST_LISTED, chosen_signals, every_signal, one_unit, readings
-from analysis.pipeline.compare.measures import observe
+from analysis.pipeline.compare.measures import Observed, observe
+from analysis.pipeline.compare.origins import Origin, left_out_values, origins_of, touched_signals
 from analysis.pipeline.responses.stimuli import stimuli_of, strength_of
 from analysis.pipeline.run import Run, Signal
 from analysis.pipeline.sensors.kinds import forces, is_made_from_emg, sensors
@@ -29,6 +32,12 @@ class Point:
     y: float
     x_name: str  # the channel or the factor
     unit: str  # of y
+    origins: list[Origin]  # of y, and of x if that was measured too
+
+
+def _point(run: Run, observed: Observed, x: float, x_name: str, beside: Sequence[Origin] = ()) -> Point:
+    origins = [*origins_of([observed], run.recipe.relation.measure), *beside]
+    return Point(observed.signal, float(x), float(observed.values[0]), x_name, observed.unit, origins)
 
 
 @dataclass(frozen=True)
@@ -67,16 +76,23 @@ def _force_of(run: Run, signal: Signal) -> Signal | None:
     return min(found, key=lambda each: (each.side != signal.side, bool(each.side)), default=None)
 
 
+def _reading(run: Run, channel: Signal) -> str:
+    """The measure of the channel along x."""
+    settings = run.recipe.relation
+    if channel.kind != "emg":
+        return settings.reading
+    return "rms" if MEASURES[settings.measure].of_sensor else settings.measure
+
+
 def _against_channel(run: Run, signals: list[Signal], partners: dict[Signal, Signal]) -> tuple[list[Point], Quantity]:
     settings, channels = run.recipe.relation, list(dict.fromkeys(partners.values()))
     first = channels[0]
     if len(partners) < len(signals):
         run.inform(messages.LACKING_CHANNEL(name=first.name))
-    own = "rms" if MEASURES[settings.measure].of_sensor else settings.measure
-    reading = own if first.kind == "emg" else settings.reading
+    reading = _reading(run, first)
     places = {each.signal: each for each in observe(run, channels, reading)}
     points = [
-        Point(each.signal, float(place.values[0]), float(each.values[0]), place.signal.name, each.unit)
+        _point(run, each, place.values[0], place.signal.name, origins_of([place], reading))
         for each in readings(run, list(partners), settings.measure)
         if (place := places.get(partners[each.signal]))
     ]
@@ -116,7 +132,7 @@ def _against_factor(run: Run, signals: list[Signal], factor: str) -> tuple[list[
     if others := [f"“{level}”" if level else "unlabelled" for level in levels if level not in numbers.values]:
         run.inform(messages.WITHOUT_NUMBER(levels=others[:_MOST_NAMED]))
     points = [
-        Point(each.signal, numbers.values[each.signal.level(factor)], float(each.values[0]), factor, each.unit)
+        _point(run, each, numbers.values[each.signal.level(factor)], factor)
         for each in readings(
             run, [each for each in signals if each.level(factor) in numbers.values], run.recipe.relation.measure
         )
@@ -134,12 +150,13 @@ def _against_strength(run: Run, signals: list[Signal]) -> tuple[list[Point], Qua
     if not first or first.is_factor or run.recipe.relation.x not in ("", first.name):
         return None
     alike = [each for each in found if first.name == "stimulus" or first.name in run.signals_of(each.signal.trial)]
-    points = [Point(each.signal, float(each.strength), float(each.values[0]), first.name, each.unit) for each in alike]
+    points = [_point(run, each, each.strength, first.name) for each in alike]
     return points, Quantity(first.name, first.name, first.unit)
 
 
 def _against_named(run: Run, signals: list[Signal], wanted: str) -> tuple[list[Point], Quantity]:
-    if partners := {each: other for each in signals if (other := run.signals_of(each.trial).get(wanted))}:
+    partners = {each: other for each in signals if (other := run.signals_of(each.trial).get(wanted))}
+    if partners := {each: other for each, other in partners.items() if not other.dropped}:
         return _against_channel(run, signals, partners)
     if factor := next((each for each in run.study.factors if each.casefold() == wanted.casefold()), ""):
         return _against_factor(run, signals, factor)
@@ -185,3 +202,32 @@ def points_of(run: Run) -> tuple[list[Point], Quantity]:
     if partners := {each: other for each in signals if (other := _force_of(run, each))}:
         return _against_channel(run, signals, partners)
     return _against_amounts(run, signals)
+
+
+def _left_out_against_channel(run: Run, names: set[str], x_names: set[str]) -> list[Point]:
+    found: list[Point] = []
+    for signal in touched_signals(run):
+        others = [each for each in run.signals_of(signal.trial).values() if each.name in x_names - {signal.name}]
+        other = min(others, key=lambda each: each.side != signal.side, default=None)
+        is_chosen = signal.name in names and run.recipe.relation.subject in ("", signal.trial.subject)
+        if is_chosen and other and (signal.dropped or other.dropped) and not signal.trial.is_mvc:
+            with suppress(InputError):
+                found += _against_channel(run, [signal], {signal: other})[0]
+    return found
+
+
+def left_out_points(run: Run, points: Sequence[Point], against: Quantity) -> list[Point]:
+    """Where those that were left out by hand would have stood among these."""
+    run, settings, names = run.varied(quiet=True), run.recipe.relation, {point.signal.name for point in points}
+    if not against.factor and len(points[0].origins) > 1:
+        return _left_out_against_channel(run, names, {point.x_name for point in points})
+    observed = left_out_values(run, settings.measure, names, settings.subject)
+    if not against.factor:
+        return [_point(run, each, each.strength, against.name) for each in observed if np.isfinite(each.strength)]
+    signals = [*(point.signal for point in points), *(each.signal for each in observed)]
+    numbers = numbers_in(list(dict.fromkeys(each.level(against.factor) for each in signals))) if observed else None
+    return [
+        _point(run, each, numbers.values[level], against.factor)
+        for each in observed
+        if numbers and (level := each.signal.level(against.factor)) in numbers.values
+    ]

@@ -91,6 +91,14 @@ def _checked_measures(run: Run, signal: Signal) -> dict[str, Any]:
     return row
 
 
+def segment_row(run: Run, signal: Signal, measures: dict[str, Any]) -> dict[str, Any]:
+    trial = signal.trial
+    part = trial.segment or Segment(0, duration_of(run, trial), trial.condition)
+    own = {"label": part.label, "start_s": part.start_s, "end_s": part.end_s, **measures}
+    labels = {**signal.labels, "recording": (trial.whole or trial).name}
+    return {**{f"{key} (study)" if key in own else key: level for key, level in labels.items()}, **own}
+
+
 def segment_rows(run: Run) -> Iterator[dict[str, Any]]:
     """A recording without segments is one segment."""
     if run.channels:
@@ -99,11 +107,7 @@ def segment_rows(run: Run) -> Iterator[dict[str, Any]]:
         every = run.each(run.trials(), run.signals_of, "Reading")
         signals = [signal for _, own in every for signal in own.values() if not signal.dropped]
     for signal, row in run.each(_without_rest_in_mvc(run, signals), lambda signal: _checked_measures(run, signal)):
-        trial = signal.trial
-        part = trial.segment or Segment(0, duration_of(run, trial), trial.condition)
-        own = {"label": part.label, "start_s": part.start_s, "end_s": part.end_s, **row}
-        labels = {**signal.labels, "recording": (trial.whole or trial).name}
-        yield {**{f"{key} (study)" if key in own else key: level for key, level in labels.items()}, **own}
+        yield segment_row(run, signal, row)
 
 
 def stretch_of(run: Run, trial: Trial, start_s: float, end_s: float) -> dict[str, Signal]:

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal, cast
 
 import numpy as np
 
 from analysis.errors import InputError, LackingError
 from analysis.messages import Wording
-from analysis.methods.stretches import present
 from analysis.model import Array
 from analysis.pipeline.activations import burst_measures
 from analysis.pipeline.compare.channel_measures import channel_row
@@ -58,6 +57,8 @@ ONE_SIDED = Wording(
 
 _OF_WAVEFORM = (Analysis.SPREAD, Analysis.SPECTRUM, Analysis.FATIGUE, Analysis.SCALOGRAM)
 
+# “throughout” is all of a signal, even where the recipe would measure only its activations.
+Part = Literal["", "throughout", "sweep", "activation", "cycle"]
 Rows = Callable[[Run, Signal], Mapping[str, Any]]
 
 
@@ -96,7 +97,8 @@ class Observed:
     values: Array
     unit: str
     strength: float = np.nan  # of a sweep's stimulus
-    of_effort: bool = False  # it stands for one effort, where there are no sweeps
+    part: Part = ""  # what each value belongs to, if not to the whole signal
+    at: Sequence[float] = ()  # and which: the time of a sweep's stimulus, or the place of an activation or a kept cycle
 
 
 def finer_units(key: str) -> list[str]:
@@ -107,11 +109,12 @@ def finer_units(key: str) -> list[str]:
 def repeat_noun(observed: Sequence[Observed], key: str, whole: str = "recording") -> str:
     """What one person's repeats are called."""
     if MEASURES[key].of_sweeps and observed[0].values.ndim == 1:
-        return "effort" if observed[0].of_effort else "sweep"
+        return "effort" if observed[0].part == "activation" else "sweep"
     return "segment" if any(each.signal.trial.whole for each in observed) else whole
 
 
-def _values(run: Run, signal: Signal, measure: Measure, unit: str) -> Array:
+def values_of(run: Run, signal: Signal, measure: Measure, unit: str) -> Array:
+    """For each `unit` of the signal, with NaN where one has none."""
     functions = _ROWS[measure.analysis]
     rows = functions.get(unit) or next(iter(functions.values()))
     return np.atleast_1d(rows(run, signal)[measure.column]).astype(float)
@@ -125,7 +128,10 @@ def _of_sweeps(run: Run, signals: list[Signal], measure: Measure) -> list[Observ
         known = np.isfinite(values)
         if not known.all():
             run.inform(NO_VALUE_IN_SWEEPS(), about=signal)
-        found += [Observed(signal, values[[at]], unit, rows["strength"][at]) for at in np.flatnonzero(known)]
+        found += [
+            Observed(signal, values[[at]], unit, rows["strength"][at], part="sweep", at=[rows["stimulus_s"][at]])
+            for at in np.flatnonzero(known)
+        ]
     return found
 
 
@@ -143,7 +149,10 @@ def _of_efforts(run: Run, signals: list[Signal], measure: Measure) -> list[Obser
     found = []
     for signal, rows in run.each(signals, lambda signal: burst_measures.delay_rows(run, signal)):
         delays = rows.get(measure.column, np.empty(0))
-        found += [Observed(signal, np.array([each]), measure.unit, of_effort=True) for each in present(delays)]
+        found += [
+            Observed(signal, delays[[at]], measure.unit, part="activation", at=[at])
+            for at in np.flatnonzero(np.isfinite(delays)).tolist()
+        ]
     return found
 
 
@@ -182,7 +191,7 @@ def _while_active(run: Run, signal: Signal, measure: Measure) -> Array:
     """Each activation weighs as much as it lasts, as if the rests had been cut out."""
     run.describe("Each recording's amplitude or frequency was taken over its detected activations only.")
     run.inform(ACTIVITY_ONLY(), general=True)
-    values, power = _values(run, signal, measure, "activation"), measure.mean_power
+    values, power = values_of(run, signal, measure, "activation"), measure.mean_power
     known = np.isfinite(values)
     lengths = np.array([end - start for start, end in burst_measures.bounds(run, signal)])[known]
     if not lengths.sum():
@@ -212,8 +221,9 @@ def _of_emg(run: Run, signals: list[Signal], measure: Measure, unit: str) -> lis
     active_only = one_each and measure.mean_power and run.recipe.test.during == "activity"
 
     def of(signal: Signal) -> Observed:
-        values = _while_active(run, signal, measure) if active_only else _values(run, signal, measure, unit)
-        values = values[np.isfinite(values)]
+        values = _while_active(run, signal, measure) if active_only else values_of(run, signal, measure, unit)
+        known = np.flatnonzero(np.isfinite(values))
+        values = values[known]
         _warn_of_form(run, signal, measure)
         if one_each and not active_only:
             _note_rest(run, signal, measure)
@@ -221,7 +231,8 @@ def _of_emg(run: Run, signals: list[Signal], measure: Measure, unit: str) -> lis
             run.inform(NO_VALUE(), about=signal)
         elif one_each and len(values) > 1:
             values = values.mean(keepdims=True)
-        return Observed(signal, values, measure.unit_for(scale(run, signal).unit if measure.is_amplitude else ""))
+        found = Observed(signal, values, measure.unit_for(scale(run, signal).unit if measure.is_amplitude else ""))
+        return replace(found, part=cast(Part, unit), at=known.tolist()) if unit in finer_units(measure.key) else found
 
     found = [observed for _, observed in run.each(signals, of) if len(observed.values)]
     if len({signal.trial.name for signal in signals}) > 1:

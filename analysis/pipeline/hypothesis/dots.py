@@ -9,6 +9,7 @@ from analysis.model import Array
 from analysis.pipeline.compare import weighting
 from analysis.pipeline.compare.factors import in_order
 from analysis.pipeline.compare.measures import Observed
+from analysis.pipeline.compare.origins import Origin, origins_of
 from analysis.pipeline.compare.weighting import Levels
 from analysis.pipeline.hypothesis.balance import FILE, TRIAL, labels_of
 from analysis.pipeline.hypothesis.comparison import Comparison
@@ -25,6 +26,7 @@ class Dot:
     signal: Signal
     partner: object = None  # equal among dots that are paired
     tested: bool = True
+    origins: Sequence[Origin] = ()
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,10 @@ class Cell:
     @property
     def values(self) -> Array:
         return np.array([dot.value for dot in self.dots])
+
+    @property
+    def origins(self) -> list[Origin]:
+        return [origin for dot in self.dots for origin in dot.origins]
 
     @property
     def mean(self) -> float:
@@ -66,19 +72,34 @@ def _subject_dots(run: Run, result: Comparison, observed: Sequence[Observed]) ->
     tested, signals = set(result.design.subjects), {each.signal.trial.subject: each.signal for each in observed}
     means = weighting.subject_means(run, observed)
     order = in_order(run.study, "subject", means)
-    return [Dot(float(means[subject]), signals[subject], subject, subject in tested) for subject in order]
+    origins: dict[str, list[Origin]] = {}
+    for each in observed:
+        origins.setdefault(each.signal.trial.subject, []).extend(origins_of([each], result.measure))
+    return [Dot(float(means[who]), signals[who], who, who in tested, origins[who]) for who in order]
+
+
+def _dots_of(observed: Observed, measure: str) -> list[Dot]:
+    both = zip(observed.values, origins_of([observed], measure), strict=False)
+    return [Dot(float(value), observed.signal, tested=False, origins=[origin]) for value, origin in both]
 
 
 def _repeat_dots(result: Comparison, term: Term) -> dict[Levels, list[Dot]]:
     """The values that were tested, and those that were left out."""
     design, dots = result.design, list[Dot]()
-    for value, signal, stratum in zip(design.sample.values, design.rows, design.sample.strata, strict=True):
-        dots.append(Dot(float(value), signal, int(stratum) if design.is_paired else None))
     identity = [FILE if design.joins_segments else TRIAL, "channel", *design.term.factors]
-    used = {labels_of(each.signal, identity) for each in design.used}
+    used: dict[Levels, list[Origin]] = {}
+    alone: dict[tuple[Signal, float], list[Sequence[Origin]]] = {}  # several sweeps may have one latency
+    for each in design.used:
+        used.setdefault(labels_of(each.signal, identity), []).extend(origins_of([each], result.measure))
+        for dot in _dots_of(each, result.measure):
+            alone.setdefault((dot.signal, dot.value), []).append(dot.origins)
+    for value, signal, stratum in zip(design.sample.values, design.rows, design.sample.strata, strict=True):
+        own = alone.get((signal, float(value)))  # or else it is a mean
+        origins = own.pop(0) if own else used.get(labels_of(signal, identity), [])
+        dots.append(Dot(float(value), signal, int(stratum) if design.is_paired else None, origins=origins))
     for each in result.observed:
         if labels_of(each.signal, identity) not in used:
-            dots += [Dot(float(value), each.signal, tested=False) for value in each.values]
+            dots += _dots_of(each, result.measure)
     return {cell: [dot for dot in dots if term.cell_of(dot.signal) == cell] for cell in term.cells}
 
 

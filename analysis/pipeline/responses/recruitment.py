@@ -1,6 +1,7 @@
 """The size of a response against the strength of its stimulus."""
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ class Recruitment:
     sizes: Array
     m_sizes: Array
     unit: str
+    sweeps: list[tuple[Signal, float]]  # of each size: its signal, and the time of its stimulus
 
     def means(self) -> tuple[Array, Array, Array]:
         """The distinct strengths, and the mean size of the response and of the M wave at each."""
@@ -75,7 +77,8 @@ def recruitments(run: Run) -> list[Recruitment]:
         if strength:
             varied = ("recording", strength.name if strength.is_factor else "")
             labels = tuple((key, level) for key, level in signal.labels.items() if key not in varied)
-            cells.setdefault(labels, []).append((strength, rows))
+            sweeps = [(signal, time_s) for time_s in rows["stimulus_s"]]
+            cells.setdefault(labels, []).append((strength, {**rows, "sweeps": sweeps}))
     found = []
     for labels, own in cells.items():
         values, sizes, m_sizes = (
@@ -86,7 +89,8 @@ def recruitments(run: Run) -> list[Recruitment]:
         known = np.isfinite(values + sizes)
         stimulus = Strength(own[0][0].name, own[0][0].unit, values[known])
         if known.sum() >= _FEWEST_SWEEPS and stimulus.varies:
-            found.append(Recruitment(dict(labels), stimulus, sizes[known], m_sizes[known], own[0][1]["unit"]))
+            sweeps = list(compress((sweep for _, rows in own for sweep in rows["sweeps"]), known))
+            found.append(Recruitment(dict(labels), stimulus, sizes[known], m_sizes[known], own[0][1]["unit"], sweeps))
     if not found:
         raise LackingError(messages.TOO_FEW_STRENGTHS())
     for each in found:

@@ -19,6 +19,7 @@ from components.page.markup import for_page
 from components.page.navigation import Visit
 from components.page.view import UNDO, Gesture
 from components.server.routes.common import api, selected, site
+from components.tools.origins import leaving
 
 _FACTS = "facts"  # in place of a tool; the text then holds the changes, as JSON
 _ADDING = ("segment", "event", "artefact", "add", _FACTS)  # these pick nothing that another edit may have changed
@@ -44,6 +45,8 @@ def _set_facts(visit: Visit, text: str) -> dict[str, Any]:
 
 
 def _use_tool(visit: Visit, gesture: Gesture) -> dict[str, Any]:
+    if gesture.tool in leaving.TOOLS:  # on any tab
+        return leaving.leave(visit, gesture)
     if math.isfinite(gesture.start + gesture.end):
         if visit.tab.mark:
             return dict(visit.tab.mark(visit, gesture))
@@ -63,7 +66,7 @@ def _edited() -> dict[str, Any]:
     def last_id() -> str:
         return step.id if (step := transactions.last_step(workspace, study_id)) else transactions.NO_STEP
 
-    visit.refuse_substitutes(of_signal=gesture.tool not in (UNDO.name, _FACTS))
+    visit.refuse_substitutes(of_signal=gesture.tool not in (UNDO.name, _FACTS, *leaving.TOOLS))
     up_to_date = seen == last_id()
     if gesture.tool == UNDO.name:
         outcome = {"message": f"Undone: {transactions.undo(workspace, study_id, seen)}."}

@@ -1,0 +1,88 @@
+"""Where each row of a result table came from. A row's columns say so: its labels, its channel and its stretch."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from analysis.model import Trial
+from analysis.pipeline.compare.measures import Part
+from analysis.pipeline.compare.origins import Origin, origin_of
+from analysis.pipeline.run import Run, Signal
+from analysis.recipe.measures import MEASURES
+
+Row = Mapping[str, Any]
+# What is drawn for the rows of a table that has no column `measure`. For any other it is the RMS.
+_MEASURES = {
+    "duration": ("activations", "activation-summary", "durations", "detectors"),
+    "peak-height": ("peaks",),
+    "fwhm": ("mean-activations",),
+    "peak": ("envelope",),
+    "mdf": ("spectrum", "density", "estimators"),
+    "mdf-slope": ("fatigue", "epochs"),
+    "cycle-mean": ("cycles", "cycle-average", "cycle-measures", "on-off", "co-contraction", "symmetry"),
+    "wavelet-frequency": ("wavelet-frequency",),
+    "band-coherence": ("coherence", "coherence-peaks", "coupling"),
+    "response-size": ("responses", "response-summary", "recruitment"),
+    "latency": ("conduction",),
+}
+_PARTS: dict[str, Part] = {"activations": "activation", "peaks": "activation", "cycle-measures": "cycle"}
+
+
+class RowOrigins:
+    """Call it with a row, and that row's place among those of its signal."""
+
+    def __init__(self, run: Run, table: str) -> None:
+        self._run, self._table = run, table
+        self._usual = next((key for key, tables in _MEASURES.items() if table in tables), "rms")
+
+    @cached_property
+    def _trials(self) -> list[Trial]:
+        return self._run.trials()
+
+    def _trials_of(self, row: Row) -> list[Trial]:
+        if name := row.get("recording"):
+            own = [trial for trial in self._trials if trial.name == name]
+            return own or [trial for trial in self._run.whole_study.trials if trial.name == name]
+        found = self._trials
+        for factor in ("subject", *self._run.study.factors):
+            level = row.get(f"{factor} (study)", row.get(factor))
+            if level in self._run.study.levels(factor):
+                found = [trial for trial in found if trial.labels.get(factor) == level]
+        return [trial for trial in found if not trial.is_mvc] or found
+
+    def _signals_of(self, row: Row) -> list[Signal]:
+        run, channel = self._run, row.get("channel")
+        every = [signal for trial in self._trials_of(row) for signal in run.signals_of(trial).values()]
+        named = [each for each in every if each.name == channel] or [each for each in every if each.muscle == channel]
+        found = named or [each for each in every if (each.name in run.channels if run.channels else each.kind == "emg")]
+        return [each for each in found if each.side == row.get("side")] or found
+
+    def _measure(self, row: Row, signal: Signal) -> str:
+        if row.get("measure") in MEASURES:
+            return row["measure"]
+        if self._usual == "response-size" and self._run.recipe.response.kind == "voluntary":
+            return "latency"
+        return self._usual if signal.kind == "emg" or self._usual != "rms" else "mean"
+
+    def _origins(self, row: Row, at: int, signal: Signal) -> list[Origin]:
+        measure = self._measure(row, signal)
+        if "stimulus_s" in row:
+            return [origin_of(signal, measure, "sweep", row["stimulus_s"])]
+        if self._table in _PARTS:
+            return [origin_of(signal, measure, _PARTS[self._table], at)]
+        if self._table == "segments":
+            return [segment_origin(self._run, row, measure)]
+        return [origin_of(signal, measure, "" if "measure" in row else "throughout")]
+
+    def __call__(self, row: Row, at: int) -> Sequence[Origin]:
+        if not {"recording", "channel", "subject", "condition"} & row.keys():
+            return ()
+        return [origin for signal in self._signals_of(row) for origin in self._origins(row, at, signal)]
+
+
+def segment_origin(run: Run, row: Row, measure: str) -> Origin:
+    """Of a row of the `segments` table, where a recording without segments is one segment."""
+    span_s = (float(row["start_s"]), float(row["end_s"]))
+    uncut = next((trial for trial in run.study.trials if trial.name == row["recording"]), None)
+    is_whole = uncut and span_s == (0, max(signal.duration_s for signal in run.signals_of(uncut).values()))
+    return Origin(measure, row["recording"], row["channel"], None if is_whole else span_s, "throughout")
