@@ -26,7 +26,6 @@ from analysis.pipeline.responses.windows import REACTION, windows_of
 from analysis.pipeline.run import Run, Signal
 from analysis.pipeline.sensors.checks import inspected, unmarked
 from analysis.pipeline.sensors.delays import force_of
-from analysis.pipeline.sensors.kinds import is_force
 from analysis.pipeline.spectrum import fatigue, spectra
 from analysis.recipe.measures import MEASURES, Analysis, Measure
 from components.plots.figure import FREQUENCY, TIME, Axis, Panel
@@ -247,7 +246,8 @@ def _sensor(stretch: Stretch) -> list[Panel]:
         samples, label = np.sign(rest.reach) * (samples - rest.level), "From rest"
     panel, inside = _in_context(stretch, samples, Axis(label, signal.unit))
     if column == "time_to_half_s" and len(present(inside)):
-        steady = force.steadied(inside, signal.rate_hz) if is_force(signal) else inside
+        is_plain = np.isnan(stretch.value) or force.time_to_half(inside, signal.rate_hz) == stretch.value
+        steady = inside if is_plain else force.steadied(inside, signal.rate_hz)  # where a knock would have decided
         top = int(np.nanargmax(np.abs(steady)))
         panel.points([stretch.time_of(top)], [steady[top]], MEASURED, width=9)
         return [_add_levels(panel, stretch.time_of(top) + np.array([[0, stretch.value]]), steady[top] / 2)]

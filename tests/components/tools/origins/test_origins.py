@@ -142,9 +142,11 @@ def test_a_dot_is_the_mean_of_what_it_opens(path, query):
         assert np.mean([card_of(visit.run, origin).value for origin in origins]) == pytest.approx(value)
 
 
-def test_the_delay_of_an_effort_lies_between_its_two_marks():
-    query = {"study": "example:grip", "tab": "summary", "summary.measure": "emd", "segments.from": "none"}
-    visit = select("/chart", query | {"summary.subject": "S1"})
+def test_the_delay_of_an_effort_lies_between_its_two_marks(tmp_path):
+    spans, time_s = [(2, 4), (6, 8), (10, 12)], np.arange(14000) / 1000
+    pulls = sum(np.interp(time_s - 0.05, [on, on + 0.3, off, off + 0.3], [0, 100, 100, 0]) for on, off in spans)
+    columns = {"biceps (mV)": emg(14, spans=spans), "force (N)": pulls + 0.1 * emg(14, seed=1)}
+    visit = select("/chart", {"tab": "summary", "summary.measure": "emd"}, write_csv(tmp_path / "a.csv", **columns))
     value, (origin,) = dots(visit.view())[0]
     muscle, force = card_of(visit.run, origin).panels
     assert 1000 * (upright(force)[0][0] - upright(muscle)[0][0]) == pytest.approx(value)
