@@ -31,7 +31,7 @@ def test_info_json_and_a_missing_rate(command, tmp_path):
     status, _, errors = command("info", path)
     assert (status, "--rate" in errors) == (2, True)
     found = json.loads(command("info", path, "--rate", 2000, "--json")[1])
-    assert set(found) == {"channels", "markers", "events", "notes"}
+    assert set(found) == {"channels", "markers", "events", "notes", "layout"}
     assert (found["channels"][0]["rate_hz"], found["channels"][0]["std"]) == (2000, pytest.approx(emg().std()))
 
 

@@ -36,7 +36,7 @@ def work(monkeypatch):
         lambda *args, level=False: log.append("smooth" if level else "band") or apply(*args, level=level),
     )
     monkeypatch.setattr(ecg, "find_beats", lambda *_: log.append("inspect") or np.empty(0, int))
-    monkeypatch.setattr(contents, "read_file", lambda path: log.append("read") or read(path))
+    monkeypatch.setattr(contents, "read_file", lambda *given: log.append("read") or read(*given))
     return log
 
 
