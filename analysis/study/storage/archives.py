@@ -1,9 +1,12 @@
 """Zip archives: unpacking one safely, and a whole study as one file."""
 
 import json
+import lzma
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
@@ -47,26 +50,43 @@ def _name_of(member: zipfile.ZipInfo) -> str:
         return member.filename
 
 
-def unpack(archive: Path, folder: Path, *, room: float = float("inf")) -> None:
-    """Every member becomes a plain file inside `folder`, whatever its name or mode says."""
+@contextmanager
+def _reading(archive: Path) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(archive) as source:
-            members = [member for member in source.infolist() if not member.is_dir()]
-            if len(members) > limits.FILES:
-                raise InputError(TOO_MANY_MEMBERS(most=limits.FILES))
-            size = sum(member.file_size for member in members)  # zipfile never gives more than a member states
-            limits.check_expanded(size)
-            if size > room:
-                raise InputError(NO_ROOM_TO_UNPACK())
-            names = [safe_path(_name_of(member)) for member in members]
-            for member, name in zip(members, names, strict=True):
-                with source.open(member) as stream, writing(), place_for(folder, name).open("wb") as copy:
-                    while chunk := stream.read(2**20):
-                        copy.write(chunk)
+            yield source
+    except InputError:
+        raise
     except (RuntimeError, NotImplementedError):
         raise InputError(LOCKED_ARCHIVE()) from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, UnicodeError):
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, ValueError, OSError):
         raise damaged() from None
+
+
+def member(archive: Path, name: str, most_bytes: int) -> bytes | None:
+    """The first bytes of one file in an archive; None if it has no such file."""
+    with _reading(archive) as source:
+        if name not in source.namelist():
+            return None
+        with source.open(name) as stream:
+            return stream.read(most_bytes)
+
+
+def unpack(archive: Path, folder: Path, *, room: float = float("inf")) -> None:
+    """Every member becomes a plain file inside `folder`, whatever its name or mode says."""
+    with _reading(archive) as source:
+        members = [each for each in source.infolist() if not each.is_dir()]
+        if len(members) > limits.FILES:
+            raise InputError(TOO_MANY_MEMBERS(most=limits.FILES))
+        size = sum(each.file_size for each in members)  # zipfile never gives more than a member states
+        limits.check_expanded(size)
+        if size > room:
+            raise InputError(NO_ROOM_TO_UNPACK())
+        names = [safe_path(_name_of(each)) for each in members]
+        for each, name in zip(members, names, strict=True):
+            with source.open(each) as stream, writing(), place_for(folder, name).open("wb") as copy:
+                while chunk := stream.read(2**20):
+                    copy.write(chunk)
 
 
 def export(stream: IO[bytes], study: Exported, files: Path) -> None:
@@ -83,7 +103,7 @@ def _manifest(path: Path) -> Exported:
         return Exported.model_validate(document if document["format"] == FORMAT else stored.table(document))
     except InputError:
         raise
-    except (ValueError, TypeError, AttributeError):
+    except (ValueError, TypeError, AttributeError, RecursionError):
         raise damaged() from None
 
 
