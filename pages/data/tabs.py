@@ -167,7 +167,7 @@ def quality_tab(selection: Selection) -> html.Div:
     )
     if sensors:
         words += (
-            f" Of force and angle, {sum(not found for _, found in sensors)} of {len(sensors)} are good. Each is "
+            f" Good forces and angles: {sum(not found for _, found in sensors)} of {len(sensors)}. Each is "
             "checked for an offset, its sign, drift, spikes, saturation, noise, gaps and a slow update."
         )
     return html.Div(
