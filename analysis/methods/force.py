@@ -21,7 +21,8 @@ _RELEASED, _RELEASE_S = 0.12, 1.0  # a force comes to rest by this much in this 
 _BEFORE_S, _EARLIEST_S, _LATEST_S = 0.3, 0.2, 0.5  # about the instant near which an onset is sought
 _ONSET_SMOOTHING_S = 0.021  # a period of mains hum
 _FOOT, _FOOT_OVER_NOISE, _RISE_OVER_NOISE = 0.1, 5, 6
-_MOST_CANDIDATES, _FEWEST_SAMPLES = 300, 3
+_ROUGH_CANDIDATES, _FEWEST_SAMPLES = 60, 3
+_CURVATURES = np.linspace(1, 2, 6)  # powers of time
 
 
 def steadied(samples: Array, rate_hz: float, seconds: float = _STEADIED_S) -> Array:
@@ -114,14 +115,15 @@ def _bend(values: Array, first: int) -> int:
     """Where a straight line turns into a rise, straight or curved, by least squares. It is not before `first`."""
     places = np.arange(len(values))
     line = np.linalg.qr(np.column_stack([np.ones(len(values)), places]))[0]
-    candidates = np.arange(first, len(values) - 1, 1 + len(values) // _MOST_CANDIDATES)
-    since = (places - candidates[:, None]).clip(0).astype(float)
-    explained = []
-    for power in (1, 1.5, 2):
-        rises = since**power
+
+    def best(candidates: Array) -> int:
+        rises = (places - candidates[:, None]).clip(0) ** _CURVATURES[:, None, None]
         rises -= rises @ line @ line.T
-        explained.append(rises @ values / np.linalg.norm(rises, axis=1))
-    return int(candidates[np.max(explained, axis=0).argmax()])
+        return int(candidates[(rises @ values / np.linalg.norm(rises, axis=2)).max(axis=0).argmax()])
+
+    last, step = len(values) - 1, 1 + len(values) // _ROUGH_CANDIDATES
+    rough = best(np.arange(first, last, step))
+    return best(np.arange(max(first, rough - 2 * step), min(last, rough + 2 * step)))
 
 
 def onset_near(samples: Array, rate_hz: float, time_s: float) -> tuple[float, float]:
