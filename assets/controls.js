@@ -100,11 +100,16 @@
   }
   for (const type of ["input", "change"]) document.addEventListener(type, moved, true);
 
-  let place;
-  M.onChange.push(() => {
-    const now = JSON.stringify([M.path, M.query.tab]);
-    if (now !== place && M.onFigure()) M.setProps("place", { data: { path: M.path, tab: M.query.tab } });
+  let place, only = null;
+  function askForControls() {
+    const data = { path: M.path, tab: M.query.tab, only }, now = JSON.stringify(data);
+    if (now !== place && M.onFigure()) M.setProps("place", { data });
     place = now;
+  }
+  // Given keys, it shows those in the place of the tab's own controls.
+  M.showOnlyControls = (keys) => ((only = keys), askForControls());
+  M.onChange.push(() => {
+    askForControls();
     if (M.query.study) M.shown.study = M.query.study;
     sync();
   });
@@ -116,6 +121,7 @@
     M.all("[data-picker=recording]")[0].hidden = choices.recording.length < 2;
     for (const picker of M.all(".selection .picker")) {
       const key = picker.dataset.picker, spanned = picker.classList.toggle("spanned", !!frame.spanned?.includes(key));
+      picker.classList.toggle("no-choice", choices[key]?.length < 2);
       picker.title = spanned ? `This view is not limited to the ${key} chosen here.` : "";
     }
     sync();

@@ -58,6 +58,9 @@
     if (active) form.querySelector("span").textContent = active.hint;
   }
 
+  M.toolEdits = (name) => tools.some((tool) => tool.name === name && !tool.keys);
+  M.dropToolUnless = (names) => active && !names.includes(active.name) && choose(null);
+
   document.addEventListener("submit", (event) => {
     if (!event.target.closest("#gesture")) return;
     event.preventDefault();

@@ -12,6 +12,7 @@
   function setChoosing(on) {
     document.body.classList.toggle("choosing", on);
     M.all("[data-action=labs]")[0].setAttribute("aria-pressed", on);
+    M.focusOn(here, atHome());
   }
 
   async function showChoice({ greeting = false } = {}) {
@@ -24,14 +25,12 @@
   }
 
   function setPanel(step) {
-    const resized = !here !== !step;
     here = step;
     M.el("lab").innerHTML = step?.html ?? "";
     M.saving.restore();
     document.body.classList.toggle("in-lab", !!step);
     if (step) sessionStorage.setItem("lab", step.lab);
     else sessionStorage.removeItem("lab");
-    return resized;
   }
 
   // With `stay`, the page keeps the view that it has.
@@ -39,7 +38,8 @@
     if (!(await mayLeave())) return;
     const step = await M.askJson(route("lab/step", { lab: here?.lab, ...values }), { method: "POST" });
     if (!step) return here || setPanel(null);
-    const resized = setPanel(step), before = M.address(M.path, M.query);
+    setPanel(step);
+    const before = M.address(M.path, M.query);
     viewSaved = step.view ? String(new URLSearchParams(step.view.query)) : "";
     if (!stay || (step.gone && M.onFigure())) { // or the answer would stand beside another signal
       setChoosing(false);
@@ -48,20 +48,23 @@
       else if ((step.gone || !step.step) && step.study) M.go(M.spec.dataPage, { study: step.study });
       M.el("lab").querySelector("h3").focus();
     }
-    if (resized && M.onFigure() && before === M.address(M.path, M.query)) M.refresh(); // the plot has another width now
     showWhereabouts();
+    if (M.onFigure() && before === M.address(M.path, M.query)) M.refresh(); // the plot's room and the step's needs may differ
   }
 
   const otherStudy = () => M.query.study !== here.study;
   const atStep = () => here?.view && M.path === here.view.path && !otherStudy() && (M.query.tab ?? M.spec.firstTabs[M.path]) === here.view.tab;
+  const atHome = () => !!here && !choosing() && { data: M.onDataPage(), view: !!atStep(), text: true }[here.stage];
   function showWhereabouts() {
+    M.focusOn(here, atHome());
     if (!here?.view) return;
     M.el("lab-away").hidden = atStep();
     if (atStep()) stepAt.set(`${here.lab} ${M.address(M.path, M.query)}`, here.step);
     M.el("lab-other").hidden = !M.query.study || !otherStudy();
   }
 
-  M.onChange.push(() => {
+  // First, so that the plot is asked for in the room that the step leaves it.
+  M.onChange.unshift(() => {
     const earlier = latest;
     latest = M.address(M.path, M.query);
     if (earlier === null) {
@@ -73,7 +76,9 @@
     // Recordings that are added or picked during the first step become the lab's data.
     if (here?.step === 0 && M.query.study && otherStudy() && !M.query.study.startsWith("example:")) showStep({ study: M.query.study }, { stay: true });
     const view = String(new URLSearchParams(M.query));
-    if (atStep() && !M.presenting() && view !== viewSaved) save("view", (viewSaved = view));
+    if (!atStep() || M.presenting() || view === viewSaved) return;
+    save("view", (viewSaved = view));
+    M.all("[data-action=lab-reset]")[0].hidden = false;
   });
 
   // Back and Forward take the panel along, or an earlier step's view would be saved as this one's.
@@ -118,7 +123,7 @@
     "lab-reset": () => (save("reset"), showStep({ step: here.step })),
     "lab-let-go": () => (save("let-go"), showStep({ step: here.step })),
     "lab-download": ({ dataset }) => M.download(`api/lab/${dataset.route}${new URLSearchParams({ lab: here.lab })}`),
-    "close-lab": async () => (await mayLeave()) && (setPanel(null), M.onFigure() && M.refresh()),
+    "close-lab": async () => (await mayLeave()) && (setPanel(null), showWhereabouts(), M.onFigure() && M.refresh()),
     "change-student": async ({ dataset: { number = "" } }) => {
       if (!(await M.saving.mayLeave()) || !(await M.ask(route("student", { number }), { method: "POST" }))) return;
       setPanel(null);

@@ -7,6 +7,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, no_update
 
 from analysis.errors import InputError
 from analysis.progress import Cancelled
+from analysis.recipe import PARAMETERS
 from components.page.controls import control_panel
 from components.page.markup import for_page, part
 from components.page.navigation import Site
@@ -38,6 +39,8 @@ def register(app: Dash, site: Site) -> None:
     def show_controls(place: dict[str, Any]) -> tuple[Any, Any]:
         if not (tabs := next((page.tabs for page in site.pages if page.path == place["path"]), ())):
             return [], {}
+        if place.get("only") is not None:
+            return control_panel([key for key in place["only"] if key in PARAMETERS], ())
         tab = next((tab for tab in tabs if tab.name == place.get("tab")), tabs[0])
         return control_panel(tab.controls, dict.fromkeys(("generator", *tab.folded, "segments")))
 
@@ -49,7 +52,7 @@ def register(app: Dash, site: Site) -> None:
         Output("plot", "figure"), Output("frame", "data"), Input("request", "data"), prevent_initial_call=True
     )
     def show_view(request: dict[str, Any]) -> tuple[Any, Any]:
-        width, height = (min(max(float(size), 500), 4000) for size in request.get("room", (1090, 680)))
+        width, height = (min(max(float(size), 360), 4000) for size in request.get("room", (1090, 680)))
         job = str(request.get("job", ""))
         try:
             with jobs.running(job):

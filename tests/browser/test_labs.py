@@ -5,11 +5,23 @@ import html
 from tests.browser.driver import served
 from tests.support import emg, write_csv
 
+MOST_CONTROLS = 25
+
 
 def step(app, number):
     app.page.click(f'.lab-steps [data-step="{number}"]')
     app.page.wait_for_selector(f'.lab-steps [data-step="{number}"][aria-current=step]')
     app.settled()
+
+
+def controls(app):
+    """All that can be pressed, chosen or typed in without opening a fold, also where one must scroll to it."""
+    found = app.page.locator("a[href], button, input, select, textarea, summary").filter(visible=True)
+    return found.evaluate_all("all => all.map(each => each.ariaLabel || each.innerText || each.type)")
+
+
+def highlighted(app):
+    return app.page.locator(".asked").all_inner_texts()
 
 
 def report(app):
@@ -29,18 +41,26 @@ def test_every_lab_leads_to_its_report(app):
         page.locator(".lab-card").nth(at).click()
         page.get_by_role("button", name="Start the lab").wait_for()
         last, titles = page.locator(".lab-steps button").count() - 1, []
+        assert len(controls(app.settled())) <= MOST_CONTROLS, lab
+        assert highlighted(app) == ["Start the lab"]
         for number in range(1, last):
             step(app, number)
             titles.append(page.inner_text("#lab h3"))
             assert page.locator("#refusal *, #notes .note-warning, #lab .note:visible").count() == 0, (lab, number)
+            assert len(controls(app)) <= MOST_CONTROLS, (lab, number)
+            assert page.locator(".lab-need:not(.met)").count() == 0, (lab, number)
+            assert "Next step" not in highlighted(app)
             page.fill("#lab textarea", f"Answer {number} of {lab}")
+            assert len(highlighted(app)) == 1
         step(app, last)
+        assert len(controls(app)) <= MOST_CONTROLS, lab
         made = report(app)
         for number, title in enumerate(titles, 1):
             assert made.index(title) < made.index(f"Answer {number} of {lab}") < made.index(">Methods<")
         assert f"Figure {len(titles)}" in made
         assert "<table" in made
-        assert page.evaluate("(bar => bar.scrollWidth <= bar.clientWidth)(document.querySelector('.top nav'))")
+    app.press("Show everything")
+    assert page.evaluate("(bar => bar.scrollWidth <= bar.clientWidth)(document.querySelector('.top nav'))")
 
 
 def test_a_lab_on_own_data_outlives_a_reload_and_a_restart(home, visit, tmp_path):

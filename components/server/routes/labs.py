@@ -4,7 +4,7 @@ import io
 import tempfile
 import time
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -22,6 +22,7 @@ from components.tools.earlier import anchor_earlier_work
 from components.tools.kept import refusal_for
 from components.tools.labs import handout
 from components.tools.labs.attempt import Attempt, attempt_at
+from components.tools.labs.focus import Focus
 from components.tools.labs.lab_file import Step
 from components.tools.labs.shelf import lab_ids
 from components.tools.labs.write_up import lab_report
@@ -126,6 +127,13 @@ def _step_view(attempt: Attempt, step: Step | None) -> tuple[dict[str, Any] | No
     return {"path": step.path, "query": found.query, "tab": step.query["tab"]}, ""
 
 
+def _stage(attempt: Attempt, step: Step | None) -> str:
+    """What stands beside the panel: the study's `data`, the step's `view`, or nothing but its `text`."""
+    if attempt.place.step == 0:
+        return "data"
+    return "view" if step and step.path else "text"
+
+
 @api.post("/api/lab/step")
 def go_to_step() -> dict[str, Any]:
     """Moves to the `step` and the `study`, where they are given, and gives the panel and the view to open."""
@@ -150,8 +158,20 @@ def go_to_step() -> dict[str, Any]:
         "title": step and step.title,
         "study": place.study,
         "view": view,
+        "stage": _stage(attempt, step),
+        "focus": asdict((step and step.focus) or Focus()) if attempt.lab.is_focused else None,
         "gone": gone,
     }
+
+
+@api.get("/api/lab/needs")
+def needs() -> dict[str, Any]:
+    """Whether the view on the screen has what its step needs."""
+    arguments = flask.request.args
+    step = _attempt().step(arguments.get("title", ""))
+    visit = site().visit(step.path, dict(parse_qsl(arguments.get("view", ""), keep_blank_values=True)))
+    checked = [(each.words, each.is_met(visit), each.found(visit)) for each in step.requirements]
+    return {"html": part("needs", checked, file="labs.html"), "met": all(met for _, met, _ in checked)}
 
 
 @api.post("/api/lab/save/<what>")

@@ -14,19 +14,22 @@ from analysis.messages import IN_FILE
 from analysis.recipe import make_recipe
 from analysis.simulate import examples
 from components.page.markup import part
-from components.page.navigation import Page
+from components.page.navigation import Page, Tab
 from components.page.selection import VIEW_KEYS
 from components.tools.labs import messages
+from components.tools.labs.focus import Focus, Requirement, buttons_in, requirements_in, shown_by, tools_in
 
-FORMAT = 1
+FORMAT = 2
 LONGEST = 100_000  # characters
 _MOST_STEPS = 30
 _HEAD_KEYS = ("myoscope lab", "title", "measured", "example", "settings")
 _STEP_KEYS = ("link", "example settings", "own data", "question", "example shows")
+_FOCUS_KEYS = ("show", "tools", "press", "needs")  # in format 1, such a line is text
 _KEYED = re.compile(r"([A-Za-z][A-Za-z ]{2,20}):(.*)")
 _INLINE = re.compile(r"\*\*([^*]+)\*\*|\[([^\[\]]+)\]\(([^()]+)\)")
 
 Lines = Sequence[tuple[int, str]]
+Values = Mapping[str, tuple[int, str]]
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ class Step:
     path: str
     query: Mapping[str, str]
     example_query: Mapping[str, str]
+    focus: Focus | None  # None shows the whole page
+    requirements: Sequence[Requirement]
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,7 @@ class Lab:
     settings: Mapping[str, str]
     introduction: Markup
     steps: tuple[Step, ...]
+    is_focused: bool  # whether its steps hide what they do not name
     source: str = field(repr=False)
 
 
@@ -123,7 +129,7 @@ def _prose(lines: Lines, pages: Sequence[Page]) -> Markup:
     return Markup("").join(Markup("<{0}>{1}</{0}>").format(kind, Markup(" ").join(own)) for kind, own in blocks)
 
 
-def _keys_and_text(lines: Lines, keys: Sequence[str]) -> tuple[dict[str, tuple[int, str]], Lines]:
+def _keys_and_text(lines: Lines, keys: Sequence[str], step_keys: Sequence[str]) -> tuple[Values, Lines]:
     """Each key's line and value, or an empty one; and the lines of text."""
     values, text = {}, []
     for number, line in lines:
@@ -135,7 +141,7 @@ def _keys_and_text(lines: Lines, keys: Sequence[str]) -> tuple[dict[str, tuple[i
             if match and key in keys:
                 values[key] = number, match[2].strip()
                 line = ""
-            elif key in _STEP_KEYS:
+            elif key in step_keys:
                 raise InputError(messages.KEY_OF_A_STEP(key=key))
             elif close := difflib.get_close_matches(key, keys, 1, 0.75):
                 raise InputError(messages.NO_SUCH_KEY(key=key, close=close[0]))
@@ -143,34 +149,59 @@ def _keys_and_text(lines: Lines, keys: Sequence[str]) -> tuple[dict[str, tuple[i
     return {key: values.get(key, (lines[0][0], "")) for key in keys}, text
 
 
-def _step(lines: Lines, pages: Sequence[Page]) -> Step:
-    values, text = _keys_and_text(lines, _STEP_KEYS)
+def _focus(values: Values, lines: Lines, tab: Tab | None) -> Focus:
+    if not tab:
+        for key in _FOCUS_KEYS:
+            with _on_line(values[key][0]):
+                if values[key][1]:
+                    raise InputError(messages.NO_VIEW(key=key))
+        return Focus()
+    with _on_line(values["show"][0]):
+        controls, parts = shown_by(values["show"][1], tab)
+    with _on_line(values["tools"][0]):
+        tools = tools_in(values["tools"][1])
+    links = [match[2] for _, line in lines for match in _INLINE.finditer(line) if match[2]]
+    with _on_line(values["press"][0]):
+        return Focus(controls, parts, tools, buttons_in(values["press"][1], [*tools, *parts, *links]))
+
+
+def _step(lines: Lines, pages: Sequence[Page], keys: Sequence[str]) -> Step:
+    values, text = _keys_and_text(lines, keys, keys)
     with _on_line(values["link"][0]):
         path, query = _link(values["link"][1], pages) if values["link"][1] else ("", {})
     with _on_line(values["example settings"][0]):
         example_query = _settings(values["example settings"][1])
     own_data, example_shows = (_prose([values[key]], pages) for key in ("own data", "example shows"))
     title, question = lines[0][1][2:].strip(), values["question"][1]
-    return Step(title, _prose(text[1:], pages), question, own_data, example_shows, path, query, example_query)
+    focus, requirements = None, []
+    if "show" in keys:
+        tabs = (tab for page in pages if page.path == path for tab in page.tabs if tab.name == query["tab"])
+        focus = _focus(values, lines, next(tabs, None))
+        with _on_line(values["needs"][0]):
+            requirements = requirements_in(values["needs"][1])
+    prose = _prose(text[1:], pages)
+    return Step(title, prose, question, own_data, example_shows, path, query, example_query, focus, requirements)
 
 
-def _check_version(source: str) -> None:
+def _format_of(source: str) -> int:
     if not (match := re.match(r"\s*myoscope lab: *(\d{1,6})\s*$", source, re.IGNORECASE | re.MULTILINE)):
         raise InputError(messages.NOT_A_LAB(format=FORMAT))
     if int(match[1]) > FORMAT:
         raise InputError(messages.NEWER_FORMAT(format=match[1]))
     if len(source) > LONGEST:
         raise InputError(messages.TOO_LONG(limit=LONGEST))
+    return int(match[1])
 
 
 def _lab(source: str, pages: Sequence[Page]) -> Lab:
-    _check_version(source)
+    is_focused = _format_of(source) > 1
+    step_keys = (*_STEP_KEYS, *_FOCUS_KEYS) if is_focused else _STEP_KEYS
     blocks: list[list[tuple[int, str]]] = [[]]
     for number, line in enumerate(source.splitlines(), 1):
         if re.match(r"##(?!#)", line.strip()):
             blocks.append([])
         blocks[-1].append((number, line.strip()))
-    values, text = _keys_and_text(blocks[0], _HEAD_KEYS)
+    values, text = _keys_and_text(blocks[0], _HEAD_KEYS, step_keys)
     if not values["title"][1]:
         raise InputError(messages.NO_TITLE())
     if not 1 < len(blocks) <= _MOST_STEPS + 1:
@@ -183,7 +214,7 @@ def _lab(source: str, pages: Sequence[Page]) -> Lab:
         settings = _settings(values["settings"][1])
     steps: dict[str, Step] = {}
     for block in blocks[1:]:
-        step = _step(block, pages)
+        step = _step(block, pages, step_keys)
         with _on_line(block[0][0]):
             if not step.title or step.title in steps:  # answers are stored under it
                 raise InputError(messages.NO_STEP_TITLE())
@@ -195,6 +226,7 @@ def _lab(source: str, pages: Sequence[Page]) -> Lab:
         settings,
         _prose(text, pages),
         tuple(steps.values()),
+        is_focused,
         source,
     )
 

@@ -18,6 +18,18 @@ KEY_OF_A_STEP = Wording(
     "lab-key-of-a-step", "“{key}:” belongs to a step. Begin one above it, with “## ” and its title."
 )
 NO_SUCH_KEY = Wording("lab-no-such-key", "There is no “{key}:”. Did you mean “{close}:”?")
+NO_VIEW = Wording("lab-no-view", "“{key}:” is about the step's view. Give the step a “link:”, or take this line out.")
+NO_SUCH_CONTROL = Wording(
+    "lab-no-such-control", "The tab {tab} has no control “{name}”. Write it as the app does. The nearest: {close:list}."
+)
+NO_SUCH_TOOL = Wording("lab-no-such-tool", "There is no tool “{name}”. Choose from: {tools:list}.")
+NO_SUCH_BUTTON = Wording(
+    "lab-no-such-button",
+    "The step has no button “{name}”. Name it under “tools:” or “show:” too, or give the words of a link in its text.",
+)
+NO_SUCH_NEED = Wording(
+    "lab-no-such-need", "“{words}” cannot be counted. Write a number, and then one of: {things:list}."
+)
 
 UNREADABLE = Wording("lab-unreadable", "{file} cannot be read ({reason}). Check its permissions.")
 LAB_GONE = Wording("lab-gone", "That lab is no longer here. Pick another under Labs.")

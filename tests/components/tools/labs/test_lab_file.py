@@ -40,7 +40,7 @@ def test_a_file_from_notepad_reads():
     ("text", "words"),
     [
         ("time,emg\n0,1", "mine.md: It is not a lab"),
-        ("myoscope lab: 2\ntitle: x\n## A", "format 2, from a newer Myoscope"),
+        ("myoscope lab: 3\ntitle: x\n## A", "format 3, from a newer Myoscope"),
         ("myoscope lab: 1\n## A", "no title"),
         (HEAD, "1 to 30 steps"),
         (HEAD + "example: gripp\n## A", "line 3: There is no example “gripp”"),
