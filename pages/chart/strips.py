@@ -154,7 +154,7 @@ def _measured(selection: Selection, signals: list[Signal], panels: list[Panel]) 
 def _counted_segments(selection: Selection) -> Number:
     run, trial = selection.run, selection.trial
     if not (segments := segments_in(run, trial)):
-        return Number("Segments", 0, detail="press Segment, then drag")
+        return Number("Segments", 0, detail="none marked yet")
     detail = counted(len({each.label.casefold() for each in segments}), "label")
     if selection.recipe.segments.from_ in ("labels", "bursts", "phases") and not trial.is_mvc:
         detail += f", found in {rule_channel(run, trial).name}"

@@ -58,7 +58,9 @@ def test_axe_finds_no_fault_in_either_theme(app):
     found += faults(app.press("3 people").page, "how the files were read")
     app.press("Switch between light and dark").press("Labs").page.click(".lab-card[data-lab=load]")
     page.click('.lab-steps [data-step="1"]')
-    app.settled().press("How it works").page.wait_for_selector("#table:not(.stale) td")
+    app.settled().page.wait_for_selector("#table:not(.stale) td")
+    found += faults(page, "lab")
+    app.press("Show everything").press("How it works").page.wait_for_selector("#table:not(.stale) td")
     assert found + faults(page, "lab and lesson") == []
 
 

@@ -170,8 +170,8 @@ def needs() -> dict[str, Any]:
     arguments = flask.request.args
     step = _attempt().step(arguments.get("title", ""))
     visit = site().visit(step.path, dict(parse_qsl(arguments.get("view", ""), keep_blank_values=True)))
-    checked = [(each.words, each.is_met(visit), each.found(visit)) for each in step.requirements]
-    return {"html": part("needs", checked, file="labs.html"), "met": all(met for _, met, _ in checked)}
+    checked = [each.checked(visit) for each in step.requirements]
+    return {"html": part("needs", checked, file="labs.html"), "met": all(met for met, _ in checked)}
 
 
 @api.post("/api/lab/save/<what>")

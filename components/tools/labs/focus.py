@@ -56,11 +56,11 @@ class Requirement:
     words: str
     needs: Sequence[Need]
 
-    def is_met(self, selection: Selection) -> bool:
-        return any(need.is_met(selection) for need in self.needs)
-
-    def found(self, selection: Selection) -> int:
-        return self.needs[0].found(selection)
+    def checked(self, selection: Selection) -> tuple[bool, str]:
+        """Whether it is met, and a sentence that says so."""
+        if met := next((need for need in self.needs if need.is_met(selection)), None):
+            return True, f"You have {self.words if len(self.needs) == 1 else f'enough {met.things}'}."
+        return False, f"This step needs {self.words}. You have {self.needs[0].found(selection) or 'none'} so far."
 
 
 def _items(text: str) -> list[str]:
