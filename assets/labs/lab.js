@@ -74,7 +74,7 @@
     if (latest !== earlier) setChoosing(false);
     showWhereabouts();
     // Recordings that are added or picked during the first step become the lab's data.
-    if (here?.step === 0 && M.query.study && otherStudy() && !M.query.study.startsWith("example:")) showStep({ study: M.query.study }, { stay: true });
+    if (here?.step === 0 && M.query.study && otherStudy() && !M.query.study.startsWith("example:")) showStep({ study: M.query.study }, { stay: !here.focus || M.onDataPage() });
     const view = String(new URLSearchParams(M.query));
     if (!atStep() || M.presenting() || view === viewSaved) return;
     save("view", (viewSaved = view));

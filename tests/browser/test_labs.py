@@ -69,11 +69,10 @@ def test_a_lab_on_own_data_outlives_a_reload_and_a_restart(home, visit, tmp_path
         assert app.page.locator("#choice, #lab").filter(visible=True).count() == 0
         app.press("Labs").page.click(".lab-card[data-lab=load]")
         app.page.wait_for_selector("#lab-study")
-        app.press("Show everything").drop(
+        app.drop(
             *(write_csv(tmp_path / f"{kg} kg.csv", TA=kg * emg(4, spans=[(1, 3)])) for kg in (1, 2, 4))
         )
         app.page.wait_for_function("document.querySelector('#lab-study').value.startsWith('study:')")
-        app.press("Show only this step")
         step(app, 2), step(app, 4)
         app.page.go_back()  # to the same tab, with other settings
         app.page.wait_for_selector('.lab-steps [data-step="2"][aria-current=step]')
