@@ -2,9 +2,10 @@
 ((M) => {
   const mounted = new Map(); // by key and part: the id, and the value and options that the control last had
   const ahead = new Set(); // controls that show a value of which Dash has not heard
-  let choices = {}, folds = {}, resting = false;
+  let choices = {}, folds = {}, idle = [], resting = false;
   const restLater = M.debounced(rest, M.REST_MS);
-  const matters = (key) => Object.entries(M.spec.parameters[key].when).every(([other, values]) => values.includes(M.value(other)));
+  const canAct = (key) => !idle.includes(key) || key in M.query; // one that the link sets must be there to set back
+  const matters = (key) => canAct(key) && Object.entries(M.spec.parameters[key].when).every(([other, values]) => values.includes(M.value(other)));
 
   const wanted = (key) => {
     if (!M.isSetting(key)) return key === "preset" ? (M.query.preset in M.spec.presets ? M.query.preset : "standard") : M.shown[key];
@@ -116,6 +117,7 @@
   M.onFrame.push((frame) => {
     if (!frame.options) return;
     choices = frame.options;
+    idle = frame.idle;
     M.shown = frame.values;
     for (const badge of M.all(":is(.selection, .slide-bar) .badge-simulated")) badge.hidden = !frame.simulated;
     M.all("[data-picker=recording]")[0].hidden = choices.recording.length < 2;

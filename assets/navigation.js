@@ -1,4 +1,4 @@
-// Leads the navigation with the pages that suit the open study, and sets those that it lacks something for apart.
+// Dims the pages for which the open study lacks something. They keep their places, and still open.
 ((M) => {
   let asked = null;
 
@@ -10,13 +10,10 @@
     const response = await M.during(fetch(`${M.spec.prefix}api/pages?${new URLSearchParams({ study })}`).catch(() => null));
     const found = response?.ok && (await response.json().catch(() => null));
     if (!found || question !== asked) return;
-    const bar = document.querySelector(".top nav"), focused = document.activeElement;
-    found.pages.forEach(([path, lacking], at) => {
-      const link = bar.querySelector(`[data-path="${path}"]`);
+    for (const link of M.all(".top nav a")) {
+      const lacking = found.lacking[link.dataset.path] ?? "";
       link.classList.toggle("lacking", !!lacking);
-      link.title = M.spec.titles[path] + (lacking && `: no ${lacking} found in this study`);
-      if (bar.children[at] !== link) bar.insertBefore(link, bar.children[at]);
-    });
-    if (bar.contains(focused)) focused.focus();
+      link.title = M.spec.titles[link.dataset.path] + (lacking && `: no ${lacking} found in this study`);
+    }
   });
 })(window.Myoscope);

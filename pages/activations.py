@@ -11,7 +11,7 @@ from analysis.pipeline.envelope import conditioning
 from analysis.pipeline.envelope.amplitude import rest_interval
 from analysis.pipeline.envelope.normalization import common_scale, scale
 from analysis.recipe.activations import DETECTORS
-from components.page.navigation import Tab
+from components.page.navigation import Tab, grouped
 from components.page.selection import Selection
 from components.page.signal_panels import filtered_panel
 from components.page.view import ENVELOPE, REST, UNDO, Number, Source, Tool, View
@@ -240,7 +240,18 @@ _DETECTOR = (
 )
 _FOLDED = ("onsets", "peaks", "rest", "fwhm", *ENVELOPE, "wavelet", "denoise")
 TABS = (
-    Tab("detect", "Detect", _detect, (*_DETECTOR, "envelope.cutoff"), _FOLDED, corrections.correction_for),
+    *grouped(
+        "Timing",
+        Tab("detect", "Detect", _detect, (*_DETECTOR, "envelope.cutoff"), _FOLDED, corrections.correction_for),
+        Tab("durations", "Durations", _durations, (*_DETECTOR, "fwhm.base"), _FOLDED),
+        Tab(
+            "detectors",
+            "Detectors",
+            _detectors,
+            ("!onsets.factor", "!onsets.gap", "!onsets.k", "!onsets.hold", "!onsets.cutoff"),
+            _FOLDED,
+        ),
+    ),
     Tab(
         "mean",
         "Mean activation",
@@ -254,13 +265,5 @@ TABS = (
         _compare,
         (*compare.CONTROLS, "alignment.on", "normalization.method"),
         ("activations", *_FOLDED),
-    ),
-    Tab("durations", "Durations", _durations, (*_DETECTOR, "fwhm.base"), _FOLDED),
-    Tab(
-        "detectors",
-        "Detectors",
-        _detectors,
-        ("!onsets.factor", "!onsets.gap", "!onsets.k", "!onsets.hold", "!onsets.cutoff"),
-        _FOLDED,
     ),
 )

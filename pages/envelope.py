@@ -10,7 +10,8 @@ from analysis.methods.stretches import present
 from analysis.pipeline.envelope import amplitude, conditioning, filter_response
 from analysis.pipeline.envelope.normalization import common_scale, scale
 from analysis.pipeline.envelope.rest import amplitude_row
-from components.page.navigation import Tab
+from components.page.navigation import Tab, grouped
+from components.page.needs import Need
 from components.page.selection import Selection
 from components.page.signal_panels import filtered_panel, mark_interval, truth_error
 from components.page.view import ENVELOPE, INTERVAL, UNDO, Number, Tool, View
@@ -153,12 +154,22 @@ _SMOOTHER = ("envelope.method", "envelope.cutoff", "envelope.window")
 _BAND = ("bandpass.low", "bandpass.high")
 _INTERVAL = ("interval.start", "interval.end")
 TABS = (
-    Tab(
-        "chain",
-        "Raw to envelope",
-        _chain,
-        (*_SMOOTHER, "normalization.method", *_BAND),
-        (*ENVELOPE, "interval", "rest"),
+    *grouped(
+        "Processing",
+        Tab(
+            "chain",
+            "Raw to envelope",
+            _chain,
+            (*_SMOOTHER, "normalization.method", *_BAND),
+            (*ENVELOPE, "interval", "rest"),
+        ),
+        Tab(
+            "filters",
+            "Filter response",
+            _filters,
+            (*_BAND, "bandpass.order", "bandpass.phase", *_SMOOTHER, "envelope.order", "envelope.phase"),
+            ENVELOPE[:-1],
+        ),
     ),
     Tab(
         "compare",
@@ -167,13 +178,16 @@ TABS = (
         (*compare.CONTROLS, "normalization.method", *_SMOOTHER[1:]),
         (*ENVELOPE, "interval"),
     ),
-    Tab(
-        "filters",
-        "Filter response",
-        _filters,
-        (*_BAND, "bandpass.order", "bandpass.phase", *_SMOOTHER, "envelope.order", "envelope.phase"),
-        ENVELOPE[:-1],
+    *grouped(
+        "Checks",
+        Tab("histogram", "Amplitude histogram", _histogram, (*_INTERVAL, *_BAND), ENVELOPE),
+        Tab(
+            "cross-talk",
+            "Cross-talk",
+            _cross_talk,
+            ("pair.channel", "pair.max_lag", *_INTERVAL, *_BAND),
+            ENVELOPE[:3],
+            needs=Need(2, "muscles"),
+        ),
     ),
-    Tab("histogram", "Amplitude histogram", _histogram, (*_INTERVAL, *_BAND), ENVELOPE),
-    Tab("cross-talk", "Cross-talk", _cross_talk, ("pair.channel", "pair.max_lag", *_INTERVAL, *_BAND), ENVELOPE[:3]),
 )

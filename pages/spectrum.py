@@ -7,7 +7,7 @@ import numpy as np
 from analysis.methods.spectrum import Spectrum
 from analysis.pipeline.spectrum import fatigue, spectra
 from analysis.recipe.spectrum import ESTIMATORS
-from components.page.navigation import Tab
+from components.page.navigation import Tab, grouped
 from components.page.selection import Selection
 from components.page.signal_panels import filtered_panel, mark_interval
 from components.page.view import CONDITIONING, INTERVAL, Number, View
@@ -124,8 +124,11 @@ def _fatigue(selection: Selection) -> View:
 _ESTIMATE = ("spectrum.window", "spectrum.length", "spectrum.overlap", "spectrum.bandwidth", "axes.log_power")
 _FOLDED = ("spectrum", "axes", *CONDITIONING, "interval", "normalization")
 TABS = (
-    Tab("spectrum", "Spectrum", _spectrum, ("spectrum.method", *_ESTIMATE, "notch.mains"), _FOLDED),
-    Tab("estimators", "Estimators", _estimators, [f"!{key}" for key in _ESTIMATE], _FOLDED),
+    *grouped(
+        "One signal",
+        Tab("spectrum", "Spectrum", _spectrum, ("spectrum.method", *_ESTIMATE, "notch.mains"), _FOLDED),
+        Tab("estimators", "Estimators", _estimators, [f"!{key}" for key in _ESTIMATE], _FOLDED),
+    ),
     Tab("compare", "Compare", _compare, (*compare.CONTROLS, "axes.log_power"), _FOLDED),
     Tab(
         "fatigue",

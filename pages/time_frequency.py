@@ -15,7 +15,7 @@ from analysis.pipeline.envelope.normalization import common_scale
 from analysis.pipeline.time_frequency import scalograms
 from analysis.recipe.time_frequency import WAVELETS
 from components.page.gait_axis import GAIT_CYCLE, cycle_axis, mark_phases
-from components.page.navigation import Tab
+from components.page.navigation import Tab, grouped
 from components.page.selection import Selection
 from components.page.view import CONDITIONING, Link, Number, Source, View, steps
 from components.plots.figure import TIME, Axis, Panel, grid, stacked
@@ -232,33 +232,39 @@ def _groups(selection: Selection) -> View:
 
 _FOLDED = ("wavelet", "denoise", "scalogram", "cycles", "rest", *CONDITIONING, "normalization")
 TABS = (
-    Tab(
-        "scalogram",
-        "Scalogram",
-        _scalogram,
-        ("scalogram.stride", "wavelet.name", "wavelet.threshold", "denoise.noise", "scalogram.axis"),
-        _FOLDED,
+    *grouped(
+        "One signal",
+        Tab(
+            "scalogram",
+            "Scalogram",
+            _scalogram,
+            ("scalogram.stride", "wavelet.name", "wavelet.threshold", "denoise.noise", "scalogram.axis"),
+            _FOLDED,
+        ),
+        Tab(
+            "methods",
+            "Methods",
+            _methods,
+            ("scalogram.stride", "wavelet.name", "scalogram.stft_window", "scalogram.decibels"),
+            _FOLDED,
+        ),
     ),
-    Tab(
-        "methods",
-        "Methods",
-        _methods,
-        ("scalogram.stride", "wavelet.name", "scalogram.stft_window", "scalogram.decibels"),
-        _FOLDED,
-    ),
-    Tab(
-        "mean",
-        "Mean scalogram",
-        _mean,
-        ("compare.by", "compare.scope", "normalization.method", "wavelet.name", "scalogram.decibels"),
-        _FOLDED,
-    ),
-    Tab(
-        "compare",
-        "Compare",
-        lambda selection: compare.compare_view(selection, _WAVELET_SPECTRUM, "wavelet-frequency"),
-        (*compare.CONTROLS, "wavelet.name"),
-        _FOLDED,
+    *grouped(
+        "Averages",
+        Tab(
+            "mean",
+            "Mean scalogram",
+            _mean,
+            ("compare.by", "compare.scope", "normalization.method", "wavelet.name", "scalogram.decibels"),
+            _FOLDED,
+        ),
+        Tab(
+            "compare",
+            "Compare",
+            lambda selection: compare.compare_view(selection, _WAVELET_SPECTRUM, "wavelet-frequency"),
+            (*compare.CONTROLS, "wavelet.name"),
+            _FOLDED,
+        ),
     ),
     Tab(
         "groups",

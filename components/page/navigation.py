@@ -1,7 +1,7 @@
 """Pages and their tabs, and a visit to one of them by a link."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -10,6 +10,7 @@ from analysis.model import Correction
 from analysis.pipeline.run import Run, Signal
 from components.page import messages
 from components.page.library import Library
+from components.page.needs import Need
 from components.page.selection import Selection
 from components.page.view import Gesture, View
 
@@ -26,6 +27,12 @@ class Tab:
     whole: bool = False  # it shows a recording with its segments, not one segment
     group: str = ""  # tabs with the same one fold into a single tab of that label
     example: str = ""  # where the page's own does not suit it
+    needs: Need | None = None  # it is not offered on a recording that lacks this
+
+
+def grouped(group: str, *tabs: Tab) -> list[Tab]:
+    """Views that answer one question, as one tab."""
+    return [replace(tab, group=group) for tab in tabs]
 
 
 def page_name(path: str) -> str:

@@ -7,6 +7,7 @@ from analysis.errors import InputError
 from analysis.model import Trial
 from analysis.pipeline.gait.gait_events import events_of
 from analysis.pipeline.responses.stimuli import stimuli_of
+from analysis.pipeline.sensors.kinds import forces
 from components.page.selection import Selection
 
 
@@ -30,6 +31,14 @@ def _channels(kind: str) -> Callable[[Selection], int]:
     return lambda selection: sum(each.kind == kind for each in selection.run.signals_of(selection.trial).values())
 
 
+def _forces(selection: Selection) -> int:
+    return len(forces(selection.run.signals_of(selection.trial).values()))
+
+
+def _sides(selection: Selection) -> int:
+    return len({each.side for each in selection.muscles} & {"left", "right"})
+
+
 def _strides(selection: Selection) -> int:
     starts = events_of(selection.run, selection.trial).starts
     return max((len(times) - 1 for times in starts.values()), default=0)
@@ -46,8 +55,9 @@ THINGS = {
     "conditions": Thing("condition", _conditions),
     "subjects": Thing("subject", lambda selection: len({trial.subject for trial in _measured(selection)})),
     "muscles": Thing("muscle", _channels("emg")),
+    "sides": Thing("side", _sides),
     "EEG channels": Thing("EEG channel", _channels("eeg")),
-    "force channels": Thing("force channel", _channels("force")),
+    "force channels": Thing("force channel", _forces),
     "events": Thing("event", lambda selection: len(selection.trial.load().events)),
     "stimuli": Thing("stimulus", lambda selection: len(stimuli_of(selection.run, selection.trial).times_s)),
     "strides": Thing("stride", _strides),

@@ -19,6 +19,7 @@ from components.page.captions import notes_of
 from components.page.links import link_values
 from components.page.markup import fix_label, for_page, notes_html, numbers_html, part
 from components.page.navigation import Visit, page_name
+from components.page.suitability import idle_controls, offered_presets, offered_tabs
 from components.page.view import UNDO, Link, Tool, View
 from components.plots.arrangement import least_height
 from components.plots.drawing import draw, shows_data
@@ -47,7 +48,7 @@ def _options(names: Any, blank: str | None = None) -> list[list[str]]:
 def pickers(visit: Visit) -> dict[str, Any]:
     """The choices and values of the selection bar, and of controls that list the study's own names."""
     study = visit.study
-    options: dict[str, Any] = {"study": list(visit.library.studies().items())}
+    options: dict[str, Any] = {"study": list(visit.library.studies().items()), "preset": offered_presets(visit)}
     values = {"study": study.id}
     names: dict[str, list[str]] = {
         "factors": [*visit.run.study.factors, "subject", "muscle", "side"],
@@ -82,7 +83,7 @@ def pickers(visit: Visit) -> dict[str, Any]:
             options[key] = _options(names.get(parameter.names, []), parameter.blank)
     for key in ("subject", "condition", "recording", "channel"):
         options.setdefault(key, [])
-    return {"options": options, "values": values, "simulated": study.simulated}
+    return {"options": options, "values": values, "simulated": study.simulated, "idle": idle_controls(visit)}
 
 
 def _downloads(visit: Visit, view: View) -> list[tuple[str, str]]:
@@ -139,7 +140,7 @@ def answer(
     visit: Visit, theme: Theme, room: tuple[float, float] = (1090, 680)
 ) -> tuple[dict[str, Any] | None, dict[str, Any]]:
     """The figure, or None when there is a refusal in its place; and the frame around it. `room` is in pixels."""
-    html: dict[str, str] = {"tabs": part("tabs", visit.page.tabs, visit.tab)}
+    html: dict[str, str] = {}
     frame: dict[str, Any] = {"html": html, "tab": visit.tab.name, "tools": []}
     last = transactions.last_step(visit.library.workspace(), visit.study.id)
     frame |= {"facts": visit.facts, "step": last.id if last else transactions.NO_STEP}
@@ -194,6 +195,7 @@ def answer(
         _log.exception("The view failed")
         figure = None
         html["refusal"] = _refusal(visit, InputError(VIEW_FAILED()))
+    html["tabs"] = part("tabs", offered_tabs(visit), visit.tab)
     html["notes"] = notes_html(labelling.notes(notes_of(visit)) if labelling else notes_of(visit))
     return figure, frame | pickers(visit)
 

@@ -1,6 +1,7 @@
 """Chart: a recording with its events and segments, and what gets handed in."""
 
 from components.page.navigation import Tab
+from components.page.needs import Need
 from components.page.view import ENVELOPE, SEGMENTS
 from components.tools import compare
 from pages.chart import marking, relation, repetitions, sheet, strips, summary
@@ -31,5 +32,6 @@ TABS = (
         repetitions.repetitions,
         ("envelope.cutoff", "normalization.method", *compare.CONTROLS),
         ("segments", *ENVELOPE),
+        needs=Need(1, "segments"),
     ),
 )

@@ -3,17 +3,19 @@
 from dataclasses import replace
 
 from analysis.pipeline.gait.gait_events import correction_for
-from components.page.navigation import Tab
+from analysis.pipeline.gait.muscle_sets import FEWEST_MUSCLES
+from components.page.navigation import Tab, grouped
+from components.page.needs import Need
 from components.page.view import CONDITIONING, ENVELOPE
 from components.tools import compare
 from pages.gait import models, muscles, strides, synergies
 
 _CUT = ("cycles.source", "cycles.side")
 _FOLDED = ("cycles", "averaging", "artefacts", *ENVELOPE)
-_CYCLES = (
-    Tab(
-        "compare", "Averages", muscles.averages, ("envelope.cutoff", "normalization.method", *compare.CONTROLS), _FOLDED
-    ),
+_AVERAGES = Tab(
+    "compare", "Averages", muscles.averages, ("envelope.cutoff", "normalization.method", *compare.CONTROLS), _FOLDED
+)
+_STRIDES = (
     Tab(
         "cycles",
         "Cycles",
@@ -44,7 +46,12 @@ _WAVEFORM = (
 )
 _COORDINATION = (
     Tab(
-        "sides", "Left and right", muscles.sides, ("envelope.cutoff", "normalization.method", "compare.spread"), _FOLDED
+        "sides",
+        "Left and right",
+        muscles.sides,
+        ("envelope.cutoff", "normalization.method", "compare.spread"),
+        _FOLDED,
+        needs=Need(2, "sides"),
     ),
     Tab(
         "on-off",
@@ -59,6 +66,7 @@ _COORDINATION = (
         muscles.co_contraction,
         ("pair.channel", "normalization.method", "envelope.cutoff"),
         _FOLDED,
+        needs=Need(2, "muscles"),
     ),
 )
 _COUNT = ("synergies.rule", "synergies.count", "envelope.cutoff")
@@ -74,8 +82,18 @@ _SYNERGIES = (
     Tab("synergy-study", "Whole study", synergies.whole_study, (*_COUNT, "compare.spread")),
 )
 TABS = (
-    *_CYCLES,
-    *(replace(tab, group="Raw waveform") for tab in _WAVEFORM),
-    *(replace(tab, group="Coordination") for tab in _COORDINATION),
-    *(replace(tab, group="Synergies", folded=_BEHIND_SYNERGIES, example="example:synergies") for tab in _SYNERGIES),
+    _AVERAGES,
+    *grouped("Strides", *_STRIDES),
+    *grouped("Raw waveform", *_WAVEFORM),
+    *grouped("Coordination", *_COORDINATION),
+    *(
+        replace(
+            tab,
+            group="Synergies",
+            folded=_BEHIND_SYNERGIES,
+            example="example:synergies",
+            needs=Need(FEWEST_MUSCLES, "muscles"),
+        )
+        for tab in _SYNERGIES
+    ),
 )

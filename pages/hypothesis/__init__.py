@@ -1,6 +1,6 @@
 """Hypothesis Tests."""
 
-from components.page.navigation import Tab
+from components.page.navigation import Tab, grouped
 from components.page.view import ENVELOPE
 from pages.hypothesis import curves, result, robustness
 
@@ -31,21 +31,27 @@ _FOLDED = (
     "coherence",
 )
 TABS = (
-    Tab("result", "Result", result.one_muscle, _MAIN, _FOLDED),
-    Tab("muscles", "All muscles", result.all_muscles, _MAIN, _FOLDED),
-    Tab(
-        "curves",
-        "Whole curves",
-        curves.curves,
-        ("test.curve", "test.factor", "test.unit", "normalization.method", "envelope.cutoff"),
-        (*_FOLDED, "alignment", "averaging"),
+    *grouped(
+        "Difference",
+        Tab("result", "Result", result.one_muscle, _MAIN, _FOLDED),
+        Tab("muscles", "All muscles", result.all_muscles, _MAIN, _FOLDED),
+        Tab(
+            "curves",
+            "Whole curves",
+            curves.curves,
+            ("test.curve", "test.factor", "test.unit", "normalization.method", "envelope.cutoff"),
+            (*_FOLDED, "alignment", "averaging"),
+        ),
     ),
-    Tab(
-        "units",
-        "What pooling does",
-        robustness.units,
-        ("test.measure", "test.factor", "test.method", "normalization.method"),
-        _FOLDED,
+    *grouped(
+        "Can it be trusted?",
+        Tab(
+            "units",
+            "What pooling does",
+            robustness.units,
+            ("test.measure", "test.factor", "test.method", "normalization.method"),
+            _FOLDED,
+        ),
+        Tab("robustness", "Robustness", robustness.variants, _MAIN[:6], _FOLDED),
     ),
-    Tab("robustness", "Robustness", robustness.variants, _MAIN[:6], _FOLDED),
 )

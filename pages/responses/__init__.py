@@ -1,6 +1,7 @@
 """Responses: reflexes, M waves, evoked potentials and reaction times."""
 
 from components.page.navigation import Tab
+from components.page.needs import Need
 from components.tools import compare
 from pages.responses import curves, sweeps
 
@@ -33,5 +34,6 @@ TABS = (
         curves.conduction_view,
         ("conduction.distance", "conduction.first", "conduction.second", *_M_WINDOW),
         _FOLDED[:2],
+        needs=Need(2, "conditions"),
     ),
 )

@@ -44,7 +44,7 @@ def test_click_a_cycle_to_drop_it_and_drag_an_artefact(app):
     app.press("Drop cycle").pick(50, 4, panel=2)
     assert (app.settled().numbers()["Cycles kept"], "outlying" in app.text("#notes")) == ("7", False)
     assert app.undo_edit().numbers()["Cycles kept"] == "8"
-    app.press("Gait events").press("Mark artefact").drag(4.15, 4.45).press("Cycles")
+    app.press("Strides").press("Gait events").press("Mark artefact").drag(4.15, 4.45).press("Cycles")
     assert (app.numbers()["Cycles kept"], "outlying" in app.text("#notes")) == ("8", False)
 
 

@@ -69,9 +69,7 @@ def test_a_lab_on_own_data_outlives_a_reload_and_a_restart(home, visit, tmp_path
         assert app.page.locator("#choice, #lab").filter(visible=True).count() == 0
         app.press("Labs").page.click(".lab-card[data-lab=load]")
         app.page.wait_for_selector("#lab-study")
-        app.drop(
-            *(write_csv(tmp_path / f"{kg} kg.csv", TA=kg * emg(4, spans=[(1, 3)])) for kg in (1, 2, 4))
-        )
+        app.drop(*(write_csv(tmp_path / f"{kg} kg.csv", TA=kg * emg(4, spans=[(1, 3)])) for kg in (1, 2, 4)))
         app.page.wait_for_function("document.querySelector('#lab-study').value.startsWith('study:')")
         step(app, 2), step(app, 4)
         app.page.go_back()  # to the same tab, with other settings
@@ -92,3 +90,28 @@ def test_a_lab_on_own_data_outlives_a_reload_and_a_restart(home, visit, tmp_path
         assert "It doubles" in made
         assert "4 kg.csv" in made
         app.page.close()
+
+
+def test_a_step_leads_from_its_button_to_its_question_also_on_a_phone(serve, visit, tmp_path):
+    efforts = emg(12, spans=[(1, 3), (5, 7), (9, 11)])
+    app = visit(serve(write_csv(tmp_path / "squeezes.csv", flexors=efforts)))
+    page = app.page
+    page.set_viewport_size({"width": 390, "height": 844})
+    app.open("/chart")
+    fits = "each => each.scrollWidth <= each.clientWidth && each.getBoundingClientRect().right <= 390"
+    assert page.locator("html, .top nav, .top nav a, .number").evaluate_all(f"all => all.every({fits})")
+    app.press("Labs").page.click(".lab-card[data-lab=grip]")
+    app.press("Start the lab")
+    assert (highlighted(app), "none so far" in app.text("#lab-needs")) == (["Find my efforts"], True)
+    app.press("Find my efforts")
+    assert (highlighted(app), app.text("#lab-needs").strip()) == ([], "You have three segments or more.")
+    assert app.box("segments.names").is_visible()
+    assert len(controls(app)) <= MOST_CONTROLS
+    tops = [page.locator(each).bounding_box()["y"] for each in (".lab-task", "#plot-area", "#lab textarea")]
+    assert tops == sorted(tops)
+    page.fill("#lab textarea", "It stays the same")
+    assert highlighted(app) == ["Next step"]
+    assert page.locator("html, #plot-area, #lab textarea").evaluate_all(f"all => all.every({fits})")
+    assert len(controls(app.press("Show everything"))) > 2 * MOST_CONTROLS
+    assert len(controls(app.press("Show only this step"))) <= MOST_CONTROLS
+    assert app.press("Close the lab").page.get_by_role("link", name="Spectrum").is_visible()

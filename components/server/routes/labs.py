@@ -16,7 +16,7 @@ from analysis.study.storage import students
 from analysis.study.storage.lab_work import LONGEST_ANSWER, LabWork, Place, lab_work, labs_document, working
 from analysis.study.storage.typed_text import replacing, version_of
 from components.page.markup import for_page, part
-from components.page.suitability import page_order
+from components.page.suitability import lacking_for_pages
 from components.server.routes.common import api, attachment, job, site
 from components.tools.earlier import anchor_earlier_work
 from components.tools.kept import refusal_for
@@ -52,7 +52,7 @@ def _own_studies() -> dict[str, str]:
 
 @api.get("/api/pages")
 def suited_pages() -> dict[str, Any]:
-    return {"pages": page_order(site(), flask.request.args.get("study", ""))}
+    return {"lacking": lacking_for_pages(site(), flask.request.args.get("study", ""))}
 
 
 @api.get("/api/labs")

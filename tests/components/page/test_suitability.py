@@ -1,25 +1,66 @@
+import re
+
 import pytest
 
+from components.page.library import Library
 from components.page.navigation import Site
-from components.page.suitability import page_order
+from components.page.suitability import idle_controls, lacking_for_pages, offered_presets, offered_tabs
+from components.plots.theme import Theme
+from components.server.frame import answer
 from pages import PAGES
+from tests.support import emg, write_csv
+
+SITE = Site(PAGES)
 
 
 @pytest.mark.parametrize(
-    ("study", "second", "lacking"),
+    ("study", "lacking"),
     [
-        ("example:walking", "/gait", ["/responses", "/coupling"]),
-        ("example:reflexes", "/responses", ["/gait", "/coupling"]),
-        ("example:corticomuscular", "/coupling", ["/responses", "/gait"]),
-        ("example:grip", "/chart", ["/gait", "/coupling"]),
-        ("example:fatigue", "/chart", ["/responses", "/gait", "/coupling"]),
-        ("", "/chart", []),
-        ("study:gone", "/chart", []),
+        ("example:walking", ["/responses", "/coupling"]),
+        ("example:reflexes", ["/gait", "/coupling"]),
+        ("example:corticomuscular", ["/responses", "/gait"]),
+        ("example:grip", ["/gait", "/coupling"]),
+        ("example:fatigue", ["/responses", "/gait", "/coupling"]),
+        ("", []),
+        ("study:gone", []),
     ],
 )
-def test_the_pages_that_suit_a_study_lead(study, second, lacking):
-    order = page_order(Site(PAGES), study)
-    paths = [path for path, _ in order]
-    assert sorted(paths) == sorted(page.path for page in PAGES)
-    assert paths[:2] == ["/", second]
-    assert [path for path, lacks in order if lacks] == lacking == paths[len(paths) - len(lacking) :]
+def test_the_pages_that_a_study_lacks_something_for(study, lacking):
+    assert list(lacking_for_pages(SITE, study)) == lacking
+
+
+@pytest.fixture
+def one_muscle(tmp_path):
+    return Site(PAGES, Library([str(write_csv(tmp_path / "hold.csv", biceps=emg(4, spans=[(1, 3)])))]))
+
+
+@pytest.mark.parametrize(
+    ("path", "tab"), [(page.path, tab.name) for page in PAGES for tab in page.tabs if tab.needs], ids=str
+)
+def test_a_tab_is_left_out_only_where_it_would_refuse_and_its_link_still_opens(one_muscle, path, tab):
+    assert tab not in [each.name for each in offered_tabs(one_muscle.visit(path, {}))]
+    frame = answer(one_muscle.visit(path, {"tab": tab}), Theme())[1]
+    assert tab in re.findall(r'data-tab="(.*?)"', frame["html"]["tabs"])
+    assert frame["html"]["refusal"]
+
+
+def test_tabs_are_offered_where_they_can_act():
+    def names(path, **query):
+        return {tab.name for tab in offered_tabs(SITE.visit(path, query))}
+
+    assert "cross-talk" in names("/envelope", study="example:antagonists")
+    assert "repetitions" in names("/chart", study="example:grip")
+    assert "scalp" in names("/coupling")
+    assert "synergies" in names("/gait") - names("/gait", study="example:walking")
+
+
+def test_a_preset_is_offered_on_its_pages_and_wherever_it_is_in_use():
+    assert list(dict(offered_presets(SITE.visit("/chart", {})))) == ["standard", "trunk-lab", "textbook"]
+    assert "cycle-model" in dict(offered_presets(SITE.visit("/gait", {})))
+    assert "cycle-model" in dict(offered_presets(SITE.visit("/chart", {"preset": "cycle-model"})))
+
+
+def test_one_muscle_of_one_person_needs_no_choice_of_either(one_muscle):
+    idle = set(idle_controls(one_muscle.visit("/chart", {})))
+    assert {"compare.scope", "summary.subject", "compare.muscles", "sheet.other"} <= idle
+    assert idle_controls(SITE.visit("/chart", {"study": "example:loads"})) == []

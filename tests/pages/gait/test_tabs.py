@@ -16,7 +16,7 @@ from tests.pages.views import select, shown
 def test_a_link_to_a_folded_tab_opens_it_inside_its_group(tab, group, label):
     frame = shown("/gait", {"tab": tab})[1]
     tabs = dict(re.findall(r'view-tab" data-tab="(.*?)".*?>(.*?)<', frame["html"]["tabs"]))
-    assert (frame["tab"], len(tabs), tabs[tab]) == (tab, 6, group)
+    assert (frame["tab"], len(tabs), tabs[tab]) == (tab, 5, group)
     assert re.findall(r'aria-current="true".*?>(.*?)<', frame["html"]["tabs"]) == [label]
 
 
