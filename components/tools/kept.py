@@ -54,7 +54,8 @@ def is_of_study(view: View) -> bool:
 
 
 def _title(visit: Visit) -> str:
-    usual = dict.fromkeys(filter(None, (visit.page.title, visit.tab.group, visit.tab.label)))
+    group = "" if visit.tab is visit.page.tabs[0] else visit.tab.group  # the page's own view needs no more words
+    usual = dict.fromkeys(filter(None, (visit.page.title, group, visit.tab.label)))
     return Labelling(visit).title or ": ".join(usual)
 
 

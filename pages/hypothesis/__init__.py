@@ -44,7 +44,7 @@ TABS = (
         ),
     ),
     *grouped(
-        "Can it be trusted?",
+        "Checks",
         Tab(
             "units",
             "What pooling does",
