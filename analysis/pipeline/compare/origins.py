@@ -63,9 +63,9 @@ def signal_at(run: Run, origin: Origin) -> Signal:
         raise InputError(ORIGIN_GONE())
     signals = run.signals_of(_trial_at(run, origin))
     found = signals.get(origin.channel)
-    if MEASURES[origin.measure].of_all_muscles:  # one muscle stands for its set
+    if not found and MEASURES[origin.measure].of_all_muscles:  # one muscle stands for its set
         muscles = [each for each in signals.values() if each.kind == "emg"]
-        found = next((each for each in muscles if origin.channel.startswith(each.side)), None)
+        found = min(muscles, key=lambda each: origin.channel != f"{each.side} muscles", default=None)
     if not found or found.length < 1:
         raise InputError(ORIGIN_GONE())
     return found

@@ -137,6 +137,8 @@ def _figure(card: Card, theme: Theme, stretched: float) -> dict[str, Any]:
 
 
 def _noun(stretch: Stretch) -> str:
+    if not _is_in_study(stretch.run, stretch.signal) and stretch.origin.span_s:
+        return "excerpt"
     return stretch.origin.part or ("segment" if stretch.signal.trial.segment else "recording")
 
 

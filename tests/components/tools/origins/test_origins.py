@@ -96,6 +96,7 @@ RULERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", RULERS)
 def test_the_stretch_that_is_shown_gives_the_dots_number(key):
     study = "reactions" if key == "emd" else STUDIES.get(MEASURES[key].analysis, "grip")
@@ -266,6 +267,19 @@ def test_a_row_opens_what_it_sums_up(holds):
     spans = [[origin[3] for origin in row] for row in rows_of(holds, "summary", channels=["biceps"])]
     assert spans == [[[0, 2], [8, 10]], [[2, 4], [10, 12]], [[4, 6]], [[6, 8]]]
     assert [row[0][2:4] for row in rows_of(holds, "segments")[:2]] == [["biceps", [0, 2]], ["triceps", [0, 2]]]
+
+
+def test_a_row_of_events_opens_the_time_around_it():
+    first = table("events", "example:grip").iloc[0]
+    (origin,) = rows_of("example:grip", "events", recordings=[first.recording])[0]
+    assert np.mean(origin[3]) == pytest.approx(first.time_s, abs=0.001)
+
+
+def test_a_dot_of_synergies_opens_all_the_muscles():
+    run = select("/chart", {"study": "example:synergies"}).run
+    trial = run.trials()[0]
+    (panel,) = card_of(run, Origin("synergy-vaf1", trial.name, "all muscles")).panels
+    assert len(panel.traces) > 3
 
 
 @pytest.mark.parametrize(
