@@ -25,7 +25,7 @@ _MEASURES = {
     "wavelet-frequency": ("wavelet-frequency",),
     "band-coherence": ("coherence", "coherence-peaks", "coupling"),
     "response-size": ("responses", "response-summary", "recruitment"),
-    "latency": ("conduction",),
+    "m-size": ("conduction",),
 }
 _AROUND_EVENT_S = 1.0
 _PARTS: dict[str, Part] = {"activations": "activation", "peaks": "activation", "cycle-measures": "cycle"}
@@ -92,7 +92,8 @@ class RowOrigins:
         if self._table == "segments":
             return [segment_origin(self._run, row, measure)]
         if MEASURES[measure].of_sweeps:
-            return self._sweeps(row, signal, measure)
+            # Where an M wave has no window of its own, it is the response.
+            return self._sweeps(row, signal, measure) or self._sweeps(row, signal, "response-size")
         if span_s := self._span_s(row):
             start_s = signal.first / signal.rate_hz
             whole = origin_of(signal, "rms" if signal.kind == "emg" else "mean", "throughout")
