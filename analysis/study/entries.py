@@ -386,20 +386,24 @@ def scan(
     return labelled(folder, entries, joining, patterns), sorted(problems, key=lambda problem: problem.doubt)
 
 
+def labels_by_name(entries: Sequence[Entry]) -> dict[tuple[str, str], Labels]:
+    """By each file, as it was called when it came, and its part."""
+    return {
+        (re.sub(f"^{ADDED}[0-9a-f]+/", "", each.file), each.part): Labels(
+            each.subject, each.condition, {**each.factors}, each.doubt
+        )
+        for each in entries
+    }
+
+
 def labelled(
     folder: Path, entries: Sequence[Entry], joining: Sequence[Entry], patterns: Sequence[NamePattern]
 ) -> list[Entry]:
     """The entries, with proposals for the labels that they lack."""
-    known = {
-        (re.sub(f"^{ADDED}[0-9a-f]+/", "", each.file), each.part): Labels(
-            each.subject, each.condition, {**each.factors}, each.doubt
-        )
-        for each in joining
-    }
     stated = bids.labels(folder, [entry.file for entry in entries])
     subjects = {folded(each.subject): each.subject for each in joining}  # ANA is Ana
     result = []
-    guesses = labels_beside(known, [(each.file, each.part) for each in entries], patterns)
+    guesses = labels_beside(labels_by_name(joining), [(each.file, each.part) for each in entries], patterns)
     for entry, guess in zip(entries, guesses, strict=True):
         proposed = stated.get(entry.file, guess)
         subject = entry.subject or proposed.subject

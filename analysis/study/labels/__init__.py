@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -71,10 +71,15 @@ def _numbered_conditions(varying: Sequence[Words], rests: Sequence[Words]) -> bo
     return all(varying) and not (counted and any(map(is_condition, last_words)))
 
 
-def _spelled_alike(labels: Sequence[str]) -> list[str]:
+def _person(subject: str) -> str:
+    """P01 is P1, and so is P_1."""
+    return re.sub(r"(?<=[^\W\d_])[-_ ]?0*(?=\d)|^0+(?=\d)", "", folded(subject))
+
+
+def _spelled_alike(labels: Sequence[str], key: Callable[[str], str] = folded) -> list[str]:
     """ANA is Ana."""
     spellings: dict[str, str] = {}
-    return [spellings.setdefault(folded(label), label) for label in (each.replace(CODE_END, "") for each in labels)]
+    return [spellings.setdefault(key(label), label) for label in (each.replace(CODE_END, "") for each in labels)]
 
 
 def proposals(files: Sequence[tuple[str, str]]) -> list[Labels]:
@@ -83,7 +88,7 @@ def proposals(files: Sequence[tuple[str, str]]) -> list[Labels]:
     people = find_people(paths)
     cells = [_CELL.search(part) for _, part in files]
     subjects = _spelled_alike(
-        [f"S{cell[1]}" if cell else own for cell, own in zip(cells, people.subjects, strict=True)]
+        [f"S{cell[1]}" if cell else own for cell, own in zip(cells, people.subjects, strict=True)], _person
     )
     names = [[word.replace(CODE_END, "") for word in words] for words in without_counts(people.varying, subjects)]
     measured = take_sides_and_amounts(names)
@@ -154,3 +159,14 @@ def labels_beside(
         condition = " ".join([each.condition, *apart]) if apart else usual("condition", each.condition)
         labels.append(Labels(usual("subject", each.subject), condition, factors, "" if settled else each.doubt))
     return labels
+
+
+def with_new_factors(
+    known: Mapping[tuple[str, str], Labels], added: Mapping[tuple[str, str], Labels]
+) -> list[Labels] | None:
+    """Labels for all, where the added names show a factor, as a second group does. None if the user chose any label."""
+    if list(known.values()) != proposals(list(known)) or list(added.values()) != labels_beside(known, list(added)):
+        return None
+    together = proposals([*known, *added])
+    used = {factor for each in known.values() for factor in each.factors}
+    return together if any(each.factors.keys() - used for each in together) else None

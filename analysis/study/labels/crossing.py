@@ -107,6 +107,9 @@ def crossed_factors(names: Sequence[Words], subjects: Sequence[str], taken: set[
     """Each name's level of each factor, if the condition is a crossing of several. `taken` are factors found before."""
     names = [once_each(map(tidy_amount, words)) for words in names]
     trials = [at for at, words in enumerate(names) if not is_mvc(words)]
+    longer = [at for at in trials if len(names[at]) > 1]
+    if len(longer) >= _FILLED * len(trials):  # a plain `rest` stands outside the design
+        trials = longer
     factors: list[dict[str, str]] = [{} for _ in names]
     if not trials or len(columns := _columns([names[at] for at in trials])) < 2:
         return factors
@@ -116,7 +119,7 @@ def crossed_factors(names: Sequence[Words], subjects: Sequence[str], taken: set[
         spellings = {folded(level): level for level in reversed(column)}
         levels = dict(zip(trials, column, strict=True))
         for at, words in enumerate(names):
-            # An MVC trial has a level only where its name holds one.
+            # A trial outside the design has a level only where its name holds one.
             if level := levels.get(at) or next((word for word in words if folded(word) in spellings), ""):
                 factors[at][factor] = spellings[folded(level)]
     return factors

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-from analysis.study.labels.vocabulary import AMOUNT
+from analysis.study.labels.vocabulary import AMOUNT, QUANTITIES
 
 _WORD = re.compile(rf"[^\s/_.,-]*?(?:{AMOUNT.pattern})[^\s/_.,-]*|\d+[.,]\d+[^\W\d_]*(?![^\s/_-])|[^\s/_.,-]+")
-_PIECE = re.compile(rf"{AMOUNT.pattern}|\d+(?:[.,]\d+)?|[A-Z]+(?![^\W\dA-Z_])|[A-Z]?[^\W\dA-Z_]+|[^\w\s()]+")
+_PIECE = re.compile(rf"{AMOUNT.pattern}|−?\d+(?:[.,]\d+)?|[A-Z]+(?![^\W\dA-Z_])|[A-Z]?[^\W\dA-Z_]+|[^\w\s()]+")
+# A hyphen is a sign only where something else parts the words. After a space, it may still be a dash.
+_MINUS = re.compile(rf"(?<![^_/])-(?=\d)|(?<= )-(?=[\d.,]+ ?(?:{QUANTITIES['angle']}))")
 CODE_END = "\0"  # no name holds it
 _CODED = re.compile(r"(?<![^\W_])(\d+)([A-Z])([a-z]{3,})")
 
@@ -22,7 +24,7 @@ class Part:
 
 def stem_of(file: str) -> str:
     """With its folders, and without its suffix, which `2.5kg` is not."""
-    path = unicodedata.normalize("NFC", file).removesuffix(".gz")
+    path = _MINUS.sub("−", unicodedata.normalize("NFC", file)).removesuffix(".gz")
     return path if re.match(r"\.\d", PurePosixPath(path).suffix) else path.removesuffix(PurePosixPath(path).suffix)
 
 

@@ -191,9 +191,23 @@ def _numbering_restarts(groups: Sequence[str], subjects: Sequence[str]) -> bool:
     return 1 < len(numbers) < len(pairs) and all(re.search(r"\d", each) for each in numbers)
 
 
+def _may_be_groups(paths: Sequence[str], people: People) -> bool:
+    """Whether unknown words stand before the same numbers, as in `A/S1` and `B/S1`."""
+    if not all(people.varying):
+        return False
+    firsts = [words[0] for words in people.varying]
+    leads = all(
+        0 <= path.find(word) < path.find(who) for path, word, who in zip(paths, firsts, people.subjects, strict=True)
+    )
+    is_known = any(is_condition(word) or word.isdigit() or names_a_muscle(word) for word in set(firsts))
+    return leads and not is_known and _numbering_restarts(firsts, people.subjects)
+
+
 def _apart_by_group(paths: Sequence[str], people: People) -> People:
     """Where the numbering starts again in each group, `control/S1` and `trained/S1` are two people."""
     groups = _group_words(people)
+    if not groups and not people.doubt and _may_be_groups(paths, people):
+        return replace(people, doubt=SAME_PEOPLE)
     if not groups or not _numbering_restarts(groups, people.subjects):
         return people
     words = {plain(group) for group in groups}

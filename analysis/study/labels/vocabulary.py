@@ -38,7 +38,7 @@ QUANTITIES = {
 }
 # A capital N or M after a number is as often a part of a subject's code, so only round forces count.
 AMOUNT = re.compile(
-    rf"(?<![\d.,])\d+(?:[.,]\d+)?(?:[ _-]?(?i:(?![a-z](?![a-z]))(?:{'|'.join(QUANTITIES.values())}))|"
+    rf"−?(?<![\d.,])\d+(?:[.,]\d+)?(?:[ _-]?(?i:(?![a-z](?![a-z]))(?:{'|'.join(QUANTITIES.values())}))|"
     r" ?[gms]| N|(?<=[05])N)(?![^\W\d_])"
 )
 # A repeat, unless it is the task.
@@ -157,7 +157,7 @@ def plain(word: str) -> str:
 
 def quantity_of(word: str) -> str:
     """“load” for “2.5 kg”; empty for what is no amount."""
-    unit = word.lstrip("0123456789.,_- ").casefold()
+    unit = word.lstrip("−0123456789.,_- ").casefold()
     found = (name for name, units in QUANTITIES.items() if re.fullmatch(units, unit))
     return next(found, "") if AMOUNT.fullmatch(word) else ""
 

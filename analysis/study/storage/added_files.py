@@ -7,7 +7,8 @@ from typing import Any
 
 from analysis.earlier.recordings import READERS
 from analysis.errors import InputError
-from analysis.study.entries import Entry, trials_of
+from analysis.study.entries import Entry, labels_by_name, trials_of
+from analysis.study.labels import with_new_factors
 from analysis.study.storage.edits import channel_names
 
 
@@ -51,3 +52,13 @@ def joined(folder: Path, stored: Sequence[Entry], source: Path, arriving: Sequen
         return replace(entry, channels={**shared, **entry.channels})
 
     return [settled(entry) for entry in new]
+
+
+def relabelled(stored: Sequence[Entry], added: Sequence[Entry]) -> list[Entry]:
+    """All of them, with any factor that only their names together show."""
+    every = [*stored, *added]
+    if len(labels_by_name(every)) < len(every):  # a name came twice
+        return every
+    if not (labels := with_new_factors(labels_by_name(stored), labels_by_name(added))):
+        return every
+    return [replace(entry, **vars(own)) for entry, own in zip(every, labels, strict=True)]

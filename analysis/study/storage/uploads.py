@@ -20,7 +20,7 @@ from analysis.progress import track
 from analysis.study.entries import ADDED, Entry, files_under, scan
 from analysis.study.problems import Problem
 from analysis.study.storage import archives
-from analysis.study.storage.added_files import joined
+from analysis.study.storage.added_files import joined, relabelled
 from analysis.study.storage.disk import place_for, respelled, retry, writing
 from analysis.study.storage.layouts import inherited, refused_files
 from analysis.study.storage.records import Exported, Journal, Made, Table
@@ -155,7 +155,7 @@ def _add(workspace: Workspace, study_id: str, source: Path, refused: list[Messag
         )
         entries = joined(folder, table.entries, source, entries)
         prefix = _moved_in(source, folder, files)
-        table.entries = [*table.entries, *(replace(entry, file=prefix + entry.file) for entry in entries)]
+        table.entries = relabelled(table.entries, [replace(entry, file=prefix + entry.file) for entry in entries])
         # A file that a layout could still bring in must stay within reach.
         earlier = [each for each in table.problems if prefix or each.file not in files]
         waiting = refused_files(folder, [each.message() for each in earlier])

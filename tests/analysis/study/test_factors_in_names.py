@@ -2,6 +2,7 @@
 
 import itertools
 import zlib
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -9,9 +10,10 @@ from hypothesis import strategies as st
 
 from analysis import open_study
 from analysis.study.labels import Labels, labels_beside, proposals
+from analysis.study.labels.level_order import natural_order
 from analysis.study.labels.patterns import NamePattern, with_pattern
 from analysis.study.labels.people import OTHER_PEOPLE, PERHAPS_NO_PERSON, SAME_PEOPLE
-from analysis.study.storage import uploads
+from analysis.study.storage import table_edits, uploads
 from analysis.study.storage.marked_names import fill_table
 from analysis.study.storage.workspace import Workspace
 from tests.support import emg, write_csv
@@ -64,6 +66,8 @@ def test_words_that_cross_are_factors(template, columns, factors):
         ("Group {}/P{}", "A|B", 6, None),
         ("{}/S{}", "control|treatment", 6, OTHER_PEOPLE),
         ("{}/S{}", "control|wobble", 3, SAME_PEOPLE),
+        ("{}/S{}", "A|B", 3, SAME_PEOPLE),
+        ("S{1}_{0}", "A|B", 3, None),
         ("S{1}_{0}", "untrained|trained", 3, SAME_PEOPLE),
         ("S{1}_{0}", "control|fatigue", 3, None),
         ("{}/S{}", "before|after", 3, None),
@@ -139,3 +143,40 @@ def test_confirming_a_proposal_keeps_its_conditions_and_factors(template):
     assert [(each.condition, each.factors) for each in confirmed] == [
         (each.condition, each.factors) for each in proposals(names)
     ]
+
+
+@pytest.mark.parametrize(
+    ("template", "levels", "conditions"),
+    [
+        ("P{}_{}", "10deg|-10deg|0deg|-20deg", "−20deg|−10deg|0deg|10deg"),
+        ("P{} {}", "10deg|-10deg", "−10deg|10deg"),
+        ("P{}_slope_{}", "10|-10|0", "−10|0|10"),
+        ("P{}-{}", "10deg|20deg", "10deg|20deg"),
+        ("P{} -{}", "5kg|10kg", "5kg|10kg"),
+    ],
+)
+def test_a_minus_sign_is_kept_and_a_dash_is_not(template, levels, conditions):
+    assert natural_order(each.condition for each in proposals(files(template, "1|2", levels))) == conditions.split("|")
+
+
+def test_a_number_is_one_person_however_it_is_padded():
+    found = proposals(files("{}", "P1_flex|P01_ext|P10_flex|P_10_ext|P100_flex"))
+    assert [each.subject for each in found] == ["P1", "P1", "P10", "P10", "P100"]
+
+
+def test_a_rest_file_stands_outside_a_crossed_design():
+    found = proposals(files("S{}_{}_{}kg", "1|2", "dom|nondom", "2|10") + files("S{}_rest", "1|2"))
+    assert factors_of(found) == {"limb": "dom|nondom|-", "load": "2kg|10kg|-"}
+    assert found[-1] == Labels("S2", "rest")
+
+
+@pytest.mark.parametrize("edited", [False, True])
+def test_a_group_that_is_added_later_gives_a_factor_unless_labels_were_typed(tmp_path, edited):
+    workspace = Workspace(tmp_path)
+    study = dropped(workspace, files("P{}_control_{}", "1|2", "before|after"), "a" * 20)
+    if edited:
+        table_edits.update(workspace, study, lambda rows: [replace(rows[0], condition="mine"), *rows[1:]])
+    dropped(workspace, files("P{}_trained_{}", "3|4", "before|after"), "b" * 20, into=study)
+    found = workspace.open(study)
+    assert found.trials[0].condition == ("mine" if edited else "control after")
+    assert found.levels("group") + found.levels("time") == ([] if edited else ["control", "trained", "before", "after"])
