@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.methods.stretches import mean_rows
+from analysis.methods.stretches import mean_rows, runs
 from analysis.model import Array
 from analysis.pipeline.compare import weighting
 from analysis.pipeline.compare.factors import WITHIN_RECORDING
@@ -110,6 +110,14 @@ def _sentence(result: CurveComparison, x: Axis) -> str:
     return f"The curves of {result.channel} {_verdict(result, x)} ({', '.join(filter(None, evidence))})."
 
 
+def _tested_part(result: CurveComparison, x: Axis) -> str:
+    """Activations differ in length, so the curves may have little of the axis in common."""
+    shared = np.isfinite(result.design.sample.values).all(axis=0)
+    if shared.all():
+        return ""
+    return f"Only {_where(result.x[runs(shared) - np.array([0, 1])], x)} was tested, since some curves lack the rest."
+
+
 def _precedence(result: CurveComparison) -> tuple[bool, int]:
     """What was found leads, and an interaction before its factors, since their averages would mislead."""
     found = bool(len(result.differing))
@@ -121,14 +129,14 @@ def curves(selection: Selection) -> View:
     results = sorted(curve_tests.curve_comparisons(selection.run_for(source)), key=_precedence)
     lead, rest = results[0], [result for result in results[1:] if not result.design.confounders]
     x = _x_axis(selection, lead.curve)
-    words = [design_in_words([result.design for result in results]), _sentence(lead, x)]
+    words = [design_in_words([result.design for result in results]), _sentence(lead, x), _tested_part(lead, x)]
     if rest:
         words.append(f"Also tested: {listed([f'{term_in_words(each.design)} ({p_phrase(each.p)})' for each in rest])}.")
     words.append("" if lead.design.confounders else why(lead.choice, _method(lead)))
     numbers = [
         Number("p, whole curve", lead.p, text=p_value(lead.p), detail="allows for every point of this curve"),
         Number("Critical value", lead.test.critical),
-        Number("Share that differs", lead.percent_differing, "%"),
+        Number("Share that differs", lead.percent_differing, "%", "of all that is drawn"),
         Number("Unit", text=counted(lead.design.n, lead.design.noun)),
     ]
     return View(stacked(*_panels(selection, lead, x)), numbers, [source], " ".join(filter(None, words)))

@@ -175,6 +175,8 @@ def _what_is_drawn(plot: dots.Plot, noun: str) -> str:
     every = [dot for cell in plot.cells.values() for dot in cell.dots]
     is_linked = all(dot.partner is not None for dot in every) and plot.result.design.n < len(plot.result.design.rows)
     count = counted(len({dot.partner for dot in every}) if is_linked or noun == "subject" else len(every), noun)
+    if not all(dot.tested for dot in every):
+        count += f", {plot.result.design.n} in the test"
     if plot.has_averages:
         return f"{count}; large dots are the averages behind each mean"
     return f"{count}; diamonds are means" if len(plot.term.factors) > 1 else count
@@ -220,7 +222,8 @@ def _muscle_panel(selection: Selection, results: Sequence[Comparison]) -> Panel:
 
 def all_muscles(selection: Selection) -> View:
     results, settings = significance.comparisons(selection.run), selection.recipe.test
-    muscles, lead = findings.by_muscle(results), results[0]
+    muscles = findings.by_muscle(results)
+    lead = muscles[0][0]
     significance.warn_of_hidden_interactions(selection.run, results)
     if settings.family == "muscle" and len(muscles) > 1:
         selection.run.warn(NOT_CHOSEN_BEFOREHAND(count=len(muscles)))

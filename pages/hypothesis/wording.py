@@ -184,6 +184,10 @@ def _where(pair: Pair) -> str:
     return f"in “{pair.within}”" if ", " in pair.within else f"in {pair.within}"
 
 
+def _too_few(pair: Pair) -> str:
+    return f"too few {pair.result.design.noun}s for this test"
+
+
 def _changes(pairs: Sequence[Pair]) -> str:
     """Two levels that the same people went through, in each group."""
     (first, second), unit = pairs[0].result.design.levels, pairs[0].result.measure_unit
@@ -193,22 +197,32 @@ def _changes(pairs: Sequence[Pair]) -> str:
         for pair in pairs
         if _differs(pair)
     ]
+    moved += [
+        f"changed by {quantity(_size(pair), unit)} {_where(pair)} ({_too_few(pair)})"
+        for pair in pairs
+        if not pair.result.is_testable
+    ]
     still = [
-        f"{_where(pair)} ({quantity(_size(pair), unit)}, {p_of(pair.result)})" for pair in pairs if not _differs(pair)
+        f"{_where(pair)} ({quantity(_size(pair), unit)}, {p_of(pair.result)})"
+        for pair in pairs
+        if pair.result.is_testable and not _differs(pair)
     ]
     parts = [listed(moved), f"did not change detectably {listed(still, last='or')}" if still else ""]
     return f"From {first} to {second}, it {', but '.join(filter(None, parts))}"
 
 
+def _difference(pair: Pair) -> str:
+    if not pair.result.is_testable:
+        return f"{_how_much(pair)} {_where(pair)} ({_too_few(pair)})"
+    if _differs(pair):
+        return f"{_how_much(pair)} {_where(pair)} ({p_of(pair.result)})"
+    size = quantity(_size(pair), pair.result.measure_unit)
+    return f"not detectably different {_where(pair)} ({size}, {p_of(pair.result)})"
+
+
 def _differences(pairs: Sequence[Pair]) -> str:
     """The same two levels, at each level of something else."""
-    parts = [
-        f"{_how_much(pair)} {_where(pair)} ({p_of(pair.result)})"
-        if _differs(pair)
-        else f"not detectably different {_where(pair)} "
-        f"({quantity(_size(pair), pair.result.measure_unit)}, {p_of(pair.result)})"
-        for pair in pairs
-    ]
+    parts = [_difference(pair) for pair in pairs]
     first, second = pairs[0].result.design.levels
     return f"Compared with {first}, {second} was {listed(parts)}"
 
@@ -242,6 +256,8 @@ def _pairs(answer: Answer) -> str:
         words = _changes(pairs) if is_repeated and factor not in WITHIN_RECORDING else _differences(pairs)
     elif any(map(_differs, pairs)):
         words = _named_pairs(pairs)
+    elif not any(pair.result.is_testable for pair in pairs):
+        return f"The {len(pairs)} pairs cannot be told apart: there are {_too_few(pairs[0])}."
     else:
         return f"None of the {len(pairs)} pairs differed detectably by itself."
     return f"{words}. These p allow for {size} pairs." if size > 1 else f"{words}."
@@ -298,8 +314,8 @@ def in_words(finding: Finding) -> list[str]:
             _adjusted(result, _verdict(result)),
             _against_the_means(result),
             _hidden(result),
-            _pairs(answer),
             _trend(result),
+            _pairs(answer),
         ]
     return [*words, _in_brief(finding)]
 

@@ -1,6 +1,7 @@
 """Warns where a difference between levels, or its absence, would say nothing of the muscles."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -39,6 +40,14 @@ UNEQUAL_REST = Wording(
 )
 
 
+def _has_separate_groups(signals: Sequence[Signal], factor: str) -> bool:
+    """Whether some two levels share nobody, as experts and any session of the learners do."""
+    people: dict[str, set[str]] = {}
+    for signal in signals:
+        people.setdefault(signal.level(factor), set()).add(signal.trial.subject)
+    return any(first.isdisjoint(second) for first, second in combinations(people.values(), 2))
+
+
 def _warn_of_reference(run: Run, signals: Sequence[Signal], factor: str) -> None:
     method, people = run.recipe.normalization.method, is_between(signals, factor)
     has_mvc = any(trial.is_mvc for trial in run.study.trials)
@@ -50,7 +59,7 @@ def _warn_of_reference(run: Run, signals: Sequence[Signal], factor: str) -> None
     elif method.startswith("subject") and whose:
         reference = "maximum" if method == "subject-max" else "mean"
         run.warn(SCALED_TO_OWN(whose=whose, its="their" if people else "its", reference=reference, remedy=remedy))
-    elif method == "none" and people:
+    elif method == "none" and _has_separate_groups(signals, factor):
         run.warn(RAW_BETWEEN_PEOPLE(remedy=remedy))
     elif method == "none" and factor in WITHIN_RECORDING:
         run.inform(RAW_BETWEEN_ELECTRODES(whose=whose, remedy=remedy))

@@ -10,6 +10,7 @@ from analysis.pipeline.hypothesis import follow_up, scope, significance
 from analysis.pipeline.hypothesis.comparison import Comparison
 from analysis.pipeline.hypothesis.follow_up import Pair
 from analysis.pipeline.hypothesis.messages import spoken
+from analysis.pipeline.hypothesis.outliers import warn_of_outlier
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe.measures import MEASURES
 
@@ -83,7 +84,7 @@ def _row(result: Comparison, whole: Comparison, within: str = "") -> dict[str, A
         "tests_allowed_for": result.family.size,
         "effect": effect,
         "effect_size": size,
-        "test": "none" if result.design.confounders else result.test,
+        "test": "not tested" if result.design.confounders else result.test,
         "confounded_with": ", ".join(result.design.confounders),
     }
 
@@ -142,6 +143,7 @@ def _pairs(run: Run, result: Comparison) -> list[Pair]:
 def finding_of(run: Run, results: list[Comparison]) -> Finding:
     """From one muscle's part of `by_muscle`."""
     significance.warn_of_hidden_interactions(run, results)
+    warn_of_outlier(run, results)
     return Finding(results, [Answer(result, _pairs(run, result)) for result in told(results)])
 
 

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from analysis.messages import DATA_PAGE, Wording
+from analysis.study.labels.crossing import SIDE
 
+_SPOKEN = {"channel": "muscle", SIDE: "side"}
 _NO_LEVELS = {"test.first": "", "test.second": ""}
 _EVERY_FACTOR = {"test.factor": "", **_NO_LEVELS}
 
@@ -235,4 +237,4 @@ def quoted(levels: Sequence[str], last: str = "and") -> str:
 
 def spoken(factor: str) -> str:
     """Of a factor, or of a term's name."""
-    return " × ".join("muscle" if each == "channel" else each for each in factor.split(" × "))
+    return " × ".join(_SPOKEN.get(each, each) for each in factor.split(" × "))

@@ -50,18 +50,20 @@ def design_of(run: Run, observed: Sequence[Observed], term: Term, unit: str) -> 
     signals, holder = [each.signal for each in observed], "subject" if unit == "subject" else TRIAL
     # The channels of one trial are not independent of each other, so the trial holds them as a subject would.
     shares_trials = scope.channel_factor(run) and unit == "trial" and settings.shuffle == "within"
-    if unit == "subject" or (shares_trials and len(scope.levels_among(signals, "channel")) > 1):
-        design = by_subject(run, observed, term, holder)
-    else:
-        design = by_repeat(run, observed, term, unit)
     tied = confounders(run, signals, term, holder)
+    # A confounded term is only described, so nothing is left out to hold its confounders fixed.
+    own = replace(term, ignored=(*term.ignored, *tied)) if settings.interactions else term
+    if unit == "subject" or (shares_trials and len(scope.levels_among(signals, "channel")) > 1):
+        design = by_subject(run, observed, own, holder)
+    else:
+        design = by_repeat(run, observed, own, unit)
     if design.adjusted_for and not tied:  # in one order, so that the note is the same for each factor's test
         uneven = [
             *(design.groups.factors if design.groups and not design.covariates else term.factors),
             *design.adjusted_for,
         ]
         run.inform(messages.ADJUSTED_MEANS(factors=messages.listed(sorted(map(messages.spoken, uneven)))))
-    return replace(design, robust=settings.spreads, confounders=tied if settings.interactions else ())
+    return replace(design, term=term, robust=settings.spreads, confounders=tied if settings.interactions else ())
 
 
 def _signals(observed: Sequence[Observed]) -> list[Signal]:

@@ -9,6 +9,7 @@ from analysis.pipeline.hypothesis import messages
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe.figures import Summary
 from analysis.recipe.measures import MEASURES
+from analysis.study.labels.crossing import SIDE
 
 
 def _sensor_signals(run: Run) -> list[Signal]:
@@ -50,7 +51,8 @@ def named_levels(run: Run) -> list[str]:
 def named_factor(run: Run, signals: Sequence[Signal]) -> str:
     """The factor that the user named, or whose levels they named. Empty if they did neither."""
     if run.recipe.test.factor:
-        return known_factor(run, run.recipe.test.factor, "test.factor")
+        factor = known_factor(run, run.recipe.test.factor, "test.factor")
+        return SIDE if factor == "side" and _sides_are_recordings(signals) else factor
     if not (levels := named_levels(run)):
         return ""
     for factor in (*run.study.factors, "subject", "side", "channel"):
@@ -67,6 +69,11 @@ def channel_factor(run: Run) -> str:
 def has_both_sides(signals: Sequence[Signal]) -> bool:
     sided = {(signal.muscle, signal.side) for signal in signals if signal.side}
     return len(sided) > len({muscle for muscle, _ in sided})
+
+
+def _sides_are_recordings(signals: Sequence[Signal]) -> bool:
+    """Whether left and right were recorded one after the other, and are told apart by the recordings' labels."""
+    return len(levels_among(signals, SIDE)) > 1 and not has_both_sides(signals)
 
 
 def _combinations(signals: Sequence[Signal], *factors: str) -> set[tuple[str, ...]]:
@@ -106,6 +113,8 @@ def _with_channels(run: Run, signals: Sequence[Signal], factors: list[str]) -> l
     added = channel_factor(run)
     if not added or set(factors) & set(WITHIN_RECORDING):
         return factors
+    if added == "side" and _sides_are_recordings(signals):
+        return list(dict.fromkeys([*factors, SIDE]))
     if added == "side" and not has_both_sides(signals):
         raise LackingError(messages.NO_BOTH_SIDES())
     if len(levels_among(signals, added)) < 2:
