@@ -95,8 +95,8 @@
     M.el("plot-area").style.minHeight = `${frame.height || 300}px`;
     document.body.classList.toggle("with-sheet", !!frame.html.sheet);
     document.body.classList.toggle("refused", !!frame.html.refusal);
-    for (const tab of M.all(".view-tab")) tab.setAttribute("aria-current", tab.dataset.tab === frame.tab);
-    M.el("plot-area").setAttribute("aria-label", `Plot: ${M.all(".view-tab[aria-current=true]")[0]?.textContent}. Its numbers are in the table below.`);
+    for (const tab of M.all("#tabs .view-tab")) tab.setAttribute("aria-current", tab.dataset.tab === frame.tab);
+    M.el("plot-area").setAttribute("aria-label", `Plot: ${M.all("#tabs .view-tab[aria-current=true]")[0]?.textContent}. Its numbers are in the table below.`);
   }
   // Dash draws a figure even if a newer request has just left, but then holds back the callback for its frame.
   M.figureDrawn = () => showFrame(window.dash_component_api.getLayout("frame").props.data);

@@ -16,10 +16,10 @@ from tests.support import table
 SITE = Site(PAGES)
 FIGURE = re.compile(r"(?<![\w.])−?\d+(?:\.\d+)?")
 # For each figure in a step's “example shows”, in order: the key number that gives it. After `:` it is in the detail.
-# `<` marks an upper bound.
+# `<` marks an upper bound, and `>` a lower one.
 SOURCES = {
     ("grip", 1): ["Segments"],
-    ("grip", 4): [":Median r", "Mean slope, dominant arm", "Mean slope, non-dominant arm"],
+    ("grip", 4): [">Median r, dominant arm", "Mean slope, dominant arm", "Mean slope, non-dominant arm"],
     ("load", 1): ["Segments"],
     ("load", 2): ["0 kg", "8 kg", ":8 kg"],
     ("load", 3): ["Mean slope"],
@@ -65,11 +65,11 @@ def test_every_figure_in_a_lab_is_on_the_screen(lab):
         claims, sources = FIGURE.findall(step.example_shows.striptags()), SOURCES.get((lab, number), [])
         found = numbers(lab, number) if claims else {}
         for claim, source in zip(claims, sources, strict=True):
-            key = found[source.lstrip(":<")]
+            key = found[source.lstrip(":<>")]
             value, stated = first_figure(key.detail if source[0] == ":" else shown(key)), first_figure(claim)
             rounding = 0.5 * 10 ** -len(claim.partition(".")[2])
             close = value == pytest.approx(stated, rel=0.03, abs=rounding)
-            assert value < stated if source[0] == "<" else close, (step.title, source, value)
+            assert {"<": value < stated, ">": value > stated}.get(source[0], close), (step.title, source, value)
 
 
 def test_what_the_labs_say_in_words_of_efforts():
@@ -77,6 +77,7 @@ def test_what_the_labs_say_in_words_of_efforts():
     for channel, measure in (("forearm flexors", "rms"), ("grip force", "mean")):
         assert 4 < grip[measure][channel, "100 %"] / grip[measure][channel, "20 %"] < 5
     assert (table("relation", "example:loads", channels=["biceps"]).intercept.dropna() > 0).all()
+    assert numbers("grip", 4)["Median r, non-dominant arm"].value > 0.98
     heaviest = numbers("load", 2)["8 kg"]
     assert first_figure(heaviest.detail) / first_figure(shown(heaviest)) == pytest.approx(1 / 3, abs=0.03)
     ends = {"segments.from": "windows", "segments.within": "activity"}
