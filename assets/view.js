@@ -13,7 +13,7 @@
     asked = [M.path, M.query];
     waiting = false;
     document.body.dataset.busy = "true";
-    M.setProps("request", { data: { path: M.path, query: M.query, dark: M.dark(), size, room: [room.offsetWidth, room.offsetHeight], job: pending } });
+    M.setProps("request", { data: { path: M.path, query: M.query, dark: M.dark(), size, room: [room.offsetWidth, Math.min(room.offsetHeight, innerHeight)], job: pending } });
     watch(pending);
     clearTimeout(timer);
     timer = setTimeout(() => ((patient = false), waiting && send()), PATIENCE_MS);
