@@ -197,6 +197,9 @@ class Trial:
     naming: Callable[[], Naming] | None = field(default=None, kw_only=True)
     source: Source | None = field(default=None, kw_only=True)
     remarks: Mapping[str, str] = field(default_factory=dict, kw_only=True)  # columns of the tables that are no factors
+    # In a pooled class: the id of the member who handed it in, and their facts, such as when the stimulus came.
+    member: str = field(default=ALL, kw_only=True)
+    facts: Mapping[str, str] = field(default_factory=dict, kw_only=True)
 
     def __repr__(self) -> str:
         return f"<Trial {self.name!r}: {', '.join(f'{factor} {level}' for factor, level in self.labels.items())}>"
@@ -243,7 +246,7 @@ class Calibration:
 
 @dataclass(frozen=True)
 class Marks:
-    """What was marked on the Chart page: for one recording, or in the last two fields, for all."""
+    """What was marked on the Chart page: for one recording, or from `calibrations` on, for all or for a member's."""
 
     segments: tuple[Segment, ...] | None = None
     added_events: tuple[Event, ...] = ()
@@ -251,6 +254,7 @@ class Marks:
     zeros: Mapping[str, float] = field(default_factory=dict)
     calibrations: Mapping[str, Calibration] = field(default_factory=dict)
     differences: tuple[tuple[str, str], ...] = ()
+    facts: Mapping[str, str] = field(default_factory=dict, kw_only=True)  # only a member of a pooled class has any
 
 
 @dataclass(frozen=True)
@@ -300,7 +304,7 @@ class Study:
     simulated: bool = False
     description: str = ""
     problems: tuple[Message, ...] = ()  # files that were left out, and why
-    marks: Mapping[str, Marks] = field(default_factory=dict)  # by content id, or ALL
+    marks: Mapping[str, Marks] = field(default_factory=dict)  # by content id, member, or ALL
     orders: Mapping[str, tuple[str, ...]] = field(default_factory=dict, kw_only=True)  # of the levels, by factor
     facts: Reference = field(default_factory=Reference, kw_only=True)  # such as when the stimulus came
     # For old links: by "channel", "recording" or a factor, today's name for each earlier one.

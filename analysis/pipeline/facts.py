@@ -1,7 +1,6 @@
 """Facts about the recordings, such as when the stimulus came, and the user's names. The study holds them."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 
 from analysis.errors import InputError
 from analysis.messages import Wording
@@ -11,12 +10,11 @@ from analysis.pipeline.references import anchored, resolved
 from analysis.pipeline.released import for_script
 from analysis.pipeline.run import Run
 from analysis.recipe import PARAMETERS, Recipe
+from analysis.recipe.facts import DEFAULTS, SETTINGS, applicable
 from analysis.study.marks import with_differences
 
 NAME = "name."  # begins the key of a name that the user gave
 LONGEST_NAME = 200
-SETTINGS = tuple(key for key, each in PARAMETERS.items() if each.fact)
-_DEFAULTS = Recipe().settings()
 NOT_A_FACT = Wording("not-a-fact", "“{key}” cannot be stored with a study. Reload the page.")
 
 
@@ -31,13 +29,7 @@ def facts_of(study: Study, recipe: Recipe) -> dict[str, str]:
 
 
 def with_facts(recipe: Recipe, facts: Mapping[str, str]) -> Recipe:
-    """A fact applies where the recipe has only the default."""
-    settings = recipe.settings()
-    for key in SETTINGS:
-        if key in facts and settings[key] == _DEFAULTS[key]:
-            with suppress(InputError):  # an export may hold anything; the analysis then asks for it
-                recipe = recipe.changed({key: facts[key]})
-    return recipe
+    return recipe.changed(applicable(recipe, facts))
 
 
 def start_run(study: Study, recipe: Recipe, *, recordings: Sequence[str] = (), channels: Sequence[str] = ()) -> Run:
@@ -53,8 +45,8 @@ def _checked(key: str, text: str) -> str:
         return " ".join(text.split())[:LONGEST_NAME]
     if key not in SETTINGS:
         raise InputError(NOT_A_FACT(key=key[:40]))
-    value = PARAMETERS[key].parse(key, text) if text else _DEFAULTS[key]
-    if value == _DEFAULTS[key]:
+    value = PARAMETERS[key].parse(key, text) if text else DEFAULTS[key]
+    if value == DEFAULTS[key]:
         return ""
     return f"{value:.10g}" if isinstance(value, float) else value
 

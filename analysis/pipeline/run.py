@@ -15,6 +15,7 @@ from analysis.pipeline.notes import Note, Notes
 from analysis.pipeline.scheduling import work_through
 from analysis.pipeline.signal import Signal, place_of
 from analysis.recipe import Recipe
+from analysis.recipe.facts import applicable
 from analysis.simulate import GENERATOR, generated
 from analysis.study.marks import with_marks
 from analysis.study.outlines import MANY_RECORDINGS
@@ -67,6 +68,10 @@ class Run:
         if quiet:
             other.notes, other.counts = Notes(), {}
         return other
+
+    def with_facts_of(self, trial: Trial) -> "Run":
+        """In a pooled class, the same run with the facts of the member who handed this trial in."""
+        return self.varied(facts) if (facts := applicable(self.recipe, trial.facts)) else self
 
     def uncut(self) -> "Run":
         """The same run on the whole recordings."""
@@ -136,10 +141,15 @@ def _under(study: Study, recipe: Recipe) -> Study:
     """The recipe makes the signal generator's study, and says whether columns are sweeps."""
     if study.id == GENERATOR:
         study = with_marks(replace(generated(recipe.generator), corrections=study.corrections, marks=study.marks))
-    settings = recipe.response
+    trials = tuple(_as_sweeps(trial, recipe) for trial in study.trials)
+    return study if trials == study.trials else replace(study, trials=trials)
+
+
+def _as_sweeps(trial: Trial, recipe: Recipe) -> Trial:
+    settings = (recipe.changed(applicable(recipe, trial.facts)) if trial.facts else recipe).response
     if settings.trigger == "columns" or (settings.trigger == "auto" and settings.at is not None):
-        return with_joined_columns(study, always=settings.trigger == "columns")
-    return study
+        return with_joined_columns(trial, always=settings.trigger == "columns")
+    return trial
 
 
 @lru_cache(maxsize=256)

@@ -79,6 +79,7 @@ class Entry:
     remarks: Mapping[str, str] = field(default_factory=dict)  # columns of study.csv that are no factors
     doubt: str = ""  # why the proposed subject may be wrong, until the user settles it: a key of DOUBTS
     id: str = ""  # its identity, where a new layout has made that differ from its content and part
+    member: str = ""  # in a pooled class: the id of the member who handed it in
 
     @property
     def title(self) -> str:
@@ -279,6 +280,7 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
                 remarks=entry.remarks,
                 source=_source(folder, entry),
                 naming=partial(_naming, key, load),
+                member=entry.member,
             )
         )
     if doubted := next((entry for entry in entries if entry.doubt in DOUBTS), None):

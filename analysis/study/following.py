@@ -12,6 +12,7 @@ from analysis.errors import InputError
 from analysis.model import ALL, Correction, Event, Marks, Naming, Trial
 
 _MINUS = " - "  # between the names of a difference's channels
+_TRIGGER = "response.channel"  # the fact that names a channel
 _DIGITS = 9  # of a second
 
 
@@ -85,6 +86,7 @@ def _common(marks: Marks, changes: Sequence[_Change]) -> Marks:
         marks,
         calibrations={new: each for name, each in marks.calibrations.items() for (new,) in now(name)},
         differences=tuple((first, second) for pair in marks.differences for first, second in now(*pair)),
+        facts={key: now(text)[0][0] if key == _TRIGGER else text for key, text in marks.facts.items()},
     )
 
 
@@ -106,14 +108,15 @@ def followed(
     edited = {edit.content_id for edit in corrections} | marks.keys()
     changes: dict[str, _Change] = {}
     for trial in trials:
-        wanted = trial.content_id in edited or marks.get(ALL, Marks()) != Marks()
+        wanted = trial.content_id in edited or any(marks.get(key, Marks()) != Marks() for key in {ALL, trial.member})
         if wanted and trial.content_id not in changes and (new := present_naming(trial)):
             old = namings.get(trial.content_id, new)
             changes[trial.content_id] = _Change(old, _with_the_gone(new, old))
     moved = {content: change for content, change in changes.items() if change.old != change.new}
     marks = {content: moved[content].marks(own) if content in moved else own for content, own in marks.items()}
-    if moved and ALL in marks:
-        marks[ALL] = _common(marks[ALL], list(changes.values()))
+    for whose in {ALL, *(trial.member for trial in trials)} & marks.keys() if moved else ():
+        own = [trial.content_id for trial in trials if whose in (ALL, trial.member)]
+        marks[whose] = _common(marks[whose], [changes[content] for content in own if content in changes])
     return (
         [moved[edit.content_id].correction(edit) if edit.content_id in moved else edit for edit in corrections],
         marks,

@@ -111,15 +111,22 @@ def _marked(trial: Trial, own: Marks, common: Marks, origins: Mapping[str, Trial
 
 
 def with_marks(study: Study) -> Study:
-    common, marks = study.marks.get(ALL, Marks()), study.marks
-    origins = {
-        name: trial
-        for name, calibration in common.calibrations.items()
-        for trial in study.trials
-        if trial.content_id == calibration.made_on
-    }
-    trials = (_marked(trial, marks.get(trial.content_id, Marks()), common, origins) for trial in study.trials)
-    return replace(study, trials=tuple(trials))
+    """Each member of a pooled class had their own equipment, so no calibration passes from one to another."""
+    by_content = {trial.content_id: trial for trial in study.trials}
+    for_all = study.marks.get(ALL, Marks())
+
+    def marked(trial: Trial) -> Trial:
+        common = for_all
+        if trial.member:
+            common = study.marks.get(trial.member, Marks())
+            common = replace(common, differences=(*common.differences, *for_all.differences))
+            trial = replace(trial, facts=common.facts)
+        origins = {
+            name: by_content[each.made_on] for name, each in common.calibrations.items() if each.made_on in by_content
+        }
+        return _marked(trial, study.marks.get(trial.content_id, Marks()), common, origins)
+
+    return replace(study, trials=tuple(map(marked, study.trials)))
 
 
 def with_differences(study: Study, names: Sequence[str]) -> Study:

@@ -113,6 +113,17 @@ def numbers_in(levels: Iterable[str]) -> Numbers | None:
     return None
 
 
+def in_base_unit(level: str) -> str:
+    """“2000 g” and “2kg” both give “2 kg”. A level in no known unit stays as it is."""
+    if not (match := _LEVEL.fullmatch(_with_digits(level, {}))):
+        return level
+    unit = match[4].strip(" _")
+    if not (family := next((family for family in _FAMILIES if _stem(unit) in family), None)):
+        return level
+    value = _value(match[3], unit, [match[3]]) * family[_stem(unit)]
+    return f"{match[1]}{match[2] or ''}{value:.9g} {next(iter(family))}"
+
+
 def in_numeric_order(levels: list[str]) -> list[str]:
     """Numbers rise; any other level keeps its place."""
     if not (numbers := numbers_in(levels)):

@@ -60,10 +60,12 @@ def _cut(trial: Trial, segment: Segment) -> Recording:
 
 def cut_into(study: Study, segments: Mapping[str, Sequence[Segment]]) -> Study:
     """The study with each trial that `segments` names replaced by its segments."""
-    keep_conditions = len({trial.condition for trial in study.trials if not trial.is_mvc}) > 1
+    conditions = {(trial.member, trial.condition) for trial in study.trials if not trial.is_mvc}
+    counts = Counter(member for member, _ in conditions)  # each member of a class may name their one file as they like
     spellings: dict[str, str] = {}  # `Rest` and `rest` are one condition
     trials = []
     for trial in study.trials:
+        keep_conditions = counts[trial.member] > 1
         if trial.name not in segments:
             trials.append(trial)
         total, seen = Counter(each.label.casefold() for each in segments.get(trial.name, ())), Counter[str]()

@@ -3,9 +3,10 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +20,14 @@ from analysis.formats.readers.in_memory import from_raw
 from analysis.messages import DATA_PAGE, IN_FILE, Message, Wording
 from analysis.model import Recording, Study
 from analysis.simulate import open_example
+from analysis.study.classes import arrivals, intake, members
 from analysis.study.entries import files_of, files_under, scan, trials_of
 from analysis.study.forms import with_forms
 from analysis.study.in_memory import study_of
 from analysis.study.problems import Problem
 from analysis.study.storage import archives, uploads
 from analysis.study.storage.disk import retry, writing
+from analysis.study.storage.documents import Document
 from analysis.study.storage.layouts import refused_files
 from analysis.study.storage.records import Exported
 from analysis.study.storage.students import workspace_for
@@ -51,24 +54,38 @@ def linked_id(path: Path) -> str:
     return "linked:" + cache.digest(str(path.resolve()))[:12]
 
 
-def _unpacked(archive: Path) -> Path:
-    """In the cache, which keeps the few that were used last."""
+def _shelved(key: str, make: Callable[[Path], None]) -> Path:
+    """A folder in the cache, which keeps the few that were used last."""
     shelf = paths.cache_folder() / "archives"
-    if not (folder := shelf / cache.file_hash(archive)[:32]).exists():
+    if not (folder := shelf / key).exists():
         with writing():
             shelf.mkdir(parents=True, exist_ok=True, mode=0o700)
             for old in sorted(shelf.iterdir(), key=lambda each: -each.stat().st_mtime)[_ARCHIVES_KEPT:]:
                 shutil.rmtree(old, ignore_errors=True)
             with tempfile.TemporaryDirectory(dir=shelf) as draft:
-                try:
-                    archives.unpack(archive, Path(draft) / "all")
-                except InputError as error:
-                    raise InputError(IN_FILE(file=archive.name, cause=error)) from None
+                make(Path(draft) / "all")
                 with suppress(OSError):  # another worker was quicker, or the archive is empty
                     retry((Path(draft) / "all").rename, folder)
     with suppress(OSError):
         os.utime(folder)
     return folder
+
+
+def _unpacked(archive: Path) -> Path:
+    try:
+        return _shelved(cache.file_hash(archive)[:32], partial(archives.unpack, archive))
+    except InputError as error:
+        raise InputError(IN_FILE(file=archive.name, cause=error)) from None
+
+
+def _pooled(path: Path, folder: Path) -> tuple[Path, Exported, list[Message]]:
+    """The class in `folder`, which is `path` or what that was unpacked to."""
+    hashes = [(file, cache.file_hash(folder / file)) for file in files_under(folder)]
+    pool = partial(intake.pool_copy, folder, depth=int(folder != path))
+    pooled = _shelved(cache.digest(cache.code_version(), hashes), pool)
+    study = Document(pooled / archives.MANIFEST, Exported, "this class").read()
+    study.name = path.resolve().name
+    return pooled / "files", study, [problem.message() for problem in study.problems]
 
 
 def _none_read(problems: list[Message], unstated: list[Path]) -> InputError:
@@ -83,6 +100,8 @@ def _listed(path: Path, rate_hz: float | None, layout: str) -> tuple[Path, Expor
     folder = path if path.is_dir() else _unpacked(path) if zip_kind(path) == "archive" else None
     if folder and (exported := archives.exported_study(folder)):
         return folder / "files", exported, []
+    if folder and arrivals.is_a_class(folder):
+        return _pooled(path, folder)
     files = files_under(folder) if folder else [(header_for(path) or path).name]
     layout = layout and checked_line(layout)
     entries, problems = scan(
@@ -116,6 +135,12 @@ def open_path(path: Path, rate_hz: float | None = None, layout: str = "") -> Stu
     return _opened(path, *_listed(path, rate_hz, layout))
 
 
+def members_in(path: Path) -> list[members.Student]:
+    """Those of a folder or a zip of hand-ins, or of an exported class. Any other study has none."""
+    folder, listed, _ = _listed(path, None, "")
+    return members.students(folder, listed)
+
+
 def store_copy(workspace: Workspace, path: Path, rate_hz: float | None = None, layout: str = "") -> str:
     """Store a file or folder as a study that can be edited, with the corrections made so far; gives its id."""
     folder, listed, problems = _listed(path, rate_hz, layout)
@@ -125,7 +150,7 @@ def store_copy(workspace: Workspace, path: Path, rate_hz: float | None = None, l
     copy = listed.model_copy(update={**made, "own_orders": listed.own_orders | journal.own_orders})
     copy.name, copy.problems = f"{listed.name} (copy)", list(map(Problem.of, problems))
     follow(copy, study)
-    files = [*files_of(folder, listed.entries), *refused_files(folder, problems)]
+    files = [*files_of(folder, listed.entries), *refused_files(folder, problems), *members.papers(folder)]
     return uploads.copy(workspace, folder, files, copy)
 
 

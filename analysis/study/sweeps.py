@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from analysis import cache
-from analysis.model import Channel, Event, Recording, Study, Trial
+from analysis.model import Channel, Event, Recording, Trial
 
 COLUMN = "column"  # labels the event at which a joined column begins
 STIMULATOR = re.compile(r"stim|current|hammer|shock", re.IGNORECASE)
@@ -59,20 +59,14 @@ def _joined(recording: Recording) -> Recording:
     return replace(recording, channels=(channel,), events=events, markers=(), truths={})
 
 
-def with_joined_columns(study: Study, *, always: bool) -> Study:
-    """Each recording's EMG channels end to end as one; unless `always`, only where they look like sweeps."""
+def with_joined_columns(trial: Trial, *, always: bool) -> Trial:
+    """The recording's EMG channels end to end as one; unless `always`, only where they look like sweeps."""
+    key = cache.digest(trial.key, "joined", always)
 
-    def joined(trial: Trial) -> Trial:
-        key = cache.digest(trial.key, "joined", always)
+    def load() -> Recording:
+        recording = trial.load()
+        if always or has_columns(recording):
+            return cache.recordings.remember(key, lambda: _joined(recording))
+        return recording
 
-        def load() -> Recording:
-            recording = trial.load()
-            return (
-                cache.recordings.remember(key, lambda: _joined(recording))
-                if always or has_columns(recording)
-                else recording
-            )
-
-        return replace(trial, key=key, load=load)
-
-    return replace(study, trials=tuple(map(joined, study.trials)))
+    return replace(trial, key=key, load=load)

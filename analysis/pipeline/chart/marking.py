@@ -125,7 +125,7 @@ def calibrated(run: Run, signal: Signal, start_s: float, end_s: float, text: str
     """From what a stretch should read: `0` zeroes this recording, `20 kg` sets the gain, as does `×50 N` directly."""
     value, typed_unit, is_gain = _typed_reading(text)
     key, name, unit = signal.trial.content_id, signal.name, typed_unit or signal.unit
-    own, common = _own(run, key), _own(run, ALL)
+    own, common = _own(run, key), _own(run, signal.trial.member)
     before = signal.channel().calibration or Calibration(sample_unit=signal.unit)  # in this recording's own unit
     zero = own.zeros.get(name, before.zero)
 
@@ -135,7 +135,7 @@ def calibrated(run: Run, signal: Signal, start_s: float, end_s: float, text: str
         if name in common.calibrations and common.calibrations[name].made_on != before.made_on:
             raise InputError(messages.CALIBRATED_IN_OTHER_UNIT(name=name))
         calibration = replace(calibration, sample_unit=before.sample_unit, made_on=key)
-        changes = {ALL: replace(common, calibrations={**common.calibrations, name: calibration})}
+        changes = {signal.trial.member: replace(common, calibrations={**common.calibrations, name: calibration})}
         return changes, messages.CALIBRATED(name=name, unit=unit or "the new scale", how=how)
 
     if is_gain:

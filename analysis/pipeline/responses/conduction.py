@@ -125,23 +125,24 @@ def _check(run: Run, found: Conduction) -> None:
 
 def conductions(run: Run) -> list[Conduction]:
     """For each subject and muscle that has two sites: the named conditions, or the only two with a steady M wave."""
-    settings, cells = run.recipe.conduction, _by_muscle_and_site(run)
-    chosen = {settings.first, settings.second} - {""}
-    sites = {key: _sites(named, chosen) for key, named in cells.items()}
+    cells = _by_muscle_and_site(run)
+    settings = {trial.subject: run.with_facts_of(trial).recipe.conduction for trial in run.study.trials}
+    chosen = {subject: {own.first, own.second} - {""} for subject, own in settings.items()}
+    sites = {key: _sites(named, chosen[key[0]]) for key, named in cells.items()}
     if not (pairs := {key: own for key, own in sites.items() if len(own) == 2}):
         pairs = {key: own for key, own in _channels_as_sites(cells).items() if len(own) == 2}
         for own in pairs.values():
             run.inform(messages.CHANNELS_AS_SITES(sites=[site.name for site in own]))
     if not pairs:
-        raise LackingError(_why_none(cells, sites, chosen))
+        raise LackingError(_why_none(cells, sites, set().union(*chosen.values())))
     found = []
     for (subject, channel), own in pairs.items():
         near, far = sorted(own, key=lambda site: site.latency_ms)
-        found.append(Conduction(subject, channel, near, far, settings.distance or np.nan))
+        found.append(Conduction(subject, channel, near, far, settings[subject].distance or np.nan))
         _check(run, found[-1])
-    if not settings.distance:
+    if not all(settings[each.subject].distance for each in found):
         run.warn(messages.NO_DISTANCE())
-    elif len({each.subject for each in found}) > 1:
+    elif run.recipe.conduction.distance and len({each.subject for each in found}) > 1:
         run.inform(messages.ONE_DISTANCE())
     run.describe(
         "Conduction velocity was the distance between two sites over the difference of their median latencies."

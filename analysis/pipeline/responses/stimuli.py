@@ -185,7 +185,7 @@ def stimuli_of(run: Run, trial: Trial) -> Stimuli:
     """The stimuli of a recording. A segment has those that fall inside it."""
     whole = trial.whole or trial
     if (key := ("stimuli", whole.name)) not in run.memo:
-        run.memo[key] = _find_stimuli(run, whole)
+        run.memo[key] = _find_stimuli(run.with_facts_of(whole), whole)
     found: Stimuli = run.memo[key]
     if len(found.times_s) > _MOST_STIMULI:
         raise InputError(messages.TOO_MANY_STIMULI(most=_MOST_STIMULI))
@@ -194,7 +194,7 @@ def stimuli_of(run: Run, trial: Trial) -> Stimuli:
     if found.echoes:
         run.inform(messages.ECHOES_LEFT_OUT())
         run.describe("Swings, rebounds and releases were not counted as stimuli.")
-    if (gap := run.recipe.response.gap) and found.source in ("channel", "events"):
+    if (gap := run.with_facts_of(whole).recipe.response.gap) and found.source in ("channel", "events"):
         run.describe(f"One that came within {gap:g} ms of the last was left out.")
     if not trial.segment:
         return found

@@ -30,6 +30,7 @@ NO_ROOM_TO_UNPACK = Wording(
 LOCKED_ARCHIVE = Wording(
     "locked-archive", "It has a password or an unusual compression. Unpack it, and add the folder."
 )
+_MANIFEST_BYTES = 64 * 2**20
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
@@ -72,6 +73,12 @@ def member(archive: Path, name: str, most_bytes: int) -> bytes | None:
             return stream.read(most_bytes)
 
 
+def contents(archive: Path) -> dict[str, int]:
+    """The size that each file will have."""
+    with _reading(archive) as source:
+        return {each.filename: each.file_size for each in source.infolist() if not each.is_dir()}
+
+
 def unpack(archive: Path, folder: Path, *, room: float = float("inf")) -> None:
     """Every member becomes a plain file inside `folder`, whatever its name or mode says."""
     with _reading(archive) as source:
@@ -98,6 +105,8 @@ def export(stream: IO[bytes], study: Exported, files: Path) -> None:
 
 
 def _manifest(path: Path) -> Exported:
+    if path.stat().st_size > _MANIFEST_BYTES:
+        raise damaged()
     try:
         document = parsed(path.read_bytes(), "this export")
         return Exported.model_validate(document if document["format"] == FORMAT else stored.table(document))

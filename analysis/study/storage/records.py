@@ -18,6 +18,19 @@ class _Checked(pydantic.BaseModel):
     model_config = pydantic.ConfigDict(allow_inf_nan=False)
 
 
+class Member(_Checked):
+    """One hand-in or export in a pooled class."""
+
+    id: str  # its entries carry this, and it is the key of its calibrations and facts among the marks
+    name: str
+    folder: str = ""  # of its files
+    account: str = ""  # what the course site calls its sender
+    lab: str | None = None  # None for an export, which has no answers
+    handed_at: float = 0
+    digest: str = ""  # of all that it came with
+    recordings: dict[str, str] = {}  # by a hash of the samples: their content id, which may be another member's
+
+
 class Table(_Checked):
     """`study.json`: which recordings there are, how each is read, and how it is labelled."""
 
@@ -28,6 +41,8 @@ class Table(_Checked):
     problems: list[Problem] = []
     orders: Orders = {}
     name_patterns: list[NamePattern] = []  # as the user marked them, for files that are added later
+    members: list[Member] = []
+    kept_apart: list[tuple[str, str]] = []  # the kinds and names that the teacher chose to match with no other
 
 
 class Made(_Checked):

@@ -88,7 +88,7 @@ def store(workspace: Workspace, token: str, name: str, *, into: str = "", descri
         problems = refused + problems
         if not entries and not refused_files(files, problems):
             raise InputError(NONE_READ(problems=problems[:3]) if problems else NO_RECORDING_DROPPED())
-        return _adopt(workspace, upload, new_table(name, entries, list(map(Problem.of, problems)), description))
+        return adopt(workspace, upload, new_table(name, entries, list(map(Problem.of, problems)), description))
     finally:
         discard(workspace, token)
 
@@ -108,7 +108,7 @@ def _unpack_archives(workspace: Workspace, folder: Path) -> list[Message]:
     return problems
 
 
-def _adopt(workspace: Workspace, upload: Path, table: Table, journal: Journal | None = None) -> str:
+def adopt(workspace: Workspace, upload: Path, table: Table, journal: Journal | None = None) -> str:
     """The study appears by one rename, when all of it is written."""
     name = secrets.token_hex(6)
     table_in(upload).write(table)
@@ -126,7 +126,7 @@ def _import(workspace: Workspace, folder: Path, exported: Exported) -> str:
     names = chain([exported.name], (f"{exported.name} ({number})" for number in count(2)))
     in_use = set(workspace.names().values())
     own = {"created": time.time(), "name": next(name for name in names if name not in in_use)}
-    return _adopt(workspace, folder, exported.table().model_copy(update=own), exported.journal())
+    return adopt(workspace, folder, exported.table().model_copy(update=own), exported.journal())
 
 
 def _moved_in(source: Path, folder: Path, files: Sequence[str]) -> str:

@@ -10,6 +10,7 @@ from werkzeug.wsgi import wrap_file
 from analysis.errors import InputError
 from analysis.messages import DATA_PAGE
 from analysis.model import Study
+from analysis.study.classes import intake
 from analysis.study.problems import left_out
 from analysis.study.storage import downloads, uploads
 from analysis.study.sweeps import looks_like_sweeps
@@ -43,12 +44,15 @@ def _landing(study: Study) -> str:
 @api.post("/api/upload/<token>")
 def finish_upload(token: str) -> dict[str, str]:
     workspace, into = site().library.workspace(), flask.request.args.get("into", "")
-    before = len(workspace.entries(into)) if into else 0
+    before = workspace.table(into).read() if into else None
     with jobs.running(token):
-        study = uploads.store(workspace, token, flask.request.args.get("name") or "Study", into=into)
-    if not into:
-        return {"study": study, "path": _landing(workspace.open(study))}
-    if added := len(workspace.entries(into)) - before:
+        study = intake.store(workspace, token, flask.request.args.get("name") or "Study", into=into)
+    after = workspace.table(study).read()
+    if not before:
+        return {"study": study, "path": DATA_PAGE if after.members else _landing(workspace.open(study))}
+    if joined := {each.id for each in after.members} - {each.id for each in before.members}:
+        words = f"{counted(len(joined), 'hand-in')} added to the class."
+    elif added := len(after.entries) - len(before.entries):
         words = f"{counted(added, 'recording')} added, with the channel settings of the others. Check the labels."
     else:
         words = "No recording was added. Those that the study already has are skipped."
