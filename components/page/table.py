@@ -15,6 +15,7 @@ from components.page.markup import part
 from components.plots.formatting import p_value, readable_unit, rounded
 
 Row = dict[str, Any]
+OriginsOf = Callable[[Row, int], Sequence[Origin]]  # of a row, given its place in its part
 _UNITS = {
     "m_per_s": "m/s",
     "cm": "cm",
@@ -170,10 +171,14 @@ def _cells(row: Row, scales: Mapping[str, float]) -> list[str] | list[Cell]:
     return [Cell(text, is_out=True) for text in texts] if row.get("kept") is np.False_ else texts
 
 
-def table_html(
-    name: str, parts: Sequence[Rows], *, most: int = 60, origins: Callable[[Row, int], Sequence[Origin]] | None = None
-) -> str:
-    """Labels that every row shares move to the caption. `origins` gets each row, and its place in its part."""
+def _with_origins(rows: Sequence[Row], parts: Sequence[Rows], origins: OriginsOf) -> dict[str, object]:
+    places = (at for each in parts for at in range(length_of(each)))
+    found = [origins(row, at) for row, at in zip(rows, places, strict=False)]
+    return {"origins": found, "hint": "Click a row to see its signal"} if any(found) else {}
+
+
+def table_html(name: str, parts: Sequence[Rows], *, most: int = 60, origins: OriginsOf | None = None) -> str:
+    """Labels that every row shares move to the caption."""
     if not (rows := _first_rows(parts, most)):
         return ""
     columns = [key for key in dict.fromkeys(key for row in rows for key in row) if key not in _HIDDEN]
@@ -189,7 +194,4 @@ def table_html(
         "columns": [(heading_of(key, scales[key][1]), not isinstance(rows[0].get(key), str)) for key in columns],
         "rows": [_cells(row, {key: scales[key][0] for key in columns}) for row in rows],
     }
-    places = (at for each in parts for at in range(length_of(each)))
-    if origins and any(found := [origins(row, at) for row, at in zip(rows, places, strict=False)]):
-        table |= {"origins": found, "hint": "Click a row to see its signal"}
-    return part("table", table)
+    return part("table", table | _with_origins(rows, parts, origins) if origins else table)

@@ -98,9 +98,12 @@ def _add_fit(panel: Panel, found: Relation, fit: Fit, colour: int, name: str, *,
     panel.points(fit.x, fit.y, colour, width=4 if crowded else 8, opacity=0.85, **about)
 
 
-def _add_left_out(panel: Panel, points: list[Point]) -> None:
-    x, y = [point.x for point in points], [point.y for point in points]
-    add_left_out(panel, x, y, [point.signal.trial.name for point in points], [point.origins for point in points])
+def _add_left_out(panels: dict[str, Panel], points: list[Point]) -> None:
+    """The panels are by subject, or there is one for all, under an empty name."""
+    for subject, panel in panels.items():
+        own = [point for point in points if subject in ("", point.signal.trial.subject)]
+        x, y = [point.x for point in own], [point.y for point in own]
+        add_left_out(panel, x, y, [point.signal.trial.name for point in own], [point.origins for point in own])
 
 
 def _slope_panel(selection: Selection, found: Relation, subjects: list[str]) -> Panel:
@@ -140,8 +143,7 @@ def _figure(selection: Selection, found: Relation, left_out: list[Point]) -> Fig
             if not swept:
                 name = f"{name} ({_equation(found, fit)})" if name else capitalized(_equation(found, fit))
         _add_fit(panels[fit.subject if apart else ""], found, fit, colour, name, crowded=crowded)
-    for subject, panel in panels.items():
-        _add_left_out(panel, [point for point in left_out if subject in ("", point.signal.trial.subject)])
+    _add_left_out(panels, left_out)
     figure = grid(list(panels.values()))
     if crowded and len(subjects) > 1:
         figure[0].append(_slope_panel(selection, found, subjects))
