@@ -125,14 +125,16 @@ def _copied(line: Line, labels: list[str], columns: dict[Channel, _Column]) -> l
 
 def _shown(
     run: Run, line: Line, labels: list[str], columns: dict[Channel, _Column], traced: str
-) -> tuple[list[Cell], list[Origin]]:
+) -> tuple[list[Cell | str], list[Origin]]:
     """Its cells, and the origin that the line as a whole opens: that of the `traced` channel, if it has that."""
     *texts, start_s, end_s = _lead(line, labels)
     origins = {channel: segment_origin(run, row, columns[channel].measure) for channel, row in line.items()}
+    is_out = _is_out(line)
     own = next((channel for channel in line if channel[0] == traced), None)
     trace = Cell(is_out=_IS_OUT in line[own], thumbnail=origins[own]) if own else Cell()
     names, times = (
-        [Cell(text, _is_out(line)) for text in each] for each in (texts, (f"{start_s:.2f}", f"{end_s:.2f}"))
+        [Cell(text, is_out=True) if is_out else text for text in each]
+        for each in (texts, (f"{start_s:.2f}", f"{end_s:.2f}"))
     )
     values = [
         Cell(rounded(column.value(line.get(channel, {}))), _IS_OUT in line.get(channel, {}), origins.get(channel))
