@@ -171,7 +171,8 @@
     const hint = M.el("origin-hint"), focused = hint.contains(document.activeElement) && document.activeElement.dataset.action;
     leftOut = origins;
     hint.replaceChildren();
-    if (opens) hint.append(Object.assign(button(`Click a ${opens} to see its signal`, "first-origin"), { title: "Or press here, and step through them with the arrow keys" }));
+    hint.dataset.hint = opens ? `Click a ${opens} to see its signal` : "";
+    if (opens) hint.append(Object.assign(button(hint.dataset.hint, "first-origin"), { title: "Or press here, and step through them with the arrow keys" }));
     if (origins.length) hint.append(button(`${origins.length} left out by hand`, "review-left-out"));
     if (focused) hint.querySelector(`[data-action=${focused}]`)?.focus();
     const undo = M.all("[data-action=undo-edit]")[0];
