@@ -7,7 +7,8 @@ from analysis.study.labels.vocabulary import INTENSIFIERS, NEGATIONS, plain, ran
 from analysis.study.numeric_levels import in_numeric_order, numbers_in
 
 Orders = dict[str, tuple[str, ...]]
-_TOKEN = re.compile(r"−?\d+(?:[.,]\d+)?|[^\W\d_]+")
+_NUMBER = re.compile(r"−?\d+(?:[.,]\d+)?")
+_TOKEN = re.compile(rf"{_NUMBER.pattern}|[^\W\d_]+")
 _BEFORE_ALL_WORDS = -1  # a number's place among words of the same rank
 
 
@@ -35,12 +36,12 @@ def natural_order(levels: Iterable[str], *, by_meaning: bool = True) -> list[str
     tokens = {level: [(rank * by_meaning, token) for rank, token in _ranked_tokens(level)] for level in given}
     if numbers_in(given):
         return sorted(in_numeric_order(given), key=lambda level: sum(rank for rank, _ in tokens[level]))
-    if not any(rank or token[-1].isdecimal() for own in tokens.values() for rank, token in own):
+    if not any(rank or _NUMBER.fullmatch(token) for own in tokens.values() for rank, token in own):
         return given
     first_seen = {token: at for at, token in enumerate(dict.fromkeys(t for own in tokens.values() for _, t in own))}
 
     def place(rank: float, token: str) -> tuple[float, int, float]:
-        if token[-1].isdecimal():
+        if _NUMBER.fullmatch(token):
             return 0, _BEFORE_ALL_WORDS, float(token.replace(",", ".").replace("−", "-"))
         return rank, first_seen[token], 0
 

@@ -180,3 +180,7 @@ def test_a_group_that_is_added_later_gives_a_factor_unless_labels_were_typed(tmp
     found = workspace.open(study)
     assert found.trials[0].condition == ("mine" if edited else "control after")
     assert found.levels("group") + found.levels("time") == ([] if edited else ["control", "trained", "before", "after"])
+
+
+def test_a_number_after_a_negation_is_a_word():
+    assert natural_order(["yes 1", "no 1"]) == ["no 1", "yes 1"]
