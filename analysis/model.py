@@ -18,6 +18,7 @@ _NAMES_SHOWN = 5
 SIDES = ("left", "right")
 ALL = ""  # in place of a content id: every recording of the study
 EVERY_CHANNEL = ""  # in place of a channel's name, in a correction that leaves out or takes back
+CROSSED = " × "  # between factors whose combinations are the levels of one
 LEAVE_OUT, TAKE_BACK = "leave-out", "take-back"
 NO_SUCH_CHANNEL = Wording("no-such-channel", "There is no channel “{name}”. Choose one of: {names:list}.")
 
@@ -212,6 +213,11 @@ class Trial:
     def labels(self) -> dict[str, str]:
         return {"subject": self.subject, "condition": self.condition, **self.factors}
 
+    def level(self, factor: str) -> str:
+        """Empty if it has none. Of crossed factors, it is the levels that it has, with commas between."""
+        labels = self.labels
+        return labels.get(factor) or ", ".join(filter(None, map(labels.get, factor.split(CROSSED))))
+
 
 @dataclass(frozen=True)
 class Correction:
@@ -327,6 +333,12 @@ class Study:
         """
         if factor == "side":
             return list(SIDES)
+        if CROSSED in factor and factor not in self.factors:
+            orders = {each: [*self.levels(each), ""] for each in factor.split(CROSSED)}
+            trials = sorted(
+                self.trials, key=lambda trial: [own.index(trial.level(each)) for each, own in orders.items()]
+            )
+            return list(dict.fromkeys(filter(None, (trial.level(factor) for trial in trials))))
         places = {level: at for at, level in enumerate(self.orders.get(factor, ()))}
         found = [(trial.is_mvc, level) for trial in self.trials if (level := trial.labels.get(factor))]
         found.sort(key=lambda each: (each[0], places.get(each[1], len(places))))

@@ -46,6 +46,14 @@
     M.refresh();
   }
 
+  // A recording's header, events and segments are not further recordings.
+  function nameOf(paths) {
+    const own = paths.filter((path) => path !== "study.csv");
+    const stems = (own.length ? own : paths).map((path) => path.split("/")[0].replace(/(_events|_segments|_channels)?\.[^.]*$/, ""));
+    const [first, ...others] = new Set(stems);
+    return others.length ? `${first} and ${others.length} more` : first;
+  }
+
   async function upload(files, into) {
     files = files.filter(([name]) => !name.split("/").some((part) => part.startsWith(".")));
     if (await M.takesLab(files)) return;
@@ -65,7 +73,7 @@
       if (refusal) refusals.push(refusal);
       sent += file.size;
     }
-    const name = inFolder ? top : top.replace(/\.[^.]*$/, "") + (files.length > 1 ? ` and ${files.length - 1} more` : "");
+    const name = inFolder ? top : nameOf(files.map(([path]) => path));
     await finish(job, `api/upload/${job.token}?${new URLSearchParams({ name, into })}`);
     if (refusals.length) M.toast(refusals.slice(0, 3).join(" "), true);
   }

@@ -74,10 +74,11 @@
     if (markup[name] !== html) M.replaceHtml(M.el(name), (markup[name] = html));
   }
 
-  async function showTable(frame) {
+  async function showTable(frame, first = 0) {
     const turn = tableTimer, options = { method: "POST", body: JSON.stringify(frame.source) };
     if (pending || !M.onFigure()) return;
-    const found = frame.source && (await M.askJson("api/shown-table?" + M.viewArguments(), options));
+    const more = new URLSearchParams([["first", first], ...Object.entries(frame.units ?? {}).map((pair) => ["unit", pair.join(":")])]);
+    const found = frame.source && (await M.askJson(`api/shown-table?${M.viewArguments()}&${more}`, options));
     if (turn !== tableTimer) return;
     fill("table", found?.html);
     M.el("table").classList.remove("stale");
@@ -86,6 +87,7 @@
   function showFrame(frame) {
     if (frame.job === framed) return;
     framed = frame.job;
+    M.actions["page-table"] = ({ dataset }) => M.during(showTable(frame, dataset.first).then(() => M.el("table").scrollIntoView({ block: "start" })));
     for (const name of ["tabs", "numbers", "tools", "notes", "refusal", "downloads", "explore", "chooser", "sheet"]) fill(name, frame.html[name]);
     // The table is below the fold, and must not hold up the plot.
     clearTimeout(tableTimer);

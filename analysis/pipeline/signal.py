@@ -4,8 +4,10 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from analysis.methods.anatomy import side_and_muscle
-from analysis.model import LEAVE_OUT, TAKE_BACK, Array, Channel, Correction, Recording, Trial
+from analysis.model import CROSSED, LEAVE_OUT, TAKE_BACK, Array, Channel, Correction, Recording, Trial
 
 _WHOLE_SHARE = 0.9  # of a recording: an edit that covers this much is about all of it
 in_hand: ContextVar[dict[str, Recording] | None] = ContextVar("in hand", default=None)
@@ -83,7 +85,16 @@ class Signal:
         """The name that this muscle has on both sides."""
         return side_and_muscle(self.name)[1] or self.name
 
+    def unmarked(self) -> Array:
+        """The samples, with gaps where artefacts are marked."""
+        samples = self.samples().copy()
+        for start_s, end_s in self.artefacts:
+            samples[self.index(start_s) : self.index(end_s)] = np.nan
+        return samples
+
     def level(self, factor: str) -> str:
+        if CROSSED in factor:
+            return self.trial.level(factor)
         return self.side if factor == "side" else self.labels.get(factor, "")
 
     def recording(self) -> Recording:

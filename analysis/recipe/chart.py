@@ -1,6 +1,6 @@
 """Parameters of segments, and of the Chart page."""
 
-from analysis.recipe.fields import Section, choice, instant, integer, number, text
+from analysis.recipe.fields import Section, choice, instant, integer, number, switch, text
 from analysis.recipe.measures import in_segments_table
 
 RULES = {
@@ -75,6 +75,13 @@ class Segments(Section):
         "In turn. For phases: rising, then falling.",
         when=_for("bursts", "phases", "windows"),
     )
+    comments: bool = switch(
+        True,
+        "Sort by comments and length",
+        "A burst takes the comment before it and its count since, and a long hold is named as one.",
+        when=_for("bursts"),
+        formerly=False,
+    )
     middle: float = number(
         100,
         "Keep the middle",
@@ -93,6 +100,11 @@ class Force(Section):
         "Count force from",
         {"recorded": "The sensor's zero", "rest": "Its resting level"},
         "For its mean and extremes. From its rest, an effort is positive whatever the sensor's sign.",
+    )
+    unit: str = choice(
+        "Give force in",
+        {"recorded": "The sensor's unit", "percent": "% of each person's maximum"},
+        "The maximum is the highest force in any of that person's recordings.",
     )
 
 
@@ -118,3 +130,5 @@ class Sheet(Section):
 
     emg: str = choice("For EMG", _headings(of_sensor=False), "The table below has them all.")
     other: str = choice("For force and angle", _headings(of_sensor=True), "These are never filtered.")
+    naming: bool = switch(False, "Name the segments", "Shows their names and factors, to be edited.", internal=True)
+    page: int = integer(1, "Page", "", (1, 100_000), None, "Of a long table.", internal=True)

@@ -1,5 +1,6 @@
 """Every measure that can be summed up, related or tested. The settings' choices and the tables derive from this."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from enum import Enum, auto
@@ -12,6 +13,7 @@ class Analysis(Enum):
 
     SIZE = auto()  # of the band-passed EMG
     SPREAD = auto()  # of the band-passed EMG, over a whole trial only
+    UNFILTERED = auto()  # of the EMG as it was recorded
     ENVELOPE = auto()
     SPECTRUM = auto()
     FATIGUE = auto()
@@ -63,6 +65,12 @@ class Measure:
         return self.unit.format(signal_unit if signal_unit or self.of_sensor else "a.u.")
 
     def in_words(self, channel: str) -> str:
+        """A word that the channel's name already has is not said twice, as in “Integrated EMG of EMG”."""
+        words = re.findall(r"[^\W\d_]+", channel.upper())
+        if self.name.endswith(" EMG") and "EMG" in words:
+            return self.name.removesuffix("EMG") + channel
+        if self.is_adjective and words[:1] == [self.name.upper()]:
+            return channel
         return f"{self.name} {channel}" if self.is_adjective else f"{self.name} of {channel}"
 
 
@@ -88,6 +96,15 @@ _DECLARED = (
         "peak_to_peak",
         from_zero=True,
         heading="Peak to peak",
+    ),
+    Measure(
+        "raw-range",
+        "Unfiltered maximum − minimum",
+        "{}",
+        Analysis.UNFILTERED,
+        "raw_range",
+        from_zero=True,
+        heading="Max − min, unfiltered",
     ),
     Measure("peak-height", "Activation peak height", "{}", Analysis.ACTIVATIONS, "peak", from_zero=True),
     Measure("fwhm", "Activation FWHM", "s", Analysis.ACTIVATIONS, "fwhm_s"),

@@ -18,6 +18,7 @@ from analysis.study.labels.level_order import proposed_orders
 from analysis.study.study_table import factor_name, is_remarks
 
 FACTOR = "segment"  # holds the label, where the recordings' own conditions differ
+REPEAT = "repeat"  # a segment's count since a comment
 SUFFIX = "_segments.csv"
 _START, _END = (rf"({words})( time)?(( in)? {UNIT_WORD})?" for words in ("start|from|onset", "end|to|stop|offset"))
 NO_HEADER = Wording("segments-no-header", "{file} needs the columns start_s, end_s and label. Give it that header.")

@@ -29,10 +29,10 @@ def notes_of(selection: Selection) -> list[Note]:
     return [*selection.complaints, *own, *problems]
 
 
-def table_of(selection: Selection, source: Source) -> str:
+def table_of(selection: Selection, source: Source, first: int = 0) -> str:
     try:
         run = selection.run_for(source, quiet=True)
-        return table_html(source.table, parts_of(run, source.table), origins=RowOrigins(run, source.table))
+        return table_html(source.table, parts_of(run, source.table), first=first, origins=RowOrigins(run, source.table))
     except InputError:
         return ""  # such as for a dropped channel, which the plot still shows
 

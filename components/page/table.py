@@ -12,6 +12,7 @@ from analysis.pipeline.compare.origins import Origin
 from analysis.pipeline.tables import Rows, length_of
 from analysis.recipe.measures import MEASURES
 from components.page.markup import part
+from components.page.view import rows_in_words
 from components.plots.formatting import p_value, readable_unit, rounded
 
 Row = dict[str, Any]
@@ -33,6 +34,7 @@ IN_SIGNAL_UNITS = {
     "rms": "",
     "peak": "",
     "peak_to_peak": "",
+    "raw_range": "",
     "height": "",
     "half_level": "",
     "mean": "",
@@ -53,6 +55,7 @@ IN_SIGNAL_UNITS = {
 }
 _NAMES = {
     "iemg": "iEMG",
+    "raw_range": "Max − min, unfiltered",
     "peak_percent": "Peak’s place in the cycle",
     "p": "p",
     "p_t": "p, t test",
@@ -80,6 +83,7 @@ _NAMES = {
 }
 _CAPTIONED = {"recording", "subject", "condition", "channel", "other", "eeg", "levels", "side", "test", "design"}
 _SLOPES = ("slope", "slope_low", "slope_high")  # in `slope_unit`
+_SHARES = ("weight", "weight_sd")  # of 1, so that further decimals are only what a fit has left of a zero
 _HIDDEN = {"half_left_s", "half_right_s", "half_level"}
 
 
@@ -111,18 +115,20 @@ def _cell(column: str, value: Any, factor: float) -> str:
         return value
     if _is_p(column):
         return p_value(value)
+    if column in _SHARES and np.isfinite(value):
+        return f"{value:.3f}"
     if column.endswith("_s") and not column.endswith("_per_s"):
         return f"{value:.3f}" if np.isfinite(value) else "not measurable" if column == "fwhm_s" else "–"
     return rounded(value * factor)
 
 
-def _first_rows(parts: Sequence[Rows], most: int) -> list[Row]:
+def _rows_from(parts: Sequence[Rows], first: int, most: int) -> list[Row]:
     every = (
         {key: value[at] if isinstance(value, np.ndarray) else value for key, value in each.items()}
         for each in parts
         for at in range(length_of(each))
     )
-    return list(islice(every, most))
+    return list(islice(every, first, first + most))
 
 
 def _shared_labels(parts: Sequence[Rows], columns: Sequence[str]) -> dict[str, str]:
@@ -157,12 +163,17 @@ def _scales(
     return scales
 
 
-def _caption(name: str, shared: Mapping[str, str], shown: int, total: int) -> str:
+def _which_rows(first: int, count: int, total: int) -> str:
+    if first:
+        return rows_in_words(first, count, total)
+    return f"first {count} of {total:,} rows" if total > count else ""
+
+
+def _caption(name: str, shared: Mapping[str, str], count: str) -> str:
     implied = {"subject", "condition"} if "recording" in shared else set()
     labels = [label for key, label in shared.items() if key in _CAPTIONED - implied]
     if name == "summary" and "measure" in shared:  # its column is headed only “Mean”
         labels.insert(0, MEASURES[shared["measure"]].name)
-    count = f"first {shown} of {total:,} rows" if total > shown else ""
     return " · ".join(filter(None, [name.replace("-", " ").capitalize(), *labels, count]))
 
 
@@ -171,15 +182,25 @@ def _cells(row: Row, scales: Mapping[str, float]) -> list[str] | list[Cell]:
     return [Cell(text, is_out=True) for text in texts] if row.get("kept") is np.False_ else texts
 
 
-def _with_origins(rows: Sequence[Row], parts: Sequence[Rows], origins: OriginsOf) -> dict[str, object]:
-    places = (at for each in parts for at in range(length_of(each)))
+def _with_origins(rows: Sequence[Row], parts: Sequence[Rows], first: int, origins: OriginsOf) -> dict[str, object]:
+    places = islice((at for each in parts for at in range(length_of(each))), first, None)
     found = [origins(row, at) for row, at in zip(rows, places, strict=False)]
     return {"origins": found, "hint": "Click a row to see its signal"} if any(found) else {}
 
 
-def table_html(name: str, parts: Sequence[Rows], *, most: int = 60, origins: OriginsOf | None = None) -> str:
-    """Labels that every row shares move to the caption."""
-    if not (rows := _first_rows(parts, most)):
+def _pages(first: int | None, most: int, total: int) -> list[tuple[str, int, bool]]:
+    """Each button's label, the row that it leads to, and whether that exists."""
+    if first is None or total <= most:
+        return []
+    return [("← Previous", first - most, first > 0), ("Next →", first + most, first + most < total)]
+
+
+def table_html(
+    name: str, parts: Sequence[Rows], *, most: int = 60, first: int | None = None, origins: OriginsOf | None = None
+) -> str:
+    """Labels that every row shares move to the caption. With `first`, the rows start there, and can be paged."""
+    start, total = first or 0, sum(map(length_of, parts))
+    if not (rows := _rows_from(parts, start, most)):
         return ""
     columns = [key for key in dict.fromkeys(key for row in rows for key in row) if key not in _HIDDEN]
     if "p_quoted" in columns:  # one question has one p on the screen; the download keeps the others
@@ -190,8 +211,9 @@ def table_html(name: str, parts: Sequence[Rows], *, most: int = 60, origins: Ori
     columns = [key for key in columns if key not in said_elsewhere and _has_values(key, rows)]
     scales = dict.fromkeys(columns, (1.0, "")) | _scales(rows, columns, unit or "", shared.get("slope_unit"))
     table: dict[str, object] = {
-        "caption": _caption(name, shared, len(rows), sum(map(length_of, parts))),
+        "caption": _caption(name, shared, _which_rows(start, len(rows), total)),
         "columns": [(heading_of(key, scales[key][1]), not isinstance(rows[0].get(key), str)) for key in columns],
         "rows": [_cells(row, {key: scales[key][0] for key in columns}) for row in rows],
     }
-    return part("table", table | _with_origins(rows, parts, origins) if origins else table)
+    table["pages"] = _pages(first, most, total)
+    return part("table", table | _with_origins(rows, parts, start, origins) if origins else table)

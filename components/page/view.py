@@ -1,10 +1,14 @@
 """What a tab gives: a figure, and all that stands around it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from analysis.recipe import PARAMETERS
 from components.plots.figure import Figure, Panel
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,20 @@ SEGMENTS = tuple(key for key in PARAMETERS if key.startswith("segments."))
 INTERVAL = Tool("interval", "Interval", "Drag across the stretch to measure.", ("interval.start", "interval.end"))
 REST = Tool("rest", "Rest", "Drag across a stretch without activity.", ("rest.start", "rest.end"))
 UNDO = Tool("undo", "Undo edit", "Take back the study's last edit.", instant=True)
+
+
+def paged(rows: Sequence[Item], most: int, key: str, page: int) -> tuple[Sequence[Item], str, list[Link]]:
+    """The rows of one page, which counts from 1; which those are, in words; and the links to its neighbours."""
+    if len(rows) <= most:
+        return rows, "", []
+    count = math.ceil(len(rows) / most)
+    at = min(page, count) - 1
+    shown = rows[at * most : (at + 1) * most]
+    return shown, rows_in_words(at * most, len(shown), len(rows)), steps(key, at, count)
+
+
+def rows_in_words(first: int, count: int, total: int) -> str:
+    return f"rows {first + 1:,}–{first + count:,} of {total:,}"
 
 
 def steps(key: str, at: int, count: int) -> list[Link]:

@@ -2,10 +2,31 @@
 
 import math
 import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from analysis.formats.common.channel_kinds import VOLTS
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_PREFIXED = ("V", "mV", "uV")
+_READABLE = (1e-4, 1e5)  # a value that would lie outside these in the page's unit takes its own
+_in_use: ContextVar[dict[str, str] | None] = ContextVar("units", default=None)  # by the unit of the values
+
+
+@contextmanager
+def one_unit_each(chosen: Mapping[str, str] | None = None) -> Iterator[None]:
+    """Within this, the first value of a quantity decides between V, mV and µV for the rest of the page."""
+    token = _in_use.set({unit: shown for unit, shown in (chosen or {}).items() if shown in _PREFIXED})
+    try:
+        yield
+    finally:
+        _in_use.reset(token)
+
+
+def units_in_use() -> dict[str, str]:
+    """For `one_unit_each`, where another request draws a part of the same page."""
+    return dict(_in_use.get() or {})
 
 
 def readable_unit(size: float, unit: str) -> tuple[float, str]:
@@ -16,6 +37,9 @@ def readable_unit(size: float, unit: str) -> tuple[float, str]:
     power = 2 if match[2] else 1
     volts = abs(size) ** (1 / power) * VOLTS[match[1]]
     best = match[1] if not volts else "V" if volts >= 1 else "mV" if volts >= 2e-3 else "uV"
+    if (in_use := _in_use.get()) is not None:
+        usual = in_use.setdefault(unit, best) if volts else in_use.get(unit, best)
+        best = usual if not volts or _READABLE[0] <= volts / VOLTS[usual] < _READABLE[1] else best
     return (VOLTS[match[1]] / VOLTS[best]) ** power, best.replace("u", "µ") + match[2] + match[3]
 
 

@@ -9,6 +9,8 @@ from analysis.methods.anatomy import names_a_muscle
 _SIDES = {**dict.fromkeys(("l", "lt", "left"), "Left"), **dict.fromkeys(("r", "rt", "right"), "Right")}
 _BETWEEN_WORDS = re.compile(r"[_\s]+|(?<=[a-z]{3})(?=[A-Z][a-z]{2})|(?<=^[LR])(?=[A-Z][a-z]{2})")
 _BODY_PARTS = re.compile(r"\b(hip|knee|ankle|foot|heel|toe|leg|thigh|calf|shoulder|elbow|wrist|arm|hand)\b", re.I)
+# As short as abbreviations, but words.
+_SHORT_WORDS = {"head", "long", "left", "back", "neck", "jaw", "side", "deep", "low", "mid", "grip", "raw", "and", "of"}
 _HAS_A_LATERAL_HEAD = re.compile(r"(vas|gas|tri|bic|per|fib|add)\w*", re.I)  # there L may be lateralis or longus
 # Where a name such as “2” or “A” is certainly the name: as a part of its own, or as a side of a comparison.
 _ALONE = r"(?:^|(?<=· )|(?<=: )|(?<=− )|(?<=than in )|(?<=higher in )|(?<=lower in )){0}(?=$| ·| −| \(| than |[,:] )"
@@ -33,6 +35,8 @@ def _in_lower_case(word: str) -> str:
     """Unless it is short enough to be an abbreviation."""
     if word.casefold() == "emg":
         return "EMG"
+    if word.casefold() in _SHORT_WORDS or _BODY_PARTS.fullmatch(word):
+        return word.lower()
     longest_abbreviation = 2 if word.istitle() else 4
     return word.lower() if word.isalpha() and len(word) > longest_abbreviation else word
 

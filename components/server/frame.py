@@ -23,6 +23,7 @@ from components.page.suitability import idle_controls, offered_presets, offered_
 from components.page.view import UNDO, Link, Tool, View
 from components.plots.arrangement import least_height
 from components.plots.drawing import draw, shows_data
+from components.plots.formatting import one_unit_each, units_in_use
 from components.plots.theme import Theme
 from components.tools.explore import explored
 from components.tools.labelling import Labelling
@@ -136,6 +137,7 @@ def _plot_pixels(visit: Visit, view: View, theme: Theme, room: tuple[float, floa
     return width, room[1] - above * theme.size**0.5
 
 
+@one_unit_each()
 def answer(
     visit: Visit, theme: Theme, room: tuple[float, float] = (1090, 680)
 ) -> tuple[dict[str, Any] | None, dict[str, Any]]:
@@ -181,6 +183,7 @@ def answer(
             "tools": [asdict(tool) for tool in view.tools],
             "height": _SHEET_PLOT_HEIGHT if view.sheet else least_height(view.figure),
             "source": asdict(view.sources[0]),
+            "units": units_in_use(),
             "sentence": view.sentence,
             "labels": labelling.fields(),
             "about": labelling.about(view),

@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.errors import LackingError
 from analysis.messages import DATA_PAGE, Wording
-from analysis.model import Array
+from analysis.model import CROSSED, Array
 from analysis.pipeline.compare import group_curves
 from analysis.pipeline.compare.empty_comparisons import warn_of_empty_comparison
 from analysis.pipeline.compare.group_curves import Group
@@ -165,7 +165,7 @@ def link_to_test(selection: Selection, measure: str, factor: str, subject: str =
     """It clears the levels and the subject that an earlier test may have left in the link."""
     settings = {
         "test.measure": measure,
-        "test.factor": "muscle" if factor == "channel" else factor,
+        "test.factor": "muscle" if factor == "channel" else factor.split(CROSSED)[-1],
         "test.first": "",
         "test.second": "",
         "test.subject": subject,

@@ -22,6 +22,7 @@ from components.page.markup import TEMPLATES, for_page, notes_html, numbers_html
 from components.page.navigation import Site, Visit
 from components.plots.arrangement import least_height
 from components.plots.drawing import CONFIG, draw
+from components.plots.formatting import one_unit_each
 from components.plots.theme import Theme
 from components.tools.explore import explored
 from components.tools.kept import caution, view_of, visit_of
@@ -88,6 +89,7 @@ def standard_views(site: Site, recipe: Recipe, preset: str, recordings: Sequence
     return views
 
 
+@one_unit_each()
 def _section(visit: Visit) -> dict[str, Any]:
     found = explored(visit)
     labelling = Labelling(visit)

@@ -4,7 +4,7 @@ from components.page.navigation import Tab
 from components.page.needs import Need
 from components.page.view import ENVELOPE, SEGMENTS
 from components.tools import compare
-from pages.chart import marking, relation, repetitions, sheet, strips, summary
+from pages.chart import marking, naming, relation, repetitions, sheet, strips, summary
 
 TABS = (
     Tab(
@@ -22,6 +22,7 @@ TABS = (
         sheet.sheet,
         ("sheet.emg", "sheet.other", "normalization.method", "compare.scope"),
         ("segments", "force", *ENVELOPE),
+        mark=naming.mark,
         whole=True,
     ),
     summary.TAB,

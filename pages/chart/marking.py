@@ -13,7 +13,7 @@ from components.page.selection import Selection
 from components.page.view import Gesture
 from pages.chart.strips import lanes, shown_signals
 
-_BY_HAND = {"set": {"segments.from": None}}
+BY_HAND = {"set": {"segments.from": None}}
 _DOING = {"move": "moving", "rename": "renaming", "delete": "deleting", "event": "adding", "segment": "adding"}
 _CLICK_SHARE = 1 / 120  # of the visible time: how far from its target a click may land
 _NAME_WIDTH = 10  # of an event's name, in such distances
@@ -99,7 +99,7 @@ def mark(selection: Selection, gesture: Gesture) -> dict[str, object]:
         steps = {"keeping the rule's segments": marking.keeping_segments(run, trial)} if by_rule else {}
         if item:
             steps[what] = marking.with_segment(run, trial, old, new)  # type: ignore[arg-type]
-        outcome = _BY_HAND | {"message": RULE_KEPT() if by_rule else ""}
+        outcome = BY_HAND | {"message": RULE_KEPT() if by_rule else ""}
     elif tool == "calibrate":
         changes, outcome["message"], name = _calibration(selection, gesture)
         steps = {f"calibrating {name}": changes}

@@ -307,6 +307,7 @@ TAB = Tab(
         "relation.subject",
         "relation.without",
         "normalization.method",
+        "force.unit",
     ),
     ("relation", "segments", *FOLDED),
 )

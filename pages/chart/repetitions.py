@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from analysis.errors import InputError, LackingError
 from analysis.messages import Wording
+from analysis.model import CROSSED
 from analysis.pipeline.chart.courses import course_groups, followed
-from analysis.pipeline.chart.repetitions import warn_of_unlike_repetitions
+from analysis.pipeline.chart.repetitions import kept_apart, warn_of_unlike_repetitions
 from analysis.pipeline.compare.factors import WITHIN_RECORDING
 from analysis.pipeline.compare.group_curves import Group, compared_factor
 from analysis.pipeline.run import Run
-from analysis.study.segments import FACTOR
 from components.page.gait_axis import cycle_axis
 from components.page.selection import Selection
 from components.page.view import Source, View
@@ -21,11 +21,6 @@ NO_SEGMENTS = Wording(
     "chart.no-repetitions",
     "Repetitions are segments, and there are none yet. Mark them on the Chart tab, or take the bursts.",
     fix={"segments.from": "bursts"},
-)
-COLOURED_BY_SEGMENT = Wording(
-    "chart.coloured-by-segment",
-    "Each colour is a segment's name, averaged over the conditions.",
-    fix={"compare.by": "condition"},
 )
 
 
@@ -41,9 +36,8 @@ def repetitions(selection: Selection) -> View:
     if not any(trial.segment for trial in selection.study.trials):
         raise LackingError(NO_SEGMENTS())
     settings = {"cycles.source": "segments"}
-    if not selection.recipe.compare.by and FACTOR in selection.study.factors:
-        settings["compare.by"] = FACTOR
-        selection.run.inform(COLOURED_BY_SEGMENT())
+    if not selection.recipe.compare.by and (factors := kept_apart(selection.run)):
+        settings["compare.by"] = CROSSED.join(factors)
     compared = compare.Compared(
         "cycle", "rms", cycle_axis("segments"), Axis("Envelope", from_zero=True), all_muscles=True, means_first=True
     )

@@ -20,12 +20,13 @@ from components.page.markup import part
 from components.page.row_origins import segment_origin
 from components.page.selection import Selection
 from components.page.table import Cell
-from components.page.view import Number, Source, View
+from components.page.view import Link, Number, Source, View, paged
 from components.plots.figure import stacked
 from components.plots.formatting import readable_unit, rounded
+from pages.chart.naming import names_view
 from pages.chart.strips import charted
 
-_MOST_ROWS = 500
+_PAGE_ROWS = 500
 _IS_OUT = "left out by hand"  # a key of such a row
 _TINY = 0.01  # a column of smaller numbers is given in millionths, or it would mix 0.000242 with 6.10×10⁻⁵
 
@@ -155,17 +156,18 @@ def sheet(selection: Selection) -> View:
     own = selection.recipe.compare.scope == "subject"
     source = Source("segments", selection.subject_recordings if own else [])
     run = selection.run_for(source)
+    cut = any(trial.segment for trial in run.trials())
+    if cut and selection.recipe.sheet.naming:
+        return names_view(selection, source)
     rows = [*map(dict, parts_of(run, source.table)), *_left_out_rows(run)]
     columns, labels = _columns(selection, rows), _telling_labels(rows, run.study.factors)
-    lines, cut = _lines(run, rows, columns), any(trial.segment for trial in run.trials())
+    lines = _lines(run, rows, columns)
+    on_page, which, links = paged(lines, _PAGE_ROWS, "sheet.page", selection.recipe.sheet.page)
     texts = [*map(str.capitalize, labels), "Segment" if cut else "Condition"]
     numeric, traced = ["From (s)", "To (s)", *(column.heading for column in columns.values())], selection.signal.name
-    drawn = [
-        _shown(run, line, labels, columns, traced)
-        for line in selection.first(lines, _MOST_ROWS, "rows", "The copy has them all.")
-    ]
+    drawn = [_shown(run, line, labels, columns, traced) for line in on_page]
     shown = {
-        "caption": f"Each {'segment' if cut else 'recording'} by channel",
+        "caption": f"Each {'segment' if cut else 'recording'} by channel" + (f" · {which}" if which else ""),
         "columns": [
             *((text, False) for text in (*texts, f"{traced}, on one scale")),
             *((text, True) for text in numeric),
@@ -175,8 +177,10 @@ def sheet(selection: Selection) -> View:
     }
     cells = [_copied(line, labels, columns) for line in lines if not _is_out(line)]
     copied = [list(map(_for_clipboard, row)) for row in [[*texts, *numeric], *cells]]
-    if not cut:
+    if cut:
+        links.append(Link("Name the segments", {"sheet.naming": True, "sheet.page": 1}, quiet=True))
+    else:
         selection.run.inform(NO_SEGMENT_MARKED())
     numbers = [Number("Segments" if cut else "Recordings", len(cells)), Number("Channels", len(columns))]
     figure = stacked(*charted(selection, [selection.signal], enveloped=True))
-    return View(figure, numbers, [source], sheet=part("sheet", shown, copied))
+    return View(figure, numbers, [source], links=links, sheet=part("sheet", shown, copied))

@@ -6,13 +6,21 @@ import numpy as np
 
 from analysis.errors import InputError, LackingError
 from analysis.messages import DATA_PAGE, Wording
-from analysis.model import ALL, Marks
+from analysis.model import ALL, Marks, Segment
 from analysis.pipeline.chart import segment_measures
+from analysis.pipeline.chart.comments import BURST
 from analysis.pipeline.chart.marking import segments_in
-from analysis.pipeline.chart.segments import ANGLES, behaviour, duration_of, rule_channel, sensors_behaving
+from analysis.pipeline.chart.segments import (
+    ANGLES,
+    behaviour,
+    duration_of,
+    rule_channel,
+    rule_for_efforts,
+    sensors_behaving,
+)
 from analysis.pipeline.envelope.normalization import common_scale, scale
 from analysis.pipeline.run import Signal
-from analysis.study.segments import FACTOR
+from analysis.study.segments import FACTOR, REPEAT
 from components.page.events import mark_events
 from components.page.markup import part
 from components.page.selection import Selection
@@ -46,7 +54,7 @@ _MEASURE = Tool(
     "measure", "Measure", "Drag across a stretch to read it. A click clears it.", ("chart.start", "chart.end")
 )
 _MARKING = (
-    Tool("segment", "Segment", "Drag across it, then name it: “2 books”, “MVC” or “curl, load: 2 kg”.", asks="Name"),
+    Tool("segment", "Segment", "Drag across it, then name it: “light”, “2 books” or “MVC”.", asks="Name"),
     Tool("event", "Event", "Click at its time, then name it.", asks="Name", clicks=True),
     Tool("move", "Move", "Drag an event, a segment's edge, or its middle."),
     Tool("rename", "Rename", "Click a segment or an event, then type its new name.", asks="Name", clicks=True),
@@ -92,6 +100,11 @@ def _strip(selection: Selection, signal: Signal, x: Axis, enveloped: bool) -> Pa
     return panel.shade(signal.artefacts, "mark")
 
 
+def _band_name(segment: Segment) -> str:
+    count = segment.factors.get(REPEAT)
+    return f"{segment.label} {count}" if count and segment.label == BURST else segment.label
+
+
 def charted(selection: Selection, signals: list[Signal], *, enveloped: bool) -> list[Panel]:
     """The lanes, then a strip for each signal."""
     run, trial = selection.run, selection.trial
@@ -114,7 +127,7 @@ def charted(selection: Selection, signals: list[Signal], *, enveloped: bool) -> 
             rows["segments"].shade(spans[colours % _COLOURS == colour], colour, opacity=0.3)
             for strip in strips:
                 strip.shade(spans[colours % _COLOURS == colour], colour, opacity=0.11)
-        rows["segments"].upright(spans.ravel(), "paper", dash="solid").name(spans, labels)
+        rows["segments"].upright(spans.ravel(), "paper", dash="solid").name(spans, list(map(_band_name, segments)))
     if "events" in rows:
         mark_events(selection, [rows["events"], *strips], rows["events"])
     return [*rows.values(), *strips]
@@ -162,9 +175,11 @@ def _counted_segments(selection: Selection) -> Number:
 
 
 def _offers(selection: Selection) -> list[Link]:
-    """The rule that this recording plainly asks for."""
+    """The rules that this recording plainly asks for, or the next step once it has segments."""
     run, trial = selection.run, selection.trial
-    if selection.recipe.segments.from_ != "marked" or segments_in(run, trial):
+    if segments_in(run, trial):
+        return [Link("Name them in a table", {"tab": "table", "sheet.naming": True}, quiet=True)]
+    if selection.recipe.segments.from_ != "marked":
         return []
     rules = {
         "events": ("Cut at the events", trial.load().events),
@@ -174,7 +189,10 @@ def _offers(selection: Selection) -> list[Link]:
             [each for each in sensors_behaving(run, trial, "varies") if each.unit in ANGLES],
         ),
     }
-    return [Link(label, {"segments.from": rule}) for rule, (label, having) in rules.items() if having][:1]
+    offers = [Link(label, {"segments.from": rule}) for rule, (label, having) in rules.items() if having][:1]
+    if trial.load().events and not trial.is_mvc and rule_for_efforts(run, trial) == "bursts":
+        return [Link("Cut at the bursts", {"segments.from": "bursts"}), replace(offers[0], quiet=True)]
+    return offers
 
 
 def _chooser(selection: Selection, shown: list[Signal]) -> str:

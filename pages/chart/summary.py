@@ -7,7 +7,7 @@ import numpy as np
 from analysis.messages import Wording
 from analysis.model import Array
 from analysis.pipeline.chart.summary import Summary, summaries
-from analysis.pipeline.compare.factors import in_drawn_order
+from analysis.pipeline.compare.factors import COUNTING_FACTORS, in_drawn_order
 from analysis.pipeline.compare.measures import Observed
 from analysis.pipeline.compare.origins import Origin, left_out_values, origins_of
 from analysis.pipeline.compare.weighting import Cell, Levels
@@ -49,6 +49,18 @@ class _Placed:
     colour: int
     measure: str
     left_out: list[Observed]
+    join: str
+
+    def threads(self) -> list[str]:
+        """For each dot, what it shares with those that it is joined to. Empty where they are not joined."""
+        if self.join == "none" or self.cell.of_subjects:
+            return [] if self.join == "none" else self.cell.names
+        signals = [each.signal for each in self.cell.observed]
+        for factor in COUNTING_FACTORS:
+            counts = [each.level(factor) for each in signals]
+            if all(counts) and len(set(counts)) == len(counts):
+                return counts
+        return [str(at + 1) for at in range(len(signals))] if self.join == "trial" else []
 
     def origins(self, subject: str | None = None) -> list[Origin]:
         own = (each for each in (*self.cell.observed, *self.left_out) if subject in (None, each.signal.trial.subject))
@@ -61,17 +73,17 @@ class _Placed:
 
 
 def _add_values(panel: Panel, placed: list[_Placed], centres: Array, width: float, name: str) -> None:
-    """Each cell's points around its centre. A person keeps one offset, and their points are joined."""
+    """Each cell's points around its centre. A person or a trial keeps one offset, and its points are joined."""
     cells = [each.cell for each in placed]
-    people = list(dict.fromkeys(who for cell in cells if cell.of_subjects for who in cell.names))
-    offsets = dict(zip(people, width * jitter(len(people)), strict=True))
-    rows = [dict(zip(cell.names, cell.values, strict=True)) for cell in cells]
+    rows = [dict(zip(each.threads(), each.cell.values, strict=False)) for each in placed]
+    threads = list(dict.fromkeys(who for row in rows for who in row))
+    offsets = dict(zip(threads, width * jitter(len(threads)), strict=True))
     ink, opacity = (placed[0].colour, 0.3) if name else ("faint", 0.9)
-    for who in people:
+    for who in threads:
         if len(own := [at for at, row in enumerate(rows) if who in row]) > 1:
             panel.line(centres[own] + offsets[who], [rows[at][who] for at in own], ink, width=1, opacity=opacity)
-    for centre, cell, each in zip(centres, cells, placed, strict=True):
-        x = centre + (np.array([offsets[who] for who in cell.names]) if people else width * jitter(len(cell.values)))
+    for centre, cell, each, row in zip(centres, cells, placed, rows, strict=True):
+        x = centre + (np.array([offsets[who] for who in row]) if row else width * jitter(len(cell.values)))
         size = 8 if len(cell.values) < 20 else 6
         about = {"more": {"labels": cell.names}, "origins": each.origins_of_dots()}
         panel.points(x, cell.values, each.colour, name=name, width=size, opacity=0.8, **about)
@@ -117,13 +129,13 @@ def _panel(
     y = measure_axis(summary.measure, summary.unit, signal.muscle if titled else summary.channel, signal.muscle)
     x = Axis(capitalized(_word(summary.factors[0])), ticks=levels)
     panel = Panel(x, replace(y, from_zero=y.from_zero or bars), summary.channel if titled else "")
-    groups = summary.levels[1] if grouped else [""]
+    groups, join = summary.levels[1] if grouped else [""], selection.recipe.summary.join
     width = min(0.8 / len(groups), 0.2 * len(levels), 0.6)
     shifts = {group: (at - (len(groups) - 1) / 2) * width for at, group in enumerate(groups)}
     for group, shift in shifts.items():
         cells = {
             levels.index(key[0]) + shift: _Placed(
-                cell, _colour(selection, summary, key[-1]), summary.measure, left_out.get(key, [])
+                cell, _colour(selection, summary, key[-1]), summary.measure, left_out.get(key, []), join
             )
             for key, cell in summary.cells.items()
             if key[0] in levels and (not grouped or key[1] == group)
@@ -219,6 +231,7 @@ TAB = Tab(
         "summary.by",
         "summary.groups",
         "summary.style",
+        "summary.join",
         "summary.subject",
         "test.during",
         "normalization.method",

@@ -20,7 +20,7 @@ from analysis.pipeline.responses.windows import M_WAVE, REACTION, windows_of
 from analysis.pipeline.run import Signal
 from analysis.study.storage import corrections
 from components.page.selection import Selection
-from components.page.view import UNDO, Gesture, Number, Source, Tool, View, steps
+from components.page.view import UNDO, Gesture, Link, Number, Source, Tool, View, steps
 from components.plots.distribution import add_whiskers
 from components.plots.figure import Axis, Panel
 from components.plots.formatting import counted, quantity
@@ -277,6 +277,16 @@ def _warn_of_silence(selection: Selection, shown: Shown) -> None:
         selection.run.warn(messages.NO_RESPONSE())
 
 
+def _other_stacks(at: int, count: int) -> list[Link]:
+    """To the stack before the one that holds this sweep, and to the one after."""
+    own = at // _STACKED * _STACKED
+    return [
+        Link(f"Sweeps {first + 1}–{min(first + _STACKED, count)}", {"response.sweep": first + 1}, quiet=True)
+        for first in (own - _STACKED, own + _STACKED)
+        if 0 <= first < count
+    ]
+
+
 def sweeps_view(selection: Selection) -> View:
     settings, source = selection.recipe.response, source_of(selection)
     shown, windows = _with_windows(selection, source)
@@ -297,7 +307,7 @@ def sweeps_view(selection: Selection) -> View:
         _numbers(shown),
         [source, replace(source, table="response-summary")],
         tools=[_WINDOW, *_EDITS] if voluntary else [_WINDOW, _M_WINDOW, *_EDITS],
-        links=steps("response.sweep", at, len(rows)),
+        links=[*steps("response.sweep", at, len(rows)), *_other_stacks(at, len(rows))],
     )
 
 

@@ -12,7 +12,7 @@ from analysis.pipeline.chart.readings import every_signal, one_unit
 from analysis.pipeline.compare.group_curves import Curves, Group, Reader, groups
 from analysis.pipeline.gait.cycles import PERCENT
 from analysis.pipeline.run import Run, Signal, stage
-from analysis.pipeline.sensors.checks import Fault, unmarked, warn_of
+from analysis.pipeline.sensors.checks import Fault, warn_of
 from analysis.pipeline.sensors.kinds import angles, forces, sensors
 
 _MOST_OF_A_KIND = 2  # a left and a right one
@@ -20,7 +20,7 @@ _MOST_OF_A_KIND = 2  # a left and a right one
 
 @stage(on_disk=True)
 def _course(run: Run, signal: Signal) -> Array:
-    return interpolated(unmarked(signal), np.array([[0, signal.length - 1]]), len(PERCENT))
+    return interpolated(signal.unmarked(), np.array([[0, signal.length - 1]]), len(PERCENT))
 
 
 def _courses(run: Run, signals: list[Signal]) -> Reader:

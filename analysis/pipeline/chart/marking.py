@@ -18,7 +18,7 @@ from analysis.study.marks import difference
 from analysis.study.segments import named
 
 Changes = dict[str, Marks]
-_LONGEST_NAME = 200
+LONGEST_NAME = 200
 _EDGE_SHARE = 0.25  # of a segment, at each end
 _READING = re.compile(r"(?P<times>[x×*]?)\s*(?P<number>[-+−]?\d+(?:[.,]\d+)?)\s*(?P<unit>\D.{0,15})?")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2},\d{3}")
@@ -72,7 +72,7 @@ def renamed(segment: Segment, text: str) -> Segment:
 
 
 def event_named(time_s: float, text: str) -> Event:
-    if not (label := " ".join(text.split())[:_LONGEST_NAME]):
+    if not (label := " ".join(text.split())[:LONGEST_NAME]):
         raise InputError(messages.NAME_THE_EVENT())
     return gait_event(time_s, label) if meaning(label) else Event(time_s, label)
 

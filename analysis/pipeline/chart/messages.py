@@ -106,6 +106,8 @@ UNLIKE_REPETITIONS = Wording(
 )
 
 # Marking and calibrating
+SEGMENT_GONE = Wording("chart.segment-gone", "That segment is no longer here, so nothing was changed. Try again.")
+FACTOR_TAKEN = Wording("chart.factor-taken", "There is already a factor “{name}”. Choose another name.")
 DRAG_ACROSS_SEGMENT = Wording("chart.drag-across-segment", "Drag across the stretch that the segment covers.")
 NAME_THE_SEGMENT = Wording("chart.name-the-segment", "Type a name for the segment, such as “2 books”.")
 NAME_THE_EVENT = Wording("chart.name-the-event", "Type a name for the event.")
@@ -214,6 +216,11 @@ RECORD_MORE_LEVELS = Wording(
 )
 MARK_EACH_EFFORT = Wording(
     "chart.mark-each-effort", "A whole recording gives one point, so mark each effort as a segment."
+)
+HOLDS_NOT_FITTED = Wording(
+    "chart.holds-not-fitted",
+    "The long holds are not drawn, since a tiring muscle needs more EMG for the same force.",
+    fix={"relation.holds": True},
 )
 NO_LINE = Wording("chart.no-line", "A line needs at least two different values of {x} from one person. {remedy}")
 NO_LINE_IN_ANY_LEVEL = Wording(

@@ -12,13 +12,16 @@ from analysis.messages import Message
 from analysis.methods.statistics.regression import Estimate, Line, difference_of, fit_line, mean_of
 from analysis.model import Array
 from analysis.pipeline.chart import messages
+from analysis.pipeline.chart.comments import is_hold
 from analysis.pipeline.chart.efforts import effort_numbers
 from analysis.pipeline.chart.readings import labelled_row, one_unit
 from analysis.pipeline.chart.relation_points import Point, Quantity, points_of
+from analysis.pipeline.chart.segments import rule_for_efforts
 from analysis.pipeline.compare.factors import WITHIN_RECORDING, known_factor
 from analysis.pipeline.run import Run
 from analysis.recipe.figures import NO_FACTOR
 from analysis.recipe.measures import MEASURES
+from analysis.study.segments import REPEAT
 
 Series = tuple[str, ...]  # a channel, and a level of each factor that has lines of its own
 _LEAST_SPAN = 0.5  # of a person's range of x, for a level to get a line of its own
@@ -199,6 +202,7 @@ def _line_factors(run: Run, points: list[Point], against: Quantity) -> tuple[str
     if wanted := run.recipe.relation.by.casefold():
         factor = "subject" if wanted == NO_FACTOR else known_factor(run, wanted, "relation.by")
         return () if factor in ("subject", *WITHIN_RECORDING) else (factor,)
+    points = [point for point in points if not is_hold(point.signal.trial)] or points  # a hold joins its arm's line
     chosen: list[str] = []
     for factor in sorted(run.study.factors, key=lambda factor: len(_split(points, [factor]))):
         shares = [
@@ -207,7 +211,7 @@ def _line_factors(run: Run, points: list[Point], against: Quantity) -> tuple[str
             if _span(whole) and len(parts := _split(whole, [factor])) > 1
             for part in parts.values()
         ]
-        if factor != against.factor and shares and np.median(shares) > _LEAST_SPAN:
+        if factor not in (against.factor, REPEAT) and shares and np.median(shares) > _LEAST_SPAN:
             chosen.append(factor)
     return tuple(chosen)
 
@@ -227,12 +231,11 @@ def _efforts(run: Run, points: list[Point]) -> Array:
     return effort_numbers(run, [point.signal for point in points])
 
 
-def _remedy(points: list[Point], against: Quantity) -> Message:
+def _remedy(run: Run, points: list[Point], against: Quantity) -> Message:
     """For too few points. Most often the efforts of a recording have not been marked yet."""
     if against.factor or any(point.signal.trial.whole for point in points):
         return messages.RECORD_MORE_LEVELS()
-    rule = "events" if points[0].signal.trial.load().events else "bursts"
-    return messages.MARK_EACH_EFFORT(fix={"segments.from": rule})
+    return messages.MARK_EACH_EFFORT(fix={"segments.from": rule_for_efforts(run, points[0].signal.trial)})
 
 
 def _usable(run: Run, every: list[Fit], against: Quantity, factors: tuple[str, ...]) -> list[Fit]:
@@ -242,12 +245,12 @@ def _usable(run: Run, every: list[Fit], against: Quantity, factors: tuple[str, .
     if not fits and run.recipe.relation.by and factors:
         raise LackingError(messages.NO_LINE_IN_ANY_LEVEL(x=against.name, factor=factors[0]))
     if not fits:
-        raise LackingError(messages.NO_LINE(x=against.name, remedy=_remedy(points, against)))
+        raise LackingError(messages.NO_LINE(x=against.name, remedy=_remedy(run, points, against)))
     if lacking := [", ".join(filter(None, (fit.subject, *fit.series))) for fit in every if fit not in fits]:
         run.warn(messages.LINES_LEFT_OUT(x=against.name, lines="; ".join(lacking[:_MOST_NAMED])))
     fewest = min(len(fit.points) for fit in fits)
     if fewest == 2:
-        run.warn(messages.TWO_POINTS(remedy=_remedy(points, against)))
+        run.warn(messages.TWO_POINTS(remedy=_remedy(run, points, against)))
     elif any(len(fit.points) == 3 and fit.is_independent for fit in fits):
         run.inform(messages.THREE_POINTS())
     return fits

@@ -10,7 +10,9 @@ import numpy as np
 from analysis.errors import InputError, LackingError
 from analysis.messages import Message
 from analysis.pipeline.chart import messages
+from analysis.pipeline.chart.comments import COMMENT, is_hold
 from analysis.pipeline.chart.readings import MOST_LISTED, chosen_signals, every_signal, one_unit, readings
+from analysis.pipeline.compare.factors import COUNTING_FACTORS
 from analysis.pipeline.compare.measures import Observed, observe
 from analysis.pipeline.compare.origins import Origin, left_out_values, origins_of, touched_signals
 from analysis.pipeline.responses.stimuli import stimuli_of, strength_of
@@ -21,8 +23,7 @@ from analysis.study.labels.vocabulary import quantity_of
 from analysis.study.numeric_levels import numbers_in
 
 _MOST_NAMED, _MOST_COMPARED = 6, 20  # labels
-_GENERAL_FACTORS = ("condition", "segment")  # their names say nothing of what was varied
-_COUNTING_FACTORS = ("rep", "repetition", "repeat", "trial")
+_GENERAL_FACTORS = ("condition", "segment", COMMENT)  # their names say nothing of what was varied
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,16 @@ def _kept(run: Run, signals: list[Signal]) -> list[Signal]:
     if len(kept) < len(signals):
         run.describe(f"The lines leave out: {', '.join(sorted(unwanted - unknown))}.")
     return kept
+
+
+def _without_holds(run: Run, signals: list[Signal]) -> list[Signal]:
+    """Unless there is nothing else, or they are asked for."""
+    short = [each for each in signals if not is_hold(each.trial)]
+    if run.recipe.relation.holds or len(short) in (0, len(signals)):
+        return signals
+    run.inform(messages.HOLDS_NOT_FITTED())
+    run.describe("The lines leave out the long holds.")
+    return short
 
 
 def _force_of(run: Run, signal: Signal) -> Signal | None:
@@ -175,7 +186,7 @@ def _against_amounts(run: Run, signals: list[Signal]) -> tuple[list[Point], Quan
     levels = {
         factor: list(dict.fromkeys(each.level(factor) for each in signals))
         for factor in factors
-        if factor not in _COUNTING_FACTORS
+        if factor not in COUNTING_FACTORS
     }
     for factor, own in levels.items():
         if (numbers := numbers_in(own)) and not numbers.only_count:
@@ -194,7 +205,7 @@ def _against_amounts(run: Run, signals: list[Signal]) -> tuple[list[Point], Quan
 def points_of(run: Run) -> tuple[list[Point], Quantity]:
     """Against `relation.x`; by default against the force, or else the first factor whose levels are amounts."""
     settings = run.recipe.relation
-    signals = _kept(run, chosen_signals(run, settings))
+    signals = _without_holds(run, _kept(run, chosen_signals(run, settings)))
     if MEASURES[settings.measure].of_sweeps and (of_sweeps := _against_strength(run, signals)):
         return of_sweeps
     if settings.x:

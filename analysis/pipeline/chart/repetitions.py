@@ -5,9 +5,12 @@ import numpy as np
 from analysis.methods import segments as finders
 from analysis.model import Array, Trial
 from analysis.pipeline.chart import messages
+from analysis.pipeline.chart.naming import own_factors
 from analysis.pipeline.chart.segments import duration_of
+from analysis.pipeline.compare.factors import COUNTING_FACTORS
 from analysis.pipeline.envelope.conditioning import envelope
 from analysis.pipeline.run import Run, Signal, stage
+from analysis.study.segments import FACTOR, REPEAT
 
 _PARTS = 3  # of a repetition, to tell shapes apart
 _NEGLIGIBLE = 0.2  # of a muscle's highest level: differences below this are those of rest
@@ -30,12 +33,27 @@ def _are_unlike(run: Run, repetitions: list[Trial]) -> bool:
     return finders.are_unlike([lengths, np.hstack(muscles)] if muscles else [lengths])
 
 
+def kept_apart(run: Run) -> list[str]:
+    """The factors over which repetitions must not be averaged: their names and own factors, and the conditions."""
+    trials = run.trials(mvc=False)
+    factors: list[str] = []
+
+    def count(chosen: list[str]) -> int:
+        return len({tuple(map(trial.level, chosen)) for trial in trials})
+
+    for factor in dict.fromkeys((FACTOR, "condition", *own_factors(trials))):
+        if factor not in COUNTING_FACTORS and count([*factors, factor]) > count(factors):
+            factors.append(factor)
+    return factors
+
+
 def warn_of_unlike_repetitions(run: Run) -> None:
     """Within one recording, where the electrodes are the same."""
     groups: dict[tuple[object, ...], list[Trial]] = {}
     for trial in run.trials(mvc=False):
         if trial.whole and trial.segment:
-            groups.setdefault((trial.whole.name, trial.segment.label, *trial.labels.values()), []).append(trial)
+            levels = [level for factor, level in trial.labels.items() if factor != REPEAT]
+            groups.setdefault((trial.whole.name, trial.segment.label, *levels), []).append(trial)
     quiet = run.varied(quiet=True)
     several = [key for key, own in groups.items() if len(own) > 1]
     if not several:

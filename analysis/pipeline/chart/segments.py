@@ -13,13 +13,14 @@ from analysis.methods import segments as finders
 from analysis.methods.stretches import present
 from analysis.model import Array, Segment, Study, Trial
 from analysis.pipeline.activations.detectors import activations
-from analysis.pipeline.chart import messages, rule_checks
+from analysis.pipeline.chart import comments, messages, rule_checks
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.pipeline.sensors.checks import Fault, warn_of
 from analysis.study.segments import cut_into, named
 
 MOST_SEGMENTS = 2000  # in one recording
 SHORTEST_S = 0.01
+_MOST_COMMENTS, _LONGEST_TRIED_S = 20, 900  # beyond these, no bursts are sought just to make an offer
 ANGLES = ("deg", "°", "rad", "degrees")
 # A label column changes at fewer than this share of its samples. With over three levels, they must be whole numbers.
 _MOST_CHANGING, _MOST_LABELS, _MOST_FRACTIONAL_LABELS = 0.05, 30, 3
@@ -143,7 +144,35 @@ def _from_bursts(run: Run, trial: Trial) -> list[Segment]:
     run.describe(f"Each burst of “{signal.name}” was a segment.")
     if signal.kind == "emg":
         rule_checks.check_set_aside(run, activations(run.varied(quiet=True), signal), signal)
-    return _in_turn(run, _bursts_s(run, signal), ["burst"], signal)
+    spans_s = _bursts_s(run, signal)
+    if not run.recipe.segments.comments:
+        return _in_turn(run, spans_s, [comments.BURST], signal)
+    return comments.under_comments(_efforts_and_holds(run, spans_s, signal), comments.comments_of(trial))
+
+
+def _efforts_and_holds(run: Run, spans_s: Array, signal: Signal) -> list[Segment]:
+    """Typed names go to the short efforts if they fit those, and otherwise to every burst."""
+    is_hold = np.array(comments.are_holds(np.diff(spans_s).ravel().tolist()), bool)
+    names = len(_listed(run.recipe.segments.names))
+    if not is_hold.any() or (names and np.count_nonzero(~is_hold) % names):
+        return _in_turn(run, spans_s, [comments.BURST], signal)
+    run.describe(
+        f"A burst of at least {comments.HOLD_S} s and {comments.HOLD_TIMES} times the median length was a long hold."
+    )
+    holds = [Segment(start, end, comments.HOLD) for start, end in spans_s[is_hold].tolist()]
+    return sorted([*_in_turn(run, spans_s[~is_hold], [comments.BURST], signal), *holds], key=lambda each: each.start_s)
+
+
+def rule_for_efforts(run: Run, trial: Trial) -> str:
+    """The rule that gives one segment for each effort: the events, unless most of them lead several bursts."""
+    if not trial.load().events:
+        return "bursts"
+    own, quiet = comments.comments_of(trial), run.varied({"segments.from": "bursts"}, quiet=True)
+    if 0 < len(own) <= _MOST_COMMENTS and duration_of(run, trial) <= _LONGEST_TRIED_S:
+        with suppress(InputError):
+            if len(_bursts_s(quiet, rule_channel(quiet, trial))) >= 2 * len(own):
+                return "bursts"
+    return "events"
 
 
 def _activity_s(run: Run, trial: Trial) -> Array:
@@ -277,6 +306,10 @@ def _cut(run: Run) -> Study:
         if rule != "marked":
             raise LackingError(messages.RULE_FINDS_NOTHING())
         return study
+    if rule == "bursts" and run.recipe.segments.comments:
+        found = comments.with_telling_factors(found)
+        if any(comments.COMMENT in each.factors for own in found.values() for each in own):
+            run.describe("Each burst took the comment before it as a factor.")
     bare = [trial.name for trial in study.trials if trial.name not in found and not trial.is_mvc]
     if bare:
         wording = messages.UNCUT_COUNT_WHOLE if rule == "marked" else messages.UNCUT_LEFT_OUT

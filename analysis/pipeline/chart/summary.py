@@ -7,7 +7,7 @@ from analysis.errors import LackingError
 from analysis.pipeline.chart import messages
 from analysis.pipeline.chart.readings import chosen_signals, labelled_row, one_unit, readings
 from analysis.pipeline.compare.empty_comparisons import warn_of_empty_comparison
-from analysis.pipeline.compare.factors import in_drawn_order, known_factor, panel_of
+from analysis.pipeline.compare.factors import design_factors, in_drawn_order, known_factor, panel_of
 from analysis.pipeline.compare.measures import Observed, repeat_noun
 from analysis.pipeline.compare.weighting import Cell, Levels, weighted_cells
 from analysis.pipeline.run import Run, Signal
@@ -52,7 +52,7 @@ def _factors(run: Run, signals: list[Signal]) -> tuple[str, ...]:
     settings = run.recipe.summary
     groups = settings.groups.casefold()
     named = known_factor(run, groups, "summary.groups") if groups not in ("", NO_FACTOR) else ""
-    candidates = sorted(run.study.factors, key=lambda factor: factor != "segment")
+    candidates = sorted(design_factors(run), key=lambda factor: factor != "segment")
     varying = [factor for factor in (*candidates, "subject") if factor != named and _count(signals, factor) > 1]
     by = known_factor(run, settings.by, "summary.by") if settings.by else next(iter(varying), "condition")
     if groups:

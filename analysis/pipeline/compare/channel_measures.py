@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from analysis.methods import force, stretches
+from analysis.pipeline.compare.force_maximum import force_scale
 from analysis.pipeline.envelope.amplitude import interval
 from analysis.pipeline.run import Run, Signal, stage
 from analysis.pipeline.sensors import messages
-from analysis.pipeline.sensors.checks import NOTABLE, Fault, inspected, unmarked, warn_of
+from analysis.pipeline.sensors.checks import NOTABLE, Fault, inspected, warn_of
 from analysis.pipeline.sensors.kinds import is_force
 
 _OF_ZERO = {Fault.OFFSET, Fault.INVERTED}
@@ -20,7 +21,7 @@ _CONCERNS = {"mean": _OF_ALL | _OF_ZERO, "min": _OF_EXTREMES, "max": _OF_EXTREME
 
 @stage("interval", on_disk=True)
 def _measures(run: Run, signal: Signal, resting: float) -> dict[str, float]:
-    samples = unmarked(signal)
+    samples = signal.unmarked()
     # A slow sensor may give a segment only a few samples, which are too few for an interval but enough for a mean.
     if run.recipe.interval.start is not None or run.recipe.interval.end is not None:
         samples = samples[interval(run, signal)]
@@ -55,4 +56,6 @@ def channel_row(run: Run, signal: Signal, shown: Collection[str] = ("mean",)) ->
         run.describe("The time to half force was counted from the force's resting level.")
     elif not rest and is_force(signal) and (from_rest or "time_to_half_s" in shown):
         run.inform(messages.NO_REST(), about=signal.whole)
-    return {**row, "unit": signal.unit}
+    scale = force_scale(run, signal)
+    low, high = sorted(row[name] * scale.factor for name in ("min", "max"))
+    return {**row, "mean": row["mean"] * scale.factor, "min": low, "max": high, "unit": scale.unit}

@@ -4,21 +4,34 @@ from collections.abc import Iterable
 
 from analysis.errors import InputError
 from analysis.messages import Wording
-from analysis.model import Study
+from analysis.model import CROSSED, Study
 from analysis.pipeline.run import Run, Signal
 from analysis.study.numeric_levels import in_numeric_order
+from analysis.study.segments import REPEAT
 
 WITHIN_RECORDING = ("channel", "side")
+COUNTING_FACTORS = ("rep", "repetition", "repeat", "trial")
+_MAY_CROSS = ("compare.by", "summary.by")
 
 NO_SUCH_FACTOR = Wording("compare.no-such-factor", "The study has no factor “{name}”. Choose one of: {names:list}.")
 
 
 def known_factor(run: Run, name: str, key: str) -> str:
     known = [*run.study.factors, "subject", *WITHIN_RECORDING]
+    if key in _MAY_CROSS and set(name.split(CROSSED)) <= set(run.study.factors):
+        return name
     factor = {"muscle": "channel"}.get(name.casefold(), name.casefold())
     if factor not in known:
         raise InputError(NO_SUCH_FACTOR(name=name, names=known, fix={key: ""}))
     return factor
+
+
+def design_factors(run: Run) -> list[str]:
+    """The study's factors, but for the segments' count: repeats are what a test takes its scatter from."""
+    is_counted = REPEAT in run.study.factors and any(
+        trial.segment and REPEAT in trial.segment.factors for trial in run.study.trials
+    )
+    return [factor for factor in run.study.factors if not (is_counted and factor == REPEAT)]
 
 
 def panel_of(signal: Signal, factor: str) -> str:

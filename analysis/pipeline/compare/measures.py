@@ -74,6 +74,7 @@ def _in_stretches(of_stretches: Callable[[Run, Signal, stretch_measures.Bounds],
 _ROWS: dict[Analysis, dict[str, Rows]] = {
     Analysis.SIZE: {"trial": amplitude.size, **_in_stretches(stretch_measures.sizes)},
     Analysis.SPREAD: {"trial": amplitude.amplitude},
+    Analysis.UNFILTERED: {"trial": amplitude.unfiltered},
     Analysis.ENVELOPE: {
         "trial": amplitude.outline,
         "activation": burst_measures.outline_rows,
@@ -178,7 +179,7 @@ def _of_sensors(run: Run, signals: list[Signal], measure: Measure) -> list[Obser
     found = []
     for signal, row in run.each(signals, lambda signal: channel_row(run, signal, [measure.column])):
         if np.isfinite(values := np.array([row[measure.column]])).all():
-            found.append(Observed(signal, values, measure.unit_for(signal.unit)))
+            found.append(Observed(signal, values, measure.unit_for(row["unit"])))
         elif measure.key == "time-to-half":
             run.inform(NEVER_HALVES(channel=signal.name))
         else:
@@ -217,6 +218,8 @@ def _note_rest(run: Run, signal: Signal, measure: Measure) -> None:
 
 
 def _of_emg(run: Run, signals: list[Signal], measure: Measure, unit: str) -> list[Observed]:
+    if measure.analysis is Analysis.UNFILTERED:
+        run.describe("The maximum − minimum was taken from the signal as recorded, before any filter.")
     one_each = unit in ("trial", "subject")
     active_only = one_each and measure.mean_power and run.recipe.test.during == "activity"
 

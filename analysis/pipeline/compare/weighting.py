@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.methods.stretches import mean_rows
 from analysis.model import Array
+from analysis.pipeline.compare.factors import design_factors
 from analysis.pipeline.compare.measures import Observed
 from analysis.pipeline.run import Run
 
@@ -29,13 +30,14 @@ class Cell:
         return float(self.values.std(ddof=1)) if len(self.values) > 1 else np.nan
 
 
-def _combination(run: Run, each: Observed) -> Levels:
-    return tuple(map(each.signal.level, (*run.study.factors, "channel")))
+def _combinations(run: Run, observed: Sequence[Observed]) -> list[Levels]:
+    factors = (*design_factors(run), "channel")
+    return [tuple(map(each.signal.level, factors)) for each in observed]
 
 
 def shares(run: Run, observed: Sequence[Observed]) -> Array:
     """How much each one weighs in the mean of the `subject_means`. They add to 1."""
-    keys = [(each.signal.trial.subject, _combination(run, each)) for each in observed]
+    keys = list(zip((each.signal.trial.subject for each in observed), _combinations(run, observed), strict=True))
     repeats = Counter(keys)
     combinations = Counter(subject for subject, _ in repeats)
     return 1 / np.array([repeats[key] * combinations[key[0]] * len(combinations) for key in keys])
@@ -47,8 +49,7 @@ def subject_means(run: Run, observed: Sequence[Observed]) -> dict[str, Array]:
     Otherwise a factor with unequal repeats would pass its effect on to another. Values may be numbers or curves.
     """
     repeats: dict[str, dict[Levels, list[Array]]] = {}
-    for each in observed:
-        combination = _combination(run, each)
+    for each, combination in zip(observed, _combinations(run, observed), strict=True):
         repeats.setdefault(each.signal.trial.subject, {}).setdefault(combination, []).append(mean_rows(each.values))
     return {
         subject: mean_rows(np.array([mean_rows(np.array(own)) for own in combinations.values()]))

@@ -24,6 +24,7 @@ _KINDS: dict[str, Kind] = {
     "iemg": "envelope",
     "peak": "peak",
     "peak_to_peak": "peak_to_peak",
+    "raw_range": "raw_range",
     "rise_slope": "envelope",
 }
 
@@ -160,6 +161,16 @@ def _scaled(run: Run, signal: Signal, row: dict[str, float]) -> dict[str, Any]:
 def size(run: Run, signal: Signal) -> dict[str, Any]:
     """ARV and RMS alone."""
     return _scaled(run, signal, _size(run, signal))
+
+
+@stage("interval", on_disk=True)
+def _raw_range(run: Run, signal: Signal) -> float:
+    return float(np.ptp(_present(run, signal, signal.unmarked())))
+
+
+def unfiltered(run: Run, signal: Signal) -> dict[str, Any]:
+    """The maximum less the minimum of the samples as they were recorded."""
+    return _scaled(run, signal, {"raw_range": _raw_range(run, signal)})
 
 
 def outline(run: Run, signal: Signal) -> dict[str, Any]:

@@ -21,7 +21,8 @@ from analysis.pipeline.envelope.conditioning import envelope, envelope_filter, f
 from analysis.pipeline.run import Run, Signal, stage, unchanged
 
 # A measure is set against a reference of its own kind: an RMS over a mean rectified value would read 25 % high.
-Kind = Literal["envelope", "peak", "arv", "rms", "peak_to_peak"]
+Kind = Literal["envelope", "peak", "arv", "rms", "peak_to_peak", "raw_range"]
+_RANGES = ("peak_to_peak", "raw_range")
 _REFERENCES = {
     "subject-max": "the envelope's maximum over all of that subject's trials",
     "subject-mean": "the envelope's mean over that subject's trials",
@@ -32,6 +33,7 @@ _OWN_KIND = {
     "arv": "The reference for ARV was taken in the same way from the full-wave rectified signal.",
     "rms": "The reference for RMS and power was taken in the same way from the squared signal.",
     "peak_to_peak": "The reference for peak-to-peak amplitude was a peak-to-peak amplitude.",
+    "raw_range": "The reference for the unfiltered maximum − minimum was taken in the same way.",
 }
 
 
@@ -56,8 +58,9 @@ def _as_amplitude(value: float, kind: Kind) -> float:
 @stage(envelope, on_disk=True)
 def _highest(run: Run, signal: Signal, kind: Kind) -> float:
     """The top of the course, smoothed as the envelope is."""
-    if kind == "peak_to_peak":
-        return float(np.ptp(values)) if len(values := present(filtered(run, signal).samples)) else 0.0
+    if kind in _RANGES:
+        samples = signal.unmarked() if kind == "raw_range" else filtered(run, signal).samples
+        return float(np.ptp(values)) if len(values := present(samples)) else 0.0
     course, rate = _course(run, signal, kind), signal.rate_hz
     if kind in ("arv", "rms"):
         whole, gaps = stretches.bridged(course)
@@ -70,14 +73,14 @@ def _highest(run: Run, signal: Signal, kind: Kind) -> float:
 
 @stage(envelope, on_disk=True)
 def _mean(run: Run, signal: Signal, kind: Kind) -> float:
-    if kind == "peak_to_peak":
+    if kind in _RANGES:
         return _highest(run, signal, kind)
     return _as_amplitude(values.mean(), kind) if len(values := present(_course(run, signal, kind))) else 0.0
 
 
 @stage(envelope, on_disk=True)
 def _sustained(run: Run, signal: Signal, kind: Kind, window_ms: float) -> float:
-    if kind in ("peak", "peak_to_peak"):
+    if kind in ("peak", *_RANGES):
         return _highest(run, signal, kind)
     length = round(window_ms * signal.rate_hz / 1000)
     return _as_amplitude(np.nan_to_num(highest_mean(_course(run, signal, kind), length)), kind)

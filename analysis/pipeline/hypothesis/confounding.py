@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.methods.statistics import anova
 from analysis.model import Array
-from analysis.pipeline.compare.factors import WITHIN_RECORDING
+from analysis.pipeline.compare.factors import WITHIN_RECORDING, design_factors
 from analysis.pipeline.hypothesis import messages
 from analysis.pipeline.hypothesis.balance import codes_of, label_of, labels_of
 from analysis.pipeline.hypothesis.scope import channel_factor, levels_among, parts_of_condition, restates
@@ -28,7 +28,7 @@ def other_factors(run: Run, signals: Sequence[Signal], term: Term) -> list[str]:
     added = [channel_factor(run)] if channel_factor(run) and not set(term.factors) & set(WITHIN_RECORDING) else []
     return [
         factor
-        for factor in (*run.study.factors, *added)
+        for factor in (*design_factors(run), *added)
         if factor not in same
         and len({signal.level(factor) for signal in signals}) > 1
         and not any(restates(signals, factor, own) for own in term.factors)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from analysis.errors import InputError, LackingError
 from analysis.pipeline.chart.readings import chosen_signals
-from analysis.pipeline.compare.factors import WITHIN_RECORDING, known_factor
+from analysis.pipeline.compare.factors import WITHIN_RECORDING, design_factors, known_factor
 from analysis.pipeline.hypothesis import messages
 from analysis.pipeline.run import Run, Signal
 from analysis.recipe.figures import Summary
@@ -92,7 +92,7 @@ def parts_of_condition(run: Run, signals: Sequence[Signal]) -> list[str]:
     conditions = len(_combinations(signals, "condition"))
     parts = [
         factor
-        for factor in run.study.factors
+        for factor in design_factors(run)
         if 1 < len(_combinations(signals, factor)) < conditions == len(_combinations(signals, "condition", factor))
     ]
     return parts if parts and len(_combinations(signals, *parts)) == conditions else []
@@ -100,7 +100,7 @@ def parts_of_condition(run: Run, signals: Sequence[Signal]) -> list[str]:
 
 def varying_factors(run: Run, signals: Sequence[Signal]) -> list[str]:
     """`condition` is skipped where it only combines the others, or says one of them at greater length."""
-    varying = [factor for factor in run.study.factors if len(levels_among(signals, factor)) > 1]
+    varying = [factor for factor in design_factors(run) if len(levels_among(signals, factor)) > 1]
     others = [factor for factor in varying if factor != "condition"]
     conditions = levels_among(signals, "condition")
     is_longer = any(

@@ -41,14 +41,6 @@ class Inspected:
     rest: force.Rest | None = None  # of a force
 
 
-def unmarked(signal: Signal) -> Array:
-    """The samples, with gaps where artefacts are marked."""
-    samples = signal.samples().copy()
-    for start_s, end_s in signal.artefacts:
-        samples[signal.index(start_s) : signal.index(end_s)] = np.nan
-    return samples
-
-
 def _amount(value: float, signal: Signal) -> str:
     return f"{float(f'{value:.3g}'):g} {signal.unit}".strip()
 
@@ -84,7 +76,7 @@ def _inspected(run: Run, signal: Signal, of_force: bool) -> Inspected:
     if (missing := ~np.isfinite(signal.samples())).mean() > _NOTABLE_GAPS:
         evidence = messages.GAPS(seconds=missing.sum() / rate, first_s=missing.argmax() / rate)
         found.append(Finding(Fault.GAPS, evidence, messages.GAPS_REMEDY()))
-    own = unmarked(signal)
+    own = signal.unmarked()
     samples, (levels, noise) = stretches.bridged(own)[0], force.levels_of(own, rate)
     if len(levels) < 2:
         return Inspected(tuple(found))

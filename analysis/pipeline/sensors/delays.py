@@ -7,7 +7,7 @@ from analysis.methods import force, sensor_faults, stretches
 from analysis.model import Array
 from analysis.pipeline.run import Run, Signal, stage, unchanged
 from analysis.pipeline.sensors import messages
-from analysis.pipeline.sensors.checks import Fault, unmarked, warn_of
+from analysis.pipeline.sensors.checks import Fault, warn_of
 from analysis.pipeline.sensors.kinds import forces, is_of_plate
 
 _USUAL_MS = (10, 130)
@@ -41,7 +41,7 @@ def _update_s(run: Run, signal: Signal) -> float:
 
 @stage(on_disk=True)
 def _onsets(run: Run, signal: Signal, times_s: tuple[float, ...]) -> Array:
-    samples = unmarked(signal)
+    samples = signal.unmarked()
     return np.array([force.onset_near(samples, signal.rate_hz, each) for each in times_s]).reshape(-1, 2)
 
 

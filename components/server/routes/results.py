@@ -17,6 +17,7 @@ from components.page.markup import part
 from components.page.view import Source
 from components.plots.arrangement import least_height
 from components.plots.drawing import draw
+from components.plots.formatting import one_unit_each
 from components.plots.theme import Theme
 from components.server.routes.common import WORKBOOK, api, attachment, job, selected
 from components.tools.explore import explored
@@ -47,10 +48,13 @@ def shown_table() -> dict[str, str]:
         source = pydantic.TypeAdapter(Source).validate_json(flask.request.stream.read(2**20))
     except pydantic.ValidationError:
         raise InputError(NO_SUCH_SOURCE()) from None
-    return {"html": table_of(selected(), source)}
+    arguments = flask.request.args
+    with one_unit_each(dict(each.partition(":")[::2] for each in arguments.getlist("unit"))):
+        return {"html": table_of(selected(), source, min(max(arguments.get("first", 0, int), 0), 10**9))}
 
 
 @api.get("/api/figure")
+@one_unit_each()
 def figure() -> dict[str, Any]:
     """For export: always on white, and saying so when the data is simulated."""
     selection, arguments = selected(), flask.request.args

@@ -179,7 +179,7 @@ def _title(cards: Sequence[Card], origins: Sequence[Origin]) -> str:
 def what_opens(view: View) -> str:
     """In words that can follow “Click a”."""
     kinds = {trace.kind for panel in view.panels for trace in panel.traces if trace.origins}
-    return "dot" if "points" in kinds else "bar" if "bars" in kinds else "row" if view.sheet else ""
+    return "dot" if "points" in kinds else "bar" if "bars" in kinds else "row" if "data-origins" in view.sheet else ""
 
 
 def cards(selection: Selection, origins: Sequence[Origin], first: int, theme: Theme) -> dict[str, Any]:

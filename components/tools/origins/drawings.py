@@ -11,6 +11,7 @@ from analysis.methods import force, spectrum
 from analysis.methods.stretches import present
 from analysis.model import Array
 from analysis.pipeline.activations import burst_measures
+from analysis.pipeline.compare.force_maximum import force_scale
 from analysis.pipeline.compare.measures import observe, values_of
 from analysis.pipeline.compare.origins import ORIGIN_GONE, Origin, sweep_at
 from analysis.pipeline.coupling.coherence import of_pair
@@ -24,7 +25,7 @@ from analysis.pipeline.responses.sweep_measures import sweep_rows
 from analysis.pipeline.responses.sweeps import filtered_sweeps, sweeps_of
 from analysis.pipeline.responses.windows import REACTION, windows_of
 from analysis.pipeline.run import Run, Signal
-from analysis.pipeline.sensors.checks import inspected, unmarked
+from analysis.pipeline.sensors.checks import inspected
 from analysis.pipeline.sensors.delays import force_of
 from analysis.pipeline.spectrum import fatigue, spectra
 from analysis.recipe.measures import MEASURES, Analysis, Measure
@@ -171,6 +172,12 @@ def _spread(stretch: Stretch) -> list[Panel]:
     return [_add_levels(panel, stretch.windows_s, np.nanmax(inside), np.nanmin(inside))]
 
 
+def _unfiltered(stretch: Stretch) -> list[Panel]:
+    own = scale(stretch.run, stretch.signal, "raw_range")
+    panel, inside = _in_context(stretch, stretch.signal.whole.unmarked(), Axis("As recorded", own.unit), own.factor)
+    return [_add_levels(panel, stretch.windows_s, np.nanmax(inside), np.nanmin(inside))]
+
+
 def _outline(stretch: Stretch) -> list[Panel]:
     panel, inside = _envelope(stretch)
     if stretch.measure.column == "peak":
@@ -241,10 +248,11 @@ def _muscles(stretch: Stretch) -> list[Panel]:
 
 def _sensor(stretch: Stretch) -> list[Panel]:
     signal, column = stretch.signal, stretch.measure.column
-    samples, rest, label = unmarked(signal.whole), inspected(stretch.run, signal).rest, "As recorded"
+    samples, rest, label = signal.whole.unmarked(), inspected(stretch.run, signal).rest, "As recorded"
     if rest and (stretch.run.recipe.force.zero == "rest" or column == "time_to_half_s"):
         samples, label = np.sign(rest.reach) * (samples - rest.level), "From rest"
-    panel, inside = _in_context(stretch, samples, Axis(label, signal.unit))
+    own = force_scale(stretch.run, signal)
+    panel, inside = _in_context(stretch, samples, Axis(label, own.unit), own.factor)
     if column == "time_to_half_s" and len(present(inside)):
         is_plain = np.isnan(stretch.value) or force.time_to_half(inside, signal.rate_hz) == stretch.value
         steady = inside if is_plain else force.steadied(inside, signal.rate_hz)  # where a knock would have decided
@@ -265,7 +273,7 @@ def _delay(stretch: Stretch) -> list[Panel]:
         return [muscle]
     first, last = (sensor.whole.index(onset_s + side * _AROUND_ONSET_S) for side in (-1, 1))
     panel = Panel(muscle.x, Axis("Force", sensor.unit)).upright(onset_s + stretch.value / 1000, MEASURED, dash="solid")
-    panel.signal(unmarked(sensor.whole)[first:last], sensor.rate_hz, start_s=first / sensor.rate_hz, main=True)
+    panel.signal(sensor.whole.unmarked()[first:last], sensor.rate_hz, start_s=first / sensor.rate_hz, main=True)
     return [muscle, panel.upright(onset_s, MEASURED)]
 
 
@@ -306,6 +314,7 @@ def _plain(stretch: Stretch) -> list[Panel]:
 _DRAWINGS: dict[Analysis, Callable[[Stretch], list[Panel]]] = {
     Analysis.SIZE: _size,
     Analysis.SPREAD: _spread,
+    Analysis.UNFILTERED: _unfiltered,
     Analysis.ENVELOPE: _outline,
     Analysis.SPECTRUM: _frequency,
     Analysis.FATIGUE: _fatigue,

@@ -12,7 +12,6 @@ from analysis.pipeline.compare.origins import Origin, signal_at
 from analysis.pipeline.envelope.conditioning import filtered
 from analysis.pipeline.envelope.normalization import scale
 from analysis.pipeline.run import Run, Signal, stage
-from analysis.pipeline.sensors.checks import unmarked
 
 WIDTH, HEIGHT = 70, 100  # of the picture, in its own units; assets/origins.js has them too
 _TYPICAL = 95  # percentile of a trace's heights that must fit, so that one spike does not flatten every trace
@@ -21,7 +20,7 @@ _TYPICAL = 95  # percentile of a trace's heights that must fit, so that one spik
 @stage(filtered, on_disk=True)
 def _outline(run: Run, signal: Signal) -> Array:
     """The lowest and the highest value in each of the picture's columns."""
-    samples = filtered(run, signal).samples if signal.kind == "emg" else unmarked(signal)
+    samples = filtered(run, signal).samples if signal.kind == "emg" else signal.unmarked()
     starts = np.linspace(0, len(samples), WIDTH, endpoint=False).astype(int)
     return np.array([np.fmin.reduceat(samples, starts), np.fmax.reduceat(samples, starts)])
 
