@@ -2,11 +2,13 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from analysis.errors import InputError
 from analysis.formats import TABLES, TREES, reader_of
 from analysis.formats.tables.layout import line_of, parse_layouts
+from analysis.formats.trees import layout as tree_layout
 from analysis.formats.trees import stated as trees
 
 _LINE_KEY = re.compile(r"\b(sheet|separator|decimal|names|units|numbers|end)=")  # without an array, a table's
@@ -34,6 +36,13 @@ def checked_line(line: str) -> str:
             if not _LINE_KEY.search(line):
                 return trees.checked_line(line)
         raise error from None
+
+
+def with_rate(line: str, rate_hz: float) -> str:
+    """The layout, with this rate for all its blocks or arrays."""
+    if "array=" in line:
+        return tree_layout.line_of([replace(each, rate=f"{rate_hz:.10g}") for each in tree_layout.parse_line(line)])
+    return line_of([each.saying(rate=rate_hz) for each in parse_layouts(line)])
 
 
 def layout_signature(path: Path, line: str) -> object:

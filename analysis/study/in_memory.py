@@ -14,7 +14,7 @@ from analysis.model import Recording, Study, Trial
 def study_of(recording: Recording, name: str) -> Study:
     """Its key is made from all that it holds, so that changed samples never meet an earlier result."""
     channels = [
-        (hashlib.sha256(each.samples.data).hexdigest(), vars(replace(each, samples=each.samples[:0])))
+        (hashlib.sha256(each.samples.tobytes()).hexdigest(), vars(replace(each, samples=each.samples[:0])))
         for each in recording.channels
     ]
     key = cache.digest(channels, recording.events, recording.notes, recording.clock_start_s)

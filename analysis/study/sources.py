@@ -15,7 +15,7 @@ from analysis.errors import InputError
 from analysis.formats import zip_kind
 from analysis.formats.common import limits
 from analysis.formats.common.companions import header_for
-from analysis.formats.layouts import can_be_stated, checked_line, kind_of
+from analysis.formats.layouts import can_be_stated, checked_line, kind_of, with_rate
 from analysis.formats.readers.in_memory import from_raw
 from analysis.messages import DATA_PAGE, IN_FILE, Message, Wording
 from analysis.model import Recording, Study
@@ -155,6 +155,8 @@ def store_copy(workspace: Workspace, path: Path, rate_hz: float | None = None, l
 
 
 def _as_given(source: Any, workspace: Workspace, rate_hz: float | None, layout: str) -> Study:
+    if isinstance(source, Recording):
+        return study_of(source, "recording")
     if hasattr(source, "get_data"):
         return study_of(from_raw(source), "raw")
     if not isinstance(source, str | os.PathLike):
@@ -171,7 +173,8 @@ def open_study(
 ) -> Study:
     """Open recordings as a `Study` for `table`, with the corrections that were made by hand in the app.
 
-    `source` is a file, a folder, a zip, `example:NAME`, the `study:ID` in the app's address, or an MNE `Raw`.
+    `source` is a file, a folder, a zip, `example:NAME`, the `study:ID` in the app's address, a `Recording`
+    or an MNE `Raw`.
     `rate_hz` is for files that state no rate.
     `layout` says how tables or arrays are laid out, such as "names=2 columns=time-ms,emg,skip".
     `form` says that the EMG is `raw` or an `envelope`: all of it, or by a dict of channels' names.
@@ -200,5 +203,7 @@ def read_recording(
     if not trials:
         raise InputError(EMPTY_STUDY())
     recording = trials[0].load()
+    if rate_hz and recording.layout and all(channel.rate_hz == rate_hz for channel in recording.channels):
+        recording = replace(recording, layout=with_rate(recording.layout, rate_hz))
     more = (FIRST_OF_SEVERAL(count=len(trials)),) if len(trials) > 1 else ()
     return replace(recording, notes=(*recording.notes, *more))

@@ -1,6 +1,7 @@
 """Samples that a script holds already: arrays by name, or an MNE `Raw`. Kinds are inferred as for a file."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from analysis.errors import InputError
 from analysis.formats import finished
 from analysis.formats.common import limits
+from analysis.formats.common.clocks import contradiction, is_time_name, rises_evenly
 from analysis.formats.readers.mne_objects import recording_of_raw
 from analysis.messages import Wording
 from analysis.model import Array, Channel, Recording
@@ -58,16 +60,28 @@ def _units(unit: str | Mapping[str, str], names: list[str]) -> dict[str, str]:
     return units
 
 
+def _clock_rates(channels: Sequence[Channel]) -> tuple[float, ...]:
+    """What a column of times gives in seconds, milliseconds or microseconds."""
+    clocks = [each.samples for each in channels if is_time_name(each.name) and rises_evenly(each.samples)]
+    steps = [float(np.nanmedian(np.diff(times))) for times in clocks]
+    return tuple(per_second / step for step in steps if step > 0 for per_second in (1, 1e3, 1e6))
+
+
 def from_samples(arrays: Mapping[str, ArrayLike], rate_hz: float, unit: str | Mapping[str, str] = "") -> Recording:
     """`arrays` may also be a pandas DataFrame. `unit` is that of all channels, or of each by its name."""
+    from analysis.formats.tables.headings import split_unit  # it loads pandas
+
     named = [(str(name), values) for name, values in arrays.items()] if hasattr(arrays, "items") else []
     if not named:
         raise InputError(NO_ARRAYS())
     if isinstance(rate_hz, bool) or not isinstance(rate_hz, Real):
         raise InputError(NOT_A_RATE(rate=str(rate_hz)[:40]))
     rate, units = limits.check_rate(float(rate_hz)), _units(unit, [name for name, _ in named])
-    channels = tuple(Channel(name, _samples(name, values), rate, units.get(name, "")) for name, values in named)
-    return finished(Recording(channels))
+    channels = tuple(
+        Channel(name, _samples(name, values), rate, units.get(name) or split_unit(name)[1]) for name, values in named
+    )
+    recording = Recording(channels, clock_hz=_clock_rates(channels))
+    return finished(replace(recording, notes=tuple(contradiction(recording, rate))))
 
 
 def from_raw(raw: Any) -> Recording:

@@ -76,7 +76,11 @@ def _numbers_of(column: list[str], decimal: str) -> Array:
     if decimal == ".":
         with suppress(ValueError):
             return np.array(column, float)
-    return np.array([number_in(cell, decimal) for cell in column], float)
+    numbers = np.array([number_in(cell, decimal) for cell in column], float)
+    bracketed = np.array([cell.startswith("(") and cell.endswith(")") for cell in column], bool)
+    if bracketed.any() and (numbers[~bracketed] > 0).any() and not (numbers < 0).any():
+        numbers[bracketed] *= -1  # as a spreadsheet's format for accounts writes them
+    return numbers
 
 
 def _frame(source: Path | IO[str], shape: Shape, **options: Any) -> pd.DataFrame:

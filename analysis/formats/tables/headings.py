@@ -28,6 +28,9 @@ LAB_UNIT = re.compile(r"[(\[]?(kgf?|lb[fs]?|kn|newtons?|psi|kpa|degrees?)[)\]]?"
 _NAME_WITH_UNIT = re.compile(
     r"(.+?)\s*(?:[(\[]([^\d()\[\]]{0,14}|\w+\(s\))[)\]]|[_,/ ]\s*([mµμu]V|V|ms))", re.IGNORECASE
 )
+_MULTIPLE = re.compile(
+    r"[(\[][x×* ]*\d[-−+\d.,^*eE]*$"
+)  # what precedes the unit in `EMG (x10^-3 V)`, which is not in V
 _ROW_KEYS = {
     **dict.fromkeys(("channeltitle", "name", "names"), "names"),
     **dict.fromkeys(("unitname", "unit", "units"), "units"),
@@ -51,7 +54,7 @@ def _split_rarer_unit(name: str) -> tuple[str, str]:
         return match[1], match[2]
     for pattern in (r"(.+?)\s*[(\[{<](?:in )?(.{1,14})[)\]}>]", r"(.+?)(?: in)?[_,/ -]+(\S{2,14})"):
         if (match := re.fullmatch(pattern, name)) and tidy_unit(match[2]) in VOLTS:
-            return match[1], match[2]
+            return match[1], "" if _MULTIPLE.search(match[1]) else match[2]
     return name, ""
 
 

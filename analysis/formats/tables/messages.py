@@ -53,7 +53,7 @@ COMMAS_TWICE = Wording(
 OTHER_NOTATION = Wording(
     "other-notation",
     "The column “{name}” holds values such as “{value}”, which are not written like the other numbers. Use one "
-    "decimal mark throughout, and put units in the header.",
+    "decimal mark throughout, write negative numbers with a minus sign, and put units in the header.",
 )
 
 HAS_TEXT = Wording("line-has-text", "Line {line} has “{text}” where a number belongs")

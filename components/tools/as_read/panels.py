@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from analysis.errors import InputError
@@ -84,7 +84,12 @@ def _read_by(survey: Survey, sample: Sample, lines: Sequence[str]) -> dict[str, 
 
 def _by_layout(sample: Sample, line: str, recordings: Sequence[Recording], title: str, detail: str) -> Choice:
     edit = {"edit": "layout", "recording": sample.trial.origin, "value": line}
-    return Choice(title, detail, edit, line == sample.recording.layout, _traces(recordings[0]))
+    traces = _traces(recordings[0])
+    if len(recordings) > 1:  # the first of each shows how the file was divided
+        traces = [
+            replace(_traces(each)[0], name=each.part) for each in recordings[:_TRACES_IN_A_CHOICE] if each.channels
+        ]
+    return Choice(title, detail, edit, line == sample.recording.layout, traces)
 
 
 def _rate(survey: Survey, sample: Sample) -> Section:

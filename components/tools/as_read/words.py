@@ -12,6 +12,7 @@ from components.plots.formatting import counted
 KINDS = {"emg": "EMG", "eeg": "EEG", "force": "force", "footswitch": "foot switch", "other": "other"}
 _FORMS = {"raw": "raw EMG", "envelope": "EMG envelope"}
 _PLURALS = {"EMG envelope": "EMG envelopes", "force": "forces", "foot switch": "foot switches", "other": "others"}
+_NO_UNIT = "no stated unit"
 _MOST_NAMED = 3
 _LONGEST_LEVELS = 40  # letters
 
@@ -41,14 +42,18 @@ def _kind(channel: Channel) -> str:
     return _FORMS.get(channel.form, "EMG") if channel.kind == "emg" else KINDS.get(channel.kind, "other")
 
 
+def _units(units: Sequence[str], joint: str) -> str:
+    return listed(sorted((unit or _NO_UNIT for unit in units), key=_NO_UNIT.__eq__), joint)
+
+
 def _counts(channels: Sequence[Channel]) -> str:
     order = list(KINDS.values())
     counts = Counter(map(_kind, channels))
     words = []
     for kind in sorted(counts, key=lambda kind: order.index(kind) if kind in order else 0):
-        units = [each.unit for each in channels if _kind(each) == kind and each.kind == "emg" and each.unit]
+        units = [each.unit for each in channels if _kind(each) == kind and each.kind == "emg"]
         noun = _PLURALS.get(kind, kind) if counts[kind] > 1 else kind
-        words.append(f"{counts[kind]} {noun}" + (f" in {listed(units)}" if units else ""))
+        words.append(f"{counts[kind]} {noun}" + (f" in {_units(units, 'and')}" if any(units) else ""))
     return ", ".join(words)
 
 
@@ -59,8 +64,8 @@ def _channels(survey: Survey) -> str:
     counts = sorted({sum(each.kind == "emg" for each in channels) for channels in sets})
     muscles = [each for channels in sets for each in channels if each.kind == "emg"]
     count = listed(map(str, counts), "or") if len(counts) <= 2 else f"{counts[0]} to {counts[-1]}"
-    forms, units = (listed(filter(None, (getattr(each, key) for each in muscles)), "or") for key in ("form", "unit"))
-    return f"{count} EMG" + (f", {forms}" if forms else "") + (f", in {units}" if units else "")
+    forms, units = listed((each.form for each in muscles if each.form), "or"), [each.unit for each in muscles]
+    return f"{count} EMG" + (f", {forms}" if forms else "") + (f", in {_units(units, 'or')}" if any(units) else "")
 
 
 def _division(study: Study) -> str:

@@ -138,3 +138,13 @@ def test_a_bad_edit_is_refused_and_changes_nothing(dropped, folder, home, edit):
     strip = dropped(folder)
     assert strip.send(**edit).status_code == 400
     assert transactions.last_step(Workspace(home), strip.study) is None
+
+
+def test_a_unit_is_not_claimed_for_a_channel_without_one(dropped, folder):
+    write_csv(folder / "a.csv", **{"TA (mV)": emg(2), "SOL": emg(2, seed=1)})
+    assert "2 raw EMG in mV and no stated unit" in dropped(folder).parts()
+
+
+def test_a_choice_of_several_recordings_names_them(dropped, folder):
+    write_csv(folder / "a.csv", **{"2 kg": emg(2), "5 kg": emg(2, seed=1)})
+    assert dropped(folder).shown("division")["panel"].count("Trace of 5 kg") == 2

@@ -79,11 +79,11 @@ def _is_one_column(lines: list[str], layout: Layout) -> bool:
         return False
     if any(re.search(r"^-0,|,0\d|[eE]", line) for line in body):
         return True
+    if _are_two_columns([line for line in body if "," in line]):  # a log may start and end in the middle of a line
+        return False
     above = [cells(line, ",") for line in lines[: layout.numbers - 1] if line.strip()]
     if above and not above[-1][0].startswith(("#", "%")):
         return len(above[-1]) == 1
-    if _are_two_columns(body):
-        return False
     raise InputError(messages.COMMA_OR_COLUMNS(line=body[0]))
 
 

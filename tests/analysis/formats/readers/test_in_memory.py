@@ -3,7 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analysis import InputError, read_recording
+from analysis import InputError, read_recording, table
 from analysis.formats.readers import in_memory, mne_objects
 from analysis.formats.readers.in_memory import from_raw, from_samples
 from tests.support import emg
@@ -70,3 +70,15 @@ def test_what_mne_marks_as_bad_is_left_out_in_memory_and_in_a_file(tmp_path):
     assert np.isfinite(raw.get_data()).all()
     with pytest.raises(InputError, match="not a continuous recording"):
         from_raw(X)
+
+
+@pytest.mark.parametrize(("rate", "doubts"), [(1000, 0), (500, 1)])
+def test_a_data_frame_keeps_its_units_and_its_times_check_the_rate(rate, doubts):
+    found = from_samples(pd.DataFrame({"Time (s)": np.arange(len(X)) / 1000, "biceps (mV)": X}), rate)
+    assert (found.channel("biceps (mV)").unit, sum(note.doubt for note in found.notes)) == ("mV", doubts)
+
+
+@pytest.mark.filterwarnings("ignore::analysis.ResultWarning")
+def test_a_recording_that_was_read_gives_the_table_of_its_file(tmp_path):
+    pd.DataFrame({"time (s)": np.arange(len(X)) / 1000, "a": X, "b": 2 * X}).to_csv(path := tmp_path / "a.csv")
+    assert list(table("amplitude", read_recording(path))["rms"]) == list(table("amplitude", path)["rms"])

@@ -119,3 +119,29 @@ def test_a_buffer_that_was_written_again_gets_a_warning(tmp_path):
 def test_a_table_of_features_gets_a_warning(tmp_path):
     assert "features" in doubts(written(tmp_path, "{a},{b},{a}", "MAV_ch1,zero_crossings_ch1,WL_ch1\n"))
     assert not doubts(written(tmp_path, "{a},{b},{a},{b}", "raw,MAV,ZC,WL\n"))
+
+
+def test_a_title_and_half_lines_do_not_make_a_comma_a_decimal_mark(tmp_path):
+    path = written(tmp_path, "{ms},{a}", "Logger started\n23\n")
+    path.write_text(path.read_text() + "17")
+    (channel,) = read_recording(path).channels
+    assert channel.rate_hz == 500
+    assert np.array_equal(channel.samples[: len(A)], A)
+
+
+@pytest.mark.parametrize(("heading", "unit"), [("EMG (x10^-3 V)", ""), ("EMG [0.1 mV]", ""), ("EMG (raw mV)", "mV")])
+def test_a_multiple_of_a_unit_is_not_that_unit(tmp_path, heading, unit):
+    assert read_recording(written(tmp_path, "{t},{a}", f"Time (s),{heading}\n")).channels[0].unit == unit
+
+
+def test_negatives_in_brackets_keep_their_sign_under_a_layout(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("EMG\n" + "".join(f"({-each})\n" if each < 0 else f"{each}\n" for each in A - 512))
+    layout = "separator=comma decimal=point names=1 units=0 numbers=2 columns=emg rate=500"
+    assert np.array_equal(read_recording(path, layout=layout).channels[0].samples, A - 512)
+
+
+def test_a_given_rate_is_part_of_the_layout(tmp_path):
+    np.save(tmp_path / "a.npy", A)
+    for path in (written(tmp_path, "{a}"), tmp_path / "a.npy"):
+        assert read_recording(path, layout=read_recording(path, rate_hz=640).layout).channels[0].rate_hz == 640
