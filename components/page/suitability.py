@@ -9,6 +9,7 @@ from analysis.pipeline.responses.stimuli import stimuli_of
 from analysis.pipeline.run import Run
 from analysis.pipeline.sensors.kinds import sensors
 from analysis.recipe import PARAMETERS, Recipe
+from analysis.recipe.measures import MEASURES, Analysis
 from analysis.recipe.presets import PRESETS
 from analysis.study.sweeps import looks_like_sweeps
 from components.page.navigation import Site, Tab, Visit
@@ -21,6 +22,16 @@ _PRESET_PAGES = {
     "cycle-model": ("/gait",),
     "gait-wavelet": ("/activations", "/gait", "/time-frequency", "/tests"),
     "corticomuscular": ("/coupling", "/tests"),
+}
+# Where a tab shows one measure, these sections of the recipe act only on the measures of these analyses.
+_SECTION_ANALYSES = {
+    "spectrum": (Analysis.SPECTRUM, Analysis.FATIGUE),
+    "fatigue": (Analysis.FATIGUE,),
+    "fwhm": (Analysis.ACTIVATIONS,),
+    "response": (Analysis.SWEEPS,),
+    "cycles": (Analysis.CYCLES, Analysis.SYNERGIES, Analysis.SCALOGRAM),
+    "coupling": (Analysis.COHERENCE,),
+    "coherence": (Analysis.COHERENCE,),
 }
 
 
@@ -84,9 +95,17 @@ def _idle_for_channels(visit: Visit) -> list[str]:
     return idle
 
 
+def _idle_for_measure(visit: Visit) -> list[str]:
+    if not (chooser := next((key for key in visit.tab.controls if key.endswith(".measure")), None)):
+        return []
+    analysis = MEASURES[str(visit.recipe.settings()[chooser])].analysis
+    sections = [section for section, analyses in _SECTION_ANALYSES.items() if analysis not in analyses]
+    return [key for key in PARAMETERS if key.partition(".")[0] in sections]
+
+
 def idle_controls(visit: Visit) -> list[str]:
-    """The keys of the settings that could change nothing on this study."""
-    idle = []
+    """The keys of the settings that could change nothing in this view of this study."""
+    idle = _idle_for_measure(visit)
     if len(visit.study.levels("subject")) == 1:
         idle += ["compare.scope", *(key for key, each in PARAMETERS.items() if each.names == "subjects")]
     with suppress(InputError):

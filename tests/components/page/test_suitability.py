@@ -64,3 +64,11 @@ def test_one_muscle_of_one_person_needs_no_choice_of_either(one_muscle):
     idle = set(idle_controls(one_muscle.visit("/chart", {})))
     assert {"compare.scope", "summary.subject", "compare.muscles", "sheet.other"} <= idle
     assert idle_controls(SITE.visit("/chart", {"study": "example:loads"})) == []
+
+
+@pytest.mark.parametrize(("measure", "acts"), [("rms", False), ("mdf", False), ("mdf-slope", True)])
+def test_a_setting_is_shown_for_the_measures_that_it_changes(one_muscle, measure, acts):
+    query = {"tab": "summary", "summary.measure": measure}
+    visits = [one_muscle.visit("/chart", query | {"fatigue.epoch": epoch}) for epoch in ("0.2", "0.3")]
+    first, second = (visit.view().numbers[0].value for visit in visits)
+    assert (first != second) == acts == ("fatigue.epoch" not in idle_controls(visits[0]))
