@@ -112,7 +112,7 @@ def _sentence(result: CurveComparison, x: Axis) -> str:
 
 def _tested_part(result: CurveComparison, x: Axis) -> str:
     """Activations differ in length, so the curves may have little of the axis in common."""
-    shared = np.isfinite(result.design.sample.values).all(axis=0)
+    shared = np.asarray(np.isfinite(result.design.sample.values).all(axis=0))
     if shared.all():
         return ""
     return f"Only {_where(result.x[runs(shared) - np.array([0, 1])], x)} was tested, since some curves lack the rest."

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from analysis.methods.statistics.permutation import Sample
 from analysis.pipeline.hypothesis.outliers import outlier_of
@@ -10,7 +11,7 @@ from analysis.study.labels.crossing import SIDE
 from pages.hypothesis.result import all_muscles, one_muscle
 from tests.pages.views import select, shown
 from tests.planted import UNIT, selection_of, study_of
-from tests.support import emg, write_csv
+from tests.support import emg, table, write_csv
 
 
 def planted(rows, *factors, **settings):
@@ -95,3 +96,12 @@ def test_whole_curves_says_how_little_the_curves_share(tmp_path):
     assert (
         "was tested, since some curves lack the rest" in select("/tests", {"tab": "curves"}, tmp_path).view().sentence
     )
+
+
+def test_a_trend_has_the_interval_of_the_subjects_slopes():
+    loads = (0, 2, 5, 10)
+    sizes = 20 + np.array(loads) + np.random.default_rng(0).normal(size=(6, 4))
+    rows = [(who, f"{load} kg", y) for who, own in enumerate(sizes) for load, y in zip(loads, own, strict=True)]
+    trend = table("findings", study_of(pd.DataFrame(rows, columns=["subject", "condition", "y"]))).iloc[-1]
+    expected = stats.ttest_1samp(np.polyfit(loads, sizes.T, 1)[0], 0).confidence_interval()
+    assert (trend.difference_low, trend.difference_high) == pytest.approx(tuple(expected))

@@ -55,12 +55,10 @@ def _cells_of_each(observed: Sequence[Observed], term: Term, holder: str) -> dic
     return {name: own for (name,), own in cells_by(observed, term, [holder]).items()}
 
 
-def _keep(
-    run: Run, observed: Sequence[Observed], holder: str, kept: Collection[str], why: Wording, term: str
-) -> list[Observed]:
+def _keep(run: Run, observed: Sequence[Observed], holder: str, kept: Collection[str], why: Wording) -> list[Observed]:
     names = dict.fromkeys(label_of(each.signal, holder) for each in observed)
     if lost := [name for name in names if name not in kept]:
-        run.warn(why(noun=holder.capitalize(), term=messages.spoken(term), names=messages.listed(lost)))
+        run.warn(why(noun=holder.capitalize(), names=messages.listed(lost)))
     return [each for each in observed if label_of(each.signal, holder) in kept]
 
 
@@ -76,7 +74,7 @@ def whole_subjects(run: Run, observed: Sequence[Observed], term: Term, holder: s
         refusal = messages.NO_WHOLE_SUBJECTS if holder == "subject" else messages.NO_WHOLE_RECORDINGS
         raise LackingError(refusal(term=messages.spoken(term.name)))
     why = messages.LACK_A_LEVEL if paired else messages.IN_SEVERAL_GROUPS
-    return _keep(run, observed, holder, kept, why, term.name), paired
+    return _keep(run, observed, holder, kept, why), paired
 
 
 def whole_cohorts(run: Run, observed: Sequence[Observed], term: Term, holder: str) -> list[Observed]:
@@ -86,7 +84,7 @@ def whole_cohorts(run: Run, observed: Sequence[Observed], term: Term, holder: st
         return []
     joined = linked_sets(cells.values())
     kept = {name for name, own in cells.items() if own in joined}
-    return _keep(run, observed, holder, kept, messages.LACK_A_LEVEL, term.factors[-1])
+    return _keep(run, observed, holder, kept, messages.LACK_A_LEVEL)
 
 
 def without_dropouts(
@@ -100,7 +98,7 @@ def without_dropouts(
         cells = _cells_of_each(observed, term, holder)
         left = Counter(cell for name in kept for cell in cells[name])
         if 2 * len(kept) > len(levels) and all(left[cell] > 1 for cell in term.cells):
-            observed = _keep(run, observed, holder, kept, messages.LACK_A_LEVEL, factor)
+            observed = _keep(run, observed, holder, kept, messages.LACK_A_LEVEL)
     return list(observed)
 
 

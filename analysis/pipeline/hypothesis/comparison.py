@@ -24,6 +24,8 @@ class Trend:
     slope: float
     per: str
     p: float
+    low: float
+    high: float
 
 
 @dataclass(frozen=True)
@@ -152,7 +154,8 @@ class Comparison:
         x = np.array([numbers.values.get(level, np.nan) for level in levels])
         x = np.nan_to_num(x - np.nanmean(x))
         model = self.design.contrast_model(x[None] / (x @ x))
-        return Trend(model.estimates.item(), numbers.unit or numbers.name or "unit", model.p)
+        slope = classical.effect(model, self.design.means, paired=self.design.is_paired)
+        return Trend(slope.difference, numbers.unit or numbers.name or "unit", model.p, slope.low, slope.high)
 
     @property
     def test(self) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from analysis.pipeline.hypothesis import follow_up, scope, significance
-from analysis.pipeline.hypothesis.comparison import Comparison
+from analysis.pipeline.hypothesis.comparison import Comparison, Trend
 from analysis.pipeline.hypothesis.follow_up import Pair
 from analysis.pipeline.hypothesis.messages import spoken
 from analysis.pipeline.hypothesis.outliers import warn_of_outlier
@@ -47,7 +47,7 @@ class Finding:
             rows.append(_row(result, result))
             rows += [_row(pair.result, result, pair.within) for pair in answer.pairs]
             if result.trend:
-                rows.append(_trend_row(result, result.trend.slope, result.trend.per, result.trend.p))
+                rows.append(_trend_row(result, result.trend))
         return rows
 
 
@@ -89,11 +89,13 @@ def _row(result: Comparison, whole: Comparison, within: str = "") -> dict[str, A
     }
 
 
-def _trend_row(result: Comparison, slope: float, per: str, p: float) -> dict[str, Any]:
+def _trend_row(result: Comparison, trend: Trend) -> dict[str, Any]:
     return _row(result, result) | {
-        "comparison": f"trend per {per}",
-        "difference": slope,
-        "p_quoted": result.family.adjusted(p),
+        "comparison": f"trend per {trend.per}",
+        "difference": trend.slope,
+        "difference_low": trend.low,
+        "difference_high": trend.high,
+        "p_quoted": result.family.adjusted(trend.p),
         "effect": "",
         "effect_size": np.nan,
         "test": "linear contrast",

@@ -123,10 +123,8 @@ EMPTY_COMBINATION = Wording(
     "No subject is left in one combination of {term}. Check the labels on the Data page.",
     place=DATA_PAGE,
 )
-LACK_A_LEVEL = Wording("test.lack-a-level", "{noun}s that lack a level of {term} are left out: {names}.")
-IN_SEVERAL_GROUPS = Wording(
-    "test.in-several-groups", "{noun}s that are in more than one group of {term} are left out: {names}."
-)
+LACK_A_LEVEL = Wording("test.lack-a-level", "{noun}s with a measurement missing are left out: {names}.")
+IN_SEVERAL_GROUPS = Wording("test.in-several-groups", "{noun}s that are in more than one group are left out: {names}.")
 NOTHING_TO_COMPARE_WITH = Wording(
     "test.nothing-to-compare-with",
     "What has nothing to be compared with in its own {block} is left out: {count} {noun}{count:plural}.",
