@@ -17,6 +17,11 @@ def home() -> Path:
     return Path(os.environ.get("MYOSCOPE_HOME") or platformdirs.user_data_dir("myoscope", appauthor=False))
 
 
+def class_folder() -> Path:
+    """What a teacher has received, and the marks."""
+    return home() / "class"
+
+
 def cache_folder() -> Path:
     """Disposable results."""
     return _cache_under(os.environ.get("MYOSCOPE_HOME"))

@@ -56,6 +56,7 @@
 
   async function upload(files, into) {
     files = files.filter(([name]) => !name.split("/").some((part) => part.startsWith(".")));
+    if (M.onClassPage()) return M.addHandIns(files);
     if (await M.takesLab(files)) return;
     if (current) return M.toast("Wait for the current upload to finish.", true);
     if (!files.length) return M.toast("There are no files in what you dropped.", true);

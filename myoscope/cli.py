@@ -4,6 +4,7 @@ import argparse
 import io
 import json
 import os
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from analysis.recipe import Recipe
 
 _SOURCE = "a file, a folder, example:NAME, or study:ID"
+_FIRST_WORDS = ("serve", "info", "table", "report", "marks", "keys", "-h", "--help", "--version")
+_OUTPUT = re.compile(r"-o|--o")
 _INCOMPLETE = 3  # the exit status when results were given, but a recording had no EMG
 NO_VALUE = Wording(
     "set-without-value", "--set {setting} has no value. Write it as KEY=VALUE, such as envelope.cutoff=4."
@@ -132,6 +135,18 @@ def _report(arguments: argparse.Namespace) -> int:
     return _status(run)
 
 
+def _marks(arguments: argparse.Namespace) -> None:
+    from analysis.study.storage.disk import writing
+    from components.tools.classes.marking import papers_in
+    from components.tools.classes.sheets import marks_sheet
+
+    sheet = marks_sheet(papers_in(arguments.source))
+    for problem in analysis.open_study(arguments.source).problems:
+        print(f"warning: {problem}", file=sys.stderr)
+    with writing():
+        Path(arguments.output).write_bytes(sheet)
+
+
 def _keys(_: argparse.Namespace) -> None:
     from analysis.recipe import describe_keys
 
@@ -199,13 +214,20 @@ def _parser() -> argparse.ArgumentParser:
     report.add_argument("--kept", action="store_true", help="the views kept in the app, each with its own settings")
     report.set_defaults(command=_report)
 
+    marks = commands.add_parser("marks", help="write a class's marking sheet")
+    marks.add_argument("source", metavar="SOURCE", help="a folder or a zip of hand-ins, or a pooled study:ID")
+    marks.add_argument("-o", "--output", required=True, metavar="FILE.xlsx")
+    marks.set_defaults(command=_marks)
+
     commands.add_parser("keys", help="list the settings that --set takes").set_defaults(command=_keys)
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    if not words or words[0] not in ("serve", "info", "table", "report", "keys", "-h", "--help", "--version"):
+    # `myoscope marks`, with no file to write, still serves a folder of that name.
+    names_a_folder = words[:1] == ["marks"] and Path("marks").exists() and not any(map(_OUTPUT.match, words))
+    if not words or words[0] not in _FIRST_WORDS or names_a_folder:
         words.insert(0, "serve")
     # The arrays are small and visitors are many: BLAS threads would only spin against each other.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

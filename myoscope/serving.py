@@ -67,6 +67,11 @@ def serve(
     shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
     address = f"http://{shown}:{listener.getsockname()[1]}/"
     print(f"Myoscope is running at {address} (Ctrl+C stops it)", flush=True)
+    if classroom:
+        from components.tools.classes.teacher_key import teacher_key
+
+        address += f"class?key={teacher_key()}"
+        print(f"The teacher's link, which students must not see: {address}", flush=True)
     # The socket already queues requests, so the browser can start while the imports run.
     if browser:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
@@ -77,6 +82,7 @@ def serve(
 
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     application = create_app(sources, rate_hz=rate_hz, classroom=classroom, quota_mb=quota_mb, layout=layout).server
+    application.config["LISTENS_ON"] = host
     largest = 1 + (min(FILE_BYTES, quota_mb * 2**20) if classroom else FILE_BYTES)
     waitress.create_server(
         application, sockets=[listener], threads=8, connection_limit=_connection_limit(), max_request_body_size=largest

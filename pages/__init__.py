@@ -33,4 +33,5 @@ PAGES = (
         hypothesis.TABS,
         {"": "example:walking", "trunk-lab": "example:trunk", "corticomuscular": "example:corticomuscular"},
     ),
+    Page("/class", "Class", "Class", kind="plain", in_bar=False),
 )

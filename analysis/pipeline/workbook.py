@@ -44,7 +44,7 @@ TOO_MANY_ROWS = Wording("workbook.too-many-rows", "It has over {most:,} rows. Do
 _MOST_ROWS = 100_000
 
 
-def _append(sheet: Any, values: Iterable[Any], *, bold: bool = False) -> None:
+def append_row(sheet: Any, values: Iterable[Any], *, bold: bool = False) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Font
@@ -68,27 +68,27 @@ def workbook(tables: Sequence[tuple[str, str, Run]], missing: Sequence[tuple[str
     book = openpyxl.Workbook(write_only=True)
     about = book.create_sheet("About")
     about.column_dimensions["A"].width = 26
-    _append(about, [f"Made with Myoscope {analysis.__version__}"], bold=True)
+    append_row(about, [f"Made with Myoscope {analysis.__version__}"], bold=True)
     for title, refusal in missing:
-        _append(about, [title, f"Left out: {refusal}"])
+        append_row(about, [title, f"Left out: {refusal}"])
     for title, name, run in track(tables, "Making tables"):
         try:
             parts = parts_of(run, name)
             if sum(map(length_of, parts)) > _MOST_ROWS:
                 raise InputError(TOO_MANY_ROWS(most=_MOST_ROWS))
         except InputError as error:
-            _append(about, [title, f"Left out: {error}"])
+            append_row(about, [title, f"Left out: {error}"])
             continue
         settings = ", ".join(f"{key}={value}" for key, value in run.recipe.differences(Recipe()).items())
         for text in (
             f"{run.study.name}, standard preset{settings and ' with '}{settings}",
             *(text for _, text in remarks(run)),
         ):
-            _append(about, [title, text])
+            append_row(about, [title, text])
         frame, sheet = frame_of(parts), book.create_sheet(title[:31])
         sheet.freeze_panes = "A2"
-        _append(sheet, frame.columns, bold=True)
+        append_row(sheet, frame.columns, bold=True)
         for row in frame.astype(object).itertuples(index=False):
-            _append(sheet, row)
+            append_row(sheet, row)
     book.save(stream := io.BytesIO())
     return stream.getvalue()

@@ -41,15 +41,21 @@ class Library:
     layout: str = ""  # of the sources' tables or arrays
     forms: Mapping[str, str] = field(default_factory=dict)  # raw or envelope, by channel
 
+    def is_teacher(self) -> bool:
+        """In a classroom, whoever opened the secret link; elsewhere, the user."""
+        return not self.classroom or flask.g.get("teacher", False)
+
     def desk(self) -> Path:
         """The folder of all who use this computer, or in a classroom, this browser."""
         if not self.classroom:
             return paths.home()
+        if self.is_teacher():  # the same at the lectern and in the office
+            return paths.class_folder() / "teacher"
         # Hashed, so that a listing of the folder does not give away anyone's cookie.
         return paths.home() / "visitors" / hashlib.sha256(flask.g.visitor.encode()).hexdigest()[:24]
 
     def workspace(self) -> Workspace:
-        return Workspace(present_folder(self.desk()), self.quota_bytes if self.classroom else None)
+        return Workspace(present_folder(self.desk()), None if self.is_teacher() else self.quota_bytes)
 
     def _linked(self) -> dict[str, str]:
         return {

@@ -16,7 +16,7 @@ from analysis.recipe import PARAMETERS
 from analysis.study.labels.people import DOUBTS
 from components.page.links import link_values
 from components.page.view import Number
-from components.plots.formatting import quantity
+from components.plots.formatting import quantity, when
 
 TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
@@ -24,6 +24,7 @@ TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     auto_reload=False,
 )
+TEMPLATES.filters["when"] = when
 
 
 def panel_for(message: Message) -> str:

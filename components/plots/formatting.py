@@ -2,8 +2,9 @@
 
 import math
 import re
+import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
 from analysis.formats.common.channel_kinds import VOLTS
@@ -74,6 +75,12 @@ def p_value(p: float) -> str:
 def p_phrase(p: float, *, at_most: bool = False) -> str:
     """`at_most` is for the smallest p that the shuffles can give: the true one may be far smaller."""
     return f"p {text}" if (text := p_value(p)).startswith("<") else f"p {'≤' if at_most else '='} {text}"
+
+
+def when(seconds: float, form: str = "%Y-%m-%d %H:%M") -> str:
+    with suppress(OverflowError, OSError, ValueError):  # a file may state any time
+        return time.strftime(form, time.localtime(seconds)) if seconds else ""
+    return ""
 
 
 def counted(count: int, noun: str) -> str:

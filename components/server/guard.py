@@ -5,8 +5,15 @@ import secrets
 from urllib.parse import urlsplit
 
 import flask
+from werkzeug import Response
 
-_COOKIE = "myoscope-visitor"
+from components.tools.classes.teacher_key import teacher_key
+
+_COOKIE, _TEACHER_COOKIE = "myoscope-visitor", "myoscope-teacher"
+CLASS_PAGE = "/class"
+NOT_THE_TEACHER = "This is for the teacher. If that is you, open the teacher's link that the server printed."
+# For a response that holds or handles what a student made: it has no origin, and can reach nothing.
+SANDBOX = "sandbox allow-scripts; default-src 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'self'"
 _HEADERS = {
     # Scripts, fonts and requests stay on this server. Plotly needs eval and inline styles; Dash, an inline start.
     "Content-Security-Policy": "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'self'",
@@ -21,9 +28,30 @@ def is_loopback(authority: str) -> bool:
         return False
 
 
+def _is_key(given: str, key: str) -> bool:
+    return bool(key) and secrets.compare_digest(given.encode(), key.encode())
+
+
+def _at_class_page(key: str) -> Response | tuple[str, int] | None:
+    """The key moves from the link into a cookie, since the address bar may be on a projector."""
+    request = flask.request
+    if _is_key(request.args.get("key", ""), key):
+        response = flask.redirect(f"..{CLASS_PAGE}" if request.path.endswith("/") else f".{CLASS_PAGE}")
+        response.set_cookie(_TEACHER_COOKIE, key, httponly=True, samesite="Lax", secure=request.is_secure)
+        return response
+    return None if flask.g.teacher else (NOT_THE_TEACHER, 403)
+
+
+def signed_out(response: flask.Response) -> flask.Response:
+    response.delete_cookie(_TEACHER_COOKIE)
+    return response
+
+
 def protect(server: flask.Flask, classroom: bool) -> None:
+    key = teacher_key() if classroom else ""
+
     @server.before_request
-    def admit() -> tuple[str, int] | None:
+    def admit() -> Response | tuple[str, int] | None:
         headers = flask.request.headers
         host, origin = headers.get("Host", ""), headers.get("Origin")
         # A foreign Host on loopback is DNS rebinding; a foreign Origin is another site posting to this one.
@@ -33,11 +61,13 @@ def protect(server: flask.Flask, classroom: bool) -> None:
             return "Myoscope refuses requests from other sites. Behind a proxy, pass the Host header on.", 403
         token = flask.request.cookies.get(_COOKIE, "")
         flask.g.visitor = token if re.fullmatch(r"[0-9a-f]{32}", token) else secrets.token_hex(16)
-        return None
+        flask.g.teacher = _is_key(flask.request.cookies.get(_TEACHER_COOKIE, ""), key)
+        return _at_class_page(key) if classroom and flask.request.path.rstrip("/") == CLASS_PAGE else None
 
     @server.after_request
     def stamp(response: flask.Response) -> flask.Response:
-        response.headers.update(_HEADERS)
+        for name, value in _HEADERS.items():
+            response.headers.setdefault(name, value)
         visitor = flask.g.get("visitor")
         if (
             classroom

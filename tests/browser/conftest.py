@@ -30,8 +30,9 @@ def serve(home):
     """Serves the app on some sources, and gives its address. A thread starts far sooner than a process would."""
     servers = []
 
-    def start(*sources):
-        server = make_server("127.0.0.1", 0, create_app([str(each) for each in sources]).server, threaded=True)
+    def start(*sources, **options):
+        application = create_app([str(each) for each in sources], **options).server
+        server = make_server("127.0.0.1", 0, application, threaded=True)
         server.daemon_threads = False  # so that no request outlives its test, and writes into the next one's home
         threading.Thread(target=server.serve_forever, args=(0.02,)).start()
         servers.append(server)

@@ -1,14 +1,16 @@
 """What the routes share, and those for progress and for Bootstrap."""
 
 import importlib.util
-from collections.abc import Iterable
+import tempfile
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from urllib.parse import parse_qsl
 
 import flask
 from werkzeug.utils import secure_filename
+from werkzeug.wsgi import wrap_file
 
 from analysis.errors import InputError
 from analysis.progress import Cancelled
@@ -36,6 +38,20 @@ def attachment(content: Iterable[Any] | bytes | str, name: str, kind: str) -> fl
     return flask.Response(
         content, mimetype=kind, headers={"Content-Disposition": f'attachment; filename="{secure_filename(name)}"'}
     )
+
+
+def zip_attachment(write: Callable[[IO[bytes]], object], name: str) -> flask.Response:
+    """By way of a temporary file, since it may be larger than the memory."""
+    stream = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
+    try:
+        write(stream)
+    except BaseException:
+        stream.close()
+        raise
+    stream.seek(0)
+    response = attachment(wrap_file(flask.request.environ, stream), name, "application/zip")
+    response.direct_passthrough = True
+    return response
 
 
 @api.errorhandler(InputError)

@@ -1,7 +1,6 @@
 """The choice of labs, a lab's panel, its answers, its report, and handing it out."""
 
 import io
-import tempfile
 import time
 from contextlib import suppress
 from dataclasses import asdict, replace
@@ -9,7 +8,6 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 import flask
-from werkzeug.wsgi import wrap_file
 
 from analysis.errors import InputError
 from analysis.study.storage import students
@@ -17,7 +15,8 @@ from analysis.study.storage.lab_work import LONGEST_ANSWER, LabWork, Place, lab_
 from analysis.study.storage.typed_text import replacing, version_of
 from components.page.markup import for_page, part
 from components.page.suitability import lacking_for_pages
-from components.server.routes.common import api, attachment, job, site
+from components.server.routes.common import api, attachment, job, site, zip_attachment
+from components.tools.classes import handing_in
 from components.tools.earlier import anchor_earlier_work
 from components.tools.kept import refusal_for
 from components.tools.labs import handout
@@ -42,7 +41,7 @@ def anchor_once() -> None:
             anchored.add(root)
 
 
-def _attempt() -> Attempt:
+def asked_attempt() -> Attempt:
     return attempt_at(site(), lab_work(site().library.workspace()), flask.request.args.get("lab", ""))
 
 
@@ -148,6 +147,8 @@ def go_to_step() -> dict[str, Any]:
         "studies": _own_studies() | {key: studies[key] for key in (attempt.lab.example, place.study) if key},
         "owned": site().library.owns(place.study),
         "longest": LONGEST_ANSWER,
+        "bench": handing_in.bench_number(attempt),
+        "standing": handing_in.standing(attempt) if place.step == attempt.last else None,
         "gone": gone,
         "version": version_of(attempt.done(step).answer if step else attempt.student),
     }
@@ -168,7 +169,7 @@ def go_to_step() -> dict[str, Any]:
 def needs() -> dict[str, Any]:
     """Whether the view on the screen has what its step needs."""
     arguments = flask.request.args
-    step = _attempt().step(arguments.get("title", ""))
+    step = asked_attempt().step(arguments.get("title", ""))
     visit = site().visit(step.path, dict(parse_qsl(arguments.get("view", ""), keep_blank_values=True)))
     checked = [each.checked(visit) for each in step.requirements]
     return {"html": part("needs", checked, file="labs.html"), "met": all(met for met, _ in checked)}
@@ -201,27 +202,19 @@ def save(what: str) -> dict[str, Any]:
 
 @api.get("/api/lab/report.html")
 def download_report() -> flask.Response:
-    attempt = _attempt()
+    attempt = asked_attempt()
     with job():
         return attachment(lab_report(site(), attempt), f"{attempt.lab.title} report.html", "text/html")
 
 
 @api.get("/api/lab/text")
 def download_text() -> flask.Response:
-    lab = _attempt().lab
+    lab = asked_attempt().lab
     return attachment(lab.source, f"{lab.title} lab.md", "text/markdown")
 
 
 @api.get("/api/lab/handout")
 def download_handout() -> flask.Response:
-    attempt, stream = _attempt(), tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
-    try:
-        handout.hand_out(site(), attempt, stream, with_data="data" in flask.request.args)
-    except InputError:
-        stream.close()
-        raise
-    stream.seek(0)
+    attempt, with_data = asked_attempt(), "data" in flask.request.args
     name = f"{attempt.lab.title} lab{handout.SUFFIX}"
-    response = attachment(wrap_file(flask.request.environ, stream), name, "application/zip")
-    response.direct_passthrough = True
-    return response
+    return zip_attachment(lambda stream: handout.hand_out(site(), attempt, stream, with_data=with_data), name)

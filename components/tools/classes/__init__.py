@@ -1,0 +1,1 @@
+"""The class: handing in, and the teacher's list, marks and released result."""
