@@ -43,7 +43,7 @@ def test_three_students_hand_in_and_the_teacher_pools_tests_marks_and_exports(se
 
     teacher.press("Pool 3 hand-ins")
     assert float(teacher.numbers()["4 kg"].removesuffix(" µV")) == pytest.approx(600, rel=0.02)
-    assert "/tests" in teacher.press("Test by condition").page.url
+    assert "/tests" in teacher.press("Test this difference").page.url
     assert "p " in teacher.text("#sentence")
 
     teacher.press("Class").press("Marking").press(f"2. {QUESTION}")
