@@ -38,6 +38,8 @@ IN_SIGNAL_UNITS = {
     "height": "",
     "half_level": "",
     "mean": "",
+    "min": "",
+    "max": "",
     "sd": "",
     "spread": "",
     "iemg": "·s",
@@ -163,6 +165,21 @@ def _scales(
     return scales
 
 
+def _in_readable_units(rows: Sequence[Row]) -> list[Row]:
+    """For the rows of segments, where muscles and forces take turns and each row names its unit."""
+    sizes: dict[str, float] = {}
+    for row in rows:
+        sizes[row["unit"]] = np.fmax(sizes.get(row["unit"], 0), abs(row.get("mean", 0)))
+    scales = {unit: readable_unit(size, unit) for unit, size in sizes.items()}
+
+    def scaled(row: Row) -> Row:
+        factor, unit = scales[row["unit"]]
+        sized = {key: row[key] * factor for key in IN_SIGNAL_UNITS if isinstance(row.get(key), float)}
+        return {**row, **sized, "unit": unit}
+
+    return list(map(scaled, rows))
+
+
 def _which_rows(first: int, count: int, total: int) -> str:
     if first:
         return rows_in_words(first, count, total)
@@ -195,6 +212,13 @@ def _pages(first: int | None, most: int, total: int) -> list[tuple[str, int, boo
     return [("← Previous", first - most, first > 0), ("Next →", first + most, first + most < total)]
 
 
+def _columns_of(rows: Sequence[Row]) -> list[str]:
+    columns = [key for key in dict.fromkeys(key for row in rows for key in row) if key not in _HIDDEN]
+    if "p_quoted" in columns:  # one question has one p on the screen; the download keeps the others
+        columns = list(dict.fromkeys("p_quoted" if _is_p(key) else key for key in columns))
+    return columns
+
+
 def table_html(
     name: str, parts: Sequence[Rows], *, most: int = 60, first: int | None = None, origins: OriginsOf | None = None
 ) -> str:
@@ -202,11 +226,11 @@ def table_html(
     start, total = first or 0, sum(map(length_of, parts))
     if not (rows := _rows_from(parts, start, most)):
         return ""
-    columns = [key for key in dict.fromkeys(key for row in rows for key in row) if key not in _HIDDEN]
-    if "p_quoted" in columns:  # one question has one p on the screen; the download keeps the others
-        columns = list(dict.fromkeys("p_quoted" if _is_p(key) else key for key in columns))
+    columns = _columns_of(rows)
     shared = _shared_labels(parts, columns)
     unit = shared.get("measure_unit" if "measure_unit" in columns else "unit")
+    if unit is None and name == "segments":
+        rows = _in_readable_units(rows)
     said_elsewhere = set(shared) if unit is None else {*shared, "unit", "measure_unit"}
     columns = [key for key in columns if key not in said_elsewhere and _has_values(key, rows)]
     scales = dict.fromkeys(columns, (1.0, "")) | _scales(rows, columns, unit or "", shared.get("slope_unit"))

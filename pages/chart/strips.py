@@ -101,8 +101,8 @@ def _strip(selection: Selection, signal: Signal, x: Axis, enveloped: bool) -> Pa
 
 
 def _band_name(segment: Segment) -> str:
-    count = segment.factors.get(REPEAT)
-    return f"{segment.label} {count}" if count and segment.label == BURST else segment.label
+    """A burst that has no name of its own goes by its count."""
+    return segment.factors.get(REPEAT, BURST) if segment.label == BURST else segment.label
 
 
 def charted(selection: Selection, signals: list[Signal], *, enveloped: bool) -> list[Panel]:

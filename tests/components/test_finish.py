@@ -1,5 +1,7 @@
 """One unit on a page, names in words, and tables that are rounded and paged."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -48,3 +50,10 @@ def test_every_row_of_a_long_table_is_on_one_page():
 def test_a_page_beyond_the_end_is_the_last():
     rows, which, links = paged(range(250), 100, "sheet.page", 9)
     assert (rows[0], which, [link.settings["sheet.page"] for link in links]) == (200, "rows 201–250 of 250", [2])
+
+
+def test_a_table_of_muscles_and_forces_follows_the_pages_unit():
+    parts = [{"mean": 0.25, "max": 0.5, "unit": "mV"}, {"mean": 120.0, "max": 130.0, "unit": "N"}]
+    cells = re.findall(r"<td[^>]*>([^<]*)", table_html("segments", parts))
+    assert cells == ["250", "500", "µV", "120", "130", "N"]
+    assert "Max (µV)" in table_html("segments", parts[:1])

@@ -288,6 +288,14 @@ def _fitted_in(run: Run, trial: Trial, found: list[Segment], *, trimmed: bool) -
     return sorted(inside, key=lambda each: (each.start_s, each.end_s))
 
 
+def _sorted_by_comments(run: Run, found: dict[str, list[Segment]]) -> dict[str, list[Segment]]:
+    if run.recipe.segments.from_ == "bursts" and run.recipe.segments.comments:
+        found = comments.with_telling_factors(found)
+        if any(comments.COMMENT in each.factors for own in found.values() for each in own):
+            run.describe("Each burst took the comment before it as a factor.")
+    return found
+
+
 def _cut(run: Run) -> Study:
     study, rule = run.study, run.recipe.segments.from_
     try:
@@ -306,10 +314,7 @@ def _cut(run: Run) -> Study:
         if rule != "marked":
             raise LackingError(messages.RULE_FINDS_NOTHING())
         return study
-    if rule == "bursts" and run.recipe.segments.comments:
-        found = comments.with_telling_factors(found)
-        if any(comments.COMMENT in each.factors for own in found.values() for each in own):
-            run.describe("Each burst took the comment before it as a factor.")
+    found = _sorted_by_comments(run, found)
     bare = [trial.name for trial in study.trials if trial.name not in found and not trial.is_mvc]
     if bare:
         wording = messages.UNCUT_COUNT_WHOLE if rule == "marked" else messages.UNCUT_LEFT_OUT
