@@ -27,6 +27,7 @@ _BY_SIGNATURE = (
     (b"MATLAB 5", "matlab"),
     (b"\xffBIOSEMI", "edf"),
     (b"XDF:", "xdf"),
+    (b"MYOSCOPE SAMPLES", "samples"),
     ((b"RIFF", b"RF64"), "wav"),
     (b"\x93NUMPY", "arrays"),
     (b"TDSm", "tdms"),
@@ -48,7 +49,7 @@ _BY_SUFFIX = {
     ".xlsx": "excel",
 }
 _HEADERS = {".hea": "physionet", ".vhdr": "brainvision", ".set": "eeglab"}
-_IN_PROCESS = {"edf", "wav"}  # these raise on a damaged file, and never crash or hang
+_IN_PROCESS = {"edf", "wav", "samples"}  # these raise on a damaged file, and never crash or hang
 TABLES = ("text", "excel")
 TREES = ("matlab", "hdf5", "arrays", "json")
 

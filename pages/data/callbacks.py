@@ -1,5 +1,6 @@
 """What the Data page does. Every change is saved at once."""
 
+import json
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -9,6 +10,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, no_up
 from analysis.errors import InputError
 from analysis.pipeline.references import anchored, resolved
 from analysis.progress import Cancelled
+from analysis.study.classes import matching
 from analysis.study.storage import edits, study_bin, table_edits, transactions
 from analysis.study.storage.workspace import Workspace
 from components.page.markup import for_page
@@ -108,6 +110,11 @@ def _correct(selection: Selection, changes: list[dict[str, Any]], alike: bool) -
     return {"message": f"Saved for {counted(files, 'recording')}.", **_REFRESH}
 
 
+def _settle(selection: Selection, kind: str, name: str, choice: str) -> Outcome:
+    matching.settle(selection.library.workspace(), selection.study.id, kind, name, choice)
+    return {"message": f"“{name}” is matched with “{choice}”." if choice else f"“{name}” is kept apart.", **_REFRESH}
+
+
 def _with_the_link(selection: Selection, edit: Callable[[], Outcome]) -> Outcome:
     """Makes the edit, after which the open link names the same channel, recording and times as before it."""
     before = anchored(selection.run, selection.link)
@@ -188,6 +195,15 @@ def register(app: Dash, site: Site) -> None:
     def use_the_bin(request: dict[str, Any], *_: Any) -> None:
         if (button := ctx.triggered_id) and ctx.triggered[0]["value"]:
             answer(request, button, lambda: _from_the_bin(site.library.workspace(), button["bin"], button["study"]))
+
+    @app.callback(State("data-request", "data"), Input({"unmatched": ALL}, "value"), prevent_initial_call=True)
+    def settle(request: dict[str, Any], _: Any) -> None:
+        def settled() -> Outcome:
+            selection = edited(request)
+            return _with_the_link(selection, partial(_settle, selection, *json.loads(chosen)))
+
+        if chosen := ctx.triggered_id and ctx.triggered[0]["value"]:
+            answer(request, chosen, settled)
 
     for action, inputs in _ACTIONS:
         bind(action, inputs)

@@ -24,6 +24,7 @@ from components.plots.formatting import counted
 from components.plots.theme import Theme
 from pages.data.file_layout import layout_tab
 from pages.data.names import names_tab
+from pages.data.pooled import class_tab, is_pooled, unmatched_note
 from pages.data.tabs import channels_tab, note_box, only_read, plain_button, public_tab, quality_tab, recordings_tab
 
 COPY_FOR_A_RATE = Wording("data.copy-for-a-rate", "{findings} Choose “Edit a copy” to enter the rate.")
@@ -32,6 +33,7 @@ NONE_IS_EMG = Wording(
 )
 _TABS = {
     "": "Recordings",
+    "class": "Class",
     "names": "Labels from names",
     "channels": "Channels",
     "layout": "File layout",
@@ -222,10 +224,11 @@ def _problems(selection: Selection, settleable: Sequence[str]) -> list[Any]:
 
 
 def _tabs(study: Study, current: str) -> html.Nav:
+    idle = [*(("names", "layout") if study.simulated else ()), *(() if is_pooled(study) else ("class",))]
     tabs = [
         link_button(label, {"tab": name or None}, "view-tab", current=name == current)
         for name, label in _TABS.items()
-        if name == current or not (study.simulated and name in ("names", "layout"))
+        if name == current or name not in idle
     ]
     return html.Nav(tabs, className="tabs", **attributes(aria_label="Views"))
 
@@ -238,6 +241,7 @@ def _body(selection: Selection, tab: str, folder: Path | None, refused: Sequence
         return {
             "": lambda: recordings_tab(selection, entries),
             "channels": lambda: channels_tab(selection, entries, theme),
+            "class": lambda: class_tab(selection),
             "names": lambda: locked if entries is None else names_tab(entries),
             "layout": lambda: layout_tab(folder, entries or [], refused, theme) if folder else locked,
             "quality": lambda: quality_tab(selection),
@@ -257,6 +261,7 @@ def layout(selection: Selection, theme: Theme) -> html.Div:
         *_head(selection, owned),
         *_problems(selection, [] if tab == "layout" else refused),
         *_rate_question(selection, owned),
+        *([] if tab == "class" else unmatched_note(selection)),
         _tabs(study, tab),
         body,
     ]

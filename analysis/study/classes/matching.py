@@ -11,20 +11,22 @@ from analysis.errors import InputError
 from analysis.formats.common.channel_kinds import VOLTS
 from analysis.messages import Wording
 from analysis.methods.anatomy import side_and_muscle
-from analysis.model import Marks, Segment, Study, Trial
+from analysis.model import Calibration, Marks, Segment, Study, Trial
 from analysis.study.entries import Entry, trials_of
 from analysis.study.labels.vocabulary import plain
+from analysis.study.marks import with_marks
 from analysis.study.numeric_levels import in_base_unit
 from analysis.study.outlines import Outline, outline
 from analysis.study.storage.edits import channel_names
 from analysis.study.storage.records import Made, Table
 from analysis.study.storage.table_edits import changing_table
 from analysis.study.storage.transactions import transaction
-from analysis.study.storage.workspace import Workspace
+from analysis.study.storage.workspace import Workspace, follow, with_made
 
 # A kind is one of these, or one of the last three with what it is of: "channel:emg", "level:load", "unit:biceps".
 CONDITION, FACTOR, CHANNEL, LEVEL, UNIT = "condition", "factor", "channel:", "level:", "unit:"
 NO_UNIT = "no unit"
+_CONVERTIBLE = (VOLTS, {"N": 1, "kN": 1e3, "kg": 9.80665, "kgf": 9.80665, "lb": 4.4482216, "lbf": 4.4482216})
 _SITES = ("conduction.first", "conduction.second")  # the facts that name a condition
 _TOKEN = re.compile(r"(?<![^\s(])[-−](?=\d)|\d+(?:[.,]\d+)?|[^\W\d_]+|[+%<>]")
 ALREADY_SETTLED = Wording("class.already-settled", "“{name}” was settled in another window. Look at the table again.")
@@ -117,7 +119,7 @@ def _with_channels(files: Path, entry: Entry, trial: Trial, renames: Renames) ->
     for name, kind, _, unit, *_ in _channels(trial):
         if (new := renames.get((entry.member, CHANNEL + kind, name))) and new not in present:
             changes.setdefault(name, {})["name"] = new
-        if new := renames.get((entry.member, UNIT + name, unit or NO_UNIT)):
+        if not unit and (new := renames.get((entry.member, UNIT + name, NO_UNIT))):
             changes.setdefault(name, {})["unit"] = new
     if not changes:
         return entry
@@ -158,50 +160,86 @@ def _rename(files: Path, table: Table, made: Made, renames: Renames) -> None:
         made.marks[member] = replace(made.marks[member], facts={**facts, **sites})
 
 
+def _factor(unit: str, other: str) -> float | None:
+    return next((family[unit] / family[other] for family in _CONVERTIBLE if {unit, other} <= family.keys()), None)
+
+
+def _convert(made: Made, row: Unmatched, unit: str) -> None:
+    """By each member's calibration of the channel."""
+    channel, factor = row.kind.removeprefix(UNIT), _factor(row.name, unit) or 1
+    for member in row.members:
+        common = made.marks.get(member, Marks())
+        old = common.calibrations.get(channel, Calibration(sample_unit=row.name))
+        point = old.point and (old.point[0], old.point[1] * factor)
+        new = replace(old, gain=old.gain * factor, unit=unit, point=point)
+        made.marks[member] = replace(common, calibrations={**common.calibrations, channel: new})
+
+
 def match_spellings(files: Path, table: Table, made: Made, settled: Collection[str]) -> None:
     """The names of the `settled` members stay as they are. Levels come last, once their factors have one name."""
     for wanted in (lambda kind: kind == FACTOR, lambda kind: kind != FACTOR and not kind.startswith(UNIT)):
         vocabulary = _vocabulary(trials_of(files, table.entries)[0], made.marks)
         _rename(files, table, made, _by_spelling(vocabulary, settled, wanted))
+    study = with_marks(with_made(Study("", "", trials_of(files, table.entries)[0]), made))
+    for row in unmatched(study, table.kept_apart):
+        if (
+            row.kind.startswith(UNIT)
+            and row.name in VOLTS
+            and (volts := [each for each in row.choices if each in VOLTS])
+        ):
+            _convert(made, row, volts[0])
+    follow(made, study)
 
 
-def _choices(kind: str, name: str, uses: dict[str, list[str]]) -> dict[str, int]:
+def _choices(vocabulary: Vocabulary, kind: str, name: str) -> dict[str, int]:
     """The names that are at least as common, and that none of this one's members uses."""
+    uses = vocabulary[kind]
     ranked = sorted(uses, key=lambda each: (each == NO_UNIT, -len(uses[each])))
     others = [each for each in ranked[: ranked.index(name)] if not set(uses[each]) & set(uses[name])]
-    if kind.startswith(UNIT) and name in VOLTS:  # these are converted
-        others = [] if any(each in VOLTS for each in others) else others
+    of_emg = kind.startswith(UNIT) and kind.removeprefix(UNIT) in vocabulary.get(f"{CHANNEL}emg", {})
+    if of_emg and name in VOLTS and any(each in VOLTS for each in others):
+        return {}  # every analysis converts these
     return {each: len(uses[each]) for each in others}
 
 
 def unmatched(study: Study, kept_apart: Collection[tuple[str, str]] = ()) -> list[Unmatched]:
     if len({trial.member for trial in study.trials}) < 2:
         return []
+    vocabulary = _vocabulary(study.trials, study.marks)
     return [
         Unmatched(kind, name, tuple(members), choices)
-        for kind, uses in sorted(_vocabulary(study.trials, study.marks).items())
+        for kind, uses in sorted(vocabulary.items())
         for name, members in uses.items()
-        if (kind, name) not in kept_apart and (choices := _choices(kind, name, uses))
+        if (kind, name) not in kept_apart and (choices := _choices(vocabulary, kind, name))
     ]
 
 
-def can_be_matched(row: Unmatched) -> bool:
+def is_converted(row: Unmatched) -> bool:
     """A stated unit cannot just be called another: its numbers would be wrong."""
-    return not row.kind.startswith(UNIT) or row.name == NO_UNIT
+    return row.kind.startswith(UNIT) and row.name != NO_UNIT
+
+
+def offered(row: Unmatched) -> list[str]:
+    return [choice for choice in row.choices if not is_converted(row) or _factor(row.name, choice)]
 
 
 def settle(workspace: Workspace, study_id: str, kind: str, name: str, choice: str) -> None:
     """One step for Undo. An empty `choice` keeps the name apart."""
     what = f"matching “{name}” with “{choice}”" if choice else f"keeping “{name}” apart"
     with transaction(workspace, study_id) as own, changing_table(workspace, study_id, what) as table:
-        rows = unmatched(workspace.edited(workspace.open(study_id)), table.kept_apart)
+        rows = unmatched(study := workspace.edited(workspace.open(study_id)), table.kept_apart)
         row = next((row for row in rows if (row.kind, row.name) == (kind, name)), None)
-        if not row or (choice and not (choice in row.choices and can_be_matched(row))):
+        if not row or (choice and choice not in offered(row)):
             raise InputError(ALREADY_SETTLED(name=name))
         if not choice:
             table.kept_apart = [*table.kept_apart, (kind, name)]
             return
         own.what, files = what, workspace.folder(study_id) / "files"
-        _rename(files, table, own.journal, {(member, kind, name): choice for member in row.members})
+        follow(own.journal, study)
+        if is_converted(row):
+            _convert(own.journal, row, choice)
+            follow(own.journal, study)  # notes the names in which the calibrations are written
+        else:
+            _rename(files, table, own.journal, {(member, kind, name): choice for member in row.members})
         if kind == FACTOR:  # its levels meet those of the others
             match_spellings(files, table, own.journal, {entry.member for entry in table.entries} - set(row.members))

@@ -10,7 +10,7 @@ from werkzeug.wsgi import wrap_file
 from analysis.errors import InputError
 from analysis.messages import DATA_PAGE
 from analysis.model import Study
-from analysis.study.classes import intake
+from analysis.study.classes import anonymous, intake
 from analysis.study.problems import left_out
 from analysis.study.storage import downloads, uploads
 from analysis.study.sweeps import looks_like_sweeps
@@ -75,14 +75,14 @@ def fetch_public(name: str, token: str) -> dict[str, str]:
 def export_study() -> flask.Response:
     workspace, study_id = site().library.workspace(), flask.request.args.get("study", "")
     stream = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
+    without_names = flask.request.args.get("names") == "none"
     try:
-        uploads.export(workspace, study_id, stream)
+        (anonymous.export if without_names else uploads.export)(workspace, study_id, stream)
     except InputError:
         stream.close()
         raise
     stream.seek(0)
-    response = attachment(
-        wrap_file(flask.request.environ, stream), f"{workspace.names()[study_id]}.myoscope.zip", "application/zip"
-    )
+    name = anonymous.NAME if without_names else workspace.names()[study_id]
+    response = attachment(wrap_file(flask.request.environ, stream), f"{name}.myoscope.zip", "application/zip")
     response.direct_passthrough = True
     return response

@@ -15,6 +15,8 @@ from scipy.io import savemat, wavfile
 
 from analysis import InputError, open_study, read_recording
 from analysis.formats.common import isolation, limits
+from analysis.formats.readers import samples
+from analysis.model import Channel, Recording
 from tests.support import emg, real, write_csv
 
 SAMPLES = [
@@ -88,6 +90,7 @@ WRITERS = {
         gzip.compress(write_csv(folder / "x", TA=emg()).read_bytes())
     ),
     "a.zip": _zip,
+    "a.samples": lambda folder: samples.write(folder / "a.samples", Recording((Channel("EMG", emg(), 1000),))),
 }
 
 

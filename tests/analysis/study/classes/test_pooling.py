@@ -20,7 +20,8 @@ from analysis.study.classes.members import members_of
 from analysis.study.problems import file_of
 from analysis.study.storage import archives, corrections, transactions, uploads
 from analysis.study.storage.workspace import Workspace
-from tests.classes import dropped, exported, handed, student, zipped
+from tests.classes import TIME, dropped, exported, handed, student, zipped
+from tests.stored import Stored
 
 
 @pytest.fixture
@@ -219,3 +220,18 @@ def test_recordings_beside_a_backup_stay_a_plain_study(tmp_path, three):
 )
 def test_course_sites_name_the_sender(path, name):
     assert getattr(sender_of(path), "name", None) == name
+
+
+def test_a_sensors_volts_are_converted_unasked_and_its_kilograms_when_chosen(tmp_path, teacher):
+    def bench(at, volts, force, scale):
+        noise = np.random.default_rng(at).normal(size=len(TIME))
+        columns = {"time": TIME, "biceps": noise, f"gonio ({volts})": scale * TIME, f"force ({force})": TIME}
+        return Stored(tmp_path / str(at), {"a.csv": columns})
+
+    pooled = dropped(teacher, _files({"Ana": bench(1, "V", "N", 1), "Ben": bench(2, "mV", "kg", 1000)}))
+    assert [(row.name, *matching.offered(row)) for row in matching.unmatched(pooled)] == [("kg", "N")]
+    matching.settle(teacher, pooled.id, "unit:force", "kg", "N")
+    ben = teacher.edited(teacher.open(pooled.id)).trials[1].load()
+    assert (ben.channel("gonio").unit, ben.channel("force").unit) == ("V", "N")
+    assert ben.channel("gonio").samples == pytest.approx(TIME)
+    assert ben.channel("force").samples == pytest.approx(9.80665 * TIME)
