@@ -142,6 +142,7 @@ class Recording:
     clock_start_s: float = 0.0  # the first sample's time on the file's own clock
     truths: Mapping[str, Truth] = field(default_factory=dict)
     segments: tuple[Segment, ...] = ()  # that a simulator planted
+    labels: Mapping[str, str] = field(default_factory=dict, kw_only=True)  # that a row of results states
     # Finds a channel by the name that a release gave it.
     released_channel: Callable[[str], Channel | None] | None = field(default=None, kw_only=True)
 
@@ -198,6 +199,7 @@ class Trial:
     naming: Callable[[], Naming] | None = field(default=None, kw_only=True)
     source: Source | None = field(default=None, kw_only=True)
     remarks: Mapping[str, str] = field(default_factory=dict, kw_only=True)  # columns of the tables that are no factors
+    is_result: bool = field(default=False, kw_only=True)  # a row of a table of results: a value in each channel
     # In a pooled class: the id of the member who handed it in, and their facts, such as when the stimulus came.
     member: str = field(default=ALL, kw_only=True)
     facts: Mapping[str, str] = field(default_factory=dict, kw_only=True)
@@ -325,6 +327,11 @@ class Study:
     @cached_property
     def factors(self) -> tuple[str, ...]:
         return ("condition", *dict.fromkeys(name for trial in self.trials for name in trial.factors))
+
+    @property
+    def of_results(self) -> bool:
+        """Whether it is a table of results, and holds no signal."""
+        return bool(self.trials) and all(trial.is_result for trial in self.trials)
 
     def levels(self, factor: str) -> list[str]:
         """The factor's values in the order that fixes their places, their colours and the signs of differences.

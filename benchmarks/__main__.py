@@ -18,6 +18,7 @@ NAMES = (
     "paint",
     "start",
     "classroom",
+    "pooling",
     "long_recording",
     "large_study",
 )

@@ -10,7 +10,7 @@ from analysis.pipeline.references import anchored, resolved
 from analysis.pipeline.released import for_script
 from analysis.pipeline.run import Run
 from analysis.recipe import PARAMETERS, Recipe
-from analysis.recipe.facts import DEFAULTS, SETTINGS, applicable
+from analysis.recipe.facts import DEFAULTS, OF_RESULTS, SETTINGS, applicable
 from analysis.study.marks import with_differences
 
 NAME = "name."  # begins the key of a name that the user gave
@@ -21,7 +21,7 @@ NOT_A_FACT = Wording("not-a-fact", "“{key}” cannot be stored with a study. R
 def facts_of(study: Study, recipe: Recipe) -> dict[str, str]:
     """In the study's present names. What has gone is marked, so that nothing that took its name stands in for it."""
     found = resolved(study, study.facts, recipe)
-    return {
+    return (OF_RESULTS if study.of_results else {}) | {
         key: f"{value} (gone)" if key in found.gone else value
         for key, value in found.query.items()
         if key in SETTINGS or key.startswith(NAME)

@@ -15,6 +15,7 @@ from analysis.formats.common.isolation import InterruptedReadError
 from analysis.messages import Message, Wording
 from analysis.model import Recording
 from analysis.study import bids, segments
+from analysis.study.results import read_results
 from analysis.study.study_table import lists_files
 
 _QUICK = {".edf", ".bdf", ".wav"}  # read faster from the file than from the cache
@@ -37,12 +38,16 @@ def content_id(path: Path) -> str:
     return cache.digest(*map(cache.file_hash, [path, *others])) if others else cache.file_hash(path)
 
 
+def _read(path: Path, layout: str) -> tuple[Recording, ...]:
+    return (() if layout else read_results(path)) or read_file(path, layout)
+
+
 def recordings_in(path: Path, layout: str = "") -> tuple[Recording, ...]:
     """The file as it is, parsed once."""
     try:
         key = ("file", content_id(path), path.suffix.casefold(), layout)
         return cache.recordings.remember(
-            key, partial(read_file, path, layout), on_disk=path.suffix.casefold() not in _QUICK
+            key, partial(_read, path, layout), on_disk=path.suffix.casefold() not in _QUICK
         )
     except OSError as error:
         raise InputError(CANNOT_OPEN(reason=error.strerror)) from None

@@ -23,7 +23,7 @@ from analysis.formats.common.events import SIDECARS, read_sidecar
 from analysis.messages import DATA_PAGE, IN_FILE, Message, Wording, as_message
 from analysis.model import Channel, Naming, Recording, Segment, Source, Trial
 from analysis.progress import track
-from analysis.study import bids, forms, segments
+from analysis.study import bids, forms, results, segments
 from analysis.study.contents import Parts, content_id, parts_in, recordings_in, sifted
 from analysis.study.labels import Labels, labels_beside
 from analysis.study.labels.patterns import NamePattern
@@ -80,6 +80,7 @@ class Entry:
     doubt: str = ""  # why the proposed subject may be wrong, until the user settles it: a key of DOUBTS
     id: str = ""  # its identity, where a new layout has made that differ from its content and part
     member: str = ""  # in a pooled class: the id of the member who handed it in
+    is_result: bool = False  # a row of a table of results
 
     @property
     def title(self) -> str:
@@ -186,7 +187,7 @@ def _load(folder: Path, entry: Entry, sidecars: Sequence[Path], key: str) -> Rec
             raise MissingRateError(MISSING_RATE(findings=[RATE_NOT_STATED(file=entry.file), *hints]))
         notes.append(CHANNELS_WITHOUT_RATE(count=len(channels) - len(timed)))
     notes += _notes_on_rates(found, channels, entry)
-    if not any(channel.kind == "emg" for channel in timed):
+    if not entry.is_result and not any(channel.kind == "emg" for channel in timed):
         notes.append(FILE_WITHOUT_EMG())
     events = set(found.events)
     if found.events_rate_hz and timed:  # events that stand in rows follow a rate that the user gave
@@ -281,6 +282,7 @@ def trials_of(folder: Path, entries: Sequence[Entry]) -> tuple[tuple[Trial, ...]
                 source=_source(folder, entry),
                 naming=partial(_naming, key, load),
                 member=entry.member,
+                is_result=entry.is_result,
             )
         )
     if doubted := next((entry for entry in entries if entry.doubt in DOUBTS), None):
@@ -334,6 +336,19 @@ def _of_parts(entry: Entry, parts: Parts) -> list[Entry]:
     ]
 
 
+def _as_stated(path: Path, entries: list[Entry]) -> list[Entry]:
+    """A table of results labels its own rows."""
+    if not entries or not results.PART.fullmatch(entries[0].part):
+        return entries
+    stated = {each.part: dict(each.labels) for each in recordings_in(path, entries[0].layout) if each.labels}
+    return [
+        replace(entry, subject=own.pop("subject"), condition=own.pop("condition"), factors=own, is_result=True)
+        if (own := stated.get(entry.part))
+        else entry
+        for entry in entries
+    ]
+
+
 def _by_part(
     folder: Path, files: Sequence[Entry], layout_of: Callable[[Path], str]
 ) -> tuple[list[Entry], list[Message]]:
@@ -358,7 +373,7 @@ def _by_part(
         if problem:
             problems.append(IN_FILE(file=entry.file, cause=problem))
         else:
-            entries += _of_parts(entry, parts)
+            entries += _as_stated(path, _of_parts(entry, parts))
     return entries, problems
 
 

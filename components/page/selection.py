@@ -156,6 +156,8 @@ class Selection:
         wanted = self.query.get("channel")
         if chosen := self.run.signals_of(self.trial).get(wanted or ""):
             return chosen
+        if self.trial.is_result:
+            return next(iter(self.run.signals_of(self.trial).values()))
         if not self.muscles:
             raise LackingError(messages.NO_MUSCLE())
         alive = (

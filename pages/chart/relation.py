@@ -209,6 +209,8 @@ def _of_one_person(found: Relation) -> str:
     caveat = "This describes one person."
     if any(fit.effort_count < _ENOUGH_TO_TEST for fit in untested):
         caveat = "This describes one person, in too few separate efforts to rule out chance."
+    if not found.fits[0].subject:
+        caveat = "Each point is one person. A line across people does not show that one causes the other."
     return f"{_what(found)} {', and '.join(clauses)}. {caveat}"
 
 

@@ -128,7 +128,8 @@ def _head(selection: Selection, owned: bool) -> list[Any]:
     name: Any = html.H2(study.name.removesuffix(" (simulated)") if study.simulated else study.name)
     example = examples().get(study.id, {})
     page = example.get("page", "/chart")
-    buttons: list[Any] = [link_button("Analyse", {"study": study.id}, "btn btn-sm btn-accent", path=page)]
+    link = {"study": study.id, **({"tab": "summary"} if study.of_results else {})}
+    buttons: list[Any] = [link_button("Analyse", link, "btn btn-sm btn-accent", path=page)]
     if preset := example.get("preset"):
         label = f"Analyse with the {PRESETS[preset].title} preset"
         buttons.insert(0, link_button(label, {"study": study.id, "preset": preset}, "btn btn-sm btn-plain", path=page))
@@ -182,7 +183,7 @@ def _rate_question(selection: Selection, owned: bool) -> list[Any]:
     without_emg: dict[str, None] = {}
     for trial in selection.study.trials:
         try:
-            if all(signal.kind != "emg" for signal in selection.run.signals_of(trial).values()):
+            if not trial.is_result and all(signal.kind != "emg" for signal in selection.run.signals_of(trial).values()):
                 without_emg[(trial.whole or trial).name] = None
         except InputError as error:
             refusals.append(error)

@@ -32,7 +32,7 @@ _MOST_NAMED = 4
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    subject: str
+    subject: str  # empty where each point is another person
     series: Series
     points: list[Point]
     efforts: Array  # a number for each point; parts of one effort have the same
@@ -256,9 +256,26 @@ def _usable(run: Run, every: list[Fit], against: Quantity, factors: tuple[str, .
     return fits
 
 
+def _across_people(run: Run, points: list[Point], against: Quantity) -> Relation:
+    """For a table of results. Each person is in a line once, so each of their conditions has a line of its own."""
+    measure, people = run.recipe.relation.measure, _split(points, ["subject", "channel"]).values()
+    repeated = [factor for factor in run.study.factors if any(len(_split(own, [factor])) > 1 for own in people)]
+    named = _line_factors(run, points, against) if run.recipe.relation.by else ()
+    factors = tuple(dict.fromkeys((*named, *repeated)))
+    every = [
+        Fit("", key, own, np.unique([point.signal.trial.subject for point in own], return_inverse=True)[1])
+        for key, own in _split(points, ["channel", *factors]).items()
+    ]
+    fits, unit = _usable(run, every, against, factors), one_unit((point.signal, point.unit) for point in points)
+    run.describe(f"A line was fitted against {against.name} across people by least squares, with 95 % t intervals.")
+    return Relation(measure, unit, against, factors, fits, _series_in_order(run, factors, fits))
+
+
 def relation(run: Run) -> Relation:
     """People are never pooled: what differs between them, such as the electrodes, would pass for a relation."""
     (points, against), measure = points_of(run), run.recipe.relation.measure
+    if run.study.of_results and not any(map(_span, _split(points, ["subject", "channel"]).values())):
+        return _across_people(run, points, against)
     factors = _line_factors(run, points, against)
     by_line = _split(points, ["subject", "channel", *factors])
     every = [Fit(key[0], key[1:], own, _efforts(run, own)) for key, own in by_line.items()]

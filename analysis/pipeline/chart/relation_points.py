@@ -114,7 +114,7 @@ def _against_channel(run: Run, signals: list[Signal], partners: dict[Signal, Sig
     label = (
         f"{MEASURES[reading].name} of {name}" if first.kind == "emg" else f"{name}, {MEASURES[reading].name.lower()}"
     )
-    return points, Quantity(name, label, unit)
+    return points, Quantity(name, name if first.trial.is_result else label, unit)
 
 
 def _odd_levels(factor: str, levels: list[str]) -> Message | None:
@@ -202,6 +202,10 @@ def _against_amounts(run: Run, signals: list[Signal]) -> tuple[list[Point], Quan
     raise LackingError(messages.NOTHING_TO_PLOT_AGAINST(or_channel=""))
 
 
+def _has_amounts(run: Run) -> bool:
+    return any(quantity_of(level) for factor in run.study.factors for level in run.study.levels(factor))
+
+
 def points_of(run: Run) -> tuple[list[Point], Quantity]:
     """Against `relation.x`; by default against the force, or else the first factor whose levels are amounts."""
     settings = run.recipe.relation
@@ -210,6 +214,10 @@ def points_of(run: Run) -> tuple[list[Point], Quantity]:
         return of_sweeps
     if settings.x:
         return _against_named(run, signals, settings.x)
+    if run.study.of_results and not _has_amounts(run):
+        drawn = {each.name for each in signals}
+        if column := next((each.name for each in _beside(run, signals) if each.name not in drawn), ""):
+            return _against_named(run, signals, column)
     if partners := {each: other for each in signals if (other := _force_of(run, each))}:
         return _against_channel(run, signals, partners)
     return _against_amounts(run, signals)

@@ -95,7 +95,7 @@ def _inspected(run: Run, signal: Signal, of_force: bool) -> Inspected:
 
 def inspected(run: Run, signal: Signal) -> Inspected:
     """Of the whole recording. A channel that is neither a force nor an angle may do anything."""
-    if not (is_force(signal) or is_angle(signal)) or not signal.whole.length:
+    if not (is_force(signal) or is_angle(signal)) or not signal.whole.length or signal.trial.is_result:
         return Inspected()
     return _inspected(run, signal, is_force(signal))
 

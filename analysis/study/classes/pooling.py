@@ -14,6 +14,7 @@ from analysis.model import Marks
 from analysis.progress import track
 from analysis.study.classes import hand_ins, matching
 from analysis.study.classes.arrivals import Arrival, names_by_place
+from analysis.study.classes.course_sites import sender_of
 from analysis.study.classes.members import PAPERS, papers_of
 from analysis.study.classes.submissions import Held, Submission, read_submission
 from analysis.study.entries import Entry, files_under, trials_of
@@ -50,6 +51,16 @@ def _is_again(member: Member, new: Submission) -> bool:
         return member.account == new.account and member.lab == new.lab and (new.lab is not None or same_samples)
     neither_has_any = not member.recordings and not new.recordings
     return folded(member.name) == folded(new.name) and member.lab == new.lab and (same_samples or neither_has_any)
+
+
+def _is_older(new: Submission, member: Member) -> bool:
+    """The course site's clock goes before the student's."""
+    return new.attempt < member.attempt if new.attempt and member.attempt else new.handed_at < member.handed_at
+
+
+def _is_mended(problem: Problem, found: Sequence[Submission]) -> bool:
+    sender = sender_of(problem.file)
+    return any(each.origin == problem.file or (sender and sender.account == each.account) for each in found)
 
 
 @dataclass
@@ -118,6 +129,7 @@ class _Pool:
                 account=new.account,
                 lab=new.lab,
                 handed_at=new.handed_at,
+                attempt=new.attempt,
                 digest=new.digest,
             )
             if new.recordings:
@@ -158,7 +170,7 @@ class _Pool:
             if earlier.digest == new.digest:
                 return
             self.notes.append(REPLACED(name=earlier.name))
-            if new.handed_at < earlier.handed_at and not new.attempt:
+            if _is_older(new, earlier):
                 return
             self._remove(earlier, new)
         self._take_recordings(new, self._enrol(new))
@@ -200,6 +212,5 @@ def pool(files: Path, table: Table, made: Made, arrivals: list[Arrival], refusal
     _in_order_of_names(table)
     matching.match_spellings(files, table, made, settled)
     table.orders = proposed_orders((entry.labels for entry in table.entries), table.orders)
-    origins = {each.origin for each in arrivals}
-    problems = [*(each for each in table.problems if each.file not in origins), *map(Problem.of, joining.notes)]
+    problems = [*(each for each in table.problems if not _is_mended(each, found)), *map(Problem.of, joining.notes)]
     table.problems = sorted({each.model_dump_json(): each for each in problems}.values(), key=lambda each: each.doubt)

@@ -27,6 +27,7 @@ class Member(_Checked):
     account: str = ""  # what the course site calls its sender
     lab: str | None = None  # None for an export, which has no answers
     handed_at: float = 0
+    attempt: str = ""  # when the course site received it, if that is known
     digest: str = ""  # of all that it came with
     recordings: dict[str, str] = {}  # by a hash of the samples: their content id, which may be another member's
 

@@ -235,3 +235,18 @@ def test_a_sensors_volts_are_converted_unasked_and_its_kilograms_when_chosen(tmp
     assert (ben.channel("gonio").unit, ben.channel("force").unit) == ("V", "N")
     assert ben.channel("gonio").samples == pytest.approx(TIME)
     assert ben.channel("force").samples == pytest.approx(9.80665 * TIME)
+
+
+def test_a_sites_zip_can_be_dropped_again_as_it_grows(teacher, three):
+    files = {
+        "Lab_ana_attempt_2026-03-01-10-00-00_lab.zip": handed(three["Cy"], "Ana", at=9),
+        "Lab_ana_attempt_2026-03-02-10-00-00_lab.zip": handed(three["Ana"], "Ana", at=1),
+        "Lab_ben_attempt_2026-03-01-10-00-00.txt": b"Only a receipt",
+    }
+    first = dropped(teacher, {"monday.zip": zipped(files)})
+    assert sorted(_codes(first).values()) == ["class.no-hand-in", "class.replaced"]
+    files["Lab_ben_attempt_2026-03-03-10-00-00_lab.zip"] = handed(three["Ben"], "Ben")
+    pooled = dropped(teacher, {"friday.zip": zipped(files)}, into=first.id)
+    assert list(_codes(pooled).values()) == ["class.replaced"]
+    assert pooled.trials[0].origin == first.trials[0].origin
+    _check_numbers(pooled, {name: three[name] for name in ("Ana", "Ben")})
