@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.errors import InputError, LackingError
 from analysis.messages import Message, Wording
-from analysis.model import Array, Trial
+from analysis.model import Array, Study, Trial
 from analysis.pipeline.chart.segments import cut_up
 from analysis.pipeline.facts import NAME, facts_of, with_facts
 from analysis.pipeline.notes import Note
@@ -64,6 +64,14 @@ def recipe_from(query: Mapping[str, str]) -> tuple[str, Recipe, list[Message]]:
     return preset, recipe, complaints
 
 
+def _of_column(study: Study, recipe: Recipe, channel: str) -> Recipe:
+    """In a table of results, the bar's channel is the column to analyse, unless a control names another."""
+    if channel not in Run(study, recipe).signals_of(study.trials[0]):
+        return recipe
+    sections = (name for name in ("summary", "relation", "test") if not getattr(recipe, name).channel)
+    return recipe.changed({f"{name}.channel": channel for name in sections})
+
+
 class Selection:
     def __init__(self, library: Library, query: Mapping[str, str], example: str, *, whole: bool = False) -> None:
         """With `whole`, the study and the trial are uncut, though the run and its tables still have the segments.
@@ -85,6 +93,8 @@ class Selection:
         names = {key: text for key, text in self.facts.items() if key.startswith(NAME)}
         self.library, self.query, recipe = library, names | query, with_facts(self.link_recipe, self.facts)
         self.link = query  # what is stored or sent on must not hold the study's names, which can change
+        if study.of_results:
+            recipe = _of_column(study, recipe, query.get("channel", ""))
         self.run = Run(study, recipe)
         try:
             cut_up(self.run)

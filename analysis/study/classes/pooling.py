@@ -33,6 +33,11 @@ COUNTED_ONCE = Wording(
     doubt=True,
 )
 REPLACED = Wording("class.replaced", "{name} handed in more than once. Only the latest is used.", doubt=True)
+ANSWERS_ONLY = Wording(
+    "class.answers-only",
+    "Hand-ins that were made on an example or on the teacher's study bring their answers, but no recording.",
+    doubt=True,
+)
 CLASS_FULL = Wording(
     "class.full", "With it, the class would have over {most} files or recordings, which is the limit. Pool it apart."
 )
@@ -175,6 +180,8 @@ class _Pool:
             self._remove(earlier, new)
         self._take_recordings(new, self._enrol(new))
         self.notes += new.problems
+        if new.hand_in and new.hand_in.shared_study:
+            self.notes.append(ANSWERS_ONLY())
 
 
 def _that_fit(found: Sequence[Submission], files: Path, table: Table, notes: list[Message]) -> list[Submission]:

@@ -106,10 +106,8 @@ def doubts_people(study: Study) -> bool:
 
 def parts(survey: Survey, cut: Study) -> dict[str, str]:
     """By the name of the panel that changes each. `cut` is the study with its segments."""
-    return {
-        "rate": _rates(survey),
-        "channels": _channels(survey),
-        "division": _division(survey.study),
+    of_signals = {"rate": _rates(survey), "channels": _channels(survey), "division": _division(survey.study)}
+    return ({"division": "a table of results"} if survey.study.of_results else of_signals) | {
         "people": people([trial.labels for trial in survey.study.trials]),
         "levels": _levels(cut),
     }

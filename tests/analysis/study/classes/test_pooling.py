@@ -250,3 +250,10 @@ def test_a_sites_zip_can_be_dropped_again_as_it_grows(teacher, three):
     assert list(_codes(pooled).values()) == ["class.replaced"]
     assert pooled.trials[0].origin == first.trials[0].origin
     _check_numbers(pooled, {name: three[name] for name in ("Ana", "Ben")})
+
+
+def test_a_hand_in_on_an_example_brings_only_its_answers(teacher):
+    hand_ins.write(stream := io.BytesIO(), teacher, "example:trunk", hand_ins.HandIn(name="Eve"), "")
+    pooled = dropped(teacher, {"eve.zip": stream.getvalue()})
+    assert (pooled.trials, _codes(pooled)) == ((), {"": "class.answers-only"})
+    assert [(each.hand_in.name, each.subjects) for each in members_of(teacher, pooled.id)] == [("Eve", ())]
