@@ -21,7 +21,7 @@ from analysis.messages import Message, as_message
 from analysis.model import Reading, Recording
 
 Attempt = Callable[[], tuple[list[Layout], list[Message]]]
-# A line that places the table with these keys alone leaves `end` at its default, so no text divides the file.
+# A line of these keys alone that names the columns' kinds or the rate describes one table, so no text divides the file.
 _OF_ONE_TABLE = {"names", "units", "numbers", "columns", "rate", "separator", "decimal", "sheet"}
 
 
@@ -60,9 +60,10 @@ def attempts(sources: Sequence[Text], said: Sequence[Layout]) -> list[Attempt]:
     first, guessed, plain = said[0], partial(propose, sources, said), partial(as_said, sources, said)
     if "wrapper" in first.said or not first.said & PLACES:
         return [guessed, plain] if first.said else [guessed]
-    end = {"end": first.end} if len(said) == 1 and first.said <= _OF_ONE_TABLE else {}
-    bare = partial(propose, sources, [each.saying(wrapper="none", **end) for each in said])
     names_kinds = "columns" in first.said and "signal" not in first.columns
+    is_one_table = len(said) == 1 and first.said <= _OF_ONE_TABLE and (names_kinds or "rate" in first.said)
+    end = {"end": first.end} if is_one_table else {}
+    bare = partial(propose, sources, [each.saying(wrapper="none", **end) for each in said])
     return [bare, plain, guessed] if names_kinds else [bare, guessed, plain]
 
 

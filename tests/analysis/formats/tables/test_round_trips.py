@@ -1,7 +1,6 @@
 """The layout that a table is given reads it in just the same way, and a part of it loses nothing."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -61,9 +60,7 @@ def test_one_key_that_is_said_loses_no_unit_and_no_rate(key):
         found = read_file(path)
         word = next(word for word in found[0].layout.split() if word.startswith(f"{key}="))
         wrapper = [word for word in found[0].layout.split() if word.startswith("wrapper=")]
-        # A line without `end` reads to the last line, as it always has, so the two layouts differ in that key.
-        again = [replace(each, layout=found[0].layout) for each in read_file(path, " ".join([word, *wrapper]))]
-        assert content(again) == content(found), (path, word)
+        assert content(read_file(path, " ".join([word, *wrapper]))) == content(found), (path, word)
 
 
 def test_info_prints_the_layout_that_it_takes(command, tmp_path):
