@@ -10,6 +10,7 @@ A hand-in may come from anyone. Its text must be shown as text, and its report m
 
 import json
 import zipfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Annotated
 
@@ -17,7 +18,7 @@ import pydantic
 
 from analysis.errors import InputError
 from analysis.messages import Wording
-from analysis.model import Reference
+from analysis.model import Marks, Reference
 from analysis.study.storage import archives, uploads
 from analysis.study.storage.disk import writing
 from analysis.study.storage.documents import FORMAT, parsed
@@ -74,10 +75,17 @@ class HandIn(pydantic.BaseModel):
     made: Made = Made()
 
 
-def write(stream: IO[bytes], workspace: Workspace, study_id: str, hand_in: HandIn, report: str) -> None:
-    """`stream` is empty, and can be read as well as written."""
+def write(
+    stream: IO[bytes],
+    workspace: Workspace,
+    study_id: str,
+    hand_in: HandIn,
+    report: str,
+    marks: Mapping[str, Marks] | None = None,
+) -> None:
+    """`stream` is empty, and can be read as well as written. `marks` are as for an export."""
     if workspace.holds(study_id):
-        uploads.export(workspace, study_id, stream)
+        uploads.export(workspace, study_id, stream, marks)
     else:
         journal = workspace.journal(study_id).read()
         made = Made(**{name: getattr(journal, name) for name in Made.model_fields})

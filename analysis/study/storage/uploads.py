@@ -5,7 +5,7 @@ import re
 import secrets
 import shutil
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain, count
@@ -16,6 +16,7 @@ from analysis.errors import InputError
 from analysis.formats import zip_kind
 from analysis.formats.common import limits
 from analysis.messages import IN_FILE, Message, Wording
+from analysis.model import Marks
 from analysis.progress import track
 from analysis.study.entries import ADDED, Entry, files_under, scan
 from analysis.study.problems import Problem
@@ -180,11 +181,14 @@ def copy(workspace: Workspace, folder: Path, files: Sequence[str], study: Export
         discard(workspace, token)
 
 
-def export(workspace: Workspace, study_id: str, stream: IO[bytes]) -> None:
-    """The whole study as one zip file, which `store` takes back."""
+def export(workspace: Workspace, study_id: str, stream: IO[bytes], marks: Mapping[str, Marks] | None = None) -> None:
+    """The whole study as one zip file, which `store` takes back. `marks` go in place of those recordings' own."""
     table, document = workspace.table(study_id), workspace.journal(study_id)
     with document.locked():
         follow(journal := document.read(), workspace.open(study_id))
+        if marks:
+            journal.marks = {**journal.marks, **marks}
+            follow(journal, workspace.open(study_id))
         exported = Exported(**dict(table.read()), **{name: getattr(journal, name) for name in Made.model_fields})
     with writing():
         archives.export(stream, exported, workspace.folder(study_id) / "files")

@@ -5,15 +5,18 @@ import tempfile
 import time
 import zipfile
 from contextlib import suppress
+from dataclasses import replace
 from typing import IO, Any
 
 import orjson
 
 from analysis.errors import InputError
 from analysis.messages import Wording
-from analysis.model import Reference
+from analysis.model import Marks, Reference
+from analysis.pipeline.chart.marking import segments_in
+from analysis.pipeline.facts import start_run
 from analysis.pipeline.references import anchored
-from analysis.recipe import recipe_text
+from analysis.recipe import Recipe, recipe_text
 from analysis.study.classes import hand_ins
 from analysis.study.classes.hand_ins import Answer, HandIn, KeyNumber
 from analysis.study.storage import archives
@@ -84,6 +87,22 @@ def _answer(attempt: Attempt, step: Step) -> tuple[Answer, bytes | None]:
     return answer, _drawn(visit, view)
 
 
+def _found_segments(attempt: Attempt, recipe: Recipe) -> dict[str, Marks]:
+    """Those that the student's rule finds, as marks: the class gets one recipe, which cannot hold everyone's rule."""
+    if recipe.segments.from_ in ("marked", "none"):
+        return {}
+    try:
+        run = start_run(attempt.site.library.open(attempt.study), recipe)
+    except InputError:  # the student then saw the recordings whole
+        return {}
+    study = run.whole_study
+    return {
+        trial.content_id: replace(study.marks.get(trial.content_id, Marks()), segments=tuple(segments_in(run, trial)))
+        for trial in study.trials
+        if not trial.is_mvc
+    }
+
+
 def write(attempt: Attempt, stream: IO[bytes]) -> HandIn:
     if not hand_ins.one_line(attempt.student).strip():
         raise InputError(NO_NAME())
@@ -98,7 +117,9 @@ def write(attempt: Attempt, stream: IO[bytes]) -> HandIn:
         steps=[answer for answer, _ in answers],
         recipe=recipe_text(recipe, preset),
     )
-    hand_ins.write(stream, attempt.site.library.workspace(), attempt.study, hand_in, report)
+    hand_ins.write(
+        stream, attempt.site.library.workspace(), attempt.study, hand_in, report, _found_segments(attempt, recipe)
+    )
     with writing(), zipfile.ZipFile(stream, "a", zipfile.ZIP_DEFLATED) as archive:
         for index, (_, figure) in enumerate(answers):
             if figure:

@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import zipfile
+from urllib.parse import urlencode
 
 import openpyxl
 import pytest
@@ -17,7 +18,7 @@ from myoscope.application import create_app
 from tests.browser.driver import ROOT
 from tests.classes import handed, student, zipped
 from tests.classroom import LAB, LOADS, QUESTION, do_the_lab, teachers_link
-from tests.support import TOKEN
+from tests.support import TOKEN, emg, write_csv
 
 MARKUP = '=1+1<img src=x onerror="alert(1)">'
 
@@ -210,6 +211,30 @@ def test_a_student_sees_the_released_result_with_their_own_point_and_no_name(ser
     assert [len(group.values) for group in course().released.groups] == [2, 2, 2]
     teacher.delete(f"/api/class/result?lab={LAB}")
     assert ana.get(f"/api/hand-in/result?lab={LAB}").status_code == 400
+
+
+def test_segments_that_each_student_found_by_a_rule_are_theirs_in_the_pool(server, teacher, tmp_path):
+    for seed, (name, loads) in enumerate({"Ana": (1, 2, 4), "Ben": (4, 1, 2)}.items()):
+        client, spans = server.test_client(), [(1, 3), (5, 7), (9, 11)]
+        holds = write_csv(tmp_path / "holds.csv", **{"biceps (mV)": emg(12, spans=spans, heights=loads, seed=seed)})
+        client.put(f"/api/upload/{TOKEN}?name=holds.csv", data=holds.read_bytes())
+        here = {"lab": LAB, "study": client.post(f"/api/upload/{TOKEN}").json["study"], "title": "Mark each load"}
+        client.post("/api/lab/step", query_string={**here, "step": 1})
+        rule = {
+            "study": here["study"],
+            "segments.from": "bursts",
+            "segments.names": ", ".join(f"{kg} kg" for kg in loads),
+        }
+        client.post("/api/lab/save/view", query_string=here, data=urlencode(rule))
+        client.post("/api/lab/save/student", query_string=here, data=name)
+        sent(client)
+    pooled(teacher)
+    teacher.post(f"/api/class/result?lab={LAB}")
+    sheet = rows(teacher.get(f"/api/class/marks.xlsx?lab={LAB}").data)
+    assert [group.level for group in course().released.groups] == ["1 kg", "2 kg", "4 kg"]
+    for group in course().released.groups:
+        alone = sorted(row[f"{QUESTION}: {group.level} (µV)"] / 1000 for row in sheet.values())
+        assert group.values == pytest.approx(alone, rel=1e-6)
 
 
 def test_on_ones_own_computer_a_course_sites_zip_is_listed_and_pooled(client, tmp_path):
