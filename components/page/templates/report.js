@@ -15,4 +15,8 @@ function fit(table) {
   table.after(rest);
   fit(rest);
 }
-for (const table of document.querySelectorAll(".result-table")) fit(table);
+for (const table of document.querySelectorAll(".result-table")) {
+  const traces = table.querySelector("td.thumbnail")?.cellIndex; // only the app can draw those
+  if (traces !== undefined) for (const row of table.rows) row.deleteCell(traces);
+  fit(table);
+}
