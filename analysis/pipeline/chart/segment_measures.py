@@ -59,8 +59,7 @@ def measures_of(run: Run, signal: Signal, *, spectrum: bool = True) -> dict[str,
     }
     if spectrum and not filtered(run, signal).was_rectified and signal.length >= _FEWEST_FOR_SPECTRUM:
         found["mdf_hz"] = spectra.spectrum_row(run, signal)["mdf_hz"]
-    if run.recipe.sheet.emg == "raw_range":
-        found |= amplitude.unfiltered(run, signal)
+    found["raw_range"] = amplitude.unfiltered(run, signal)["raw_range"]
     return found if signal.kind == "emg" else {**found, **channel_row(run, signal)}
 
 

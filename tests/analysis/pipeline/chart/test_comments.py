@@ -96,7 +96,7 @@ def test_the_unfiltered_range_holds_the_drift_that_a_filter_removes():
     samples = emg() + np.linspace(0, 20, 4000)
     rows = table("summary", trial(samples), {"summary.measure": "raw-range"})
     assert rows["mean"][0] == pytest.approx(np.ptp(samples))
-    assert table("segments", trial(samples), {"sheet.emg": "raw_range"}).raw_range[0] == pytest.approx(np.ptp(samples))
+    assert table("segments", trial(samples)).raw_range[0] == pytest.approx(np.ptp(samples))
 
 
 @pytest.mark.parametrize(
