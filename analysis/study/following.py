@@ -90,6 +90,17 @@ def _common(marks: Marks, changes: Sequence[_Change]) -> Marks:
     )
 
 
+def _all_common(
+    marks: Mapping[str, Marks], changes: Mapping[str, _Change], trials: Sequence[Trial]
+) -> dict[str, Marks]:
+    """Those for all recordings, and those for each member of a class."""
+    changed = [trial for trial in trials if trial.content_id in changes]
+    return {
+        whose: _common(marks[whose], [changes[trial.content_id] for trial in changed if whose in (ALL, trial.member)])
+        for whose in {ALL, *(trial.member for trial in changed)} & marks.keys()
+    }
+
+
 def present_naming(trial: Trial) -> Naming | None:
     """None where nothing can be renamed, or the recording cannot be read just now."""
     try:
@@ -114,9 +125,8 @@ def followed(
             changes[trial.content_id] = _Change(old, _with_the_gone(new, old))
     moved = {content: change for content, change in changes.items() if change.old != change.new}
     marks = {content: moved[content].marks(own) if content in moved else own for content, own in marks.items()}
-    for whose in {ALL, *(trial.member for trial in trials)} & marks.keys() if moved else ():
-        own = [trial.content_id for trial in trials if whose in (ALL, trial.member)]
-        marks[whose] = _common(marks[whose], [changes[content] for content in own if content in changes])
+    if moved:
+        marks |= _all_common(marks, changes, trials)
     return (
         [moved[edit.content_id].correction(edit) if edit.content_id in moved else edit for edit in corrections],
         marks,

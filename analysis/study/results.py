@@ -37,6 +37,7 @@ _SUMMARY_ROW = re.compile(r"mean|average|median|sd|stdev|std|sem|se|total|sum|mi
 _WORD = re.compile(r"\d+(?:[.,]\d+)? ?[^\W\d_]*%?|[^\W\d_]+")
 NOT_A_NUMBER = Wording("results.not-a-number", "“{cell}” under {column} is not a number, and is left out.", doubt=True)
 Column = tuple[str, list[str]]  # a heading, and the cells under it
+Table = tuple[list[int], list[str], list[Column]]  # each row's line and person, and the other columns
 
 
 @dataclass(frozen=True)
@@ -65,31 +66,35 @@ def _person_column(header: Sequence[str], rows: Sequence[Sequence[str]]) -> int 
     return next(sure, max(textual, key=lambda at: len({row[at] for row in rows}), default=None))
 
 
-def _table(lines: Sequence[str]) -> tuple[list[int], list[str], list[Column]] | None:
-    """Each row's line and person, and the other columns. None unless it is a table of results."""
+def _may_name_people(header: Sequence[str]) -> bool:
+    keys = (plain(header_key(cell)) for cell in header)
+    return 1 < len(header) <= _MOST_COLUMNS and any(
+        _PERSON.fullmatch(key) or _PERHAPS_PERSON.fullmatch(key) for key in keys
+    )
+
+
+def _of_people(header: Sequence[str], rows: dict[int, list[str]]) -> Table | None:
+    if (person := _person_column(header, list(rows.values()))) is None:
+        return None
+    rows = {at: row for at, row in rows.items() if row[person] and not _SUMMARY_ROW.fullmatch(header_key(row[person]))}
+    columns = [(name, [row[at] for row in rows.values()]) for at, name in enumerate(header)]
+    people = _one_spelling(columns.pop(person)[1])
+    timed = any(_CLOCK.fullmatch(header_key(name)) for name in header)
+    if len(set(people)) < _FEWEST_PEOPLE or max(Counter(people).values()) > (1 if timed else _MOST_ROWS_EACH):
+        return None
+    return list(rows), people, [column for column in columns if column[0] and any(column[1])]
+
+
+def _table(lines: Sequence[str]) -> Table | None:
+    """None unless it is a table of results."""
     for start, line in enumerate(lines[:_TITLE_LINES]):
         delimiter = max("\t;,", key=line.count)
-        if not 1 < len(header := cells(line, delimiter)) <= _MOST_COLUMNS:
-            continue
-        if not any(
-            pattern.fullmatch(plain(header_key(cell))) for cell in header for pattern in (_PERSON, _PERHAPS_PERSON)
-        ):
+        if not _may_name_people(header := cells(line, delimiter)):
             continue
         rows = {at: cells(each, delimiter) for at, each in enumerate(lines[start + 1 :], start + 2)}
-        if any(any(row[len(header) :]) for row in rows.values()):
-            continue
-        rows = {at: row + [""] * len(header) for at, row in rows.items() if any(row)}
-        if (person := _person_column(header, list(rows.values()))) is None:
-            continue
-        rows = {
-            at: row for at, row in rows.items() if row[person] and not _SUMMARY_ROW.fullmatch(header_key(row[person]))
-        }
-        columns = [(name, [row[at] for row in rows.values()]) for at, name in enumerate(header)]
-        people = _one_spelling(columns.pop(person)[1])
-        most = max(Counter(people).values(), default=0)
-        timed = any(_CLOCK.fullmatch(header_key(name)) for name in header)
-        if len(set(people)) >= _FEWEST_PEOPLE and most <= (1 if timed else _MOST_ROWS_EACH):
-            return list(rows), people, [column for column in columns if column[0] and any(column[1])]
+        fits = not any(any(row[len(header) :]) for row in rows.values())
+        if fits and (table := _of_people(header, {at: row + [""] * len(header) for at, row in rows.items()})):
+            return table
     return None
 
 

@@ -102,6 +102,13 @@ def _listed(path: Path, rate_hz: float | None, layout: str) -> tuple[Path, Expor
         return folder / "files", exported, []
     if folder and arrivals.is_a_class(folder):
         return _pooled(path, folder)
+    return _scanned(path, folder, rate_hz, layout)
+
+
+def _scanned(
+    path: Path, folder: Path | None, rate_hz: float | None, layout: str
+) -> tuple[Path, Exported, list[Message]]:
+    """Of the recordings in `folder`, or else of the one file at `path`."""
     files = files_under(folder) if folder else [(header_for(path) or path).name]
     layout = layout and checked_line(layout)
     entries, problems = scan(

@@ -36,6 +36,7 @@ _WORD = re.compile(r"[^\W\d_]+|\d{5,}")  # so long a number may be a student's
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _USUAL = {
     *("emg", "eeg", "ch", "channel", "force", "angle", "grip", "trigger", "mvc", "load", "group", "unlabelled"),
+    *("anterior", "posterior", "medialis", "lateralis", "longus", "brevis", "medius", "carpi", "radialis", "ulnaris"),
     *("mv", "uv", "kg", "kn", "lb", "nm", "ms", "hz", "deg", "adc", "counts", "full", "scale"),
 }
 _SHORTEST_INSIDE = 5  # letters, for a name to be looked for inside a longer word

@@ -1,7 +1,7 @@
 """Joins hand-ins and exports into one study, in which each member keeps what they made."""
 
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, count
 from pathlib import Path
@@ -89,7 +89,7 @@ class _Pool:
 
     def _remove(self, member: Member, successor: Submission) -> None:
         """Its files stay, for Undo. So does a recording that another member also handed in, if it would be lost."""
-        table, made = self.table, self.made
+        table = self.table
         table.members = [each for each in table.members if each is not member]
         renewed = {each.fingerprint for each in successor.recordings}
         needed = {own for each in table.members for key, own in each.recordings.items() if key not in renewed}
@@ -98,6 +98,10 @@ class _Pool:
         }
         titles = {entry.title for entry in gone.values()}
         table.entries = [entry for entry in table.entries if entry.title not in titles]
+        self._forget(gone)
+
+    def _forget(self, gone: Collection[str]) -> None:
+        made = self.made
         made.corrections = [edit for edit in made.corrections if edit.content_id not in gone]
         made.marks = {key: own for key, own in made.marks.items() if key not in gone}
         made.namings = {key: own for key, own in made.namings.items() if key not in gone}
