@@ -14,7 +14,9 @@ from analysis.recipe.measures import MEASURES
 _UNEQUAL_REST = 1.25  # between two levels' shares of activity; it makes their RMS differ by 12 %
 
 NORMALIZE_TO_MVC = Wording("compare.normalize-to-mvc", "Normalize to the MVC.", fix={"normalization.method": "mvc"})
-RECORD_AN_MVC = Wording("compare.record-an-mvc", "Record an MVC to normalize to, or compare timing or frequency.")
+RECORD_AN_MVC = Wording(
+    "compare.record-an-mvc", "Record an MVC of each person to normalize to, or compare timing or frequency."
+)
 SCALED_TO_TRIAL_PEAK = Wording(
     "compare.scaled-to-trial-peak",
     "Each trial is scaled to its own peak, which erases the differences in size between trials.",
@@ -50,7 +52,8 @@ def _has_separate_groups(signals: Sequence[Signal], factor: str) -> bool:
 
 def _warn_of_reference(run: Run, signals: Sequence[Signal], factor: str) -> None:
     method, people = run.recipe.normalization.method, is_between(signals, factor)
-    has_mvc = any(trial.is_mvc for trial in run.study.trials)
+    with_mvc = {trial.subject for trial in run.study.trials if trial.is_mvc}
+    has_mvc = with_mvc >= {signal.trial.subject for signal in signals}  # or normalizing would leave some out
     remedy = NORMALIZE_TO_MVC() if has_mvc else RECORD_AN_MVC()
     whose = "person" if people else {"side": "side", "channel": "muscle"}.get(factor, "")
     if method == "trial-peak":

@@ -80,14 +80,17 @@ LIMITS_DIFFER = Wording(
 # Coherence that is not the brain's
 HEARTBEAT = Wording(
     "coherence.heartbeat",
-    "Most of this coherence is the heartbeat, which reaches both signals. Re-reference the EEG, or record a muscle "
-    "further from the heart.",
+    "Most of this coherence is the heartbeat, which reaches both signals. {remedy}",
 )
 FAINT_HEARTBEAT = Wording(
     "coherence.faint-heartbeat",
     "What the two signals share comes in brief pulses, about {pulse:.0f} a minute. That is probably a faint heartbeat, "
-    "which gives coherence at 10–40 Hz. Re-reference the EEG, or record a muscle further from the heart.",
+    "which gives coherence at 10–40 Hz. {remedy}",
 )
+TAKE_A_REFERENCE = Wording(
+    "coherence.take-a-reference", "Choose an “EEG reference”, or record a muscle further from the heart."
+)
+RECORD_ELSEWHERE = Wording("coherence.record-elsewhere", "Record a muscle further from the heart.")
 JOLTS = Wording(
     "coherence.jolts",
     "Most of this coherence comes from {count} moment(s) in which both signals jump, the first near {first_s:.1f} s. "
@@ -99,7 +102,6 @@ ALL_OVER_SCALP = Wording(
     "coherence.all-over-scalp",
     "At {frequency_hz:.1f} Hz the coherence is much the same at {alike} of {total} electrodes. Cortical coupling is "
     "local, so this is probably a shared artefact, such as movement or the reference.",
-    fix={"coupling.reference": "laplacian"},
 )
 EDGE_ELECTRODE = Wording(
     "coherence.edge-electrode",

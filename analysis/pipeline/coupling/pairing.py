@@ -1,5 +1,6 @@
 """The two signals of a coupling analysis: chosen, re-referenced, brought to one rate, and filtered."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -45,8 +46,7 @@ def _named(run: Run, beside: Signal, name: str, key: str) -> Signal:
     return signals[name]
 
 
-def _references(run: Run, eeg: Signal) -> tuple[Signal, ...]:
-    method = run.recipe.coupling.reference
+def _references(run: Run, eeg: Signal, method: str) -> tuple[Signal, ...]:
     peers = [
         each
         for each in scalp(run, eeg)
@@ -75,6 +75,15 @@ def is_one_sided(run: Run, pair: Pair) -> bool:
     return bool(np.diff(angles, append=angles[0] + 2 * np.pi).max() > 0.99 * np.pi)
 
 
+def possible_reference(run: Run, eeg: Signal) -> str:
+    """The most local one that the electrodes allow. Empty if they allow none."""
+    for method in ("laplacian", "average"):
+        with suppress(LackingError):
+            _references(run, eeg, method)
+            return method
+    return ""
+
+
 def pair_of(run: Run, signal: Signal, eeg: Signal | None = None) -> Pair:
     settings = run.recipe.coupling
     emg = _named(run, signal, settings.emg, "coupling.emg") if settings.emg else signal
@@ -87,7 +96,7 @@ def pair_of(run: Run, signal: Signal, eeg: Signal | None = None) -> Pair:
         raise LackingError(messages.NO_EEG())
     if eeg is emg:
         raise InputError(messages.SAME_CHANNEL())
-    return Pair(eeg, emg, _references(run, eeg))
+    return Pair(eeg, emg, _references(run, eeg, settings.reference))
 
 
 def coupled_signals(run: Run) -> list[Signal]:

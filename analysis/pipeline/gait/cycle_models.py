@@ -114,12 +114,8 @@ def band_names(edges: list[float]) -> list[str]:
 
 def band_rows(run: Run, model: Model) -> list[dict[str, Any]]:
     edges, mean = band_edges(run), mean_rows(to_average(run, model.cycles))
-    if edges[0] < run.recipe.bandpass.low:
-        run.warn(
-            messages.BAND_FILTERED_OUT(
-                low_hz=run.recipe.bandpass.low, fix={"bandpass.low": max(edges[0], _LOWEST_HIGH_PASS_HZ)}
-            )
-        )
+    if (lowest_hz := max(edges[0], _LOWEST_HIGH_PASS_HZ)) < run.recipe.bandpass.low:
+        run.warn(messages.BAND_FILTERED_OUT(low_hz=run.recipe.bandpass.low, fix={"bandpass.low": lowest_hz}))
     return [
         {
             **model.labels,
