@@ -1,6 +1,7 @@
 """What stands beside a plot, on the page and in the report alike."""
 
 import textwrap
+from dataclasses import replace
 from typing import Any
 
 from analysis.errors import InputError
@@ -20,13 +21,20 @@ FILES_LEFT_OUT = Wording(
 )
 
 
+def _with_useful_fix(selection: Selection, note: Note) -> Note:
+    """A button that would change nothing is not offered."""
+    if note.fix and note.fix.items() <= selection.recipe.settings().items():
+        return replace(note, message=note.message.with_fix({}))
+    return note
+
+
 def notes_of(selection: Selection) -> list[Note]:
     here = (selection.signal.place, selection.signal.whole.place) if "signal" in vars(selection) else ()
     unread = len(left_out(selection.study.problems))
     problems = [Note("warning", FILES_LEFT_OUT(count=unread))] if unread else []
     problems += [Note("warning", problem) for problem in selection.study.problems if problem.code in DOUBTS]
     own = deduplicated(selection.run.notes, here=here, channel=selection.signal.name if here else "")
-    return [*selection.complaints, *own, *problems]
+    return [*selection.complaints, *(_with_useful_fix(selection, note) for note in own), *problems]
 
 
 def table_of(selection: Selection, source: Source, first: int = 0) -> str:

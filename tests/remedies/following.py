@@ -87,6 +87,16 @@ def over(cases):
     return pytest.mark.parametrize("case", cases, ids=lambda case: f"{case.wording.code}-{case.kind}")
 
 
+def follows(wording, kind):
+    """Marks a test that follows a remedy which no `Case` can describe."""
+
+    def marked(test):
+        test.follows = (wording.code, kind)
+        return test
+
+    return marked
+
+
 def quoted(message):
     return [message, *(each for cause in message.causes for each in quoted(cause))]
 

@@ -24,7 +24,7 @@ def raised():
     """An envelope with humps 0.5 s wide at half their height."""
     humps = sum(np.exp(-4 * np.log(2) * ((time_of(efforts()) - at) / 0.5) ** 2) for at in (1.5, 3.5, 5.5))
     ripple = signal.sosfiltfilt(signal.butter(2, 8, fs=1000, output="sos"), np.random.default_rng(0).normal(0, 0.02, 7000))
-    return alone(0.3 + humps + ripple)
+    return alone(0.6 + humps + ripple)
 
 
 CASES = [

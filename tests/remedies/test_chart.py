@@ -83,7 +83,6 @@ CASES = [
     Case(said.NO_SENSOR, unknown_sensor, "summary", MAXIMUM, first("mean"), 300, edit=setting("EMG 2", "kind", "force")),
     Case(said.NO_FORCE_OR_ANGLE, unknown_sensor, "courses", BURSTS, edit=setting("EMG 2", "kind", "force")),
     Case(said.NO_SUCH_SENSOR, gripping, "summary", MAXIMUM | {"summary.channel": "x"}, first("mean"), 300),
-    Case(said.NO_SUCH_SENSOR_OR_ANY, one_hold, "summary", MAXIMUM | {"summary.channel": "x"}),
     Case(said.NO_SUCH_SUBJECT, one_hold, "summary", {"summary.subject": "x"}, first("mean"), RMS),
     Case(said.UNITS_DIFFER, two_units, "summary", MAXIMUM, mean("mean"), 300, edit=setting("force", "unit", "N", 1)),
     Case(said.NOTHING_LABELLED, one_hold, "summary", {"summary.by": "side"}, first("mean"), RMS),
@@ -102,7 +101,6 @@ CASES = [
     Case(of_sensor.COUNTED_FROM_REST, gripping, "summary", MAXIMUM | {"force.zero": "rest"}),
     Case(IS_A_SEGMENT, three_efforts, "/envelope/chain", BURSTS),
     Case(repetitions.NO_SEGMENTS, three_efforts, "/chart/repetitions"),
-    Case(repetitions.COLOURED_BY_SEGMENT, marked, "/chart/repetitions"),
     Case(strips.STORED_HIDDEN, marked, "/chart/chart", {"segments.from": "none"}),
     Case(strips.STORED_AT_RISK, marked, "/chart/chart", BURSTS),
 ]

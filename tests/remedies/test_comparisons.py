@@ -41,9 +41,9 @@ def crossed():
     return recorded(rows, factors=("subject", "condition", "load", "speed"), size=lambda row: 1 + (row[1] == "heavy fast"))
 
 
-def uneven():
-    rows = [(who, "all", *cell) for who, cell in zip(people(12), ["ax"] * 4 + ["ay"] * 2 + ["bx"] * 2 + ["by"] * 4, strict=True)]
-    return recorded(rows, factors=("subject", "condition", "group", "sex"))
+def spelt(rows, names=("m",)):
+    """Each word is a subject's number, a condition and a level of a third factor."""
+    return lambda: recorded([(f"S{who}", *rest) for who, *rest in rows.split()], names, ("subject", "condition", "grip"), doubled)
 
 
 def with_mvcs(having=3):
@@ -77,10 +77,22 @@ def with_table(*rows, header="file,subject,condition,load"):
     return files(*names) | {"study.csv": "\n".join([header, *(f"{name}.csv,{row}" for name, row in zip(names, rows, strict=True))])}
 
 
+def apart():
+    """Each muscle has recordings of its own."""
+    return study(*(each for name in "mn" for each in recorded([*product(["S1"], "ab")] * 3, name).trials))
+
+
+def mislabelled():
+    """The second group's people have one load each."""
+    rows = [f"S{at},a,{load}" for at in range(3) for load in ("light", "heavy")]
+    return with_table(*rows, *(f"S{at},b,{load}" for at, load in ((3, "light"), (4, "heavy"), (5, "light")) for _ in range(2)))
+
+
 def ratio(table):
     return table["mean"].max() / table["mean"].min()
 
 
+BY_CONDITION = {"test.factor": "condition"}
 BY_SUBJECT, IN_TWO = {"summary.by": "subject"}, labelling("condition", "a", "a", "b", "b")
 CASES = [
     Case(empty_comparisons.NORMALIZE_TO_MVC, with_mvcs, "summary", BY_SUBJECT, ratio, 1, 0.15),
@@ -110,13 +122,15 @@ CASES = [
     Case(said.COMBINED_FACTORS, crossed, "tests", {"test.factor": "condition"}, len, 3),
     Case(said.HIDDEN_INTERACTION, crossed, "/tests/result", {"test.factor": "load"}),
     Case(said.NO_WHOLE_SUBJECTS, lambda: paired(1, repeats=4), "tests", {"test.unit": "subject"}),
-    Case(said.NO_FINER_UNIT, paired, "tests", {"test.unit": "cycle", "test.measure": "mdf-slope"}),
-    Case(said.CANNOT_ADJUST, uneven, "tests", {"test.factor": "group", "test.method": "permutation"}),
+    Case(said.NO_WHOLE_RECORDINGS, apart, "tests", {"test.beside": "muscle"}),
+    Case(said.EMPTY_COMBINATION, mislabelled, "tests", edit=labelling("load", *["light", "heavy"] * 6)),
+    Case(said.NO_FINER_UNIT, paired, "tests", {"test.unit": "cycle", "test.measure": "iemg"}),
+    Case(said.CANNOT_ADJUST, spelt("1ay 1bx 2ax 2bx 2by 3ax 3by"), "tests", BY_CONDITION | {"test.unit": "trial", "test.method": "permutation"}),
     Case(said.POOLED, lambda: paired(repeats=2), "tests", {"test.unit": "trial", "test.shuffle": "pooled"}),
     Case(said.NOT_INDEPENDENT, in_bursts, "tests", {"test.unit": "activation"}),
     Case(said.TOO_FEW_TO_SHUFFLE, lambda: paired(4), "tests", {"test.method": "permutation"}, first("p"), 0, 0.01),
     Case(said.TOO_MANY_TESTS, lambda: paired(6, "mno"), "tests", {"test.method": "permutation"}, first("p"), 0, 0.01),
-    Case(said.NOT_COMPUTABLE, lambda: study(*(trial(UNIT, subject=who, condition=name) for who, name in product(people(6), "ab"))), "tests", {"test.method": "t"}, first("p"), 1),
+    Case(said.NOT_COMPUTABLE, spelt("1ay 2bx 3ax 3ax 4ay"), "tests", BY_CONDITION | {"test.method": "t"}),
     Case(NOT_CHOSEN_BEFOREHAND, lambda: paired(6, "mn"), "/tests/muscles", {"test.family": "muscle"}),
 ]
 

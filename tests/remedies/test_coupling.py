@@ -48,9 +48,9 @@ CASES = [
     Case(said.JOLTS, lambda: files("C3", shared=JOLT), "coupling", edit=lambda desk: desk.mark_artefact("biceps", 9.9, 10.6)),
     Case(said.ALL_OVER_SCALP, lambda: pair(SCALP, eeg(9), eeg(9)), "coupling", {}, coupled, 0),
     Case(said.ALL_OVER_SCALP, lambda: pair(UNPLACED, eeg(9), eeg(9)), "coupling", {}, coupled, 0),
-    Case(said.HEARTBEAT, lambda: pair(SCALP, 6 * BEATS, 8 * BEATS), "coupling", {}, coupled, 0),
-    Case(said.HEARTBEAT, lambda: pair(UNPLACED, 6 * BEATS, 8 * BEATS), "coupling", {}, coupled, 0),
-    Case(said.FAINT_HEARTBEAT, lambda: pair(SCALP, 3 * BEATS, 1.5 * BEATS), "coupling", {}, coupled, 0),
+    Case(said.TAKE_A_REFERENCE, lambda: pair(SCALP, 6 * BEATS, 8 * BEATS), "coupling", {}, coupled, 0),
+    Case(said.TAKE_A_REFERENCE, lambda: pair(UNPLACED, 6 * BEATS, 8 * BEATS), "coupling", {}, coupled, 0),
+    Case(said.FAINT_HEARTBEAT, lambda: pair(SCALP, 4 * BEATS, 0.7 * BEATS), "coupling", {}, coupled, 0),
     Case(said.CUT_PULLS_LAGS, lambda: pair(emg=efforts()), "burst-correlation", {"correlation.lag": "cut"}),
 ]
 

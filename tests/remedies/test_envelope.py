@@ -46,7 +46,7 @@ def humming():
 
 def jolted(size, hz):
     since = (time_of(LONG) - 5).clip(0)
-    return LONG + size * np.exp(-since / 0.05) * np.sin(2 * np.pi * hz * since)
+    return efforts([(0.3, 9.7)], 10) + size * np.exp(-since / 0.05) * np.sin(2 * np.pi * hz * since)
 
 
 def slow_bursts():

@@ -71,7 +71,7 @@ CASES = [
     Case(said.FEW_SHARED_MUSCLES, two_people, "synergy-groups", edit=setting("quadriceps", "name", "vastus", 1)),
     Case(CONDITIONS_JOINED, lambda: study(walk(muscles(3))), "summary", {"summary.measure": "synergy-count", "synergies.join": "subject"}),
     Case(said.SOURCE_GIVES_NO_CYCLE, walking, "cycles", {"cycles.source": "markers"}, len, 6),
-    Case(said.STARTS_IN_SWING, with_markers, "cycles", {"cycles.source": "heel-crossing", "cycles.side": "left"}, lambda table: table.start_s[0] % 1, 0.5),
+    Case(said.STARTS_IN_SWING, with_markers, "cycles", {"cycles.source": "heel-crossing", "cycles.side": "left"}, lambda table: table.start_s[1] % 1, 0.5),
     Case(said.SWITCH_INVERTED, lambda: alone({"m": strides(), "s": Channel("s", switch(stance=0.35), 1000, kind="footswitch")}), "cycles", {}, mean("stance_percent"), 35),
     Case(said.NO_CYCLE_OF_FOOT, lambda: study(walk(side="right")), "cycles", {"cycles.side": "left"}, len, 6),
     Case(said.NO_CYCLE_OF_OWN_FOOT, lambda: study(walk({"m": Channel("m", strides(), 1000, "mV", "emg", "left")}, "right")), "cycle-measures", {}, len, 6),

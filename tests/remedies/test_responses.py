@@ -4,7 +4,7 @@ from analysis.model import Channel
 from analysis.pipeline.envelope.messages import SWEEPS
 from analysis.pipeline.responses import messages as said
 from analysis.simulate.reflexes import wave
-from tests.remedies.following import Case, first, follow, look, mean, over
+from tests.remedies.following import Case, first, follow, follows, look, mean, over
 from tests.remedies.signals import alone, efforts, labelling, setting, time_of
 
 RATE, STIMULI = 4000, np.array([0.5, 1.55, 2.5, 3.6, 4.52, 5.5])
@@ -19,6 +19,11 @@ def waves(latency_ms=30, seed=0):
 
 def pulses(times=STIMULI, time=TIME):
     return sum(5.0 * ((time >= at) & (time < at + 0.002)) for at in times)
+
+
+def held_pulses():
+    """Too long to be taken for a trigger by their shape."""
+    return sum(5.0 * ((at <= TIME) & (at + 0.45 > TIME)) for at in STIMULI)
 
 
 def stimulated(trigger=None, name="trigger", kind="other"):
@@ -45,15 +50,15 @@ def site(latency_ms, seed=0):
 
 def hammer_as_muscle():
     hammer = pulses() + np.random.default_rng(5).normal(0, 0.01, len(TIME))
-    return {"a.csv": {"rate": RATE, "EMG 1 (mV)": waves(), "EMG 2 (mV)": hammer}}
+    return {"a.csv": {"rate": RATE, "EMG 1 (mV)": waves(), "channel 2 (mV)": hammer}}
 
 
 CASES = [
     Case(said.NO_TRIGGER_CHANNEL, stimulated, "responses", {"response.channel": "x"}, latency, 30),
     Case(said.COLUMNS_AS_MUSCLES, lambda: {"a.csv": columns()}, "responses", {}, lambda table: table.channel.nunique(), 1),
     Case(said.NONE_FROM_SOURCE, stimulated, "responses", {"response.trigger": "events"}, latency, 30),
-    Case(said.WHICH_TRIGGER, lambda: stimulated(name="load", kind="force"), "responses", {}, latency, 30),
-    Case(said.IS_THE_TRIGGER, hammer_as_muscle, "responses", edit=setting("EMG 2", "kind", "other")),
+    Case(said.WHICH_TRIGGER, lambda: stimulated(held_pulses(), "aux"), "responses", {}, latency, 30),
+    Case(said.IS_THE_TRIGGER, hammer_as_muscle, "responses", earlier=setting("channel 2", "kind", "emg"), edit=setting("channel 2", "kind", "other")),
     Case(said.ECHOES_LEFT_OUT, lambda: stimulated(pulses() + 0.4 * pulses(STIMULI + 0.15)), "responses", {}, len, 12),
     Case(said.EVERY_SECOND_SILENT, lambda: stimulated(pulses() + pulses(STIMULI + 0.15)), "responses", {}, mean("peak_to_peak"), 1),
     Case(said.NO_SUCH_STRENGTH, stimulated, "responses", {"response.strength": "x"}, latency, 30),
@@ -62,7 +67,6 @@ CASES = [
     Case(said.LOOK_EVOKED, stimulated, "responses", {"response.kind": "voluntary"}, latency, 30),
     Case(said.SITES_APART, lambda: {"S1_wrist.csv": site(4), "S2_elbow.csv": site(8, 1)}, "conduction", {"conduction.distance": 22}, first("velocity_m_per_s"), 55, edit=labelling("subject", "S1", "S1")),
 ]
-ELSEWHERE = [(SWEEPS, "place")]
 
 
 @over(CASES)
@@ -70,6 +74,7 @@ def test_the_remedy_works(case, tmp_path):
     follow(case, tmp_path)
 
 
+@follows(SWEEPS, "place")
 def test_responses_that_were_filtered_are_timed_rightly_on_their_own_page():
     source = stimulated(name="stimulus")
     (warning,) = look(source, "/activations/detect", {}).saying(SWEEPS)

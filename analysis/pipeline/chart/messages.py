@@ -135,7 +135,8 @@ NO_SUCH_SENSOR = Wording(
     "chart.no-such-sensor", "There is no force, angle or other channel “{name}”. Choose one of: {names:list}."
 )
 NO_SUCH_SENSOR_OR_ANY = Wording(
-    "chart.no-such-sensor-or-any", "There is no force, angle or other channel “{name}”. This study has none."
+    "chart.no-such-sensor-or-any",
+    "There is no force, angle or other channel “{name}”. This study has none, so choose a measure of EMG."
 )
 NO_SENSOR = Wording(
     "chart.no-sensor",

@@ -26,9 +26,10 @@ def _sensor_signals(run: Run, wanted: str, key: str) -> list[Signal]:
     present = every_signal(run, run.trials())
     own = sensors(present)
     names = list(dict.fromkeys(each.name for each in own))
+    if wanted and not names:
+        raise InputError(messages.NO_SUCH_SENSOR_OR_ANY(name=wanted))
     if wanted and wanted not in names:
-        wording = messages.NO_SUCH_SENSOR if names else messages.NO_SUCH_SENSOR_OR_ANY
-        raise InputError(wording(name=wanted, names=names[:MOST_LISTED], fix={key: ""}))
+        raise InputError(messages.NO_SUCH_SENSOR(name=wanted, names=names[:MOST_LISTED], fix={key: ""}))
     if chosen := [wanted] if wanted else [name for name in run.channels if name in names]:
         return [each for each in own if each.name in chosen]
     if not own:

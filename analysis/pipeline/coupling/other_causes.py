@@ -39,8 +39,11 @@ def _across_scalp(run: Run, emg: Signal, rate_hz: float, frequency_hz: float, *c
 
 
 @stage(estimated, on_disk=True)
-def _warn_of_shared_artefacts(run: Run, emg: Signal, eeg: Signal, *references: Signal) -> None:
-    """Heartbeats and jolts are taken out in turn, and blamed if that halves the coherence that was above chance."""
+def _warn_of_shared_artefacts(run: Run, emg: Signal, eeg: Signal, offered: str, *references: Signal) -> None:
+    """Heartbeats and jolts are taken out in turn, and blamed if that halves the coherence that was above chance.
+
+    `offered` is a reference that the EEG could still be given.
+    """
     pair, settings = Pair(eeg, emg, references), run.recipe.coherence
     result, signals = judged(run, estimated(run, emg, eeg, *references)), samples_of(run, pair)
     starts = segment_starts(run, pair, signals, settings.length)
@@ -52,11 +55,11 @@ def _warn_of_shared_artefacts(run: Run, emg: Signal, eeg: Signal, *references: S
         left = coherence.welch(*both, pair.rate_hz, kept, taper).coherence
         return bool(left[bins].sum() < result.found.coherence[bins].sum() / 2)
 
-    fix = {} if references else {"coupling.reference": "laplacian"}
+    remedy = messages.TAKE_A_REFERENCE(fix={"coupling.reference": offered}) if offered else messages.RECORD_ELSEWHERE()
     if (cleaned := artefacts.without_heartbeats(*signals, pair.rate_hz)) and halves(cleaned, starts):
-        run.warn(messages.HEARTBEAT(), fix)
+        run.warn(messages.HEARTBEAT(remedy=remedy))
     elif pulse := artefacts.shared_pulse(*(cleaned or signals), pair.rate_hz):
-        run.warn(messages.FAINT_HEARTBEAT(pulse=pulse), fix)
+        run.warn(messages.FAINT_HEARTBEAT(pulse=pulse, remedy=remedy))
     jolted = artefacts.jolted(*signals, starts, taper, ndimage.binary_dilation(bins, iterations=_JOLT_MARGIN))
     if jolted.any() and halves(signals, starts[~jolted]):
         first_s = (starts[jolted][0] + settings.length / 2) / pair.rate_hz
@@ -75,10 +78,11 @@ def warn_of_other_causes(run: Run, pair: Pair, result: Judged) -> None:
                 {"notch.mains": str(hum[0]) if run.recipe.notch.mains == "auto" else "auto"},
                 about=each,
             )
+    offered = "" if pair.references else pairing.possible_reference(run, pair.eeg)
     if not result.coupled:
         # A few loud moments raise the whole band, and the limit with it.
         if result.found.coherence[result.in_band].mean() > _RAISED / result.found.effective_segments:
-            _warn_of_shared_artefacts(run, pair.emg, pair.eeg, *pair.references)
+            _warn_of_shared_artefacts(run, pair.emg, pair.eeg, offered, *pair.references)
         return
     channels = [each for each in pairing.scalp(run, pair.emg) if each.rate_hz == pair.eeg.rate_hz]
     if not pair.references and len(channels) >= _WIDESPREAD and pair.eeg in channels:
@@ -88,7 +92,9 @@ def warn_of_other_causes(run: Run, pair: Pair, result: Judged) -> None:
             for level in _across_scalp(run, pair.emg, pair.rate_hz, frequency, *channels)
         )
         if alike >= max(_WIDESPREAD, len(channels) / 2):
-            run.warn(messages.ALL_OVER_SCALP(frequency_hz=frequency, alike=alike, total=len(channels)), about=pair.emg)
-    _warn_of_shared_artefacts(run, pair.emg, pair.eeg, *pair.references)
+            fix = {"coupling.reference": offered} if offered else {}
+            said = messages.ALL_OVER_SCALP(frequency_hz=frequency, alike=alike, total=len(channels), fix=fix)
+            run.warn(said, about=pair.emg)
+    _warn_of_shared_artefacts(run, pair.emg, pair.eeg, offered, *pair.references)
     if pairing.is_one_sided(run, pair):
         run.warn(messages.EDGE_ELECTRODE(electrode=pair.eeg.name), about=pair.emg)

@@ -18,6 +18,7 @@ from analysis.study.sweeps import looks_like_sweeps
 
 _SHORTEST = 16
 _MOST_DROPPED = 0.25
+_MISSED_BY_HAND = 0.05  # of a stretch: a drag is no more exact
 _JUDGED_S = 60
 _ON_AN_OFFSET = 0.3  # the lowest percent of such a signal is over this share of its median
 
@@ -33,12 +34,15 @@ def _without_dead_ends(samples: Array) -> Array:
     return stretches.masked(samples, np.array([[0, first], [last + 1, len(samples)]]))
 
 
-def _without_dropouts(run: Run, samples: Array, rate_hz: float) -> Array:
+def _without_dropouts(run: Run, samples: Array, rate_hz: float, marked: Array) -> Array:
+    """`marked` tells which samples the user has marked as artefacts."""
     if not len(still := faults.dropouts(samples, rate_hz)):
         return samples
     seconds = np.diff(still).sum() / rate_hz
     if seconds > _MOST_DROPPED * len(samples) / rate_hz:  # so much may be a device that silences the rest
-        run.warn(messages.STILL_AS_REST(seconds=seconds))
+        unmarked_s = np.count_nonzero(stretches.mask_of(still, len(samples)) & ~marked) / rate_hz
+        if unmarked_s > _MISSED_BY_HAND * seconds:
+            run.warn(messages.STILL_AS_REST(seconds=unmarked_s))
         return samples
     run.warn(messages.DROPOUTS(seconds=seconds, places=len(still)))
     return stretches.masked(samples, still)
@@ -54,10 +58,11 @@ def usable_samples(run: Run, signal: Signal) -> tuple[Array, Array]:
         raise InputError(messages.TOO_SHORT(fewest=_SHORTEST))
     if (missing := len(samples) - count) > 0:
         run.warn(messages.MISSING_SAMPLES(missing=missing))
+    spans = np.array([[*map(signal.index, span)] for span in signal.artefacts], int).reshape(-1, 2)
+    marked = stretches.mask_of(spans, len(samples))
     if signal.channel().form != "envelope":  # which may well stand still
-        samples = _without_dropouts(run, samples, signal.rate_hz)
+        samples = _without_dropouts(run, samples, signal.rate_hz, marked)
     if signal.artefacts:
-        marked = stretches.mask_of(np.array([[*map(signal.index, span)] for span in signal.artefacts]), len(samples))
         rest = stretches.present(samples[~marked])
         if len(rest) < _SHORTEST:
             raise InputError(messages.ALL_ARTEFACT())
