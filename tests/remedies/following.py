@@ -12,8 +12,8 @@ from analysis.errors import InputError
 from analysis.messages import Message, Wording
 from analysis.model import Correction, Study
 from analysis.pipeline.facts import start_run
-from analysis.recipe import make_recipe
 from analysis.pipeline.tables import frame_of, parts_of
+from analysis.recipe import make_recipe
 from analysis.study.storage import corrections, uploads
 from components.page.captions import notes_of
 from components.page.links import link_values
@@ -165,6 +165,8 @@ def follow(case: Case, folder: Path):
         back = [each for each in after.warnings if leads_back(each, before, after)]
         assert not back, f"It leads in a circle: {back}"
     if case.read:
-        assert after.number == pytest.approx(case.truth, rel=case.within, abs=0 if case.truth else case.within), after.number
+        assert after.number == pytest.approx(case.truth, rel=case.within, abs=0 if case.truth else case.within), (
+            after.number
+        )
         was_nearer = abs(before.number - case.truth) <= abs(after.number - case.truth)  # False if there was no number
         assert not was_nearer, f"From {before.number} to {after.number}, for {case.truth}"

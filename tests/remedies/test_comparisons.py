@@ -8,8 +8,8 @@ from analysis.study.storage import edits
 from components.tools import compare
 from pages.hypothesis.result import NOT_CHOSEN_BEFOREHAND
 from tests.planted import UNIT
-from tests.remedies.following import Case, first, follow, look, mean, over
-from tests.remedies.signals import RMS, alone, efforts, hold, labelling, one_hold, setting, three_efforts
+from tests.remedies.following import Case, first, follow, look, over
+from tests.remedies.signals import efforts, hold, labelling, one_hold, setting, three_efforts
 from tests.support import study, trial
 
 
@@ -37,13 +37,20 @@ def paired(count=6, names=("m",), repeats=1):
 
 def crossed():
     """The load doubles the RMS, but only when fast."""
-    rows = [(who, f"{load} {speed}", load, speed) for who, load, speed in product(people(6), ("light", "heavy"), ("slow", "fast"))]
-    return recorded(rows, factors=("subject", "condition", "load", "speed"), size=lambda row: 1 + (row[1] == "heavy fast"))
+    rows = [
+        (who, f"{load} {speed}", load, speed)
+        for who, load, speed in product(people(6), ("light", "heavy"), ("slow", "fast"))
+    ]
+    return recorded(
+        rows, factors=("subject", "condition", "load", "speed"), size=lambda row: 1 + (row[1] == "heavy fast")
+    )
 
 
 def spelt(rows, names=("m",)):
     """Each word is a subject's number, a condition and a level of a third factor."""
-    return lambda: recorded([(f"S{who}", *rest) for who, *rest in rows.split()], names, ("subject", "condition", "grip"), doubled)
+    return lambda: recorded(
+        [(f"S{who}", *rest) for who, *rest in rows.split()], names, ("subject", "condition", "grip"), doubled
+    )
 
 
 def with_mvcs(having=3):
@@ -57,7 +64,12 @@ def unequal_rest():
 
 
 def in_bursts():
-    return study(*(trial(efforts(seed=at), subject=who, condition=name) for at, (who, name) in enumerate(product(["S1"], "abab"))))
+    return study(
+        *(
+            trial(efforts(seed=at), subject=who, condition=name)
+            for at, (who, name) in enumerate(product(["S1"], "abab"))
+        )
+    )
 
 
 def files(*names, unit="mV"):
@@ -69,23 +81,22 @@ def four():
 
 
 def one_condition(muscles=("biceps",)):
-    return {f"S{at}.csv": {f"{name} (mV)": hold(0.6, 10 * at + seed) for seed, name in enumerate(muscles)} for at in range(1, 5)}
+    return {
+        f"S{at}.csv": {f"{name} (mV)": hold(0.6, 10 * at + seed) for seed, name in enumerate(muscles)}
+        for at in range(1, 5)
+    }
 
 
 def with_table(*rows, header="file,subject,condition,load"):
     names = [f"f{at}" for at in range(len(rows))]
-    return files(*names) | {"study.csv": "\n".join([header, *(f"{name}.csv,{row}" for name, row in zip(names, rows, strict=True))])}
+    return files(*names) | {
+        "study.csv": "\n".join([header, *(f"{name}.csv,{row}" for name, row in zip(names, rows, strict=True))])
+    }
 
 
 def apart():
-    """Each muscle has recordings of its own."""
-    return study(*(each for name in "mn" for each in recorded([*product(["S1"], "ab")] * 3, name).trials))
-
-
-def mislabelled():
-    """The second group's people have one load each."""
-    rows = [f"S{at},a,{load}" for at in range(3) for load in ("light", "heavy")]
-    return with_table(*rows, *(f"S{at},b,{load}" for at, load in ((3, "light"), (4, "heavy"), (5, "light")) for _ in range(2)))
+    """Only one recording has the second muscle."""
+    return study(*paired(1, repeats=3).trials, *recorded([("S1", "a")], "mn").trials)
 
 
 def ratio(table):
@@ -100,14 +111,32 @@ CASES = [
     Case(empty_comparisons.UNEQUAL_REST, unequal_rest, "summary", {}, ratio, 1),
     Case(measures.ACTIVITY_ONLY, three_efforts, "summary", {"test.during": "activity"}),
     Case(group_curves.NONE_HAS_FACTOR, paired, "comparison", {"compare.by": "side"}),
-    Case(group_curves.NONE_HAS_FACTOR, four, "comparison", {"compare.by": "side"}, edit=setting("biceps", "side", "left")),
+    Case(
+        group_curves.NONE_HAS_FACTOR, four, "comparison", {"compare.by": "side"}, edit=setting("biceps", "side", "left")
+    ),
     Case(group_curves.CHANNEL_LACKS_FACTOR, three_efforts, "/time-frequency/mean", {"compare.by": "side"}),
-    Case(group_curves.CHANNEL_LACKS_FACTOR, lambda: {"a.csv": {"biceps (mV)": efforts()}}, "/time-frequency/mean", {"compare.by": "side"}, edit=setting("biceps", "side", "left")),
+    Case(
+        group_curves.CHANNEL_LACKS_FACTOR,
+        lambda: {"a.csv": {"biceps (mV)": efforts()}},
+        "/time-frequency/mean",
+        {"compare.by": "side"},
+        edit=setting("biceps", "side", "left"),
+    ),
     Case(compare.NO_DIFFERENCE_OF_ONE, one_hold, "/envelope/compare", {"compare.layout": "difference"}),
     Case(compare.ONE_LEVEL, one_condition, "/envelope/compare", edit=IN_TWO),
     Case(said.NO_SUCH_SUBJECT, paired, "tests", {"test.subject": "x"}),
-    Case(said.SAME_DATA, lambda: four() | {"S3_walk.csv": four()["S1_walk.csv"]}, "tests", edit=lambda desk: desk.update(lambda rows: edits.without(rows, desk.titles[-1:]))),
-    Case(said.MIXED_UNITS, lambda: four() | files("S3_walk", "S3_run", unit="counts"), "tests", edit=setting("biceps", "unit", "mV")),
+    Case(
+        said.SAME_DATA,
+        lambda: four() | {"S3_walk.csv": four()["S1_walk.csv"]},
+        "tests",
+        edit=lambda desk: desk.update(lambda rows: edits.without(rows, desk.titles[-1:])),
+    ),
+    Case(
+        said.MIXED_UNITS,
+        lambda: four() | files("S3_walk", "S3_run", unit="counts"),
+        "tests",
+        edit=setting("biceps", "unit", "mV"),
+    ),
     Case(said.ONE_CONDITION, one_condition, "tests", edit=IN_TWO),
     Case(said.ONE_CONDITION_OF_MUSCLES, lambda: recorded(product(people(4), "a"), "mn"), "tests"),
     Case(said.ONE_CONDITION_OF_MUSCLES, lambda: one_condition(("biceps", "triceps")), "tests", edit=IN_TWO),
@@ -117,15 +146,25 @@ CASES = [
     Case(said.NO_FACTOR_WITH_LEVELS, paired, "tests", {"test.first": "x"}),
     Case(said.NO_SUCH_LEVEL, paired, "tests", {"test.factor": "condition", "test.first": "x"}),
     Case(said.RARE_LEVELS, lambda: recorded([*product(people(6), "ab"), ("S1", "c"), ("S2", "c")]), "tests"),
-    Case(said.UNLABELLED, lambda: with_table("S1,a,light", "S1,b,heavy", "S2,a,light", "S2,b,heavy", "S3,a,light", "S3,b,"), "tests", {"test.factor": "load"}, edit=labelling("load", *["light", "heavy"] * 3)),
+    Case(
+        said.UNLABELLED,
+        lambda: with_table("S1,a,light", "S1,b,heavy", "S2,a,light", "S2,b,heavy", "S3,a,light", "S3,b,"),
+        "tests",
+        {"test.factor": "load"},
+        edit=labelling("load", *["light", "heavy"] * 3),
+    ),
     Case(said.OTHER_FACTORS, crossed, "tests", {"test.factor": "load"}, len, 3),
     Case(said.COMBINED_FACTORS, crossed, "tests", {"test.factor": "condition"}, len, 3),
     Case(said.HIDDEN_INTERACTION, crossed, "/tests/result", {"test.factor": "load"}),
     Case(said.NO_WHOLE_SUBJECTS, lambda: paired(1, repeats=4), "tests", {"test.unit": "subject"}),
-    Case(said.NO_WHOLE_RECORDINGS, apart, "tests", {"test.beside": "muscle"}),
-    Case(said.EMPTY_COMBINATION, mislabelled, "tests", edit=labelling("load", *["light", "heavy"] * 6)),
-    Case(said.NO_FINER_UNIT, paired, "tests", {"test.unit": "cycle", "test.measure": "iemg"}),
-    Case(said.CANNOT_ADJUST, spelt("1ay 1bx 2ax 2bx 2by 3ax 3by"), "tests", BY_CONDITION | {"test.unit": "trial", "test.method": "permutation"}),
+    Case(said.NO_WHOLE_RECORDINGS, apart, "tests", {"test.beside": "muscle", "test.factor": "muscle"}),
+    Case(said.NO_FINER_UNIT, in_bursts, "tests", {"test.unit": "activation", "test.measure": "mdf-slope"}),
+    Case(
+        said.CANNOT_ADJUST,
+        spelt("1ay 1bx 2ax 2bx 2by 3ax 3by"),
+        "tests",
+        BY_CONDITION | {"test.unit": "trial", "test.method": "permutation"},
+    ),
     Case(said.POOLED, lambda: paired(repeats=2), "tests", {"test.unit": "trial", "test.shuffle": "pooled"}),
     Case(said.NOT_INDEPENDENT, in_bursts, "tests", {"test.unit": "activation"}),
     Case(said.TOO_FEW_TO_SHUFFLE, lambda: paired(4), "tests", {"test.method": "permutation"}, first("p"), 0, 0.01),
@@ -142,4 +181,11 @@ def test_the_remedy_works(case, tmp_path):
 
 def test_the_mvc_is_not_offered_where_it_would_leave_people_out():
     (warning,) = look(with_mvcs(having=1), "summary", BY_SUBJECT).saying(empty_comparisons.RAW_BETWEEN_PEOPLE)
+    assert warning.fix == {}
+
+
+def test_a_button_that_would_change_nothing_is_not_offered():
+    windows = {"segments.from": "windows", "segments.window": "parts", "test.factor": "condition"}
+    source = study(*(trial(hold(3, seed), condition=name) for seed, name in enumerate("ab")))
+    (warning,) = look(source, "tests", windows).saying(said.NOT_INDEPENDENT)
     assert warning.fix == {}

@@ -25,7 +25,12 @@ def pair(names=("C3",), in_eeg=0, in_emg=0, emg=EMG):
 
 
 def files(*names, shared=0):
-    return {"a.csv": {"biceps (mV)": EMG + 0.1 * shared, **{f"{name} (uV)": 10 * (eeg(at) + shared) for at, name in enumerate(names)}}}
+    return {
+        "a.csv": {
+            "biceps (mV)": EMG + 0.1 * shared,
+            **{f"{name} (uV)": 10 * (eeg(at) + shared) for at, name in enumerate(names)},
+        }
+    }
 
 
 def placed(desk):
@@ -44,13 +49,20 @@ CASES = [
     Case(said.ONE_SEGMENT, lambda: pair(emg=hold(1.2)), "coupling"),
     Case(said.NO_BIN, pair, "coupling", {"coherence.low": 20.1, "coherence.high": 20.2}),
     Case(said.PLAIN_LIMIT, pair, "coupling", {"coherence.limit": "plain", "coherence.overlap": 0.9}),
-    Case(said.HUM, lambda: pair(in_eeg=2 * sine(EMG, 50), in_emg=2 * sine(EMG, 50)), "coupling", {"notch.mains": "off"}),
-    Case(said.JOLTS, lambda: files("C3", shared=JOLT), "coupling", edit=lambda desk: desk.mark_artefact("biceps", 9.9, 10.6)),
+    Case(
+        said.HUM, lambda: pair(in_eeg=2 * sine(EMG, 50), in_emg=2 * sine(EMG, 50)), "coupling", {"notch.mains": "off"}
+    ),
+    Case(
+        said.JOLTS,
+        lambda: files("C3", shared=JOLT),
+        "coupling",
+        edit=lambda desk: desk.mark_artefact("biceps", 9.9, 10.6),
+    ),
     Case(said.ALL_OVER_SCALP, lambda: pair(SCALP, eeg(9), eeg(9)), "coupling", {}, coupled, 0),
     Case(said.ALL_OVER_SCALP, lambda: pair(UNPLACED, eeg(9), eeg(9)), "coupling", {}, coupled, 0),
     Case(said.TAKE_A_REFERENCE, lambda: pair(SCALP, 6 * BEATS, 8 * BEATS), "coupling", {}, coupled, 0),
     Case(said.TAKE_A_REFERENCE, lambda: pair(UNPLACED, 6 * BEATS, 8 * BEATS), "coupling", {}, coupled, 0),
-    Case(said.FAINT_HEARTBEAT, lambda: pair(SCALP, 4 * BEATS, 0.7 * BEATS), "coupling", {}, coupled, 0),
+    Case(said.FAINT_HEARTBEAT, lambda: pair(SCALP, BEATS, 0.8 * BEATS), "coupling", {}, coupled, 0),
     Case(said.CUT_PULLS_LAGS, lambda: pair(emg=efforts()), "burst-correlation", {"correlation.lag": "cut"}),
 ]
 

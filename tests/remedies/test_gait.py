@@ -29,7 +29,7 @@ def with_markers():
     def marker(name, ahead):
         return Marker(name, np.c_[1000 * time + ahead, 0 * time, 0 * time], 100)
 
-    swing = -300 * np.cos(2 * np.pi * time)
+    swing = np.interp(time % 1, [0, 0.5, 1], [-300, 300, -300])
     markers = [marker("LHEE", swing), marker("RHEE", -swing), marker("LTOE", swing + 200), marker("RTOE", 200 - swing)]
     recording = Recording((Channel("m", strides(), 1000, "mV", "emg", "left"),), (*markers, marker("SACR", 0)))
     return study(Trial("walk", "S1", "a", "heels", "heels", lambda: recording))
@@ -37,8 +37,10 @@ def with_markers():
 
 def repetitions():
     spans = [(1, 2), (3, 4)]
+
     def own(seed):
         return {f"m{at}": efforts(spans, 5, seed=10 * seed + at) for at in range(3)}
+
     return study(*(trial(own(seed), condition=name) for seed, name in enumerate("abc")))
 
 
@@ -69,15 +71,65 @@ CASES = [
     Case(said.ALL_MUSCLES_LEFT_OUT, lambda: study(walk(muscles(3))), "synergies", {"synergies.without": "m0, m1, m2"}),
     Case(said.NOT_IN_ALL_JOINED, lambda: study(walk(muscles(3)), walk(muscles(4, 1))), "synergies"),
     Case(said.FEW_SHARED_MUSCLES, two_people, "synergy-groups", edit=setting("quadriceps", "name", "vastus", 1)),
-    Case(CONDITIONS_JOINED, lambda: study(walk(muscles(3))), "summary", {"summary.measure": "synergy-count", "synergies.join": "subject"}),
+    Case(
+        CONDITIONS_JOINED,
+        lambda: study(walk(muscles(3))),
+        "summary",
+        {"summary.measure": "synergy-count", "synergies.join": "subject"},
+    ),
     Case(said.SOURCE_GIVES_NO_CYCLE, walking, "cycles", {"cycles.source": "markers"}, len, 6),
-    Case(said.STARTS_IN_SWING, with_markers, "cycles", {"cycles.source": "heel-crossing", "cycles.side": "left"}, lambda table: table.start_s[1] % 1, 0.5),
-    Case(said.SWITCH_INVERTED, lambda: alone({"m": strides(), "s": Channel("s", switch(stance=0.35), 1000, kind="footswitch")}), "cycles", {}, mean("stance_percent"), 35),
+    Case(
+        said.STARTS_IN_SWING,
+        with_markers,
+        "cycles",
+        {"cycles.source": "heel-crossing", "cycles.side": "left"},
+        lambda table: table.start_s[1] % 1,
+        0.5,
+    ),
+    Case(
+        said.SWITCH_INVERTED,
+        lambda: alone({"m": strides(), "s": Channel("s", switch(stance=0.35), 1000, kind="footswitch")}),
+        "cycles",
+        {},
+        mean("stance_percent"),
+        35,
+    ),
     Case(said.NO_CYCLE_OF_FOOT, lambda: study(walk(side="right")), "cycles", {"cycles.side": "left"}, len, 6),
-    Case(said.NO_CYCLE_OF_OWN_FOOT, lambda: study(walk({"m": Channel("m", strides(), 1000, "mV", "emg", "left")}, "right")), "cycle-measures", {}, len, 6),
-    Case(said.SIDE_UNKNOWN, lambda: two_feet("soleus"), "cycle-average", {}, lambda table: np.average(table.percent, weights=table["mean"] ** 2), 32.5, edit=setting("soleus", "side", "left")),
-    Case(said.ONE_SIDE_ONLY, lambda: two_feet("left soleus", "EMG 2"), "symmetry", edit=lambda desk: (desk.set_channel("EMG 2", "name", "right soleus"), desk.set_channel("EMG 2", "side", "right"))),
-    Case(said.OUTLYING_KEPT, lambda: study(walk(strides() * (1 + 9 * during(strides(), 2.5, 3.5)))), "cycle-average", {}, lambda table: table["mean"].max(), 0.8 * RMS, 0.25),
+    Case(
+        said.NO_CYCLE_OF_OWN_FOOT,
+        lambda: study(walk({"m": Channel("m", strides(), 1000, "mV", "emg", "left")}, "right")),
+        "cycle-measures",
+        {},
+        len,
+        6,
+    ),
+    Case(
+        said.SIDE_UNKNOWN,
+        lambda: two_feet("soleus"),
+        "cycle-average",
+        {},
+        lambda table: np.average(table.percent, weights=table["mean"] ** 2),
+        32.5,
+        edit=setting("soleus", "side", "left"),
+    ),
+    Case(
+        said.ONE_SIDE_ONLY,
+        lambda: two_feet("left soleus", "EMG 2"),
+        "symmetry",
+        edit=lambda desk: (
+            desk.set_channel("EMG 2", "name", "right soleus"),
+            desk.set_channel("EMG 2", "side", "right"),
+        ),
+    ),
+    Case(
+        said.OUTLYING_KEPT,
+        lambda: study(walk(strides() * (1 + 9 * during(strides(), 2.5, 3.5)))),
+        "cycle-average",
+        {},
+        lambda table: table["mean"].max(),
+        0.8 * RMS,
+        0.25,
+    ),
     Case(said.RAW_INTERPOLATED, walking, "cycle-average", RAW),
     Case(said.BAD_BAND_EDGES, walking, "cycle-bands", {"averaging.edges": "40, 20"}, len, 4),
     Case(said.BAND_FILTERED_OUT, walking, "cycle-bands"),

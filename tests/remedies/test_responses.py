@@ -55,17 +55,40 @@ def hammer_as_muscle():
 
 CASES = [
     Case(said.NO_TRIGGER_CHANNEL, stimulated, "responses", {"response.channel": "x"}, latency, 30),
-    Case(said.COLUMNS_AS_MUSCLES, lambda: {"a.csv": columns()}, "responses", {}, lambda table: table.channel.nunique(), 1),
+    Case(
+        said.COLUMNS_AS_MUSCLES, lambda: {"a.csv": columns()}, "responses", {}, lambda table: table.channel.nunique(), 1
+    ),
     Case(said.NONE_FROM_SOURCE, stimulated, "responses", {"response.trigger": "events"}, latency, 30),
     Case(said.WHICH_TRIGGER, lambda: stimulated(held_pulses(), "aux"), "responses", {}, latency, 30),
-    Case(said.IS_THE_TRIGGER, hammer_as_muscle, "responses", earlier=setting("channel 2", "kind", "emg"), edit=setting("channel 2", "kind", "other")),
+    Case(
+        said.IS_THE_TRIGGER,
+        hammer_as_muscle,
+        "responses",
+        earlier=setting("channel 2", "kind", "emg"),
+        edit=setting("channel 2", "kind", "other"),
+    ),
     Case(said.ECHOES_LEFT_OUT, lambda: stimulated(pulses() + 0.4 * pulses(STIMULI + 0.15)), "responses", {}, len, 12),
-    Case(said.EVERY_SECOND_SILENT, lambda: stimulated(pulses() + pulses(STIMULI + 0.15)), "responses", {}, mean("peak_to_peak"), 1),
+    Case(
+        said.EVERY_SECOND_SILENT,
+        lambda: stimulated(pulses() + pulses(STIMULI + 0.15)),
+        "responses",
+        {},
+        mean("peak_to_peak"),
+        1,
+    ),
     Case(said.NO_SUCH_STRENGTH, stimulated, "responses", {"response.strength": "x"}, latency, 30),
     Case(said.EMPTY_WINDOW, stimulated, "responses", {"response.start": 50, "response.end": 20}, latency, 30),
     Case(said.LOOK_VOLUNTARY, cued, "responses", {}, latency, 200, 0.15),
     Case(said.LOOK_EVOKED, stimulated, "responses", {"response.kind": "voluntary"}, latency, 30),
-    Case(said.SITES_APART, lambda: {"S1_wrist.csv": site(4), "S2_elbow.csv": site(8, 1)}, "conduction", {"conduction.distance": 22}, first("velocity_m_per_s"), 55, edit=labelling("subject", "S1", "S1")),
+    Case(
+        said.SITES_APART,
+        lambda: {"S1_wrist.csv": site(4), "S2_elbow.csv": site(8, 1)},
+        "conduction",
+        {"conduction.distance": 22},
+        first("velocity_m_per_s"),
+        55,
+        edit=labelling("subject", "S1", "S1"),
+    ),
 ]
 
 

@@ -136,7 +136,7 @@ NO_SUCH_SENSOR = Wording(
 )
 NO_SUCH_SENSOR_OR_ANY = Wording(
     "chart.no-such-sensor-or-any",
-    "There is no force, angle or other channel “{name}”. This study has none, so choose a measure of EMG."
+    "There is no force, angle or other channel “{name}”. This study has none, so choose a measure of EMG.",
 )
 NO_SENSOR = Wording(
     "chart.no-sensor",
