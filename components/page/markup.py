@@ -56,7 +56,7 @@ def numbers_html(numbers: Sequence[Number]) -> str:
 def fix_label(fix: Mapping[str, Any]) -> str:
     key, value = next(iter(fix.items()))
     parameter = PARAMETERS[key]
-    if value is None or value == "":
+    if value in (None, "") and not parameter.names:  # a list has a name for its empty choice
         return "Clear it"
     return f"Set “{parameter.label}” to {parameter.show(value)}"
 

@@ -185,7 +185,6 @@ def test_the_mvc_is_not_offered_where_it_would_leave_people_out():
 
 
 def test_a_button_that_would_change_nothing_is_not_offered():
-    windows = {"segments.from": "windows", "segments.window": "parts", "test.factor": "condition"}
-    source = study(*(trial(hold(3, seed), condition=name) for seed, name in enumerate("ab")))
-    (warning,) = look(source, "tests", windows).saying(said.NOT_INDEPENDENT)
+    windows = {"segments.from": "windows", "segments.window": "parts"}
+    (warning,) = look(one_hold(), "tests", windows).saying(said.NOT_INDEPENDENT)
     assert warning.fix == {}

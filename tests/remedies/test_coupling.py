@@ -15,7 +15,7 @@ JOLT = 12 * np.random.default_rng(7).standard_normal(len(EMG)) * during(EMG, 10,
 coupled = first("coupled")
 
 
-def eeg(seed, length=len(EMG)):
+def eeg(seed, length=EMG.size):
     return np.random.default_rng(100 + seed).standard_normal(length)
 
 

@@ -10,7 +10,7 @@ from analysis.pipeline.envelope import messages as said
 from analysis.pipeline.spectrum import messages as of_spectrum
 from analysis.simulate.signals import heartbeats
 from components.page import messages as of_page
-from tests.remedies.following import Case, first, follow, over
+from tests.remedies.following import Case, first, follow, mean, over
 from tests.remedies.signals import (
     RMS,
     alone,
@@ -34,6 +34,10 @@ rms = first("rms")
 
 def dropped(samples):
     return lambda: {"a.csv": {"biceps (mV)": samples}}
+
+
+def beside(samples):
+    return lambda: {"a.csv": {"biceps (mV)": HOLD, "triceps (mV)": samples}}
 
 
 def marking(start_s, end_s):
@@ -98,6 +102,16 @@ def set_rate(desk):
 
 SHAKEN = LONG + 3 * sine(LONG, 6) * np.exp(-(((time_of(LONG) - 5) / 0.2) ** 2))
 CASES = [
+    Case(said.FLAT, beside(0 * HOLD), "amplitude", {}, mean("rms"), RMS, edit=setting("triceps", "kind", "other")),
+    Case(
+        said.ONLY_NOISE,
+        beside(np.random.default_rng(0).normal(0, 0.02, len(HOLD))),
+        "amplitude",
+        {},
+        mean("rms"),
+        RMS,
+        edit=setting("triceps", "kind", "other"),
+    ),
     Case(
         said.STILL_AS_REST,
         dropped(np.where(during(LONG, 2, 8), 0, LONG)),

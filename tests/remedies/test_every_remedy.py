@@ -7,6 +7,7 @@ from pathlib import Path
 
 from analysis.messages import Wording
 from analysis.recipe import PARAMETERS
+from components.page.markup import fix_label
 from tests.support import ROOT
 
 FOLDERS = ("analysis", "components", "pages", "myoscope")
@@ -101,3 +102,8 @@ def test_a_control_that_a_sentence_names_exists():
     named = set(re.findall(r"(?i:under|change|raise|type a|choose an?|out with) “([A-Z][^”{]*)”", sentences))
     assert len(named) > 10
     assert named - {parameter.label for parameter in PARAMETERS.values()} == set()
+
+
+def test_a_button_names_the_choice_that_it_makes():
+    assert fix_label({"test.factor": ""}) == "Set “Between levels of” to Every factor"
+    assert fix_label({"interval.start": None}) == "Clear it"

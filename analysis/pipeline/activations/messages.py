@@ -17,7 +17,7 @@ NEVER_RESTS = Wording(
 )
 NO_REST = Wording(
     "activations.no-rest",
-    "No stretch of rest was found. Drag one on the plot, or use the adaptive detector.",
+    "No stretch of rest was found. Type one under “Rest from” and “Rest to”, or use the adaptive detector.",
     fix={"activations.method": "adaptive"},
 )
 _TWITCHES = (

@@ -8,7 +8,7 @@ NO_SUCH_CHANNEL = Wording(
 )
 NO_EEG = Wording(
     "coupling.no-eeg",
-    "This recording has no EEG channel. If it has any second channel, choose that as the EEG{or_flag}.",
+    "This recording has no EEG channel. If it has any second channel, choose that under “EEG channel”{or_flag}.",
     flag="--set coupling.eeg=NAME",
 )
 NO_SCALP = Wording(

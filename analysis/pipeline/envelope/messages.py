@@ -40,7 +40,10 @@ CLIPPED = Wording(
     "The signal is clipped ({share:.2%} of its samples), so peaks read low and the spectrum high. Record again with "
     "less gain.",
 )
-FLAT = Wording("signal.flat", "The channel is flat: it holds no signal. Check the electrode, or leave the channel out.")
+_LEAVE_IT_OUT = "To leave the channel out, set its kind to “other” on the Data page."
+FLAT = Wording(
+    "signal.flat", f"The channel is flat: it holds no signal. Check the electrode. {_LEAVE_IT_OUT}", place=DATA_PAGE
+)
 RECTIFIED = Wording("signal.rectified", "The channel is already rectified or an envelope, so it is not band-passed.")
 FORM_IN_DOUBT = {  # by the form that was taken
     "raw": Wording(
@@ -59,7 +62,9 @@ FORM_IN_DOUBT = {  # by the form that was taken
     ),
 }
 HELD = Wording(
-    "signal.held", "The samples are held, which folds the muscle's power down to 0 Hz, so only drift is filtered out."
+    "signal.held",
+    "The device repeats each sample, which makes the muscle's signal look slow. To keep it, only drift is "
+    "filtered out.",
 )
 ENVELOPE_TAKEN_AS_RAW = Wording(
     "signal.envelope-taken-as-raw",
@@ -117,8 +122,9 @@ HEARTBEATS = Wording(
 )
 ONLY_NOISE = Wording(
     "filter.only-noise",
-    "There is no sign of muscle activity: the signal is steady, and lacks the spectrum of EMG. Check the electrode, or "
-    "drop the channel.",
+    "There is no sign of muscle activity: the signal is steady, and lacks the spectrum of EMG. Check the electrode. "
+    + _LEAVE_IT_OUT,
+    place=DATA_PAGE,
 )
 MOVEMENT = Wording(
     "filter.movement",
@@ -222,7 +228,8 @@ RATES_DIFFER = Wording(
 FLAT_PARTNER = Wording("cross-talk.flat", "One of the two channels is flat. Choose another.")
 CAUSE_UNKNOWN = Wording(
     "cross-talk.cause-unknown",
-    "A high R may be volume conduction or a common drive to both muscles; correlation cannot tell which.",
+    "A high R may mean that one muscle's signal reaches the other's electrodes, or that both are driven together. "
+    "Correlation cannot tell which.",
 )
 
 # Normalization
@@ -234,7 +241,8 @@ AMPLIFIED = Wording(
 )
 MIXED_UNITS = Wording(
     "normalization.mixed-units",
-    "The study mixes the units “{first}” and “{second}”, which cannot be compared. Set the units on the Data page.",
+    "The study mixes the units “{first}” and “{second}”, which cannot be compared. If one is missing or wrong, "
+    "correct it on the Data page. That converts no values.",
     place=DATA_PAGE,
 )
 NO_MVC = Wording(

@@ -25,7 +25,10 @@ NO_VALUES = Wording(
     "No recording has a value of “{measure}”. Choose another measure, or lower the detector's threshold.",
 )
 MIXED_UNITS = Wording(
-    "test.mixed-units", "These recordings are in different units. Set the units on the Data page.", place=DATA_PAGE
+    "test.mixed-units",
+    "These recordings are in different units. If one is missing or wrong, correct it on the Data page. That converts "
+    "no values.",
+    place=DATA_PAGE,
 )
 NO_WHOLE_CURVE = Wording(
     "test.no-whole-curve", "No point of the curve has a value in every recording. Leave out those with long gaps."
