@@ -31,7 +31,7 @@ from analysis.study.storage.records import Exported, Member
 from analysis.study.storage.workspace import Workspace, with_made
 
 NAME = "Class without names"
-NOT_POOLED = Wording("class.not-pooled", "Only a pooled class can be exported without names. Choose Export instead.")
+NOT_POOLED = Wording("class.not-a-class", "Only a pooled class can be exported without names. Choose Export instead.")
 _WORD = re.compile(r"[^\W\d_]+|\d{5,}")  # so long a number may be a student's
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _USUAL = {
