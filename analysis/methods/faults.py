@@ -1,6 +1,7 @@
 """What recorders do to a signal: clipping, dropouts, spikes, coarse steps, and amplification."""
 
 import numpy as np
+from scipy import signal
 
 from analysis.methods import stretches
 from analysis.methods.filters import butterworth
@@ -30,6 +31,9 @@ _SPIKE_SURROUNDINGS = 8  # times its own width
 _SPIKE_CORE_SHARE = 0.75  # of the power in its surroundings
 _SPIKE_HEIGHT = 3  # times that of anything else
 _MOST_SPIKES, _BLOCKS_FOR_A_SPIKE = 200, 5  # more than these are motor units firing
+
+_POP_BLOCK_S, _POP_BLOCKS, _MOST_POPS = 0.025, 6, 5  # a pop has died away within so many blocks
+_ACTIVE_OVER_REST = 5
 
 _LOUD_BLOCK_S, _FEWEST_IN_BLOCK, _LOUD_BLOCKS = 0.025, 4, 10
 _MOST_AT_THE_SKIN_V = 0.004  # RMS over 250 ms; the strongest contractions reach about half of it
@@ -137,6 +141,22 @@ def spikes(filtered: Array, rate_hz: float) -> Array:
             return np.sort(tall).astype(int)
         found.append(at)
     return none
+
+
+def pops(filtered: Array, rate_hz: float) -> Array:
+    """Where a few brief moments are over three times as loud as any effort, as when an electrode lifts."""
+    length = round(_POP_BLOCK_S * rate_hz)
+    if rate_hz < _SPIKE_RATE_HZ or len(filtered) < rate_hz:
+        return np.empty(0, int)
+    levels = np.sqrt(stretches.means_of_blocks(filtered**2, length))
+    tops = signal.find_peaks(levels, distance=2 * _POP_BLOCKS)[0]
+    tops = tops[np.argsort(-levels[tops])][: _MOST_POPS + 1]
+    apart = np.flatnonzero(levels[tops[:-1]] > _SPIKE_HEIGHT * levels[tops[1:]])
+    if not len(apart) or levels[tops[apart[0] + 1]] < _ACTIVE_OVER_REST * percentile(levels, 10):
+        return np.empty(0, int)
+    tops = np.sort(tops[: apart[0] + 1])
+    beside = levels[np.clip([tops - _POP_BLOCKS, tops + _POP_BLOCKS], 0, len(levels) - 1)].max(axis=0)
+    return tops[levels[tops] > _SPIKE_HEIGHT * beside] * length
 
 
 def loudest(samples: Array, rate_hz: float, *, rectified: bool) -> float:

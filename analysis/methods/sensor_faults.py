@@ -14,6 +14,10 @@ _MOST_LEVELS_OF_STEPS = 30  # a signal with so few values is a setting or a labe
 _FEWEST_UPDATES, _KINK, _REGULAR = 12, 10, 0.6
 _JUMP = 0.2  # of the span, from one sample to the next
 _WRAP, _TURNS = 0.8, (360, 2 * np.pi)
+_RUN_UP_S, _RUN_UP = 0.05, (0.01, 0.8)  # before and after an overflow, the signal moves by this share of its range
+_LEAKS_PER_S = np.geomspace(0.05, 5, 100)  # the inverse time constants of a high-pass
+_FIRST_LEVELS, _AT_REST = 4, 0.02  # that give the rest; and how near to it the signal rests, as a share of its range
+_MORE_REST = 0.15  # of the time
 
 
 def spikes(samples: Array, rate_hz: float, span: float, noise: float) -> Array:
@@ -67,8 +71,13 @@ def update_s(samples: Array, rate_hz: float) -> float:
 
 
 def dropouts(samples: Array, rate_hz: float, span: float) -> Array:
-    """The [start, end) pairs where a lively signal stands exactly still, and then jumps back to its course."""
+    """The [start, end) pairs where a lively signal stands exactly still, and then jumps back to its course.
+
+    It may also never come back. A sensor that shows every rest as its lowest value has not dropped out.
+    """
     still = faults.dropouts(samples, rate_hz)
+    if len(still) == 1 and still[0, 1] == len(samples) and samples.min() < samples[-1] < samples.max():
+        return still
     still = still[(still[:, 0] > 0) & (still[:, 1] < len(samples))]
     return still[np.abs(samples[still[:, 1]] - samples[still[:, 1] - 1]) > _JUMP * span]
 
@@ -79,3 +88,30 @@ def wraps(samples: Array) -> Array:
     if not any(_WRAP * turn < span < turn / _WRAP for turn in _TURNS):
         return np.empty(0, int)
     return np.flatnonzero(steps > _WRAP * span)
+
+
+def overflows(samples: Array, rate_hz: float) -> Array:
+    """Where the signal leaves one end of its range, and goes on in the same direction from the other."""
+    steps, span, reach = np.diff(samples), np.ptp(samples), max(1, round(_RUN_UP_S * rate_hz))
+    jumps = np.flatnonzero(np.abs(steps) > _WRAP * span)
+    jumps = jumps[(jumps >= reach) & (jumps + 1 + reach < len(samples))]
+    moves = np.array([samples[jumps] - samples[jumps - reach], samples[jumps + 1 + reach] - samples[jumps + 1]])
+    onward = -np.sign(steps[jumps]) * moves / span
+    return jumps[((onward > _RUN_UP[0]) & (onward < _RUN_UP[1])).all(axis=0)]
+
+
+def leak_s(levels: Array, step_s: float) -> float | None:
+    """The time constant of a high-pass that the force has passed, if undoing one brings it back to rest far more often.
+
+    Such a force sags in a hold, and swings past its rest on release. One that pushes and pulls rests without that.
+    """
+    away = levels - np.median(levels[:_FIRST_LEVELS])
+    if min(away.max(), -away.min()) < _NOTABLE * np.ptp(away):
+        return None
+
+    def resting(values: Array) -> float:
+        return float(np.mean(np.abs(values) < _AT_REST * np.ptp(away)))
+
+    lost = np.cumsum(away) * step_s
+    shares = np.array([resting(away + leak * lost) for leak in _LEAKS_PER_S])
+    return float(1 / _LEAKS_PER_S[shares.argmax()]) if shares.max() > resting(away) + _MORE_REST else None

@@ -89,6 +89,7 @@ _SPOILINGS: dict[str, tuple[Spoil, tuple[Wording, ...]]] = {
     "hum": (lambda x: x + hum_like(x, 0.4) + hum_like(x, 0.1, 150), (said.HUM,)),
     "hum that begins midway": (lambda x: x + hum_like(x, 0.4, 60) * during(x, 9, 99), (said.HUM, said.HUM_JUMPS)),
     "spikes": (_spiked, (said.SPIKES,)),
+    "an electrode that pops": (lambda x: x + 15 * during(x, 6.02, 6.05), (said.SPIKES,)),
     "jolts of the cable": (_jolted, (said.MOVEMENT, said.JOLTS)),
     "a heartbeat": (_with_heart, (said.HEARTBEATS,)),
     "clipping": (lambda x: x.clip(-0.35, 0.35), (said.CLIPPED,)),

@@ -139,6 +139,16 @@ def _gaps(take: Take) -> Take:
     return replace(take, emg=np.where(lost, np.nan, take.emg))
 
 
+def _zeroed(take: Take) -> Take:
+    lost = take.at_each(lambda ms: (ms > 36) & (ms < 60), take.stimuli_s[::2])
+    return replace(take, emg=np.where(lost, 0, take.emg))
+
+
+def _scaled(take: Take, sweeps: slice, factor: float) -> Take:
+    chosen = take.at_each(lambda ms: (ms > 3) & (ms < 60), take.stimuli_s[sweeps])
+    return replace(take, emg=np.where(chosen, factor * take.emg, take.emg))
+
+
 def _trigger(change: Callable[[Take], Array], **more: str) -> Callable[[Take], Take]:
     return lambda take: replace(take, trigger=change(take), **more)
 
@@ -280,3 +290,24 @@ def cases(seed: int = 0) -> Iterator[Case]:
     )
     for measure, name, planted, reading, fitting, settings in unlike:
         yield Case(measure, name, partial(_study, planted, lambda take: take, seed), *reading, fitting, settings)
+    single = (
+        ("size", "dropouts", _reflexes, _zeroed, ("responses", _size, 1, 0.08), said.DROPS_OUT),
+        (
+            "H/M",
+            "one outsize M wave",
+            _recruitment,
+            partial(_scaled, sweeps=slice(13, 14), factor=1.8),
+            ratio,
+            said.RAGGED_CURVE,
+        ),
+        (
+            "H/M",
+            "weak stimuli at H max",
+            _recruitment,
+            partial(_scaled, sweeps=slice(4, 6), factor=0.1),
+            ratio,
+            said.RAGGED_CURVE,
+        ),
+    )
+    for measure, name, planted, spoil, reading, warning in single:
+        yield Case(measure, name, partial(_study, planted, spoil, seed), *reading, (warning,))

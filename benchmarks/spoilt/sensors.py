@@ -10,7 +10,7 @@ from scipy import signal
 from analysis.messages import Wording
 from analysis.model import Array, Channel, Study
 from analysis.pipeline.chart.messages import NO_LINE
-from analysis.pipeline.sensors import delays
+from analysis.pipeline.sensors import agreement, delays
 from analysis.pipeline.sensors import messages as said
 from analysis.simulate.signals import bursts, carrier
 from benchmarks.spoilt.cases import CLEAN, Case
@@ -85,6 +85,17 @@ _OF_FORCE: dict[str, tuple[Spoil, tuple[Wording, ...]]] = {
     "drift": (lambda x: x + np.linspace(0, 80, len(x)), (said.DRIFT,)),
     "recorded 150 ms late": (lambda x: np.roll(x, 150), (delays.UNUSUAL_DELAY,)),
     "recorded 70 ms early": (lambda x: np.roll(x, -70), (delays.UNUSUAL_DELAY,)),
+    "a high-pass": (lambda x: signal.lfilter(*signal.butter(1, 0.05, "high", fs=RATE_HZ), x), (said.LEAKS,)),
+    "frozen towards the end": (lambda x: np.where(during(x, 15, 99), x[15 * RATE_HZ], x), (said.DROPOUTS,)),
+    "an overflow": (lambda x: np.where(x > 0.7 * TOP, x - 0.7 * TOP, x), (said.OVERFLOWS,)),
+}
+# Only the muscle beside the force gives these away.
+_OF_SLOPE: dict[str, tuple[Spoil, tuple[Wording, ...]]] = {
+    "recorded 1.2 s late": (lambda x: np.roll(x, 1200), (agreement.OUT_OF_STEP,)),
+    "put down towards the end": (
+        lambda x: np.where(during(x, 13.5, 99), noise_like(x, 0.4), x),
+        (agreement.UNANSWERED,),
+    ),
 }
 _OF_ANGLE = {**_spoilings(TOP / 4), "a zero inside its range": (lambda x: (x - 30) % 360, (said.WRAPS,))}
 
@@ -113,7 +124,10 @@ def cases() -> Iterator[Case]:
                 study, settings = partial(_study, plant, spoil), {"summary.measure": key}
                 yield Case(f"{key} of {what}", name, study, "summary", summarised, truth, tolerance, fitting, settings)
     by_bursts = {"segments.from": "bursts", "segments.middle": 60}
-    for name, (spoil, fitting) in _OF_FORCE.items():
+    for name, (spoil, fitting) in (_OF_FORCE | _OF_SLOPE).items():
         study = partial(_study, _efforts, spoil)
         yield Case("slope", name, study, "relation", _slope, MV_PER_N, 0.1 * MV_PER_N, fitting, by_bursts)
-        yield Case("emd", name, study, "summary", summarised, 1000 * DELAY_S, 12, fitting, {"summary.measure": "emd"})
+        if name in _OF_FORCE:
+            yield Case(
+                "emd", name, study, "summary", summarised, 1000 * DELAY_S, 12, fitting, {"summary.measure": "emd"}
+            )

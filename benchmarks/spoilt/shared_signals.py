@@ -48,6 +48,8 @@ _SHARED: dict[str, tuple[Shared, tuple[Wording, ...]]] = {
     "a heartbeat that is faint in the EMG": (partial(_heart, in_eeg=3, in_emg=0.5), _HEART),
     "jolts": (_jolts, (of_coupling.JOLTS,)),
     "hum": (lambda _: (hum_like(np.zeros(LENGTH), 2), hum_like(np.zeros(LENGTH), 2)), (of_coupling.HUM,)),
+    "a railway's 16.7 Hz": (lambda _: (hum_like(np.zeros(LENGTH), 0.5, 16.7),) * 2, (of_coupling.SHARED_LINE,)),
+    "a leak": (lambda rng: (0.5 * rng.standard_normal(LENGTH),) * 2, (of_coupling.BROADBAND,)),
 }
 
 

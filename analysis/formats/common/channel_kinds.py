@@ -54,7 +54,7 @@ _OF_PLATES = (
 # These count only where the name says nothing of a muscle: `Tib pos` and `EMG activity` are EMG.
 _PERHAPS_OTHER = (
     r"\b(mag|resp\w*|temp|temperature|marker\w*|event\w*|pressure|flow|battery|status|"
-    r"digital|di|activity|label|class|xyz|pos|position|velocity)\b"
+    r"digital|di|activity|label|class|xyz|pos|position|velocity|hammer(?! ?curl))\b"
 )
 # These may also name the task during which EMG was recorded.
 _PERHAPS_FORCE = r"\b((hand)?grip|clench|squeeze|dyn[ao]\w*|dinam\w*|load|strength|kraft|fuerza|forza|for[cç]a)\b"

@@ -24,7 +24,7 @@ UNIT = re.compile(
     r"[(\[]?([mµμuk]?v|(milli|micro)?volts?|m?s|sec|seconds|counts|n|n\.?mm?|mm|m|g|deg|°|°/s|deg/s|rad|%|hz|a\.u\.|mm/s²?)[)\]]?",
     re.IGNORECASE,
 )
-LAB_UNIT = re.compile(r"[(\[]?(kgf?|lb[fs]?|kn|newtons?|psi|kpa|degrees?)[)\]]?", re.IGNORECASE)
+LAB_UNIT = re.compile(r"[(\[]?(kgf?|lb[fs]?|kn|newtons?|psi|kpa|degrees?|(?-i:mA))[)\]]?", re.IGNORECASE)
 _NAME_WITH_UNIT = re.compile(
     r"(.+?)\s*(?:[(\[]([^\d()\[\]]{0,14}|\w+\(s\))[)\]]|[_,/ ]\s*([mµμu]V|V|ms))", re.IGNORECASE
 )

@@ -1,10 +1,11 @@
-"""What makes two signals coherent with no nerve between them: the heart, and jolts that reach both."""
+"""What makes two signals coherent with no nerve between them: the heart, jolts, machines, and a leak."""
 
 import numpy as np
 from scipy import ndimage
 from scipy import signal as scipy_signal
 
 from analysis.methods import ecg, spectrum, stretches
+from analysis.methods.coupling.coherence import Coherence
 from analysis.methods.filters import butterworth
 from analysis.model import Array
 
@@ -19,6 +20,10 @@ _FLANK_S, _LONGEST_LAG_S = 0.18, 40
 _BEATS_ON = (1, 10)  # an uneven pulse shows at the next beat only, and an even one adds up over several
 _RECURS, _NEARLY_BEST = 5, 0.8  # in SD of chance; of the best score
 _FAST_HZ, _RHYTHMIC = 70.0, 0.15  # EMG whose fast power recurs by this much comes in bursts
+
+_BESIDE_LINE, _OVER_BESIDE = np.r_[-6:-2, 3:7], 2.5  # bins from a line; and times their power
+_WIDEST_BIN_HZ = 1  # in wider bins, a rhythm of the brain is as sharp as a line
+_ABOVE_BRAIN_HZ, _FEWEST_BINS = (65, 145), 8
 
 
 def without_heartbeats(first: Array, second: Array, rate_hz: float) -> tuple[Array, Array] | None:
@@ -82,3 +87,19 @@ def shared_pulse(eeg: Array, emg: Array, rate_hz: float) -> float | None:
         if _recurrence(fast, rate)[lag] > _RHYTHMIC:
             return None
     return 60 * rate / lag
+
+
+def is_shared_line(found: Coherence, at: int) -> bool:
+    """Whether both spectra have a sharp line in this bin."""
+    beside = at + _BESIDE_LINE
+    if found.frequencies_hz[1] > _WIDEST_BIN_HZ or beside[0] < 0 or beside[-1] >= len(found.frequencies_hz):
+        return False
+    return all(
+        each[at] > _OVER_BESIDE * np.median(each[beside]) for each in (found.first_density, found.second_density)
+    )
+
+
+def is_broadband(found: Coherence, limit: float) -> bool:
+    """Whether most bins are coherent even above the rhythms that the brain sends to a muscle."""
+    above = (found.frequencies_hz > _ABOVE_BRAIN_HZ[0]) & (found.frequencies_hz < _ABOVE_BRAIN_HZ[1])
+    return bool(above.sum() >= _FEWEST_BINS and np.median(found.coherence[above]) > limit)

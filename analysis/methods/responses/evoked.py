@@ -36,6 +36,10 @@ _FEWEST_AT_RAIL, _RAIL_SHARE = 3, 0.25  # samples of one value, and their share 
 _ROUNDED = 2
 _CLEAR_SD = 12  # a lower wave may have a flat top from rounding or noise alone
 
+# Dropouts
+_STILL_MS, _FEWEST_STILL = 5, 8
+_LIVELY_GRAINS = 2  # noise of this many steps never repeats a value for so long
+
 # Background activity
 _NOISY = 0.02  # of the mean wave's size: such noise adds to a peak-to-peak size
 _FEWEST_FOR_SHAPE = 3
@@ -52,6 +56,7 @@ class Response:
     in_artefact: bool = False  # the sweep has not been quiet since the stimulus
     cut_off: bool = False  # it goes on after the window
     clipped: bool = False
+    drops_out: bool = False
     fitted: bool = False  # its size is that of the mean wave, scaled to it
 
 
@@ -150,6 +155,15 @@ def is_clipped(recorded: Array, level: float, noise: float, grain: float) -> boo
         if at_rail >= max(_FEWEST_AT_RAIL, _RAIL_SHARE * len(half)) or near_top > _FLAT_SHARE * len(half) + 1:
             return True
     return False
+
+
+def drops_out(recorded: Array, rate_hz: float, background: float, grain: float) -> bool:
+    """Whether a lively sweep stands exactly still in its window, and not at a rail or from a blanked stimulus on."""
+    if not background > _LIVELY_GRAINS * grain:
+        return False
+    still = stretches.at_least(stretches.runs(np.diff(recorded) == 0), max(_FEWEST_STILL, _STILL_MS * rate_hz / 1000))
+    values = recorded[still[still[:, 0] > 0, 0]]
+    return bool(len(values) and ((values > np.nanmin(recorded)) & (values < np.nanmax(recorded))).any())
 
 
 def are_noisy(rows: Array, noise: Array) -> Array:

@@ -68,7 +68,8 @@ def artefact_elsewhere_ms(time_ms: Array, rows: Array, noise: float) -> float | 
     ):
         if abs(time_ms[at + 1]) <= _ON_TIME_MS:
             return None
-        if jumps[at] > _JUMP * sizes[at : at + round(_JUMP_SPAN_MS / step)].max():
+        reach = round(_JUMP_SPAN_MS / step)  # also backwards, since the last step of a wave is no jump
+        if jumps[at] > _JUMP * sizes[max(0, at - reach) : at + reach].max():
             return float(time_ms[at + 1])
     return None
 

@@ -28,7 +28,7 @@ def _courses(run: Run, signals: list[Signal]) -> Reader:
         one_unit((each, each.unit) for each in signals if each.name == name)
 
     def read(signal: Signal) -> Curves:
-        warn_of(run, signal, (Fault.SATURATED, Fault.DROPOUTS, Fault.WRAPS, Fault.DRIFT))
+        warn_of(run, signal, (Fault.SATURATED, Fault.DROPOUTS, Fault.WRAPS, Fault.DRIFT, Fault.LEAKS))
         return Curves(PERCENT, _course(run, signal), signal.unit, "repetition")
 
     return read

@@ -17,6 +17,7 @@ from analysis.pipeline.compare.measures import Observed, observe
 from analysis.pipeline.compare.origins import Origin, left_out_values, origins_of, touched_signals
 from analysis.pipeline.responses.stimuli import stimuli_of, strength_of
 from analysis.pipeline.run import Run, Signal
+from analysis.pipeline.sensors.agreement import warn_of_disagreement
 from analysis.pipeline.sensors.kinds import forces, is_made_from_emg, sensors
 from analysis.recipe.measures import MEASURES
 from analysis.study.labels.vocabulary import quantity_of
@@ -98,8 +99,10 @@ def _reading(run: Run, channel: Signal) -> str:
 def _against_channel(run: Run, signals: list[Signal], partners: dict[Signal, Signal]) -> tuple[list[Point], Quantity]:
     settings, channels = run.recipe.relation, list(dict.fromkeys(partners.values()))
     first = channels[0]
-    if len(partners) < len(signals):
+    if any(first.name not in run.signals_of(each.trial) for each in signals if each not in partners):
         run.inform(messages.LACKING_CHANNEL(name=first.name))
+    for muscle, sensor in {each.whole: other for each, other in partners.items()}.items():
+        warn_of_disagreement(run, muscle, sensor)
     reading = _reading(run, first)
     places = {each.signal: each for each in observe(run, channels, reading)}
     points = [

@@ -14,7 +14,7 @@ from analysis.pipeline.sensors.checks import NOTABLE, Fault, inspected, warn_of
 from analysis.pipeline.sensors.kinds import is_force
 
 _OF_ZERO = {Fault.OFFSET, Fault.INVERTED}
-_OF_ALL = {Fault.DRIFT, Fault.SATURATED, Fault.DROPOUTS, Fault.GAPS, Fault.WRAPS, Fault.FLAT}
+_OF_ALL = {Fault.DRIFT, Fault.SATURATED, Fault.DROPOUTS, Fault.GAPS, Fault.WRAPS, Fault.FLAT, Fault.LEAKS}
 _OF_EXTREMES = {*_OF_ALL, *_OF_ZERO, Fault.SPIKES, Fault.NOISY}
 _CONCERNS = {"mean": _OF_ALL | _OF_ZERO, "min": _OF_EXTREMES, "max": _OF_EXTREMES, "time_to_half_s": _OF_ALL}
 

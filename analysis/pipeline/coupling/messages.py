@@ -103,6 +103,16 @@ ALL_OVER_SCALP = Wording(
     "At {frequency_hz:.1f} Hz the coherence is much the same at {alike} of {total} electrodes. Cortical coupling is "
     "local, so this is probably a shared artefact, such as movement or the reference.",
 )
+SHARED_LINE = Wording(
+    "coherence.shared-line",
+    "Both signals have a sharp line at {frequency_hz:.1f} Hz, where the coherence peaks. That is probably a machine or "
+    "a tremor that shakes the leads. See whether it is there at rest too.",
+)
+BROADBAND = Wording(
+    "coherence.broadband",
+    "The signals are coherent even above 65 Hz, where the brain's drive has ended. One probably leaks into the other, "
+    "or both share an artefact. Check the leads and the reference.",
+)
 EDGE_ELECTRODE = Wording(
     "coherence.edge-electrode",
     "{electrode} has neighbours on one side only, so its Laplacian keeps part of any shared artefact. Believe coupling "

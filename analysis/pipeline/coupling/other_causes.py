@@ -98,3 +98,7 @@ def warn_of_other_causes(run: Run, pair: Pair, result: Judged) -> None:
     _warn_of_shared_artefacts(run, pair.emg, pair.eeg, offered, *pair.references)
     if pairing.is_one_sided(run, pair):
         run.warn(messages.EDGE_ELECTRODE(electrode=pair.eeg.name), about=pair.emg)
+    if artefacts.is_broadband(result.found, result.limit):
+        run.warn(messages.BROADBAND(), about=pair.emg)
+    elif artefacts.is_shared_line(result.found, result.peak):
+        run.warn(messages.SHARED_LINE(frequency_hz=result.found.frequencies_hz[result.peak]), about=pair.emg)

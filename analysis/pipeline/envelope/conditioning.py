@@ -114,7 +114,7 @@ def _warn_of_what_passed(run: Run, signal: Signal, found: Inspected, samples: Ar
             run.warn(messages.MOVEMENT(fix=fix))
         elif len(jolts := faults.jolts(passed, rate_hz)):
             run.warn(messages.JOLTS(count=len(jolts), first_s=jolts[0] / rate_hz, fix=fix))
-    if len(spikes := faults.spikes(passed, rate_hz)):
+    if len(spikes := faults.spikes(passed, rate_hz)) or len(spikes := faults.pops(passed, rate_hz)):
         run.warn(messages.SPIKES(count=len(spikes), first_s=spikes[0] / rate_hz))
     if faults.is_coarse(signal.samples(), passed):
         run.warn(messages.COARSE())

@@ -46,18 +46,19 @@ def _measured(found: Sweeps, window: Window) -> list[Response]:
     return responses
 
 
-def _with_clipping(
+def _with_faults(
     signal: Signal, times_s: Array, limits_s: Window, found: Sweeps, window: Window, responses: list[Response]
 ) -> list[Response]:
     """Judged on the samples as they were recorded, since subtracting anything tilts a flat top."""
     time, rows = rows_around(signal.samples(), signal.rate_hz, times_s, limits_s, window)
     checked = []
-    for response, row, noise in zip(responses, rows, found.noise, strict=True):
+    for response, row, noise, background in zip(responses, rows, found.noise, found.background, strict=True):
         values = stretches.present(row[~(time < response.latency_ms - 1)])
         # A small wave on a large hum or tail has their shape.
         own = response.responded and len(values) > 2 and response.peak_to_peak > np.ptp(values) / 2
         clipped = own and evoked.is_clipped(values, values[0], noise, found.grain)
-        checked.append(replace(response, clipped=bool(clipped)))
+        drops_out = evoked.drops_out(row, signal.rate_hz, background, found.grain)
+        checked.append(replace(response, clipped=bool(clipped), drops_out=drops_out))
     return checked
 
 
@@ -71,7 +72,7 @@ def _responses(
         responses = evoked.with_fitted_sizes(_measured(found, span), rows, 1000 / signal.rate_hz, found.noise)
     else:
         responses = _measured(found, window)
-    return tuple(_with_clipping(signal, np.array(times_s), limits_s, found, window, responses))
+    return tuple(_with_faults(signal, np.array(times_s), limits_s, found, window, responses))
 
 
 def evoked_in(run: Run, signal: Signal, stimuli: Stimuli, window: Window) -> tuple[Response, ...]:
@@ -100,6 +101,8 @@ def check_responses(run: Run, signal: Signal, responses: list[Response], backgro
         run.warn(messages.RESPONSE_CUT_OFF(), about=signal)
     if any(each.clipped for each in responses):
         run.warn(messages.CLIPPED(), about=signal)
+    if count := sum(each.drops_out for each in responses):
+        run.warn(messages.DROPS_OUT(count=count), about=signal)
     if plausibility.are_scattered(np.array([each.latency_ms for each in responses])):
         run.warn(messages.NOT_LINED_UP(), about=signal)
     _check_background(run, signal, responses, background)

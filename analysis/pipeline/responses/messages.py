@@ -150,6 +150,11 @@ END_AS_BASELINE = Wording(
 CLIPPED = Wording(
     "sweeps.clipped", "Some responses have flat tops: they are clipped, so their size reads low. Record with less gain."
 )
+DROPS_OUT = Wording(
+    "sweeps.drops-out",
+    "In {count} sweep(s) the signal stands exactly still inside the window, so part of a response may be lost. Reject "
+    "them, and check the cable or the wireless link.",
+)
 NO_RESPONSE = Wording(
     "sweeps.no-response",
     "No sweep has a response in the window. Drag the window to where it lies, or check the source of the stimuli.",
@@ -171,6 +176,11 @@ M_STILL_GROWS = Wording(
     "recruitment.m-still-grows",
     "The M wave has not levelled off at the strongest stimuli, so M max reads low, and H max / M max high. Record "
     "stronger ones, until it stops growing.",
+)
+RAGGED_CURVE = Wording(
+    "recruitment.ragged",
+    "The {wave} at a strength of {strength:.3g} does not fit the rest of its curve, so the maximum may be wrong. Click "
+    "the dots there, and leave out any sweep with an artefact or a missed stimulus.",
 )
 H_AT_EDGE = Wording(
     "recruitment.h-at-edge",

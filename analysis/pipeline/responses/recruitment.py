@@ -18,6 +18,7 @@ _FEWEST_SWEEPS = 3
 _NO_M_WAVE = 0.05  # of the largest response: as much may be noise, or the knock of a hammer
 _PLATEAU = 0.2  # the top share of the range of strengths, in which the M wave must be level
 _STILL_GROWING = 0.08  # of M max, over that share
+_M_FALLS, _H_DIPS = 0.2, 0.4  # of their maxima; a reflex varies more from sweep to sweep
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,25 @@ class Recruitment:
         }
 
 
+def _warn_of_shape(run: Run, curve: Recruitment) -> None:
+    """An M wave only grows, up to a plateau. An H-reflex rises once, and falls once."""
+    strengths, sizes, m_sizes = curve.means()
+    if not np.isfinite(m_sizes).all():
+        return
+    top = int(m_sizes.argmax())
+    dips = np.minimum(np.maximum.accumulate(sizes), np.maximum.accumulate(sizes[::-1])[::-1]) - sizes
+    if top < len(m_sizes) - 1 and np.median(m_sizes[top + 1 :]) < (1 - _M_FALLS) * m_sizes[top]:
+        run.warn(messages.RAGGED_CURVE(wave="M wave", strength=strengths[top]))
+    elif dips.max() > _H_DIPS * sizes.max():
+        beside = np.pad(sizes, 1, "edge")
+        misfits = np.abs(sizes - (beside[:-2] + beside[2:]) / 2)
+        run.warn(messages.RAGGED_CURVE(wave="H-reflex", strength=strengths[misfits.argmax()]))
+    if not curve.has_plateau:
+        run.warn(messages.M_STILL_GROWS())
+    elif sizes.argmax() in (0, len(sizes) - 1):
+        run.warn(messages.H_AT_EDGE())
+
+
 def recruitments(run: Run) -> list[Recruitment]:
     def of(signal: Signal) -> tuple[Strength | None, dict[str, Any]]:
         return strength_of(run, signal.trial, stimuli_of(run, signal.trial)), kept_rows(run, signal)
@@ -94,12 +114,6 @@ def recruitments(run: Run) -> list[Recruitment]:
     if not found:
         raise LackingError(messages.TOO_FEW_STRENGTHS())
     for each in found:
-        _, sizes, m_sizes = each.means()
-        if not np.isfinite(m_sizes).all():
-            continue
-        if not each.has_plateau:
-            run.warn(messages.M_STILL_GROWS())
-        elif sizes.argmax() in (0, len(sizes) - 1):
-            run.warn(messages.H_AT_EDGE())
+        _warn_of_shape(run, each)
     run.describe("A maximum of a recruitment curve was the largest mean peak-to-peak size at any one strength.")
     return found

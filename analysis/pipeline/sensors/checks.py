@@ -33,6 +33,7 @@ class Fault:
     GAPS = "Gaps"
     WRAPS = "Wraps around"
     FLAT = "Flat"
+    LEAKS = "High-passed"
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,8 @@ def _of_course(signal: Signal, samples: Array, span: float, noise: float) -> Ite
         yield Finding(Fault.DROPOUTS, evidence, messages.GAPS_REMEDY())
     if is_angle(signal) and len(jumps := sensor_faults.wraps(samples)):
         yield Finding(Fault.WRAPS, messages.WRAPS(count=len(jumps), first_s=jumps[0] / rate), messages.WRAPS_REMEDY())
+    elif len(jumps := sensor_faults.overflows(samples, rate)):
+        yield Finding(Fault.WRAPS, messages.OVERFLOWS(first_s=jumps[0] / rate), messages.SATURATED_REMEDY())
     elif not is_of_plate(signal) and len(spikes := sensor_faults.spikes(samples, rate, span, noise)):
         evidence = messages.SPIKES(count=len(spikes), first_s=spikes[0] / rate)
         yield Finding(Fault.SPIKES, evidence, messages.SPIKES_REMEDY())
@@ -87,6 +90,8 @@ def _inspected(run: Run, signal: Signal, of_force: bool) -> Inspected:
     rest = force.rest_of(own, rate) if of_force else None
     if rest and not is_of_plate(signal):  # whose signs follow its axes, and which may carry a person throughout
         found += _of_rest(signal, rest)
+    if of_force and not is_of_plate(signal) and (leak_s := sensor_faults.leak_s(levels, len(own) / rate / len(levels))):
+        found.append(Finding(Fault.LEAKS, messages.LEAKS(seconds=leak_s), messages.LEAKS_REMEDY()))
     if cut_off := sensor_faults.saturated(samples, rate, rest.level if rest else None if of_force else levels[0]):
         evidence = messages.SATURATED(limit=_amount(cut_off[0], signal), seconds=cut_off[1])
         found.append(Finding(Fault.SATURATED, evidence, messages.SATURATED_REMEDY()))

@@ -44,6 +44,16 @@ WRAPS = Wording("sensor.wraps", "The angle jumps by a whole turn {count} time(s)
 WRAPS_REMEDY = Wording(
     "sensor.wraps-remedy", "A mean or an extreme across a jump means nothing. Measure between them, or move its zero."
 )
+OVERFLOWS = Wording(
+    "sensor.overflows", "The reading runs over its range and starts again from the other end, first at {first_s:.2f} s."
+)
+LEAKS = Wording(
+    "sensor.leaks",
+    "The force sags in a hold and swings past its rest on release, as through a high-pass of {seconds:.1f} s.",
+)
+LEAKS_REMEDY = Wording(
+    "sensor.leaks-remedy", "Means, slopes and times are then wrong. Record it again with DC coupling, and no high-pass."
+)
 FLAT = Wording("sensor.flat", "The sensor's reading never changes.")
 FLAT_REMEDY = Wording("sensor.flat-remedy", "Check that it was connected and switched on.")
 
