@@ -152,7 +152,7 @@ def pops(filtered: Array, rate_hz: float) -> Array:
     tops = signal.find_peaks(levels, distance=2 * _POP_BLOCKS)[0]
     tops = tops[np.argsort(-levels[tops])][: _MOST_POPS + 1]
     apart = np.flatnonzero(levels[tops[:-1]] > _SPIKE_HEIGHT * levels[tops[1:]])
-    if not len(apart) or levels[tops[apart[0] + 1]] < _ACTIVE_OVER_REST * percentile(levels, 10):
+    if not len(apart) or levels[tops[apart[0] + 1]] < _ACTIVE_OVER_REST * percentile(levels, 2):
         return np.empty(0, int)
     tops = np.sort(tops[: apart[0] + 1])
     beside = levels[np.clip([tops - _POP_BLOCKS, tops + _POP_BLOCKS], 0, len(levels) - 1)].max(axis=0)

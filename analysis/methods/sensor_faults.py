@@ -16,8 +16,7 @@ _JUMP = 0.2  # of the span, from one sample to the next
 _WRAP, _TURNS = 0.8, (360, 2 * np.pi)
 _RUN_UP_S, _RUN_UP = 0.05, (0.01, 0.8)  # before and after an overflow, the signal moves by this share of its range
 _LEAKS_PER_S = np.geomspace(0.05, 5, 100)  # the inverse time constants of a high-pass
-_FIRST_LEVELS, _AT_REST = 4, 0.02  # that give the rest; and how near to it the signal rests, as a share of its range
-_MORE_REST = 0.15  # of the time
+_FIRST_LEVELS, _SHORTER = 4, 0.85  # that give the rest; and a share of the signal's whole path
 
 
 def spikes(samples: Array, rate_hz: float, span: float, noise: float) -> Array:
@@ -101,17 +100,13 @@ def overflows(samples: Array, rate_hz: float) -> Array:
 
 
 def leak_s(levels: Array, step_s: float) -> float | None:
-    """The time constant of a high-pass that the force has passed, if undoing one brings it back to rest far more often.
+    """The time constant of a high-pass that the force has passed, if undoing one shortens its ups and downs.
 
-    Such a force sags in a hold, and swings past its rest on release. One that pushes and pulls rests without that.
+    Such a force sags in a hold, and swings past its rest on release. One that pushes and pulls would only grow.
     """
     away = levels - np.median(levels[:_FIRST_LEVELS])
     if min(away.max(), -away.min()) < _NOTABLE * np.ptp(away):
         return None
-
-    def resting(values: Array) -> float:
-        return float(np.mean(np.abs(values) < _AT_REST * np.ptp(away)))
-
-    lost = np.cumsum(away) * step_s
-    shares = np.array([resting(away + leak * lost) for leak in _LEAKS_PER_S])
-    return float(1 / _LEAKS_PER_S[shares.argmax()]) if shares.max() > resting(away) + _MORE_REST else None
+    steps = np.diff(away)
+    paths = np.array([np.abs(steps + leak * step_s * away[:-1]).sum() for leak in _LEAKS_PER_S])
+    return float(1 / _LEAKS_PER_S[paths.argmin()]) if paths.min() < _SHORTER * np.abs(steps).sum() else None

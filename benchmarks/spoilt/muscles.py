@@ -12,6 +12,7 @@ from analysis.model import Array, Study
 from analysis.pipeline.activations.messages import NO_ACTIVITY
 from analysis.pipeline.compare.measures import HELD_SAMPLES, ONE_SIDED
 from analysis.pipeline.envelope import messages as said
+from analysis.pipeline.spectrum.messages import MDF_JUMPS
 from analysis.simulate.signals import bursts, carrier, heartbeats, sliding_carrier
 from benchmarks.spoilt.cases import CLEAN, Case
 from benchmarks.spoilt.planted import RATE_HZ, during, hum_like, muscle, noise_like, study_of, summarised, time_of
@@ -77,6 +78,10 @@ def _with_heart(samples: Array) -> Array:
     return samples + 3 * beats / np.abs(beats).max()
 
 
+def _with_phone(samples: Array) -> Array:
+    return samples + hum_like(samples, 0.5, 217) * during(samples, 13, SECONDS - 0.4)
+
+
 def _slowly_sampled(samples: Array) -> Array:
     return np.repeat(samples[::4], 4)
 
@@ -117,3 +122,5 @@ def cases() -> Iterator[Case]:
                 study, share = partial(_study, plant, spoil), 0.2 if key == "mdf-slope" else 0.1
                 settings = {"summary.measure": key}
                 yield Case(key, name, study, "summary", summarised, truth, share * abs(truth), fitting, settings)
+    study, settings = partial(_study, _hold, _with_phone), {"summary.measure": "mdf-slope"}
+    yield Case("mdf-slope", "a phone's buzz", study, "summary", summarised, SLOPE_HZ_PER_S, 0.3, (MDF_JUMPS,), settings)

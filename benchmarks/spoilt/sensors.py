@@ -86,7 +86,10 @@ _OF_FORCE: dict[str, tuple[Spoil, tuple[Wording, ...]]] = {
     "recorded 150 ms late": (lambda x: np.roll(x, 150), (delays.UNUSUAL_DELAY,)),
     "recorded 70 ms early": (lambda x: np.roll(x, -70), (delays.UNUSUAL_DELAY,)),
     "a high-pass": (lambda x: signal.lfilter(*signal.butter(1, 0.05, "high", fs=RATE_HZ), x), (said.LEAKS,)),
-    "frozen towards the end": (lambda x: np.where(during(x, 15, 99), x[15 * RATE_HZ], x), (said.DROPOUTS,)),
+    "frozen towards the end": (
+        lambda x: np.where(during(x, 15, 99), x[15 * RATE_HZ], x),
+        (said.DROPOUTS, said.FINDING),
+    ),
     "an overflow": (lambda x: np.where(x > 0.7 * TOP, x - 0.7 * TOP, x), (said.OVERFLOWS,)),
 }
 # Only the muscle beside the force gives these away.

@@ -27,6 +27,7 @@ _WEAKEST = 0.12  # of the highest level: anything weaker is rest or a twitch
 _MOST_FOR_ROBUST_LINE = 500  # points, since its cost grows with their square
 _LOW_SD, _LOUD_SD = 4, 3  # an artefact lies this far below the trend of MDF, and this far above that of RMS
 _NOISE_CHANGE = 0.05  # in the noise's share of the power, from the first third to the last
+_JUMP_POINTS, _JUMP, _JUMP_SD = 3, 0.25, 5  # on each side of a jump in MDF; its share of that, and times the scatter
 
 
 def _active(levels: Array) -> Array:
@@ -96,6 +97,17 @@ def _warn_of_noise(run: Run, signal: Signal, rows: dict[str, Any]) -> None:
         run.warn(messages.NOISE_MOVES_MDF(), about=signal)
 
 
+def _warn_of_a_jump(run: Run, signal: Signal, time: Array, mdf: Array) -> None:
+    """Fatigue lowers the MDF bit by bit. A line through a step has a slope that is none of its making."""
+    if len(time) < _FEW_POINTS:
+        return
+    levels = np.median(np.lib.stride_tricks.sliding_window_view(mdf, _JUMP_POINTS), axis=1)
+    jumps = np.abs(levels[_JUMP_POINTS:] - levels[:-_JUMP_POINTS])
+    scatter = stats.median_abs_deviation(np.diff(mdf), scale="normal")
+    if jumps.max() > max(_JUMP * np.median(mdf), _JUMP_SD * scatter, _JUMP_SD * np.median(jumps)):
+        run.warn(messages.MDF_JUMPS(hz=jumps.max(), time_s=time[jumps.argmax() + _JUMP_POINTS]), about=signal)
+
+
 def epoch_rows(run: Run, signal: Signal) -> dict[str, Any]:
     settings, scaled = run.recipe.fatigue, scale(run, signal, "rms")
     warn_of_an_envelopes_spectrum(run, signal)
@@ -147,6 +159,7 @@ def fatigue_row(run: Run, signal: Signal) -> dict[str, Any]:
     rows = epoch_rows(run, signal)
     mdf, time = trend(rows, "mdf_hz"), rows["time_s"][rows["fitted"]]
     _warn_of_noise(run, signal, rows)
+    _warn_of_a_jump(run, signal, time, rows["mdf_hz"][rows["fitted"]])
     if len(time) < _FEW_POINTS:
         run.warn(messages.FEW_POINTS(enough=_FEW_POINTS), about=signal)
     return {

@@ -23,6 +23,11 @@ ARTEFACTS_NOT_FITTED = Wording(
     "fatigue.artefacts-not-fitted",
     "{count} point(s) are far louder and lower than the rest, like artefacts, and are not fitted.",
 )
+MDF_JUMPS = Wording(
+    "fatigue.jump",
+    "The MDF jumps by {hz:.0f} Hz near {time_s:.0f} s, which fatigue does not do. Interference, an electrode or the "
+    "task may have changed there. Fit an interval on one side of it.",
+)
 NOISE_MOVES_MDF = Wording(
     "fatigue.noise-moves-mdf",
     "The contraction is weak against the noise, and changes in strength. That alone moves the MDF, so the slope is not "

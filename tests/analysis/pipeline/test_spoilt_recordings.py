@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import signal
 
-from analysis.methods import force
+from analysis.methods import force, sensor_faults
 from analysis.methods.coupling.artefacts import shared_pulse
 from analysis.model import Channel
 from benchmarks.spoilt import muscles, rules, sensors, shared_signals
@@ -35,6 +36,17 @@ def cases():
         ("mean of angle, a zero inside its range", WARNED),
         ("slope, clean, rounded", RIGHT),
         ("slope, saturation", WARNED),
+        ("slope, a high-pass", WARNED),
+        ("slope, an overflow", WARNED),
+        ("slope, recorded 1.2 s late", WARNED),
+        ("slope, put down towards the end", WARNED),
+        ("mean of force, a high-pass", WARNED),
+        ("mean of force, frozen towards the end", WARNED),
+        ("rms, an electrode that pops", WARNED),
+        ("coupling, a leak (1)", WARNED),
+        ("coupling, a railway's 16.7 Hz (1)", WARNED),
+        ("mdf-slope, clean", RIGHT),
+        ("mdf-slope, a phone's buzz", WARNED),
         ("emd, clean", RIGHT),
         ("emd, the wrong sign", RIGHT),
         ("emd, 10 updates a second", WARNED),
@@ -95,6 +107,13 @@ def test_signal_quality_lists_the_faults_of_a_force():
 
     assert findings(SQUEEZE) == []
     assert findings(SQUEEZE + 60) == ["Offset", "Saturated"]
+
+
+def test_a_force_that_pushes_and_pulls_has_passed_no_high_pass():
+    both = np.interp(TIME, [1, 1.3, 3, 3.3, 6, 6.3, 8, 8.3], [0, 100, 80, 0, 0, -70, -60, 0])
+    assert sensor_faults.leak_s(both[::50], 0.05) is None
+    passed = signal.lfilter(*signal.butter(1, 1 / (4 * np.pi), "high", fs=1000), both.clip(0, 80))
+    assert sensor_faults.leak_s(passed[::50], 0.05) == pytest.approx(2, rel=0.1)
 
 
 def test_self_paced_efforts_have_a_delay():

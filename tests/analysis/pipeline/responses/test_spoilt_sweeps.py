@@ -40,7 +40,7 @@ def warnings_of(source, settings=None):
 
 
 @pytest.mark.parametrize(
-    "case", [*CASES[::9], *CASES[-3:], *(each for each in CASES if each.spoiling == CLEAN)], ids=str
+    "case", [*CASES[::9], *CASES[-6:], *(each for each in CASES if each.spoiling == CLEAN)], ids=str
 )
 def test_a_sample_of_the_benchmark_has_nothing_silently_wrong(case):
     found = outcome(case)
@@ -134,3 +134,21 @@ def test_a_pulse_begins_where_its_line_leaves_its_rest(length_s, rest, on):
     fired = sum((at <= TIME) & (at + length_s > TIME) for at in STIMULI)
     found = triggers.pulses(rest + (on - rest) * fired + noise(0.01), RATE)
     np.testing.assert_allclose(found.pairs[:, 0] / RATE, STIMULI, atol=3e-4)
+
+
+def test_a_column_called_hammer_is_the_trigger_and_a_current_has_its_unit(tmp_path):
+    taps = noise(seed=1) + 2 * np.abs(waves(0, length_s=0.004))
+    since = (TIME - 0.532) % 1.1
+    reflexes = noise() + (since < 0.014) * np.sin(2 * np.pi * since / 0.014)
+    columns = np.c_[TIME, reflexes, taps, 10 * (taps > 0.5)][: -2 * RATE : 2]
+    np.savetxt(
+        path := tmp_path / "taps.csv",
+        columns,
+        "%.5f",
+        ",",
+        header="time (s),EMG (mV),Hammer (V),Current (mA)",
+        comments="",
+    )
+    recording = analysis.read_recording(path)
+    assert (recording.channel("Hammer").kind, recording.channel("Current").unit) == ("other", "mA")
+    assert warnings_of(stimulated(reflexes)) == []  # the wave's abrupt end is no stimulus artefact
