@@ -22,6 +22,11 @@ def class_folder() -> Path:
     return home() / "class"
 
 
+def teachers_desk() -> Path:
+    """The workspace of a classroom server's teacher, which is the same in every browser."""
+    return class_folder() / "teacher"
+
+
 def cache_folder() -> Path:
     """Disposable results."""
     return _cache_under(os.environ.get("MYOSCOPE_HOME"))

@@ -25,6 +25,8 @@
     place.replaceChildren(src ? Object.assign(document.createElement("img"), { src, alt: place.dataset.about }) : "No figure. The report may say why.");
   }
 
+  document.addEventListener("click", ({ target }) => target.matches(".class-figure img") && target.classList.toggle("enlarged"));
+
   // Each is drawn shortly before it is scrolled to.
   let watcher = null;
   M.drawHandedFigures = (root) => {

@@ -3,7 +3,7 @@
   const PATH = "/class", LOOK_AGAIN_MS = 4000;
   const SKELETON = '<div id="class-head"></div><div id="class-refusals" role="alert"></div><div id="class-body"><div id="class-view"></div><aside id="class-join" class="class-card"></aside></div>';
   const written = new Map(); // by element's id: its markup
-  let lab = sessionStorage.getItem("class-lab") ?? "", question = sessionStorage.getItem("class-question") ?? "", turn = 0, asked = false;
+  let lab = sessionStorage.getItem("class-lab") ?? "", question = sessionStorage.getItem("class-question") ?? "", turn = 0, askedFor = null;
   const route = (name, more) => `api/class/${name}?${new URLSearchParams({ lab, ...more })}`;
   const tab = () => (["marking", "result"].includes(M.query.tab) ? M.query.tab : "list");
   const view = () => ({ view: new URLSearchParams(M.query), dark: M.dark() });
@@ -31,13 +31,18 @@
   }
 
   // Dash fetches Plotly for its own graph, which may come after this page is drawn.
-  const plotlyLoaded = () => new Promise((resolve) => (function look() { window.Plotly ? resolve() : setTimeout(look, 50); })());
+  const plotlyLoaded = async () => window.Plotly ?? new Promise((resolve) => setTimeout(resolve, 50)).then(plotlyLoaded);
 
   async function show() {
     const own = ++turn, isWanted = (found) => found && own === turn && M.onClassPage();
     if (!M.el("class-head")) M.el("class-page").innerHTML = SKELETON;
     if (!(await M.saving.mayLeave(M.el("class-page")))) return;
-    const listed = await M.askJson(route("list"));
+    let listed = await M.askJson(route("list"));
+    if (listed?.waiting) {
+      showList(listed);
+      await watched(M.token(), "waiting", {}, { method: "POST" });
+      listed = await M.askJson(route("list", { lab: "" }));
+    }
     if (!isWanted(listed)) return;
     showList(listed);
     if (tab() === "list") {
@@ -63,8 +68,9 @@
   }
 
   M.onChange.push(() => {
-    if (!asked) M.during(offerTheClass());
-    asked = true;
+    const study = M.query.study ?? ""; // a new one may be a class
+    if (study !== askedFor) M.during(offerTheClass());
+    askedFor = study;
     if (M.onClassPage()) M.during(show());
   });
   setInterval(async () => {

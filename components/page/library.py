@@ -49,8 +49,8 @@ class Library:
         """The folder of all who use this computer, or in a classroom, this browser."""
         if not self.classroom:
             return paths.home()
-        if self.is_teacher():  # the same at the lectern and in the office
-            return paths.class_folder() / "teacher"
+        if self.is_teacher():
+            return paths.teachers_desk()
         # Hashed, so that a listing of the folder does not give away anyone's cookie.
         return paths.home() / "visitors" / hashlib.sha256(flask.g.visitor.encode()).hexdigest()[:24]
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pydantic
 
+from analysis import paths
 from analysis.errors import InputError
 from analysis.messages import Wording
 from analysis.study.storage.documents import Document
@@ -39,8 +40,8 @@ def present_folder(root: Path) -> Path:
 
 
 def workspace_for(root: Path, study_id: str) -> Workspace:
-    """That of the student who stored the study, so that a script finds it whoever is at work."""
-    everyones = (Workspace(_folder(root, number)) for number in _numbers(root))
+    """That of the student or the teacher who stored the study, so that a script finds it whoever is at work."""
+    everyones = map(Workspace, [*(_folder(root, number) for number in _numbers(root)), paths.teachers_desk()])
     return next((each for each in everyones if each.holds(study_id)), None) or Workspace(present_folder(root))
 
 

@@ -10,7 +10,7 @@ from components.page.markup import part
 from components.plots.theme import Theme
 from components.server.routes.common import api, job, site, zip_attachment
 from components.server.routes.labs import asked_attempt
-from components.tools.classes import benches, handing_in
+from components.tools.classes import benches, gathering, handing_in
 from components.tools.classes.register import register
 from components.tools.classes.result import figure_for, rows_for
 
@@ -21,8 +21,10 @@ NOT_RELEASED = Wording("class.not-released", "Your teacher has not released the 
 def role() -> dict[str, bool]:
     """`in_bar` says whether the class deserves a button at the top."""
     library = site().library
-    teacher = library.is_teacher()
-    return {"teacher": teacher, "in_bar": teacher and (library.classroom or register().path.exists())}
+    if not library.is_teacher():
+        return {"teacher": False, "in_bar": False}
+    has_class = library.classroom or register().path.exists() or bool(gathering.waiting(library.workspace()))
+    return {"teacher": True, "in_bar": has_class}
 
 
 @api.get("/api/hand-in.zip")

@@ -1,11 +1,9 @@
 """Streamed uploads, public downloads and exports."""
 
 import io
-import tempfile
 from typing import Any
 
 import flask
-from werkzeug.wsgi import wrap_file
 
 from analysis.errors import InputError
 from analysis.messages import DATA_PAGE
@@ -16,7 +14,8 @@ from analysis.study.storage import downloads, uploads
 from analysis.study.sweeps import looks_like_sweeps
 from components.plots.formatting import counted
 from components.server import jobs
-from components.server.routes.common import api, attachment, site
+from components.server.routes.common import api, site, zip_attachment
+from components.tools.classes import gathering
 
 
 @api.put("/api/upload/<token>")
@@ -45,8 +44,9 @@ def _landing(study: Study) -> str:
 def finish_upload(token: str) -> dict[str, str]:
     workspace, into = site().library.workspace(), flask.request.args.get("into", "")
     before = workspace.table(into).read() if into else None
+    store = gathering.store_for_teacher if site().library.is_teacher() else intake.store
     with jobs.running(token):
-        study = intake.store(workspace, token, flask.request.args.get("name") or "Study", into=into)
+        study = store(workspace, token, flask.request.args.get("name") or "Study", into=into)
     after = workspace.table(study).read()
     if not before:
         return {"study": study, "path": DATA_PAGE if after.members else _landing(workspace.open(study))}
@@ -74,15 +74,7 @@ def fetch_public(name: str, token: str) -> dict[str, str]:
 @api.get("/api/export")
 def export_study() -> flask.Response:
     workspace, study_id = site().library.workspace(), flask.request.args.get("study", "")
-    stream = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
     without_names = flask.request.args.get("names") == "none"
-    try:
-        (anonymous.export if without_names else uploads.export)(workspace, study_id, stream)
-    except InputError:
-        stream.close()
-        raise
-    stream.seek(0)
-    name = anonymous.NAME if without_names else workspace.names()[study_id]
-    response = attachment(wrap_file(flask.request.environ, stream), f"{name}.myoscope.zip", "application/zip")
-    response.direct_passthrough = True
-    return response
+    name = anonymous.NAME if without_names else workspace.table(study_id).read().name
+    export = anonymous.export if without_names else uploads.export
+    return zip_attachment(lambda stream: export(workspace, study_id, stream), f"{name}.myoscope.zip")

@@ -18,8 +18,8 @@ from components.server import guard, jobs
 from components.server.routes.common import WORKBOOK, api, attachment, job, site
 from components.tools.classes import benches, gathering, joining, marking, sheets
 from components.tools.classes.handing_in import figure_in
-from components.tools.classes.register import Course, Result, register
-from components.tools.classes.result import figure_for, result_of, rows_for
+from components.tools.classes.register import Course, register
+from components.tools.classes.result import Preview, figure_for, result_of, rows_for
 
 teaching = flask.Blueprint("teaching", __name__, url_prefix="/api/class")
 _PROJECTED = 1.25  # the size of type in the class's figure
@@ -62,7 +62,15 @@ def listed() -> dict[str, Any]:
         "damage": [for_page(each) for each in document.damage()],
         "now": time.time(),
     }
-    return {"lab": lab, "head": _html("head", course, shown), "html": _html("roster", course, shown)}
+    parts = {"head": _html("head", course, shown), "html": _html("roster", course, shown)}
+    return {"lab": lab, "waiting": bool(gathering.waiting(library.workspace())), **parts}
+
+
+@teaching.post("/waiting")
+def take_waiting() -> dict[str, Any]:
+    with job():
+        gathering.take_in_waiting(site().library.workspace())
+    return {}
 
 
 @teaching.get("/join")
@@ -77,7 +85,10 @@ def join() -> dict[str, str]:
 def take_files(token: str) -> dict[str, str]:
     with jobs.running(token):
         added, refusals = gathering.take_in(site().library.workspace(), token, _lab())
-    return {"message": f"{counted(added, 'new hand-in')}.", "html": _html("refusals", list(map(for_page, refusals)))}
+    return {
+        "message": f"{counted(len(added), 'new hand-in')}.",
+        "html": _html("refusals", list(map(for_page, refusals))),
+    }
 
 
 @teaching.post("/pool/<token>")
@@ -154,7 +165,7 @@ def feedback() -> flask.Response:
     return attachment(files, f"{course.title} feedback.zip", "application/zip")
 
 
-def _result(course: Course) -> tuple[Result, list[str]]:
+def _result(course: Course) -> Preview:
     """With the settings of the page's link, if that is of the pooled study."""
     link = dict(parse_qsl(flask.request.args.get("view", ""), keep_blank_values=True))
     with job():
@@ -166,17 +177,22 @@ def preview() -> dict[str, Any]:
     course, library = _course(), site().library
     shown = {"classroom": library.classroom, "pooled": gathering.is_pooled(library.workspace(), course)}
     try:
-        result, absent = _result(course)
+        found = _result(course)
     except InputError as error:
         return {"html": _html("result", course, None, shown | {"refusal": for_page(error)})}
     theme = Theme(dark=flask.request.args.get("dark") == "true", size=_PROJECTED)
-    html = _html("result", course, result, shown | {"rows": rows_for(result), "absent": absent})
-    return {"html": html, "figure": figure_for(result, theme)}
+    html = _html(
+        "result",
+        course,
+        found.result,
+        shown | {"rows": rows_for(found.result), "absent": found.absent, "warnings": found.warnings},
+    )
+    return {"html": html, "figure": figure_for(found.result, theme)}
 
 
 @teaching.route("/result", methods=["POST", "DELETE"])
 def release() -> dict[str, Any]:
-    result = _result(_course())[0] if flask.request.method == "POST" else None
+    result = _result(_course()).result if flask.request.method == "POST" else None
     with register().editing() as found:
         found.course(_lab()).released = result
     return {}

@@ -28,6 +28,7 @@ from components.page.selection import recipe_from
 from components.page.view import Number, View
 from components.plots.arrangement import least_height
 from components.plots.drawing import draw
+from components.plots.formatting import one_unit_each
 from components.plots.theme import Theme
 from components.tools.classes import benches
 from components.tools.classes.register import Course, Receipt, Student, keep, register
@@ -37,7 +38,7 @@ from components.tools.labs.attempt import Attempt
 from components.tools.labs.lab_file import Step
 from components.tools.labs.write_up import lab_report
 
-_WIDTH, _HEIGHT = 720, 320  # of a figure beside its answer
+_WIDTH, _HEIGHT = 600, 290  # of a figure beside its answer
 _FIGURE_BYTES = 8 * 2**20
 NO_NAME = Wording("class.no-name", "Type your name, or your group's, before you hand in.")
 NO_TEACHER = Wording(
@@ -71,6 +72,7 @@ def _drawn(visit: Visit, view: View) -> bytes:
     return orjson.dumps(figure, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
+@one_unit_each()
 def _answer(attempt: Attempt, step: Step) -> tuple[Answer, bytes | None]:
     """With its figure, unless the student left that out or the study cannot give it. The report says why."""
     done = attempt.done(step)

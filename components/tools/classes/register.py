@@ -17,6 +17,7 @@ import pydantic
 from analysis import paths
 from analysis.errors import InputError
 from analysis.messages import Wording
+from analysis.study.labels.level_order import natural_order
 from analysis.study.storage.disk import retry, writing
 from analysis.study.storage.documents import Document
 
@@ -75,6 +76,7 @@ class Result(pydantic.BaseModel):
     unit: str
     factor: str
     groups: list[Group]
+    from_zero: bool = False
     simulated: bool = False
 
 
@@ -89,7 +91,9 @@ class Course(pydantic.BaseModel):
 
     @property
     def counted(self) -> list[Student]:
-        return sorted((each for each in self.students if not each.set_aside), key=lambda each: each.name.casefold())
+        """Those who are not set aside, with Group 2 before Group 10."""
+        by_name = {each.name.casefold(): each for each in self.students if not each.set_aside}
+        return [by_name[name] for name in natural_order(sorted(by_name), by_meaning=False)]
 
     def sent_by(self, sender: str) -> Student | None:
         return next((each for each in self.students if each.sender == sender), None)

@@ -1,6 +1,7 @@
 """The class's result: a Summary of the pooled study without its names, in which each student finds their own point."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from analysis.messages import Wording
 from analysis.pipeline.chart.summary import Summary, summaries
 from analysis.recipe.measures import MEASURES
 from analysis.study.classes.members import members_of
+from components.page.captions import notes_of
+from components.page.markup import for_page
 from components.page.navigation import Site
 from components.plots.distribution import add_whiskers, jitter
 from components.plots.drawing import CONFIG, draw
@@ -31,6 +34,15 @@ NOTHING_SHARED = Wording(
     "No two students have the same condition in this Summary, so it cannot be shown without telling who is who. "
     "Open the pooled study, match the names on the Data page, and set Summary to compare conditions.",
 )
+
+
+@dataclass(frozen=True)
+class Preview:
+    """The result, and what only the teacher is told of it, since that names students."""
+
+    result: Result
+    absent: list[str]  # who has no point in it
+    warnings: list[str]
 
 
 def _senders(site: Site, course: Course) -> dict[str, list[str]]:
@@ -55,14 +67,14 @@ def _groups(summary: Summary, senders: Mapping[str, list[str]]) -> list[Group]:
     return groups[:_MOST_LEVELS]
 
 
-def result_of(site: Site, course: Course, link: Mapping[str, str]) -> tuple[Result, list[str]]:
-    """The Summary that `link` shows of the pooled study, and the students who have no point in it."""
+def result_of(site: Site, course: Course, link: Mapping[str, str]) -> Preview:
+    """The Summary that `link` shows of the pooled study."""
     if not site.library.workspace().holds(course.study):
         raise InputError(NOT_POOLED())
     visit = site.visit("/chart", {**link, "study": course.study, "tab": "summary"})
     if not visit.study.trials:
         raise InputError(NO_RECORDINGS())
-    found = summaries(visit.run_for(visit.view().sources[0]))
+    found, notes = summaries(visit.run_for(visit.view().sources[0])), notes_of(visit)
     summary = next((each for each in found if each.channel == link.get("channel")), found[0])
     if not (groups := _groups(summary, _senders(site, course))):
         raise InputError(NOTHING_SHARED())
@@ -72,10 +84,14 @@ def result_of(site: Site, course: Course, link: Mapping[str, str]) -> tuple[Resu
         unit=summary.unit,
         factor=" and ".join(summary.factors),
         groups=groups,
+        from_zero=measure.from_zero,
         simulated=visit.study.simulated,
     )
     shown = {each for group in groups for students in group.students for each in students}
-    return result, [each.name for each in course.counted if each.id not in shown]
+    warnings = [
+        f"{note.where}: {for_page(note.message)}".removeprefix(": ") for note in notes if note.level == "warning"
+    ]
+    return Preview(result, [each.name for each in course.counted if each.id not in shown], warnings)
 
 
 def _own(group: Group, student_id: str) -> list[bool]:
@@ -94,7 +110,8 @@ def rows_for(result: Result, student_id: str = "") -> list[dict[str, Any]]:
 
 def figure_for(result: Result, theme: Theme, student_id: str = "") -> dict[str, Any]:
     levels = Axis(result.factor.capitalize(), ticks=[group.level for group in result.groups])
-    panel = Panel(levels, Axis(result.measure, result.unit), heading=f"{result.measure} in the class (mean ± SD)")
+    amount = Axis(result.measure, result.unit, from_zero=result.from_zero)
+    panel = Panel(levels, amount, heading=f"{result.measure} in the class (mean ± SD)")
     for at, group in enumerate(result.groups):
         values, own = np.array(group.values), np.array(_own(group, student_id))
         x, middle = at + jitter(len(values)), np.array([at + _MEAN_AT])

@@ -15,7 +15,7 @@ from components.tools.classes import joining
 from components.tools.classes.marking import points
 from components.tools.classes.register import register
 from myoscope.application import create_app
-from tests.browser.driver import ROOT
+from tests.browser.driver import ROOT, served
 from tests.classes import handed, student, zipped
 from tests.classroom import LAB, LOADS, QUESTION, do_the_lab, teachers_link
 from tests.support import TOKEN, emg, write_csv
@@ -174,6 +174,8 @@ def test_the_sheet_has_marks_and_true_numbers_and_text_stays_text(server, teache
     assert [(row["Total"], row[f"{QUESTION}: mark"]) for row in sheet.values()] == [(None, "=2+2"), (1.5, 1.5)]
     assert command("marks", tmp_path, "-o", tmp_path / "marks.xlsx")[0] == 0
     assert rows((tmp_path / "marks.xlsx").read_bytes()) == {"Ben": sheet["Ben"]}
+    assert command("marks", pooled(teacher), "-o", tmp_path / "all.xlsx")[0] == 0
+    assert rows((tmp_path / "all.xlsx").read_bytes()) == sheet
     assert command("marks", "example:trunk", "-o", tmp_path / "none.xlsx")[0] == 2
 
     feedback = zipfile.ZipFile(io.BytesIO(teacher.get(f"/api/class/feedback.zip?lab={LAB}").data))
@@ -255,12 +257,32 @@ def test_on_ones_own_computer_a_course_sites_zip_is_listed_and_pooled(client, tm
     assert "not a classroom" in client.post(f"/api/hand-in?lab={LAB}").json["error"]
 
 
+def test_hand_ins_dropped_on_the_data_page_are_listed_with_their_study(client, tmp_path):
+    assert client.get("/api/role").json == {"teacher": True, "in_bar": False}
+    for seed, name in enumerate(("Ana", "Ben")):
+        client.put(f"/api/upload/{TOKEN}?name={name}.zip", data=handed(student(tmp_path / name, seed), name, at=5))
+    study = client.post(f"/api/upload/{TOKEN}").json["study"]
+    assert client.get("/api/role").json["in_bar"]
+    assert client.get("/api/class/list").json["waiting"]
+    client.post("/api/class/waiting")
+    assert not client.get("/api/class/list").json["waiting"]
+    assert ([each.name for each in course().counted], pooled(client)) == (["Ana", "Ben"], study)
+    assert client.get(f"/api/class/result?lab={LAB}").json["figure"]
+
+
 def test_the_teacher_sees_which_step_each_bench_has_reached(server, teacher):
     first, _ = bench(server, "Ana"), bench(server, "", 0.2)
     assert "Bench 1" in first.post(f"/api/lab/step?lab={LAB}&step=3").json["html"]
     teacher.post(f"/api/lab/step?lab={LAB}")
     steps = teacher.get("/api/class/list").json["html"].split("<li>")[1:]
     assert [re.findall(r'title="Bench (\d)', step) for step in steps] == [[], [], [], ["1"], [], ["2"]]
+
+
+def test_the_command_prints_a_teachers_link_that_outlives_a_restart(home):
+    with served(home, "--classroom") as (address, process):
+        link = process.stdout.readline().split()[-1]
+    assert link == address + teachers_link()
+    assert create_app(classroom=True).server.test_client().get(link.removeprefix(address)).status_code == 302
 
 
 def test_the_address_to_join_is_never_loopback(monkeypatch):
