@@ -25,7 +25,7 @@ from components.tools.classes.register import Course, Group, Result
 _MOST_LEVELS = 24
 _PIXELS = (900, 420)
 _MEAN_AT, _MEAN_REACH, _CAP = 0.27, 0.07, 0.03  # along the axis, on which levels are 1 apart
-NOT_POOLED = Wording("class.not-pooled", "Pool the hand-ins first.")
+NOT_POOLED = Wording("class.pool-first", "Pool the hand-ins first.")
 NO_RECORDINGS = Wording(
     "class.no-recordings", "All did the lab on an example or a shared study, so there are no recordings to pool."
 )

@@ -14,6 +14,7 @@ from components.tools.classes.register import Course
 from components.tools.classes.result import rows_for
 
 Cell = str | float | None
+Columns = list[tuple[str, Sequence[Cell]]]  # with their headings
 _TINY = 1e-30  # a voltage of this size reads best in µV, which gives one unit to all students
 _NAME_WIDTH, _COLUMN_WIDTH = 26, 18
 
@@ -42,18 +43,22 @@ def _mark(paper: Paper, title: str) -> Cell:
     return mark or None if points(mark) is None else points(mark)
 
 
-def _columns(papers: Sequence[Paper]) -> list[tuple[str, Sequence[Cell]]]:
-    steps = steps_of(papers)
-    questions = [step.title for step in steps if step.question]
-    columns: list[tuple[str, Sequence[Cell]]] = [("Name", [each.name for each in papers])]
+def _who_columns(papers: Sequence[Paper]) -> Columns:
+    columns: Columns = [("Name", [each.name for each in papers])]
     if any(each.account for each in papers):
         columns.append(("Account", [each.account for each in papers]))
     columns += [
         ("Lab", [each.hand_in.lab_title if each.hand_in else None for each in papers]),
         ("Handed in", [when(each.hand_in.handed_at) if each.hand_in else None for each in papers]),
         ("Data", [each.data for each in papers]),
-        ("Total", [each.total for each in papers]),
     ]
+    return columns
+
+
+def _columns(papers: Sequence[Paper]) -> Columns:
+    steps = steps_of(papers)
+    questions = [step.title for step in steps if step.question]
+    columns = [*_who_columns(papers), ("Total", [each.total for each in papers])]
     columns += [(f"{title}: mark", [_mark(each, title) for each in papers]) for title in questions]
     for step in steps:
         columns += _number_columns(papers, step).items()
