@@ -139,6 +139,10 @@ def _gaps(take: Take) -> Take:
     return replace(take, emg=np.where(lost, np.nan, take.emg))
 
 
+def _swinging(take: Take) -> Take:
+    return take.plus(take.at_each(lambda ms: 0.5 * np.sin(0.018 * np.pi * (ms - 3).clip(0)) * np.exp(-ms / 100)))
+
+
 def _zeroed(take: Take) -> Take:
     lost = take.at_each(lambda ms: (ms > 36) & (ms < 60), take.stimuli_s[::2])
     return replace(take, emg=np.where(lost, 0, take.emg))
@@ -291,6 +295,7 @@ def cases(seed: int = 0) -> Iterator[Case]:
     for measure, name, planted, reading, fitting, settings in unlike:
         yield Case(measure, name, partial(_study, planted, lambda take: take, seed), *reading, fitting, settings)
     single = (
+        ("latency", "a swinging cable", _reflexes, _swinging, ("responses", _latency, 32, 1), said.SLOW_SWING),
         ("size", "dropouts", _reflexes, _zeroed, ("responses", _size, 1, 0.08), said.DROPS_OUT),
         (
             "H/M",

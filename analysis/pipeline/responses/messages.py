@@ -155,6 +155,11 @@ DROPS_OUT = Wording(
     "In {count} sweep(s) the signal stands exactly still inside the window, so part of a response may be lost. Reject "
     "them, and check the cable or the wireless link.",
 )
+SLOW_SWING = Wording(
+    "sweeps.slow-swing",
+    "The first wave lasts until {until_ms:.0f} ms, which is too long for an M wave. A swinging cable may hide the "
+    "response, so the windows may be wrong. Look at the sweeps, and tape the cable down.",
+)
 NO_RESPONSE = Wording(
     "sweeps.no-response",
     "No sweep has a response in the window. Drag the window to where it lies, or check the source of the stimuli.",

@@ -25,6 +25,7 @@ from analysis.pipeline.sensors.delays import delays_ms
 
 _MANY = 0.3  # of the sweeps
 _FEWEST_REACTIONS = 2
+_LATEST_M_END_MS = 50
 
 
 @dataclass(frozen=True)
@@ -132,6 +133,9 @@ def _check(run: Run, signal: Signal, stimuli: Stimuli, found: Measured, kept: Ar
         run.warn(messages.REACTION_UNDER_WAY(start_ms=start_ms), about=signal)
     if own := np.flatnonzero(kept & ~found.voluntary).tolist():
         check_sweeps(run, signal, stimuli)
+        typed = (run.recipe.response.start, run.recipe.response.m_end) != (None, None)
+        if second and second[1] > _LATEST_M_END_MS and not typed:
+            run.warn(messages.SLOW_SWING(until_ms=second[1]), about=signal)
         for responses, span in ((found.responses, window), (found.m_waves, second)):
             if responses and span:
                 check_responses(run, signal, [responses[at] for at in own], found.background[own], span)

@@ -40,7 +40,7 @@ def warnings_of(source, settings=None):
 
 
 @pytest.mark.parametrize(
-    "case", [*CASES[::9], *CASES[-6:], *(each for each in CASES if each.spoiling == CLEAN)], ids=str
+    "case", [*CASES[::9], *CASES[-7:], *(each for each in CASES if each.spoiling == CLEAN)], ids=str
 )
 def test_a_sample_of_the_benchmark_has_nothing_silently_wrong(case):
     found = outcome(case)
