@@ -81,6 +81,26 @@
     M.all("[data-action=lab-reset]")[0].hidden = false;
   });
 
+  // An answer is held against the numbers that it was written under. Typing in it accepts those on the screen.
+  let cautionTurn = 0;
+  const answerBox = () => M.all("#lab textarea")[0];
+  async function checkAnswer() {
+    const turn = ++cautionTurn, note = M.el("lab-caution");
+    if (!atStep() || !answerBox()?.value.trim()) return;
+    await M.saving.flush();
+    const found = here && (await M.askJson(route("lab/caution", { lab: here.lab, study: here.study, title: here.title })));
+    if (!found || turn !== cautionTurn) return;
+    const isNew = note.hidden;
+    Object.assign(note, { textContent: found.caution && `${found.caution} This note goes when you edit the answer.`, hidden: !found.caution });
+    if (isNew && found.caution) note.scrollIntoView({ block: "nearest" });
+  }
+  M.onFrame.push(() => M.during(checkAnswer()));
+  document.addEventListener("input", ({ target }) => {
+    if (target !== answerBox()) return;
+    cautionTurn++;
+    M.el("lab-caution").hidden = true;
+  });
+
   // Back and Forward take the panel along, or an earlier step's view would be saved as this one's.
   window.addEventListener("popstate", () => {
     const query = Object.fromEntries(new URLSearchParams(location.search));

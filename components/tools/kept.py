@@ -38,7 +38,7 @@ KEPT_EARLIER = Wording(
 )
 
 
-def _key_numbers(visit: Visit, view: View) -> Numbers:
+def key_numbers(visit: Visit, view: View) -> Numbers:
     """Without those that only give a name, since a new name is no new result."""
     study = visit.run.study
     names = {level for factor in ("subject", *study.factors) for level in study.levels(factor)}
@@ -73,7 +73,7 @@ def view_of(visit: Visit) -> KeptView:
         _title(visit),
         anchors=anchored(visit.run, query).anchors,
         settings=link_values(visit.recipe.settings()),
-        numbers=_key_numbers(visit, view),
+        numbers=key_numbers(visit, view),
         of_study=is_of_study(view),
     )
 
@@ -149,10 +149,10 @@ def _change(then: tuple[str, str], now: tuple[str, str]) -> str:
     return f"{then[0]} was {then[1]}, and {verb} {now[1]}".removesuffix(".")
 
 
-def _changes(old: Numbers, new: Numbers) -> list[str]:
+def changes_between(old: Numbers, new: Numbers) -> str:
     """Numbers are paired by their labels, and the rest in order, since a label may hold a name."""
     if [text for _, text in old] == [text for _, text in new]:
-        return []
+        return ""
     unpaired, lone, pairs = list(new), [], []
     for number in old:
         if match := next((each for each in unpaired if each[0] == number[0]), None):
@@ -164,15 +164,15 @@ def _changes(old: Numbers, new: Numbers) -> list[str]:
         pairs += zip(lone, unpaired, strict=True)
     else:
         pairs += [(number, _NO_NUMBER) for number in lone]
-    return [_change(then, now) for then, now in pairs if then[1] != now[1]]
+    return ". ".join(_change(then, now) for then, now in pairs if then[1] != now[1])
 
 
 def caution(view: KeptView, visit: Visit) -> Message | None:
     """What must stand beside its caption. This builds the view."""
     if view.numbers is None:
         return KEPT_EARLIER()
-    changes = _changes(view.numbers, _key_numbers(visit, visit.view()))
-    return NUMBERS_DIFFER(changes=". ".join(changes)) if changes else None
+    changes = changes_between(view.numbers, key_numbers(visit, visit.view()))
+    return NUMBERS_DIFFER(changes=changes) if changes else None
 
 
 def accepted(site: Site, view: KeptView) -> KeptView:

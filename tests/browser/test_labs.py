@@ -115,3 +115,19 @@ def test_a_step_leads_from_its_button_to_its_question_also_on_a_phone(serve, vis
     assert len(controls(app.press("Show everything"))) > 2 * MOST_CONTROLS
     assert len(controls(app.press("Show only this step"))) <= MOST_CONTROLS
     assert app.press("Close the lab").page.get_by_role("link", name="Spectrum").is_visible()
+
+
+def test_an_answer_under_other_numbers_says_so_until_it_is_edited(app):
+    page = app.open("/").page
+    page.locator(".lab-card").first.click()
+    page.get_by_role("button", name="Start the lab").wait_for()
+    step(app, 2)
+    page.fill("#lab textarea", "It rises")
+    page.evaluate("Myoscope.saving.flush()")
+    page.evaluate("Myoscope.set({'bandpass.low': '100'})")
+    page.locator("#lab-caution", has_text="and is now").wait_for()
+    assert len(controls(app.settled())) <= MOST_CONTROLS
+    page.fill("#lab textarea", "It rises less")
+    step(app, 1)
+    step(app, 2)
+    assert page.locator("#lab-caution").is_hidden()

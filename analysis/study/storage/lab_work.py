@@ -3,7 +3,7 @@
 labs.json   students    by study: the name for the report
             latest      the lab that was worked on last
             places      by lab: its study and its step
-            work        by lab, study and step's title: the answer, and what was changed in the view
+            work        by lab, study and step's title: the answer, its key numbers, and what was changed in the view
             received    by lab: its text, and the recipe, choices and study that came with it
 """
 
@@ -17,6 +17,7 @@ from analysis.errors import InputError
 from analysis.messages import Wording
 from analysis.model import Anchor, Reference
 from analysis.study.storage.documents import Document
+from analysis.study.storage.report_views import Numbers
 from analysis.study.storage.workspace import Workspace
 
 LONGEST_ANSWER = 10_000
@@ -33,6 +34,7 @@ class StepWork(pydantic.BaseModel):
     anchors: dict[str, Anchor] | None = {}  # of the changes; None in a step of format 1
     given: dict[str, Anchor] | None = None  # of the names in the lab's text, once the step has been opened
     seen: Reference | None = None  # the recording and the channel that the answer is about
+    numbers: Numbers | None = None  # the view's key numbers when the answer was saved
 
 
 class Place(pydantic.BaseModel):

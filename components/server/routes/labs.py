@@ -175,6 +175,22 @@ def needs() -> dict[str, Any]:
     return {"html": part("needs", checked, file="labs.html"), "met": all(met for met, _ in checked)}
 
 
+@api.get("/api/lab/caution")
+def answer_caution() -> dict[str, str]:
+    """Apart from the panel, which would otherwise wait for the view's numbers."""
+    arguments = flask.request.args
+    attempt = attempt_at(site(), lab_work(site().library.workspace()), arguments.get("lab", ""), arguments.get("study"))
+    found = attempt.caution(attempt.step(arguments.get("title", "")))
+    return {"caution": for_page(found) if found else ""}
+
+
+def _note_numbers(attempt: Attempt, step: Step) -> None:
+    """After the answer is stored, and outside the lock, since the view may take long."""
+    if (numbers := attempt.numbers(step)) != attempt.done(step).numbers:
+        with working(site().library.workspace()) as work:
+            replace(attempt, work=work).done(step).numbers = numbers
+
+
 @api.post("/api/lab/save/<what>")
 def save(what: str) -> dict[str, Any]:
     """The body is the student's name, or a step's answer, view or figure, for the study that was on screen."""
@@ -197,7 +213,9 @@ def save(what: str) -> dict[str, Any]:
             attempt.change(step, {})
         elif what == "let-go":
             attempt.let_go(step)
-        return {"version": version_of(done.answer)}
+    if what == "answer":
+        _note_numbers(attempt, step)
+    return {"version": version_of(done.answer)}
 
 
 @api.get("/api/lab/report.html")

@@ -11,10 +11,19 @@ from analysis.model import Anchor, Reference, Study
 from analysis.pipeline.references import Resolved, anchored, resolved
 from analysis.recipe import make_recipe
 from analysis.study.storage.lab_work import LabWork, Place, StepWork
+from analysis.study.storage.report_views import Numbers
 from components.page.links import link_values
 from components.page.navigation import Site
 from components.page.selection import recipe_from
-from components.tools.kept import RECORDING_KEYS, UNCUT, is_of_study, was_cut_since, without_what_is_spared
+from components.tools.kept import (
+    RECORDING_KEYS,
+    UNCUT,
+    changes_between,
+    is_of_study,
+    key_numbers,
+    was_cut_since,
+    without_what_is_spared,
+)
 from components.tools.labs import messages
 from components.tools.labs.lab_file import Lab, Step, is_choice
 from components.tools.labs.shelf import find_lab
@@ -192,6 +201,22 @@ class Attempt:
         if step.path and done.answer.strip() and not done.seen and not (found := self._as_left(step)).gone:
             shown = self._on_screen(step, found.query)
             done.seen = Reference(shown, self._anchors(step, shown))
+
+    def numbers(self, step: Step) -> Numbers | None:
+        """The key numbers of the step's view, where it has one."""
+        with suppress(InputError):
+            if step.path and not (found := self.view(step)).gone:
+                visit = self.site.visit(step.path, found.query)
+                return key_numbers(visit, visit.view()) if visit.study.id == self.study else None
+        return None
+
+    def caution(self, step: Step) -> Message | None:
+        """What must stand beside the answer, if the numbers are no longer those that it was written under."""
+        done = self.done(step)
+        if not (done.answer.strip() and done.numbers and (now := self.numbers(step)) is not None):
+            return None
+        changes = changes_between(done.numbers, now)
+        return messages.NUMBERS_DIFFER(changes=changes) if changes else None
 
     def _store(self, step: Step, changes: Mapping[str, str]) -> None:
         done = self.done(step)

@@ -37,6 +37,9 @@ STEP_GONE = Wording(
     "lab-step-gone", "The lab has changed, and no longer has this step. Copy your answer, and reload the page."
 )
 STUDY_GONE = Wording("lab-study-gone", "The lab's study is no longer here. Choose your data in the lab's first step.")
+NUMBERS_DIFFER = Wording(
+    "lab-numbers-differ", "The numbers have changed since this answer was written, so check it. {changes}."
+)
 NO_FIGURE = Wording(
     "lab-no-figure", "The report has no figure. Tick one in the list, or press “Add to report” above a plot."
 )

@@ -36,7 +36,7 @@ def lab_report(site: Site, attempt: Attempt) -> str:
         if figure := _figure(site, attempt, step):
             views.append(figure)
         if step.question and (answer or figure or not step.path):
-            passage = part("written", step, answer, bool(figure), file="labs.html")
+            passage = part("written", step, answer, bool(figure), attempt.caution(step), file="labs.html")
             written[len(views)] = written.get(len(views), "") + passage
     views += [view for view in kept_views(site.library.workspace()) if view.query["study"] == attempt.study]
     if not views:

@@ -159,3 +159,22 @@ def test_a_handout_without_data_has_the_studys_facts_in_its_recipe(client, own):
     client.post("/api/edit", query_string=facts)
     with zipfile.ZipFile(io.BytesIO(client.get("/api/lab/handout?lab=mine", buffered=True).data)) as handout:
         assert parse_recipe(handout.read("recipe.json"))[1].response.at == 50
+
+
+def test_an_answer_says_when_its_numbers_have_changed_until_it_is_edited(client, own):
+    def said():
+        caution = client.get("/api/lab/caution?lab=mine&title=Smooth").json["caution"]
+        assert ("since this answer was written" in client.get("/api/lab/report.html?lab=mine").text) == bool(caution)
+        return caution
+
+    go(client, study=own)
+    first = go(client, step=1)["view"]["query"]
+    save(client, "answer", "Smooth", "Because")
+    assert not said()
+    save(client, "view", "Look", urlencode({**first, "bandpass.low": "100"}))
+    assert re.search(r"RMS was [\d.]+, and is now [\d.]+\. ", said())
+    save(client, "reset", "Look", "")
+    assert not said()
+    save(client, "view", "Look", urlencode({**first, "bandpass.low": "100"}))
+    save(client, "answer", "Smooth", "Because of the filter")
+    assert not said()
