@@ -38,9 +38,9 @@
       element.querySelector(".form-range")?.setAttribute("aria-label", `${label} slider`);
     }
     for (const group of M.all(".control-group")) {
-      const idle = group.dataset.section === "generator" && M.shown.study !== "example:generator";
+      const unused = group.dataset.section === "generator" && M.shown.study !== "example:generator";
       const keys = group.dataset.keys.split(" ");
-      group.hidden = idle || !keys.some(matters);
+      group.hidden = unused || !keys.some(matters);
       group.classList.toggle("changed", keys.some((key) => key in M.query || key in M.facts()));
       if (group.open && !group.querySelector(".control")) give({ fold: group.dataset.section }, { children: folds[group.dataset.section] });
     }
