@@ -37,6 +37,7 @@
     const outcome = await M.askJson(route({ key: M.token() }), { method: "POST", body });
     if (outcome) M.toast(outcome.message);
     asked = null;
+    if (outcome?.set) return M.set(outcome.set, { inLink: true, quiet: true });
     if (!outcome?.study) return M.refresh();
     const open = panel;
     M.showAsRead(outcome.study);

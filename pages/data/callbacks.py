@@ -8,7 +8,6 @@ from typing import Any
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, no_update, set_props
 
 from analysis.errors import InputError
-from analysis.pipeline.references import anchored, resolved
 from analysis.progress import Cancelled
 from analysis.study.classes import matching
 from analysis.study.storage import edits, study_bin, table_edits, transactions
@@ -19,12 +18,12 @@ from components.page.selection import Selection
 from components.plots.formatting import counted
 from components.server import jobs
 from components.server.callbacks import query_of
+from components.server.following import Outcome, with_the_link
 from components.server.frame import theme_of
 from pages.data import forms
 from pages.data.grids import column_of
 from pages.data.layout import layout, summary, undo_state
 
-Outcome = dict[str, Any]
 _REFRESH: Outcome = {"refresh": True}
 
 
@@ -115,18 +114,6 @@ def _settle(selection: Selection, kind: str, name: str, choice: str) -> Outcome:
     return {"message": f"“{name}” is matched with “{choice}”." if choice else f"“{name}” is kept apart.", **_REFRESH}
 
 
-def _with_the_link(selection: Selection, edit: Callable[[], Outcome]) -> Outcome:
-    """Makes the edit, after which the open link names the same channel, recording and times as before it."""
-    before = anchored(selection.run, selection.link)
-    outcome = edit()
-    if "set" in outcome or not before.anchors:
-        return outcome
-    found = resolved(selection.library.open(selection.study.id), before, selection.link_recipe)
-    keys = {*before.query, *found.query}
-    changes = {key: found.query.get(key) for key in keys if found.query.get(key) != before.query.get(key)}
-    return {**outcome, "set": changes} if changes else outcome
-
-
 def _from_the_bin(workspace: Workspace, action: str, study_id: str) -> Outcome:
     if action == "restore":
         study_bin.restore(workspace, study_id)
@@ -181,7 +168,7 @@ def register(app: Dash, site: Site) -> None:
         def act(request: dict[str, Any], value: Any, *more: Any) -> None:
             def followed() -> Outcome:
                 selection = edited(request)
-                return _with_the_link(selection, partial(action, selection, value, *more))
+                return with_the_link(selection, partial(action, selection, value, *more))
 
             if value:
                 answer(request, value, followed)
@@ -200,7 +187,7 @@ def register(app: Dash, site: Site) -> None:
     def settle(request: dict[str, Any], _: Any) -> None:
         def settled() -> Outcome:
             selection = edited(request)
-            return _with_the_link(selection, partial(_settle, selection, *json.loads(chosen)))
+            return with_the_link(selection, partial(_settle, selection, *json.loads(chosen)))
 
         if chosen := ctx.triggered_id and ctx.triggered[0]["value"]:
             answer(request, chosen, settled)

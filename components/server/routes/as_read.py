@@ -12,6 +12,7 @@ from analysis.study.survey import Survey
 from components.page.markup import part
 from components.page.navigation import Visit
 from components.plots.formatting import counted
+from components.server.following import with_the_link
 from components.server.routes.common import api, selected, site
 from components.tools.as_read import panels, words
 
@@ -94,6 +95,7 @@ def change_as_read() -> dict[str, Any]:
     library.open(visit.query.get("study") or visit.study.id)  # never edit the example that stands in for a lost study
     if edit.edit == "copy":
         return {"study": library.copy(visit.study.id), "message": "This copy can be edited."}
-    return transactions.once(
-        library.workspace(), visit.study.id, flask.request.args.get("key", ""), lambda: _made(edit)
+    key = flask.request.args.get("key", "")
+    return with_the_link(
+        visit, lambda: transactions.once(library.workspace(), visit.study.id, key, lambda: _made(edit))
     )

@@ -148,3 +148,14 @@ def test_a_unit_is_not_claimed_for_a_channel_without_one(dropped, folder):
 def test_a_choice_of_several_recordings_names_them(dropped, folder):
     write_csv(folder / "a.csv", **{"2 kg": emg(2), "5 kg": emg(2, seed=1)})
     assert dropped(folder).shown("division")["panel"].count("Trace of 5 kg") == 2
+
+
+def test_the_open_link_stays_on_its_muscle_when_two_channels_swap_names(client, dropped, folder):
+    write_csv(folder / "a.csv", RF=emg(seed=1), VM=emg(seed=2))
+    study, link = dropped(folder).study, {"channel": "RF"}
+    for old, new in (("RF", "spare"), ("VM", "RF"), ("spare", "VM")):
+        answer = Strip(client, study, **link).send(
+            edit="channels", recording="a.csv", names=[old], field="name", value=new
+        )
+        link |= answer.json.get("set", {})
+    assert link == {"channel": "VM"}
