@@ -59,6 +59,11 @@ def _holding(reads: Sequence[_Read], new: _Read, same: Callable[[Channel, Channe
     ]
 
 
+def _beside(earlier: Sequence[_Read], holding: Sequence[_Read]) -> _Read | None:
+    """The last reading, if it and the new one are different columns of the same rows."""
+    return next((last for last in earlier[:1] if _holding(holding, last, _same_samples)), None)
+
+
 def _readable(folder: Path, entries: Sequence[Entry]) -> Iterator[_Read]:
     for entry in entries:
         with suppress(InputError):
@@ -125,6 +130,8 @@ def continued(folder: Path, arriving: Sequence[Entry], before: Sequence[Entry]) 
     for new in _readable(folder, arriving):
         holding = _holding(earlier, new, _same_samples)
         same = next((read for read in holding if unused.get(read.entry.own_part) is read), None)
+        if not same and len(arriving) == len(before) == 1:
+            same = _beside(earlier, holding)
         if same:
             own_part = unused.pop(same.entry.own_part).entry.own_part
         else:

@@ -114,3 +114,10 @@ def test_stating_the_layout_in_force_and_forgetting_it_change_nothing(home, tmp_
     for layout in (open_study(path).trials[0].load().layout, ""):
         store_layout(workspace, study, ["biopatrec_3d.mat"], layout)
         assert seen() == first
+
+
+def test_a_recording_stays_itself_when_one_column_is_read_in_place_of_another(own):
+    lay_out(own, "names=1 columns=time-s,emg,skip")
+    study = lay_out(own, "names=1 columns=time-s,skip,emg")
+    assert corrected_samples(study) == emg(seed=2)[1000:1003].tolist()
+    assert [each.label for each in study.trials[0].marked()] == ["hold"]

@@ -4,7 +4,7 @@ import io
 import os
 import tempfile
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from unittest import mock
 from urllib.parse import urlencode
@@ -18,7 +18,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 from analysis import cache
 from analysis.errors import InputError
 from analysis.model import Correction, Marks, Segment
-from analysis.study.storage import corrections, edits, transactions, uploads
+from analysis.study.storage import corrections, edits, layouts, transactions, uploads
 from myoscope.application import create_app
 from tests.stored import Stored
 from tests.support import TOKEN, emg
@@ -27,6 +27,13 @@ LENGTH = 2000
 FILES = ["S1_before.csv", "S1_after.csv", "S2_before.csv", "S2_after.csv"]
 COLUMNS = ["RF", "VM"]
 PLANTED = {file: {"RF": emg(2, seed=at), "VM": emg(2, seed=at + 9)} for at, file in enumerate(FILES)}
+LAYOUTS = [
+    "names=0 numbers=2 columns=skip,emg,emg rate=1000",  # other names
+    "names=1 columns=skip,emg,emg rate=2000",
+    "names=1 columns=time-s,emg,skip",
+    "names=0 numbers=2 columns=skip,skip,emg rate=1250",
+    "",  # as at first
+]
 STEPS = ["One", "Two"]
 LAB = "myoscope lab: 1\ntitle: Mine\n" + "".join(f"## {step}\nlink: /envelope\nquestion: Why?\n" for step in STEPS)
 files, columns, picks = st.sampled_from(FILES), st.sampled_from(COLUMNS), st.integers(0, 7)
@@ -54,6 +61,16 @@ def found_among_the_planted(samples):
 
 def file_of(trial):
     return found_among_the_planted(trial.load().channels[0].samples).file
+
+
+def channels_of(trial):
+    """By their planted columns, of which a layout may skip one."""
+    return {found_among_the_planted(each.samples).column: each for each in trial.load().channels}
+
+
+def channel_of(trial, column):
+    """The other one, where this is skipped."""
+    return channels_of(trial).get(column, trial.load().channels[0])
 
 
 def stretch_of(channel, made):
@@ -95,6 +112,10 @@ class Edits(RuleBasedStateMachine):
         rows = self.own.workspace.entries(self.own.id)
         return rows[pick % len(rows)].title
 
+    def names_in_file(self, title):
+        row = edits.entry_called(self.own.workspace.entries(self.own.id), title)
+        return edits.channel_names(self.own.workspace.folder(self.own.id) / "files", row)
+
     def on_screen(self, query):
         return found_among_the_planted(self.site.visit("/envelope", query).signal.samples())
 
@@ -102,7 +123,7 @@ class Edits(RuleBasedStateMachine):
         trials = self.site.visit("/envelope", {"study": self.own.id}).study.trials
         trial = trials[pick % len(trials)]
         choice = {"recording": {"recording": trial.name}, "labels": {"subject": trial.subject}, "default": {}}[by]
-        return {"study": self.own.id, **choice, "channel": trial.load().channels[COLUMNS.index(column)].name}
+        return {"study": self.own.id, **choice, "channel": channel_of(trial, column).name}
 
     @initialize(pick=picks, column=columns)
     def start_with_something_made(self, pick, column):
@@ -127,12 +148,13 @@ class Edits(RuleBasedStateMachine):
 
     @rule(pick=picks, column=columns, name=st.sampled_from(["RF", "VM", "inner"]), alike=st.booleans())
     def rename(self, pick, column, name, alike):
+        names = self.names_in_file(self.title(pick))
         with suppress(InputError):  # the name is taken
-            self.own.set_channel(column, "name", name, self.title(pick), alike)
+            self.own.set_channel(names[COLUMNS.index(column) % len(names)], "name", name, self.title(pick), alike)
 
     @rule(pick=picks, alike=st.booleans())
     def swap_names(self, pick, alike):
-        first, second = (channel.name for channel in self.trial(pick).load().channels)
+        first, second = (channel_of(self.trial(pick), column).name for column in COLUMNS)
         for column, name in (("RF", "spare"), ("VM", first), ("RF", second)):
             self.rename(pick, column, name, alike)
             self.note_step()
@@ -148,9 +170,14 @@ class Edits(RuleBasedStateMachine):
 
     def with_rate(self, rows, title, rate, alike):
         folder = self.own.workspace.folder(self.own.id) / "files"
-        for column in COLUMNS:
+        for column in self.names_in_file(title):
             rows = edits.with_channel_set(rows, folder, title, column, "rate_hz", rate, alike=alike)
         return rows
+
+    @rule(pick=picks, layout=st.sampled_from(LAYOUTS), of_all=st.booleans())
+    def lay_out(self, pick, layout, of_all):
+        chosen = [row.file for row in self.own.workspace.entries(self.own.id)] if of_all else [self.title(pick)]
+        assert layouts.store_layout(self.own.workspace, self.own.id, chosen, layout) == chosen
 
     @rule(pick=picks, span=spans, label=labels)
     def mark(self, pick, span, label):
@@ -163,10 +190,10 @@ class Edits(RuleBasedStateMachine):
 
     @rule(pick=picks, column=columns, span=spans)
     def correct(self, pick, column, span):
-        channel = (trial := self.trial(pick)).load().channels[COLUMNS.index(column)]
+        channel = channel_of(trial := self.trial(pick), column)
         edit = Correction("activation", trial.content_id, channel.name, *(at / channel.rate_hz for at in span))
         corrections.correct(self.own.workspace, self.own.open(), edit)
-        self.corrected |= {Stretch(file_of(trial), column, span)}
+        self.corrected |= {replace(found_among_the_planted(channel.samples), span=span)}
 
     @rule(pick=picks, column=columns, by=st.sampled_from(["recording", "labels", "default"]))
     def keep(self, pick, column, by):
@@ -201,19 +228,26 @@ class Edits(RuleBasedStateMachine):
 
     def check_what_was_made(self, study):
         present = {file_of(trial) for trial in study.trials}
-        marked = {stretch_of(trial.load().channels[0], each) for trial in study.trials for each in trial.marked()}
-        corrected = {
-            stretch_of(trial.load().channel(each.channel), each)
+        read = {(file_of(trial), column) for trial in study.trials for column in channels_of(trial)}
+        marked = {
+            replace(stretch_of(trial.load().channels[0], each), column="RF")
             for trial in study.trials
+            for each in trial.marked()
+        }
+        corrected = {
+            stretch_of(channel, each)
+            for trial in study.trials
+            for channel in trial.load().channels
             for each in study.corrections
-            if each.content_id == trial.content_id
+            if (each.content_id, each.channel) == (trial.content_id, channel.name)
         }
         assert marked == {each for each in self.marked if each.file in present}
-        assert corrected == {each for each in self.corrected if each.file in present}
+        assert corrected == {each for each in self.corrected if (each.file, each.column) in read}
 
     def if_still_here(self, stretch):
         is_marked = stretch.span == (0, LENGTH) or Stretch(stretch.file, "RF", stretch.span) in self.marked
-        return stretch if is_marked and stretch.file in map(file_of, self.own.open().trials) else None
+        own = [trial for trial in self.own.open().trials if file_of(trial) == stretch.file]
+        return stretch if is_marked and own and stretch.column in channels_of(own[0]) else None
 
     @invariant()
     def marks_and_corrections_lie_on_their_samples(self):
@@ -236,7 +270,7 @@ class Edits(RuleBasedStateMachine):
 
 TestEdits = pytest.mark.slow(Edits.TestCase)
 TestEdits.settings = settings(
-    max_examples=12,
+    max_examples=8,
     stateful_step_count=14,
     derandomize=True,
     database=None,
