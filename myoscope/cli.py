@@ -137,11 +137,12 @@ def _report(arguments: argparse.Namespace) -> int:
 
 def _marks(arguments: argparse.Namespace) -> None:
     from analysis.study.storage.disk import writing
-    from components.tools.classes.marking import papers_in
+    from components.tools.classes.marking import papers_in, unread_papers
     from components.tools.classes.sheets import marks_sheet
 
-    sheet = marks_sheet(papers_in(arguments.source))
-    for problem in analysis.open_study(arguments.source).problems:
+    papers, problems = papers_in(arguments.source), analysis.open_study(arguments.source).problems
+    sheet = marks_sheet([*papers, *unread_papers(problems, papers)])
+    for problem in problems:
         print(f"warning: {problem}", file=sys.stderr)
     with writing():
         Path(arguments.output).write_bytes(sheet)

@@ -25,6 +25,7 @@ class Student:
     subjects: tuple[str, ...]  # whose recordings they handed in, even if those are counted under another member
     hand_in: HandIn | None  # None for an export
     folder: Path  # that `hand_ins.report_in` takes
+    fingerprints: tuple[str, ...]  # of their recordings
 
 
 def papers_of(files: Path, member: Member) -> Path:
@@ -45,7 +46,8 @@ def students(files: Path, table: Table) -> list[Student]:
         with suppress(InputError):
             hand_in = hand_ins.read(papers_of(files, member)) if member.lab is not None else None
         subjects = tuple(dict.fromkeys(own))
-        found.append(Student(member.id, member.name, member.account, subjects, hand_in, papers_of(files, member)))
+        folder, fingerprints = papers_of(files, member), tuple(member.recordings)
+        found.append(Student(member.id, member.name, member.account, subjects, hand_in, folder, fingerprints))
     return found
 
 

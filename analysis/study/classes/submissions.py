@@ -19,7 +19,7 @@ from analysis.study.entries import Entry, as_read, files_under, trials_of
 from analysis.study.outlines import outline
 from analysis.study.storage import archives
 from analysis.study.storage.records import Exported, Made
-from analysis.study.storage.workspace import follow
+from analysis.study.storage.workspace import Workspace, follow
 
 STUDY_MISSING = Wording("class.study-missing", "Its study is missing. Ask for the hand-in again.")
 _RENAMED_IN = {"response.channel": "channel", "conduction.first": "condition", "conduction.second": "condition"}
@@ -67,6 +67,15 @@ def _fingerprint(files: Path, entry: Entry, trial: Trial) -> str:
         return found.hexdigest()[:32]
 
     return cache.results.remember(("fingerprint", trial.key), compute)
+
+
+def fingerprints_of(workspace: Workspace, study_id: str) -> list[str]:
+    """Of the recordings of a stored study that can be read."""
+    files, found = workspace.folder(study_id) / "files", []
+    for entry in workspace.table(study_id).read().entries:
+        with suppress(InputError):
+            found += [_fingerprint(files, entry, trial) for trial in trials_of(files, [entry])[0]]
+    return found
 
 
 def _held(files: Path, entry: Entry) -> Held:

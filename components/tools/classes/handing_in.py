@@ -19,6 +19,7 @@ from analysis.pipeline.references import anchored
 from analysis.recipe import Recipe, recipe_text
 from analysis.study.classes import hand_ins
 from analysis.study.classes.hand_ins import Answer, HandIn, KeyNumber
+from analysis.study.classes.submissions import fingerprints_of
 from analysis.study.storage import archives
 from analysis.study.storage.disk import writing
 from components.page.captions import labelled
@@ -149,6 +150,8 @@ def send(attempt: Attempt) -> None:
         stream.seek(0)
         receipt = keep(stream, hand_in.name)
     describe(receipt, hand_in)
+    if library.workspace().holds(attempt.study):
+        receipt.fingerprints = fingerprints_of(library.workspace(), attempt.study)
     with register().editing() as found:
         course = found.labs.setdefault(attempt.id, Course(title=attempt.lab.title))
         course.enter(course.sent_by(sender) or Student(sender=sender), receipt)

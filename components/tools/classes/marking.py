@@ -2,19 +2,21 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from analysis import paths
 from analysis.errors import InputError
-from analysis.messages import Wording
+from analysis.messages import Message, Wording
 from analysis.study import sources
 from analysis.study.classes import hand_ins
+from analysis.study.classes.course_sites import sender_of
 from analysis.study.classes.hand_ins import Answer, HandIn
 from analysis.study.classes.members import members_of
+from analysis.study.problems import file_of, left_out
 from analysis.study.storage.students import workspace_for
 from analysis.study.storage.typed_text import replacing, version_of
-from components.tools.classes.register import Course, Mark, Student, register
+from components.tools.classes.register import Course, Mark, Student, register, sharing
 
 LONGEST = {"mark": 20, "comment": 4000}
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)")
@@ -35,6 +37,8 @@ class Paper:
     hand_in: HandIn | None  # None for an exported study
     marks: Mapping[str, Mark] = field(default_factory=dict)
     student: Student | None = None  # where the register lists it
+    shares_with: Sequence[str] = ()  # who handed in one of the same recordings
+    unread: str = ""  # why their file is not in the class
 
     @property
     def steps(self) -> list[Answer]:
@@ -42,6 +46,10 @@ class Paper:
 
     @property
     def data(self) -> str:
+        if self.unread:
+            return f"Could not be read. {self.unread}"
+        if self.shares_with:
+            return f"Same recording as {', '.join(self.shares_with)}"
         shared = self.hand_in.shared_study if self.hand_in else ""
         return "Own recordings" if not shared else "Simulated data" if shared.startswith("example:") else "Shared study"
 
@@ -76,7 +84,8 @@ def _paper(student: Student) -> Paper:
 
 
 def papers_of(course: Course) -> list[Paper]:
-    return [_paper(student) for student in course.counted]
+    shared = course.shared()
+    return [replace(_paper(student), shares_with=shared[student.name]) for student in course.counted]
 
 
 def students_who_sent(hand_in: HandIn | None, name: str, students: Sequence[Student]) -> list[Student]:
@@ -96,10 +105,21 @@ def papers_in(source: str) -> list[Paper]:
     if not members:
         raise InputError(NO_CLASS(source=source))
     students, papers = register().read().students(), []
+    shared = sharing({member.name: member.fingerprints for member in members})
     for member in members:
         known = students_who_sent(member.hand_in, member.name, students)
-        papers.append(Paper(member.name, member.account, member.hand_in, known[0].marks if known else {}))
+        marks = known[0].marks if known else {}
+        papers.append(Paper(member.name, member.account, member.hand_in, marks, shares_with=shared[member.name]))
     return papers
+
+
+def unread_papers(problems: Sequence[Message], papers: Sequence[Paper]) -> list[Paper]:
+    """One for each sender on a course site of whom nothing could be read, since they did hand in."""
+    listed, found = {each.account for each in papers}, {}
+    for problem in left_out(problems):
+        if (sender := sender_of(file_of(problem))) and sender.account not in listed:
+            found[sender.account] = Paper(sender.name, sender.account, None, unread=str(problem.values["cause"]))
+    return list(found.values())
 
 
 def steps_of(papers: Sequence[Paper]) -> list[Answer]:

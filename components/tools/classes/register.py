@@ -8,6 +8,7 @@ import os
 import secrets
 import shutil
 import time
+from collections.abc import Collection, Mapping
 from itertools import chain, count
 from pathlib import Path
 from typing import IO
@@ -22,6 +23,12 @@ from analysis.study.storage.disk import retry, writing
 from analysis.study.storage.documents import Document
 
 NO_SUCH_HAND_IN = Wording("class.not-listed", "That hand-in is not in the class. Reload the page.")
+
+
+def sharing(fingerprints: Mapping[str, Collection[str]]) -> dict[str, list[str]]:
+    """By name, the others who handed in one of the same recordings."""
+    held = {name: set(own) for name, own in fingerprints.items()}
+    return {name: [other for other in held if other != name and own & held[other]] for name, own in held.items()}
 
 
 class Receipt(pydantic.BaseModel):
@@ -94,6 +101,9 @@ class Course(pydantic.BaseModel):
         """Those who are not set aside, with Group 2 before Group 10."""
         by_name = {each.name.casefold(): each for each in self.students if not each.set_aside}
         return [by_name[name] for name in natural_order(sorted(by_name), by_meaning=False)]
+
+    def shared(self) -> dict[str, list[str]]:
+        return sharing({each.name: each.latest.fingerprints for each in self.counted})
 
     def sent_by(self, sender: str) -> Student | None:
         return next((each for each in self.students if each.sender == sender), None)

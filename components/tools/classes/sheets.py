@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from analysis.pipeline.workbook import append_row
 from analysis.study.classes.hand_ins import Answer, KeyNumber
+from analysis.study.numeric_levels import in_base_unit
 from components.page.markup import part
 from components.plots.formatting import readable_unit, when
 from components.tools.classes.marking import Paper, points, steps_of
@@ -28,12 +29,14 @@ def _number(number: KeyNumber) -> tuple[str, Cell]:
 
 
 def _number_columns(papers: Sequence[Paper], step: Answer) -> dict[str, list[Cell]]:
-    """“2kg” and “2 kg” share a column, under the spelling that came first."""
+    """“2kg”, “2 kg” and “2000 g” share a column, under the spelling that came first."""
     spellings: dict[str, str] = {}
     columns: dict[str, list[Cell]] = {}
     for row, paper in enumerate(papers):
-        for heading, value in map(_number, paper.step(step.title).numbers):
-            heading = spellings.setdefault("".join(heading.casefold().split()), heading)
+        for number in paper.step(step.title).numbers:
+            heading, value = _number(number)
+            plain = in_base_unit(number.label) + heading.removeprefix(number.label)
+            heading = spellings.setdefault("".join(plain.casefold().split()), heading)
             columns.setdefault(f"{step.title}: {heading}", [None] * len(papers))[row] = value
     return columns
 
@@ -90,6 +93,7 @@ def feedback_files(course: Course, papers: Sequence[Paper]) -> bytes:
     with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for number, paper in enumerate(papers, 1):
             rows = rows_for(course.released, paper.student.id) if course.released and paper.student else []
-            name = " ".join(re.findall(r"[\w-]+", paper.name))
+            # A course site's own name for the sender says to whom the file goes back.
+            name = " ".join(re.findall(r"[\w-]+", paper.account or paper.name))
             archive.writestr(f"{number:02} {name}.html", part("feedback", course, paper, rows, file="class.html"))
     return stream.getvalue()

@@ -11,9 +11,11 @@ from urllib.parse import urlencode
 import openpyxl
 import pytest
 
+from analysis.study.classes.hand_ins import Answer, HandIn, KeyNumber
 from components.tools.classes import joining
-from components.tools.classes.marking import points
+from components.tools.classes.marking import Paper, points
 from components.tools.classes.register import register
+from components.tools.classes.sheets import marks_sheet
 from myoscope.application import create_app
 from tests.browser.driver import ROOT, served
 from tests.classes import handed, student, zipped
@@ -255,6 +257,42 @@ def test_on_ones_own_computer_a_course_sites_zip_is_listed_and_pooled(client, tm
     assert [sorted(map(len, group.students)) for group in course().released.groups] == [[1, 1, 1]] * 2
     assert "Hidden" not in str(rows(client.get(f"/api/class/marks.xlsx?lab={LAB}").data))
     assert "not a classroom" in client.post(f"/api/hand-in?lab={LAB}").json["error"]
+
+
+def test_the_list_and_the_sheet_say_who_shares_a_recording(server, teacher, command, tmp_path):
+    sent(bench(server, "Ana")), sent(bench(server, "Ben", 0.2))
+    with bench(server, "Cy").get(f"/api/hand-in.zip?lab={LAB}") as download:
+        dropped(teacher, {"Cy Young_13_assignsubmission_file/a.zip": download.data})
+    assert "Same recording as Cy" in teacher.get(f"/api/class/list?lab={LAB}").json["html"]
+    sheet = rows(teacher.get(f"/api/class/marks.xlsx?lab={LAB}").data)
+    assert [row["Data"] for row in sheet.values()] == [
+        "Same recording as Cy",
+        "Own recordings",
+        "Same recording as Ana",
+    ]
+    command("marks", pooled(teacher), "-o", tmp_path / "all.xlsx")
+    assert rows((tmp_path / "all.xlsx").read_bytes()) == sheet
+    feedback = zipfile.ZipFile(io.BytesIO(teacher.get(f"/api/class/feedback.zip?lab={LAB}").data))
+    assert feedback.namelist()[-1] == "03 Cy Young 13.html"
+
+
+def test_a_damaged_hand_in_has_a_row_in_the_commands_sheet(command, tmp_path):
+    whole = handed(student(tmp_path / "ana", 1), "Ana")
+    files = {"Ana A_11_assignsubmission_file/a.zip": whole, "Ed E_12_assignsubmission_file/a.zip": whole[:900]}
+    (tmp_path / "all.zip").write_bytes(zipped(files))
+    command("marks", tmp_path / "all.zip", "-o", tmp_path / "all.xlsx")
+    sheet = rows((tmp_path / "all.xlsx").read_bytes())
+    assert list(sheet) == ["Ana", "Ed E"]
+    assert "damaged" in sheet["Ed E"]["Data"]
+
+
+def test_one_load_has_one_column_however_it_is_spelt():
+    def paper(label):
+        step = Answer(title="Q", numbers=[KeyNumber(label=label, text="1", value=1, unit="%")])
+        return Paper(label, "", HandIn(name=label, lab="load", handed_at=1, steps=[step]))
+
+    sheet = rows(marks_sheet([paper("8 kg"), paper("8KG"), paper("8000 g"), paper("8 g")]))
+    assert [row.get("Q: 8 kg (%)") for row in sheet.values()] == [1, 1, 1, None]
 
 
 def test_hand_ins_dropped_on_the_data_page_are_listed_with_their_study(client, tmp_path):
