@@ -10,6 +10,7 @@ from scipy import fft, signal
 
 from analysis.errors import InputError
 from analysis.messages import Wording
+from analysis.methods import stretches
 from analysis.methods.percentiles import median
 from analysis.methods.stretches import present, runs
 from analysis.model import Array
@@ -28,6 +29,7 @@ HUMP_HZ, ABOVE_HUMP_HZ = (55, 130), (290, 350)
 _BELOW_HUMP_HZ = (14, 26)
 _OVER_ABOVE, _OVER_BELOW = 4, 0.6  # how many times the hump must exceed the bands beside it
 _LOST_BELOW = 0.07  # of the band below
+_JOLT_POWER = 4  # times that of the usual segment
 _HUMP_SEGMENT_S, _FEWEST_HUMP_SEGMENTS, _HUMP_JUDGED_S = 0.125, 4, 60
 _ROUGH_UNDER_S, _ROUGH_ALLOWANCE = 2, 1.6  # so few segments give a rough spectrum
 
@@ -205,8 +207,22 @@ def _hump(samples: Array, rate_hz: float) -> tuple[float, float, float] | None:
     return below, hump * (_ROUGH_ALLOWANCE if len(samples) < _ROUGH_UNDER_S * rate_hz else 1), above
 
 
+def _without_jolts(samples: Array, rate_hz: float) -> Array:
+    """Less the segments that are far louder than most, of which one can bury the hump under its slow power."""
+    length = round(_HUMP_SEGMENT_S * rate_hz)
+    if rate_hz < LOWEST_HUMP_RATE_HZ or len(samples) < length:
+        return samples
+    segments = stretches.blocks(samples[: round(_HUMP_JUDGED_S * rate_hz)], length)
+    power = segments.var(axis=1)
+    return segments[power <= _JOLT_POWER * median(power)].ravel()
+
+
 def looks_like_muscle(samples: Array, rate_hz: float) -> bool:
     """Whether the raw spectrum has the hump of EMG, and is not flat or ever-falling like amplifier noise."""
+    return _has_hump(samples, rate_hz) or _has_hump(_without_jolts(samples, rate_hz), rate_hz)
+
+
+def _has_hump(samples: Array, rate_hz: float) -> bool:
     if not (found := _hump(samples, rate_hz)):
         return False
     below, hump, above = found

@@ -43,6 +43,15 @@ def test_other_findings(samples, names):
     assert [each.name for each in findings(samples, 1000, rectified=rectified)] == names
 
 
+@pytest.mark.parametrize(("hz", "size"), [(1, 100), (3, 30), (5, 300), (8, 10)])
+def test_a_slow_jolt_makes_no_noise_of_a_steady_hold_and_no_muscle_of_noise(hz, size):
+    time = np.arange(4000) / 1000 - 2.03
+    jolt = size * np.exp(-((time * hz / 0.7) ** 2)) * np.sin(2 * np.pi * hz * time + 1)
+    noise = np.random.default_rng(0).standard_normal(len(time))
+    for samples, is_noise in ((emg(4), False), (noise, True)):
+        assert ("Noise only" in [each.name for each in findings(samples + jolt, 1000, rectified=False)]) == is_noise
+
+
 def test_real_recordings():
     assert "ECG" in set(table("quality", real("signals/ecg_contaminated.mat")).finding)
     assert (table("quality", real("gait/treadmill_no_emg.c3d")).finding == "Noise only").sum() == 12
