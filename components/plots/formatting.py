@@ -69,12 +69,20 @@ def p_value(p: float) -> str:
         return "–"
     if abs(p - 0.05) < 0.0005:  # rounding would hide on which side it lies
         return f"{p:.4g}"
-    return "< 0.0001" if p < 1e-4 else f"{p:.2f}" if p >= 0.1 else f"{p:.3f}" if p >= 0.001 else f"{p:.4f}"
+    if p < 1e-4:
+        return "< 0.0001"
+    decimals = 2 if round(p, 3) >= 0.1 else 3 if round(p, 4) >= 0.001 else 4
+    return f"{p:.{decimals}f}"
 
 
 def p_phrase(p: float, *, at_most: bool = False) -> str:
     """`at_most` is for the smallest p that the shuffles can give: the true one may be far smaller."""
     return f"p {text}" if (text := p_value(p)).startswith("<") else f"p {'≤' if at_most else '='} {text}"
+
+
+def unbroken(sentence: str) -> str:
+    """With each p and its number kept on one line."""
+    return re.sub(r"\bp ([=<≤]) (?=\d)", "p\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", sentence)
 
 
 def when(seconds: float, form: str = "%Y-%m-%d %H:%M") -> str:

@@ -23,7 +23,7 @@ from components.page.suitability import idle_controls, offered_presets, offered_
 from components.page.view import UNDO, Link, Tool, View
 from components.plots.arrangement import least_height
 from components.plots.drawing import draw, shows_data
-from components.plots.formatting import one_unit_each, units_in_use
+from components.plots.formatting import one_unit_each, unbroken, units_in_use
 from components.plots.theme import Theme
 from components.tools.explore import explored
 from components.tools.labelling import Labelling
@@ -184,7 +184,7 @@ def answer(
             "height": _SHEET_PLOT_HEIGHT if view.sheet else least_height(view.figure),
             "source": asdict(view.sources[0]),
             "units": units_in_use(),
-            "sentence": view.sentence,
+            "sentence": unbroken(view.sentence),
             "labels": labelling.fields(),
             "about": labelling.about(view),
             "opens": what_opens(view),

@@ -22,7 +22,7 @@ from components.page.markup import TEMPLATES, for_page, notes_html, numbers_html
 from components.page.navigation import Site, Visit
 from components.plots.arrangement import least_height
 from components.plots.drawing import CONFIG, draw
-from components.plots.formatting import one_unit_each
+from components.plots.formatting import one_unit_each, unbroken
 from components.plots.theme import Theme
 from components.tools.explore import explored
 from components.tools.kept import caution, view_of, visit_of
@@ -107,7 +107,7 @@ def _section(visit: Visit) -> dict[str, Any]:
         "simulated": visit.study.simulated,
         "figure": {**figure, "config": CONFIG},
         "numbers": numbers_html(view.numbers),
-        "sentence": f"{view.sentence} {view.summary}".strip(),
+        "sentence": unbroken(f"{view.sentence} {view.summary}".strip()),
         "notes": notes_html(labelling.notes(notes_of(visit)), live=False),
         "sheet": view.sheet,
         "table": "" if view.sheet else report_table(visit, view.sources[0]),

@@ -161,7 +161,7 @@ def test_muscles_beyond_the_grid_are_counted_and_long_names_stay_whole(tmp_path)
 
 def test_an_adjusted_p_is_a_bound_where_no_shuffle_was_as_extreme():
     query = {"test.unit": "cycle", "test.factor": "subject", "test.shuffles": "999", "test.method": "permutation"}
-    assert "p ≤ 0.002, allowing for 2 tests" in shown("/tests", query)[1]["sentence"]
+    assert "p\xa0≤\xa00.002, allowing for 2 tests" in shown("/tests", query)[1]["sentence"]
 
 
 @pytest.mark.parametrize(

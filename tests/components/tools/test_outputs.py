@@ -115,3 +115,4 @@ def test_quantities_read_in_a_handy_unit(value, unit, text):
 
 def test_a_p_value_is_never_rounded_to_zero_or_across_the_usual_level():
     assert [p_value(p) for p in (1e-9, 0.00042, 0.04996, 0.5)] == ["< 0.0001", "0.0004", "0.04996", "0.50"]
+    assert [p_value(p) for p in (0.00094, 0.00097, 0.0994, 0.0997)] == ["0.0009", "0.001", "0.099", "0.10"]
