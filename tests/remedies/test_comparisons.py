@@ -188,3 +188,11 @@ def test_a_button_that_would_change_nothing_is_not_offered():
     windows = {"segments.from": "windows", "segments.window": "parts"}
     (warning,) = look(one_hold(), "tests", windows).saying(said.NOT_INDEPENDENT)
     assert warning.fix == {}
+
+
+def test_a_rare_level_is_offered_only_where_subjects_can_still_be_the_unit():
+    for count, is_offered in ((1, False), (2, True)):
+        planted = recorded([*product(people(8), "ab"), *product(people(count), "c")])
+        (message,) = look(planted, "tests", {"test.unit": "subject"}).saying(said.RARE_LEVELS)
+        refusal = look(planted, "tests", {"test.unit": "subject", "test.rare_levels": True}).refusal
+        assert (bool(message.fix), refusal is None) == (is_offered, is_offered)

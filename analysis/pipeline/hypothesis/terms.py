@@ -1,6 +1,6 @@
 """The questions that a study can be asked: a factor, an interaction, or how a reference group compares."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, permutations, product
@@ -136,6 +136,14 @@ def rare_levels(run: Run, signals: Sequence[Signal], factor: str, named: Sequenc
     return [level for level, own in people.items() if own not in usual and level not in named]
 
 
+def _bringing_in(run: Run, signals: Sequence[Signal], factor: str) -> Mapping[str, object]:
+    """The setting that tests the rare levels too; none if subjects must be the unit, and too few have all."""
+    levels = levels_by_subject(signals, factor).values()
+    count = len(set().union(*levels))
+    too_few = run.recipe.test.unit == "subject" and sum(len(own) == count for own in levels) < 2
+    return {} if too_few else messages.RARE_LEVELS.fix
+
+
 def _levels(run: Run, signals: Sequence[Signal], factor: str, named: Sequence[str]) -> Levels:
     """In the study's order. Two named levels are compared alone, and one goes first or last."""
     if len(named) > 1:
@@ -156,7 +164,7 @@ def term_of(run: Run, signals: Sequence[Signal], factor: str, named_factor: str)
     if absent := [level for level in named if level not in present]:
         raise InputError(messages.NO_SUCH_LEVEL(factor=factor, level=absent[0], present=present))
     if rare := rare_levels(run, signals, factor, named):
-        run.warn(messages.RARE_LEVELS(levels=messages.quoted(rare, "or")))
+        run.warn(messages.RARE_LEVELS(levels=messages.quoted(rare, "or"), fix=_bringing_in(run, signals, factor)))
     levels = _levels(run, signals, factor, named)
     if len(levels) < 2:
         raise LackingError(messages.ONE_LEVEL(factor=factor, count=len(levels)))
