@@ -23,6 +23,7 @@ _PERIOD = re.compile(
 NAMES = re.compile(
     r"(\w+ )?(labels?|channels?|chans?|muscles?|titles?|(channel|chan|ch|muscle|column) ?(names?|labels?))"
 )
+_BARE_NAMES = re.compile(r"((col|var|variable|signal|emg|data) ?)?names|columns")
 _UNITS = re.compile(r"((?!time|isi|x )\w+ )?units?")
 _HEADER = re.compile(r"hdr|header|info|meta|metadata|params?|parameters|settings|config")
 _SOURCES = {"eeg", "emg", "force", "acc", "marker"}
@@ -109,6 +110,15 @@ def layout_of(leaf: Leaf) -> ArrayLayout:
         rate=_rate(leaf) or NO_RATE,
         columns=(AUTO,),
     )
+
+
+def with_bare_names(layout: ArrayLayout, leaf: Leaf) -> ArrayLayout:
+    """A list that is just called `names` is the channels' if it has one for each, and no trials could be meant."""
+    count = leaf.size("channels")
+    if layout.names or "recordings" in layout.axes or (count == 1 and not is_nameless(leaf)):
+        return layout
+    fitting = (node.path for node in _nearest(leaf, _BARE_NAMES) if len(texts_in(node.value)) == count)
+    return replace(layout, names=next(fitting, ""))
 
 
 def with_remoter_rate(layout: ArrayLayout, leaf: Leaf) -> ArrayLayout:

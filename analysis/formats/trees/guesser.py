@@ -11,7 +11,15 @@ from analysis.errors import InputError
 from analysis.formats.common.clocks import PERIOD_IN_DOUBT, is_time_name
 from analysis.formats.common.rates import stated_rate
 from analysis.formats.trees import stacks
-from analysis.formats.trees.arrays import Leaf, is_event, is_nameless, layout_of, leaves, with_remoter_rate
+from analysis.formats.trees.arrays import (
+    Leaf,
+    is_event,
+    is_nameless,
+    layout_of,
+    leaves,
+    with_bare_names,
+    with_remoter_rate,
+)
 from analysis.formats.trees.cells import for_cells, shortened
 from analysis.formats.trees.layout import AUTO, NO_RATE, TICKS, ArrayLayout, line_of
 from analysis.formats.trees.nodes import ANY_CELL, SHORTEST, Node, Tree, spaced, texts_in
@@ -191,7 +199,8 @@ def _with_copies(arrays: dict[Leaf, ArrayLayout]) -> dict[Leaf, ArrayLayout]:
 
 def _refined(arrays: dict[Leaf, ArrayLayout]) -> dict[Leaf, ArrayLayout]:
     turned = {leaf: _turned_by_its_clock(leaf, layout) for leaf, layout in arrays.items()}
-    return _with_copies({leaf: with_remoter_rate(layout, leaf) for leaf, layout in turned.items()})
+    named = {leaf: with_bare_names(layout, leaf) for leaf, layout in turned.items()}
+    return _with_copies({leaf: with_remoter_rate(layout, leaf) for leaf, layout in named.items()})
 
 
 def _without_unsure_periods(arrays: dict[Leaf, ArrayLayout]) -> dict[Leaf, ArrayLayout]:
@@ -255,7 +264,7 @@ def proposal_for_array(chosen: ArrayLayout, tree: Tree) -> ArrayLayout:
     node = tree.arrays[array][0]
     shape = stacks.shape_of(node)
     leaf = stacks.stack_leaf(node, chosen.axes if len(chosen.axes) == len(shape) else likely_axes(shape))
-    layout = with_remoter_rate(stacks.stack_layout(node, leaf.axes, alone=True), leaf)
+    layout = with_remoter_rate(with_bare_names(stacks.stack_layout(node, leaf.axes, alone=True), leaf), leaf)
     layout = _without_unsure_periods({leaf: layout})[leaf]
     if ANY_CELL in array:
         return for_cells(layout, array)

@@ -117,3 +117,9 @@ def test_a_released_layout_keeps_lines_of_text_as_gaps_in_one_recording(tmp_path
     (tmp_path / "log.csv").write_text("\n".join(lines))
     (trial,) = analysis.open_study(tmp_path / "log.csv", rate_hz=1000, layout="names=1 columns=emg").trials
     assert np.flatnonzero(np.isnan(trial.load().channel("a").samples)).tolist() == [999, 1000]
+
+
+def test_an_archives_bare_names_are_read_and_its_numbered_ones_still_work(tmp_path):
+    np.savez(path := tmp_path / "a.npz", data=np.c_[SINE, 3 * SINE], fs=1000, names=["TA", "GM"])
+    assert [each.name for each in analysis.read_recording(path).channels] == ["TA", "GM"]
+    assert amplitudes(path, channels=["data 2"]) == {("a", "data 2"): pytest.approx(3, rel=0.02)}
