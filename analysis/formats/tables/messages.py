@@ -84,6 +84,9 @@ UNREAD_BLOCK = Wording(
     doubt=True,
 )
 SUMMARIES = Wording("summaries", "{count} block(s) of under {rows} rows, such as a summary, were left out.")
+RESULTS_BESIDE = Wording(
+    "results-beside", "Column {column} has only a few numbers at its top, such as a mean, and was left out."
+)
 UNSUITED_SHEETS = Wording("unsuited-sheets", "The layout does not suit {sheets:list}, left out here.", doubt=True)
 LONG_FORMAT = Wording("long-format", "The table is in long format, and was divided into a channel for each label.")
 TURNED = Wording("table-turned", "Its few rows are very long, so each row was read as a column.")

@@ -12,7 +12,7 @@ from analysis.formats.common.clocks import is_time_name, unpadded
 from analysis.formats.common.columns import NEWEST_FIRST, is_newest_first, roles_of, slower_among, with_roles
 from analysis.formats.common.decoding import cells, header_key
 from analysis.formats.common.numbers import cell_type
-from analysis.formats.common.placing import CLOCKS, Column, has_values
+from analysis.formats.common.placing import CLOCKS, Column, has_values, trimmed
 from analysis.formats.common.ticks import mended
 from analysis.formats.tables import dialects, messages
 from analysis.formats.tables.blocks import Block
@@ -31,6 +31,9 @@ _BUFFER = re.compile(r"buffer|packet|chunk|frame|batch|minute|second", re.IGNORE
 _STAMP = re.compile(r"\d:\d\d:\d\d|^\d+:\d\d[.,]\d+$|^\d{1,4}([-/.])\w{1,3}\1\d{2,4}\b|^[AP]M$")
 _ODD_NUMBER = r"[-+(=\"']*\d*[.,]?\d+(?:[eE][-+]?\d+)?[-)\"]? ?(?:[mµu]?V|%|m?s)?"
 _SHORTEST_STRETCH, _MOST_STRETCHES = 50, 500
+# What stands above a spreadsheet's few cells of results: nothing, the first of them, or a statistic's name.
+_OVER_RESULTS = re.compile(r"[-+\d.,e]*|(mean|average|avg|median|sd|stdev|std|rms|max|min|peak|sum|total|value)\b.*")
+_MOST_RESULTS, _ROWS_BESIDE_RESULTS = 9, 100
 
 
 def _holds_events(block: Block, column: int) -> bool:
@@ -223,6 +226,20 @@ def _with_clocks(block: Block, layout: Layout, notes: list[Message]) -> Layout:
     return _with(layout, block, roles)
 
 
+def _without_results(block: Block, layout: Layout, notes: list[Message]) -> Layout:
+    """A few cells beside the top of a long table, such as its mean, are no channel, and their labels are no events."""
+    signals = [each for each in whole_piece(block, layout).having("signal") if has_values(each.values)]
+    rows = {each.place: len(trimmed(each.values)) for each in signals}
+    few = [each for each in signals if rows[each.place] <= _MOST_RESULTS]
+    results = [each.place for each in few if _OVER_RESULTS.fullmatch(each.name.casefold())]
+    if not results or max(rows.values()) < _ROWS_BESIDE_RESULTS:
+        return layout
+    labels = [at - 1 for at in results if layout.role(at - 1) == "events"]
+    labels = [at for at in labels if all(row < _MOST_RESULTS for row, _ in changes_in(block, at))]
+    notes += [messages.RESULTS_BESIDE(column=at + 1) for at in results]
+    return _with(layout, block, dict.fromkeys([*results, *labels], "skip"))
+
+
 def with_columns(block: Block, layout: Layout, notes: list[Message]) -> Layout:
     """With its dialect, its roles and its division. What the user should know of them is added to `notes`."""
     headings = headings_of(block, layout)
@@ -233,7 +250,7 @@ def with_columns(block: Block, layout: Layout, notes: list[Message]) -> Layout:
     layout = _with(layout.guessing(dialect=tuple(used)), block, {each.place: each.role for each in columns})
     layout = _with_division(block, layout, notes)
     if "columns" not in layout.said:
-        layout = _with_clocks(block, layout, notes)
+        layout = _with_clocks(block, _without_results(block, layout, notes), notes)
     if not layout.has_a_recording_each and not {"part", "channel", *CLOCKS} & set(layout.columns):
         slower = slower_among(whole_piece(block, layout).columns)
         layout = layout.guessing(slower=tuple(each.place + 1 for each in slower))

@@ -145,3 +145,15 @@ def test_a_given_rate_is_part_of_the_layout(tmp_path):
     np.save(tmp_path / "a.npy", A)
     for path in (written(tmp_path, "{a}"), tmp_path / "a.npy"):
         assert read_recording(path, layout=read_recording(path, rate_hz=640).layout).channels[0].rate_hz == 640
+
+
+@pytest.mark.parametrize(
+    "beside", [["Mean,0.002", "SD,0.1", "Max,3"], [",", "Mean,0.002", "SD,0.1"], [",Mean", ",0.002"]]
+)
+def test_a_few_results_beside_a_table_are_no_channel_and_no_events(tmp_path, beside):
+    rows = ["time (s),TA", *(f"{at / 500},{a}" for at, a in enumerate(A))]
+    lines = (f"{row},,{beside[at] if at < len(beside) else ','}" for at, row in enumerate(rows))
+    (tmp_path / "a.csv").write_text("\n".join(lines))
+    found = read_recording(tmp_path / "a.csv")
+    assert ([(each.name, each.samples.tolist()) for each in found.channels], found.events) == ([("TA", A.tolist())], ())
+    assert any("only a few numbers" in str(note) for note in found.notes)
