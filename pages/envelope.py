@@ -133,12 +133,17 @@ def _histogram(selection: Selection) -> View:
     return View(stacked(strip, bars), numbers, [selection.source("amplitude")], tools=[INTERVAL])
 
 
+_LEAST_R_SHOWN = 0.2  # on a narrower axis, noise would look like a peak
+
+
 def _cross_talk(selection: Selection) -> View:
     run, signal = selection.run, selection.signal
     other, row = amplitude.partner(run, signal), amplitude.cross_talk(run, signal)
     strips = [filtered_panel(selection, each, title=each.name) for each in (signal, other)]
     mark_interval(selection, *strips)
-    curve = Panel(Axis(f"Lag, positive when {signal.name} leads", "ms"), Axis("Correlation R"), height=2.6)
+    reach = max(_LEAST_R_SHOWN, 1.1 * abs(row["r"]))
+    lag = Axis(f"Lag, positive when {signal.name} leads", "ms")
+    curve = Panel(lag, Axis("Correlation R", range=(-reach, reach)), height=2.6)
     curve.line(*amplitude.cross_talk_curve(run, signal, other), selection.colour, main=True).points(
         [row["lag_ms"]], [row["r"]], "mark"
     )

@@ -18,7 +18,7 @@ _PERMUTATION = {"test.method": ("auto", "permutation")}
 class Compare(Section):
     """Comparison"""
 
-    by: str = text("Compare by", "Condition", "What gets a colour of its own.", names="factors")
+    by: str = text("Compare by", "Automatic", "What gets a colour of its own.", names="factors")
     layout: str = choice(
         "Show",
         {"overlay": "Overlaid", "side-by-side": "Side by side", "difference": "As a difference"},

@@ -144,6 +144,10 @@
     "lab-let-go": () => (save("let-go"), showStep({ step: here.step })),
     "lab-download": ({ dataset }) => M.download(`api/lab/${dataset.route}${new URLSearchParams({ lab: here.lab })}`),
     "close-lab": async () => (await mayLeave()) && (setPanel(null), showWhereabouts(), M.onFigure() && M.refresh()),
+    "explore-alone": async () => {
+      setChoosing(false);
+      if (here) await M.actions["close-lab"]();
+    },
     "change-student": async ({ dataset: { number = "" } }) => {
       if (!(await M.saving.mayLeave()) || !(await M.ask(route("student", { number }), { method: "POST" }))) return;
       setPanel(null);

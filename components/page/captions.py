@@ -73,4 +73,4 @@ def about(selection: Selection, view: View) -> str:
     """The study, and the recording and muscle where the view is of only one."""
     source = view.sources[0]
     own = [names[0] for names in (source.recordings, source.channels) if len(names) == 1]
-    return " · ".join([selection.study.name, *own])
+    return " · ".join(dict.fromkeys([selection.study.name, *own]))

@@ -180,13 +180,13 @@ def scalp(selection: Selection) -> View:
             for eeg, result in sorted(results, key=lambda each: _front_to_back(each[0].name))
         ]
         figure = grid(panels)
+    peak = f"{rounded(best['peak_coherence'])} at {rounded(best['peak_hz'])} Hz"
+    if any(row["coupled"] for row in rows):
+        where, detail = best["eeg"], peak
+    else:
+        where, detail = "No electrode", f"all are at chance; {best['eeg']} has {peak}"
     numbers = [
-        Number(
-            "Strongest at",
-            best["peak_coherence"],
-            text=best["eeg"],
-            detail=f"{rounded(best['peak_coherence'])} at {rounded(best['peak_hz'])} Hz",
-        ),
+        Number("Strongest at", best["peak_coherence"], text=where, detail=detail),
         Number("Above chance", sum(row["coupled"] for row in rows), detail=f"of {len(rows)} electrodes"),
     ]
     if edge:

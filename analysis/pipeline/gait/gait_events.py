@@ -1,6 +1,7 @@
 """Where a recording's gait cycles start and end, from whichever source it has."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -54,6 +55,7 @@ class GaitEvents:
     unseen: Array = field(default_factory=lambda: np.empty((0, 2)))
     source: str = ""
     polarity_in_doubt: bool = False
+    heel_only: bool = False
 
 
 def _from_events(recording: Recording, _: Cycles) -> GaitEvents:
@@ -74,6 +76,13 @@ def _contacts(found: dict[str, tuple[Array, float, int]], evidence: list[Evidenc
     starts = {side: spans[spans[:, 0] > 0, 0] / rate for side, (spans, rate, _) in found.items()}
     offs = {side: spans[spans[:, 1] < length, 1] / rate for side, (spans, rate, length) in found.items()}
     return GaitEvents(starts, offs, tuple(evidence))
+
+
+def _has_only_a_heel(switches: list[Evidence]) -> bool:
+    """Whether some foot has no switch but under its heel."""
+    under_heel = [each for each in switches if {"heel", "toe", "meta"}.intersection(words(each.name)) == {"heel"}]
+    counts = Counter(each.side for each in switches)
+    return any(count == counts[side] for side, count in Counter(each.side for each in under_heel).items())
 
 
 def _from_footswitch(recording: Recording, settings: Cycles) -> GaitEvents:
@@ -99,7 +108,7 @@ def _from_footswitch(recording: Recording, settings: Cycles) -> GaitEvents:
         side: (stretches.merged(stretches.runs(on), _SWITCH_BOUNCE_S * rate), rate, len(on))
         for side, (on, rate) in standing.items()
     }
-    return replace(_contacts(found, evidence), polarity_in_doubt=doubt)
+    return replace(_contacts(found, evidence), polarity_in_doubt=doubt, heel_only=_has_only_a_heel(evidence))
 
 
 def _unseen(walk: markers.Walk) -> Array:
@@ -198,6 +207,8 @@ def events_of(run: Run, trial: Trial) -> GaitEvents:
         run.warn(messages.STARTS_IN_SWING(), general=True)
     if found.polarity_in_doubt:
         run.warn(messages.SWITCH_INVERTED())
+    if found.heel_only:
+        run.inform(messages.HEEL_ONLY())
     if found.source == "events" and len(found.starts) == 1:
         (starts,) = found.starts.values()
         if np.median(np.diff(starts)) < _SHORTEST_STRIDE_S:

@@ -57,6 +57,11 @@ SWITCH_INVERTED = Wording(
     "is not.",
     fix={"cycles.swing": "lowest"},
 )
+HEEL_ONLY = Wording(
+    "gait.heel-only",
+    "The switch is under the heel alone, so “stance” ends when the heel lifts. True stance lasts until the toes leave "
+    "the ground, and is longer.",
+)
 SHORT_FOR_STRIDES = Wording(
     "gait.short-for-strides", "These cycles are short for strides. If the events are of both feet, give each its side."
 )

@@ -78,6 +78,17 @@ class Attempt:
         return self.study == self.lab.example
 
     @property
+    def borrows_study(self) -> bool:
+        """Another lab is being done on the study, and this one has no answer there yet."""
+        begun = any(
+            place.study == self.study and place.step for lab_id, place in self.work.places.items() if lab_id != self.id
+        )
+        answered = any(
+            done.answer.strip() for studies in self.work.work.values() for done in studies.get(self.study, {}).values()
+        )
+        return (begun or answered) and not self.answered(self.study)
+
+    @property
     def student(self) -> str:
         return self.work.students.get(self.study, "")
 

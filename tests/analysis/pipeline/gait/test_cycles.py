@@ -179,6 +179,9 @@ def test_heel_and_toe_switches_combine_and_a_guessed_polarity_is_said():
         "cycles", trial({"m": emg(6), "toe": switch("FSR toe", 250, 600), "heel": switch("FSR heel", 0, 350)})
     )
     assert (found.start_s[0], found.stance_percent[0]) == pytest.approx((0.5, 60))
+    for names, heel_only in ((["heel switch"], True), (["FSR heel", "FSR toe"], False), (["heel toe"], False)):
+        walk = trial({"m": emg(6)} | {name: switch(name, 0, 350) for name in names})
+        assert gait_events.events_of(run_of(walk)[0], walk).heel_only == heel_only
     running = trial({"m": emg(6), "s": switch("s", 0, 350)})
     with pytest.warns(analysis.ResultWarning, match="taken as inverted"):
         table("cycles", running)

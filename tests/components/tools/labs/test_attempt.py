@@ -178,3 +178,13 @@ def test_an_answer_says_when_its_numbers_have_changed_until_it_is_edited(client,
     save(client, "view", "Look", urlencode({**first, "bandpass.low": "100"}))
     save(client, "answer", "Smooth", "Because of the filter")
     assert not said()
+
+
+def test_recordings_for_a_second_lab_do_not_join_the_study_of_the_first(client, own):
+    joining = f'data-into="{own}"'
+    assert joining in go(client, study=own)["html"]
+    go(client, step=1)
+    assert joining not in go(client, "fatigue", open=own)["html"]
+    save(client, "answer", "Look", "A burst")
+    assert joining in go(client, step=0)["html"]
+    assert joining not in go(client, "fatigue")["html"]

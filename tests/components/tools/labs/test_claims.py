@@ -95,6 +95,9 @@ def test_what_the_labs_say_in_words_of_reflexes_walking_and_the_brain():
     for reference in ("none", "laplacian"):
         scalp = numbers("brain-and-muscle", 3, **{"coupling.reference": reference})
         assert (shown(scalp["Strongest at"]), scalp["Above chance"].value >= 1) == ("Cz", True)
+    beyond_the_rhythm = {"coherence.low": "150", "coherence.high": "170", "coherence.alpha": "0.0001"}
+    noise = numbers("brain-and-muscle", 3, **beyond_the_rhythm)
+    assert (shown(noise["Strongest at"]), noise["Above chance"].value) == ("No electrode", 0)
     assert shown(numbers("brain-and-muscle", 4)["Direction"]) == "Cz leads"
     walk = opened("walking", 3)
     tibialis, calf = (active_share(walk.run, signal) >= 0.5 for signal in walk.muscles)
