@@ -21,10 +21,11 @@ from analysis.messages import DATA_PAGE, IN_FILE, Message, Wording
 from analysis.model import Recording, Study
 from analysis.simulate import open_example
 from analysis.study.classes import arrivals, intake, members
-from analysis.study.entries import files_of, files_under, scan, trials_of
 from analysis.study.forms import with_forms
 from analysis.study.in_memory import study_of
+from analysis.study.loading import files_of, trials_of
 from analysis.study.problems import Problem
+from analysis.study.scanning import files_under, scan
 from analysis.study.storage import archives, uploads
 from analysis.study.storage.disk import retry, writing
 from analysis.study.storage.documents import Document

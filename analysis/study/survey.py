@@ -9,8 +9,9 @@ from pathlib import Path, PurePosixPath
 
 from analysis.errors import InputError
 from analysis.model import Recording, Study, Trial
-from analysis.study.entries import Entry, as_read, corrected
+from analysis.study.entries import Entry
 from analysis.study.forms import completed
+from analysis.study.loading import as_read, corrected
 from analysis.study.outlines import MANY_RECORDINGS, Outline, outline
 
 _LOOKED_AT = 12  # recordings in all, however large the study is

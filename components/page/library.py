@@ -14,8 +14,8 @@ from analysis.messages import Wording
 from analysis.model import Study
 from analysis.pipeline.released import for_script
 from analysis.simulate import examples, open_example
-from analysis.study.entries import with_emg
 from analysis.study.forms import with_forms
+from analysis.study.loading import with_emg
 from analysis.study.marks import with_differences
 from analysis.study.sources import linked_id, open_path, store_copy
 from analysis.study.storage.students import present_folder, workspace_for

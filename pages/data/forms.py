@@ -8,7 +8,7 @@ from dash import ALL, Dash, Input, State, ctx, set_props
 
 from analysis.errors import InputError
 from analysis.messages import Wording
-from analysis.study.entries import files_under
+from analysis.study.scanning import files_under
 from analysis.study.storage.layouts import like_files, read_just_so, refused_files, set_aside, store_layout
 from analysis.study.storage.marked_names import fill_table
 from components.page.markup import for_page

@@ -15,7 +15,8 @@ from analysis.model import Channel, Recording, Trial
 from analysis.pipeline.data.signal_quality import all_findings, quality, sensor_findings
 from analysis.pipeline.sensors.checks import inspected
 from analysis.pipeline.sensors.kinds import is_angle, is_force
-from analysis.study.entries import Entry, as_read, corrected
+from analysis.study.entries import Entry
+from analysis.study.loading import as_read, corrected
 from analysis.study.storage.downloads import catalogue
 from components.page.controls import attributes
 from components.page.markup import for_page, panel_for

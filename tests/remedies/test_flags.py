@@ -18,7 +18,7 @@ from analysis.pipeline.coupling.messages import NO_EEG
 from analysis.pipeline.envelope.messages import FORM_IN_DOUBT
 from analysis.pipeline.messages import NO_EMG_AT_ALL
 from analysis.pipeline.responses import messages as of_responses
-from analysis.study.entries import MISSING_RATE
+from analysis.study.loading import MISSING_RATE
 from analysis.study.sources import STATE_THE_LAYOUT
 from tests.remedies import test_responses as responses
 from tests.remedies.following import first, mean, over

@@ -12,8 +12,9 @@ from analysis.formats.common.channel_kinds import VOLTS
 from analysis.messages import Wording
 from analysis.methods.anatomy import side_and_muscle
 from analysis.model import Calibration, Marks, Segment, Study, Trial
-from analysis.study.entries import Entry, trials_of
+from analysis.study.entries import Entry
 from analysis.study.labels.vocabulary import plain
+from analysis.study.loading import trials_of
 from analysis.study.marks import with_marks
 from analysis.study.numeric_levels import in_base_unit
 from analysis.study.outlines import Outline, outline

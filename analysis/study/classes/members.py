@@ -7,7 +7,8 @@ from pathlib import Path
 from analysis.errors import InputError
 from analysis.study.classes import hand_ins
 from analysis.study.classes.hand_ins import HandIn
-from analysis.study.entries import files_under, trials_of
+from analysis.study.loading import trials_of
+from analysis.study.scanning import files_under
 from analysis.study.storage.archives import safe_path
 from analysis.study.storage.records import Member, Table
 from analysis.study.storage.workspace import Workspace

@@ -17,10 +17,12 @@ from analysis.study.classes.arrivals import Arrival, names_by_place
 from analysis.study.classes.course_sites import sender_of
 from analysis.study.classes.members import PAPERS, papers_of
 from analysis.study.classes.submissions import Held, Submission, read_submission
-from analysis.study.entries import Entry, files_under, trials_of
+from analysis.study.entries import Entry
 from analysis.study.labels.level_order import natural_order, proposed_orders
 from analysis.study.labels.vocabulary import folded
+from analysis.study.loading import trials_of
 from analysis.study.problems import Problem
+from analysis.study.scanning import files_under
 from analysis.study.storage.archives import safe_path
 from analysis.study.storage.disk import retry, writing
 from analysis.study.storage.records import Made, Member, Table

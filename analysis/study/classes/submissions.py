@@ -15,8 +15,10 @@ from analysis.study.classes import hand_ins
 from analysis.study.classes.arrivals import Arrival
 from analysis.study.classes.course_sites import sender_of
 from analysis.study.contents import content_id
-from analysis.study.entries import Entry, as_read, files_under, trials_of
+from analysis.study.entries import Entry
+from analysis.study.loading import as_read, trials_of
 from analysis.study.outlines import outline
+from analysis.study.scanning import files_under
 from analysis.study.storage import archives
 from analysis.study.storage.records import Exported, Made
 from analysis.study.storage.workspace import Workspace, follow

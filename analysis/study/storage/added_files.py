@@ -7,8 +7,10 @@ from typing import Any
 
 from analysis.earlier.recordings import READERS
 from analysis.errors import InputError
-from analysis.study.entries import Entry, labels_by_name, trials_of
+from analysis.study.entries import Entry
 from analysis.study.labels import with_new_factors
+from analysis.study.loading import trials_of
+from analysis.study.scanning import labels_by_name
 from analysis.study.storage.edits import channel_names
 
 

@@ -15,7 +15,7 @@ from analysis.errors import InputError
 from analysis.formats.common import limits
 from analysis.formats.common.isolation import damaged
 from analysis.messages import Wording
-from analysis.study.entries import files_under
+from analysis.study.scanning import files_under
 from analysis.study.storage.disk import place_for, writing
 from analysis.study.storage.documents import FORMAT, parsed
 from analysis.study.storage.edits import checked

@@ -13,7 +13,8 @@ from analysis.earlier.recordings import READERS
 from analysis.errors import InputError
 from analysis.model import Channel
 from analysis.study.contents import content_id, recordings_in
-from analysis.study.entries import Entry, as_read
+from analysis.study.entries import Entry
+from analysis.study.loading import as_read
 
 _COMPARED = 5000  # samples
 _SHIFTS = (0, 1, -1, 2, -2, 3, -3)  # a line that is taken for a heading, or no longer, moves the start this far

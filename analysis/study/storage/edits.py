@@ -14,7 +14,8 @@ from analysis.formats.common import limits
 from analysis.formats.common.channel_kinds import tidy_unit
 from analysis.messages import Wording
 from analysis.model import FORMS, KINDS, SIDES
-from analysis.study.entries import Entry, as_read, corrected
+from analysis.study.entries import Entry
+from analysis.study.loading import as_read, corrected
 from analysis.study.study_table import RESERVED, factor_name
 
 AMBIGUOUS_NUMBER = Wording(

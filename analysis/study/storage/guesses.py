@@ -7,7 +7,8 @@ from analysis.errors import InputError
 from analysis.formats.common.clocks import without_inferred_rate
 from analysis.messages import Wording
 from analysis.model import Study
-from analysis.study.entries import Entry, as_read, corrected
+from analysis.study.entries import Entry
+from analysis.study.loading import as_read, corrected
 from analysis.study.storage import edits, table_edits
 from analysis.study.storage.layouts import like_files, store_layout
 from analysis.study.storage.transactions import transaction

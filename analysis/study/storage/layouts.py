@@ -11,8 +11,9 @@ from analysis.formats.layouts import can_be_stated, layout_signature
 from analysis.messages import Message, Wording
 from analysis.model import Marks, Study
 from analysis.study.contents import recordings_in
-from analysis.study.entries import Entry, files_under, scan
+from analysis.study.entries import Entry
 from analysis.study.problems import NOT_IN_STUDY_TABLE, Problem, file_of, left_out
+from analysis.study.scanning import files_under, scan
 from analysis.study.storage.continuity import continued
 from analysis.study.storage.records import Table
 from analysis.study.storage.table_edits import changing_table

@@ -18,8 +18,9 @@ from analysis.formats.common import limits
 from analysis.messages import IN_FILE, Message, Wording
 from analysis.model import Marks
 from analysis.progress import track
-from analysis.study.entries import ADDED, Entry, files_under, scan
+from analysis.study.entries import ADDED, Entry
 from analysis.study.problems import Problem
+from analysis.study.scanning import files_under, scan
 from analysis.study.storage import archives
 from analysis.study.storage.added_files import joined, relabelled
 from analysis.study.storage.disk import place_for, respelled, retry, writing

@@ -18,11 +18,13 @@ from analysis.earlier import stored
 from analysis.errors import InputError
 from analysis.messages import DATA_PAGE, Wording
 from analysis.model import Study
-from analysis.study.entries import Entry, files_under, scan, trials_of
+from analysis.study.entries import Entry
 from analysis.study.following import followed
 from analysis.study.labels.level_order import proposed_orders
+from analysis.study.loading import trials_of
 from analysis.study.marks import with_marks
 from analysis.study.problems import Problem
+from analysis.study.scanning import files_under, scan
 from analysis.study.storage.documents import Document
 from analysis.study.storage.records import Journal, Made, Table
 

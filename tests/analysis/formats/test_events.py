@@ -12,7 +12,8 @@ from scipy.io import savemat
 import analysis
 from analysis import read_recording
 from analysis.formats.common.events import gait_event, meaning
-from analysis.study.entries import files_of, files_under, scan
+from analysis.study.loading import files_of
+from analysis.study.scanning import files_under, scan
 from tests.support import emg, real, write_csv
 
 

@@ -10,7 +10,7 @@ import pytest
 from analysis import open_study
 from analysis.messages import as_message
 from analysis.model import Correction, Marks, Segment
-from analysis.study.entries import RATES_APART
+from analysis.study.loading import RATES_APART
 from analysis.study.sources import store_copy
 from analysis.study.storage import corrections, transactions, uploads
 from analysis.study.storage.layouts import set_aside, store_layout

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import analysis
-from analysis.study.entries import Entry, trials_of
+from analysis.study.entries import Entry
+from analysis.study.loading import trials_of
 from analysis.study.storage.edits import with_channel_set
 from myoscope.cli import main
 from tests.support import emg, table, write_csv

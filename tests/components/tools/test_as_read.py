@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import analysis
-from analysis.study import entries
+from analysis.study import loading
 from analysis.study.storage import table_edits, transactions, uploads
 from analysis.study.storage.workspace import Workspace
 from myoscope.application import create_app
@@ -103,8 +103,8 @@ def test_a_large_study_is_described_from_a_few_files(dropped, folder, monkeypatc
     for seed in range(30):
         write_csv(folder / f"S{seed}_grip.csv", biceps=emg(0.3, seed=seed))
     strip, read = dropped(folder), set()
-    recordings_in = entries.recordings_in
-    monkeypatch.setattr(entries, "recordings_in", lambda path, *more: (read.add(path), recordings_in(path, *more))[1])
+    recordings_in = loading.recordings_in
+    monkeypatch.setattr(loading, "recordings_in", lambda path, *more: (read.add(path), recordings_in(path, *more))[1])
     assert "30 people" in strip.parts()
     assert 0 < len(read) <= 12
 

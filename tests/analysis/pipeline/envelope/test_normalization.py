@@ -7,7 +7,8 @@ import analysis
 from analysis import paths
 from analysis.model import Event
 from analysis.pipeline.envelope import amplitude
-from analysis.study.entries import Entry, corrected
+from analysis.study.entries import Entry
+from analysis.study.loading import corrected
 from analysis.study.sources import store_copy
 from analysis.study.storage import table_edits, uploads
 from analysis.study.storage.edits import checked, with_channel_set
