@@ -101,7 +101,7 @@ class RowOrigins:
         return [origin_of(signal, measure, "" if "measure" in row else "throughout")]
 
     def __call__(self, row: Row, at: int) -> Sequence[Origin]:
-        if not {"recording", "channel", "subject", "condition"} & row.keys():
+        if self._run.study.of_results or not {"recording", "channel", "subject", "condition"} & row.keys():
             return ()
         return [origin for signal in self._signals_of(row) for origin in self._origins(row, at, signal)]
 

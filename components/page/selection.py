@@ -16,6 +16,7 @@ from analysis.pipeline.notes import Note
 from analysis.pipeline.references import with_present_names
 from analysis.pipeline.released import for_link
 from analysis.pipeline.run import Run, Signal
+from analysis.pipeline.sensors.kinds import leading
 from analysis.recipe import PARAMETERS, Recipe, make_recipe
 from analysis.recipe.presets import PRESETS
 from components.page import messages
@@ -167,7 +168,7 @@ class Selection:
         if chosen := self.run.signals_of(self.trial).get(wanted or ""):
             return chosen
         if self.trial.is_result:
-            return next(iter(self.run.signals_of(self.trial).values()))
+            return leading(list(self.run.signals_of(self.trial).values()))
         if not self.muscles:
             raise LackingError(messages.NO_MUSCLE())
         alive = (

@@ -33,6 +33,9 @@ _SECTION_ANALYSES = {
     "coupling": (Analysis.COHERENCE,),
     "coherence": (Analysis.COHERENCE,),
 }
+# A table of results has no signal, and the bar chooses its column. Only the rest of these sections can act on it.
+_SECTIONS_FOR_RESULTS = ("summary", "relation", "test", "axes")
+_NOT_FOR_RESULTS = (".measure", ".channel", ".holds", ".reading", ".during", ".unit", ".curve", ".beside")
 
 
 def _usable(study: Study) -> set[str]:
@@ -105,6 +108,12 @@ def _idle_for_measure(visit: Visit) -> list[str]:
 
 def idle_controls(visit: Visit) -> list[str]:
     """The keys of the settings that could change nothing in this view of this study."""
+    if visit.study.of_results:
+        return [
+            key
+            for key in PARAMETERS
+            if key.partition(".")[0] not in _SECTIONS_FOR_RESULTS or key.endswith(_NOT_FOR_RESULTS)
+        ]
     idle = _idle_for_measure(visit)
     if len(visit.study.levels("subject")) == 1:
         idle += ["compare.scope", *(key for key, each in PARAMETERS.items() if each.names == "subjects")]

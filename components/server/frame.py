@@ -71,7 +71,7 @@ def pickers(visit: Visit) -> dict[str, Any]:
         names["quantities"] = [*names["sensors"], *numeric_factors(visit.run), *(each.name for each in visit.muscles)]
         names["emg"] = [signal.name for signal in visit.muscles]
         values["channel"] = visit.signal.name
-        options["channel"] = _options([*names["emg"], visit.signal.name])
+        options["channel"] = _options([*names["channels" if trial.is_result else "emg"], visit.signal.name])
     except InputError:
         pass  # the view gives the reason
     factor = visit.recipe.test.factor

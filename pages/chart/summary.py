@@ -191,11 +191,11 @@ def _links(selection: Selection, summary: Summary) -> list[Link]:
         for factor, levels in zip(summary.factors, summary.levels, strict=True):
             if len(levels) > 1:
                 link = link_to_test(selection, summary.measure, factor, subject)
-                link = replace(link, settings={**link.settings, "test.channel": selection.recipe.summary.channel})
+                link = replace(link, settings={**link.settings, "test.channel": selection.link_recipe.summary.channel})
                 links.append(replace(link, label=f"Test by {_word(factor)}", quiet=True) if links else link)
     if by in selection.study.factors and (numbers := numbers_in(summary.levels[0])) and not numbers.only_count:
         link = link_to_relation(selection, summary.measure, by, subject)
-        settings = {**link.settings, "relation.channel": selection.recipe.summary.channel}
+        settings = {**link.settings, "relation.channel": selection.link_recipe.summary.channel}
         links.append(replace(link, settings=settings, quiet=True))
     return links
 

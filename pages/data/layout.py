@@ -110,7 +110,7 @@ def summary(study: Study) -> str:
     if not study.trials:
         return "No file has been read yet. Say how one is laid out, and check the preview."
     counts = [
-        counted(len(study.trials), "recording"),
+        counted(len(study.trials), "row" if study.of_results else "recording"),
         *(counted(len(study.levels(key)), key) for key in ("subject", "condition")),
     ]
     return f"{', '.join(counts)}. {study.description}"

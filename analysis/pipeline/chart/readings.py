@@ -9,7 +9,7 @@ from analysis.model import Trial
 from analysis.pipeline.chart import messages
 from analysis.pipeline.compare.measures import Observed, observe
 from analysis.pipeline.run import Run, Signal
-from analysis.pipeline.sensors.kinds import angles, forces, sensors
+from analysis.pipeline.sensors.kinds import leading, sensors
 from analysis.recipe.figures import Relation, Summary
 from analysis.recipe.measures import MEASURES
 
@@ -34,7 +34,7 @@ def _sensor_signals(run: Run, wanted: str, key: str) -> list[Signal]:
         return [each for each in own if each.name in chosen]
     if not own:
         raise LackingError(messages.NO_SENSOR())
-    first = (forces(own) or angles(own) or own)[0]
+    first = leading(own)
     return [each for each in own if each.muscle == first.muscle]
 
 

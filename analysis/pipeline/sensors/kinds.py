@@ -46,3 +46,8 @@ def forces(signals: Iterable[Signal]) -> list[Signal]:
 
 def angles(signals: Iterable[Signal]) -> list[Signal]:
     return [each for each in sensors(signals) if is_angle(each)]
+
+
+def leading(own: list[Signal]) -> Signal:
+    """Of these sensors, the one that is measured unless the user names another."""
+    return (forces(own) or angles(own) or own)[0]

@@ -22,13 +22,19 @@ from analysis.study.labels.level_order import natural_order
 from analysis.study.storage.disk import retry, writing
 from analysis.study.storage.documents import Document
 
+_MOST_NAMED = 3
 NO_SUCH_HAND_IN = Wording("class.not-listed", "That hand-in is not in the class. Reload the page.")
 
 
 def sharing(fingerprints: Mapping[str, Collection[str]]) -> dict[str, list[str]]:
-    """By name, the others who handed in one of the same recordings."""
+    """By name, the others who handed in one of the same recordings. A whole class may have worked on one file."""
     held = {name: set(own) for name, own in fingerprints.items()}
-    return {name: [other for other in held if other != name and own & held[other]] for name, own in held.items()}
+    found = {}
+    for name, own in held.items():
+        others = [other for other in held if other != name and own & held[other]]
+        more = len(others) - _MOST_NAMED
+        found[name] = [*others[:_MOST_NAMED], f"and {more} more"] if more > 0 else others
+    return found
 
 
 class Receipt(pydantic.BaseModel):

@@ -6,7 +6,7 @@ from components.page.library import Library
 from components.page.navigation import Site
 from components.page.suitability import idle_controls, lacking_for_pages, offered_presets, offered_tabs
 from components.plots.theme import Theme
-from components.server.frame import answer
+from components.server.frame import answer, pickers
 from pages import PAGES
 from tests.support import emg, write_csv
 
@@ -72,3 +72,18 @@ def test_a_setting_is_shown_for_the_measures_that_it_changes(one_muscle, measure
     visits = [one_muscle.visit("/chart", query | {"fatigue.epoch": epoch}) for epoch in ("0.2", "0.3")]
     first, second = (visit.view().numbers[0].value for visit in visits)
     assert (first != second) == acts == ("fatigue.epoch" not in idle_controls(visits[0]))
+
+
+@pytest.mark.parametrize(("query", "column"), [({}, "Grip"), ({"channel": "Height"}, "Height")])
+def test_a_table_of_results_has_its_columns_in_the_bar_and_offers_no_signal(tmp_path, query, column):
+    rows = [f"P{at},{'FM'[at % 2]},{160 + 3 * at},{200 + at * at}" for at in range(8)]
+    (file := tmp_path / "results.csv").write_text("\n".join(["Name,Sex,Height (cm),Grip (N)", *rows]))
+    visit = Site(PAGES, Library([str(file)])).visit("/chart", {"tab": "summary", **query})
+    figure, frame = answer(visit, Theme())
+    bar = pickers(visit)
+    assert [name for name, _ in bar["options"]["channel"]] == ["Height", "Grip"]
+    assert bar["values"]["channel"] == column
+    assert column in str(figure["layout"]["title"])
+    assert (frame["opens"], "its signal" in str(frame["html"])) == ("", False)
+    assert {"summary.measure", "summary.channel", "bandpass.low"} <= set(bar["idle"])
+    assert "summary.by" not in bar["idle"]

@@ -14,7 +14,7 @@ import pytest
 from analysis.study.classes.hand_ins import Answer, HandIn, KeyNumber
 from components.tools.classes import joining
 from components.tools.classes.marking import Paper, points
-from components.tools.classes.register import register
+from components.tools.classes.register import register, sharing
 from components.tools.classes.sheets import marks_sheet
 from myoscope.application import create_app
 from tests.browser.driver import ROOT, served
@@ -336,3 +336,7 @@ def test_the_address_to_join_is_never_loopback(monkeypatch):
 
 def test_only_a_plain_number_counts_towards_the_total():
     assert [points(each) for each in (" 2,5", "-1", ".5", "B+", "nan", "3/4", "")] == [2.5, -1, 0.5, *[None] * 4]
+
+
+def test_a_file_that_the_whole_class_used_names_only_a_few():
+    assert sharing({name: ["one file"] for name in "ABCDEF"})["A"] == ["B", "C", "D", "and 2 more"]
