@@ -157,6 +157,22 @@ class _Search:
             yield replace(_labelled_like(old, [twin] if twin else present, part), name=name)
 
 
+def _by_file(trials: Trials) -> dict[str, tuple[Source, list[Trial]]]:
+    files: dict[str, tuple[Source, list[Trial]]] = {}
+    for trial in trials:
+        if trial.source:
+            files.setdefault(trial.source.file, (trial.source, []))[1].append(trial)
+    return files
+
+
+def _in_place_of(present: Trials, again: Trials, trials: list[Trial], recordings: Collection[str]) -> list[Trial]:
+    """A file's earlier reading replaces today's, apart from those of today's recordings that were asked for."""
+    names = {trial.name for trial in again}
+    named = [trial for trial in present if trial.name not in names and _called(trial, recordings)]
+    at = trials.index(present[0])
+    return [*trials[:at], *again, *named, *(trial for trial in trials[at:] if trial not in present)]
+
+
 def search(
     study: Study,
     recordings: Collection[str],
@@ -167,11 +183,7 @@ def search(
     """`names_in` lists a trial's channels, and `marked` lays the user's marks over trials that were read again."""
     lost = [name for name in recordings if not any(_means(name, trial.name) for trial in study.trials)]
     chosen = [trial for trial in study.trials if not recordings or any(_means(name, trial.name) for name in recordings)]
-    files: dict[str, tuple[Source, list[Trial]]] = {}
-    for trial in study.trials:
-        if trial.source:
-            files.setdefault(trial.source.file, (trial.source, []))[1].append(trial)
-    if not files:
+    if not (files := _by_file(study.trials)):
         return Found(study)
     chosen += [trial for source, own in files.values() if _may_hold(source, lost) for trial in own]
     looking = _Search(Found(study), lost, _unknown_channels(chosen, channels, names_in))
@@ -181,10 +193,7 @@ def search(
     for source, present in files.values():
         is_asked = _may_hold(source, lost) or (looking.channels and any(trial in chosen for trial in present))
         if is_asked and (again := marked(list(looking.read_again(source, present)))):
-            names = {trial.name for trial in again}
-            named = [trial for trial in present if trial.name not in names and _called(trial, recordings)]
-            at = trials.index(present[0])
-            trials = [*trials[:at], *again, *named, *(trial for trial in trials[at:] if trial not in present)]
+            trials = _in_place_of(present, again, trials, recordings)
     return replace(looking.found, study=replace(study, trials=tuple(trials)))
 
 

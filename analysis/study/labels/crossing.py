@@ -103,13 +103,17 @@ def _factor_names(columns: Sequence[Column], subjects: Sequence[str], taken: set
     return [name or next(each for each in spare if each not in used) for name in names]
 
 
+def _in_the_design(names: Sequence[Words]) -> list[int]:
+    """The places of the names that take part. An MVC, or a plain `rest`, stands outside."""
+    trials = [at for at, words in enumerate(names) if not is_mvc(words)]
+    longer = [at for at in trials if len(names[at]) > 1]
+    return longer if len(longer) >= _FILLED * len(trials) else trials
+
+
 def crossed_factors(names: Sequence[Words], subjects: Sequence[str], taken: set[str]) -> list[dict[str, str]]:
     """Each name's level of each factor, if the condition is a crossing of several. `taken` are factors found before."""
     names = [once_each(map(tidy_amount, words)) for words in names]
-    trials = [at for at, words in enumerate(names) if not is_mvc(words)]
-    longer = [at for at in trials if len(names[at]) > 1]
-    if len(longer) >= _FILLED * len(trials):  # a plain `rest` stands outside the design
-        trials = longer
+    trials = _in_the_design(names)
     factors: list[dict[str, str]] = [{} for _ in names]
     if not trials or len(columns := _columns([names[at] for at in trials])) < 2:
         return factors

@@ -203,6 +203,10 @@ def _may_be_groups(paths: Sequence[str], people: People) -> bool:
     return leads and not is_known and _numbering_restarts(firsts, people.subjects)
 
 
+def _names_people(word: str) -> bool:
+    return bool(KIND_OF_PERSON.fullmatch(word) or vocabulary.NAMED_GROUP.fullmatch(word))
+
+
 def _apart_by_group(paths: Sequence[str], people: People) -> People:
     """Where the numbering starts again in each group, `control/S1` and `trained/S1` are two people."""
     groups = _group_words(people)
@@ -211,7 +215,7 @@ def _apart_by_group(paths: Sequence[str], people: People) -> People:
     if not groups or not _numbering_restarts(groups, people.subjects):
         return people
     words = {plain(group) for group in groups}
-    of_people = any(KIND_OF_PERSON.fullmatch(word) or vocabulary.NAMED_GROUP.fullmatch(word) for word in words)
+    of_people = any(map(_names_people, words))
     if not of_people and any(is_condition(word) and scale_of(word) != "group" for word in words):
         return people  # such as control and stretching, which one person can do in turn
     group_leads = paths[0].find(groups[0].split()[0]) < paths[0].find(people.subjects[0])
