@@ -1,6 +1,7 @@
 """The commonest lab: RMS against force for each arm, from the dropped files to the exported figure."""
 
 import io
+import re
 from xml.etree import ElementTree
 
 import numpy as np
@@ -24,7 +25,7 @@ def test_a_student_plots_rms_against_force_for_each_arm(app, tmp_path):
 
     shown = [float(app.numbers()[f"Slope, {arm}"].removesuffix(" µV/N")) for arm in ARMS]
     assert shown == pytest.approx([slope for slope, _ in ARMS.values()], rel=0.08)
-    assert "rose with dynamometer in dominant" in app.text("body")
+    assert re.search(r"rose [56]\.\d-fold with dynamometer in dominant", app.text("#sentence"))  # planted: 6
     found = pd.read_csv(io.BytesIO(app.export("CSV: relation").read_bytes()))
     assert (list(found.condition), list(found.n)) == (list(ARMS), [4, 4])
     assert list(1000 * found.slope) == pytest.approx(shown, abs=0.006)
