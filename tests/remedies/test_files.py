@@ -13,7 +13,7 @@ from analysis.formats.tables import messages as of_tables
 from analysis.formats.trees import guesser
 from analysis.pipeline.chart import marking
 from analysis.pipeline.envelope.messages import FORM_IN_DOUBT
-from analysis.study import entries, marks, sources
+from analysis.study import loading, marks, sources
 from analysis.study.labels import people
 from analysis.study.storage import guesses, layouts, marked_names, study_bin, workspace
 from components.page.captions import FILES_LEFT_OUT
@@ -139,7 +139,7 @@ CASES = [
     Case(of_tables.UNREAD_BLOCK, with_more_below, "amplitude", earlier=laid_out(FIRST_BLOCK), edit=laid_out("")),
     Case(marks.CALIBRATION_UNFIT, two_forces, "amplitude", earlier=calibrate, edit=setting("force", "unit", "V", 1)),
     Case(
-        entries.MISSING_RATE,
+        loading.MISSING_RATE,
         lambda: {"a.csv": text_of("biceps (mV)", HOLD)},
         "amplitude",
         {},
@@ -154,7 +154,7 @@ CASES = [
         edit=rate_typed,
         earlier=lambda desk: guesses.set_rate(desk.workspace, desk.id, desk.titles, "2000"),
     ),
-    Case(entries.RATES_APART, two_muscles, "amplitude", edit=rate_typed, earlier=setting("triceps", "rate_hz", 2000)),
+    Case(loading.RATES_APART, two_muscles, "amplitude", edit=rate_typed, earlier=setting("triceps", "rate_hz", 2000)),
     Case(of_tables.ASK, lambda: {"a.csv": in_rows()}, "amplitude", edit=other_reading, earlier=rate_typed),
     Case(
         guesser.STACK_IN_DOUBT,
