@@ -9,7 +9,7 @@ Code that must know what was said asks `message.is_a(CLIPPED)`, or reads `messag
 """
 
 import string
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -131,3 +131,8 @@ def as_message(text: str) -> Message:
     if isinstance(text, Message):
         return text
     return PLAIN_DOUBT(text=text.removeprefix(_DOUBT)) if text.startswith(_DOUBT) else PLAIN(text=text)
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    """Such as "a, b and 3 more"."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

@@ -1,6 +1,6 @@
 """The immutable data model: channels make a recording, and recordings with their labels make a study."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.errors import InputError
-from analysis.messages import Message, Wording
+from analysis.messages import Message, Wording, first_few
 
 Array = NDArray[Any]
 KINDS = ("emg", "eeg", "footswitch", "force", "other")
@@ -27,10 +27,6 @@ def _read_only(values: Array) -> Array:
     view = np.ascontiguousarray(values, dtype=np.float64).view()
     view.flags.writeable = False
     return view
-
-
-def _few(names: Sequence[str]) -> str:
-    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {len(names) - _NAMES_SHOWN} more" if names[_NAMES_SHOWN:] else "")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -148,7 +144,7 @@ class Recording:
 
     def __repr__(self) -> str:
         length = max((each.duration_s for each in self.channels), default=0)
-        names = _few([each.name for each in self.channels])
+        names = first_few([each.name for each in self.channels], _NAMES_SHOWN)
         return f"<Recording of {length:g} s. Channels: {names}. Events: {len(self.events)}>"
 
     def channel(self, name: str) -> Channel:
@@ -319,7 +315,7 @@ class Study:
     aliases: Mapping[str, Mapping[str, str]] = field(default_factory=dict, kw_only=True)
 
     def __repr__(self) -> str:
-        levels = [f"{factor}: {_few(self.levels(factor))}" for factor in ("subject", *self.factors)]
+        levels = [f"{factor}: {first_few(self.levels(factor), _NAMES_SHOWN)}" for factor in ("subject", *self.factors)]
         problems = [f"problems: {len(self.problems)}"] if self.problems else []
         head = f"Study {self.name!r}{', simulated' if self.simulated else ''}"
         return "<" + "\n  ".join([head, f"recordings: {len(self.trials)}", *levels, *problems]) + ">"

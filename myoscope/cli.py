@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import analysis
 from analysis.errors import InputError
-from analysis.messages import Wording
+from analysis.messages import Wording, first_few
 from myoscope.serving import serve
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def _status(run: "Run") -> int:
     from analysis.pipeline.messages import NO_EMG
 
     if missing := missing_results(run):
-        named = ", ".join(missing[:12]) + (f" and {len(missing) - 12} more" if len(missing) > 12 else "")
+        named = first_few(missing, 12)
         print(f"myoscope: Results are missing for {named}. The messages above say why.", file=sys.stderr)
     # An unreadable or refused file has always left the status at 0, and scripts may rely on that.
     return _INCOMPLETE if any(note.message.is_a(NO_EMG) and note.where in missing for note in run.notes) else 0

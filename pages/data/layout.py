@@ -8,7 +8,7 @@ import dash_bootstrap_components as dbc
 from dash import dcc, html
 
 from analysis.errors import InputError, MissingRateError
-from analysis.messages import Message, Wording
+from analysis.messages import Message, Wording, first_few
 from analysis.model import Study
 from analysis.pipeline.messages import LEFT_OUT
 from analysis.pipeline.notes import deduplicated
@@ -190,7 +190,7 @@ def _rate_question(selection: Selection, owned: bool) -> list[Any]:
     lacking = [error for error in refusals if owned and isinstance(error, MissingRateError)]
     notes = [note_box(_refusal(selection, error)) for error in refusals if error not in lacking][:5]
     if names := list(without_emg):
-        named = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+        named = first_few(names, 3)
         notes.append(note_box(NONE_IS_EMG(recordings=named)))
     if not lacking:
         return notes

@@ -7,6 +7,7 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import html
 
+from analysis.messages import first_few
 from analysis.model import Study
 from analysis.study.classes import matching
 from analysis.study.classes.matching import Unmatched
@@ -46,10 +47,6 @@ def _subjects(study: Study, members: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(trial.subject for trial in study.trials if trial.member in members))
 
 
-def _few(names: Sequence[str]) -> str:
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {len(names) - _MOST_NAMED} more" if names[_MOST_NAMED:] else "")
-
-
 def _what(kind: str) -> str:
     word, _, of = kind.partition(":")
     return word.capitalize() + (f" of {of}" if of and not kind.startswith(matching.CHANNEL) else "")
@@ -75,8 +72,8 @@ def _matches(selection: Selection, table: Table | None) -> list[Any]:
         [
             _what(row.kind),
             html.Strong(row.name),
-            _few(_subjects(selection.study, row.members)),
-            _few([f"{name} ({count})" for name, count in row.choices.items()]),
+            first_few(_subjects(selection.study, row.members), _MOST_NAMED),
+            first_few([f"{name} ({count})" for name, count in row.choices.items()], _MOST_NAMED),
             html.Label([html.Span(f"Match {row.name}", className="visually-hidden"), _choice(row, at)])
             if table
             else "Needs “Edit a copy”",
@@ -92,7 +89,7 @@ def _member(study: Study, member: Member) -> list[str]:
     return [
         member.name,
         "Exported study" if member.lab is None else "Hand-in",
-        _few(list(dict.fromkeys(trial.subject for trial in own))),
+        first_few(list(dict.fromkeys(trial.subject for trial in own)), _MOST_NAMED),
         f"{len(own)}" + (f", and {len(shared)} counted under another" if shared else ""),
     ]
 
